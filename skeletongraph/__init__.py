@@ -6,20 +6,23 @@
 5
 """
 
-from . import datasets, segmenters
-from .analysis.comparison import Comparison, compare
-from .construction.build import build
-from .construction.denoise import denoise
-from .construction.densities import FaceDensity, TubeDensity
-from .construction.kmeans import KMeansKnots
-from .construction.other_knots import LabelKnots
-from .estimators import SkeletonClustering, SkeletonOutlierDetector
-from .graph import SkeletonGraph
-from .io.archive import load
-from .io.graphml_reader import read_graphml
-from .io.tables.table import Table, read_table
-from .segmentation.linkage import Hierarchy
-from .segmentation.result import Segmentation
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses the table below
+    from . import datasets, segmenters
+    from . import estimators as estimators
+    from . import graph as graph
+    from .analysis.denoise import denoise
+    from .building import build
+    from .comparison import Comparison, compare
+    from .edges.densities import FaceDensity, TubeDensity
+    from .estimators import SkeletonClustering, SkeletonOutlierDetector
+    from .graph import Hierarchy, Segmentation, SkeletonGraph
+    from .knots.alternatives import LabelKnots
+    from .knots.kmeans import KMeansKnots
+    from .loading import load, read_graphml
+    from .tables.table import Table, read_table
 
 __version__ = "0.1.0"
 
@@ -44,3 +47,32 @@ __all__ = [
     "read_table",
     "segmenters",
 ]
+
+# Loading on first use keeps scikit-learn out of most programs, and pandas out of --help.
+_SUBMODULES = ("datasets", "estimators", "graph", "segmenters")
+_NAMES_BY_MODULE = {
+    "analysis.denoise": ("denoise",),
+    "building": ("build",),
+    "comparison": ("Comparison", "compare"),
+    "edges.densities": ("FaceDensity", "TubeDensity"),
+    "estimators": ("SkeletonClustering", "SkeletonOutlierDetector"),
+    "graph": ("Hierarchy", "Segmentation", "SkeletonGraph"),
+    "knots.alternatives": ("LabelKnots",),
+    "knots.kmeans": ("KMeansKnots",),
+    "loading": ("load", "read_graphml"),
+    "tables.table": ("Table", "read_table"),
+}
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name in _SUBMODULES:
+            return import_module(f".{name}", __name__)
+        for module, names in _NAMES_BY_MODULE.items():
+            if name in names:
+                return getattr(import_module(f".{module}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_SUBMODULES, "__version__"})

@@ -52,6 +52,11 @@ def listing(items: Any, most: int = 6) -> str:
     return shown + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
+def hook_name(hook: Any) -> str:
+    """Name a method or a user's function, without memory addresses or data."""
+    return hook if isinstance(hook, str) else getattr(hook, "__name__", type(hook).__name__)
+
+
 def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
@@ -66,7 +71,7 @@ def frozen(values: Any, dtype: Any = None) -> Array:
 def warn(message: str) -> None:
     """Warn at the first line outside this package, which is the one the user can change."""
     frame, level = currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("skeletongraph."):
+    while frame and str(frame.f_globals.get("__name__")).startswith("skeletongraph."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, UserWarning, stacklevel=level)
 

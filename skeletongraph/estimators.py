@@ -11,17 +11,17 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._utils import Array, Seed, as_rng, check_between, check_count
 from .analysis.anomalies import cutoff
-from .construction.build import build
-from .construction.containers import anndata_values, is_anndata, library
-from .construction.inputs import training_rows
-from .construction.knots import Roughly, count_knots
-from .construction.rows import Rows
-from .construction.threads import using_jobs
-from .construction.weights import Weights
+from .building import Recipe, build, warn_of_missing_knots
+from .edges.weights import Weights
 from .graph import SkeletonGraph
-from .segmentation.counts import Sweep
-from .segmentation.cuts import Cuts
-from .segmentation.result import Segmentation
+from .knots.placement import count_knots
+from .rows.containers import anndata_values, is_anndata, library
+from .rows.inputs import training_rows
+from .rows.passes import Rows
+from .rows.threads import using_jobs
+from .segmentation.counts import CutSweep
+from .segmentation.cuts import NormalizedCut
+from .segmentation.result import Clustering
 from .segmentation.vote import Vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
@@ -135,16 +135,9 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
             sizes = self._knot_counts(rows)
             # Of several skeletons only one is kept, and only that one needs the costly weights.
             lean = len(sizes) > 1 and isinstance(self.method, str) and self.weight == "vd"
-            options: dict[str, Any] = {
-                "knots": self.knots,
-                "weights": "vd" if lean else self.weights,
-                "metric": self.metric,
-                "standardize": self.standardize,
-                "sample_weight": sample_weight,
-                "representation": self.representation,
-                "random_state": rng,
-            }
-            graphs = [build(X, n_knots=size, **options) for size in sizes]
+            weights = "vd" if lean else self.weights
+            graphs = [Recipe(k, self.knots, weights=weights).build(X, rows, rng) for k in sizes]
+            warn_of_missing_knots(graphs[0], self.n_knots)
             count, self.candidates_ = self._count(graphs, rows, rng)
             members = [g.segment(count, method=self.method, weight=self.weight) for g in graphs]
             self._decide(Vote(members, rows.weights), X)
@@ -182,14 +175,14 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
             return [self.n_knots] * count
         usual, least = count_knots("auto", len(rows)), min(3 * (self.n_clusters or 1), len(rows))
         sizes = np.rint(usual * np.resize(KNOT_FACTORS, count))
-        return [Roughly(size) for size in np.clip(sizes, least, len(rows))]
+        return np.clip(sizes, least, len(rows)).astype(int).tolist()
 
     def _count(
         self, graphs: list[SkeletonGraph], rows: Rows, rng: np.random.Generator
     ) -> tuple[int | None, pd.DataFrame | None]:
         if self.n_clusters or len(graphs) == 1 or self.method not in ("auto", "ncut"):
             return self.n_clusters, None
-        sweep = Sweep([Cuts(g, g._edge_values(self.weight, similarity=True)) for g in graphs])
+        sweep = CutSweep([NormalizedCut(g, g.edge_weights(self.weight)) for g in graphs])
         some = rng.permutation(len(rows))[:STABILITY_ROWS]
         weights = None if rows.weights is None else rows.weights[some]
         stability = sweep.stability([graph.assignments[some] for graph in graphs], weights)
@@ -197,7 +190,7 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         return int(scores.argmax()) + 1, sweep.table(scores, stability, self.weight)
 
     def _decide(self, vote: Vote, X: Any) -> None:
-        first = Segmentation(*vote.voters[0])
+        first = Clustering(*vote.voters[0])
         self._vote, self.graph_, self.n_clusters_ = vote, first.graph, vote.n_clusters
         self.stability_ = vote.stability
         self.row_stability_: Array | None = None
@@ -274,7 +267,7 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
         self.graph_ = build(X, sample_weight=sample_weight, **options)
         with using_jobs(self.n_jobs):
             scores = np.asarray(self.graph_.anomaly_score(X, self.method))
-        weights = self.graph_._parts.sample_weight
+        weights = self.graph_.tessellation.sample_weight
         self.offset_ = -cutoff(scores, np.ones(len(scores)) if weights is None else weights, share)
         if self.method != "edge":
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)

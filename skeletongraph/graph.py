@@ -1,26 +1,23 @@
-"""The skeleton graph: its data, and the operations of other modules as methods."""
+"""The public graph and its results: the classes below, with the operations bound as methods."""
 
-import copy
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import sparse
 
-from . import display
-from ._utils import Array, frozen, listing
 from .analysis import aggregate, anomalies, nearest_edge, paths, reshape
-from .columns import align
-from .construction import queries, weights
-from .io import archive, convert, gexf, graphml
-from .parts import EDGE_COLUMNS, NODE_COLUMNS, Parts
-from .segmentation import counts, linkage, segment
-from .viz import diagnostics, explore, layouts, plots
+from .core import queries
+from .core.skeleton import Skeleton
+from .edges import weights
+from .io import archive, convert, gexf, graphml, page
+from .segmentation import counts
+from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram
+from .segmentation.result import Clustering
+from .segmentation.segment import label_knots
+from .viz import diagnostics, explore, layouts, plots, reprs
 
 
-class SkeletonGraph:
+class SkeletonGraph(Skeleton):
     """A small weighted graph that stands for a point cloud.
 
     Get one from `build` or from a file. It is immutable: arrays are read-only, tables are copies,
@@ -42,175 +39,101 @@ class SkeletonGraph:
     [0, 0, 1, 1, 2]
     """
 
-    def __init__(self, parts: Parts) -> None:
-        self._parts = parts
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._parts,)
-
-    def _with(self, **changes: Any) -> "SkeletonGraph":
-        return type(self)(replace(self._parts, **changes))
-
-    @property
-    def knots(self) -> Array:
-        """Coordinates of the knots, shape (k, d), in the units of ``X``."""
-        return self._parts.knots
-
-    @property
-    def nodes(self) -> pd.DataFrame:
-        """One row per knot, indexed by id: cell statistics, degree and added columns."""
-        return pd.DataFrame(self._parts.nodes, copy=True).set_index("knot")
-
-    @property
-    def edges(self) -> pd.DataFrame:
-        """One row per edge: ``source < target``, length, witnesses, weights and added columns."""
-        return pd.DataFrame(self._parts.edges, copy=True)
-
-    @property
-    def assignments(self) -> Any:
-        """Id of the nearest knot of each training row, shape (n,); -1 if it was dropped."""
-        return self._assignments
-
-    @cached_property
-    def _assignments(self) -> Any:
-        parts = self._parts
-        if parts.assignments is None:
-            raise ValueError(
-                "This graph came from GraphML, which holds nothing per row. "
-                "Pass the rows to assign(X) or predict(X)."
-            )
-        ids = parts.lookup(parts.ids, parts.assignments)
-        return frozen(ids) if isinstance(ids, np.ndarray) else ids
-
-    @property
-    def n_knots(self) -> int:
-        """Number of knots, k."""
-        return len(self._parts.ids)
-
-    @property
-    def n_edges(self) -> int:
-        """Number of edges, m."""
-        return len(self._parts.edges["source"])
-
-    @property
-    def n_features(self) -> int:
-        """Number of columns of ``X``, d."""
-        return int(self._parts.sites.shape[1])
-
-    @property
-    def feature_names(self) -> tuple[str, ...] | None:
-        """Names of the columns of ``X``, if it had any."""
-        return self._parts.space.feature_names
-
-    @property
-    def params(self) -> dict[str, Any]:
-        """How the graph was built, as plain values."""
-        return copy.deepcopy(dict(self._parts.params))
-
-    def adjacency(self, weight: str = "vd") -> sparse.csr_array:
-        """Return an edge column as a symmetric sparse matrix.
+    def segment(
+        self,
+        n_clusters: int | None = None,
+        *,
+        method: str | Callable[..., Any] = "auto",
+        weight: str = "vd",
+        column: str | None = None,
+        exclude_anomalies: bool = False,
+        **options: Any,
+    ) -> "Segmentation":
+        """Split the graph into clusters.
 
         Parameters
         ----------
+        n_clusters : int, optional
+            Built-in methods give exactly this many. By default the method chooses; `candidates`
+            shows the evidence.
+        method : str or callable, default "auto"
+            "auto" is the normalised cut. Other names are those in `skeletongraph.segmenters` and
+            the linkages of `hierarchy`; the paper uses "single" or "average". A function
+            ``f(graph, n_clusters)`` returns a label per knot (-1 for noise), sets of knot ids as
+            from networkx, or an igraph ``VertexClustering``.
         weight : str, default "vd"
-            Any numeric edge column.
+            The edge column to cut. Any other than "vd" reaches a function as ``weight=``.
+        column : str, optional
+            Take the clusters from this node column, such as one added in Gephi, in place of a
+            method. Its values are numbered in sorted order, and missing ones or -1 are noise.
+        exclude_anomalies : bool, default False
+            Leave out, with label -1, the knots in the column ``is_anomaly``. If there is no such
+            column, `flag_anomalies` makes it.
+        **options
+            Passed to the method, such as a linkage's ``threshold`` or Leiden's ``resolution``.
 
         Returns
         -------
-        csr_array of shape (k, k)
-            In the order of `nodes`. An edge of weight 0 is a stored zero.
+        Segmentation
+
+        Warns
+        -----
+        UserWarning
+            If the graph has more components than `n_clusters`. The nearest are then joined.
 
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
-        >>> g.adjacency("length").toarray().tolist()
-        [[0.0, 3.0], [3.0, 0.0]]
+        >>> X, _ = sg.datasets.make_yinyang(random_state=0)
+        >>> sg.build(X, random_state=0).segment()
+        <Segmentation: 5 clusters with [2000, 400, 400, 200, 200] rows>
         """
-        source, target = (end.astype(np.int32) for end in self._parts.ends)
-        ends = np.concatenate([source, target]), np.concatenate([target, source])
-        values = np.tile(self._edge_values(weight), 2)
-        return sparse.csr_array((values, ends), shape=(self.n_knots, self.n_knots))
+        graph = usual = self
+        if exclude_anomalies:
+            graph = self if "is_anomaly" in self.node_columns else self.flag_anomalies()
+            usual = graph.subgraph(graph.node_columns["is_anomaly"] != 1)
+        labels = np.full(graph.n_knots, -1, np.int64)
+        labels[graph.knot_positions(usual.knot_ids)] = label_knots(
+            usual, n_clusters, method=method, weight=weight, column=column, **options
+        )
+        return Segmentation(graph, labels)
 
-    def with_node_data(self, /, **columns: Any) -> "SkeletonGraph":
-        """Return a graph with more node columns.
+    def hierarchy(self, method: str = "single", weight: str = "vd") -> "Hierarchy":
+        """Merge the knots into a tree, strongest edges first.
+
+        The dissimilarity of two knots is the largest weight minus theirs, and pairs without an edge
+        have weight 0. Groups that tie at weight 0 are joined along their strongest edges, and then
+        by distance.
 
         Parameters
         ----------
-        **columns
-            Each has shape (k,), or is a Series or dict by knot id, or one value for all. Values
-            are stored as booleans, integers, floats or text.
+        method : str, default "single"
+            "single", "average", "complete", "mcquitty", "centroid", "median", "ward" or "minimax".
+            Centroid, median and Ward updates apply to the dissimilarities as they are, like R's
+            ``hclust`` (``ward.D``); SciPy's would square them first.
+        weight : str, default "vd"
+            Any numeric edge column without negative values. Higher means more similar.
+
+        Returns
+        -------
+        Hierarchy
 
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
-        >>> g.with_node_data(side=["left", "right"]).nodes["side"].tolist()
-        ['left', 'right']
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> sg.build(X, n_knots="sqrt", random_state=0).hierarchy("average")
+        <Hierarchy: average linkage of 35 knots on vd>
         """
-        _refuse_core(columns, NODE_COLUMNS)
-        ids = self._parts.ids.tolist()
-        added = {name: align(name, values, ids, "knot") for name, values in columns.items()}
-        return self._with(nodes={**self._parts.nodes, **added})
+        return Hierarchy(self, dendrogram(self, method, weight).linkage, method, weight)
 
-    def with_edge_data(self, /, **columns: Any) -> "SkeletonGraph":
-        """Return a graph with more edge columns.
-
-        Parameters
-        ----------
-        **columns
-            Each has shape (m,), or is a Series indexed like `edges`, a dict by pair of knot ids,
-            or one value for all.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [2.5]])
-        >>> g.with_edge_data(closeness=1 / g.edges["length"]).edges["closeness"].tolist()
-        [0.5]
-        """
-        _refuse_core(columns, EDGE_COLUMNS)
-        edges = dict(self._parts.edges)
-        for name, values in columns.items():
-            keys: list[Any] = list(range(self.n_edges))
-            if isinstance(values, pd.Series) and values.index.nlevels == 2:
-                values = values.to_dict()
-            if isinstance(values, dict) and all(isinstance(key, tuple) for key in values):
-                values = {tuple(sorted(pair)): value for pair, value in values.items()}
-                keys = list(zip(edges["source"].tolist(), edges["target"].tolist(), strict=True))
-            elif isinstance(values, pd.Series) and len(values) > self.n_edges:
-                values = values.to_numpy()  # from before pruning: its index no longer fits
-            edges[name] = align(name, values, keys, "edge")
-        return self._with(edges=edges)
-
-    def _edge_values(self, name: str, similarity: bool = False) -> Array:
-        """Return a numeric edge column as floats; a similarity must be finite and not negative."""
-        edges = self._parts.edges
-        numeric = [key for key in edges if key not in EDGE_COLUMNS[:2] and edges[key].dtype != "O"]
-        if not isinstance(name, str) or name not in numeric:
-            raise ValueError(f"No numeric edge column {name!r}. There are {listing(numeric, 20)}.")
-        values = edges[name].astype(float)
-        if similarity and not (sound := np.isfinite(values) & (values >= 0)).all():
-            raise ValueError(
-                f"Weights must be finite and not negative, but {name!r} is "
-                f"{values[sound.argmin()]} on edge {sound.argmin()}."
-            )
-        return values
-
-    def _main_weight(self, weight: str | None) -> str:
-        """Name the weight to show: the one asked for, else VD, else the first that was built."""
-        choices = ("vd", *self._parts.params.get("weights", ()), "n_witnesses")
-        return weight or next(name for name in choices if name in self._parts.edges)
-
-    __repr__ = display.graph_text
-    _repr_html_ = display.graph_html
+    __repr__ = reprs.graph_text
+    _repr_html_ = reprs.graph_html
 
     assign = queries.assign
     members = queries.members
     with_weights = weights.with_weights
 
-    hierarchy = linkage.hierarchy
-    segment = segment.segment
     candidates = counts.candidates
 
     anomaly_score = anomalies.anomaly_score
@@ -236,10 +159,105 @@ class SkeletonGraph:
     to_graphml = graphml.to_graphml
     to_gexf = gexf.to_gexf
     save = archive.save
-    to_html = explore.to_html
+    to_html = page.to_html
     explore = explore.explore
 
 
-def _refuse_core(columns: dict[str, Any], core: tuple[str, ...]) -> None:
-    if taken := [name for name in columns if name in core]:
-        raise ValueError(f"Column {listing(taken)} belongs to the graph. Choose another name.")
+class Segmentation(Clustering[SkeletonGraph]):
+    """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
+
+    Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
+    marks noise, and rows whose knot was dropped from the graph.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+    >>> seg = g.segment(2, method="single")
+    >>> seg.labels.tolist(), seg.knot_labels.tolist()
+    ([0, 0, 0, 0, 1], [0, 0, 1])
+    >>> seg.graph.edges["is_cut"].tolist()
+    [False, True]
+    """
+
+    def subgraph(self, cluster: int) -> SkeletonGraph:
+        """Return the graph of one cluster, as `SkeletonGraph.subgraph` does.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
+        >>> seg.subgraph(0).knots.tolist()
+        [[0.5], [3.5]]
+        """
+        if cluster not in self.knot_labels.tolist():
+            raise ValueError(f"No cluster {cluster!r}. They are 0 to {self.n_clusters - 1}.")
+        return self.graph.subgraph(self.knot_labels == cluster)
+
+    def cluster_graph(self) -> SkeletonGraph:
+        """Return the graph with one node per cluster.
+
+        A node's id is its cluster, and it lies at the cluster's most central knot. Rows are still
+        assigned by their cluster. An edge adds up the witnesses and weights of the ``n_edges`` cut
+        edges between two clusters. Noise is left out.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
+        >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
+        [[4, 2], [1, 1]]
+        """
+        return reshape.contract(self.graph, self.knot_labels)
+
+    _repr_html_ = reprs.segmentation_html
+    plot = plots.plot_segmentation
+    plot_clusters = plots.plot_clusters
+
+
+class Hierarchy(Dendrogram[SkeletonGraph]):
+    """A tree of merges over the knots of a graph, from `SkeletonGraph.hierarchy`.
+
+    Attributes
+    ----------
+    linkage : ndarray of shape (k - 1, 4)
+        The tree in SciPy's format. Leaves are positions in ``graph.nodes``, and heights are the
+        largest weight minus the similarity of the merge.
+    graph : SkeletonGraph
+    method, weight : str
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+    >>> g.hierarchy().linkage.round(2).tolist()
+    [[0.0, 1.0, 0.0, 2.0], [2.0, 3.0, 0.23, 3.0]]
+    """
+
+    def cut(self, n_clusters: int | None = None, *, threshold: float | None = None) -> Segmentation:
+        """Cut the tree into clusters.
+
+        Parameters
+        ----------
+        n_clusters : int, optional
+            Exactly this many clusters.
+        threshold : float, optional
+            Keep the merges whose similarity, in units of the weight, is at least this. With
+            neither argument, the cut is the one that lives longest in the dendrogram.
+
+        Returns
+        -------
+        Segmentation
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> tree = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).hierarchy()
+        >>> tree.cut(2).labels.tolist()
+        [0, 0, 0, 0, 1]
+        >>> tree.cut(threshold=0.5).n_clusters
+        3
+        """
+        return Segmentation(self.graph, cut_dendrogram(self, n_clusters, threshold))
+
+    plot = diagnostics.plot_tree

@@ -1,23 +1,19 @@
 """Values per row, summarised per cell."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from .._utils import Array
-from ..columns import as_column
+from ..core.columns import as_column
+from ..core.skeleton import SkeletonT
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
-
-MOST_SHARES = 50
+MAX_SHARES = 50
 
 
-def aggregate(graph: SkeletonGraph, /, **values: Any) -> SkeletonGraph:
+def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     """Return a graph with a summary, per cell, of values that the training rows have.
 
     Numbers and booleans give their mean. Text and pandas categoricals give the most common category
@@ -40,9 +36,13 @@ def aggregate(graph: SkeletonGraph, /, **values: Any) -> SkeletonGraph:
     0     15.0  cat        1.0      1.0      0.0
     1     40.0  cat        0.5      0.5      0.5
     """
-    parts, columns = graph._parts, dict[str, Any]()
-    cells = parts.lookup(np.arange(graph.n_knots), np.asarray(graph.assignments))
-    weights = np.ones(len(cells)) if parts.sample_weight is None else parts.sample_weight
+    columns = dict[str, Any]()
+    cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments))
+    weights = (
+        np.ones(len(cells))
+        if graph.tessellation.sample_weight is None
+        else graph.tessellation.sample_weight
+    )
     for name, given in values.items():
         if not pd.api.types.is_list_like(given) or len(given) != len(cells):
             raise ValueError(f"{name!r} must have a value for each of the {len(cells)} rows.")
@@ -70,7 +70,7 @@ def _categories(name: str, column: Array, cell: Array, share: Array, seen: Array
         name: [categories[code] if ok else None for code, ok in zip(common, seen, strict=True)],
         f"{name}_share": table.max(axis=1).toarray().ravel() + blank,
     }
-    if len(categories) <= MOST_SHARES:
+    if len(categories) <= MAX_SHARES:
         shares = zip(categories, table.toarray().T + blank, strict=False)
         summary |= {f"{name}={category}": values for category, values in shares}
     return summary

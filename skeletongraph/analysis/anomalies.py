@@ -1,24 +1,23 @@
 """How odd rows and knots are."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .._utils import Array, check_between, choose
-from ..construction.nearest import Locator
-from ..construction.queries import cell_finder, open_rows
-from ..construction.rows import Block
+from ..core.queries import cell_finder, open_rows
+from ..core.skeleton import Skeleton, SkeletonT
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block
+from ..segmentation.linkage import dendrogram
 from .nearest_edge import edge_finder
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+FENCE = 1.5  # Tukey's, in interquartile ranges above the upper quartile
 
 
 def anomaly_score(
-    graph: SkeletonGraph, X: Any, method: str | Callable[..., Any] = "dtm", **options: Any
+    graph: Skeleton, X: Any, method: str | Callable[..., Any] = "dtm", **options: Any
 ) -> Any:
     """Score how odd rows are, from the graph alone. Higher is odder.
 
@@ -61,13 +60,13 @@ def anomaly_score(
 
 
 def flag_anomalies(
-    graph: SkeletonGraph,
+    graph: SkeletonT,
     method: str | Callable[..., Any] = "dtm",
     *,
     contamination: float | None = None,
     threshold: float | None = None,
     **options: Any,
-) -> SkeletonGraph:
+) -> SkeletonT:
     """Score the knots as if they were rows, and flag the odd ones.
 
     By default a knot is flagged if its score lies 1.5 interquartile ranges above the upper
@@ -101,7 +100,7 @@ def flag_anomalies(
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
     scores = anomaly_score(graph, graph.knots, method, **options)
     if threshold is None:
-        threshold = cutoff(scores, graph._parts.nodes["mass"], contamination)
+        threshold = cutoff(scores, graph.node_columns["mass"], contamination)
     flags = scores > check_between("threshold", threshold, -np.inf)
     return graph.with_node_data(anomaly=scores, is_anomaly=flags)
 
@@ -117,46 +116,51 @@ def cutoff(scores: Array, weights: Array, contamination: float | None) -> float:
     if contamination is not None:
         return quantile(1 - check_between("contamination", contamination, 0, 1))
     low, high = quantile(0.25), quantile(0.75)
-    return high + max(1.5 * (high - low), 1e-9 * abs(high))
+    return high + max(FENCE * (high - low), 1e-9 * abs(high))
 
 
-def _distance_to_measure(graph: SkeletonGraph, X: Any, mass: float = 0.02) -> Any:
-    counts, inertia = graph._parts.nodes["n_points"], graph._parts.nodes["inertia"]
+def _distance_to_measure(graph: Skeleton, X: Any, mass: float = 0.02) -> Any:
+    counts, inertia = graph.node_columns["n_points"], graph.node_columns["inertia"]
     if not (filled := counts > 0).any():
         raise ValueError("The graph's cells hold no rows, so there is no measure to be far from.")
     counts, spread = counts[filled].astype(float), inertia[filled] / counts[filled]
-    locator, k = Locator(graph._parts.points[filled]), len(counts)
+    search, k = NearestKnots(graph.embedded_knots[filled]), len(counts)
     wanted = check_between("mass", mass, 0, 1) * counts.sum()
 
-    def walk(squared: Array, steps: int) -> Array:
+    def mean_square(squared: Array, steps: int) -> Array:
+        """Go through the `steps` nearest cells until they hold the rows wanted."""
         near = np.argpartition(squared, steps - 1)[:, :steps]
         distance = np.take_along_axis(squared, near, 1)
         near = np.take_along_axis(near, distance.argsort(), 1)
         distance.sort()
         held = np.minimum(np.cumsum(counts[near], axis=1), wanted)
-        mean = (np.diff(held, prepend=0) * (distance + spread[near])).sum(axis=1) / wanted
+        taken = np.diff(held, prepend=0)
+        # The mean squared distance to a cell's rows is that to its knot plus their own spread.
+        mean = (taken * (distance + spread[near])).sum(axis=1) / wanted
         if steps < k and (short := held[:, -1] < wanted).any():
-            mean[short] = walk(squared[short], min(4 * steps, k))
+            mean[short] = mean_square(squared[short], min(4 * steps, k))
         return mean
 
     def score(block: Block) -> Array:
-        steps = min(int(1.5 * mass * k) + 4, k)
-        return np.sqrt(np.concatenate([walk(t, steps) for _, t in locator.distances(block.X)]))
+        steps = min(int(1.5 * mass * k) + 4, k)  # enough for most rows, as cells are about even
+        return np.sqrt(
+            np.concatenate([mean_square(t, steps) for _, t in search.distances(block.X)])
+        )
 
     return open_rows(graph, X).map(score, "Scoring")
 
 
-def _distance_to_edge(graph: SkeletonGraph, X: Any) -> Any:
+def _distance_to_edge(graph: Skeleton, X: Any) -> Any:
     find = edge_finder(graph)
     return open_rows(graph, X).map(lambda block: find(block.X).distance, "Scoring")
 
 
-def _weak_group(graph: SkeletonGraph, X: Any, mass: float = 0.02, weight: str = "vd") -> Any:
-    k, merges = graph.n_knots, graph.hierarchy("single", weight).linkage
-    values = graph._edge_values(weight)
+def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str = "vd") -> Any:
+    k, merges = graph.n_knots, dendrogram(graph, "single", weight).linkage
+    values = graph.edge_values(weight)
     top = values.max(initial=0) or 1
-    faintest = values[values > 0].min(initial=top) / 2  # stands for no attachment at all
-    held = np.append(graph._parts.nodes["mass"], np.zeros(k - 1))
+    weakest = values[values > 0].min(initial=top) / 2  # stands for no attachment at all
+    held = np.append(graph.node_columns["mass"], np.zeros(k - 1))
     wanted = check_between("mass", mass, 0, 1) * held.sum()
     level, children = np.full(2 * k - 1, top), merges[:, :2].astype(int)
     for step, pair in enumerate(children):
@@ -164,7 +168,7 @@ def _weak_group(graph: SkeletonGraph, X: Any, mass: float = 0.02, weight: str = 
     for step in reversed(range(k - 1)):
         joined = top - merges[step, 2] if held[k + step] >= wanted else level[k + step]
         level[children[step]] = joined
-    scores = np.log(top / np.maximum(np.append(level[:k], 0), faintest))
+    scores = np.log(top / np.maximum(np.append(level[:k], 0), weakest))
     find = cell_finder(graph)
     return open_rows(graph, X).map(lambda block: scores[find(block.X)], "Scoring")
 

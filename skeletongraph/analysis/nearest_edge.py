@@ -1,32 +1,28 @@
 """The point of the skeleton that is nearest to each row."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._utils import Array
-from ..construction.nearest import Locator
-from ..construction.projection import HalfEdges
-from ..construction.queries import cell_finder, open_rows
-from ..construction.rows import Block
+from ..core.queries import cell_finder, open_rows
+from ..core.skeleton import Skeleton
+from ..edges.projection import HalfEdges
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block
 from .paths import geodesic_distances
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
 
-
-class Feet(NamedTuple):
+class NearestPoints(NamedTuple):
     edge: Array  # -1 for a knot without edges
     knot: Array  # position of the edge's source, or of that knot
     along: Array  # from there
     distance: Array
 
 
-def project(graph: SkeletonGraph, X: Any, origin: int | None = None) -> pd.DataFrame:
+def project(graph: Skeleton, X: Any, origin: int | None = None) -> pd.DataFrame:
     """Find the nearest point on the skeleton's edges for each row.
 
     Parameters
@@ -52,7 +48,7 @@ def project(graph: SkeletonGraph, X: Any, origin: int | None = None) -> pd.DataF
     0     0       0       1       1.0       1.0       1.0
     1     1       1       2       3.0       2.0       7.0
     """
-    parts, find, cell = graph._parts, edge_finder(graph), cell_finder(graph)
+    find, cell = edge_finder(graph), cell_finder(graph)
     far = None if origin is None else geodesic_distances(graph, origin)
 
     def locate(block: Block) -> Array:
@@ -62,11 +58,11 @@ def project(graph: SkeletonGraph, X: Any, origin: int | None = None) -> pd.DataF
         open_rows(graph, X).map(locate, "Projecting")
     ).T
     edge, source = edge.astype(np.int64), source.astype(np.int64)
-    target = np.where(edge >= 0, np.append(parts.ends[1], 0)[edge], source)
-    ids = {"edge": edge, "source": parts.ids[source], "target": parts.ids[target]}
+    target = np.where(edge >= 0, np.append(graph.edge_ends[1], 0)[edge], source)
+    ids = {"edge": edge, "source": graph.knot_ids[source], "target": graph.knot_ids[target]}
     lengths = {"position": along, "distance": distance}
     if far is not None:
-        rest = np.append(parts.edges["length"], 0)[edge] - along
+        rest = np.append(graph.edge_columns["length"], 0)[edge] - along
         lengths["geodesic"] = np.minimum(far[source] + along, far[target] + rest)
     return pd.DataFrame(
         {name: np.where(kept, column, -1) for name, column in ids.items()}
@@ -75,10 +71,10 @@ def project(graph: SkeletonGraph, X: Any, origin: int | None = None) -> pd.DataF
     )
 
 
-def edge_finder(graph: SkeletonGraph) -> Callable[[Array], Feet]:
+def edge_finder(graph: Skeleton) -> Callable[[Array], NearestPoints]:
     """Make a function from embedded rows to their nearest points on the skeleton."""
     halves, k = HalfEdges(graph), graph.n_knots
-    locator = Locator(halves.knots)
+    search = NearestKnots(halves.knots)
     # A knot without edges gets one to itself.
     alone = np.setdiff1d(np.arange(k), halves.start)
     order = np.argsort(np.append(halves.start, alone), kind="stable")
@@ -90,23 +86,30 @@ def edge_finder(graph: SkeletonGraph) -> Callable[[Array], Feet]:
     slack = np.maximum.reduceat(length, first) ** 2 / 4
 
     def nearest(squared: Array) -> Array:
+        # Shortlist the knots whose edges could be nearest, and list those half-edges per row.
         row, knot = np.nonzero(squared - slack <= squared.min(axis=1, keepdims=True))
         count = degree[knot]
         half = np.repeat(first[knot] - np.cumsum(count) + count, count) + np.arange(count.sum())
         row, span = row.repeat(count), length[half]
+
+        # The foot of the perpendicular, by the law of cosines, and then kept on the edge.
         here, there = squared[row, start[half]], squared[row, end[half]]
         t = (here - there + span**2) / np.where(span > 0, 2 * span, 1)
         along = np.clip(t, 0, span)
         away = here - along * (2 * t - along)
+
+        # The first half-edge of each row that attains its least distance.
         least = np.minimum.reduceat(away, np.searchsorted(row, np.arange(len(squared))))
         best = np.flatnonzero(away == least[row])
         best = best[np.searchsorted(row[best], np.arange(len(squared)))]
         return np.array([half[best], along[best], least])
 
-    def find(X: Array) -> Feet:
-        half, along, away = np.hstack([nearest(tile) for _, tile in locator.distances(X)])
+    def find(X: Array) -> NearestPoints:
+        half, along, away = np.hstack([nearest(tile) for _, tile in search.distances(X)])
         half = half.astype(np.intp)
         along = np.where(start[half] <= end[half], along, length[half] - along)
-        return Feet(edge[half], np.minimum(start, end)[half], along, np.sqrt(np.maximum(away, 0)))
+        return NearestPoints(
+            edge[half], np.minimum(start, end)[half], along, np.sqrt(np.maximum(away, 0))
+        )
 
     return find

@@ -1,24 +1,19 @@
 """The shape of the skeleton: components, paths and branches."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from .._utils import Array
-from ..segmentation import labels
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+from ..core.components import by_size, component_labels
+from ..core.skeleton import Skeleton, SkeletonT
 
 ROLES = np.array(["isolate", "tip", "path", "junction"], object)  # by degree
 
 
-def components(graph: SkeletonGraph) -> Array:
+def components(graph: Skeleton) -> Array:
     """Number the connected components, from the one with the most rows down.
 
     Returns
@@ -32,10 +27,10 @@ def components(graph: SkeletonGraph) -> Array:
     >>> sg.build(X, knots=X).components().tolist()
     [1, 1, 0, 0, 0]
     """
-    return labels.by_size(graph, labels.components(graph))
+    return by_size(graph, component_labels(graph))
 
 
-def shortest_path(graph: SkeletonGraph, a: int, b: int, length: str = "length") -> list[int]:
+def shortest_path(graph: Skeleton, a: int, b: int, length: str = "length") -> list[int]:
     """Find the shortest way along edges from one knot to another.
 
     Parameters
@@ -61,20 +56,20 @@ def shortest_path(graph: SkeletonGraph, a: int, b: int, length: str = "length") 
     >>> sg.build([[0], [1], [3]], knots=[[0], [1], [3]]).shortest_path(2, 0)
     [2, 1, 0]
     """
-    graph._edge_values(length, similarity=True)
-    start, end = graph._parts.positions([a, b])
-    _, onward = dijkstra(graph.adjacency(length), indices=end, return_predecessors=True)
+    graph.edge_weights(length)
+    start, end = graph.knot_positions([a, b])
+    _, onward = scipy.sparse.csgraph.dijkstra(
+        graph.adjacency(length), indices=end, return_predecessors=True
+    )
     path = [start]
     while path[-1] != end:
         if onward[path[-1]] < 0:
             raise ValueError(f"No path joins knots {a} and {b}: they are in different components.")
         path.append(onward[path[-1]])
-    return graph._parts.ids[path].tolist()
+    return graph.knot_ids[path].tolist()
 
 
-def geodesic_distances(
-    graph: SkeletonGraph, origin: int | None = None, length: str = "length"
-) -> Array:
+def geodesic_distances(graph: Skeleton, origin: int | None = None, length: str = "length") -> Array:
     """Measure distances along the edges, which follow the data round bends.
 
     Parameters
@@ -96,12 +91,12 @@ def geodesic_distances(
     >>> sg.build(corner, knots=corner).geodesic_distances(0).tolist()
     [0.0, 4.0, 9.0]
     """
-    graph._edge_values(length, similarity=True)
-    start = None if origin is None else graph._parts.positions([origin])[0]
-    return dijkstra(graph.adjacency(length), indices=start)
+    graph.edge_weights(length)
+    start = None if origin is None else graph.knot_positions([origin])[0]
+    return scipy.sparse.csgraph.dijkstra(graph.adjacency(length), indices=start)
 
 
-def branches(graph: SkeletonGraph) -> pd.DataFrame:
+def branches(graph: Skeleton) -> pd.DataFrame:
     """List the chains of edges that run between tips and junctions, or round a cycle.
 
     A tip has one edge and a junction three or more. Where the data are thick, nearly every knot is
@@ -125,17 +120,19 @@ def branches(graph: SkeletonGraph) -> pd.DataFrame:
     1            0       2  junction-tip     2.2        1     (0, 2)
     2            0       3  junction-tip     2.2        1     (0, 3)
     """
-    parts, rows = graph._parts, []
+    rows = []
     roles = _roles(graph)
     for knots, edges in _chains(graph):
-        ids = tuple(parts.ids[knots].tolist())
+        ids = tuple(graph.knot_ids[knots].tolist())
         kind = "cycle" if ids[0] == ids[-1] else "-".join(sorted(roles[[knots[0], knots[-1]]]))
-        rows.append((ids[0], ids[-1], kind, parts.edges["length"][edges].sum(), len(edges), ids))
+        rows.append(
+            (ids[0], ids[-1], kind, graph.edge_columns["length"][edges].sum(), len(edges), ids)
+        )
     columns = ["source", "target", "kind", "length", "n_edges", "knots"]
     return pd.DataFrame(rows, columns=columns).rename_axis("branch")
 
 
-def with_shape(graph: SkeletonGraph) -> SkeletonGraph:
+def with_shape(graph: SkeletonT) -> SkeletonT:
     """Return a graph with its shape as columns, ready to plot or export.
 
     Nodes get ``component`` and ``role`` ("isolate", "tip", "path" or "junction"). Edges get
@@ -154,15 +151,15 @@ def with_shape(graph: SkeletonGraph) -> SkeletonGraph:
     return graph.with_edge_data(branch=branch)
 
 
-def _roles(graph: SkeletonGraph) -> Array:
-    return ROLES[np.minimum(graph._parts.nodes["degree"], 3)]
+def _roles(graph: Skeleton) -> Array:
+    return ROLES[np.minimum(graph.node_columns["degree"], 3)]
 
 
-def _chains(graph: SkeletonGraph) -> Iterator[tuple[list[int], list[int]]]:
+def _chains(graph: Skeleton) -> Iterator[tuple[list[int], list[int]]]:
     """Yield the knot positions and the edges of each branch."""
-    degree = graph._parts.nodes["degree"]
+    degree = graph.node_columns["degree"]
     unused: list[dict[int, int]] = [{} for _ in degree]
-    for edge, (a, b) in enumerate(np.transpose(graph._parts.ends).tolist()):
+    for edge, (a, b) in enumerate(np.transpose(graph.edge_ends).tolist()):
         unused[a][b] = unused[b][a] = edge
     # Whatever is left once the tips and junctions have had their turn is a bare cycle.
     for start in np.argsort(degree == 2, kind="stable").tolist():

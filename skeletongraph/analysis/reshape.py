@@ -1,25 +1,21 @@
 """Graphs with fewer knots or edges."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from .._utils import Array, check_between
-from ..columns import align
-from ..construction.cells import by_cell, cell_radius
-from ..construction.space import squared_norms
-from ..parts import translate
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+from ..core.columns import align
+from ..core.skeleton import SkeletonT
+from ..core.tessellation import Tessellation, translate
+from ..rows.cells import by_cell, cell_radius
+from ..rows.space import squared_norms
 
 
-def subgraph(graph: SkeletonGraph, knots: Any) -> SkeletonGraph:
+def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:
     """Keep some knots, and the edges among them.
 
     Knots keep their ids and columns. The rows of dropped knots are not reassigned: in
@@ -37,23 +33,23 @@ def subgraph(graph: SkeletonGraph, knots: Any) -> SkeletonGraph:
     >>> g.subgraph([1, 2]).assignments.tolist()
     [-1, -1, 1, 1, 2]
     """
-    ids = graph._parts.ids
+    ids = graph.knot_ids
     given = np.array(list(knots) if pd.api.types.is_list_like(knots) else [knots])
     if given.dtype == bool:
         keep = align("the mask", knots, ids.tolist(), "knot") == 1
     else:
-        keep = np.isin(np.arange(len(ids)), graph._parts.positions(given))
+        keep = np.isin(np.arange(len(ids)), graph.knot_positions(given))
     return _select(graph, keep, np.ones(graph.n_edges, bool))
 
 
 def prune(
-    graph: SkeletonGraph,
+    graph: SkeletonT,
     min_weight: float | None = None,
     *,
     weight: str = "vd",
     min_cell_size: float = 0,
     spanning_forest: bool = False,
-) -> SkeletonGraph:
+) -> SkeletonT:
     """Drop small cells and weak edges. As in `subgraph`, the rows of dropped knots get -1.
 
     Parameters
@@ -74,43 +70,42 @@ def prune(
     >>> g.prune(0.1).n_edges, g.prune(min_cell_size=2).n_knots
     (1, 2)
     """
-    keep = graph._parts.nodes["n_points"] >= check_between("min_cell_size", min_cell_size, -1)
+    keep = graph.node_columns["n_points"] >= check_between("min_cell_size", min_cell_size, -1)
     strong = np.ones(graph.n_edges, bool)
     if min_weight is not None:
-        strong = graph._edge_values(weight) >= check_between("min_weight", min_weight, -np.inf)
+        strong = graph.edge_values(weight) >= check_between("min_weight", min_weight, -np.inf)
     graph = _select(graph, keep, strong)
     if not spanning_forest:
         return graph
     # By rank, as SciPy takes a weight of zero for a missing edge.
-    order = np.argsort(-graph._edge_values(weight), kind="stable")
-    ends = tuple(end[order].astype(np.int32) for end in graph._parts.ends)
+    order = np.argsort(-graph.edge_values(weight), kind="stable")
+    ends = tuple(end[order].astype(np.int32) for end in graph.edge_ends)
     ranks = sparse.csr_array((np.arange(len(order)) + 1.0, ends), shape=(graph.n_knots,) * 2)
-    forest = order[minimum_spanning_tree(ranks).data.astype(int) - 1]
+    forest = order[scipy.sparse.csgraph.minimum_spanning_tree(ranks).data.astype(int) - 1]
     return _select(graph, np.ones(graph.n_knots, bool), np.isin(np.arange(len(order)), forest))
 
 
-def _select(graph: SkeletonGraph, knots: Array, edges: Array) -> SkeletonGraph:
+def _select(graph: SkeletonT, knots: Array, edges: Array) -> SkeletonT:
     if not knots.any():
         raise ValueError("That leaves no knot, and a graph needs at least one.")
-    parts = graph._parts
-    edges = edges & knots[parts.ends[0]] & knots[parts.ends[1]]
-    return graph._with(
-        nodes={name: column[knots] for name, column in parts.nodes.items()},
-        edges={name: column[edges] for name, column in parts.edges.items()},
+    edges = edges & knots[graph.edge_ends[0]] & knots[graph.edge_ends[1]]
+    return graph.replace(
+        node_columns={name: column[knots] for name, column in graph.node_columns.items()},
+        edge_columns={name: column[edges] for name, column in graph.edge_columns.items()},
     )
 
 
-def contract(graph: SkeletonGraph, labels: Array) -> SkeletonGraph:
+def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
     """Make each cluster one node, at its most central knot, that stands for all its cells."""
-    parts, count = graph._parts, labels.max() + 1
+    count = labels.max() + 1
     if not count:
         raise ValueError("Every knot is noise, so there are no clusters to make a graph of.")
-    n_points, centres, inertia = parts.nodes["n_points"], [], []
+    n_points, centres, inertia = graph.node_columns["n_points"], [], []
     for _, knots in by_cell(labels):
-        points, rows = parts.points[knots], n_points[knots]
+        points, rows = graph.embedded_knots[knots], n_points[knots]
         mean = np.average(points, axis=0, weights=rows if rows.any() else None)
         centres.append(knots[squared_norms(points - mean).argmin()])
-        inertia.append(rows @ squared_norms(points - parts.points[centres[-1]]))
+        inertia.append(rows @ squared_norms(points - graph.embedded_knots[centres[-1]]))
 
     sums = graph.nodes.groupby(labels)[["n_points", "mass", "inertia"]].sum().loc[0:]
     sums["inertia"] += inertia
@@ -118,23 +113,31 @@ def contract(graph: SkeletonGraph, labels: Array) -> SkeletonGraph:
     nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])
     nodes |= {"n_knots": np.bincount(labels + 1)[1:], "cluster": nodes["knot"]}
 
-    a, b = np.sort([labels[end] for end in parts.ends], axis=0)
-    added = ["n_witnesses", *(name for name in parts.params["weights"] if name in parts.edges)]
+    a, b = np.sort([labels[end] for end in graph.edge_ends], axis=0)
+    added = [
+        "n_witnesses",
+        *(name for name in graph.params["weights"] if name in graph.edge_columns),
+    ]
     table = graph.edges[added].assign(n_edges=1, source=a, target=b)[(a >= 0) & (a < b)]
     table = table.groupby(["source", "target"], as_index=False).sum()
-    steps = parts.points[centres][table["source"]] - parts.points[centres][table["target"]]
+    steps = (
+        graph.embedded_knots[centres][table["source"]]
+        - graph.embedded_knots[centres][table["target"]]
+    )
     table.insert(2, "length", np.sqrt(squared_norms(steps)))
 
     # The central knots become sites 0 to S - 1, and every other site hands its rows to one.
-    leading = np.searchsorted(parts.site_ids, parts.ids[centres])
-    order = np.append(leading, np.setdiff1d(np.arange(len(parts.sites)), leading))
-    renamed = np.zeros(parts.site_ids[-1] + 1, np.int32)
-    renamed[parts.site_ids[order]] = np.arange(len(order))
-    return graph._with(
-        sites=parts.sites[order],
+    cells = graph.tessellation
+    leading = np.searchsorted(cells.site_ids, graph.knot_ids[centres])
+    order = np.append(leading, np.setdiff1d(np.arange(len(cells.sites)), leading))
+    renamed = np.zeros(cells.site_ids[-1] + 1, np.int32)
+    renamed[cells.site_ids[order]] = np.arange(len(order))
+    merged = Tessellation(
+        sites=cells.sites[order],
         site_ids=np.arange(len(order)),
-        heirs=parts.lookup(labels, parts.site_ids[order]),
-        nodes=nodes,
-        edges={name: table[name].to_numpy() for name in table},
-        assignments=None if parts.assignments is None else translate(renamed, parts.assignments),
+        assignments=None if cells.assignments is None else translate(renamed, cells.assignments),
+        sample_weight=cells.sample_weight,
+        merged_into=graph.by_site(labels, cells.site_ids[order]),
     )
+    edges = {name: table[name].to_numpy() for name in table}
+    return graph.replace(tessellation=merged, node_columns=nodes, edge_columns=edges)

@@ -6,9 +6,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ..io.text import printable
+from .._text import printable
 from .arguments import make_parser
-from .run import run
 
 FLAGS = {"n_clusters": "--clusters", "random_state": "--seed", "n_jobs": "--jobs"} | {
     name: "--" + name.replace("_", "-") for name in ("n_knots", "min_witnesses", "min_cell_size")
@@ -18,6 +17,8 @@ FLAGS = {"n_clusters": "--clusters", "random_state": "--seed", "n_jobs": "--jobs
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. Each error or warning is one line."""
     args = make_parser().parse_args(argv)
+    from .run import run  # only now, so that --help waits for no library
+
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -4,10 +4,15 @@ import argparse
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..construction.knots import METHODS as KNOT_METHODS
-from ..construction.space import METRICS
-from ..construction.weights import WEIGHTS
-from ..segmentation.segment import METHODS
+
+# Spelt out, so that --help loads no library. A test compares them with the package's own tables.
+METRICS = ("euclidean", "cosine")
+KNOT_METHODS = ("kmeans", "subsample", "coreset", "som", "kmedians")
+WEIGHTS = ("vd", "fd", "td", "ad")
+METHODS = (
+    *("auto", "excess_mass", "leiden", "ncut", "spectral"),
+    *("single", "average", "complete", "mcquitty", "centroid", "median", "ward", "minimax"),
+)
 
 READING = (
     "columns",

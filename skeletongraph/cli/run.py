@@ -3,30 +3,29 @@
 import os
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.metrics import adjusted_rand_score
 
+from .._text import printable
 from .._utils import check_count, choose, optional, plural, warn
-from ..construction.build import build
-from ..construction.threads import using_jobs
-from ..display import headline
+from ..building import build
 from ..estimators import SkeletonClustering, is_cheap
-from ..graph import SkeletonGraph
+from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic, writable
-from ..io.labels import write_labels
-from ..io.tables.source import free_name
-from ..io.tables.table import Table, read_table
-from ..io.text import printable
+from ..rows.threads import using_jobs
+from ..segmentation.labels import agreement
 from ..segmentation.linkage import LINKAGES
-from ..segmentation.result import Segmentation
+from ..tables.labels_file import write_labels
+from ..tables.source import free_name
+from ..tables.table import Table, read_table, with_classes
+from ..viz.reprs import headline
 from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
+DOMINANT_SHARE = 0.95  # of the variance; the other columns then hardly move a row
 
 
 def run(args: Namespace) -> None:
@@ -38,18 +37,18 @@ def run(args: Namespace) -> None:
     table = read_table(args.input, **reading)
     _print(repr(table))
     if args.truth:
-        truth = choose("column for --truth", args.truth, dict(table.annotations)).astype("category")
-        table = replace(table, _for_graph=table._for_graph | {args.truth: truth})
+        truth = choose("column for --truth", args.truth, dict(table.annotations))
+        table = with_classes(table, args.truth)
     with using_jobs(args.n_jobs):
         seg = _segment(table, args)
         graph = table.annotate(seg.graph)
         _print(f"\n{headline(graph)}\n\n{_cluster_table(seg)}\n")
         if args.truth:
             classes = pd.factorize(truth[table.kept])[0]
-            score = adjusted_rand_score(classes[classes >= 0], seg.labels[classes >= 0])
+            score = agreement(classes[classes >= 0], seg.labels[classes >= 0])
             _print(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
         looks = _given(args, DRAWING)
-        if args.color in table.annotations and f"{args.color}_" in graph._parts.nodes:
+        if args.color in table.annotations and f"{args.color}_" in graph.node_columns:
             looks["color"] += "_"  # the user's column, not the graph's own of that name
         for path in args.output:
             _write(graph, table.X, path, looks)
@@ -112,9 +111,13 @@ def _segment(table: Table, args: Namespace) -> Segmentation:
 
 def _warn_of_units(graph: SkeletonGraph, table: Table) -> None:
     """A column in larger units, or an id that went unnoticed, decides everything."""
-    points, mass = graph._parts.points, graph._parts.nodes["mass"]
+    points, mass = graph.embedded_knots, graph.node_columns["mass"]
     spread = mass @ (points - mass @ points) ** 2
-    if len(spread) > 1 and spread.max() > 0.95 * spread.sum() and not graph.params["standardize"]:
+    if (
+        len(spread) > 1
+        and spread.max() > DOMINANT_SHARE * spread.sum()
+        and not graph.params["standardize"]
+    ):
         warn(
             f"Column {table.feature_names[spread.argmax()]!r} has nearly all the variance, so it "
             "alone decides the clusters. Use --standardize, or --exclude if it is an id."

@@ -1,38 +1,35 @@
 """The lossless archive: a zip of ``.npy`` arrays and one JSON header. Nothing is pickled."""
 
-from __future__ import annotations
-
 import json
 import math
 import zlib
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 from numpy.lib import format as npy
 
 from .._utils import Array
-from ..columns import KINDS, kind_of
-from ..parts import MAX_KNOTS, Parts
+from ..core.columns import KINDS, kind_of
+from ..core.invariants import MAX_KNOTS
+from ..core.skeleton import Skeleton, SkeletonT
+from ..core.tessellation import Tessellation
 from .files import PathLike, atomic, check_size, check_zip, make_header, read_header, reading
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
 
 HEADER = "skeletongraph.json"
 MAX_HEADER_BYTES = 2**30
 ARRAYS = {
     "sites": "<f8",
     "site_ids": "<i8",
-    "heirs": "<i8",
+    "heirs": "<i8",  # the name in files for Tessellation.merged_into
     "assignments": "<i4",
     "sample_weight": "<f8",
 }
 COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}
 
 
-def save(graph: SkeletonGraph, path: PathLike) -> None:
+def save(graph: Skeleton, path: PathLike) -> None:
     """Write everything that the graph holds, the cell of each row included. `load` reads it.
 
     Parameters
@@ -47,14 +44,14 @@ def save(graph: SkeletonGraph, path: PathLike) -> None:
     >>> sg.load("tiny.npz").assignments.tolist()
     [0, 0, 1, 1]
     """
-    parts = graph._parts
-    present = [name for name in ARRAYS if getattr(parts, name) is not None]
-    arrays = {name: np.asarray(getattr(parts, name), ARRAYS[name]) for name in present}
-    header = make_header(parts.space, parts.params)
+    stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
+    present = [name for name in ARRAYS if stored[name] is not None]
+    arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}
+    header = make_header(graph.space, graph.params)
     header["arrays"] = present
-    for table in ("nodes", "edges"):
+    for table, columns in {"nodes": graph.node_columns, "edges": graph.edge_columns}.items():
         header[table] = []
-        for number, (name, column) in enumerate(getattr(parts, table).items()):
+        for number, (name, column) in enumerate(columns.items()):
             entry: dict[str, Any] = {"name": name, "type": kind_of(column)}
             if entry["type"] in COLUMNS:
                 arrays[f"{table}/{number}"] = np.asarray(column, COLUMNS[entry["type"]])
@@ -72,37 +69,12 @@ def save(graph: SkeletonGraph, path: PathLike) -> None:
             raise ValueError(f"Cannot write {path}: {error}") from None
 
 
-def load(path: PathLike) -> SkeletonGraph:
-    """Read a graph that `SkeletonGraph.save` wrote. No code in the file can run.
-
-    Parameters
-    ----------
-    path : str or path-like
-
-    Returns
-    -------
-    SkeletonGraph
-        If it has a ``cluster`` column, ``segment(column="cluster")`` gives those clusters again.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, is of another kind, is past a limit, or comes from a later release.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).segment(2).graph.save("tiny.npz")
-    >>> sg.load("tiny.npz").segment(column="cluster").labels.tolist()
-    [0, 0, 1, 1]
-    """
-    from ..graph import SkeletonGraph
-
+def read_archive(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
     with reading(path, BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as file:
         if file.read(5) in (b"<?xml", b"<grap"):
             raise ValueError("it is XML, not an archive. For GraphML, use read_graphml.")
         with ZipFile(file) as archive:
-            return SkeletonGraph(_read_parts(archive))
+            return _read_skeleton(archive, kind)
 
 
 def _member(name: str) -> ZipInfo:
@@ -116,7 +88,7 @@ def _check_sizes(archive: ZipFile) -> None:
     check_size(archive.getinfo(HEADER).file_size, MAX_HEADER_BYTES, "its header")
 
 
-def _read_parts(archive: ZipFile) -> Parts:
+def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     if HEADER not in archive.namelist():
         raise ValueError(f"it holds no {HEADER}, so SkeletonGraph.save did not write it.")
     _check_sizes(archive)
@@ -130,7 +102,8 @@ def _read_parts(archive: ZipFile) -> Parts:
     }
     nodes = _read_table(archive, "nodes", header["nodes"], MAX_KNOTS)
     edges = _read_table(archive, "edges", header["edges"], len(arrays["sites"]) ** 2)
-    return Parts(nodes=nodes, edges=edges, space=space, params=params, **arrays)
+    merged_into = arrays.pop("heirs", None)
+    return kind(Tessellation(**arrays, merged_into=merged_into), nodes, edges, space, params)
 
 
 def _read_table(

@@ -6,17 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._text import printable
 from .._utils import Array
-from .text import printable
+from ..core.skeleton import Skeleton
 
 if TYPE_CHECKING:
     import igraph
     import networkx
 
-    from ..graph import SkeletonGraph
 
-
-def to_networkx(graph: SkeletonGraph, weight: str | None = None) -> networkx.Graph:
+def to_networkx(graph: Skeleton, weight: str | None = None) -> networkx.Graph:
     """Convert to a networkx graph whose nodes are the knot ids.
 
     Columns become attributes with plain Python values. Missing values are left out, and control
@@ -45,7 +44,7 @@ def to_networkx(graph: SkeletonGraph, weight: str | None = None) -> networkx.Gra
     return result
 
 
-def to_igraph(graph: SkeletonGraph, weight: str | None = None) -> igraph.Graph:
+def to_igraph(graph: Skeleton, weight: str | None = None) -> igraph.Graph:
     """Convert to an igraph graph, with vertices in the order of `nodes`.
 
     The vertex attribute ``knot`` holds the knot ids. Other columns become attributes with plain
@@ -67,15 +66,15 @@ def to_igraph(graph: SkeletonGraph, weight: str | None = None) -> igraph.Graph:
 
     nodes, edges = _attributes(graph, weight)
     del edges["source"], edges["target"]
-    pairs = list(zip(*(end.tolist() for end in graph._parts.ends), strict=True))
+    pairs = list(zip(*(end.tolist() for end in graph.edge_ends), strict=True))
     return igraph.Graph(graph.n_knots, pairs, vertex_attrs=nodes, edge_attrs=edges)
 
 
-def _attributes(graph: SkeletonGraph, weight: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
-    edges = dict(graph._parts.edges)
+def _attributes(graph: Skeleton, weight: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    edges = dict(graph.edge_columns)
     if weight is not None or "weight" not in edges:
-        edges["weight"] = graph._edge_values(graph._main_weight(weight))
-    nodes = {printable(name): _plain(column) for name, column in graph._parts.nodes.items()}
+        edges["weight"] = graph.edge_values(graph.main_weight(weight))
+    nodes = {printable(name): _plain(column) for name, column in graph.node_columns.items()}
     return nodes, {printable(name): _plain(column) for name, column in edges.items()}
 
 

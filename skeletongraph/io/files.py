@@ -10,7 +10,7 @@ from tokenize import TokenError
 from typing import IO, Any, TypeAlias
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from ..construction.space import Space
+from ..rows.space import Space
 
 PathLike: TypeAlias = str | os.PathLike[str]
 

@@ -1,24 +1,20 @@
 """Write GEXF, Gephi's own format."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from .._utils import Array
-from ..columns import kind_of
+from ..core.columns import kind_of
+from ..core.skeleton import Skeleton
+from .export import prepare_export, to_text
 from .files import PathLike
 from .graphml import write_xml
-from .sheet import make_sheet, to_text
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
 
 NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
 def to_gexf(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     path: PathLike,
     *,
     layout: Any = "auto",
@@ -41,23 +37,23 @@ def to_gexf(
     >>> import skeletongraph as sg
     >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
     """
-    sheet, edges = make_sheet(graph, layout, color, weight), graph._parts.edges
+    export, edges = prepare_export(graph, layout, color, weight), graph.edge_columns
     root = Element("gexf", {"xmlns": NAMESPACE, "xmlns:viz": f"{NAMESPACE}/viz", "version": "1.2"})
     body = SubElement(root, "graph", mode="static", defaultedgetype="undirected")
-    node_data = _declare(body, "node", sheet.nodes, 0)
-    edge_data = _declare(body, "edge", sheet.edges, len(node_data))
+    node_data = _declare(body, "node", export.nodes, 0)
+    edge_data = _declare(body, "edge", export.edges, len(node_data))
 
     parent = SubElement(body, "nodes")
-    for row, label in enumerate(sheet.labels):
+    for row, label in enumerate(export.labels):
         node = SubElement(parent, "node", id=label, label=label)
         _fill(node, node_data, row)
-        SubElement(node, "viz:color", dict(zip("rgb", map(str, sheet.colours[row]), strict=True)))
-        x, y = map(str, sheet.positions[row])
+        SubElement(node, "viz:color", dict(zip("rgb", map(str, export.colours[row]), strict=True)))
+        x, y = map(str, export.positions[row])
         SubElement(node, "viz:position", x=x, y=y, z="0.0")
-        SubElement(node, "viz:size", value=str(sheet.sizes[row]))
+        SubElement(node, "viz:size", value=str(export.sizes[row]))
     parent = SubElement(body, "edges")
     for row, (a, b, w) in enumerate(
-        zip(edges["source"], edges["target"], sheet.weights, strict=True)
+        zip(edges["source"], edges["target"], export.weights, strict=True)
     ):
         edge = SubElement(parent, "edge", id=f"e{row}", source=str(a), target=str(b), weight=str(w))
         _fill(edge, edge_data, row)

@@ -1,23 +1,19 @@
 """Write GraphML."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
 from .._utils import Array
-from ..columns import kind_of
+from ..core.columns import kind_of
+from ..core.skeleton import Skeleton
+from .export import HEADER, prepare_export, to_json, to_text
 from .files import MAX_XML_BYTES, PathLike, atomic, check_size
-from .sheet import HEADER, make_sheet, to_json, to_text
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
 
 
 def to_graphml(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     path: PathLike,
     *,
     layout: Any = "auto",
@@ -43,29 +39,31 @@ def to_graphml(
     >>> sg.read_graphml("tiny.graphml").knots.tolist()
     [[0.5], [3.5]]
     """
-    sheet, parts = make_sheet(graph, layout, color, weight), graph._parts
-    dropped = ~np.isin(parts.site_ids, parts.ids)
-    header = sheet.header | {
-        "dropped_ids": parts.site_ids[dropped].tolist(),
-        "dropped_knots": parts.sites[dropped].tolist(),
-        "heirs": None if parts.heirs is None else parts.heirs.tolist(),
+    export, cells = prepare_export(graph, layout, color, weight), graph.tessellation
+    dropped = ~np.isin(cells.site_ids, graph.knot_ids)
+    header = export.header | {
+        "dropped_ids": cells.site_ids[dropped].tolist(),
+        "dropped_knots": cells.sites[dropped].tolist(),
+        "heirs": None if cells.merged_into is None else cells.merged_into.tolist(),
     }
     node_looks = {
-        "label": np.array(sheet.labels, object),
-        **dict(zip("xy", sheet.positions.T, strict=True)),
-        "size": sheet.sizes,
-        **dict(zip("rgb", np.array(sheet.colours).T, strict=True)),
+        "label": np.array(export.labels, object),
+        **dict(zip("xy", export.positions.T, strict=True)),
+        "size": export.sizes,
+        **dict(zip("rgb", np.array(export.colours).T, strict=True)),
     }
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     graph_data = _declare(root, "graph", {}, {HEADER: np.array([to_json(header)], object)})
-    node_data = _declare(root, "node", node_looks, sheet.nodes)
-    edge_data = _declare(root, "edge", {"weight": sheet.weights}, sheet.edges)
+    node_data = _declare(root, "node", node_looks, export.nodes)
+    edge_data = _declare(root, "edge", {"weight": export.weights}, export.edges)
 
     body = SubElement(root, "graph", id="skeleton", edgedefault="undirected")
     _fill(body, graph_data, 0)
-    for row, knot in enumerate(parts.ids):
+    for row, knot in enumerate(graph.knot_ids):
         _fill(SubElement(body, "node", id=str(knot)), node_data, row)
-    for row, (a, b) in enumerate(zip(parts.edges["source"], parts.edges["target"], strict=True)):
+    for row, (a, b) in enumerate(
+        zip(graph.edge_columns["source"], graph.edge_columns["target"], strict=True)
+    ):
         _fill(SubElement(body, "edge", id=f"e{row}", source=str(a), target=str(b)), edge_data, row)
     write_xml(root, path)
 

@@ -9,13 +9,14 @@ from xml.parsers import expat
 
 import numpy as np
 
+from .._text import unescape
 from .._utils import Array
-from ..columns import as_column
-from ..graph import SkeletonGraph
-from ..parts import MAX_KNOTS, Parts
+from ..core.columns import as_column
+from ..core.invariants import MAX_KNOTS
+from ..core.skeleton import SkeletonT
+from ..core.tessellation import Tessellation
+from .export import COORDINATES, HEADER, RESERVED
 from .files import MAX_XML_BYTES, PathLike, check_size, read_header, reading, refuse_entities
-from .sheet import COORDINATES, HEADER, RESERVED
-from .text import unescape
 
 
 class _Column(NamedTuple):
@@ -23,33 +24,7 @@ class _Column(NamedTuple):
     texts: list[str | None]
 
 
-def read_graphml(path: PathLike) -> SkeletonGraph:
-    """Read a graph that `SkeletonGraph.to_graphml` wrote.
-
-    The file may since have been saved by Gephi, networkx or igraph. Columns added there come back
-    as columns, and knots or edges deleted there stay deleted.
-
-    Parameters
-    ----------
-    path : str or path-like
-
-    Returns
-    -------
-    SkeletonGraph
-        Without ``assignments``, as GraphML holds nothing per row. Use ``assign`` or ``predict``.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, is not a skeleton, or comes from a later release.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_graphml("tiny.graphml")
-    >>> sg.read_graphml("tiny.graphml").assign([[5]]).tolist()
-    [1]
-    """
+def parse_graphml(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
     with reading(path, expat.ExpatError) as file:
         root = _parse(file)
         if root.tag != "graphml" or (body := root.find("graph")) is None:
@@ -70,9 +45,9 @@ def read_graphml(path: PathLike) -> SkeletonGraph:
         sites = np.vstack([knots, dropped])[np.argsort(site_ids)]
         nodes = _sorted(nodes, np.argsort(ids))
         edges = _sorted(edges, np.lexsort((edges["target"], edges["source"])))
-        heirs = header.get("heirs") and np.array(header["heirs"], np.int64)
-        parts = Parts(sites, np.sort(site_ids), nodes, edges, space, params, heirs=heirs)
-        return SkeletonGraph(parts)
+        merged_into = header.get("heirs") and np.array(header["heirs"], np.int64)
+        cells = Tessellation(sites, np.sort(site_ids), merged_into=merged_into)
+        return kind(cells, nodes, edges, space, params)
 
 
 def _parse(file: IO[bytes]) -> Element:

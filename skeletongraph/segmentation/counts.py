@@ -1,32 +1,30 @@
 """How many clusters there are, and the evidence for each count."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import isotonic_regression
+import scipy
 
 from .._utils import Array, Seed, as_rng, check_count
-from .cuts import Cuts
+from ..core.skeleton import Skeleton
+from .cuts import NormalizedCut
 from .labels import agreement
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+from .linkage import dendrogram, lifetimes
 
 MAX_CLUSTERS = 50
-CLEAR = 4  # evidence that one Gaussian cloud hardly ever reaches
+MIN_EVIDENCE = 4  # evidence that one Gaussian cloud hardly ever reaches
 N_RESAMPLES = 4
-VALLEY = 0.2  # brings saddles to about the scale of the square roots of prices
+SADDLE_SCALE = 0.2  # brings saddles to about the scale of the square roots of prices
 
 
-class Sweep:
+class CutSweep:
     """The best cuts into 1, 2, ... clusters of one skeleton, or of several for the same rows."""
 
-    def __init__(self, skeletons: Sequence[Cuts], max_clusters: int = MAX_CLUSTERS) -> None:
+    def __init__(
+        self, skeletons: Sequence[NormalizedCut], max_clusters: int = MAX_CLUSTERS
+    ) -> None:
         k = min(cuts.graph.n_knots for cuts in skeletons)
         # A count is judged by the price of one cluster more, so the sweep goes one further.
         top = min(max_clusters + 1, max(k // 2, min(k, 5)))
@@ -41,7 +39,7 @@ class Sweep:
             costs.append([cuts.cost(labels) for labels in self.labels[-1]])
         self.cost = np.mean(costs, axis=0)
         # The price of the 2nd, 3rd, ... cluster. Each count is the best one between two prices.
-        self._price = np.maximum(isotonic_regression(np.diff(self.cost)).x, 0)
+        self._price = np.maximum(scipy.optimize.isotonic_regression(np.diff(self.cost)).x, 0)
 
     def stability(self, cells: Sequence[Array], weights: Array | None = None) -> Array:
         """Return, per count, the mean ARI between the skeletons, given each one's `cells`."""
@@ -55,14 +53,16 @@ class Sweep:
         )
 
     def scores(self, stability: Array | None = None) -> Array:
-        """Score each count by how much dearer the next cluster is than the last."""
+        """Score each count by how much more the next cluster costs than the last."""
         if len(self.counts) == 1:
             return np.ones(1)
         if stability is None:
             # The square root evens out counting noise, which grows with the price and the count.
             # With one skeleton a chance thin spot is cheap to cut too, but it is no valley.
             saddles = [self._skeletons[0].saddle(labels) for labels in self.labels[0][1:]]
-            level = np.sqrt(self._price) + VALLEY * isotonic_regression(saddles).x
+            level = (
+                np.sqrt(self._price) + SADDLE_SCALE * scipy.optimize.isotonic_regression(saddles).x
+            )
             scores = np.diff(level) / self.counts[1:] ** 0.25
         else:
             # Skeletons agree in part even on arbitrary cuts, which the highest counts are.
@@ -76,11 +76,11 @@ class Sweep:
     def table(self, scores: Array, stability: Array, weight: str) -> pd.DataFrame:
         cuts, n = self._skeletons[0], len(self.counts)
         values = cuts.spectrum(len(self.cost))[0]
-        top = cuts.graph._edge_values(weight).max(initial=0) or 1
+        top = cuts.graph.edge_values(weight).max(initial=0) or 1
         columns = {
             "score": scores,
             "cost": self.cost[:n],
-            "lifetime": cuts.graph.hierarchy("single", weight)._lifetimes()[:n] / top,
+            "lifetime": lifetimes(dendrogram(cuts.graph, "single", weight))[:n] / top,
             "eigengap": np.diff(values, append=values[-1])[:n],
             "stability": stability,
         }
@@ -89,23 +89,23 @@ class Sweep:
     def _is_split(self) -> bool:
         """Is this more than one cloud? Weigh the sharpest rise in price with the straightness."""
         counts, n_rows = self.counts[1:], self._skeletons[0].rows.sum()
-        # Even a uniform line gets dearer to cut, by this factor.
+        # Even a uniform line gets costlier to cut, by this factor.
         expected = self._price[:-1] * (2 * counts + 1) / (2 * counts - 1)
         z = ((np.sqrt(self._price[1:]) - np.sqrt(expected)) * np.sqrt(n_rows / counts)).max()
         straightness = np.median([cuts.straightness() for cuts in self._skeletons])
-        return bool(1 + max(z, 0) > CLEAR * straightness)
+        return bool(1 + max(z, 0) > MIN_EVIDENCE * straightness)
 
 
 def mean_agreement(partitions: Sequence[Array], weights: Array | None = None) -> float:
     return float(np.mean([agreement(a, b, weights) for a, b in combinations(partitions, 2)]))
 
 
-def choose_count(cuts: Cuts, max_clusters: int = MAX_CLUSTERS) -> int:
-    return int(Sweep([cuts], check_count("max_clusters", max_clusters)).scores().argmax()) + 1
+def choose_count(cuts: NormalizedCut, max_clusters: int = MAX_CLUSTERS) -> int:
+    return int(CutSweep([cuts], check_count("max_clusters", max_clusters)).scores().argmax()) + 1
 
 
 def candidates(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     max_clusters: int = MAX_CLUSTERS,
     *,
     weight: str = "vd",
@@ -138,10 +138,10 @@ def candidates(
     >>> list(table), int(table["score"].idxmax())
     (['score', 'cost', 'lifetime', 'eigengap', 'stability'], 3)
     """
-    values, rng = graph._edge_values(weight, similarity=True), as_rng(random_state)
-    sweep = Sweep([Cuts(graph, values)], check_count("max_clusters", max_clusters))
-    seen = np.maximum(graph._parts.edges["n_witnesses"], 1)
-    resampled = [Cuts(graph, values * rng.gamma(seen) / seen) for _ in range(N_RESAMPLES)]
+    values, rng = graph.edge_weights(weight), as_rng(random_state)
+    sweep = CutSweep([NormalizedCut(graph, values)], check_count("max_clusters", max_clusters))
+    seen = np.maximum(graph.edge_columns["n_witnesses"], 1)
+    resampled = [NormalizedCut(graph, values * rng.gamma(seen) / seen) for _ in range(N_RESAMPLES)]
     knots = [np.arange(graph.n_knots)] * N_RESAMPLES
-    stability = Sweep(resampled, max_clusters).stability(knots, resampled[0].rows)
+    stability = CutSweep(resampled, max_clusters).stability(knots, resampled[0].rows)
     return sweep.table(sweep.scores(), stability, weight)

@@ -1,50 +1,50 @@
 """Normalised cuts of a skeleton. ``docs/segmentation.md`` gives the reason for each step."""
 
-from __future__ import annotations
-
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import eigsh, splu
+import scipy
+from scipy import sparse
 
 from .._utils import Array
-from ..construction.threads import serial_blas
-from .labels import components, nearest_links
+from ..core.components import component_labels, nearest_links
+from ..core.skeleton import Skeleton
+from ..rows.threads import serial_blas
 from .trees import Tree, cut_tree
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+CLUSTER_PRICE = 0.5  # over its rows, what one more witness would add to a cluster's cost
+GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
+MIN_COUPLING = 1e-9  # of the volume: the weight that holds components together
+RIDGE = MIN_COUPLING / 1000  # makes a Laplacian invertible without outweighing any edge
+MIN_VOLUME, MIN_ROWS = 1e-100, 1e-3  # stand in for zero, as the cost divides by both
+ROUNDING = 1e-12  # a gain in cost, or a share of a sum, that may be no more than rounding
+SINGLE_MERGES_BELOW = 200  # groups; with more, a quarter of the surplus merges at once
+DENSE_UP_TO = 2000  # knots; with more, the sparse eigensolver is quicker
 
-UNSEEN = 0.5  # over its rows, what one more witness would add to a cluster's cost
-GAP = 3  # an edge this many times longer than the shortest at either end spans a gap
-FAINT = 1e-9  # of the volume: the weight that holds components together
-ONE_BY_ONE = 200  # groups below which merges are made singly
-DENSE_UP_TO = 2000  # knots
 
+class NormalizedCut:
+    """Finds partitions with a low sum, over clusters, of ``cut / volume + price / rows``."""
 
-class Cuts:
-    """Finds partitions of low cost, the sum over clusters of ``cut / volume + UNSEEN / rows``."""
-
-    def __init__(self, graph: SkeletonGraph, weights: Array) -> None:
-        (a, b), k, length = graph._parts.ends, graph.n_knots, graph._parts.edges["length"]
+    def __init__(self, graph: Skeleton, weights: Array) -> None:
+        (a, b), k, length = graph.edge_ends, graph.n_knots, graph.edge_columns["length"]
         self._density = weights = weights / (weights.max(initial=0) or 1)
         volume = np.bincount(a, weights, k) + np.bincount(b, weights, k)
         self.graph = graph
-        self.volume = np.maximum(volume, max(volume[volume > 0].min(initial=1), 1e-100))
-        self.rows = np.maximum(graph._parts.nodes["n_points"], 1e-3)
+        self.volume = np.maximum(volume, max(volume[volume > 0].min(initial=1), MIN_VOLUME))
+        self.rows = np.maximum(graph.node_columns["n_points"], MIN_ROWS)
 
         # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
         # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
         shortest = np.full(k, np.inf)
         np.minimum.at(shortest, np.concatenate([a, b]), np.tile(length, 2))
-        weights = weights * np.minimum(GAP * np.minimum(shortest[a], shortest[b]) / length, 1) ** 2
+        longest_usual = GAP_RATIO * np.minimum(shortest[a], shortest[b])
+        weights = weights * np.minimum(longest_usual / length, 1) ** 2
 
-        links = np.array(nearest_links(graph, components(graph)), int).reshape(-1, 2)
+        links = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
         a, b = np.append(a, links[:, 0]), np.append(b, links[:, 1])
         weights = np.pad(weights, (0, len(links)))
-        weights = np.maximum(weights, FAINT * np.minimum(self.volume[a], self.volume[b]))
+        weights = np.maximum(weights, MIN_COUPLING * np.minimum(self.volume[a], self.volume[b]))
         self._edges = a, b, weights
         self._start, self._end, self._weight = np.append(a, b), np.append(b, a), np.tile(weights, 2)
         self._degree = np.bincount(self._start, self._weight, k)
@@ -68,7 +68,7 @@ class Cuts:
 
     def saddle(self, labels: Array) -> float:
         """Rate the shallowest valley: the strongest cut edge, over what is usual beside it."""
-        (a, b), peak = self.graph._parts.ends, np.zeros(len(labels))
+        (a, b), peak = self.graph.edge_ends, np.zeros(len(labels))
         np.maximum.at(peak, np.append(a, b), np.tile(self._density, 2))
         usual = (np.bincount(labels, peak * self.rows) / np.bincount(labels, self.rows))[labels]
         cut = (labels[a] != labels[b]) & (self._density > 0)
@@ -104,19 +104,25 @@ class Cuts:
         """Join `groups`, first those that are costliest to keep apart."""
         count = groups.max() + 1
         volume, rows = np.bincount(groups, self.volume), np.bincount(groups, self.rows)
-        (a, b, w), tree, size, heir = self._edges, Tree(count), count, groups
+        (a, b, w), tree, size, merged_into = self._edges, Tree(count), count, groups
         while count > until:
-            a, b = heir[a], heir[b]
+            a, b = merged_into[a], merged_into[b]
             apart = a != b
             pairs = (np.minimum(a, b) * size + np.maximum(a, b))[apart]
             pairs, which = np.unique(pairs, return_inverse=True)
-            (a, b), w, heir = np.divmod(pairs, size), np.bincount(which, w[apart]), np.arange(size)
+            (a, b), w, merged_into = (
+                np.divmod(pairs, size),
+                np.bincount(which, w[apart]),
+                np.arange(size),
+            )
             price = _cost(w, volume[a], rows[a]) + _cost(w, volume[b], rows[b])
-            for j, l in _matching(a, b, price, 1 + max(count - max(ONE_BY_ONE, until), 0) // 4):
+            for j, l in _matching(
+                a, b, price, 1 + max(count - max(SINGLE_MERGES_BELOW, until), 0) // 4
+            ):
                 tree.join(j, l, 0)
                 volume[j] += volume[l]
                 rows[j] += rows[l]
-                heir[l], count = j, count - 1
+                merged_into[l], count = j, count - 1
         return tree
 
     def spectrum(self, count: int) -> tuple[Array, Array]:
@@ -126,10 +132,14 @@ class Cuts:
             matrix = sparse.csc_array(self._laplacian * scale * scale[:, None])
             with serial_blas:
                 if len(scale) <= max(DENSE_UP_TO, 4 * count):
-                    values, vectors = linalg.eigh(matrix.toarray(), subset_by_index=(0, count - 1))
+                    values, vectors = scipy.linalg.eigh(
+                        matrix.toarray(), subset_by_index=(0, count - 1)
+                    )
                 else:
                     start = np.random.default_rng(0).random(len(scale))
-                    values, vectors = eigsh(matrix, count, sigma=-1e-4, v0=start, tol=1e-6)
+                    values, vectors = scipy.sparse.linalg.eigsh(
+                        matrix, count, sigma=-1e-4, v0=start, tol=1e-6
+                    )
             order = np.argsort(values)
             self._spectrum = values[order], vectors[:, order] * scale[:, None]
         return self._spectrum[0][:count], self._spectrum[1][:, :count]
@@ -140,7 +150,7 @@ class Cuts:
         In a Gaussian cloud of any shape the two are the same, which gives about 1. Gaps and bends
         make the walk slower than the axis suggests.
         """
-        points = self.graph._parts.points
+        points = self.graph.embedded_knots
         points = points - np.average(points, axis=0, weights=self.volume)
         points *= np.sqrt(self.volume)[:, None] / np.abs(points).max()
         with serial_blas:
@@ -159,57 +169,72 @@ class Cuts:
 
     @staticmethod
     def _solve(laplacian: Any, right: Array, volume: Array) -> Array:
-        matrix = sparse.csc_array(laplacian + sparse.diags_array(FAINT / 1000 * volume))
+        matrix = sparse.csc_array(laplacian + sparse.diags_array(RIDGE * volume))
         matrix.eliminate_zeros()
         with serial_blas:
-            return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(right)
+            return scipy.sparse.linalg.splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(
+                right
+            )
 
     def _pivoted(self, n_clusters: int) -> Array:
         """Read clusters off the eigenvectors by pivoted QR (Damle, Minden and Ying, 2019)."""
         vectors = self.spectrum(n_clusters)[1]
         with serial_blas:
-            pivots = linalg.qr(vectors.T, mode="r", pivoting=True)[1][:n_clusters]
+            pivots = scipy.linalg.qr(vectors.T, mode="r", pivoting=True)[1][:n_clusters]
             left, _, right = np.linalg.svd(vectors[pivots].T)
             return np.abs(vectors @ (left @ right)).argmax(axis=1)
 
     def _refine(self, labels: Array) -> Array:
         """Move single knots while that lowers the cost. Moves among different clusters commute."""
-        count, labels = labels.max() + 1, labels.copy()
+        labels = labels.copy()
         for _ in range(len(labels)):
-            crossing = np.flatnonzero(labels[self._start] != labels[self._end])
-            start, weight = self._start[crossing], self._weight[crossing]
-            moves, which = np.unique(
-                start * count + labels[self._end[crossing]], return_inverse=True
-            )
-            knot, new = np.divmod(moves, count)
-            old, degree = labels[knot], self._degree[knot]
-            cut = np.bincount(labels[start], weight, count)
-            volume, rows = np.bincount(labels, self.volume), np.bincount(labels, self.rows)
-            v, m, now = self.volume[knot], self.rows[knot], _cost(cut, volume, rows)
-            leaving = degree - 2 * np.bincount(start, weight, len(labels))[knot]
-            joining = degree - 2 * np.bincount(which, weight)
-            rest = np.maximum(volume[old] - v, 1e-12 * v), np.maximum(rows[old] - m, 1e-12)
-            gain = now[old] - _cost(np.maximum(cut[old] + leaving, 0), *rest)
-            gain += now[new] - _cost(cut[new] + joining, volume[new] + v, rows[new] + m)
-            good = np.flatnonzero(gain > 1e-12)
+            knot, new, gain = self._moves(labels)
+            good = np.flatnonzero(gain > ROUNDING)
             if not len(good):
                 break
-            made = _disjoint(old, new, good[np.argsort(-gain[good], kind="stable")])
+            best_first = good[np.argsort(-gain[good], kind="stable")]
+            made = _disjoint(labels[knot], new, best_first)
             labels[knot[made]] = new[made]
         return labels
 
+    def _moves(self, labels: Array) -> tuple[Array, Array, Array]:
+        """List each knot with each other cluster that it borders, and the gain of moving there."""
+        count = labels.max() + 1
+        crossing = np.flatnonzero(labels[self._start] != labels[self._end])
+        start, end, weight = self._start[crossing], self._end[crossing], self._weight[crossing]
+        moves, move_of_edge = np.unique(start * count + labels[end], return_inverse=True)
+        knot, new = np.divmod(moves, count)
+        old = labels[knot]
+
+        cut = np.bincount(labels[start], weight, count)
+        volume = np.bincount(labels, self.volume)
+        rows = np.bincount(labels, self.rows)
+        cost = _cost(cut, volume, rows)
+
+        # A knot that leaves or joins a cluster cuts the edges that were whole, and vice versa.
+        to_others = np.bincount(start, weight, len(labels))[knot]
+        to_new = np.bincount(move_of_edge, weight)
+        old_cut = np.maximum(cut[old] + (self._degree[knot] - 2 * to_others), 0)
+        new_cut = cut[new] + (self._degree[knot] - 2 * to_new)
+
+        old_volume = np.maximum(volume[old] - self.volume[knot], ROUNDING * self.volume[knot])
+        old_rows = np.maximum(rows[old] - self.rows[knot], ROUNDING)
+        old_cost = _cost(old_cut, old_volume, old_rows)
+        new_cost = _cost(new_cut, volume[new] + self.volume[knot], rows[new] + self.rows[knot])
+        return knot, new, (cost[old] - old_cost) + (cost[new] - new_cost)
+
 
 def _cost(cut: Array, volume: Array, rows: Array) -> Array:
-    return cut / volume + UNSEEN / rows
+    return cut / volume + CLUSTER_PRICE / rows
 
 
 def _matching(a: Array, b: Array, price: Array, most: int) -> list[tuple[int, int]]:
-    """Pick disjoint pairs among the `most` dearest of those that are some group's dearest."""
+    """Pick disjoint pairs among the `most` costliest of those that are some group's costliest."""
     if most == 1:
         return [(a[price.argmax()], b[price.argmax()])]
-    dearest = np.zeros(b.max() + 1)
-    np.maximum.at(dearest, np.append(a, b), np.tile(price, 2))
-    edges = np.flatnonzero((price == dearest[a]) | (price == dearest[b]))
+    highest = np.zeros(b.max() + 1)
+    np.maximum.at(highest, np.append(a, b), np.tile(price, 2))
+    edges = np.flatnonzero((price == highest[a]) | (price == highest[b]))
     order = edges[np.argsort(-price[edges], kind="stable")[:most]]
     return [(a[edge], b[edge]) for edge in _disjoint(a, b, order)]
 

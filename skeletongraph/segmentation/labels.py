@@ -1,26 +1,21 @@
 """Labels per knot: reading them from a hook's result, numbering them, and joining groups."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import connected_components
 
 from .._utils import Array, check_count, listing, plural, warn
-from ..columns import align
-from ..construction.nearest import Locator
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+from ..core.columns import align
+from ..core.components import by_size, component_labels, nearest_links
+from ..core.skeleton import Skeleton
 
 
-def read_labels(graph: SkeletonGraph, result: Any) -> Array:
+def read_labels(graph: Skeleton, result: Any) -> Array:
     """Turn what a segmenter returned into labels 0 to S - 1, with -1 for noise."""
-    ids = graph._parts.ids.tolist()
+    ids = graph.knot_ids.tolist()
     if hasattr(result, "knot_labels"):
         result = result.graph.nodes["cluster"]
     elif hasattr(result, "membership"):
@@ -36,19 +31,17 @@ def read_labels(graph: SkeletonGraph, result: Any) -> Array:
     if isinstance(result, list | tuple) and result and all(map(pd.api.types.is_list_like, result)):
         result = _from_groups(graph, result)
     if isinstance(result, Mapping):
-        graph._parts.positions(list(result))
+        graph.knot_positions(list(result))
     labels = align("the segmenter's result", result, ids, "knot")
     if (missing := pd.isna(labels)).any():
-        raise ValueError(
-            f"The segmenter gave no label to knot {listing(graph._parts.ids[missing])}."
-        )
+        raise ValueError(f"The segmenter gave no label to knot {listing(graph.knot_ids[missing])}.")
     noise = labels == -1 if labels.dtype.kind in "if" else np.zeros(len(labels), bool)
     numbered = np.full(len(labels), -1, np.int64)
     numbered[~noise] = np.unique(labels[~noise], return_inverse=True)[1]
     return numbered
 
 
-def _from_groups(graph: SkeletonGraph, groups: Any) -> dict[int, int]:
+def _from_groups(graph: Skeleton, groups: Any) -> dict[int, int]:
     labels: dict[int, int] = {}
     for label, group in enumerate(groups):
         for knot in group:
@@ -59,14 +52,7 @@ def _from_groups(graph: SkeletonGraph, groups: Any) -> dict[int, int]:
     return labels
 
 
-def by_size(graph: SkeletonGraph, labels: Array) -> Array:
-    """Number groups from the heaviest down, and in order of their first knot on a tie."""
-    groups = pd.factorize(labels)[0]
-    order = np.argsort(-np.bincount(groups, graph._parts.nodes["n_points"]), kind="stable")
-    return np.argsort(order)[groups]
-
-
-def check_n_clusters(graph: SkeletonGraph, n_clusters: Any) -> int:
+def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
     count = check_count("n_clusters", n_clusters)
     if count > graph.n_knots:
         raise ValueError(
@@ -76,14 +62,10 @@ def check_n_clusters(graph: SkeletonGraph, n_clusters: Any) -> int:
     return count
 
 
-def components(graph: SkeletonGraph) -> Array:
-    return connected_components(graph.adjacency("length"), directed=False)[1]
-
-
-def join_components(graph: SkeletonGraph, n_clusters: int, min_rows: float = 0) -> Array | None:
+def join_components(graph: Skeleton, n_clusters: int, min_rows: float = 0) -> Array | None:
     """If more components than clusters have `min_rows`, warn and join the nearest ones."""
-    groups = components(graph)
-    rows = np.bincount(groups, graph._parts.nodes["n_points"])
+    groups = component_labels(graph)
+    rows = np.bincount(groups, graph.node_columns["n_points"])
     large = rows >= min_rows
     if (count := int(large.sum())) <= n_clusters:
         return None
@@ -99,27 +81,6 @@ def join_components(graph: SkeletonGraph, n_clusters: int, min_rows: float = 0) 
             large[groups[a]] |= large[groups[b]]
             groups[groups == groups[b]] = groups[a]
     return by_size(graph, groups)
-
-
-def nearest_links(graph: SkeletonGraph, groups: Array) -> list[tuple[int, int]]:
-    """Return the pairs of knots that join all groups by single linkage, shortest first."""
-    points = graph._parts.points
-    gap, partner = np.full(len(points), np.inf), np.zeros(len(points), int)
-    outside = np.ones(len(points), bool)
-    links: list[tuple[float, int, int]] = []
-    added = np.flatnonzero(groups == groups[0])
-    while True:  # Prim's algorithm, a whole group at a time
-        outside[added] = False
-        if not outside.any():
-            return [(a, b) for _, a, b in sorted(links)]
-        locator, rest = Locator(points[added]), np.flatnonzero(outside)
-        nearest = locator.nearest(points[rest])[:, 0]
-        distance = locator.residuals(points[rest], nearest)
-        closer = distance < gap[rest]
-        gap[rest[closer]], partner[rest[closer]] = distance[closer], added[nearest[closer]]
-        knot = rest[gap[rest].argmin()]
-        links.append((gap[knot], partner[knot], knot))
-        added = np.flatnonzero(groups == groups[knot])
 
 
 def contingency(a: Array, b: Array, weights: Array | None, shape: tuple[int, int]) -> Array:

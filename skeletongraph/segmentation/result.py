@@ -1,64 +1,43 @@
 """The result of a segmentation."""
 
-from __future__ import annotations
-
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
 
-from .. import display
 from .._utils import Array, check_count, frozen, plural
-from ..analysis.reshape import contract
-from ..construction.queries import open_rows, per_cell
-from ..viz import plots
+from ..core.queries import open_rows, per_cell
+from ..core.skeleton import SkeletonT
 from .soft import disagreement, membership
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
 
+class Clustering(Generic[SkeletonT]):
+    """A graph with a label per knot, and what follows from those labels alone."""
 
-class Segmentation:
-    """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
-
-    Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
-    marks noise, and rows whose knot was dropped from the graph.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
-    >>> seg = g.segment(2, method="single")
-    >>> seg.labels.tolist(), seg.knot_labels.tolist()
-    ([0, 0, 0, 0, 1], [0, 0, 1])
-    >>> seg.graph.edges["is_cut"].tolist()
-    [False, True]
-    """
-
-    def __init__(self, graph: SkeletonGraph, knot_labels: Array) -> None:
-        source, target = graph._parts.ends
-        graph = graph.with_node_data(cluster=knot_labels)
-        self._graph = graph.with_edge_data(is_cut=knot_labels[source] != knot_labels[target])
+    def __init__(self, graph: SkeletonT, knot_labels: Array) -> None:
+        source, target = graph.edge_ends
+        is_cut = knot_labels[source] != knot_labels[target]
+        self._graph = graph.with_node_data(cluster=knot_labels).with_edge_data(is_cut=is_cut)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._graph, self.knot_labels)
 
     def __repr__(self) -> str:
-        sizes = np.bincount(self.knot_labels + 1, self._graph._parts.nodes["n_points"])
+        sizes = np.bincount(self.knot_labels + 1, self._graph.node_columns["n_points"])
         shown = ", ".join(f"{size:.0f}" for size in sizes[1:11]) + ", ..." * (len(sizes) > 11)
         noise = f", and {sizes[0]:.0f} of noise" if sizes[0] else ""
         return f"<Segmentation: {plural(self.n_clusters, 'cluster')} with [{shown}] rows{noise}>"
 
     @property
-    def graph(self) -> SkeletonGraph:
+    def graph(self) -> SkeletonT:
         """The graph, with node column ``cluster`` and edge column ``is_cut``."""
         return self._graph
 
     @property
     def knot_labels(self) -> Array:
         """Cluster of each knot, shape (k,), in the order of ``graph.nodes``."""
-        return self._graph._parts.nodes["cluster"]
+        return self._graph.node_columns["cluster"]
 
     @property
     def n_clusters(self) -> int:
@@ -72,7 +51,7 @@ class Segmentation:
 
     @cached_property
     def _labels(self) -> Any:
-        labels = self._graph._parts.lookup(self.knot_labels, self._graph.assignments)
+        labels = self._graph.by_site(self.knot_labels, self._graph.assignments)
         return frozen(labels) if isinstance(labels, np.ndarray) else labels
 
     def predict(self, X: Any) -> Any:
@@ -163,8 +142,8 @@ class Segmentation:
         0           4    0.8        2  0.111111
         1           1    0.2        1  1.000000
         """
-        nodes, edges = self._graph.nodes, self._graph._parts.edges
-        ends, seen = np.concatenate(self._graph._parts.ends), np.tile(edges["n_witnesses"], 2)
+        nodes, edges = self._graph.nodes, self._graph.edge_columns
+        ends, seen = np.concatenate(self._graph.edge_ends), np.tile(edges["n_witnesses"], 2)
         per_knot = {
             "size": nodes["n_points"],
             "share": nodes["mass"],
@@ -174,37 +153,3 @@ class Segmentation:
         }
         table = pd.DataFrame(per_knot).groupby(nodes["cluster"]).sum()
         return table.assign(leak=(table["leak"] / table.pop("seen")).fillna(0))
-
-    def subgraph(self, cluster: int) -> SkeletonGraph:
-        """Return the graph of one cluster, as `SkeletonGraph.subgraph` does.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
-        >>> seg.subgraph(0).knots.tolist()
-        [[0.5], [3.5]]
-        """
-        if cluster not in self.knot_labels.tolist():
-            raise ValueError(f"No cluster {cluster!r}. They are 0 to {self.n_clusters - 1}.")
-        return self._graph.subgraph(self.knot_labels == cluster)
-
-    def cluster_graph(self) -> SkeletonGraph:
-        """Return the graph with one node per cluster.
-
-        A node's id is its cluster, and it lies at the cluster's most central knot. Rows are still
-        assigned by their cluster. An edge adds up the witnesses and weights of the ``n_edges`` cut
-        edges between two clusters. Noise is left out.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
-        >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
-        [[4, 2], [1, 1]]
-        """
-        return contract(self._graph, self.knot_labels)
-
-    _repr_html_ = display.segmentation_html
-    plot = plots.plot_segmentation
-    plot_clusters = plots.plot_clusters

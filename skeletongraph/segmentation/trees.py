@@ -1,7 +1,7 @@
 """Trees of merges in SciPy's format."""
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
+import scipy
 
 from .._utils import Array
 
@@ -10,7 +10,7 @@ class Tree:
     """Collects merges, given as pairs of leaves, in SciPy's format."""
 
     def __init__(self, n_leaves: int) -> None:
-        self._sets = DisjointSet(range(n_leaves))
+        self._sets = scipy.cluster.hierarchy.DisjointSet(range(n_leaves))
         self._node = list(range(n_leaves))  # of each set's root
         self._rows: list[tuple[float, ...]] = []
 

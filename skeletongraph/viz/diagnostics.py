@@ -5,22 +5,21 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.cluster.hierarchy import leaves_list
+import scipy
 
-from ..construction.bandwidth import KERNELS, bandwidths
-from ..construction.densities import TubeDensity, resurvey
+from ..core.skeleton import Skeleton
+from ..edges.bandwidth import KERNELS, bandwidths
+from ..edges.densities import TubeDensity, assign_training_rows
+from ..segmentation.linkage import Dendrogram, cut_dendrogram
 from .plots import label_axes, new_axes
 from .style import EDGE, PALETTE, category_colour
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..graph import SkeletonGraph
-    from ..segmentation.linkage import Hierarchy
-
 
 def plot_tree(
-    hierarchy: Hierarchy, n_clusters: int | None = None, *, ax: Axes | None = None
+    hierarchy: Dendrogram, n_clusters: int | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Draw the dendrogram, with the similarity of each merge falling towards the root.
 
@@ -45,9 +44,11 @@ def plot_tree(
 
     graph, k = hierarchy.graph, hierarchy.graph.n_knots
     merges = hierarchy.linkage.copy()  # older SciPy refuses read-only arrays
-    labels = [-1] * k if n_clusters is None else hierarchy.cut(n_clusters).knot_labels.tolist()
-    order = leaves_list(merges) if k > 1 else np.zeros(1, int)
-    top = graph._edge_values(hierarchy.weight).max(initial=0)
+    labels = (
+        [-1] * k if n_clusters is None else cut_dendrogram(hierarchy, n_clusters, None).tolist()
+    )
+    order = scipy.cluster.hierarchy.leaves_list(merges) if k > 1 else np.zeros(1, int)
+    top = graph.edge_values(hierarchy.weight).max(initial=0)
     x, y, brackets = np.argsort(order).astype(float).tolist(), [top] * k, []
     for (a, b), height in zip(merges[:, :2].astype(int), top - merges[:, 2], strict=True):
         middle = (x[a] + x[b]) / 2
@@ -61,7 +62,7 @@ def plot_tree(
     lines, colours = [line for line, _ in brackets], [colour for _, colour in brackets]
     ax.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.3, 200 / k)))
     named = k <= 60
-    ax.set_xticks(range(k * named), graph._parts.ids[order][: k * named], rotation=90, fontsize=6)
+    ax.set_xticks(range(k * named), graph.knot_ids[order][: k * named], rotation=90, fontsize=6)
     # A few very strong edges would squeeze the merges that matter into a sliver.
     foot = min(top, 1.5 * np.quantile(y[k:] or y, 0.9).clip(0) or top)
     ax.set(xlim=(-1, k), ylim=(foot, min(y) - 0.04 * (foot - min(y) or 1)))
@@ -69,7 +70,7 @@ def plot_tree(
     return ax
 
 
-def plot_cell_sizes(graph: SkeletonGraph, *, ax: Axes | None = None) -> Axes:
+def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None = None) -> Axes:
     """Draw a histogram of rows per cell. Many tiny cells call for fewer knots, or for pruning.
 
     Parameters
@@ -89,7 +90,7 @@ def plot_cell_sizes(graph: SkeletonGraph, *, ax: Axes | None = None) -> Axes:
     """
     from matplotlib.ticker import MaxNLocator
 
-    sizes, ax = graph._parts.nodes["n_points"], ax or new_axes(4.8, 3.2)
+    sizes, ax = graph.node_columns["n_points"], ax or new_axes(4.8, 3.2)
     step = max(np.ceil(sizes.max() / 25), 1)  # whole, so that no bar covers more sizes than another
     bins = np.arange(0, sizes.max() + 2 * step, step) - 0.5
     ax.hist(sizes, bins.tolist(), color=PALETTE[0], edgecolor="w")
@@ -99,7 +100,7 @@ def plot_cell_sizes(graph: SkeletonGraph, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_edge(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     X: Any,
     a: int,
     b: int,
@@ -131,19 +132,24 @@ def plot_edge(
     >>> [text.get_text() for text in ax.get_legend().texts]
     ['two cells: FD = 0.161', 'tube: TD = 0.148']
     """
-    (j, l), (source, target) = np.sort(graph._parts.positions([a, b])), graph._parts.ends
+    (j, l), (source, target) = np.sort(graph.knot_positions([a, b])), graph.edge_ends
     if not (found := (source == j) & (target == l)).any():
         raise ValueError(f"No edge joins knots {a} and {b}.")
-    edge, survey, density = int(found.argmax()), resurvey(graph, X), density or TubeDensity()
-    tubes, bins = density._smooth(survey)
+    edge, training, density = (
+        int(found.argmax()),
+        assign_training_rows(graph, X),
+        density or TubeDensity(),
+    )
+    tubes, bins = density.tubes(training)
     u, tube = tubes.profile(bins, edge)
 
-    length, h = survey.length[edge], bandwidths(survey, density.bandwidth, density.rate)[edge]
-    rows, weights, _ = survey.rows.take(np.flatnonzero(np.isin(survey.rows.cells, [j, l]))).block()
-    start, end = graph._parts.points[[j, l]]
+    length, h = training.length[edge], bandwidths(training, density.bandwidth, density.rate)[edge]
+    members = np.flatnonzero(np.isin(np.asarray(training.rows.cells), [j, l]))
+    rows, weights, _ = training.rows.take(members).block()
+    start, end = graph.embedded_knots[[j, l]]
     t, grid = (rows - start) @ (end - start) / length, np.linspace(-0.5, 1.5, 201) * length
     kernel = KERNELS[density.kernel].density
-    face = np.array([weights @ kernel((t - point) / h) for point in grid]) / (survey.total * h)
+    face = np.array([weights @ kernel((t - point) / h) for point in grid]) / (training.total * h)
 
     ax, low = ax or new_axes(5.6, 3.4), int(tube.argmin())
     curves = (grid, face, 100, "two cells: FD", "o"), (u, tube, low, "tube: TD", "v")

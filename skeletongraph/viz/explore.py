@@ -8,27 +8,28 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.spatial import KDTree
+import scipy
 
+from .._text import printable
 from .._utils import Array, check_count, optional
-from ..io.files import PathLike, atomic
-from ..io.text import printable
+from ..core.skeleton import Skeleton
+from ..segmentation.result import Clustering
+from ..segmentation.segment import label_knots
 from .layouts import make_view, sample_rows
 from .style import EDGE, GREY, RAMP, Colouring, colour_knots, diameters, strengths, unit_square
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from ..graph import SkeletonGraph
 
 WIDTHS = (0.5, 1.2, 2.2, 3.4)  # a trace has one line width, so edges are drawn in classes
 CUT, KNOTS = len(WIDTHS), len(WIDTHS) + 2  # positions among the traces
 SIDE = 520  # pixels
-MOST_EDGES, MOST_ROWS, MOST_COLUMNS = 10_000, 5000, 25
+MAX_EDGES, MAX_ROWS, MAX_COLUMNS = 10_000, 5000, 25
 
 
 def explore(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     X: Any = None,
     *,
     layout: Any = "auto",
@@ -65,11 +66,11 @@ def explore(
     4
     """
     go = optional("plotly.graph_objects", "explore")
-    view, weight = make_view(graph, layout), graph._main_weight(weight)
+    view, weight = make_view(graph, layout), graph.main_weight(weight)
     cuts, current = _segmentations(graph, method, weight, check_count("max_clusters", max_clusters))
     graph, positions = cuts[current], view.positions
-    drawn = np.sort(np.argsort(-strengths(graph, weight), kind="stable")[:MOST_EDGES])
-    ends = np.transpose(graph._parts.ends)[drawn]
+    drawn = np.sort(np.argsort(-strengths(graph, weight), kind="stable")[:MAX_EDGES])
+    ends = np.transpose(graph.edge_ends)[drawn]
     segments = positions[ends]
     nodes, edges = graph.nodes, graph.edges.iloc[drawn].drop(columns="is_cut")
 
@@ -81,10 +82,10 @@ def explore(
 
     def state(count: int, column: str) -> dict[str, list[Any]]:
         """Restyle the cut edges and the knots."""
-        parts = cuts[count]._parts
+        cut = cuts[count]
         dots = dict(zip("xy", positions.T.tolist(), strict=True))
-        dots |= {"customdata": parts.nodes["cluster"].tolist(), **_marker(cuts[count], column)}
-        return _per_trace([_lines(segments[parts.edges["is_cut"][drawn]]), dots])
+        dots |= {"customdata": cut.node_columns["cluster"].tolist(), **_marker(cut, column)}
+        return _per_trace([_lines(segments[cut.edge_columns["is_cut"][drawn]]), dots])
 
     columns = [n for n in _first(color or "cluster", nodes) if n == color or nodes[n].notna().any()]
     usable = edges.iloc[:, 2:].select_dtypes("number")
@@ -94,7 +95,7 @@ def explore(
     sizes, middles = diameters(graph, positions, SIDE, view.to_scale), segments.mean(axis=1)
     # An edge whose middle lies under a knot would take that knot's hover.
     square = unit_square(positions, view.to_scale)
-    gap, knot = KDTree(square).query(square[ends].mean(axis=1))
+    gap, knot = scipy.spatial.KDTree(square).query(square[ends].mean(axis=1))
     free = gap * SIDE > sizes[knot] / 2
     plain = {"mode": "lines", "hoverinfo": "skip"}
     figure = go.Figure(
@@ -128,7 +129,7 @@ def explore(
     figure.plotly_restyle(widths(weight), list(range(CUT)))
     figure.plotly_restyle(state(current, columns[0]), [CUT, KNOTS])
     if X is not None:
-        x, y = sample_rows(graph, X, view, MOST_ROWS)[0].T.tolist()
+        x, y = sample_rows(graph, X, view, MAX_ROWS)[0].T.tolist()
         dust = {"size": 3, "color": GREY, "opacity": 0.5}
         figure.add_scatter(x=x, y=y, mode="markers", marker=dust, hoverinfo="skip", zorder=-1)
 
@@ -163,38 +164,21 @@ def explore(
     )
 
 
-def to_html(graph: SkeletonGraph, path: PathLike, X: Any = None, **options: Any) -> None:
-    """Write `explore`'s figure as one HTML file, of about 5 MB, that works offline.
-
-    Parameters
-    ----------
-    path : str or path-like
-        Replaced atomically if it exists.
-    X, **options
-        As in `explore`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_html("tiny.html")
-    """
-    config = {"displaylogo": False, "scrollZoom": True}
-    page = explore(graph, X, **options).to_html(config)
-    with atomic(path) as file:
-        file.write(page.encode())
-
-
 def _segmentations(
-    graph: SkeletonGraph, method: Any, weight: str, most: int
-) -> tuple[dict[int, SkeletonGraph], int]:
+    graph: Skeleton, method: Any, weight: str, most: int
+) -> tuple[dict[int, Skeleton], int]:
     """Return the graph cut into each count, and the count to show first."""
-    own = "cluster" in graph._parts.nodes
+    own = "cluster" in graph.node_columns
     # A weight chosen for the picture is cut only where there is no VD.
-    options = {"method": method, "weight": "vd" if "vd" in graph._parts.edges else weight}
+    options: dict[str, Any] = {
+        "method": method,
+        "weight": "vd" if "vd" in graph.edge_columns else weight,
+    }
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The graph has .* components")
-        first = graph.segment(column="cluster") if own else graph.segment(**options)
-        found = [graph.segment(n, **options) for n in range(1, min(most, graph.n_knots) + 1)]
+        shown = label_knots(graph, column="cluster") if own else label_knots(graph, **options)
+        first, counts = Clustering(graph, shown), range(1, min(most, graph.n_knots) + 1)
+        found = [Clustering(graph, label_knots(graph, n, **options)) for n in counts]
     cuts = {seg.n_clusters: seg.graph for seg in [*found, first]}
     return dict(sorted(cuts.items())), first.n_clusters
 
@@ -202,10 +186,10 @@ def _segmentations(
 def _first(name: str, table: pd.DataFrame) -> list[str]:
     """List a table's columns for a menu, with `name` and any clusters first."""
     names = dict.fromkeys([name, *table.columns.intersection(["cluster"]), *table])
-    return list(names)[:MOST_COLUMNS]
+    return list(names)[:MAX_COLUMNS]
 
 
-def _marker(graph: SkeletonGraph, column: str) -> dict[str, Any]:
+def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
     """Colour through a colour bar, which in steps serves as a legend too."""
     colouring: Colouring = colour_knots(graph, column)
     bar: dict[str, Any] = {
@@ -264,7 +248,7 @@ def _hover(table: pd.DataFrame) -> list[str]:
             f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}"[:80]
         )
 
-    records = table.iloc[:, :MOST_COLUMNS].to_dict("records")
+    records = table.iloc[:, :MAX_COLUMNS].to_dict("records")
     return ["<br>".join(line(*item) for item in record.items()) for record in records]
 
 

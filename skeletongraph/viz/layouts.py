@@ -1,24 +1,26 @@
 """Positions in the plane for knots and rows."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from sklearn.utils.extmath import randomized_svd
 
 from .._utils import Array, Seed, as_rng, listing, seeded_igraph
-from ..construction.cells import by_cell
-from ..construction.nearest import Locator
-from ..construction.queries import cell_finder, open_rows
-from ..construction.rows import Block, Rows
+from ..analysis.paths import components
+from ..core.components import bare_igraph
+from ..core.queries import cell_finder, open_rows
+from ..core.skeleton import Skeleton
+from ..rows.cells import by_cell
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block, Rows
 
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
-
-FAITHFUL = 0.97  # the trustworthiness from which PCA is the automatic choice
+MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
+MIN_JUDGED, MAX_JUDGED = 10, 500  # knots: trustworthiness needs more than 10, and is quadratic
+MAX_ASPECT = 4  # a longer picture is stretched to fill its frame
+MIN_PULL = 0.1  # in witnesses, so that an edge without any still holds
+JITTER = 0.1  # parts knots that start at one point
+N_ITERATIONS = 300  # of Fruchterman and Reingold's layout, which has settled by then
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,15 @@ class View:
     def to_scale(self) -> bool:
         """Whether to give both axes one unit, which would flatten a long thin picture."""
         width, height = np.ptp(self.positions, axis=0)
-        return self.axes is None or bool(height / 4 <= width <= height * 4)
+        return self.axes is None or bool(height / MAX_ASPECT <= width <= height * MAX_ASPECT)
 
-    def place(self, graph: SkeletonGraph, rows: Rows) -> Array:
+    def place(self, graph: Skeleton, rows: Rows) -> Array:
         project = self.project or _interpolator(graph, self.positions)
         return np.asarray(rows.map(lambda block: project(block.X), "Placing"))
 
 
 def layout(
-    graph: SkeletonGraph, method: Any = "auto", *, X: Any = None, random_state: Seed = 0
+    graph: Skeleton, method: Any = "auto", *, X: Any = None, random_state: Seed = 0
 ) -> Array:
     """Place the knots, or rows, in the plane.
 
@@ -74,7 +76,7 @@ def layout(
     return view.positions.copy() if X is None else view.place(graph, open_rows(graph, X))
 
 
-def make_view(graph: SkeletonGraph, method: Any, random_state: Seed = 0) -> View:
+def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
     if isinstance(method, str):
         if method not in ("auto", "pca", "graph"):
             raise ValueError(
@@ -83,7 +85,7 @@ def make_view(graph: SkeletonGraph, method: Any, random_state: Seed = 0) -> View
         if method == "auto" and graph.n_features <= 2:
             return _features(graph, range(graph.n_features))
         pca = _pca(graph)
-        if method == "pca" or (method == "auto" and _faithful(graph, pca)):
+        if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):
             return pca
         return View(_force_directed(graph, pca.positions, as_rng(random_state)))
     if isinstance(method, list | tuple) and len(method) == 2 and all(map(np.isscalar, method)):
@@ -91,12 +93,12 @@ def make_view(graph: SkeletonGraph, method: Any, random_state: Seed = 0) -> View
     return View(_checked(graph, method(graph) if callable(method) else method))
 
 
-def feature_names(graph: SkeletonGraph) -> list[str]:
+def feature_names(graph: Skeleton) -> list[str]:
     return list(graph.feature_names or (f"x{i}" for i in range(graph.n_features)))
 
 
-def _features(graph: SkeletonGraph, chosen: Any) -> View:
-    names, space = feature_names(graph), graph._parts.space
+def _features(graph: Skeleton, chosen: Any) -> View:
+    names, space = feature_names(graph), graph.space
     if unknown := [f for f in chosen if f not in names and f not in range(len(names))]:
         raise ValueError(
             f"No feature {listing(unknown)} to lay out by. There are {listing(names)}."
@@ -106,12 +108,14 @@ def _features(graph: SkeletonGraph, chosen: Any) -> View:
     def project(points: Array) -> Array:
         return np.pad(space.restore(points)[:, columns], [(0, 0), (0, 2 - len(columns))])
 
-    positions, (x, y, *_) = project(graph._parts.points), [*(names[c] for c in columns), ""]
+    positions, (x, y, *_) = project(graph.embedded_knots), [*(names[c] for c in columns), ""]
     return View(positions, (x, y), project)
 
 
-def _pca(graph: SkeletonGraph) -> View:
-    points = graph._parts.points
+def _pca(graph: Skeleton) -> View:
+    from sklearn.utils.extmath import randomized_svd
+
+    points = graph.embedded_knots
     centre = points.mean(axis=0)
     spread = (points - centre) / (np.abs(points - centre).max() or 1)
     axes = randomized_svd(spread, 2, random_state=0)[2][:2]
@@ -119,41 +123,38 @@ def _pca(graph: SkeletonGraph) -> View:
     return View((points - centre) @ axes, ("PC 1", "PC 2"), lambda X: (X - centre) @ axes)
 
 
-def _faithful(graph: SkeletonGraph, view: View) -> bool:
+def _is_trustworthy(graph: Skeleton, view: View) -> bool:
     """Do knots that look close lie close, and has each one a neighbour from its own component?"""
     from sklearn.manifold import trustworthiness  # slow to import, and needed only here
 
-    component, linked = graph.components(), graph._parts.nodes["degree"] > 0
-    if (component != component[Locator(view.positions).neighbours()])[linked].any():
+    component, linked = components(graph), graph.node_columns["degree"] > 0
+    if (component != component[NearestKnots(view.positions).neighbours()])[linked].any():
         return False
-    some = slice(None, None, 1 + graph.n_knots // 500)
-    points, positions = graph._parts.points[some], view.positions[some]
-    return len(points) <= 10 or trustworthiness(points, positions) >= FAITHFUL
+    some = slice(None, None, 1 + graph.n_knots // MAX_JUDGED)
+    points, positions = graph.embedded_knots[some], view.positions[some]
+    return len(points) <= MIN_JUDGED or trustworthiness(points, positions) >= MIN_TRUSTWORTHINESS
 
 
-def _force_directed(graph: SkeletonGraph, start: Array, rng: np.random.Generator) -> Array:
-    import igraph
-
-    network = igraph.Graph(graph.n_knots, np.transpose(graph._parts.ends).tolist())
+def _force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
+    network = bare_igraph(graph)
     # Witnesses, unlike densities, are on one scale in tight and in loose clusters.
-    pull = np.maximum(graph._parts.edges["n_witnesses"], 0.1)
+    pull = np.maximum(graph.edge_columns["n_witnesses"], MIN_PULL)
     network.es["pull"] = (pull * graph.n_knots / max(pull.sum(), 1)).tolist()
     pieces = []
-    for _, knots in by_cell(graph.components()):
+    for _, knots in by_cell(components(graph)):
         seed = start[knots] - start[knots].mean(axis=0)
-        seed = seed * (len(knots) ** 0.5 / (np.abs(seed).max() or 1)) + rng.normal(
-            0, 0.1, seed.shape
-        )
+        seed = seed * (len(knots) ** 0.5 / (np.abs(seed).max() or 1))  # about a unit per knot
+        seed += rng.normal(0, JITTER, seed.shape)
         with seeded_igraph(rng):
             found = network.subgraph(knots.tolist()).layout_fruchterman_reingold(
-                "pull", niter=300, seed=seed.tolist()
+                "pull", niter=N_ITERATIONS, seed=seed.tolist()
             )
         places = np.array(found.coords)
-        pieces.append((knots, places / np.sqrt(np.median(Locator(places).spacing()))))
-    return _shelve(pieces, graph.n_knots)
+        pieces.append((knots, places / np.sqrt(np.median(NearestKnots(places).spacing()))))
+    return _pack_side_by_side(pieces, graph.n_knots)
 
 
-def _shelve(pieces: list[tuple[Array, Array]], k: int) -> Array:
+def _pack_side_by_side(pieces: list[tuple[Array, Array]], k: int) -> Array:
     """Set the components' boxes side by side in rows, the tallest first."""
     boxes = np.array([np.ptp(places, axis=0) + 2 for _, places in pieces])
     width = max(boxes[:, 0].max(), 1.3 * np.sqrt(boxes.prod(axis=1).sum()))
@@ -167,9 +168,9 @@ def _shelve(pieces: list[tuple[Array, Array]], k: int) -> Array:
     return positions
 
 
-def _checked(graph: SkeletonGraph, positions: Any) -> Array:
+def _checked(graph: Skeleton, positions: Any) -> Array:
     if isinstance(positions, Mapping):
-        ids = graph._parts.ids.tolist()
+        ids = graph.knot_ids.tolist()
         if missing := [knot for knot in ids if knot not in positions]:
             raise ValueError(f"The layout gives no position for knot {listing(missing)}.")
         positions = [positions[knot] for knot in ids]
@@ -181,15 +182,15 @@ def _checked(graph: SkeletonGraph, positions: Any) -> Array:
     return positions
 
 
-def _interpolator(graph: SkeletonGraph, positions: Array) -> Callable[[Array], Array]:
-    points, find = graph._parts.points, cell_finder(graph)
-    locator, joined = Locator(points), graph.adjacency("length")
-    blur = 0.25 * np.sqrt(np.median(Locator(positions).spacing()))
+def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]:
+    points, find = graph.embedded_knots, cell_finder(graph)
+    search, joined = NearestKnots(points), graph.adjacency("length")
+    blur = 0.25 * np.sqrt(np.median(NearestKnots(positions).spacing()))
 
     def place(X: Array) -> Array:
-        own, other = locator.nearest(X, min(graph.n_knots, 2)).T[[0, -1]]
+        own, other = search.nearest(X, min(graph.n_knots, 2)).T[[0, -1]]
         squared = joined[own, other] ** 2
-        gap = locator.residuals(X, own) - locator.residuals(X, other) + squared
+        gap = search.residuals(X, own) - search.residuals(X, other) + squared
         t = np.maximum(gap, 0) / np.where(squared > 0, 2 * squared, np.inf)
         step = positions[other] - positions[own]
         # However long an edge is drawn, rows stay near their own knot.
@@ -204,7 +205,7 @@ def _interpolator(graph: SkeletonGraph, positions: Array) -> Callable[[Array], A
     return place
 
 
-def sample_rows(graph: SkeletonGraph, X: Any, view: View, most: int) -> tuple[Array, Array]:
+def sample_rows(graph: Skeleton, X: Any, view: View, most: int) -> tuple[Array, Array]:
     """Return the positions and cells of at most `most` rows."""
     rows, find = open_rows(graph, X).sample(most, np.random.default_rng(0)), cell_finder(graph)
 

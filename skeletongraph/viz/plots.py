@@ -5,10 +5,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.spatial import Voronoi
+import scipy
 
+from .._text import printable
 from .._utils import Array, plural
-from ..io.text import printable
+from ..core.skeleton import Skeleton
+from ..segmentation.result import Clustering
 from .layouts import View, make_view, sample_rows
 from .style import CUT_EDGE, EDGE, GREY, RAMP, Colouring, colour_knots, diameters, strengths
 
@@ -16,15 +18,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ..graph import SkeletonGraph
-    from ..segmentation.result import Segmentation
 
-MOST_ROWS = 20_000
-MOST_ENTRIES = 20  # of a legend
+MAX_ROWS = 20_000
+MAX_ENTRIES = 20  # of a legend
 
 
 def plot(
-    graph: SkeletonGraph,
+    graph: Skeleton,
     X: Any = None,
     *,
     layout: Any = "auto",
@@ -70,7 +70,7 @@ def plot(
     view, colouring = make_view(graph, layout), colour_knots(graph, color)
     strength = strengths(graph, weight)
     polygons = _cells(graph, view) if cells else None
-    rows = None if X is None else sample_rows(graph, X, view, MOST_ROWS)
+    rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
     ax = ax or new_axes(6.4, 5.2)
     if rows is not None:
         _draw_rows(ax, *rows, colouring.colours)
@@ -81,14 +81,14 @@ def plot(
         tints = [colour + "33" for colour in colouring.colours]
         shading = PolyCollection(polygons, facecolors=tints, edgecolors="w")
         ax.add_collection(shading, autolim=False).set_zorder(0)
-    for knot, position in zip(graph._parts.ids, view.positions, strict=True) if labels else ():
+    for knot, position in zip(graph.knot_ids, view.positions, strict=True) if labels else ():
         ax.annotate(str(knot), position, (4, 4), textcoords="offset points", fontsize=7)
     if legend:
         _explain(ax, colouring)
     return ax
 
 
-def plot_segmentation(segmentation: Segmentation, X: Any = None, **options: Any) -> Axes:
+def plot_segmentation(segmentation: Clustering, X: Any = None, **options: Any) -> Axes:
     """Draw the graph coloured by cluster. Arguments and result are as in `SkeletonGraph.plot`.
 
     Examples
@@ -101,7 +101,7 @@ def plot_segmentation(segmentation: Segmentation, X: Any = None, **options: Any)
 
 
 def plot_clusters(
-    segmentation: Segmentation, X: Any = None, *, layout: Any = "auto", weight: str | None = None
+    segmentation: Clustering, X: Any = None, *, layout: Any = "auto", weight: str | None = None
 ) -> Figure:
     """Draw one panel per cluster, for the first 36, over a faint copy of the whole graph.
 
@@ -125,8 +125,8 @@ def plot_clusters(
 
     graph, labels = segmentation.graph, segmentation.knot_labels
     view, colours = make_view(graph, layout), colour_knots(graph, "cluster").colours
-    rows = None if X is None else sample_rows(graph, X, view, MOST_ROWS)
-    strength, (a, b) = strengths(graph, weight), graph._parts.ends
+    rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
+    strength, (a, b) = strengths(graph, weight), graph.edge_ends
     sizes = segmentation.summary()["size"].loc[0:].iloc[:36]
     across = max(min(len(sizes), 5), int(np.ceil(len(sizes) ** 0.5)), 1)
     down = max(-(-len(sizes) // across), 1)
@@ -162,9 +162,7 @@ def _draw_rows(ax: Axes, places: Array, cells: Array, colours: list[str]) -> Non
     ax.scatter(x, y, size, shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
 
 
-def _draw_graph(
-    ax: Axes, graph: SkeletonGraph, view: View, colours: list[str], strength: Array
-) -> None:
+def _draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array) -> None:
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba_array
 
@@ -173,8 +171,8 @@ def _draw_graph(
     widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
     # A dense web is drawn fainter, so that it does not turn into a blot.
     ink = min(1, (3 * graph.n_knots / max(graph.n_edges, 1)) ** 0.75)
-    segments = view.positions[np.transpose(graph._parts.ends)]
-    cut = graph._parts.edges.get("is_cut", np.zeros(graph.n_edges)) == 1
+    segments = view.positions[np.transpose(graph.edge_ends)]
+    cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     for chosen, colour, style in ((cut, CUT_EDGE, (0, (3, 2))), (~cut, EDGE, "solid")):
         shown = chosen & ~np.isnan(strength)
         if shown.any():
@@ -204,8 +202,8 @@ def _explain(ax: Axes, colouring: Colouring) -> None:
         ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
     elif colouring.legend:
         entries = list(colouring.legend.items())
-        if len(entries) > MOST_ENTRIES:
-            entries[MOST_ENTRIES - 1 :] = [(f"and {len(entries) - MOST_ENTRIES + 1} more", "none")]
+        if len(entries) > MAX_ENTRIES:
+            entries[MAX_ENTRIES - 1 :] = [(f"and {len(entries) - MAX_ENTRIES + 1} more", "none")]
         dots = [lines.Line2D([], [], color=colour, marker="o", ls="") for _, colour in entries]
         box = ax.legend(
             dots, ["?"] * len(dots), loc="center left", frameon=False, handletextpad=0.2
@@ -218,19 +216,18 @@ def _explain(ax: Axes, colouring: Colouring) -> None:
         box.get_title().set_parse_math(False)
 
 
-def _cells(graph: SkeletonGraph, view: View) -> list[Array]:
-    parts = graph._parts
-    flat = graph.n_features == 2 and parts.space.metric == "euclidean"
+def _cells(graph: Skeleton, view: View) -> list[Array]:
+    flat = graph.n_features == 2 and graph.space.metric == "euclidean"
     if not flat or view.project is None:
         raise ValueError(
             "Voronoi cells can be drawn only for 2 Euclidean columns, laid out as features or by "
             f"PCA. This graph has {plural(graph.n_features, 'column')}."
         )
-    sites = parts.space.embed(parts.sites)
+    sites = graph.space.embed(graph.tessellation.sites)
     centre, reach = sites.mean(axis=0), np.ptp(sites, axis=0).max() or 1
     # Four far corners close the outer cells.
     corners = 100 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
-    diagram = Voronoi(np.vstack([(sites - centre) / reach, corners]))
+    diagram = scipy.spatial.Voronoi(np.vstack([(sites - centre) / reach, corners]))
     vertices = view.project(diagram.vertices * reach + centre)
-    regions = diagram.point_region[np.searchsorted(parts.site_ids, parts.ids)]
+    regions = diagram.point_region[np.searchsorted(graph.tessellation.site_ids, graph.knot_ids)]
     return [vertices[diagram.regions[region]] for region in regions]

@@ -1,17 +1,13 @@
 """Colours and sizes, the same in every view and file."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
-from ..construction.nearest import Locator
-
-if TYPE_CHECKING:
-    from ..graph import SkeletonGraph
+from ..core.skeleton import Skeleton
+from ..rows.nearest import NearestKnots
 
 # Okabe and Ito's colour-blind-safe set, then colours from Paul Tol's muted and light sets.
 PALETTE = (
@@ -22,6 +18,9 @@ PALETTE = (
 GREY = "#bbbbbb"  # noise and missing values
 EDGE, CUT_EDGE = "#555555", "#999999"
 RAMP = "viridis"
+WIDEST_QUANTILE = 0.95  # edges above it are drawn alike
+MIN_DIAMETER, MAX_DIAMETER = 1 / 75, 1 / 24  # of an average knot, in sides of the picture
+AREA_RANGE = (0.1, 9)  # of a knot over the average, so that none vanishes or hides the rest
 
 
 class Colouring(NamedTuple):
@@ -32,9 +31,9 @@ class Colouring(NamedTuple):
     codes: Array = np.empty(0)  # each knot's entry in the legend, or its value on the bar
 
 
-def colour_knots(graph: SkeletonGraph, column: str | None) -> Colouring:
+def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     """Colour by a node column; by default by cluster or anomaly, if the graph has them."""
-    nodes = graph._parts.nodes
+    nodes = graph.node_columns
     if column is None:
         column = next((name for name in ("cluster", "anomaly") if name in nodes), None)
     if column is None:
@@ -86,11 +85,11 @@ def _ramp(column: str, values: Array) -> Colouring:
     return Colouring(column, [colors.to_hex(shade) for shade in shades], {}, (low, high), values)
 
 
-def strengths(graph: SkeletonGraph, weight: str | None) -> Array:
+def strengths(graph: Skeleton, weight: str | None) -> Array:
     """Scale an edge column to 0..1 for widths. A few very strong edges do not flatten the rest."""
-    values = graph._edge_values(graph._main_weight(weight), similarity=True)
+    values = graph.edge_weights(graph.main_weight(weight))
     positive = values[values > 0]
-    return np.minimum(values / (np.quantile(positive, 0.95) if len(positive) else 1), 1)
+    return np.minimum(values / (np.quantile(positive, WIDEST_QUANTILE) if len(positive) else 1), 1)
 
 
 def unit_square(positions: Array, to_scale: bool) -> Array:
@@ -99,9 +98,11 @@ def unit_square(positions: Array, to_scale: bool) -> Array:
     return (positions - positions.min(axis=0)) / np.where(span > 0, span, 1)
 
 
-def diameters(graph: SkeletonGraph, positions: Array, side: float, to_scale: bool) -> Array:
+def diameters(graph: Skeleton, positions: Array, side: float, to_scale: bool) -> Array:
     """Size knots by their rows, for a square of that `side`, so that few of them overlap."""
-    spacing = np.sqrt(np.median(Locator(unit_square(positions, to_scale)).spacing()))
-    usual = min(max(0.8 * spacing, 0.25 / graph.n_knots**0.5, 1 / 75), 1 / 24) * side
-    mass = graph._parts.nodes["mass"]
-    return usual * np.sqrt(np.clip(mass / (mass.mean() or 1), 0.1, 9))
+    spacing = np.sqrt(np.median(NearestKnots(unit_square(positions, to_scale)).spacing()))
+    # Most of the gap to the next knot, or where they crowd a quarter of an even grid's.
+    roomy = max(0.8 * spacing, 0.25 / graph.n_knots**0.5)
+    usual = np.clip(roomy, MIN_DIAMETER, MAX_DIAMETER) * side
+    mass = graph.node_columns["mass"]
+    return usual * np.sqrt(np.clip(mass / (mass.mean() or 1), *AREA_RANGE))

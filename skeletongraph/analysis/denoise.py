@@ -1,0 +1,79 @@
+"""Set aside the rows of lowest density before building."""
+
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array, Seed, as_rng, check_between, check_count
+from ..rows.inputs import training_rows
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block
+
+EXACT_UP_TO = 20_000  # rows; all their pairs take a few seconds
+
+
+def denoise(
+    X: Any,
+    fraction: float = 0.1,
+    *,
+    n_neighbors: int | None = None,
+    metric: str = "euclidean",
+    standardize: bool = False,
+    representation: str | None = None,
+    random_state: Seed = 0,
+) -> Array:
+    """Mark the rows to keep: all but those of lowest nearest-neighbour density.
+
+    A row's density falls with the distance to its `n_neighbors`-th nearest other row. Above 20,000
+    rows, neighbours are counted in a sample of that size, and `n_neighbors` shrinks to match.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d)
+    fraction : float, default 0.1
+        Share of the rows to set aside.
+    n_neighbors : int, optional
+        By default ``round(sqrt(n))``.
+    metric, standardize, representation
+        As in `build`.
+    random_state : int, Generator or None, default 0
+        Seed of the sample.
+
+    Returns
+    -------
+    keep : ndarray of bool, shape (n,)
+        False for noise. Build on ``X[keep]``; ``predict(X)`` then labels the noise too.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_ring(n_noise=100, random_state=0)
+    >>> keep = sg.denoise(X)
+    >>> int((~keep).sum())
+    130
+    >>> sg.build(X[keep], random_state=0).segment(2).predict(X).shape
+    (1300,)
+    """
+    if fraction != 0:
+        check_between("fraction", fraction, 0, 1)
+    rows = training_rows(X, metric, standardize, representation=representation)
+    n, size = len(rows), min(len(rows), EXACT_UP_TO)
+    if n_neighbors is None:
+        n_neighbors = min(round(n**0.5), n - 1)
+    elif check_count("n_neighbors", n_neighbors) >= n:
+        raise ValueError(f"n_neighbors={n_neighbors} must be less than the {n} rows of X.")
+    keep, n_noise = np.ones(n, bool), min(round(fraction * n), n - 1)
+    if not n_noise:
+        return keep
+    sampled = np.sort(as_rng(random_state).choice(n, size, replace=False))
+    search = NearestKnots(rows.take(sampled).block().X.astype(float))
+    rank = int(np.clip(round(n_neighbors * size / n), 1, size - 1))
+
+    def reach(block: Block) -> Array:
+        nearest = (np.partition(tile, rank)[:, : rank + 1] for _, tile in search.distances(block.X))
+        return np.vstack([np.sort(tile)[:, -2:].copy() for tile in nearest])
+
+    distance, with_itself = np.asarray(rows.map(reach, "Neighbours")).T
+    distance[sampled] = with_itself[sampled]
+    keep[np.argsort(distance, kind="stable")[-n_noise:]] = False
+    return keep

@@ -1,0 +1,174 @@
+"""Two samples on one skeleton."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+from scipy import sparse
+
+from ._utils import Array, Seed, plural
+from .building import build
+from .graph import Segmentation, SkeletonGraph
+from .knots.placement import place_knots
+from .rows.inputs import new_rows, training_rows
+from .rows.passes import Rows
+from .rows.threads import using_jobs
+
+
+class Comparison(Segmentation):
+    """The clusters of two samples, from `compare`.
+
+    A `Segmentation` of the rows of ``a`` followed by those of ``b``. Its graph has the node columns
+    ``n_a``, ``n_b`` and ``proportion`` for each cell, and ``cluster_proportion``.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> result = sg.compare([[0], [1], [2], [9]], [[8], [10]], 2, random_state=0)
+    >>> result.labels_a.tolist(), result.labels_b.tolist()
+    ([1, 1, 1, 0], [0, 0])
+    """
+
+    def __repr__(self) -> str:
+        table = self.summary()[["size", "proportion", "p_value"]]
+        text = table.to_string(float_format="{:.3g}".format, max_rows=30)
+        return f"<Comparison: {plural(self.n_clusters, 'cluster')}\n{text}>"
+
+    @property
+    def labels_a(self) -> Array:
+        """Cluster of each row of ``a``."""
+        return self.labels[: self.graph.params["n_rows_a"]]
+
+    @property
+    def labels_b(self) -> Array:
+        """Cluster of each row of ``b``."""
+        return self.labels[self.graph.params["n_rows_a"] :]
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate how each cluster divides between the samples.
+
+        Returns
+        -------
+        DataFrame
+            By cluster: ``size``; its rows ``n_a`` and ``n_b``; the ``proportion`` from ``a`` after
+            weighting both samples to one size; and the ``p_value`` that this is one half.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> sg.compare([[0], [1], [2], [9]], [[8], [10]], 2, random_state=0).summary().round(2)
+                 size  n_a  n_b  proportion  p_value
+        cluster
+        0           3    1    2         0.2     0.75
+        1           3    3    0         1.0     0.68
+        """
+        counts = self.graph.nodes.groupby("cluster")[["n_a", "n_b"]].sum()
+        counts.insert(0, "size", counts.sum(axis=1))
+        proportion, p_value = proportion_test(counts["n_a"].to_numpy(), counts["n_b"].to_numpy())
+        return counts.assign(proportion=proportion, p_value=p_value)
+
+
+def compare(
+    a: Any,
+    b: Any,
+    n_clusters: int | None = None,
+    *,
+    n_knots: int | str = "sqrt",
+    knots: str = "kmeans",
+    method: Any = "average",
+    weight: str = "vd",
+    random_state: Seed = None,
+    **options: Any,
+) -> Comparison:
+    """Find where two samples differ.
+
+    Each sample gets its own knots, so that both are well represented. One graph is built on all
+    knots and rows, and each of its clusters is tested for an even mix of the samples.
+
+    .. warning:: The same rows choose the clusters and test them, so the p-values tend to be too
+       small, as the paper says. Use them to rank clusters, and confirm on new rows.
+
+    Parameters
+    ----------
+    a, b : array-like of shapes (n_a, d) and (n_b, d)
+    n_clusters, method, weight
+        As in `SkeletonGraph.segment`. The default is the paper's average linkage.
+    n_knots, knots
+        The number of knots and the name of their method, for each sample, as in `build`.
+    random_state : int, Generator or None
+        Seed.
+    **options
+        Further arguments of `build`, such as ``standardize``, applied to the pooled rows.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, y = sg.datasets.make_mickey(random_state=0)
+    >>> one_ear = X[y != 2]
+    >>> table = sg.compare(X, one_ear, 3, method="single", random_state=0).summary()
+    >>> table["proportion"].round(2).tolist()
+    [0.48, 0.48, 1.0]
+    """
+    if "sample_weight" in options:
+        raise ValueError("compare takes no sample_weight: its p-values count rows.")
+    pooled, n_a = _pool(a, b, options.pop("representation", None))
+    with using_jobs(options.get("n_jobs")):
+        space = {name: options[name] for name in ("metric", "standardize") if name in options}
+        rows, hook = training_rows(pooled, **space), KnotsPerSample(n_a, knots, n_knots)
+        graph = build(rows, knots=hook, random_state=random_state, **options)
+    recipe = {"n_knots": n_knots, "knots": repr(hook), "n_rows_a": n_a}
+    graph = graph.replace(params=graph.params | recipe)
+    labels = graph.segment(n_clusters, method=method, weight=weight).knot_labels
+    return Comparison(_with_shares(graph, n_a, labels), labels)
+
+
+def proportion_test(n_a: Array, n_b: Array) -> tuple[Array, Array]:
+    """Weigh the larger sample down, and test each share with a continuity correction."""
+    smaller = min(n_a.sum(), n_b.sum())
+    a, b = n_a * (smaller / n_a.sum()), n_b * (smaller / n_b.sum())
+    return a / (a + b), 2 * scipy.special.ndtr(-np.maximum(np.abs(a - b) - 1, 0) / np.sqrt(a + b))
+
+
+@dataclass(frozen=True)
+class KnotsPerSample:
+    """A knot method for the pooled rows, whose first `n_a` are sample a."""
+
+    n_a: int
+    knots: str
+    n_knots: int | str
+
+    def __call__(self, rows: Rows, n_knots: int, rng: np.random.Generator) -> Array:
+        samples = rows.take(slice(self.n_a)), rows.take(slice(self.n_a, None))
+        return np.vstack([place_knots(s, s, self.knots, self.n_knots, rng)[0] for s in samples])
+
+
+def _pool(a: Any, b: Any, representation: str | None) -> tuple[Rows, int]:
+    name = "a"
+    try:
+        first = training_rows(a, representation=representation).local()
+        name = "b"
+        second = training_rows(new_rows(b, first.space, first.n_features, "sample a")).local()
+    except ValueError as error:
+        raise ValueError(f"In sample {name}: {error}") from None
+    if sparse.issparse(first.data) or sparse.issparse(second.data):
+        data = sparse.vstack([sparse.csr_array(s.data) for s in (first, second)], format="csr")
+    else:
+        data = np.vstack([first.data, second.data])
+    return Rows(data, first.space), len(first)
+
+
+def _with_shares(graph: SkeletonGraph, n_a: int, labels: Array) -> SkeletonGraph:
+    a, b = (np.bincount(s, minlength=graph.n_knots) for s in np.split(graph.assignments, [n_a]))
+    _, cluster = np.unique(labels, return_inverse=True)
+    return graph.with_node_data(
+        n_a=a,
+        n_b=b,
+        proportion=proportion_test(a, b)[0],
+        cluster_proportion=proportion_test(*(np.bincount(cluster, n) for n in (a, b)))[0][cluster],
+    )

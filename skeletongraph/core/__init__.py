@@ -1,0 +1,1 @@
+"""The skeleton: its data, invariants and accessors."""

@@ -1,0 +1,65 @@
+"""Columns of a graph. Each is bool, int64, float64 or text, so that every file can hold it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array, listing
+
+KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
+
+
+def kind_of(column: Array) -> str:
+    """Return the GraphML name of a column's type."""
+    return KINDS[column.dtype.kind]
+
+
+def as_column(name: str, values: Any) -> Array:
+    """Convert to one of the four types. Missing numbers become NaN and missing text None."""
+    if getattr(values, "ndim", 1) != 1:
+        raise ValueError(f"Column {name!r} must be 1-D, but its shape is {np.shape(values)}.")
+    series = pd.Series(values if hasattr(values, "dtype") else list(values))
+    if isinstance(series.dtype, pd.CategoricalDtype):
+        series = series.astype(object)
+    found, missing = pd.api.types.infer_dtype(series.dropna()), series.isna().to_numpy()
+    if found == "boolean" and not missing.any():
+        return series.to_numpy(bool)
+    if found == "integer" and not missing.any() and series.between(-(2**63), 2**63 - 1).all():
+        return series.to_numpy(np.int64)
+    if not len(series) and not hasattr(values, "dtype"):
+        return np.empty(0)
+    if found in ("boolean", "integer", "floating", "mixed-integer-float", "decimal"):
+        return series.astype(object).where(~missing, np.nan).to_numpy(float)
+    if found == "complex" or any(map(pd.api.types.is_list_like, series)):
+        raise ValueError(f"Column {name!r} must hold one number, boolean or text per entry.")
+    text = [None if gap else str(value) for value, gap in zip(series, missing, strict=True)]
+    return np.array(text, dtype=object)
+
+
+def label_codes(column: Array) -> Array:
+    """Number a column's labels in sorted order. Missing ones, and -1, stay -1."""
+    return pd.factorize(pd.Series(column).mask(column == -1), sort=True)[0]
+
+
+def align(name: str, values: Any, keys: list[Any], what: str) -> Array:
+    """Make a column from a sequence in the order of `keys`, a mapping by key, or one value."""
+    if isinstance(values, pd.Series):
+        by_key = values.index.is_unique and pd.Index(keys).isin(values.index).all()
+        if by_key:
+            values = values.loc[keys]
+        elif not values.index.equals(pd.RangeIndex(len(values))):
+            values = values.to_dict()
+    if isinstance(values, Mapping):
+        if keys and not any(key in values for key in keys):
+            raise ValueError(f"The keys of {name!r} are not {what}s, such as {listing(keys, 3)}.")
+        values = [values.get(key) for key in keys]
+    elif not pd.api.types.is_list_like(values):
+        return as_column(name, [values]).repeat(len(keys))
+    column = as_column(name, values)
+    if len(column) != len(keys):
+        raise ValueError(
+            f"{name!r} has {len(column)} values, but the graph has {len(keys)} {what}s."
+        )
+    return column

@@ -1,0 +1,88 @@
+"""What holds in every skeleton, whether it was built, derived or read from a file."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._utils import Array
+from ..rows.passes import MAX_VALUE
+from ..rows.space import METRICS, Space
+from .tessellation import Tessellation
+
+MAX_KNOTS = 100_000
+NODE_COLUMNS = ("knot", "n_points", "mass", "radius", "inertia", "degree")
+EDGE_COLUMNS = ("source", "target", "length", "n_witnesses")
+
+Columns: TypeAlias = Mapping[str, Array]
+
+
+def check_skeleton(cells: Tessellation, nodes: Columns, edges: Columns, space: Space) -> None:
+    _check_sites(cells)
+    _check_space(space, cells.sites.shape[1])
+    _check_table(nodes, NODE_COLUMNS[:-1])  # the degree is derived
+    _check_table(edges, EDGE_COLUMNS)
+    ids = nodes["knot"]
+    _require(_are_ids(ids) and np.isin(ids, cells.site_ids).all(), "a knot is unknown")
+    _check_ends(edges, ids)
+    _check_rows(cells)
+
+
+def _check_sites(cells: Tessellation) -> None:
+    sites, ids, merged_into = cells.sites, cells.site_ids, cells.merged_into
+    _require(sites.ndim == 2 and sites.size and sites.dtype == float, "it has no knots")
+    _require((np.abs(sites) < MAX_VALUE).all(), "a knot's coordinates are not finite")
+    _require(_are_ids(ids) and len(ids) == len(sites), "its knot ids are repeated or invalid")
+    if merged_into is not None:
+        valid = merged_into.shape == ids.shape and merged_into.dtype == np.int64
+        known = valid and np.isin(merged_into, [-1, *ids]).all()
+        _require(known, "a cell is merged into an unknown knot")
+
+
+def _check_space(space: Space, n_features: int) -> None:
+    _require(space.metric in METRICS, f"its metric {space.metric!r} is unknown")
+    for per_feature in (space.offset, space.scale, space.feature_names):
+        fits = per_feature is None or len(per_feature) == n_features
+        _require(fits, "its features do not match its coordinates")
+    if space.scale is not None or space.offset is not None:
+        scaling = np.array([space.scale, space.offset], float)
+        _require(np.isfinite(scaling).all() and scaling[0].min() > 0, "its scaling is invalid")
+
+
+def _check_table(table: Columns, required: tuple[str, ...]) -> None:
+    for name in required:
+        _require(name in table, f"column {name!r} is missing")
+        column = table[name]
+        valid = column.dtype.kind in "if" and (np.isfinite(column) & (column >= 0)).all()
+        _require(valid, f"column {name!r} has missing, negative or non-numeric values")
+    shapes = {column.shape for column in table.values()}
+    _require(shapes == {(table[required[0]].size,)}, "its columns differ in length")
+
+
+def _check_ends(edges: Columns, ids: Array) -> None:
+    source, target = edges["source"], edges["target"]
+    known = np.isin([source, target], ids).all()
+    _require(known and source.dtype == target.dtype == np.int64, "an edge has an unknown knot")
+    _require((source < target).all() and edges["length"].all(), "an edge is a loop")
+    _require((np.diff(source * MAX_KNOTS + target) > 0).all(), "an edge is repeated")
+
+
+def _check_rows(cells: Tessellation) -> None:
+    sites, weights = cells.assignments, cells.sample_weight
+    if isinstance(sites, np.ndarray):
+        valid = sites.ndim == 1 and sites.dtype.kind == "i"
+        _require(valid and np.isin(sites, cells.site_ids).all(), "a row has an unknown knot")
+    if weights is not None:
+        valid = weights.shape == np.shape(sites) and weights.dtype == float
+        _require(valid and np.isfinite(weights).all(), "its row weights are invalid")
+
+
+def _are_ids(ids: Array) -> bool:
+    if ids.dtype != np.int64 or ids.ndim != 1 or not len(ids):
+        return False
+    return bool(ids.min() >= 0 and ids.max() < MAX_KNOTS and (np.diff(ids) > 0).all())
+
+
+def _require(condition: Any, fault: str) -> None:
+    if not condition:
+        raise ValueError(f"Not a valid skeleton: {fault}.")

@@ -1,0 +1,75 @@
+"""Passes over new rows, against the knots of an existing graph."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array
+from ..rows.inputs import new_rows
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Rows
+from .skeleton import Skeleton
+
+
+def assign(graph: Skeleton, X: Any) -> Any:
+    """Find the nearest knot of each row.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d)
+        Rows with the columns that the graph was built from.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        Knot ids, and -1 where the nearest knot was dropped from the graph.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
+    >>> g.assign([[10], [-2]]).tolist()
+    [1, 0]
+    """
+    return per_cell(graph, X, graph.knot_ids)
+
+
+def members(graph: Skeleton, knot: int) -> Array:
+    """List the training rows in a knot's cell.
+
+    Parameters
+    ----------
+    knot : int
+        A knot id.
+
+    Returns
+    -------
+    ndarray of shape (n_points,)
+        Row positions, ascending.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> sg.build([[0], [3], [1], [4]], knots=[[0.5], [3.5]]).members(1).tolist()
+    [1, 3]
+    """
+    graph.knot_positions([knot])
+    return np.asarray(np.flatnonzero(graph.assignments == knot))
+
+
+def open_rows(graph: Skeleton, X: Any) -> Rows:
+    return new_rows(X, graph.space, graph.n_features)
+
+
+def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
+    """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
+    search = NearestKnots(graph.space.embed(graph.tessellation.sites))
+    position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
+    return lambda X: position[search.nearest(X)[:, 0]]
+
+
+def per_cell(graph: Skeleton, X: Any, values: Array) -> Any:
+    """Give each row of `X` its knot's integer in `values`, or -1."""
+    find, table = cell_finder(graph), np.append(values, -1)
+    return open_rows(graph, X).map(lambda block: table[find(block.X)], "Assigning")

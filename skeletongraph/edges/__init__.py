@@ -1,0 +1,1 @@
+"""Which knots are joined, and what their edges weigh."""

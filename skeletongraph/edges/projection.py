@@ -1,0 +1,153 @@
+"""Rows projected onto edges, which every kernel weight starts from.
+
+Work is grouped by knot: the rows near a knot, taken relative to it, meet all of its edges in one
+small float64 product. So each edge is handled as two halves, one seen from either end.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .._utils import Array
+from ..core.skeleton import Skeleton
+from ..rows.cells import by_cell
+from ..rows.nearest import TILE_SIZE, NearestKnots
+from ..rows.passes import Block, Rows, Summary
+from ..rows.threads import slices
+
+SAMPLE_PER_KNOT = 100  # rows for a costly weight; TD is then typically within a tenth
+MIN_SAMPLE = 20_000  # so few rows are cheap at any number of knots
+MAX_EXTENT = 1e3  # in shortest edges; squaring a larger one leaves too few digits for t
+MAX_MARKS = 2**24  # pairs of a row and a knot marked at once
+ROUNDING = 1e-9  # relative slack for comparisons of sums
+MIN_VARIANCE = 1e-12  # of the squared length; less is rounding, and the rows coincide
+
+
+class Projection(NamedTuple):
+    """Some rows seen from one knot."""
+
+    halves: slice  # the knot's half-edges
+    members: Array  # (r,) positions of the rows in their block
+    squared: Array  # (r,) squared distance from the knot, if asked for
+    t: Array  # (r, degree) position along each half-edge, 0 at the knot
+
+
+class HalfEdges:
+    """Both halves of every edge, sorted by the knot that they start from."""
+
+    def __init__(self, graph: Skeleton) -> None:
+        source, target = graph.edge_ends
+        order = np.argsort(np.concatenate([source, target]), kind="stable")
+        self.knots = graph.embedded_knots
+        self.start = np.concatenate([source, target])[order]
+        self.end = np.concatenate([target, source])[order]
+        self.edge = np.tile(np.arange(len(source)), 2)[order]
+        self.sign = np.where(order < len(source), 1, -1)  # +1 if it runs from source to target
+        self.length = graph.edge_columns["length"][self.edge]
+        self._bounds = np.searchsorted(self.start, np.arange(len(self.knots) + 1)).tolist()
+
+    def __len__(self) -> int:
+        return len(self.edge)
+
+    def project(
+        self, X: Array, groups: Iterable[tuple[int, Array]], measure: bool = False
+    ) -> Iterator[Projection]:
+        """Project each group of rows onto the edges of its knot."""
+        for knot, members in groups:
+            halves = slice(*self._bounds[knot : knot + 2])
+            if halves.start == halves.stop:
+                continue
+            directions = self.knots[self.end[halves]]
+            directions -= self.knots[knot]
+            directions /= self.length[halves, None]
+            size = max(TILE_SIZE // len(directions), 1)
+            for first in range(0, len(members), size):
+                some = members[first : first + size]
+                t, squared = np.empty((len(some), len(directions))), np.empty(len(some) * measure)
+                for part in slices(len(some), max(TILE_SIZE // 8 // X.shape[1], 8)):
+                    offsets = X.take(some[part], axis=0).astype(float, copy=False)
+                    offsets -= self.knots[knot]
+                    np.matmul(offsets, directions.T, out=t[part])
+                    if measure:
+                        squared[part] = np.matmul(offsets[:, None], offsets[..., None]).ravel()
+                yield Projection(halves, some, squared, t)
+
+    def project_nearby(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
+        """Project onto each knot's edges at least the rows within its reach."""
+        search, k = NearestKnots(self.knots), len(self.knots)
+        # Many knots reach each row. On wide data it is quicker to get every t from one product,
+        # which squares the knots' extent, and so needs that to be modest.
+        if k > X.shape[1] or np.ptp(self.knots, axis=0).max() > MAX_EXTENT * self.length.min():
+            for part in slices(len(X), MAX_MARKS // k):
+                near = (
+                    part.start + np.flatnonzero(n) for n in search.within(X[part], squared_reach)
+                )
+                yield from self.project(X, enumerate(near), measure=True)
+            return
+        squared = np.empty((k, len(X)))
+        for part, tile in search.distances(X):
+            squared[:, part] = tile.T
+        for knot in np.unique(self.start).tolist():
+            halves = slice(*self._bounds[knot : knot + 2])
+            members = np.flatnonzero(squared[knot] <= squared_reach[knot] * (1 + ROUNDING))
+            own, length = squared[knot, members], self.length[halves]
+            # t = (|x - c_j|^2 - |x - c_l|^2 + L^2) / 2L, by the law of cosines.
+            t = own[:, None] - squared[self.end[halves], members[:, None]]
+            yield Projection(halves, members, own, (t + length**2) / (2 * length))
+
+    def fold(self, values: Array) -> Array:
+        """Add the two halves of each edge."""
+        return np.bincount(self.edge, values, len(self) // 2).astype(float)
+
+
+class TrainingRows:
+    """A graph with its training rows, and what its weights can share."""
+
+    def __init__(self, graph: Skeleton, rows: Rows) -> None:
+        self.graph = graph
+        self.rows = rows  # with `cells` filled in
+        self.length = graph.edge_columns["length"]
+        self.total = float(graph.params["total_weight"])
+        self.sampled: int | None = None
+
+    @cached_property
+    def halves(self) -> HalfEdges:
+        return HalfEdges(self.graph)
+
+    @cached_property
+    def pair_counts(self) -> Array:
+        """The number of rows in the two cells of each edge."""
+        return self.halves.fold(self.graph.node_columns["n_points"][self.halves.start])
+
+    @cached_property
+    def spread(self) -> Array:
+        """The standard deviation along each edge of its two cells' rows; L / 2 if there is none."""
+        halves, count = self.halves, self.pair_counts
+
+        def moments(block: Block) -> Summary:
+            first, second = np.zeros((2, len(halves)))
+            for projected in halves.project(block.X, by_cell(block.cells)):
+                w, t = block.weights[projected.members], projected.t
+                t -= halves.length[projected.halves] / 2
+                first[projected.halves] += w @ t
+                second[projected.halves] += w @ np.square(t, out=t)
+            return halves.fold(first * halves.sign), halves.fold(second)
+
+        first, second = self.rows.reduce(moments, "Bandwidths")
+        with np.errstate(divide="ignore", invalid="ignore"):
+            variance = (second - first * (first / count)) / (count - 1)
+        defined = (count > 1 + ROUNDING) & (variance > MIN_VARIANCE * self.length**2)
+        return np.sqrt(np.where(defined, variance, self.length**2 / 4))
+
+    def sample(self, size: int | str | None = "auto", seed: int = 0, cells: bool = True) -> Rows:
+        """Return the rows, or for a costly weight on many of them a uniform sample."""
+        if isinstance(size, str):
+            size = max(SAMPLE_PER_KNOT * self.graph.n_knots, MIN_SAMPLE)
+        rows = self.rows if cells else replace(self.rows, cells=None)
+        if size is None or size >= len(rows):
+            return rows
+        self.sampled = size
+        return rows.sample(size, np.random.default_rng(seed))

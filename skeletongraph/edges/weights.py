@@ -1,0 +1,89 @@
+"""Add weight columns to a graph, from names, configured weights or the user's functions."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._utils import choose, hook_name
+from ..core.invariants import EDGE_COLUMNS
+from ..core.skeleton import SkeletonT
+from ..rows.passes import Rows
+from .densities import (
+    AverageDistance,
+    FaceDensity,
+    TubeDensity,
+    VoronoiDensity,
+    Weight,
+    assign_training_rows,
+)
+from .projection import TrainingRows
+
+WeightHook: TypeAlias = Callable[[Any, Any], Any]  # f(graph, X)
+Weights: TypeAlias = str | Iterable[str] | Mapping[str, str | WeightHook]
+
+WEIGHTS: dict[str, WeightHook] = {
+    "vd": VoronoiDensity(),
+    "fd": FaceDensity(),
+    "td": TubeDensity(),
+    "ad": AverageDistance(),
+}
+
+
+def with_weights(graph: SkeletonT, X: Any, weights: Weights) -> SkeletonT:
+    """Return a graph with more edge weights.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d)
+        The rows that the graph was built from.
+    weights : str, sequence of str, or mapping
+        As in `build`.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X = [[0], [1], [2], [3]]
+    >>> g = sg.build(X, knots=[[0.5], [2.5]], weights=["vd"])
+    >>> g.with_weights(X, "ad").edges["ad"].tolist()
+    [0.5]
+    """
+    hooks = resolve_weights(weights)
+    return weigh(graph, assign_training_rows(graph, X).rows, X, hooks)
+
+
+def resolve_weights(weights: Weights) -> dict[str, WeightHook]:
+    if not isinstance(weights, Mapping):
+        names: list[Any] = (
+            [weights] if isinstance(weights, str) or callable(weights) else list(weights)
+        )
+        if any(map(callable, names)):
+            raise ValueError("A weight that is a function needs a column: weights={'name': f}.")
+        weights = {name: name for name in names}
+    for name in weights:
+        if not isinstance(name, str) or name in EDGE_COLUMNS:
+            raise ValueError(f"{name!r} cannot name a weight column.")
+    return {
+        name: hook if callable(hook) else choose("weight", hook, WEIGHTS)
+        for name, hook in weights.items()
+    }
+
+
+def weigh(graph: SkeletonT, rows: Rows, X: Any, hooks: Mapping[str, WeightHook]) -> SkeletonT:
+    """Add the columns in order, so that a user's function sees those before its own."""
+    training, params = TrainingRows(graph, rows), graph.params
+    for name, hook in hooks.items():
+        training.sampled = None
+        if isinstance(hook, Weight):
+            values = hook.measure(training) if graph.n_edges else np.empty(0)
+        else:
+            values = hook(graph, X)
+            if np.ndim(values) == 0 and not isinstance(values, Mapping):
+                raise ValueError(f"Weight {name!r} must return a value per edge, not {values!r}.")
+        graph = graph.with_edge_data(**{name: values})
+        graph.edge_weights(name)
+        params["weights"][name] = repr(hook) if isinstance(hook, Weight) else hook_name(hook)
+        params["sample_sizes"].pop(name, None)
+        if training.sampled:
+            params["sample_sizes"][name] = int(training.sampled)
+    return graph.replace(params=params)

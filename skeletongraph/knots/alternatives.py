@@ -1,0 +1,121 @@
+"""The alternatives to k-means that the paper names. Each is ``f(X, n_knots, random_state)``."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array, Seed, as_rng
+from ..core.columns import as_column, label_codes
+from ..rows.cells import by_cell, cell_sums
+from ..rows.inputs import training_rows
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block, Rows
+from ..rows.space import squared_norms
+from .kmeans import KMeansKnots, cell_means, draw_sample
+
+N_ROUNDS = 30  # of the map and of k-medians; both have settled by then
+SOM_FINAL_WIDTH = 0.2  # in grid steps: the last rounds are plain k-means
+
+
+@dataclass(frozen=True, eq=False)
+class LabelKnots:
+    """Knots from an existing labelling: the mean of each label's rows, in order of the labels.
+
+    Cells are still the rows nearest to each knot, so they can differ from the labelling.
+
+    Parameters
+    ----------
+    labels : array-like of shape (n,)
+        Numbers or text. Rows labelled -1, or not at all, place no knot.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> sg.build([[0], [1], [3], [4]], knots=sg.LabelKnots(["a", "a", "b", "b"])).knots.tolist()
+    [[0.5], [3.5]]
+    """
+
+    labels: Any = field(repr=False)
+
+    def __call__(self, X: Any, n_knots: int | None = None, random_state: Seed = None) -> Array:
+        """Return a knot per label, shape (k, d), whatever `n_knots` is."""
+        rows, labels = training_rows(X), as_column("labels", self.labels)
+        if len(labels) != len(rows):
+            raise ValueError(f"There are {len(labels)} labels, but X has {len(rows)} rows.")
+        cells = label_codes(labels)
+        weights = (cells >= 0) * (1.0 if rows.weights is None else rows.weights)
+        if not weights.any():
+            raise ValueError("No row has a label: each is -1, missing or of weight zero.")
+        rows = replace(rows, cells=np.maximum(cells, 0), weights=weights)
+        return rows.space.restore(cell_means(rows, cells.max() + 1))
+
+
+def subsample(X: Any, n_knots: int, random_state: Seed = None) -> Array:
+    """Draw distinct rows at random."""
+    rng = as_rng(random_state)
+    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    return rows.space.restore(_draw(points, weights, n_knots, rng))
+
+
+def coreset(X: Any, n_knots: int, random_state: Seed = None) -> Array:
+    """Draw the lightweight coreset of Bachem, Lucic and Krause (2018), which favours far rows."""
+    rng = as_rng(random_state)
+    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    far = weights * squared_norms(points - np.average(points, axis=0, weights=weights))
+    chance = weights / weights.sum() + far / (far.sum() or 1)
+    return rows.space.restore(_draw(points, chance, n_knots, rng))
+
+
+def som(X: Any, n_knots: int, random_state: Seed = None) -> Array:
+    """Train Kohonen's batch self-organising map on a square grid."""
+    rng = as_rng(random_state)
+    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    knots = _draw(points, weights, n_knots, rng)
+    k, side = len(knots), int(np.ceil(np.sqrt(len(knots))))
+    steps = np.subtract.outer(np.arange(side), np.arange(side)) ** 2
+
+    def blur(values: Array, width: float) -> Array:
+        kernel = np.exp(-steps / (2 * width**2))
+        grid = np.pad(values, [(0, side**2 - k), (0, 0)]).reshape(side, side, -1)
+        return (kernel @ np.tensordot(kernel, grid, 1)).reshape(side**2, -1)[:k]
+
+    for width in np.geomspace(side / 2, SOM_FINAL_WIDTH, N_ROUNDS):
+        cells = NearestKnots(knots).nearest(points)[:, 0]
+        mass = blur(np.bincount(cells, weights, k)[:, None], width)
+        np.divide(blur(cell_sums(points, cells, weights, k), width), mass, knots, where=mass > 1e-9)
+    return rows.space.restore(knots)
+
+
+def kmedians(X: Any, n_knots: int, random_state: Seed = None) -> Array:
+    """From k-means knots, alternate city-block cells with column-wise medians."""
+    from sklearn.metrics import pairwise_distances_argmin
+
+    rng = as_rng(random_state)
+    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    knots = rows.space.embed(KMeansKnots()(rows, n_knots, rng))
+    for _ in range(N_ROUNDS):
+        cells, before = pairwise_distances_argmin(points, knots, metric="manhattan"), knots
+        knots = np.array([_median(points[rows], weights[rows]) for _, rows in by_cell(cells)])
+        if np.array_equal(knots, before):
+            break
+    return rows.space.restore(knots)
+
+
+def _sample(X: Any, n_knots: int, rng: np.random.Generator) -> tuple[Rows, Block]:
+    sample = draw_sample(training_rows(X), n_knots, rng)
+    block = sample.block()
+    return sample, block._replace(X=block.X.astype(float))
+
+
+def _draw(points: Array, chance: Array, size: int, rng: np.random.Generator) -> Array:
+    distinct, which = np.unique(points, axis=0, return_inverse=True)
+    chance = np.bincount(which.ravel(), chance)
+    return rng.choice(distinct, min(size, len(distinct)), replace=False, p=chance / chance.sum())
+
+
+def _median(points: Array, weights: Array) -> Array:
+    order = np.argsort(points, axis=0)
+    below, half = np.cumsum(weights[order], axis=0), weights.sum() / 2
+    middle = np.array([(below < half).sum(axis=0), (below <= half).sum(axis=0)])
+    return np.take_along_axis(points, np.take_along_axis(order, middle, 0), 0).mean(axis=0)

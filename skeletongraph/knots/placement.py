@@ -1,0 +1,95 @@
+"""Choose how many knots there are and where they lie."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .._utils import Array, check_count, choose, hook_name, listing
+from ..core.invariants import MAX_KNOTS
+from ..rows.inputs import as_matrix
+from ..rows.passes import MAX_VALUE, Rows
+from .alternatives import LabelKnots, coreset, kmedians, som, subsample
+from .kmeans import KMeansKnots
+
+METHODS: dict[str, Callable[..., Array]] = {
+    "kmeans": KMeansKnots(),
+    "subsample": subsample,
+    "coreset": coreset,
+    "som": som,
+    "kmedians": kmedians,
+}
+CONFIGURABLE = (KMeansKnots, LabelKnots)
+AUTO_FACTOR = 2.5  # times the paper's number
+MIN_CELL_ROWS = 7
+AUTO_LIMIT = 300  # for speed
+
+
+def count_knots(n_knots: int | str, n_rows: int) -> int:
+    if isinstance(n_knots, str):
+        root = np.sqrt(n_rows)
+        # More knots follow a shape better, until cells have too few rows to witness their edges.
+        rules = {
+            "sqrt": root,
+            "auto": max(root, min(AUTO_FACTOR * root, n_rows / MIN_CELL_ROWS, AUTO_LIMIT)),
+        }
+        return min(round(choose("n_knots", n_knots, rules)), MAX_KNOTS)
+    count = check_count("n_knots", n_knots)
+    if count > n_rows:
+        raise ValueError(f"n_knots={count} is more than the {n_rows} rows of X.")
+    if count > MAX_KNOTS:
+        raise ValueError(f"n_knots={count} is more than the limit of {MAX_KNOTS}.")
+    return count
+
+
+def place_knots(
+    X: Any, rows: Rows, knots: Any, n_knots: int | str, rng: np.random.Generator
+) -> tuple[Array, bool]:
+    """Return distinct knots in the user's units, and whether they were given as an array."""
+    if not isinstance(knots, str) and not callable(knots):
+        given = _checked(knots, rows, "knots")
+        if not isinstance(n_knots, str) and n_knots != len(given):
+            raise ValueError(f"n_knots={n_knots}, but {len(given)} knots are given.")
+        if len(first := _distinct(given, rows)) < len(given):
+            repeats = np.setdiff1d(np.arange(len(given)), first)
+            raise ValueError(
+                f"Given knots must differ, but {listing(repeats)} repeat earlier ones."
+            )
+        return given, True
+    method = knots if callable(knots) else choose("knot method", knots, METHODS)
+    # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
+    takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
+    found = method(rows if takes_rows else X, count_knots(n_knots, len(rows)), rng)
+    found = _checked(found, rows, "The result of the knot method")
+    return found[_distinct(found, rows)], False
+
+
+def describe_knots(knots: Any) -> str:
+    """Name the method for the graph's parameters."""
+    if type(knots) in CONFIGURABLE:
+        return repr(knots)
+    return hook_name(knots) if isinstance(knots, str) or callable(knots) else "given"
+
+
+def _distinct(knots: Array, rows: Rows) -> Array:
+    first: dict[bytes, int] = {}
+    for position, point in enumerate(rows.space.embed(knots) + 0.0):  # -0.0 becomes 0.0
+        first.setdefault(point.tobytes(), position)
+    return np.array(list(first.values()))
+
+
+def _checked(knots: Any, rows: Rows, name: str) -> Array:
+    points, names = as_matrix(knots, name)
+    points = (points.toarray() if sparse.issparse(points) else points).astype(float)
+    known = rows.space.feature_names
+    if points.shape[1] != rows.n_features:
+        raise ValueError(f"{name} has {points.shape[1]} columns, but X has {rows.n_features}.")
+    if names and known and names != known and set(names) & set(known):
+        raise ValueError(f"{name} has columns {listing(names)}, but X has {listing(known)}.")
+    if len(points) > MAX_KNOTS:
+        raise ValueError(f"{name} has {len(points)} rows, more than the limit of {MAX_KNOTS}.")
+    if len(bad := np.argwhere(~(np.abs(points) < MAX_VALUE))):
+        row, column = bad[0]
+        raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
+    return points

@@ -1,0 +1,63 @@
+"""From a file to a skeleton graph."""
+
+from .graph import SkeletonGraph
+from .io.archive import read_archive
+from .io.files import PathLike
+from .io.graphml_reader import parse_graphml
+
+
+def load(path: PathLike) -> SkeletonGraph:
+    """Read a graph that `SkeletonGraph.save` wrote. No code in the file can run.
+
+    Parameters
+    ----------
+    path : str or path-like
+
+    Returns
+    -------
+    SkeletonGraph
+        If it has a ``cluster`` column, ``segment(column="cluster")`` gives those clusters again.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is of another kind, is past a limit, or comes from a later release.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).segment(2).graph.save("tiny.npz")
+    >>> sg.load("tiny.npz").segment(column="cluster").labels.tolist()
+    [0, 0, 1, 1]
+    """
+    return read_archive(path, SkeletonGraph)
+
+
+def read_graphml(path: PathLike) -> SkeletonGraph:
+    """Read a graph that `SkeletonGraph.to_graphml` wrote.
+
+    The file may since have been saved by Gephi, networkx or igraph. Columns added there come back
+    as columns, and knots or edges deleted there stay deleted.
+
+    Parameters
+    ----------
+    path : str or path-like
+
+    Returns
+    -------
+    SkeletonGraph
+        Without ``assignments``, as GraphML holds nothing per row. Use ``assign`` or ``predict``.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, is not a skeleton, or comes from a later release.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_graphml("tiny.graphml")
+    >>> sg.read_graphml("tiny.graphml").assign([[5]]).tolist()
+    [1]
+    """
+    return parse_graphml(path, SkeletonGraph)

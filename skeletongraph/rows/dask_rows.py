@@ -1,0 +1,115 @@
+"""Rows in a Dask array. Each chunk becomes plain `Rows` on a worker, and runs the same passes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from typing import Any, ClassVar
+
+import dask
+import dask.array as da
+import numpy as np
+from scipy import sparse
+
+from .._utils import Array
+from .passes import Block, Rows, Summary, add
+from .threads import using_jobs
+
+FAN_IN = 8  # summaries added per task, so that no worker holds them all
+
+
+@dataclass(frozen=True, eq=False)
+class DaskRows(Rows):
+    """Only summaries and samples reach the client. Results per row stay lazy."""
+
+    is_local: ClassVar[bool] = False
+
+    def reduce(self, function: Callable[[Block], Summary], label: str) -> Summary:
+        tasks = self._run_on_chunks("reduce", function, label)
+        while len(tasks) > 1:
+            groups = (tasks[i : i + FAN_IN] for i in range(0, len(tasks), FAN_IN))
+            tasks = [dask.delayed(_total)(*group) for group in groups]
+        return tasks[0].compute()
+
+    def map(self, function: Callable[[Block], Array], label: str) -> Any:
+        like = function(Block(np.ones((1, self.n_features)), np.ones(1), np.zeros(1, int)))
+        tasks, sizes = self._run_on_chunks("map", function, label), self.data.chunks[0]
+        shapes = [(size, *like.shape[1:]) for size in sizes if size]
+        return da.concatenate(
+            [da.from_delayed(t, shape, like.dtype) for t, shape in zip(tasks, shapes, strict=True)]
+        )
+
+    def take(self, index: Array | slice) -> Rows:
+        index = np.arange(*index.indices(len(self))) if isinstance(index, slice) else index
+        tasks = []
+        for start, stop, chunk in self._chunks():
+            first, last = np.searchsorted(index, [start, stop])
+            if first < last:
+                tasks.append(chunk.take(index[first:last] - start))
+        pieces = dask.compute(*tasks)
+
+        def joined(name: str) -> Any:
+            arrays = [getattr(piece, name) for piece in pieces]
+            if sparse.issparse(arrays[0]):
+                return sparse.vstack(arrays, format="csr")
+            return None if arrays[0] is None else np.concatenate(arrays)
+
+        return Rows(joined("data"), self.space, joined("weights"), joined("cells"), self.checked)
+
+    def local(self) -> Rows:
+        return self.take(slice(None))
+
+    def _chunks(self) -> list[tuple[int, int, Any]]:
+        """Return the span and the delayed `Rows` of each chunk that has rows."""
+        sizes = self.data.chunks[0]
+        stops = np.cumsum(sizes).tolist()
+        starts = [0, *stops[:-1]]
+
+        def split(values: Any) -> Any:
+            if isinstance(values, da.Array):
+                filled = iter(values.to_delayed(optimize_graph=False))
+                return [next(filled) if size else None for size in sizes]
+            return [
+                None if values is None else values[a:b] for a, b in zip(starts, stops, strict=True)
+            ]
+
+        make = dask.delayed(
+            partial(_plain_rows, Rows(None, self.space, checked=self.checked)), traverse=False
+        )
+        pieces = (
+            self.data.to_delayed().ravel(),
+            split(self.weights),
+            split(self.cells),
+            starts,
+            stops,
+        )
+        return [(a, b, make(*parts, a)) for *parts, a, b in zip(*pieces, strict=True) if a < b]
+
+    def _run_on_chunks(self, kind: str, function: Callable[[Block], Any], label: str) -> list[Any]:
+        # As one task, the function and the knots that it holds travel to each worker once.
+        shared = dask.delayed([partial(_run, kind, function, label)], traverse=False)
+        return [dask.delayed(_call)(shared, chunk) for *_, chunk in self._chunks()]
+
+
+def open_array(X: Any) -> Any:
+    """Return a Dask array whose chunks have known sizes and whole rows."""
+    if np.isnan(X.shape).any():
+        X = X.copy().compute_chunk_sizes()  # which works in place
+    return X.rechunk({1: -1}) if X.ndim == 2 and X.numblocks[1] > 1 else X
+
+
+def _plain_rows(template: Rows, data: Any, weights: Any, cells: Any, first_row: int) -> Rows:
+    data = sparse.csr_array(data) if sparse.issparse(data) else data
+    return replace(template, data=data, weights=weights, cells=cells, first_row=first_row)
+
+
+def _run(kind: str, function: Callable[[Block], Any], label: str, rows: Rows) -> Any:
+    with using_jobs(1):  # Dask has the threads
+        return getattr(rows, kind)(function, label)
+
+
+def _call(shared: list[Callable[[Rows], Any]], rows: Rows) -> Any:
+    return shared[0](rows)
+
+
+def _total(*summaries: Summary) -> Summary:
+    return reduce(add, summaries)

@@ -1,0 +1,170 @@
+"""Turn what users pass as ``X`` into `Rows`, or say what is wrong with it."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._utils import Array, choose, listing
+from .containers import Names, anndata_values, is_anndata, library, pandas_values, polars_values
+from .passes import Block, Rows, Summary
+from .space import METRICS, Space
+
+
+def training_rows(
+    X: Any,
+    metric: str = "euclidean",
+    standardize: bool = False,
+    sample_weight: Any = None,
+    representation: str | None = None,
+) -> Rows:
+    """Check every value of `X` in one pass, and fit the space that the rows live in."""
+    if isinstance(X, Rows) and X.checked:
+        return X
+    choose("metric", metric, METRICS)
+    if representation is not None and not is_anndata(X):
+        raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
+    rows = _open(X, representation)
+    rows = replace(rows, weights=as_weights(sample_weight, len(rows)))
+    space = replace(rows.space, metric=metric)
+    if standardize:
+        space = _standardized(rows, space)
+    else:
+        replace(rows, space=space).reduce(lambda block: (), "Checking")
+    return replace(rows, space=space, checked=True)
+
+
+def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
+    """Open rows for an existing graph. Their values are checked as they are read."""
+    rows = _open(X, space.representation)
+    given, known = rows.space.feature_names, space.feature_names
+    if given and known and given != known:
+        if sorted(given) == sorted(known):
+            raise ValueError(f"The columns of X are in another order. Expected {listing(known)}.")
+        missing = [name for name in known if name not in given]
+        extra = [name for name in given if name not in known]
+        raise ValueError(
+            f"The columns of X differ from those of {owner}. "
+            f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
+        )
+    if rows.n_features != n_features:
+        raise ValueError(f"X has {rows.n_features} columns, but {owner} has {n_features}.")
+    return replace(rows, space=space)
+
+
+def as_weights(sample_weight: Any, n_rows: int) -> Array | None:
+    """Check row weights. They count rows, so ones that average below 1 are scaled up to it."""
+    if sample_weight is None:
+        return None
+    weights = np.array(sample_weight, dtype=float)
+    if weights.shape != (n_rows,):
+        raise ValueError(f"sample_weight has shape {weights.shape}, but X has {n_rows} rows.")
+    bad = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
+    if len(bad):
+        raise ValueError(
+            f"sample_weight must be finite and not negative; row {bad[0]} has {weights[bad[0]]}."
+        )
+    if not weights.any():
+        raise ValueError("Every sample weight is zero; at least one must be positive.")
+    return weights / min(weights[weights > 0].mean(), 1)
+
+
+def as_matrix(X: Any, name: str = "X") -> tuple[Any, Names]:
+    """Return a numeric matrix, dense or CSR, copied only if need be, and its column names."""
+    names = None
+    if isinstance(X, str | os.PathLike):
+        raise ValueError(f"{name} must be a table of numbers, not a path. Use read_table.")
+    if hasattr(X, "X") and hasattr(X, "set_aside"):
+        raise ValueError(f"{name} is a Table. Pass its features, table.X.")
+    if library(X) == "polars" and hasattr(X, "collect"):
+        X = X.collect()
+    if isinstance(X, pd.DataFrame) or (library(X) == "polars" and hasattr(X, "schema")):
+        names = tuple(map(str, X.columns))
+        check_shape(X.shape, name)
+        X = (pandas_values if isinstance(X, pd.DataFrame) else polars_values)(X, name)
+    elif np.ma.isMaskedArray(X):
+        X = np.ma.filled(X.astype(float), np.nan)
+    elif not sparse.issparse(X):
+        try:
+            X = np.asarray(X)
+        except ValueError as error:
+            raise ValueError(f"The rows of {name} differ in length: {error}") from None
+    check_shape(X.shape, name)
+    if X.dtype.kind in "OUS":
+        X = _parse_objects(X, name)
+    _check_real(X, name)
+    return (sparse.csr_array(X) if sparse.issparse(X) else X), names
+
+
+def check_shape(shape: tuple[int, ...], name: str = "X") -> None:
+    if 0 in shape:
+        raise ValueError(f"{name} is empty: its shape is {shape}.")
+    if len(shape) != 2:
+        hint = " Use reshape(-1, 1) for one column, reshape(1, -1) for one row." * (len(shape) == 1)
+        raise ValueError(f"{name} must be 2-D (rows, columns), but its shape is {shape}.{hint}")
+
+
+def _open(X: Any, representation: str | None = None) -> Rows:
+    if isinstance(X, Rows):
+        return X
+    if is_anndata(X):
+        X, names = anndata_values(X, representation)
+        rows = _open(X)
+        names = names or rows.space.feature_names
+        return replace(rows, space=Space(feature_names=names, representation=representation))
+    if library(X) == "dask":
+        return _open_dask(X)
+    data, names = as_matrix(X)
+    return Rows(data, Space(feature_names=names))
+
+
+def _open_dask(X: Any) -> Rows:
+    from .dask_rows import DaskRows, open_array
+
+    names = None
+    if hasattr(X, "columns"):
+        names, like = tuple(map(str, X.columns)), pandas_values(X._meta, "X")
+        X = X.map_partitions(pandas_values, "X", meta=like)
+    X = open_array(X)
+    check_shape(X.shape)
+    _check_real(X, "X")
+    return DaskRows(X, Space(feature_names=names))
+
+
+def _check_real(X: Any, name: str) -> None:
+    if X.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, but its type is {X.dtype}.")
+
+
+def _parse_objects(X: Array, name: str) -> Array:
+    out = np.empty(X.shape)
+    for (row, column), value in np.ndenumerate(X):
+        try:
+            if isinstance(value, str | bytes) and X.dtype.kind == "O":
+                raise TypeError
+            out[row, column] = np.nan if value is None or value is pd.NA else float(value)
+        except (TypeError, ValueError):
+            raise ValueError(
+                f"{name} holds {listing([value])} at row {row}, column {column}: not a number."
+            ) from None
+    if X.dtype.kind != "O":
+        raise ValueError(f"{name} holds text, from row 0, column 0. Convert it to numbers first.")
+    return out
+
+
+def _standardized(rows: Rows, space: Space) -> Space:
+    # Moments about a row of the data do not cancel, however far the data lie from zero.
+    origin = rows.take(np.zeros(1, int)).block().X[0].astype(float)
+
+    def moments(block: Block) -> Summary:
+        X, w = block.X - origin, block.weights
+        return w.sum(), w @ X, np.einsum("i,ij,ij->j", w, X, X)
+
+    total, first, second = rows.reduce(moments, "Standardising")
+    mean = first / total
+    spread = np.sqrt(np.maximum(second / total - mean**2, 0))
+    scale = np.where(spread > 0, spread, 1)
+    return replace(space, offset=tuple((origin + mean).tolist()), scale=tuple(scale.tolist()))

@@ -1,0 +1,117 @@
+"""The driver of every pass over the data.
+
+A pass is a function of one `Block`. It returns either a result per row (`Rows.map`) or a summary
+that adds up across blocks (`Rows.reduce`). A summary is a tuple of things that support ``+``.
+"""
+
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from .._utils import Array, T
+from .space import Space
+from .threads import parallel, progress, slices
+
+Summary: TypeAlias = tuple[Any, ...]
+
+BLOCK_BYTES = 2**25  # 32 MB: little beside the data, and long beside a thread's start
+BLOCK_ROWS = 2**17  # bounds the results per row, which outweigh narrow rows
+THREADS_ABOVE = 2**17  # values; a smaller input is done before a second thread helps
+MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
+
+
+class Block(NamedTuple):
+    X: Array  # (b, d) dense floats, embedded
+    weights: Array  # (b,)
+    cells: Array  # (b,) position of each row's knot, or empty before that is known
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Rows in memory or in a memory map, dense or CSR, read one block at a time."""
+
+    data: Any
+    space: Space = field(default_factory=Space)
+    weights: Any = None
+    cells: Any = None
+    checked: bool = False
+    first_row: int = 0  # where `data` starts in the user's table, for error messages
+
+    is_local: ClassVar[bool] = True
+
+    def __len__(self) -> int:
+        return int(self.data.shape[0])
+
+    @property
+    def n_features(self) -> int:
+        return int(self.data.shape[1])
+
+    def reduce(self, function: Callable[[Block], Summary], label: str) -> Summary:
+        return functools.reduce(add, (result for _, result in self._run(function, label)))
+
+    def map(self, function: Callable[[Block], Array], label: str) -> Array:
+        out = None
+        for part, result in self._run(function, label):
+            if out is None:
+                out = np.empty((len(self), *result.shape[1:]), result.dtype)
+            out[part] = result
+        assert out is not None
+        return out
+
+    def take(self, index: Array | slice) -> "Rows":
+        """Return the rows at a sorted index, on this machine."""
+        weights, cells = (None if a is None else a[index] for a in (self.weights, self.cells))
+        return replace(self, data=self.data[index], weights=weights, cells=cells)
+
+    def local(self) -> "Rows":
+        """Return all rows on this machine."""
+        return self
+
+    def sample(self, size: int, rng: np.random.Generator) -> "Rows":
+        """Return up to `size` rows on this machine, drawn uniformly, in their order."""
+        if size >= len(self):
+            return self.local()
+        return self.take(np.sort(rng.choice(len(self), size, replace=False, shuffle=False)))
+
+    def block(self, part: slice = slice(None)) -> Block:
+        raw = self.data[part]
+        raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
+        if not self.checked:
+            _check(raw, self.first_row + (part.start or 0), self.space)
+        weights = np.ones(len(raw)) if self.weights is None else self.weights[part]
+        cells = np.empty(0, int) if self.cells is None else self.cells[part]
+        return Block(self.space.embed(raw), weights, cells)
+
+    def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
+        size = min(BLOCK_BYTES // self.block(slice(1)).X.nbytes, BLOCK_ROWS)
+        if len(self) * self.n_features > THREADS_ABOVE:
+            # An even number of blocks keeps two threads busy to the end.
+            n_pairs = math.ceil(len(self) / (2 * max(size, 1)))
+            size = math.ceil(len(self) / (2 * n_pairs))
+        parts = slices(len(self), size)
+        results = parallel(lambda part: (part, function(self.block(part))), parts)
+        yield from progress(results, len(parts), label)
+
+
+def add(a: Summary, b: Summary) -> Summary:
+    return tuple(x + y for x, y in zip(a, b, strict=True))
+
+
+def _check(raw: Array, first_row: int, space: Space) -> None:
+    if raw.dtype.kind == "f" and not -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE:
+        row, column = np.argwhere(~(np.abs(raw, dtype=float) < MAX_VALUE))[0]
+        value = raw[row, column]
+        name = repr(space.feature_names[column]) if space.feature_names else column
+        where = f"at row {first_row + row}, column {name}"
+        if np.isfinite(value):
+            raise ValueError(f"X holds {value:g} {where}, too large to square. Rescale the data.")
+        what = "a missing value (NaN)" if np.isnan(value) else f"an infinite value ({value})"
+        raise ValueError(f"X holds {what} {where}. Drop or fill such rows first.")
+    if space.metric == "cosine" and space.scale is None and not raw.any(axis=1).all():
+        row = first_row + raw.any(axis=1).argmin()
+        raise ValueError(f"Row {row} of X is all zeros, so it has no direction for cosine.")

@@ -1,0 +1,123 @@
+"""Our own threads in place of BLAS's.
+
+Work is cut into the same pieces whatever the number of threads, each piece runs on one BLAS
+thread, and results come back in order. So the thread count never changes a result.
+"""
+
+import math
+import os
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+from .._utils import T, check_count
+
+R = TypeVar("R")
+PROGRESS_DELAY = 2.0  # seconds; shorter work needs no bar
+
+_n_jobs: ContextVar[int | None] = ContextVar("n_jobs", default=None)
+_started: ContextVar[float | None] = ContextVar("started", default=None)
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+class _SerialBlas:
+    """Holds BLAS at one thread. The limit is process-wide, so the last one out lifts it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._threads = 1
+        self._limit: Any = None
+
+    def __enter__(self) -> int:
+        """Return the number of threads that BLAS had."""
+        with self._lock:
+            if self._users == 0:
+                counts = [library.num_threads for library in _blas().lib_controllers]
+                self._threads = min(counts, default=os.cpu_count() or 1)
+                self._limit = _blas().limit(limits=1)
+            self._users += 1
+            return self._threads
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()
+
+
+@contextmanager
+def using_jobs(n_jobs: int | None) -> Iterator[None]:
+    """Set the thread count for `parallel`: None keeps it, and -1 is every core.
+
+    The passes inside count as one piece of work, for deciding when to show progress.
+    """
+    if n_jobs == -1:
+        n_jobs = os.cpu_count()
+    token = _n_jobs.set(_n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs))
+    clock = _started.set(_started.get() or time.monotonic())
+    try:
+        yield
+    finally:
+        _started.reset(clock)
+        _n_jobs.reset(token)
+
+
+def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Map in order. Few items are in flight, which bounds memory and lets Ctrl-C through."""
+    with serial_blas as available:
+        threads = min(_n_jobs.get() or available, len(items))
+        if threads <= 1:
+            yield from map(function, items)
+            return
+        pool = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
+        pending: deque[Future[R]] = deque()
+        try:
+            for item in items:
+                pending.append(pool.submit(function, item))
+                if len(pending) > threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def progress(steps: Iterable[T], total: int | None, label: str) -> Iterable[T]:
+    """Show a bar once the work has taken a while, in a terminal or a notebook."""
+    watched = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    if not watched or threading.current_thread() is not threading.main_thread():
+        return steps
+    from tqdm import tqdm
+
+    now = time.monotonic()
+    delay = max(PROGRESS_DELAY - (now - (_started.get() or now)), PROGRESS_DELAY / 10)
+    return tqdm(steps, label, total, leave=False, delay=delay)
+
+
+def _in_notebook() -> bool:
+    # A script can import ipykernel too, so ask for a running kernel.
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
+
+
+def slices(total: int, size: int) -> list[slice]:
+    """Cut ``range(total)`` into nearly equal slices of at most `size`."""
+    count = math.ceil(total / max(size, 1))
+    return [slice(total * i // count, total * (i + 1) // count) for i in range(count)]

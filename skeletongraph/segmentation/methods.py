@@ -1,0 +1,210 @@
+"""The built-in segmenters, which `skeletongraph.segmenters` makes public."""
+
+import numpy as np
+import scipy
+
+from .._utils import Array, Seed, as_rng, check_between, seeded_igraph
+from ..core.components import bare_igraph, by_size, component_labels, nearest_links
+from ..core.skeleton import Skeleton
+from ..knots.hartigan import Hartigan
+from ..rows.threads import serial_blas
+from .counts import MAX_CLUSTERS, choose_count
+from .cuts import NormalizedCut
+from .labels import check_n_clusters, join_components
+from .trees import Tree
+
+N_STARTS = 10  # of k-means on the eigenvectors, as in scikit-learn
+MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins
+# Log resolutions from one community per component to one per knot, and when to stop bisecting.
+LOG_RESOLUTIONS, RESOLUTION_TOL = (-16.0, 8.0), 0.02
+
+
+def ncut(
+    graph: Skeleton,
+    n_clusters: int | None = None,
+    *,
+    weight: str = "vd",
+    max_clusters: int = MAX_CLUSTERS,
+) -> Array:
+    """Normalised cut: weigh the edges that leave each cluster against all of its edges.
+
+    This is ``method="auto"``. It cuts through overlap and background noise, which defeat single
+    linkage, and follows rings and bends, which defeat average linkage. A price per cluster keeps
+    a few outliers from counting as one.
+
+    Parameters
+    ----------
+    graph : SkeletonGraph
+    n_clusters : int, optional
+        By default, the count with the highest score in `SkeletonGraph.candidates`.
+    weight : str, default "vd"
+    max_clusters : int, default 50
+        The largest count to choose.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_mix_mickey(random_state=0)
+    >>> sg.build(X, random_state=0).segment(method="ncut").n_clusters
+    3
+    """
+    if (joined := _join(graph, n_clusters)) is not None:
+        return joined
+    cuts = _cuts(graph, weight)
+    return by_size(graph, cuts.centre(cuts.best(n_clusters or choose_count(cuts, max_clusters))))
+
+
+def spectral(
+    graph: Skeleton,
+    n_clusters: int | None = None,
+    *,
+    weight: str = "vd",
+    random_state: Seed = 0,
+) -> Array:
+    """Spectral clustering: k-means on the slowest modes of a random walk on the graph.
+
+    Parameters
+    ----------
+    graph : SkeletonGraph
+    n_clusters : int, optional
+        By default as in `ncut`, since the largest eigengap chooses poorly on real data.
+    weight : str, default "vd"
+    random_state : int, Generator or None, default 0
+        Seed of k-means.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_ring(random_state=0)
+    >>> sg.build(X, random_state=0).segment(2, method="spectral")
+    <Segmentation: 2 clusters with [1000, 200] rows>
+    """
+    if (joined := _join(graph, n_clusters)) is not None:
+        return joined
+    cuts, rng = _cuts(graph, weight), as_rng(random_state)
+    count = n_clusters or choose_count(cuts)
+    modes = cuts.spectrum(count)[1]
+    with serial_blas:
+        kmeans = Hartigan(modes / np.linalg.norm(modes, axis=1, keepdims=True), cuts.rows)
+        fits = (kmeans.fit(count, rng, even=False) for _ in range(N_STARTS))
+        return by_size(graph, min(fits, key=lambda fit: cuts.rows @ fit[1])[0])
+
+
+def leiden(
+    graph: Skeleton,
+    n_clusters: int | None = None,
+    *,
+    weight: str = "vd",
+    resolution: float | None = None,
+    random_state: Seed = 0,
+) -> Array:
+    """Communities of high modularity, by igraph's Leiden algorithm.
+
+    Modularity prefers communities of like size, so it divides large or long clusters.
+
+    Parameters
+    ----------
+    graph : SkeletonGraph
+    n_clusters : int, optional
+        Search for the resolution that gives this count. If it is stepped over, merge down to it.
+    weight : str, default "vd"
+    resolution : float, optional
+        In place of `n_clusters`. Higher gives more clusters; the default is 1.
+    random_state : int, Generator or None, default 0
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_ring(random_state=0)
+    >>> sg.build(X, random_state=0).segment(method="leiden", resolution=0.01)
+    <Segmentation: 2 clusters with [1000, 200] rows>
+    """
+    if n_clusters is not None and resolution is not None:
+        raise ValueError("Give n_clusters or resolution, not both.")
+    if (joined := _join(graph, n_clusters)) is not None:
+        return joined
+    values, seed = graph.edge_weights(weight), as_rng(random_state).integers(2**31)
+    values = np.maximum(values / (values.max(initial=0) or 1), MIN_LEIDEN_WEIGHT)
+    network = bare_igraph(graph)
+
+    def communities(resolution: float) -> Array:
+        with seeded_igraph(np.random.default_rng(seed)):
+            found = network.community_leiden("modularity", values.tolist(), resolution=resolution)
+        return np.array(found.membership)
+
+    if n_clusters is None:
+        level = 1 if resolution is None else check_between("resolution", resolution, 0)
+        return by_size(graph, communities(level))
+    (low, high), finest = LOG_RESOLUTIONS, np.arange(graph.n_knots)
+    while high - low > RESOLUTION_TOL and finest.max() >= n_clusters:
+        middle = (low + high) / 2
+        if (found := communities(np.exp(middle))).max() + 1 >= n_clusters:
+            high, finest = middle, found
+        else:
+            low = middle
+    return by_size(graph, _cuts(graph, weight).coarsen(finest, n_clusters))
+
+
+def excess_mass(
+    graph: Skeleton,
+    n_clusters: int | None = None,
+    *,
+    weight: str = "vd",
+    min_excess: float = 0.05,
+) -> Array:
+    """Prune the single-linkage tree by excess mass, after Stuetzle and Nugent (2010).
+
+    A branch's excess mass is the share of the rows that stands above the density at which it
+    joins another. Splits are ranked by the smaller of their two, so the stray knots that single
+    linkage cuts off first count for nothing.
+
+    Parameters
+    ----------
+    graph : SkeletonGraph
+    n_clusters : int, optional
+    weight : str, default "vd"
+        The density. That of a knot is its strongest edge's.
+    min_excess : float, default 0.05
+        Without `n_clusters`, keep the splits with at least this excess mass.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_ring(n_noise=100, random_state=0)
+    >>> sg.build(X, n_knots="sqrt", random_state=0).segment(2, method="excess_mass").n_clusters
+    2
+    """
+    check_between("min_excess", min_excess, 0, 1)
+    if (joined := _join(graph, n_clusters)) is not None:
+        return joined
+    values, (source, target) = graph.edge_weights(weight), graph.edge_ends
+    edges = [(source[e], target[e], values[e]) for e in np.argsort(-values, kind="stable")]
+    edges += [(a, b, 0.0) for a, b in nearest_links(graph, component_labels(graph))]
+    peak, mass = graph.adjacency(weight).max(axis=1).toarray().ravel(), graph.nodes["mass"]
+    # Above a level, a branch holds sum(mass) - level * sum(mass / peak).
+    sums = np.column_stack([mass, mass / np.where(peak > 0, peak, np.inf)])
+    branches, merges = scipy.cluster.hierarchy.DisjointSet(range(graph.n_knots)), []
+    for a, b, level in edges:
+        roots = [branches[a], branches[b]]
+        if branches.merge(a, b):
+            merges.append(((sums[roots] @ (1, -level)).min(), a, b))
+            sums[branches[a]] = sums[roots].sum(axis=0)
+    merges.sort(key=lambda merge: merge[0])
+    count = n_clusters or 1 + sum(excess >= min_excess for excess, _, _ in merges)
+    clusters = Tree(graph.n_knots)
+    for _, a, b in merges[: graph.n_knots - count]:
+        clusters.join(a, b, 0)
+    return by_size(graph, clusters.groups())
+
+
+def _cuts(graph: Skeleton, weight: str) -> NormalizedCut:
+    return NormalizedCut(graph, graph.edge_weights(weight))
+
+
+def _join(graph: Skeleton, n_clusters: int | None) -> Array | None:
+    """Settle the case of too many components. One smaller than an average cell does not count."""
+    if n_clusters is None:
+        return None
+    return join_components(
+        graph, check_n_clusters(graph, n_clusters), graph.nodes["n_points"].mean()
+    )

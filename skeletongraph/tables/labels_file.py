@@ -1,0 +1,30 @@
+"""Write a table of results per row, for spreadsheets."""
+
+import gzip
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._text import printable
+from ..io.files import PathLike, atomic
+from .numbers import is_number
+
+
+def write_labels(table: pd.DataFrame, path: PathLike) -> None:
+    """Write CSV, or TSV if the name says so, in which no text can be taken for a formula."""
+    table = table.rename(columns=_inert)
+    for name in table.select_dtypes(exclude=["number", "bool"]):
+        table[name] = table[name].astype(object).map(_inert, na_action="ignore")
+    suffixes = [suffix.lower() for suffix in Path(path).suffixes[-2:]]
+    text = table.to_csv(sep="\t" if ".tsv" in suffixes else ",", index=False, lineterminator="\n")
+    # Without a byte-order mark, Excel reads UTF-8 as the local code page.
+    content = text.encode("ascii" if text.isascii() else "utf-8-sig")
+    with atomic(path) as file:
+        file.write(gzip.compress(content, mtime=0) if suffixes[-1:] == [".gz"] else content)
+
+
+def _inert(value: Any) -> str:
+    text = printable(str(value))
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text)
+    return "'" + text if formula else text

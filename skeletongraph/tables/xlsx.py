@@ -1,0 +1,73 @@
+"""Excel workbooks, read with openpyxl as rows of text cells."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+from datetime import datetime
+from itertools import islice
+from typing import IO, Any
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from .._utils import choose, listing, optional
+from ..io.files import check_zip, refuse_entities
+from .grid import read_grid
+from .header import Row
+from .numbers import is_number
+from .source import Options, Source, option
+
+
+def read_xlsx(file: IO[bytes], options: Options) -> Source:
+    openpyxl = optional("openpyxl", "Reading a workbook")
+    with ZipFile(file) as archive:
+        check_zip(archive)
+        for member in archive.infolist():
+            with archive.open(member) as part:
+                _check_prolog(part)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not read
+        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
+            sheets = {sheet.title: sheet for sheet in book.worksheets}
+            name = options.sheet or _only_table(sheets)
+            source = read_grid(_rows(choose("sheet", name, sheets), options.decimal), options, "")
+    return replace(source, form=f"sheet {name!r}, {source.form}")
+
+
+def _check_prolog(part: IO[bytes]) -> None:
+    """Parse as far as the first element, since entities can be declared only before it."""
+    parser, elements = expat.ParserCreate(), []
+    parser.EntityDeclHandler = refuse_entities
+    parser.StartElementHandler = lambda *element: elements.append(element)
+    with suppress(expat.ExpatError):  # not every part is XML
+        while not elements and (chunk := part.read(1024)):
+            parser.Parse(chunk)
+
+
+def _only_table(sheets: dict[str, Any]) -> str:
+    def has_numbers(sheet: Any) -> bool:
+        return sum(any(map(is_number, row.cells)) for row in islice(_rows(sheet, None), 100)) > 1
+
+    found = [
+        n for n, sheet in sheets.items() if sheet.sheet_state == "visible" and has_numbers(sheet)
+    ]
+    if len(found) > 1:
+        raise ValueError(f"sheets {listing(found)} hold numbers. Choose with {option('sheet')}.")
+    return (found or list(sheets))[0]
+
+
+def _rows(sheet: Any, decimal: str | None) -> Iterator[Row]:
+    def text(value: Any) -> str:
+        if isinstance(value, float):
+            return repr(value).replace(".", decimal or ".")
+        if isinstance(value, datetime):
+            return value.isoformat(" ").removesuffix(" 00:00:00")
+        return "" if value is None else str(value).replace("\0", "").strip()
+
+    sheet.reset_dimensions()  # some programs declare a range that is too small
+    width = 0
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        cells = list(map(text, values))
+        if any(cells):
+            width = max(width, len(cells))
+            yield Row(line, cells + [""] * (width - len(cells)))

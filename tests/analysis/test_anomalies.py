@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.metrics import adjusted_rand_score, roc_auc_score
+
+import skeletongraph as sg
+
+
+@pytest.mark.parametrize("mass", [0.001, 0.02, 0.3, 0.99])
+def test_distance_to_measure_is_the_literal_walk(mass):
+    X, _ = sg.datasets.make_mickey(n_noise=60, random_state=0)
+    g = sg.build(X, knots=X[-100:], weights=[])  # many of these cells are nearly empty
+    nodes, expected = g.nodes, []
+    for x in X[::25]:
+        squared, left, total = ((g.knots - x) ** 2).sum(axis=1), mass, 0
+        for j in np.argsort(squared):
+            taken = min(nodes.mass[j], left)
+            total += taken * (squared[j] + nodes.inertia[j] / nodes.n_points[j])
+            left -= taken
+        expected.append((total / mass) ** 0.5)
+    assert_allclose(g.anomaly_score(X[::25], mass=mass), expected)
+
+
+def test_weak_groups_by_hand():
+    X = np.repeat([0, 1, 3, 6, 50, 51], [40, 40, 1, 1, 1, 1])[:, None]
+    knots = np.unique(X, axis=0)
+    g = sg.build(X, knots=knots).with_edge_data(w=[8, 2, 4, 4])
+    # The last two knots are attached to nothing, which counts as half the weakest edge.
+    scores = g.anomaly_score(knots, "group", mass=0.1, weight="w")
+    assert_allclose(np.exp(scores), [1, 1, 4, 4, 8, 8])
+
+
+@pytest.mark.parametrize("method", ["dtm", "edge", "group"])
+def test_a_stray_group_scores_high(method):
+    X, _ = sg.datasets.make_yinyang(random_state=0)
+    strays = np.random.default_rng(0).normal(5, 0.5, (20, 2))
+    both = np.vstack([X, strays])
+    # Outliers among the training rows get edges of their own, so "edge" is for new rows.
+    scores = sg.build(X if method == "edge" else both, random_state=0).anomaly_score(both, method)
+    assert scores[-20:].min() > np.quantile(scores[:-20], 0.99)
+
+
+def test_flagged_knots_become_noise():
+    X, y = sg.datasets.make_mickey(random_state=0)
+    X = np.vstack([X, np.random.default_rng(0).normal(0, 40, (6, 2))])
+    g = sg.build(X, random_state=0)
+    seg = g.segment(3, exclude_anomalies=True)
+    assert seg.n_clusters == 3
+    assert (seg.labels[-6:] == -1).all()
+    assert adjusted_rand_score(y, seg.labels[:-6]) > 0.9
+    assert_array_equal(seg.knot_labels == -1, g.flag_anomalies().nodes.is_anomaly)
+    assert_array_equal(seg.predict(X), seg.labels)
+    assert not seg.predict_proba(X[-6:]).any()
+    nodes = g.flag_anomalies("group", contamination=0.05).nodes
+    assert 0 < nodes.mass[nodes.is_anomaly].sum() <= 0.05
+    assert nodes.anomaly[nodes.is_anomaly].min() > nodes.anomaly[~nodes.is_anomaly].max()
+
+
+def test_a_function_can_score(tiny):
+    def first_column(graph, X, sign=1):
+        return sign * np.asarray(X)[:, 0]
+
+    assert tiny.anomaly_score([[2], [5]], first_column, sign=-1).tolist() == [-2, -5]
+    flagged = tiny.flag_anomalies(first_column, threshold=4)
+    assert flagged.nodes.is_anomaly.tolist() == [False, False, True]
+    with pytest.raises(ValueError, match=r"shape \(1,\) for 2 rows"):
+        tiny.anomaly_score([[2], [5]], lambda graph, X: [1])
+    with pytest.raises(ValueError, match="distance 0"):
+        tiny.flag_anomalies("edge")
+
+
+def test_detector_signs_and_contamination():
+    X, y = sg.datasets.make_ring(n_noise=50, random_state=0)
+    model = sg.SkeletonOutlierDetector(0.04, random_state=0).fit(X)
+    assert (model.predict(X) == -1).sum() == 50
+    assert (model.predict(X)[y < 0] == -1).mean() > 0.3
+    assert_allclose(model.score_samples(X), -model.graph_.anomaly_score(X))
+    with pytest.raises(ValueError, match="contamination"):
+        sg.SkeletonOutlierDetector(0.6).fit(X)
+
+
+def test_misassigned_rows_are_near_boundaries():
+    X, y = sg.datasets.make_mix_mickey(random_state=0)
+    seg = sg.build(X, random_state=0).segment(3)
+    wrong = np.array([np.bincount(y[seg.labels == c]).argmax() for c in range(3)])[seg.labels] != y
+    boundary, proba = seg.boundary_score(X), seg.predict_proba(X)
+    assert boundary[wrong].mean() > 3 * boundary[~wrong].mean()
+    assert roc_auc_score(wrong, -proba.max(axis=1)) > 0.85
+    assert_array_equal(proba.argmax(axis=1), seg.labels)
+    near = seg.knot_labels[np.argsort(((X[:, None] - seg.graph.knots) ** 2).sum(2))[:, :5]]
+    assert_allclose(boundary, (near != seg.labels[:, None]).mean(axis=1))
+
+
+def test_membership_on_a_border_follows_the_label(tiny):
+    seg = tiny.segment(method=lambda graph, n: [1, 0, 0])
+    assert seg.predict([[2]])[0] == seg.predict_proba([[2]]).argmax() == 1

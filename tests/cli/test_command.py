@@ -1,0 +1,171 @@
+import csv
+import os
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import skeletongraph as sg
+from skeletongraph.cli import main
+
+from ..helpers import assert_same_graph, same_partition
+
+
+@pytest.fixture
+def points():
+    X, y = sg.datasets.make_ring(400, n_features=3, random_state=0)
+    frame = pd.DataFrame(X, columns=["a", "b", "c"]).assign(part=np.array(["ring", "core"])[y])
+    frame.to_csv("in.csv")
+    return frame
+
+
+@pytest.fixture
+def command(capsys):
+    def call(line):
+        try:
+            status = main(line.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return call
+
+
+def test_main_job(points, command):
+    status, out, err = command(
+        "in.csv --clusters 2 --seed 4 -o g.graphml --labels l.csv --truth part"
+    )
+    assert (status, err) == (0, "")
+    for text in ("400 rows", "'a', 'b', 'c'", "'column_1': an index", "'part': text", ": 1.000"):
+        assert text in out
+    seg = sg.build(points[["a", "b", "c"]], random_state=4).segment(2)
+    assert_same_graph(sg.read_graphml("g.graphml"), seg.graph.aggregate(part=points["part"]), 1e-9)
+    labels = pd.read_csv("l.csv")
+    assert labels["knot"].tolist() == seg.graph.assignments.tolist()
+    assert same_partition(labels["cluster"], points["part"])
+    assert labels["part"].equals(points["part"])
+
+
+def test_every_kind_of_output(points, command):
+    outputs = " ".join(f"-o g.{kind}" for kind in ("gexf", "html", "PNG", "svg", "npz"))
+    status, out, _ = command(f"in.csv {outputs} --layout b,a --color part --labels l.tsv.gz")
+    assert status == 0
+    assert "Chose 2 clusters" in out
+    assert ElementTree.parse("g.gexf").getroot().tag.endswith("gexf")
+    assert ElementTree.parse("g.svg").getroot().tag.endswith("svg")
+    assert "Plotly.newPlot" in Path("g.html").read_text("utf-8")
+    assert plt.imread("g.PNG").std() > 0
+    assert pd.read_csv("l.tsv.gz", sep="\t")["knot"].tolist() == list(sg.load("g.npz").assignments)
+
+
+def test_options_reach_the_library(points, command):
+    options = "--n-knots 12 --knots subsample --metric cosine --standardize --min-witnesses 2"
+    cut = "--clusters 3 --method average --weights vd --weight ad"
+    assert command(f"in.csv --columns b,a {options} {cut} -o g.npz")[0] == 0
+    g = sg.build(
+        points[["b", "a"]],
+        n_knots=12,
+        knots="subsample",
+        metric="cosine",
+        standardize=True,
+        min_witnesses=2,
+        weights=("vd", "ad"),
+        random_state=0,
+    )
+    assert sg.load("g.npz").params == g.params
+    expected = g.segment(3, method="average", weight="ad").knot_labels
+    assert sg.load("g.npz").nodes["cluster"].tolist() == expected.tolist()
+
+
+def test_dropped_rows_keep_their_place(points, command):
+    points.astype({"b": object}).mask(points == points.loc[5, "b"], "oops").to_csv("in.csv")
+    status, _, err = command("in.csv --labels l.csv")
+    assert status == 1
+    assert "line 7, column 'b' holds 'oops'" in err
+    assert command("in.csv --clusters 2 --labels l.csv --drop-incomplete")[0] == 0
+    labels = pd.read_csv("l.csv")
+    assert labels["row"].tolist() == list(range(1, 401))
+    assert labels.loc[5, ["knot", "cluster"]].tolist() == [-1, -1]
+    assert same_partition(labels["cluster"].drop(5), points["part"].drop(5))
+
+
+def test_dominant_column_is_pointed_out(points, command):
+    points.assign(c=points["c"] * 1000).to_csv("in.csv")
+    assert "'c' has nearly all the variance" in command("in.csv --clusters 2")[2]
+    assert command("in.csv --clusters 2 --standardize")[2] == ""
+
+
+def test_numbered_classes_and_features_as_colours(points, command):
+    points.assign(part=(points["part"] == "ring") + 1).to_csv("in.csv")
+    assert command("in.csv --clusters 2 --truth part --color a -o g.html -o g.graphml")[0] == 0
+    assert {"part=1", "part=2"} < set(sg.read_graphml("g.graphml").nodes)
+    G = nx.read_graphml("g.graphml")
+    lowest = G.nodes[min(G, key=lambda node: G.nodes[node]["a"])]
+    assert (lowest["r"], lowest["g"], lowest["b"]) == (68, 1, 84)  # where viridis begins
+
+
+def test_text_stays_text(command):
+    texts = ["=1+1", "@SUM(A1)", "-5", '<b>&"é', "\x1b[2J", "+x"]
+    table = {"x": np.arange(6) / 7, "=name": texts, "cluster": "mine", "radius": "wide"}
+    pd.DataFrame(table).to_csv("in.csv", index=False)
+    status, out, _ = command("in.csv --clusters 1 --labels l.csv -o g.graphml")
+    assert status == 0
+    assert "\x1b" not in out
+    with open("l.csv", encoding="utf-8-sig") as file:
+        header, *rows = csv.reader(file)
+    assert header == ["row", "knot", "cluster", "'=name", "cluster_", "radius"]
+    assert [row[3] for row in rows] == ["'=1+1", "'@SUM(A1)", "-5", '<b>&"é', r"\x1b[2J", "'+x"]
+    assert set(sg.read_graphml("g.graphml").nodes["radius_"]) == {"wide"}
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "INPUT"),
+        ("nothing.csv", "nothing.csv: No such file"),
+        (".", "directory"),
+        ("in.csv --clusters five", "--clusters"),
+        ("in.csv --clusters 0", "--clusters must be"),
+        ("in.csv --clusters 999", "--clusters 999"),
+        ("in.csv --n-knots 999", "--n-knots 999 is more than the 400 rows"),
+        ("in.csv --seed -1", "--seed must be"),
+        ("in.csv --columns a z", "no column 'z'"),
+        ("in.csv --resolution 2", "--method leiden"),
+        ("in.csv -o g.txt", "must end in .graphml"),
+        ("in.csv -o no/g.graphml", "folder does not exist"),
+        ("in.csv --labels ./in.csv", "it is the input"),
+        ("in.csv --labels link.csv", "it is the input"),
+        ("in.csv -o hard.svg", "it is the input"),
+        ("in.csv --labels l.xlsx", ".csv or .tsv"),
+        ("in.csv -o g.png -o g.png", "twice"),
+        ("in.csv --clusters 2 -o g.png --color z", "No node column 'z'"),
+    ],
+)
+def test_errors_are_one_line_and_write_nothing(points, command, line, message):
+    os.symlink("in.csv", "link.csv")
+    os.link("in.csv", "hard.svg")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    status, _, err = command(line)
+    assert status != 0
+    assert message in err
+    assert err.startswith("skeletongraph: error: ")
+    assert err.count("\n") == 1
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_missing_extra_is_named(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    Path("in.xlsx").touch()
+    assert command("in.xlsx")[2].endswith("needs the package openpyxl: pip install openpyxl\n")
+
+
+def test_help_and_version(command):
+    assert "--drop-incomplete" in command("--help")[1]
+    script = Path(sys.executable).with_name("skeletongraph")
+    assert subprocess.check_output([script, "--version"], text=True).split()[1] == sg.__version__

@@ -1,0 +1,196 @@
+"""How Gephi and Gephi Lite read and write files, as found in their source, rule by rule."""
+
+import json
+import re
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import igraph
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import pdist, squareform
+
+import skeletongraph as sg
+
+from ..helpers import assert_same_graph, require
+
+NS = "{http://graphml.graphdrawing.org/xmlns}"
+GRAPHOLOGY = Path(__file__).parents[1] / "graphology"
+LOOKS = {
+    "node": {
+        "label",
+        "x",
+        "y",
+        "z",
+        "size",
+        "r",
+        "g",
+        "b",
+        "color",
+        "nodelabel",
+        "xpos",
+        "ypos",
+        "zpos",
+    },
+    "edge": {"label", "weight", "r", "g", "b", "color"},
+}
+
+
+@pytest.fixture
+def root(rich):
+    rich[1].to_graphml("g.graphml", weight="weight")
+    return ElementTree.parse("g.graphml").getroot()
+
+
+def keys(root, domain):
+    return [key.attrib for key in root.iter(NS + "key") if key.get("for") == domain]
+
+
+def values(root, domain, name):
+    (key,) = [key["id"] for key in keys(root, domain) if key["attr.name"] == name]
+    return [d.text for e in root.iter(NS + domain) for d in e if d.get("key") == key]
+
+
+def test_only_our_appearance_has_appearance_names(root, rich):
+    for domain, ours in [("node", "label x y size r g b"), ("edge", "weight")]:
+        names = [key["attr.name"].lower() for key in keys(root, domain)]
+        assert [name for name in names if name in LOOKS[domain]] == ours.split()
+        assert len(set(names)) == len(names)
+        assert not {"id", "timeset"} & set(names)
+    assert_array_equal(np.array(values(root, "node", "x_"), float), rich[1].knots[:, 0])
+
+
+def test_ids_are_unique(root):
+    for tag in ("key", "node", "edge"):
+        ids = [element.attrib["id"].lower() for element in root.iter(NS + tag)]
+        assert all(ids)
+        assert len(set(ids)) == len(ids)
+
+
+def test_weights_are_positive_in_float32(root, tiny):
+    assert (np.array(values(root, "edge", "weight"), np.float32) > 0).all()  # the column is all 0
+    tiny.with_edge_data(vd=[4e-60, 1e-60]).to_graphml("tiny.graphml")
+    small = ElementTree.parse("tiny.graphml").getroot()
+    assert values(small, "edge", "weight") == ["1.0", "0.25"]
+    assert values(small, "edge", "vd") == ["4e-60", "1e-60"]
+
+
+def test_types_and_spellings(root):
+    data = [key for d in ("node", "edge") for key in keys(root, d) if key["id"] not in LOOKS[d]]
+    assert {key["attr.type"] for key in data} == {"long", "double", "boolean", "string"}
+    assert not keys(root, "all")
+    assert set(values(root, "edge", "is_cut")) == {"true", "false"}
+    assert values(root, "node", "Label__")[:3] == [
+        "Infinity",
+        "-Infinity",
+        "1e-300",
+    ]  # NaN left out
+    assert len(values(root, "node", "coordinates")[0].split()) == 4
+
+
+def test_one_graph_key_before_the_nodes(root):
+    tags = [child.tag.removeprefix(NS) for child in root.find(NS + "graph")]
+    assert (tags[0], tags.count("data"), len(keys(root, "graph"))) == ("data", 1, 1)
+
+
+@pytest.mark.parametrize(("n_features", "k"), [(2, 20), (2, 1000), (200, 150)])
+def test_discs_do_not_overlap_after_gephis_rescaling(n_features, k):
+    X, _ = sg.datasets.make_yinyang(5000, n_features=n_features, n_noise=5, random_state=0)
+    sg.build(X, n_knots=k, weights="vd", random_state=0).to_graphml("g.graphml")
+    root = ElementTree.parse("g.graphml").getroot()
+    x, y, size = (np.array(values(root, "node", name), float) for name in ("x", "y", "size"))
+    xy = np.column_stack([x - x.mean(), y - y.mean()])
+    ratio = min((100 - 4) / np.ptp(size), 5000 / np.abs(xy).max())
+    for places, radii in [(xy, size), (xy * ratio, (size - size.min()) * ratio + 4)]:
+        assert (pdist(places) >= squareform(np.add.outer(radii, radii), checks=False)).all()
+
+
+def test_gexf(rich):
+    g = rich[1]
+    g.to_gexf("g.gexf", weight="weight")
+    G = nx.read_gexf("g.gexf", node_type=int)
+    assert [G.nodes[knot]["cluster"] for knot in G] == g.nodes.cluster.tolist()
+    assert set(G.nodes[0]["viz"]) == {"color", "position", "size"}
+    assert min(weight for *_, weight in G.edges(data="weight")) > 0
+    text = Path("g.gexf").read_text("utf-8")
+    assert all(map(str.isdigit, re.findall(r'<attribute id="(.*?)"', text)))
+    assert "hex=" not in text
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf"])
+def test_graphology_parses_it(rich, suffix):
+    require((GRAPHOLOGY / "node_modules").is_dir(), "npm, to install tests/graphology")
+    g = rich[1]
+    getattr(g, f"to_{suffix}")(f"g.{suffix}")
+    command = ["node", GRAPHOLOGY / "parse.js", f"g.{suffix}"]
+    parsed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    nodes, edges = ([item["attributes"] for item in parsed[part]] for part in ("nodes", "edges"))
+    assert parsed["options"]["type"] == "undirected"
+    assert [node["n_points"] for node in nodes] == g.nodes.n_points.tolist()
+    assert [edge["is_cut"] for edge in edges] == g.edges.is_cut.tolist()
+    assert [edge["td"] for edge in edges] == g.edges.td.tolist()
+    assert_allclose([edge["weight"] for edge in edges], g.edges.vd / g.edges.vd.max())
+    first = nodes[g.nodes.cluster.argmin()]
+    assert first["color"] in ("rgb(0,114,178)", "#0072b2")
+    assert {"x", "y", "size", "label"} <= set(first)
+    assert nodes[0]["text"] == '<b>&"é'
+
+
+def save_as_gephi_does(source, target):
+    """Drop graph data, reorder nodes, move them, write numbers as Java does, and add a column."""
+    root = ElementTree.parse(source).getroot()
+    body = root.find(NS + "graph")
+    body.remove(body.find(NS + "data"))
+    root.remove(root.find(NS + "key"))
+    for domain in ("node", "edge"):
+        ElementTree.SubElement(
+            root,
+            NS + "key",
+            {"id": "new", "for": domain, "attr.name": "Modularity Class", "attr.type": "int"},
+        )
+    doubles = {
+        key["id"] for key in keys(root, "edge") + keys(root, "node") if key["attr.type"] == "double"
+    }
+    for data in body.iter(NS + "data"):
+        if data.get("key") in ("x", "y", "weight"):
+            data.text = str(np.float32(data.text) * 3)
+        elif data.get("key") in doubles and "Inf" not in data.text:
+            data.text = f"{float(data.text):.17E}"
+    for element in body:
+        group = int(element.get("id").lstrip("e")) % 3
+        ElementTree.SubElement(element, NS + "data", key="new").text = str(group)
+    body[:] = body.findall(NS + "node")[::-1] + body.findall(NS + "edge")[::-1]
+    ElementTree.ElementTree(root).write(target)
+
+
+def save_with_networkx(source, target):
+    G = nx.read_graphml(source)
+    nx.set_node_attributes(G, {node: int(node) % 3 for node in G}, "Modularity Class")
+    nx.write_graphml(G, target)
+
+
+def save_with_igraph(source, target):
+    G = igraph.Graph.Read_GraphML(source)
+    G.vs["Modularity Class"] = [int(node) % 3 for node in G.vs["id"]]
+    G.write_graphml(target)
+
+
+@pytest.mark.parametrize("save", [save_as_gephi_does, save_with_networkx, save_with_igraph])
+def test_the_way_back(rich, save):
+    X, g = rich
+    g = g.subgraph(range(1, 14)).with_node_data(label=7, text="<é>")
+    g.to_graphml("g.graphml")
+    save("g.graphml", "again.graphml")
+    back = sg.read_graphml("again.graphml")
+    added = {"Modularity Class": g.nodes.index % 3}
+    expected = g.with_node_data(**added)
+    if save is save_as_gephi_does:
+        expected = expected.with_edge_data(**{"Modularity Class": g.edges.index % 3})
+    assert_same_graph(expected, back, rtol=1e-14)
+    assert_array_equal(back.knots, g.knots)
+    kept = g.assignments >= 0
+    labels = back.segment(column="Modularity Class").predict(X)
+    assert_array_equal(labels[kept], g.assignments[kept] % 3)

@@ -1,0 +1,210 @@
+"""The archive, and what all graph files share: versions, limits, damage and atomic writing."""
+
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import skeletongraph as sg
+from skeletongraph.io import files, graphml
+
+from ..helpers import DATA, assert_same_graph, mutations
+
+
+def members(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def repack(contents, path="edited.npz", method=zipfile.ZIP_STORED):
+    with zipfile.ZipFile(path, "w", method) as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    return path
+
+
+def as_npy(array):
+    np.save(file := io.BytesIO(), array)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    "reshape",
+    [
+        lambda g: g,
+        lambda g: g.subgraph([1, 4, 5, 9]),
+        lambda g: g.segment(column="cluster").cluster_graph(),
+    ],
+)
+def test_archive_is_lossless(rich, reshape):
+    frame, g = rich
+    g = reshape(g)
+    g.save("graph")
+    back = sg.load("graph")
+    assert_same_graph(back, g)
+    assert (back.params, back.feature_names) == (g.params, g.feature_names)
+    np.testing.assert_array_equal(back.knots, g.knots)
+    np.testing.assert_array_equal(back.assignments, g.assignments)
+    np.testing.assert_array_equal(back.assign(frame), g.assignments)
+    assert not back.knots.flags.writeable
+
+
+def test_archive_keeps_sample_weights():
+    g = sg.build([[0], [1], [3]], knots=[[0.5], [3]], sample_weight=[1, 3, 1.5])
+    g.save("g.npz")
+    assert sg.load("g.npz").aggregate(age=[10, 50, 7]).nodes["age"].tolist() == [40, 7]
+
+
+def test_archive_of_a_graph_without_rows(tiny):
+    tiny.to_graphml("g.graphml")
+    sg.read_graphml("g.graphml").save("g.npz")
+    assert_same_graph(sg.load("g.npz"), tiny)
+
+
+def test_numpy_opens_the_archive_without_pickle(rich):
+    rich[1].save("g.npz")
+    with np.load("g.npz", allow_pickle=False) as archive:
+        assert json.loads(archive["skeletongraph.json"])["format_version"] == 1
+        assert all(archive[n].dtype.kind in "bif" for n in archive if not n.endswith(".json"))
+        np.testing.assert_array_equal(archive["sites"], rich[1].knots)
+
+
+@pytest.mark.parametrize(("read", "name"), [(sg.load, "v1.npz"), (sg.read_graphml, "v1.graphml")])
+def test_version_1_files_open(read, name):
+    """These files must never be regenerated. tests/data/README.md says what they hold."""
+    g = read(DATA / name)
+    assert g.feature_names == ("x", "höhe")
+    assert g.knots.tolist() == [[0.5, 7], [3.5, 7], [9, 7]]
+    nodes, edges = g.nodes, g.edges
+    assert nodes["n_points"].tolist() == [3, 2, 1]
+    assert nodes["note"].fillna("none").tolist() == ['<b>&"é\x07', "none", "=1+1"]
+    assert edges[["source", "target", "n_witnesses"]].to_numpy().tolist() == [[0, 1, 5], [1, 2, 1]]
+    assert edges["is_cut"].tolist() == [False, True]
+    spread = np.std([0, 1, 1, 3, 4, 9, 20])
+    np.testing.assert_allclose(edges["vd"], np.array([5 / 3, 1 / 5.5]) * spread / 7)
+    assert g.segment(column="cluster").predict([[2, 7], [8, 7], [30, 7]]).tolist() == [0, 1, -1]
+    if read is sg.load:
+        assert g.assignments.tolist() == [0, 0, 1, 1, 2, -1]
+        assert g.aggregate(v=[3, 6, 0, 0, 0, 0]).nodes["v"].tolist() == [5, 0, 0]
+
+
+def test_foreign_files():
+    np.savez("other.npz", a=[1])
+    Path("empty").touch()
+    Path("page.html").write_text("<html></html>")
+    for read, path, message in [
+        (sg.load, "other.npz", "did not write it"),
+        (sg.load, "empty", "damaged, cut short or of another kind"),
+        (sg.load, DATA / "v1.graphml", "use read_graphml"),
+        (sg.read_graphml, DATA / "v1.npz", "use load"),
+        (sg.read_graphml, "empty", "damaged, cut short or of another kind"),
+        (sg.read_graphml, "page.html", "not a GraphML file"),
+    ]:
+        with pytest.raises(ValueError, match=f"Cannot read .*{message}"):
+            read(path)
+
+
+def test_newer_archive():
+    contents = members(DATA / "v1.npz") | {"skeletongraph.json": '{"format_version": 99}'}
+    with pytest.raises(ValueError, match=r"version 99.*Upgrade"):
+        sg.load(repack(contents))
+
+
+def declared(shape):
+    header = {"descr": "<f8", "fortran_order": False, "shape": shape}
+    np.lib.format.write_array_header_1_0(file := io.BytesIO(), header)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (declared((10**12, 2)), "more than the limit of 100,000"),
+        (declared((4, 10**12)), "wrong type or size"),
+        (as_npy(np.array([print], object)), "wrong type or size"),
+        (as_npy(np.full((4, 2), np.nan)), "not finite"),
+    ],
+    ids=["knots", "columns", "pickle", "NaN"],
+)
+def test_arrays_are_checked(content, message):
+    with pytest.raises(ValueError, match=message):
+        sg.load(repack(members(DATA / "v1.npz") | {"sites.npy": content}))
+
+
+def test_unpacked_size_is_refused_from_the_directory():
+    with zipfile.ZipFile(repack(members(DATA / "v1.npz")), "a") as archive:
+        archive.writestr("more", b"")
+        archive.getinfo("more").file_size = 2**40
+    with pytest.raises(ValueError, match="limit of 16 GiB"):
+        sg.load("edited.npz")
+    with pytest.raises(ValueError, match="another method"):
+        sg.load(repack(members(DATA / "v1.npz"), method=zipfile.ZIP_BZIP2))
+
+
+def test_graphml_past_the_limit_is_neither_read_nor_written(tiny, monkeypatch):
+    with open("huge.graphml", "wb") as file:
+        file.truncate(files.MAX_XML_BYTES + 1)
+    with pytest.raises(ValueError, match="limit of 2 GiB"):
+        sg.read_graphml("huge.graphml")
+    os.remove("huge.graphml")
+    monkeypatch.setattr(graphml, "MAX_XML_BYTES", 100)
+    with pytest.raises(ValueError, match=r"Cannot write.*limit"):
+        tiny.to_graphml("g.graphml")
+    assert not os.listdir()
+
+
+def damaged_members():
+    """Damage inside a sound zip, which its checksums would otherwise catch first."""
+    contents = members(DATA / "v1.npz")
+    for name, content in contents.items():
+        for changed in mutations(content, 400 if name.endswith(".json") else 25):
+            yield Path(repack(contents | {name: changed})).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("read", "damaged"),
+    [
+        (sg.load, lambda: mutations((DATA / "v1.npz").read_bytes(), 500)),
+        (sg.load, damaged_members),
+        (sg.read_graphml, lambda: mutations((DATA / "v1.graphml").read_bytes(), 1000)),
+    ],
+)
+def test_damage_ends_in_a_graph_or_a_clear_error(read, damaged):
+    refused = 0
+    for content in damaged():
+        Path("file").write_bytes(content)
+        try:
+            g = read("file")
+        except ValueError as error:
+            assert str(error).startswith("Cannot read file: ")
+            refused += 1
+        else:
+            assert g.assign(g.knots).shape == (g.n_knots,)
+            assert repr(g)
+    assert refused > 100
+
+
+@pytest.mark.parametrize("writer", ["save", "to_graphml", "to_gexf", "to_html"])
+def test_failed_write_leaves_the_old_file(tiny, writer, monkeypatch):
+    def full(descriptor):
+        raise OSError("disk full")
+
+    Path("out").write_text("old")
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="disk full"):
+        getattr(tiny, writer)("out")
+    assert os.listdir() == ["out"]
+    assert Path("out").read_text() == "old"
+
+
+def test_write_goes_through_a_link_and_keeps_the_mode(tiny):
+    Path("real").touch(0o600)
+    Path("link").symlink_to("real")
+    tiny.save("link")
+    assert Path("link").is_symlink()
+    assert Path("real").stat().st_mode & 0o777 == 0o600
+    assert sg.load("real").n_knots == 3
