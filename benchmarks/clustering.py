@@ -1,67 +1,56 @@
 """Cluster labelled data beside other methods, and write the tables of docs/benchmarks.md."""
 
+import time
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import pandas as pd
-from genieclust import Genie
+from joblib import Memory
 from numpy.typing import NDArray
-from sklearn.cluster import HDBSCAN, AgglomerativeClustering, KMeans, SpectralClustering
 
 import skeletongraph as sg
 
-from . import data, unseen
+from . import data, peers, unseen
 from .harness import ari, in_parallel, run
 
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
 GIVEN, CHOSEN = "SkeletonClustering(S)", "SkeletonClustering()"
+TIMED = ["digits", "coil20", "sc_zeisel", "sc_worm_neuron", "usps", "pendigits", "flow_gvhd"]
 
 
 def ours(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
-    graph = sg.build(X, weights="vd", random_state=seed)
+    lean = {"weights": ("vd", "ld"), "random_state": seed}  # FD and TD play no part in the cut
+    graph = sg.build(X, **lean)
     paper = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
-    named = ("spectral", "leiden", "excess_mass")
     return {
-        GIVEN: sg.SkeletonClustering(count, random_state=seed).fit_predict(X),
-        CHOSEN: sg.SkeletonClustering(random_state=seed).fit_predict(X),
+        GIVEN: sg.SkeletonClustering(count, **lean).fit_predict(X),
         "segment(S)": graph.segment(count).labels,
-        "segment()": graph.segment().labels,
-        **{f"segment(S), {name}": graph.segment(count, method=name).labels for name in named},
+        "segment(S), VD alone": graph.segment(count, weight="vd").labels,
+        **{f"segment(S), {m}": graph.segment(count, method=m).labels for m in ("leiden", "single")},
         **{f"Paper, {m}": paper.segment(count, method=m).labels for m in ("single", "average")},
+        CHOSEN: sg.SkeletonClustering(**lean).fit_predict(X),
+        "segment()": graph.segment().labels,
     }
 
 
-def peers(X: NDArray, count: int, seed: int, drawn: bool) -> dict[str, NDArray]:
-    models = {
-        "k-means": KMeans(count, n_init=10, random_state=seed),
-        "Spectral": SpectralClustering(count, affinity="nearest_neighbors", random_state=seed),
-    }
-    # These have no seed, so they run again only on data that do.
-    if seed == 0 or drawn:
-        models |= {
-            "Ward": AgglomerativeClustering(count),
-            "Genie": Genie(count),
-            "HDBSCAN (own count)": HDBSCAN(15, algorithm="brute", copy=True),
-        }
-    return {name: model.fit_predict(X.copy()) for name, model in models.items()}
-
-
-def case(group: str, name: str, load: Callable, seed: int) -> list[dict]:
-    drawn = group in ("paper sets", "unseen")
-    X, y = load(seed) if drawn else load()
-    found = ours(X, y.max() + 1, seed) | peers(X, y.max() + 1, seed, drawn)
-    return [{"group": group, "data": name, **{m: ari(y, labels) for m, labels in found.items()}}]
+def case(group: str, name: str, load: Callable, seed: int, cache: Path | None) -> list[dict]:
+    X, y = load(seed) if group in ("paper sets", "unseen") else load()
+    scores = {method: ari(y, labels) for method, labels in ours(X, y.max() + 1, seed).items()}
+    scores |= Memory(cache, verbose=0).cache(peers.scores)(group, name, X, y, seed)
+    return [{"group": group, "data": name, **scores}]
 
 
 def datasets(args: Namespace) -> list[tuple[str, str, Callable]]:
     sets: list[tuple[str, str, Callable]] = [("real", "digits", data.digits)]
     if args.data:
         sets += [("real", "olive", partial(data.olive, args.data))]
-        sets += [
-            ("suite", n, partial(data.suite, args.data, n)) for n in data.suite_names(args.data)
-        ]
+        for name in data.labelled_names(args.data):
+            sets.append(("real", name, partial(data.labelled, args.data, name)))
+        for name in data.suite_names(args.data):
+            sets.append(("suite", name, partial(data.suite, args.data, name)))
     for name, d in [*product(PAPER, (10, 1000)), ("noisy_yinyang", 100)]:
         sets.append(("paper sets", f"{name}, d = {d}", partial(data.simulated, name, d)))
     if args.quick:
@@ -71,21 +60,46 @@ def datasets(args: Namespace) -> list[tuple[str, str, Callable]]:
 
 
 def accuracy(args: Namespace) -> dict:
-    cases = [
-        (*dataset, seed) for dataset in datasets(args) for seed in range(1 if args.quick else 3)
-    ]
+    seeds = range(1 if args.quick else 3)
+    cases = [(*dataset, seed, args.cache) for dataset in datasets(args) for seed in seeds]
     table = in_parallel(case, cases).groupby(["group", "data"], sort=False).mean()
-    rivals = table[["k-means", "Ward", "Spectral", "Genie", "HDBSCAN (own count)"]]
+    given, chosen = [c for c in table if "(S)" in c or "Paper" in c], [CHOSEN, "segment()"]
+    means = table.groupby("group", sort=False).mean().T
+    real = table.loc["real", [GIVEN, *peers.GIVEN[:3], CHOSEN, *peers.CHOSEN[:2]]].sort_index()
+    real.loc["**mean**"] = real.mean()
+    rivals = table[peers.GIVEN + peers.CHOSEN]
     each = table[[GIVEN, CHOSEN]].assign(peer=rivals.idxmax(axis=1), ari=rivals.max(axis=1))
     each.columns = pd.Index(["count given", "count chosen", "best peer", "its ARI"])
+    each = each.drop("real")
     return {
-        "clustering": table.groupby("group").mean().T.rename_axis("mean ARI"),
+        "count given": means.loc[given + peers.GIVEN].rename_axis("count given"),
+        "count chosen": means.loc[chosen + peers.CHOSEN].rename_axis("count chosen"),
+        "real": real.rename(columns={GIVEN: "ours, given", CHOSEN: "ours, chosen"}),
         "losses": each[each["count given"] < each["its ARI"] - 0.05],
         "wrong counts": each[each["count chosen"] < each["count given"] - 0.15].iloc[:, :2],
     }
 
 
+def beside_umap(args: Namespace) -> dict:
+    """Time the estimator at its defaults, and UMAP alone: compiled, on all cores, no clustering."""
+    from umap import UMAP
+
+    def seconds(model: object, X: NDArray) -> float:
+        start = time.perf_counter()
+        model.fit(X)
+        return time.perf_counter() - start
+
+    sets = {name: load()[0] for _, name, load in datasets(args) if name in TIMED}
+    UMAP(n_epochs=11).fit(sg.datasets.make_ring(5000)[0])  # compiles its approximate search
+    records = {}
+    for name, X in sets.items():
+        umap = seconds(UMAP(n_components=5, min_dist=0), peers.reduce(X))
+        estimator = seconds(sg.SkeletonClustering(random_state=0), X)
+        records[name] = {"rows": len(X), "our seconds": estimator, "UMAP / ours": umap / estimator}
+    return {"umap": pd.DataFrame.from_dict(records, orient="index").rename_axis("data")}
+
+
 if __name__ == "__main__":
     if not data.FASHION.is_dir():
         print(f"Without {data.FASHION}, only --quick can run. See benchmarks/README.md.")
-    run("benchmarks.md", __doc__, {"accuracy": accuracy})
+    run("benchmarks.md", __doc__, {"accuracy": accuracy, "umap": beside_umap})

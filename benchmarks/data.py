@@ -37,6 +37,15 @@ def fashion(part: str = "t10k") -> Labelled:
     return images.astype(np.float32) / 255, read("labels-idx1", 8).astype(int)
 
 
+def labelled_names(folder: Path) -> list[str]:
+    return sorted(file.stem for file in folder.glob("labelled/*.npz"))
+
+
+def labelled(folder: Path, name: str) -> Labelled:
+    with np.load(folder / "labelled" / f"{name}.npz") as arrays:
+        return arrays["X"], arrays["y"].astype(int)
+
+
 def olive(folder: Path) -> Labelled:
     table = pd.read_csv(folder / "real/olive.csv")
     return scale(table.select_dtypes("number")), pd.factorize(table["area"])[0]

@@ -20,7 +20,8 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 def arguments(description: str | None, studies: Iterable[str]) -> argparse.Namespace:
     parser, names = argparse.ArgumentParser(description=description), list(studies)
-    parser.add_argument("--data", type=Path, help="folder with suite/ and real/")
+    parser.add_argument("--data", type=Path, help="folder with the data sets")
+    parser.add_argument("--cache", type=Path, help="folder that keeps the peers' accuracy")
     parser.add_argument("--quick", action="store_true", help="a small run that only prints")
     parser.add_argument("--only", nargs="+", choices=names, default=names, help="studies to run")
     args = parser.parse_args()

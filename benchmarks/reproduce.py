@@ -32,9 +32,9 @@ def dimensions(args: Namespace) -> list[int]:
     return [10] if args.quick else [10, 100, 500, 1000]
 
 
-def all_methods(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
+def all_methods(X: NDArray, y: NDArray, seed: int, n_knots: int | str = "sqrt") -> dict[str, float]:
     count = y.max() + 1
-    graph = sg.build(X, n_knots="sqrt", weights=WEIGHTS, random_state=seed)
+    graph = sg.build(X, n_knots=n_knots, weights=WEIGHTS, random_state=seed)
     labels = {w.upper(): graph.segment(count, method="single", weight=w).labels for w in WEIGHTS}
     single = AgglomerativeClustering(count, metric="precomputed", linkage="single")
     spectral = SpectralClustering(count, affinity="nearest_neighbors", random_state=seed)
@@ -138,6 +138,19 @@ def real(args: Namespace) -> dict:
     return {"real": in_parallel(real_case, cases).groupby("data").median()}
 
 
+def zipcode_case(X: NDArray, y: NDArray, denoised: bool, seed: int) -> list[dict]:
+    keep = sg.denoise(X, 0.1 * denoised)
+    return [{"rows": "denoised" if denoised else "all", **all_methods(X[keep], y[keep], seed, 45)}]
+
+
+def zipcode(args: Namespace) -> dict | None:
+    if not args.data:
+        return None
+    X, y = (values[-2007:] for values in data.labelled(args.data, "usps"))  # the test set
+    cases = [(X, y, *case) for case in product([False, True], range(1 if args.quick else 21))]
+    return {"zipcode": in_parallel(zipcode_case, cases).groupby("rows").median()}
+
+
 def error_case(d: int, k: int, n_batches: int) -> list[dict]:
     rng = np.random.default_rng(0)
 
@@ -170,4 +183,5 @@ def error(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    run("reproduction.md", __doc__, {f.__name__: f for f in (weights, linkage, gvhd, real, error)})
+    studies = weights, linkage, gvhd, zipcode, real, error
+    run("reproduction.md", __doc__, {study.__name__: study for study in studies})

@@ -1,16 +1,20 @@
 """From rows to a skeleton graph."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ._utils import Array, Seed, as_rng, check_count, choose, warn
 from .core.tessellation import Tessellation
 from .edges.delaunay import delaunay_pairs
-from .edges.weights import Weights, resolve_weights, weigh
+from .edges.densities import LinkDensity
+from .edges.links import RowLinks, find_links, linked_pairs
+from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from .graph import SkeletonGraph
+from .knots.kmeans import is_fine
 from .knots.placement import describe_knots, place_knots
 from .rows.cells import Cells, cell_radius, find_cells
 from .rows.inputs import training_rows
@@ -24,8 +28,8 @@ def build(
     *,
     n_knots: int | str = "auto",
     knots: Any = "kmeans",
-    edges: str = "witnessed",
-    weights: Weights = ("vd", "fd", "td"),
+    edges: str = "auto",
+    weights: Weights = DEFAULT_WEIGHTS,
     min_witnesses: int = 1,
     min_cell_size: int = 0,
     metric: str = "euclidean",
@@ -47,18 +51,21 @@ def build(
         Finite numbers: an array, memory map, sparse matrix, pandas or Polars frame, AnnData, or
         Dask array or frame. It is not changed.
     n_knots : int, "sqrt" or "auto", default "auto"
-        "sqrt" is the paper's ``round(sqrt(n))``. "auto" is 2.5 times that, but at most 300 and
-        one per 7 rows, and never fewer than "sqrt".
+        "sqrt" is the paper's ``round(sqrt(n))``. "auto" is 4 times that, but at most 600 and
+        one per 6 rows, and never fewer than "sqrt".
     knots : str, array-like of shape (k, d), or callable, default "kmeans"
         "kmeans", "kmedians", "subsample", "coreset" or "som" (a self-organising map); a
         `KMeansKnots` or `LabelKnots`; knots to use as given; or ``f(X, n_knots, rng)`` that
         returns knots.
-    edges : {"witnessed", "delaunay"}, default "witnessed"
+    edges : {"auto", "witnessed", "delaunay"}, default "auto"
+        Small cells have too few witnesses to find all their neighbours. So if more than
+        ``sqrt(n)`` knots are placed, `weights` has "ld" and `min_witnesses` is 1, "auto" also
+        joins each cell to the three that it has most links with. Otherwise it is "witnessed".
         "delaunay" adds every pair whose Voronoi cells touch, in up to 6 dimensions.
-    weights : str, sequence of str, or mapping, default ("vd", "fd", "td")
-        Voronoi, face and tube density, and "ad", the inverse average distance. A mapping goes from
-        a column name to one of these, to a `FaceDensity` or `TubeDensity`, or to ``f(graph, X)``
-        that returns a value per edge.
+    weights : str, sequence of str, or mapping, default ("vd", "fd", "td", "ld")
+        Voronoi, face, tube and link density, and "ad", the inverse average distance. A mapping
+        goes from a column name to one of these, to a `FaceDensity` or `TubeDensity`, or to
+        ``f(graph, X)`` that returns a value per edge. "ld" adds the node column ``ld_volume``.
     min_witnesses : int, default 1
         Witnesses that an edge needs. The paper has 1 and the authors' R package 2.
     min_cell_size : int, default 0
@@ -95,15 +102,14 @@ def build(
     >>> g.knots.shape
     (57, 100)
     >>> list(g.edges)
-    ['source', 'target', 'length', 'n_witnesses', 'vd', 'fd', 'td']
+    ['source', 'target', 'length', 'n_witnesses', 'vd', 'fd', 'td', 'ld']
     """
     recipe = Recipe(n_knots, knots, edges, weights, min_witnesses, min_cell_size, random_state)
     rng = as_rng(random_state)
     with using_jobs(n_jobs):
         rows = training_rows(X, metric, standardize, sample_weight, representation)
-        graph = recipe.build(X, rows, rng)
-    if not min_cell_size:
-        warn_of_missing_knots(graph, n_knots)
+        graph, _ = recipe.build(X, rows, rng)
+    recipe.warn_of_missing_knots(graph)
     return graph
 
 
@@ -111,10 +117,10 @@ def build(
 class Recipe:
     """The arguments of `build` that do not concern the rows, checked before any work."""
 
-    n_knots: int | str
-    knots: Any
-    edges: str = "witnessed"
-    weights: Weights = "vd"
+    n_knots: int | str = "auto"
+    knots: Any = "kmeans"
+    edges: str = "auto"
+    weights: Weights = DEFAULT_WEIGHTS
     min_witnesses: int = 1
     min_cell_size: int = 0
     random_state: Seed = None  # for the record; `build` takes the generator
@@ -125,25 +131,57 @@ class Recipe:
             check_count("n_knots", self.n_knots)
         check_count("min_witnesses", self.min_witnesses)
         check_count("min_cell_size", self.min_cell_size, minimum=0)
-        choose("edges", self.edges, dict.fromkeys(["witnessed", "delaunay"]))
+        choose("edges", self.edges, dict.fromkeys(["auto", "witnessed", "delaunay"]))
         if self.edges == "delaunay" and self.min_witnesses != 1:
             raise ValueError(
                 "min_witnesses does not apply to edges='delaunay', which need no witness."
             )
 
-    def build(self, X: Any, rows: Rows, rng: np.random.Generator) -> SkeletonGraph:
-        """Build on the checked `rows` of `X`, which itself goes only to the user's hooks."""
-        knots, given = place_knots(X, rows, self.knots, self.n_knots, rng)
+    def build(
+        self,
+        X: Any,
+        rows: Rows,
+        rng: np.random.Generator,
+        links: RowLinks | None = None,
+        n_knots: int | None = None,
+    ) -> tuple[SkeletonGraph, RowLinks | None]:
+        """Build on the checked `rows` of `X`, which itself goes only to the user's hooks.
+
+        The links are returned, and can be passed to the next build on the same local rows.
+        `n_knots` settles what "auto" comes to.
+        """
+        knots, given = place_knots(X, rows, self.knots, n_knots or self.n_knots, rng)
         knots, cells = _fill(rows, knots, self.min_cell_size, keep_empty=given)
-        graph = _assemble(knots, cells, self._params(rows))
-        return weigh(graph, cells.rows, X, resolve_weights(self.weights))
+        params, hooks = self._params(rows), resolve_weights(self.weights)
+        graph = _assemble(knots, cells, params)
+        if links:
+            links = replace(links, cells=cells.rows.cells[links.rows], n_knots=len(knots))
+        elif LinkDensity() in hooks.values():
+            links = find_links(graph, cells.rows)
+        may_link = self.edges == "auto" and self.min_witnesses == 1 and not given
+        if links and may_link and is_fine(len(knots), len(rows)):
+            linked = linked_pairs(links.density)
+            graph = _assemble(knots, cells, params | {"edges": "linked"}, linked)
+        return weigh(graph, cells.rows, X, hooks, links), links
+
+    @property
+    def places_knots(self) -> bool:
+        return isinstance(self.knots, str) or callable(self.knots)
+
+    def warn_of_missing_knots(self, graph: SkeletonGraph) -> None:
+        asked = not isinstance(self.n_knots, str) and not self.min_cell_size
+        if asked and graph.n_knots < int(self.n_knots):
+            warn(
+                f"Found {graph.n_knots} distinct knots with rows, not the {self.n_knots} asked "
+                "for. X has too few distinct rows, or the method left some cells empty."
+            )
 
     def _params(self, rows: Rows) -> dict[str, Any]:
         seed = self.random_state
         return {
             "n_knots": self.n_knots if isinstance(self.n_knots, str) else int(self.n_knots),
             "knots": describe_knots(self.knots),
-            "edges": self.edges,
+            "edges": "witnessed" if self.edges == "auto" else self.edges,
             "weights": {},
             "sample_sizes": {},
             "min_witnesses": int(self.min_witnesses),
@@ -152,14 +190,6 @@ class Recipe:
             "standardize": rows.space.scale is not None,
             "random_state": int(seed) if isinstance(seed, int | np.integer) else None,
         }
-
-
-def warn_of_missing_knots(graph: SkeletonGraph, n_knots: int | str) -> None:
-    if not isinstance(n_knots, str) and graph.n_knots < n_knots:
-        warn(
-            f"Found {graph.n_knots} distinct knots with rows, not the {n_knots} asked for. "
-            "X has too few distinct rows, or the method left some cells empty."
-        )
 
 
 def _fill(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Array, Cells]:
@@ -177,7 +207,9 @@ def _fill(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Ar
         knots = knots[~small]
 
 
-def _assemble(knots: Array, cells: Cells, params: Mapping[str, Any]) -> SkeletonGraph:
+def _assemble(
+    knots: Array, cells: Cells, params: Mapping[str, Any], linked: sparse.csr_array | None = None
+) -> SkeletonGraph:
     rows, counts, inertia, witnesses = cells
     whole = rows.weights is None or not (rows.weights % 1).any()
     count_type = np.int64 if whole and counts.sum() < 2**53 else float  # floats are exact to there
@@ -192,6 +224,8 @@ def _assemble(knots: Array, cells: Cells, params: Mapping[str, Any]) -> Skeleton
     points = rows.space.embed(knots)
     # One witness is enough however little it weighs.
     pairs = witnesses > 0 if params["min_witnesses"] == 1 else witnesses >= params["min_witnesses"]
+    if linked is not None:
+        pairs += linked
     if params["edges"] == "delaunay":
         pairs += delaunay_pairs(points, on_sphere=rows.space.metric == "cosine")
     source, target = np.array(pairs.sorted_indices().nonzero(), np.int64)

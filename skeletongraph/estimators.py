@@ -9,29 +9,15 @@ from sklearn.base import BaseEstimator, ClusterMixin, OutlierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._utils import Array, Seed, as_rng, check_between, check_count
+from ._utils import Seed, check_between, check_count
 from .analysis.anomalies import cutoff
-from .building import Recipe, build, warn_of_missing_knots
-from .edges.weights import Weights
+from .building import Recipe, build
+from .consensus import find_consensus
+from .edges.weights import DEFAULT_WEIGHTS, Weights
 from .graph import SkeletonGraph
-from .knots.placement import count_knots
 from .rows.containers import anndata_values, is_anndata, library
 from .rows.inputs import training_rows
-from .rows.passes import Rows
 from .rows.threads import using_jobs
-from .segmentation.counts import CutSweep
-from .segmentation.cuts import NormalizedCut
-from .segmentation.result import Clustering
-from .segmentation.vote import Vote
-
-# Voters differ in their number of knots as well as in their seed, so that their errors differ.
-KNOT_FACTORS = (1, 0.8, 1.2, 0.9, 1.1, 0.85, 1.15)
-VOTE_ROWS, VOTE_VALUES = 50_000, 20_000_000  # the largest input that is cheap to build many times
-STABILITY_ROWS = 5000
-
-
-def is_cheap(n_rows: int, n_features: int) -> bool:
-    return n_rows <= VOTE_ROWS and n_rows * n_features <= VOTE_VALUES
 
 
 class _SkeletonEstimator(BaseEstimator):
@@ -57,7 +43,7 @@ class _SkeletonEstimator(BaseEstimator):
 
 
 class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
-    """Cluster rows through their skeleton, or through a vote of several skeletons.
+    """Cluster rows through their skeleton, whose knots' labels other skeletons vote on.
 
     Parameters
     ----------
@@ -66,7 +52,7 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
     method, weight
         As in `SkeletonGraph.segment`.
     n_skeletons : int or "auto", default "auto"
-        Skeletons that vote. "auto" is 7 for up to 50,000 rows and 20 million values, and otherwise
+        Skeletons that vote. "auto" is 3 for up to 50,000 rows and 20 million values, and otherwise
         or for given knots 1.
     n_knots, knots, weights, metric, standardize, representation, random_state, n_jobs
         As in `build`.
@@ -76,14 +62,14 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
     labels_ : ndarray of shape (n,)
     n_clusters_ : int
     graph_ : SkeletonGraph
-        The most typical skeleton, with a ``cluster`` column. The vote can overrule it on a row.
+        The skeleton, whose ``cluster`` column gives `labels_` and every prediction.
     stability_ : float
         Mean adjusted Rand index between the skeletons' clusterings. NaN for one skeleton.
     row_stability_ : ndarray of shape (n,) or None
-        Share of the skeletons that agree with each row's label. None for one skeleton.
+        Share of the votes that agree with each row's label. None for one skeleton.
     candidates_ : DataFrame or None
         As in `SkeletonGraph.candidates`, with the stability between skeletons, if the count was
-        chosen by a vote of normalised cuts.
+        chosen by the default method and there are several.
 
     Examples
     --------
@@ -99,11 +85,11 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         n_clusters: int | None = None,
         *,
         method: Any = "auto",
-        weight: str = "vd",
+        weight: str = "auto",
         n_skeletons: int | str = "auto",
         n_knots: int | str = "auto",
         knots: Any = "kmeans",
-        weights: Weights = ("vd", "fd", "td"),
+        weights: Weights = DEFAULT_WEIGHTS,
         metric: str = "euclidean",
         standardize: bool = False,
         representation: str | None = None,
@@ -127,32 +113,41 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         """Cluster `X`, shape (n, d). `y` is ignored, and `sample_weight` is as in `build`."""
         if self.n_clusters is not None:
             check_count("n_clusters", self.n_clusters)
-        X, rng = self._validate(X, reset=True), as_rng(self.random_state)
+        X = self._validate(X, reset=True)
+        recipe = Recipe(
+            self.n_knots, self.knots, weights=self.weights, random_state=self.random_state
+        )
         with using_jobs(self.n_jobs):
             rows = training_rows(
                 X, self.metric, self.standardize, sample_weight, self.representation
             )
-            sizes = self._knot_counts(rows)
-            # Of several skeletons only one is kept, and only that one needs the costly weights.
-            lean = len(sizes) > 1 and isinstance(self.method, str) and self.weight == "vd"
-            weights = "vd" if lean else self.weights
-            graphs = [Recipe(k, self.knots, weights=weights).build(X, rows, rng) for k in sizes]
-            warn_of_missing_knots(graphs[0], self.n_knots)
-            count, self.candidates_ = self._count(graphs, rows, rng)
-            members = [g.segment(count, method=self.method, weight=self.weight) for g in graphs]
-            self._decide(Vote(members, rows.weights), X)
-            if lean:
-                self.graph_: SkeletonGraph = self.graph_.with_weights(X, self.weights)
+            options = {"method": self.method, "weight": self.weight}
+            found = find_consensus(X, rows, recipe, self.n_clusters, self.n_skeletons, **options)
+        self._consensus = found
+        self._candidates: pd.DataFrame | None = None
+        self.graph_: SkeletonGraph = found.segmentation.graph
+        self.labels_ = found.segmentation.labels.copy()
+        self.n_clusters_ = found.segmentation.n_clusters
+        self.stability_, self.row_stability_ = found.stability, found.row_stability
         return self
+
+    @property
+    def candidates_(self) -> pd.DataFrame | None:
+        """The evidence for each count. It is worked out on first use, as that is costly."""
+        check_is_fitted(self)
+        chosen = self.n_clusters is None and self.method in ("auto", "ncut")
+        if self._candidates is None and chosen and self._consensus.voters:
+            self._candidates = self._consensus.candidates(self.weight)
+        return self._candidates
 
     def predict(self, X: Any) -> Any:
         """Return the cluster of each row of `X`, shape (n,)."""
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
-            return self._vote.labels(X)
+            return self._consensus.segmentation.predict(X)
 
     def predict_proba(self, X: Any) -> Any:
-        """Return memberships, shape (n, S): the skeletons' mean `Segmentation.predict_proba`."""
+        """Return memberships, shape (n, S): those of `Segmentation.predict_proba`."""
         if sparse.issparse(X):
             # scikit-learn's checks allow only classifiers to give probabilities for sparse rows.
             raise TypeError(
@@ -160,48 +155,7 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
             )
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
-            return self._vote.shares(X)
-
-    def _knot_counts(self, rows: Rows) -> list[Any]:
-        placed = isinstance(self.knots, str) or callable(self.knots)
-        if self.n_skeletons == "auto":
-            cheap = is_cheap(len(rows), rows.n_features)
-            count = len(KNOT_FACTORS) if cheap and placed and rows.is_local else 1
-        else:
-            count = check_count("n_skeletons", self.n_skeletons)
-        if count > 1 and not rows.is_local:
-            raise ValueError("Skeletons cannot vote on Dask input. Use n_skeletons=1.")
-        if self.n_knots != "auto" or not placed:
-            return [self.n_knots] * count
-        usual, least = count_knots("auto", len(rows)), min(3 * (self.n_clusters or 1), len(rows))
-        sizes = np.rint(usual * np.resize(KNOT_FACTORS, count))
-        return np.clip(sizes, least, len(rows)).astype(int).tolist()
-
-    def _count(
-        self, graphs: list[SkeletonGraph], rows: Rows, rng: np.random.Generator
-    ) -> tuple[int | None, pd.DataFrame | None]:
-        if self.n_clusters or len(graphs) == 1 or self.method not in ("auto", "ncut"):
-            return self.n_clusters, None
-        sweep = CutSweep([NormalizedCut(g, g.edge_weights(self.weight)) for g in graphs])
-        some = rng.permutation(len(rows))[:STABILITY_ROWS]
-        weights = None if rows.weights is None else rows.weights[some]
-        stability = sweep.stability([graph.assignments[some] for graph in graphs], weights)
-        scores = sweep.scores(stability)
-        return int(scores.argmax()) + 1, sweep.table(scores, stability, self.weight)
-
-    def _decide(self, vote: Vote, X: Any) -> None:
-        first = Clustering(*vote.voters[0])
-        self._vote, self.graph_, self.n_clusters_ = vote, first.graph, vote.n_clusters
-        self.stability_ = vote.stability
-        self.row_stability_: Array | None = None
-        self.labels_ = first.labels.copy()
-        if len(vote.voters) > 1:
-            voted = vote.labels(X)
-            if np.isin(np.arange(vote.n_clusters), voted).all():
-                self.labels_ = voted
-            else:  # the vote would lose a cluster, so the most typical skeleton decides alone
-                self._vote = Vote([first])
-            self.row_stability_ = vote.support(self.labels_)
+            return self._consensus.segmentation.predict_proba(X)
 
 
 class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
@@ -239,7 +193,7 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
         method: Any = "dtm",
         n_knots: int | str = "auto",
         knots: Any = "kmeans",
-        weights: Weights = ("vd", "fd", "td"),
+        weights: Weights = DEFAULT_WEIGHTS,
         metric: str = "euclidean",
         standardize: bool = False,
         representation: str | None = None,

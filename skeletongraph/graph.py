@@ -44,7 +44,7 @@ class SkeletonGraph(Skeleton):
         n_clusters: int | None = None,
         *,
         method: str | Callable[..., Any] = "auto",
-        weight: str = "vd",
+        weight: str = "auto",
         column: str | None = None,
         exclude_anomalies: bool = False,
         **options: Any,
@@ -61,8 +61,10 @@ class SkeletonGraph(Skeleton):
             the linkages of `hierarchy`; the paper uses "single" or "average". A function
             ``f(graph, n_clusters)`` returns a label per knot (-1 for noise), sets of knot ids as
             from networkx, or an igraph ``VertexClustering``.
-        weight : str, default "vd"
-            The edge column to cut. Any other than "vd" reaches a function as ``weight=``.
+        weight : str, default "auto"
+            The edge column to cut. "auto" leaves it to the method: the cut, "spectral" and
+            "leiden" use LD with VD, or VD on a graph without LD, and the others use VD. A column
+            reaches a function as ``weight=``, though "vd" only if it has that parameter.
         column : str, optional
             Take the clusters from this node column, such as one added in Gephi, in place of a
             method. Its values are numbered in sorted order, and missing ones or -1 are noise.
@@ -93,10 +95,10 @@ class SkeletonGraph(Skeleton):
             graph = self if "is_anomaly" in self.node_columns else self.flag_anomalies()
             usual = graph.subgraph(graph.node_columns["is_anomaly"] != 1)
         labels = np.full(graph.n_knots, -1, np.int64)
-        labels[graph.knot_positions(usual.knot_ids)] = label_knots(
+        labels[graph.knot_positions(usual.knot_ids)], other_counts = label_knots(
             usual, n_clusters, method=method, weight=weight, column=column, **options
         )
-        return Segmentation(graph, labels)
+        return Segmentation(graph, labels, other_counts)
 
     def hierarchy(self, method: str = "single", weight: str = "vd") -> "Hierarchy":
         """Merge the knots into a tree, strongest edges first.

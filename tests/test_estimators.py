@@ -9,6 +9,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import skeletongraph as sg
+from skeletongraph.cli import main
 
 EXCUSED = {
     f"check_sample_weight_equivalence_on_{kind}_data": "the knots are random, as in KMeans"
@@ -36,7 +37,11 @@ def test_vote_on_digits():
     assert_array_equal(model.predict(X), model.labels_)
     graph = model.graph_
     assert {"vd", "fd", "td", "is_cut"} < set(graph.edges)
-    assert (graph.nodes.cluster[graph.assignments] == model.labels_).mean() > 0.85
+    assert_array_equal(graph.nodes.cluster[graph.assignments], model.labels_)
+    graph.save("g.npz")
+    blurred = X + np.random.default_rng(0).normal(0, 3, X.shape)
+    loaded = sg.load("g.npz").segment(column="cluster")
+    assert_array_equal(loaded.predict(blurred), model.predict(blurred))
     usual = pd.crosstab(model.labels_, y).idxmax(axis=1).to_numpy()[model.labels_]
     assert model.row_stability_[usual != y].mean() < model.row_stability_[usual == y].mean() - 0.1
 
@@ -66,3 +71,18 @@ def test_in_a_pipeline_and_refitted():
     assert used[-1].graph_.feature_names == ("a", "b")
     assert_array_equal(used.set_output(transform="default").fit_predict(B), fresh.fit_predict(B))
     assert not hasattr(used[-1], "feature_names_in_")
+
+
+def test_the_graph_the_estimator_and_the_command_agree():
+    X = load_digits().data
+    pd.DataFrame(X / 16).add_prefix("p").to_csv("digits.csv", index=False)
+    assert main(["digits.csv", "--labels", "labels.csv", "-o", "g.npz"]) == 0
+    model, alone = (
+        sg.SkeletonClustering(random_state=0).fit(X / 16),
+        sg.build(X / 16, random_state=0),
+    )
+    assert_array_equal(pd.read_csv("labels.csv")["cluster"], model.labels_)
+    assert_array_equal(sg.load("g.npz").segment(column="cluster").labels, model.labels_)
+    assert_array_equal(model.graph_.knots, alone.knots)
+    assert alone.segment().n_clusters == model.n_clusters_
+    assert adjusted_rand_score(alone.segment().labels, model.labels_) > 0.9

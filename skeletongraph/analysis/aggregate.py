@@ -30,7 +30,7 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     --------
     >>> import skeletongraph as sg
     >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
-    >>> g.aggregate(age=[10, 20, 30, 50], pet=["cat", "cat", "cat", "dog"]).nodes.iloc[:, 5:]
+    >>> g.aggregate(age=[10, 20, 30, 50], pet=["cat", "cat", "cat", "dog"]).nodes.loc[:, "age":]
            age  pet  pet_share  pet=cat  pet=dog
     knot
     0     15.0  cat        1.0      1.0      0.0

@@ -107,7 +107,8 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
         centres.append(knots[squared_norms(points - mean).argmin()])
         inertia.append(rows @ squared_norms(points - graph.embedded_knots[centres[-1]]))
 
-    sums = graph.nodes.groupby(labels)[["n_points", "mass", "inertia"]].sum().loc[0:]
+    volumes = graph.nodes.columns.intersection([f"{w}_volume" for w in graph.params["weights"]])
+    sums = graph.nodes.groupby(labels)[["n_points", "mass", "inertia", *volumes]].sum().loc[0:]
     sums["inertia"] += inertia
     nodes = {"knot": np.arange(count), **{name: sums[name].to_numpy() for name in sums}}
     nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])

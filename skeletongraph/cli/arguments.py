@@ -8,7 +8,7 @@ from .. import __version__
 # Spelt out, so that --help loads no library. A test compares them with the package's own tables.
 METRICS = ("euclidean", "cosine")
 KNOT_METHODS = ("kmeans", "subsample", "coreset", "som", "kmedians")
-WEIGHTS = ("vd", "fd", "td", "ad")
+WEIGHTS = ("vd", "fd", "td", "ad", "ld")
 METHODS = (
     *("auto", "excess_mass", "leiden", "ncut", "spectral"),
     *("single", "average", "complete", "mcquitty", "centroid", "median", "ward", "minimax"),
@@ -25,8 +25,8 @@ READING = (
     "sheet",
     "representation",
 )
-SPACE = ("n_knots", "knots", "metric", "standardize", "random_state", "n_jobs")
-BUILDING = (*SPACE, "min_witnesses", "min_cell_size")
+SPACE = ("metric", "standardize")
+BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
 SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
 DRAWING = ("layout", "color", "weight")
 
@@ -112,13 +112,17 @@ def make_parser() -> argparse.ArgumentParser:
     add("--metric", choices=METRICS, help="cosine suits embeddings (default: euclidean)")
     add("--n-knots", type=_knot_count, metavar="N", help="a number, sqrt or auto (default: auto)")
     add("--knots", choices=KNOT_METHODS, metavar="METHOD", help=_one_of(KNOT_METHODS))
-    add("--weights", **names, help=f"edge weights of {', '.join(WEIGHTS)} (default: vd,fd,td)")
+    add("--weights", **names, help=f"edge weights of {', '.join(WEIGHTS)} (default: vd,fd,td,ld)")
     add("--min-witnesses", **count, help="rows that an edge needs (default: 1)")
     add("--min-cell-size", **count, help="rows that a knot needs (default: any)")
 
     add = parser.add_argument_group("clustering").add_argument
     add("--method", choices=METHODS, metavar="METHOD", help=_one_of(METHODS))
-    add("--weight", choices=WEIGHTS, help="the edge weight to cut and draw (default: vd)")
+    add(
+        "--weight",
+        choices=WEIGHTS,
+        help="the edge weight to cut and draw (default: cut ld with vd, draw vd)",
+    )
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")
     add("--resolution", type=float, metavar="X", help="for leiden: higher gives more clusters")
     add("--exclude-anomalies", action="store_true", help="label anomalous cells -1, as noise")

@@ -11,17 +11,19 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import check_count, choose, optional, plural, warn
-from ..building import build
-from ..estimators import SkeletonClustering, is_cheap
+from ..building import Recipe
+from ..consensus import find_consensus
+from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic, writable
+from ..rows.inputs import training_rows
 from ..rows.threads import using_jobs
 from ..segmentation.labels import agreement
 from ..segmentation.linkage import LINKAGES
 from ..tables.labels_file import write_labels
 from ..tables.source import free_name
 from ..tables.table import Table, read_table, with_classes
-from ..viz.reprs import headline
+from ..viz.reprs import headline, other_counts_text
 from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
@@ -96,17 +98,22 @@ def _check_options(args: Namespace) -> None:
 
 
 def _segment(table: Table, args: Namespace) -> Segmentation:
-    weights = ",".join([*(args.weights or ["vd,fd,td"]), args.weight or "vd"]).split(",")
-    graph = build(table.X, weights=weights, **_given(args, BUILDING))
-    _warn_of_units(graph, table)
-    count, cuts = args.n_clusters, args.method in (None, "auto", "ncut")
-    if count is None and cuts and not args.exclude_anomalies and is_cheap(*table.X.shape):
-        # Several skeletons judge the number of clusters far better than one does.
-        weight = args.weight or "vd"
-        model = SkeletonClustering(weight=weight, weights=weight, **_given(args, SPACE))
-        count = min(model.fit(table.X).n_clusters_, graph.n_knots)
-        _print(f"Chose {plural(count, 'cluster')}. Set another number with --clusters.")
-    return graph.segment(count, **_given(args, SEGMENTING))
+    weights = ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
+    recipe = Recipe(weights=weights, **_given(args, BUILDING))
+    rows = training_rows(table.X, **_given(args, SPACE))
+    # These belong to one graph, so no other can vote on them.
+    alone = args.exclude_anomalies or args.threshold is not None
+    options = _given(args, SEGMENTING)
+    found = find_consensus(
+        table.X, rows, recipe, args.n_clusters, 1 if alone else "auto", **options
+    )
+    seg = found.segmentation
+    _warn_of_units(seg.graph, table)
+    if args.n_clusters is None and args.method in (None, "auto", "ncut"):
+        _print(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
+        if seg.other_counts:
+            _print(other_counts_text(seg))
+    return seg
 
 
 def _warn_of_units(graph: SkeletonGraph, table: Table) -> None:

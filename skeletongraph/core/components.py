@@ -16,9 +16,13 @@ def component_labels(graph: Skeleton) -> Array:
 
 
 def by_size(graph: Skeleton, labels: Array) -> Array:
-    """Number groups from the heaviest down, and in order of their first knot on a tie."""
+    return number_by_size(graph.node_columns["n_points"], labels)
+
+
+def number_by_size(sizes: Array, labels: Array) -> Array:
+    """Number groups from the heaviest down, and in order of their first member on a tie."""
     groups = pd.factorize(labels)[0]
-    order = np.argsort(-np.bincount(groups, graph.node_columns["n_points"]), kind="stable")
+    order = np.argsort(-np.bincount(groups, sizes), kind="stable")
     return np.argsort(order)[groups]
 
 

@@ -109,7 +109,7 @@ def bandwidths(training: TrainingRows, rule: str | float, rate: float) -> Array:
     count = np.maximum(training.pair_counts, 1)
     h = NORMAL_SCALE * training.spread * count**-rate
     if (select := SELECTORS[rule]) is not None:
-        X, weights, cells = training.sample().local().block()
+        X, weights, cells, _ = training.sample().local().block()
         members = dict(by_cell(np.where(weights > 0, cells, -1)))
         knots, none = training.halves.knots, np.empty(0, int)
         for edge, (j, l) in enumerate(zip(*training.graph.edge_ends, strict=True)):

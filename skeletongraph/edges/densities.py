@@ -26,11 +26,25 @@ class Weight:
     def measure(self, training: TrainingRows) -> Array:
         raise NotImplementedError
 
+    def volume(self, training: TrainingRows) -> Array | None:
+        """Return the weight at each knot, shape (k,), if that is more than its edges hold."""
+        return None
+
 
 @dataclass(frozen=True)
 class VoronoiDensity(Weight):
     def measure(self, training: TrainingRows) -> Array:
         return training.graph.edge_columns["n_witnesses"] / (training.total * training.length)
+
+
+@dataclass(frozen=True)
+class LinkDensity(Weight):
+    def measure(self, training: TrainingRows) -> Array:
+        training.sampled = training.links.sample_size
+        return training.links.density[training.graph.edge_ends]
+
+    def volume(self, training: TrainingRows) -> Array:
+        return training.links.density.sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -158,7 +172,7 @@ class TubeDensity(_KernelWeight):
 @dataclass(frozen=True)
 class AverageDistance(Weight):
     def measure(self, training: TrainingRows) -> Array:
-        X, weights, cells = training.sample().local().block()
+        X, weights, cells, _ = training.sample().local().block()
         members = dict(by_cell(np.where(weights > 0, cells, -1)))
 
         def cell(knot: int) -> tuple[Array, Array]:

@@ -17,6 +17,7 @@ from ..rows.cells import by_cell
 from ..rows.nearest import TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.threads import slices
+from .links import RowLinks, find_links
 
 SAMPLE_PER_KNOT = 100  # rows for a costly weight; TD is then typically within a tenth
 MIN_SAMPLE = 20_000  # so few rows are cheap at any number of knots
@@ -106,7 +107,8 @@ class HalfEdges:
 class TrainingRows:
     """A graph with its training rows, and what its weights can share."""
 
-    def __init__(self, graph: Skeleton, rows: Rows) -> None:
+    def __init__(self, graph: Skeleton, rows: Rows, links: RowLinks | None = None) -> None:
+        self._links = links
         self.graph = graph
         self.rows = rows  # with `cells` filled in
         self.length = graph.edge_columns["length"]
@@ -116,6 +118,11 @@ class TrainingRows:
     @cached_property
     def halves(self) -> HalfEdges:
         return HalfEdges(self.graph)
+
+    @property
+    def links(self) -> RowLinks:
+        self._links = self._links or find_links(self.graph, self.rows)
+        return self._links
 
     @cached_property
     def pair_counts(self) -> Array:

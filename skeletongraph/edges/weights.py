@@ -12,11 +12,13 @@ from ..rows.passes import Rows
 from .densities import (
     AverageDistance,
     FaceDensity,
+    LinkDensity,
     TubeDensity,
     VoronoiDensity,
     Weight,
     assign_training_rows,
 )
+from .links import RowLinks
 from .projection import TrainingRows
 
 WeightHook: TypeAlias = Callable[[Any, Any], Any]  # f(graph, X)
@@ -27,7 +29,9 @@ WEIGHTS: dict[str, WeightHook] = {
     "fd": FaceDensity(),
     "td": TubeDensity(),
     "ad": AverageDistance(),
+    "ld": LinkDensity(),
 }
+DEFAULT_WEIGHTS = ("vd", "fd", "td", "ld")
 
 
 def with_weights(graph: SkeletonT, X: Any, weights: Weights) -> SkeletonT:
@@ -69,13 +73,21 @@ def resolve_weights(weights: Weights) -> dict[str, WeightHook]:
     }
 
 
-def weigh(graph: SkeletonT, rows: Rows, X: Any, hooks: Mapping[str, WeightHook]) -> SkeletonT:
+def weigh(
+    graph: SkeletonT,
+    rows: Rows,
+    X: Any,
+    hooks: Mapping[str, WeightHook],
+    links: RowLinks | None = None,
+) -> SkeletonT:
     """Add the columns in order, so that a user's function sees those before its own."""
-    training, params = TrainingRows(graph, rows), graph.params
+    training, params = TrainingRows(graph, rows, links), graph.params
     for name, hook in hooks.items():
         training.sampled = None
         if isinstance(hook, Weight):
             values = hook.measure(training) if graph.n_edges else np.empty(0)
+            if (volume := hook.volume(training)) is not None:
+                graph = graph.with_node_data(**{f"{name}_volume": volume})
         else:
             values = hook(graph, X)
             if np.ndim(values) == 0 and not isinstance(values, Mapping):

@@ -54,14 +54,14 @@ class LabelKnots:
 def subsample(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Draw distinct rows at random."""
     rng = as_rng(random_state)
-    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    rows, (points, weights, *_) = _sample(X, n_knots, rng)
     return rows.space.restore(_draw(points, weights, n_knots, rng))
 
 
 def coreset(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Draw the lightweight coreset of Bachem, Lucic and Krause (2018), which favours far rows."""
     rng = as_rng(random_state)
-    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    rows, (points, weights, *_) = _sample(X, n_knots, rng)
     far = weights * squared_norms(points - np.average(points, axis=0, weights=weights))
     chance = weights / weights.sum() + far / (far.sum() or 1)
     return rows.space.restore(_draw(points, chance, n_knots, rng))
@@ -70,7 +70,7 @@ def coreset(X: Any, n_knots: int, random_state: Seed = None) -> Array:
 def som(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Train Kohonen's batch self-organising map on a square grid."""
     rng = as_rng(random_state)
-    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    rows, (points, weights, *_) = _sample(X, n_knots, rng)
     knots = _draw(points, weights, n_knots, rng)
     k, side = len(knots), int(np.ceil(np.sqrt(len(knots))))
     steps = np.subtract.outer(np.arange(side), np.arange(side)) ** 2
@@ -92,7 +92,7 @@ def kmedians(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     from sklearn.metrics import pairwise_distances_argmin
 
     rng = as_rng(random_state)
-    rows, (points, weights, _) = _sample(X, n_knots, rng)
+    rows, (points, weights, *_) = _sample(X, n_knots, rng)
     knots = rows.space.embed(KMeansKnots()(rows, n_knots, rng))
     for _ in range(N_ROUNDS):
         cells, before = pairwise_distances_argmin(points, knots, metric="manhattan"), knots

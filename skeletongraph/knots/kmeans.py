@@ -1,5 +1,6 @@
 """k-means knots for any number of rows and columns."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,8 +9,10 @@ import numpy as np
 from .._utils import Array, Seed, as_rng, check_count
 from ..rows.cells import cell_sums
 from ..rows.inputs import training_rows
-from ..rows.nearest import FLOAT32_RANGE, MIN_TILE_ROWS, TILE_SIZE, NearestKnots
+from ..rows.nearest import FLOAT32_RANGE, TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
+from ..rows.space import fingerprints
+from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
 from ..rows.threads import serial_blas, slices
 from .hartigan import Hartigan
 from .relocation import relocate_knots
@@ -17,10 +20,7 @@ from .relocation import relocate_knots
 ROWS_PER_KNOT = 64  # in the sample; more hardly lowers the inertia
 REFIT_ROWS_PER_KNOT = 256  # puts a knot within a sixteenth of its cell's radius of the mean
 MIN_SAMPLE = 12_000  # so few rows are cheap at any number of knots
-PCA_ABOVE = 64  # columns; with fewer, projecting saves nothing
-N_COMPONENTS = 32
-PILOT_VALUES = 2**23  # numbers that we are willing to copy at once, to find the components
-PILOT_ROWS = (256, 4096)  # the least that estimate them, and the most that help
+COARSE_COMPONENTS = 32  # enough to place the paper's number of knots
 MEDIAN_ROWS = 1000  # any centre near the middle will do
 # Float32 resolves a squared distance to about this share of the squared norms that go into it.
 FLOAT32_RESOLUTION = 1e-5
@@ -33,7 +33,8 @@ class KMeansKnots:
 
     Hartigan's moves run on a sample of 64 rows per knot, and above 64 columns on its leading
     principal components. A pass over all rows then gives knots to small, distant groups that the
-    sample missed, and another moves each knot to the mean of about 256 rows of its cell.
+    sample missed, and another moves each knot to the mean of about 256 rows of its cell. With more
+    than ``sqrt(n)`` knots, directions that hold nothing but noise are then taken out of them.
 
     Parameters
     ----------
@@ -58,19 +59,24 @@ class KMeansKnots:
         rows, rng = training_rows(X), as_rng(random_state)
         with serial_blas:
             sample = draw_sample(rows, n_knots, rng)
-            cells = self._partition(sample, n_knots, rng)
+            subspace = _subspace(sample, is_fine(n_knots, len(rows)), rng)
+            cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, rng)
             knots = cell_means(replace(sample, cells=cells), cells.max() + 1)
             if len(sample) < len(rows) or rows.n_features > PCA_ABOVE:
                 mass = np.bincount(cells, sample.weights).astype(float)
                 mass *= (len(rows) if rows.weights is None else rows.weights.sum()) / mass.sum()
                 knots = relocate_knots(rows, knots, mass, n_knots, len(sample))
-                knots = _refit(rows, knots)
+                knots, mass = _refit(rows, knots)
+                if subspace and subspace.has_noise_floor:
+                    # The mean of a small cell is mostly noise outside the subspace.
+                    knots -= subspace.including(knots, mass).residuals(knots)
         return rows.space.restore(knots)
 
-    def _partition(self, sample: Rows, k: int, rng: np.random.Generator) -> Array:
-        X = _reduce(sample, rng)
-        weights = np.ones(len(X)) if sample.weights is None else sample.weights
-        distinct = _number_distinct_rows(X)
+    def _partition(
+        self, X: Array, weights: Array | None, k: int, rng: np.random.Generator
+    ) -> Array:
+        weights = np.ones(len(X)) if weights is None else weights
+        distinct = np.unique(fingerprints(X), return_inverse=True)[1]
         if distinct.max() < k:
             return distinct
         for dtype in (np.float32, np.float64):
@@ -83,6 +89,11 @@ class KMeansKnots:
             if unresolved[cells].mean() < MAX_UNRESOLVED:
                 break
         return cells
+
+
+def is_fine(n_knots: int, n_rows: int) -> bool:
+    """Tell whether there are more knots than the paper's, so that cells may have few rows."""
+    return n_knots > round(math.sqrt(n_rows))
 
 
 def draw_sample(rows: Rows, n_knots: int, rng: np.random.Generator) -> Rows:
@@ -99,18 +110,12 @@ def draw_sample(rows: Rows, n_knots: int, rng: np.random.Generator) -> Rows:
 
 def cell_means(rows: Rows, k: int) -> Array:
     """Return the float64 mean of each cell that has rows."""
-    total, mass = rows.reduce(lambda block: _sums(*block, k), "Knots")
+    total, mass = rows.reduce(lambda block: _sums(block.X, block.weights, block.cells, k), "Knots")
     return total[mass > 0] / mass[mass > 0, None]
 
 
-def _number_distinct_rows(X: Array) -> Array:
-    """Give equal rows one number, by a projection that is very unlikely to confuse others."""
-    projection = np.einsum("ij,j->i", X, np.cos(np.arange(X.shape[1])))
-    return np.unique(projection, return_inverse=True)[1]
-
-
-def _refit(rows: Rows, knots: Array) -> Array:
-    """Move each knot to the mean of its cell, in all columns. A share of many rows will do."""
+def _refit(rows: Rows, knots: Array) -> tuple[Array, Array]:
+    """Move each knot to the mean of its cell, in all columns, and count the rows used."""
     search, k = NearestKnots(knots), len(knots)
     share = REFIT_ROWS_PER_KNOT * k / len(rows)
 
@@ -122,7 +127,7 @@ def _refit(rows: Rows, knots: Array) -> Array:
         return _sums(X, w, search.nearest(X)[:, 0], k)
 
     total, mass = rows.reduce(sums, "Knots")
-    return np.divide(total, mass[:, None], out=knots.copy(), where=mass[:, None] > 0)
+    return np.divide(total, mass[:, None], out=knots.copy(), where=mass[:, None] > 0), mass
 
 
 def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
@@ -132,38 +137,21 @@ def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
     return total, np.bincount(cells, weights, k)
 
 
-def _reduce(sample: Rows, rng: np.random.Generator) -> Array:
+def _subspace(sample: Rows, fine: bool, rng: np.random.Generator) -> Subspace | None:
+    if sample.n_features <= PCA_ABOVE + 1:  # with a constant column, no wider than the limit
+        return None
+    if fine:
+        return signal_subspace(sample, rng)
+    return principal_components(sample, rng, COARSE_COMPONENTS)[0]
+
+
+def _reduce(sample: Rows, subspace: Subspace | None) -> Array:
     """Return the sample centred, at unit scale, without constant columns, and narrow."""
-    if sample.n_features <= PCA_ABOVE + 1:
+    if subspace is None:
         X = sample.block().X
         X = X[:, np.ptp(X, axis=0) > 0].astype(float)
     else:
-        X = _principal_components(sample, rng)
+        X = sample.map(lambda block: subspace.project(block.X), "Projecting")
     X -= np.median(X[:: 1 + len(X) // MEDIAN_ROWS], axis=0)
     X /= np.abs(X).max(initial=0) or 1
     return X
-
-
-def _principal_components(sample: Rows, rng: np.random.Generator) -> Array:
-    from sklearn.utils.extmath import randomized_svd
-
-    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_features, *PILOT_ROWS))
-    pilot = sample.sample(pilot_rows, rng).block().X
-    centre = pilot.mean(axis=0, dtype=float)
-    varies = np.ptp(pilot, axis=0) > 0
-    if not varies.any():
-        axes = rng.normal(size=(sample.n_features, N_COMPONENTS))
-    else:
-        pilot = pilot - centre if varies.all() else pilot[:, varies] - centre[varies]
-        pilot /= max(pilot.max(), -pilot.min())
-        found = randomized_svd(
-            pilot.astype(np.float32), N_COMPONENTS, n_iter=2, random_state=rng.integers(2**31)
-        )[2]
-        axes = np.zeros((sample.n_features, len(found)))
-        axes[varies] = found.T
-
-    def project(block: Block) -> Array:
-        parts = slices(len(block.X), TILE_SIZE // 4 // len(centre) + MIN_TILE_ROWS)
-        return np.vstack([(block.X[part] - centre) @ axes for part in parts])
-
-    return sample.map(project, "Projecting")

@@ -21,18 +21,18 @@ METHODS: dict[str, Callable[..., Array]] = {
     "kmedians": kmedians,
 }
 CONFIGURABLE = (KMeansKnots, LabelKnots)
-AUTO_FACTOR = 2.5  # times the paper's number
-MIN_CELL_ROWS = 7
-AUTO_LIMIT = 300  # for speed
+AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
+MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
+AUTO_LIMIT = 600  # beyond it, every operation on the graph slows down
 
 
 def count_knots(n_knots: int | str, n_rows: int) -> int:
     if isinstance(n_knots, str):
         root = np.sqrt(n_rows)
-        # More knots follow a shape better, until cells have too few rows to witness their edges.
+        supported = min(AUTO_FACTOR * root, n_rows / MIN_CELL_ROWS, AUTO_LIMIT)
         rules = {
             "sqrt": root,
-            "auto": max(root, min(AUTO_FACTOR * root, n_rows / MIN_CELL_ROWS, AUTO_LIMIT)),
+            "auto": max(root, supported),
         }
         return min(round(choose("n_knots", n_knots, rules)), MAX_KNOTS)
     count = check_count("n_knots", n_knots)

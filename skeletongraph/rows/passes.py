@@ -29,6 +29,7 @@ class Block(NamedTuple):
     X: Array  # (b, d) dense floats, embedded
     weights: Array  # (b,)
     cells: Array  # (b,) position of each row's knot, or empty before that is known
+    start: int = 0  # position of its first row among all
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Rows:
     weights: Any = None
     cells: Any = None
     checked: bool = False
-    first_row: int = 0  # where `data` starts in the user's table, for error messages
+    first_row: int = 0  # where `data` starts in the user's table
 
     is_local: ClassVar[bool] = True
 
@@ -81,11 +82,12 @@ class Rows:
     def block(self, part: slice = slice(None)) -> Block:
         raw = self.data[part]
         raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
+        start = self.first_row + (part.start or 0)
         if not self.checked:
-            _check(raw, self.first_row + (part.start or 0), self.space)
+            _check(raw, start, self.space)
         weights = np.ones(len(raw)) if self.weights is None else self.weights[part]
         cells = np.empty(0, int) if self.cells is None else self.cells[part]
-        return Block(self.space.embed(raw), weights, cells)
+        return Block(self.space.embed(raw), weights, cells, start)
 
     def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
         size = min(BLOCK_BYTES // self.block(slice(1)).X.nbytes, BLOCK_ROWS)

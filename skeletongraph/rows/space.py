@@ -43,3 +43,9 @@ class Space:
 
 def squared_norms(X: Array) -> Array:
     return np.einsum("ij,ij->i", X, X)
+
+
+def fingerprints(X: Array) -> Array:
+    """Project rows to one number each, which is equal for equal rows and hardly ever otherwise."""
+    # Not by BLAS, whose rounding depends on a row's place in the matrix.
+    return np.einsum("ij,j->i", X, np.cos(np.arange(X.shape[1])))

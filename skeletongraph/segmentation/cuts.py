@@ -11,43 +11,37 @@ from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..rows.threads import serial_blas
+from .affinity import Affinity
 from .trees import Tree, cut_tree
 
-CLUSTER_PRICE = 0.5  # over its rows, what one more witness would add to a cluster's cost
-GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
+CLUSTER_PRICE = 5  # over its rows: a few outliers can have a cut of zero by chance
+FULL_PRICE_FROM = 300  # rows; in a smaller table every cluster is small, so the price is lower
 MIN_COUPLING = 1e-9  # of the volume: the weight that holds components together
 RIDGE = MIN_COUPLING / 1000  # makes a Laplacian invertible without outweighing any edge
 MIN_VOLUME, MIN_ROWS = 1e-100, 1e-3  # stand in for zero, as the cost divides by both
 ROUNDING = 1e-12  # a gain in cost, or a share of a sum, that may be no more than rounding
 SINGLE_MERGES_BELOW = 200  # groups; with more, a quarter of the surplus merges at once
 DENSE_UP_TO = 2000  # knots; with more, the sparse eigensolver is quicker
+EIGEN_SHIFT, EIGEN_TOL = 1e-4, 1e-6  # for that solver: just below zero, and finer than a cut needs
 
 
 class NormalizedCut:
-    """Finds partitions with a low sum, over clusters, of ``cut / volume + price / rows``."""
+    """Finds partitions with a low sum over clusters of ``sqrt(cut / volume) + price / rows``."""
 
-    def __init__(self, graph: Skeleton, weights: Array) -> None:
-        (a, b), k, length = graph.edge_ends, graph.n_knots, graph.edge_columns["length"]
-        self._density = weights = weights / (weights.max(initial=0) or 1)
-        volume = np.bincount(a, weights, k) + np.bincount(b, weights, k)
+    def __init__(self, graph: Skeleton, affinity: Affinity) -> None:
+        (a, b), (weights, volume) = graph.edge_ends, affinity
         self.graph = graph
         self.volume = np.maximum(volume, max(volume[volume > 0].min(initial=1), MIN_VOLUME))
         self.rows = np.maximum(graph.node_columns["n_points"], MIN_ROWS)
+        self._price = CLUSTER_PRICE * min(self.rows.sum() / FULL_PRICE_FROM, 1)
 
-        # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
-        # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
-        shortest = np.full(k, np.inf)
-        np.minimum.at(shortest, np.concatenate([a, b]), np.tile(length, 2))
-        longest_usual = GAP_RATIO * np.minimum(shortest[a], shortest[b])
-        weights = weights * np.minimum(longest_usual / length, 1) ** 2
-
-        links = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
-        a, b = np.append(a, links[:, 0]), np.append(b, links[:, 1])
-        weights = np.pad(weights, (0, len(links)))
+        bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
+        a, b = np.append(a, bridges[:, 0]), np.append(b, bridges[:, 1])
+        weights = np.pad(weights, (0, len(bridges)))
         weights = np.maximum(weights, MIN_COUPLING * np.minimum(self.volume[a], self.volume[b]))
         self._edges = a, b, weights
         self._start, self._end, self._weight = np.append(a, b), np.append(b, a), np.tile(weights, 2)
-        self._degree = np.bincount(self._start, self._weight, k)
+        self._degree = np.bincount(self._start, self._weight, graph.n_knots)
         self._spectrum: tuple[Array, Array] | None = None
 
     def best(self, n_clusters: int, finer: Array | None = None) -> Array:
@@ -61,26 +55,32 @@ class NormalizedCut:
         return min(refined, key=self.cost)
 
     def cost(self, labels: Array) -> float:
-        crossing = labels[self._start] != labels[self._end]
-        volume, rows = np.bincount(labels, self.volume), np.bincount(labels, self.rows)
-        cut = np.bincount(labels[self._start[crossing]], self._weight[crossing], len(rows))
-        return float(_cost(cut, volume, rows).sum())
+        cut, volume = self.cut(labels), np.bincount(labels, self.volume)
+        return float(self.cluster_cost(cut, volume, np.bincount(labels, self.rows)).sum())
 
-    def saddle(self, labels: Array) -> float:
-        """Rate the shallowest valley: the strongest cut edge, over what is usual beside it."""
-        (a, b), peak = self.graph.edge_ends, np.zeros(len(labels))
-        np.maximum.at(peak, np.append(a, b), np.tile(self._density, 2))
-        usual = (np.bincount(labels, peak * self.rows) / np.bincount(labels, self.rows))[labels]
-        cut = (labels[a] != labels[b]) & (self._density > 0)
-        return float((self._density[cut] / np.minimum(usual[a[cut]], usual[b[cut]])).max(initial=0))
+    def cluster_cost(self, cut: Array, volume: Array, rows: Array) -> Array:
+        # The root makes a true gap far cheaper than a thin spot, also beside the price.
+        return np.sqrt(cut / volume) + self._price / rows
+
+    def cut(self, labels: Array) -> Array:
+        """Return the weight of the edges that leave each cluster."""
+        own = labels[self._start]
+        return np.bincount(own, self._weight * (own != labels[self._end]))
+
+    def edges_within(self, knots: Array) -> tuple[Array, Array, Array]:
+        """Return the ends, as positions in `knots`, and the weights of the edges among them."""
+        (a, b, weights), position = self._edges, np.full(len(self.volume), -1)
+        position[knots] = np.arange(len(knots))
+        inside = (position[a] >= 0) & (position[b] >= 0)
+        return position[a[inside]], position[b[inside]], weights[inside]
 
     def centre(self, labels: Array) -> Array:
         """Move borders to where a random walk is as likely to reach either cluster's inner half.
 
         Where clusters overlap, many cuts cost about the same and chance picks the cheapest. A
-        border that would double the cost by moving lies in a real valley, and stays.
+        border that would double the cut by moving lies in a real valley, and stays.
         """
-        entries = self._laplacian.tocoo()
+        entries = self.laplacian.tocoo()
         entries.data = entries.data * (labels[entries.row] == labels[entries.col])
         depth = self._solve(entries, self.volume, self.volume)  # steps until a walk leaves
         order = np.lexsort((-depth, labels))
@@ -91,11 +91,11 @@ class NormalizedCut:
             return labels
         pull = np.eye(len(sizes))[labels]
         pull[outer] = 0
-        rows = self._laplacian[outer]
+        rows = self.laplacian[outer]
         reach = self._solve(rows[:, outer], -(rows @ pull), self.volume[outer])
         moved = labels.copy()
         moved[outer] = reach.argmax(axis=1)
-        return moved if self.cost(moved) < 2 * self.cost(labels) else labels
+        return moved if self.cost(moved) < np.sqrt(2) * self.cost(labels) else labels
 
     def coarsen(self, groups: Array, n_clusters: int) -> Array:
         return self._merge(groups, n_clusters).groups()[groups]
@@ -115,7 +115,9 @@ class NormalizedCut:
                 np.bincount(which, w[apart]),
                 np.arange(size),
             )
-            price = _cost(w, volume[a], rows[a]) + _cost(w, volume[b], rows[b])
+            price = self.cluster_cost(w, volume[a], rows[a]) + self.cluster_cost(
+                w, volume[b], rows[b]
+            )
             for j, l in _matching(
                 a, b, price, 1 + max(count - max(SINGLE_MERGES_BELOW, until), 0) // 4
             ):
@@ -128,37 +130,11 @@ class NormalizedCut:
     def spectrum(self, count: int) -> tuple[Array, Array]:
         """Return the least eigenvalues, and vectors, of the random walk's Laplacian."""
         if self._spectrum is None or len(self._spectrum[0]) < count:
-            scale = self.volume**-0.5
-            matrix = sparse.csc_array(self._laplacian * scale * scale[:, None])
-            with serial_blas:
-                if len(scale) <= max(DENSE_UP_TO, 4 * count):
-                    values, vectors = scipy.linalg.eigh(
-                        matrix.toarray(), subset_by_index=(0, count - 1)
-                    )
-                else:
-                    start = np.random.default_rng(0).random(len(scale))
-                    values, vectors = scipy.sparse.linalg.eigsh(
-                        matrix, count, sigma=-1e-4, v0=start, tol=1e-6
-                    )
-            order = np.argsort(values)
-            self._spectrum = values[order], vectors[:, order] * scale[:, None]
+            self._spectrum = slowest_modes(self.laplacian, self.volume, count)
         return self._spectrum[0][:count], self._spectrum[1][:, :count]
 
-    def straightness(self) -> float:
-        """Compare the slowest mode of the walk with the knots' main axis.
-
-        In a Gaussian cloud of any shape the two are the same, which gives about 1. Gaps and bends
-        make the walk slower than the axis suggests.
-        """
-        points = self.graph.embedded_knots
-        points = points - np.average(points, axis=0, weights=self.volume)
-        points *= np.sqrt(self.volume)[:, None] / np.abs(points).max()
-        with serial_blas:
-            axis = np.linalg.svd(points, full_matrices=False)[0][:, 0] / np.sqrt(self.volume)
-        return float(self.spectrum(2)[0][1] / (axis @ (self._laplacian @ axis)))
-
     @cached_property
-    def _laplacian(self) -> sparse.csr_array:
+    def laplacian(self) -> sparse.csr_array:
         knots = np.arange(len(self.volume), dtype=np.int32)
         ends = [np.append(end, knots).astype(np.int32) for end in (self._start, self._end)]
         return sparse.csr_array((np.append(-self._weight, self._degree), tuple(ends)))
@@ -209,23 +185,39 @@ class NormalizedCut:
         cut = np.bincount(labels[start], weight, count)
         volume = np.bincount(labels, self.volume)
         rows = np.bincount(labels, self.rows)
-        cost = _cost(cut, volume, rows)
+        cost = self.cluster_cost(cut, volume, rows)
 
         # A knot that leaves or joins a cluster cuts the edges that were whole, and vice versa.
         to_others = np.bincount(start, weight, len(labels))[knot]
         to_new = np.bincount(move_of_edge, weight)
         old_cut = np.maximum(cut[old] + (self._degree[knot] - 2 * to_others), 0)
-        new_cut = cut[new] + (self._degree[knot] - 2 * to_new)
+        new_cut = np.maximum(cut[new] + (self._degree[knot] - 2 * to_new), 0)
 
         old_volume = np.maximum(volume[old] - self.volume[knot], ROUNDING * self.volume[knot])
         old_rows = np.maximum(rows[old] - self.rows[knot], ROUNDING)
-        old_cost = _cost(old_cut, old_volume, old_rows)
-        new_cost = _cost(new_cut, volume[new] + self.volume[knot], rows[new] + self.rows[knot])
+        old_cost = self.cluster_cost(old_cut, old_volume, old_rows)
+        new_cost = self.cluster_cost(
+            new_cut, volume[new] + self.volume[knot], rows[new] + self.rows[knot]
+        )
         return knot, new, (cost[old] - old_cost) + (cost[new] - new_cost)
 
 
-def _cost(cut: Array, volume: Array, rows: Array) -> Array:
-    return cut / volume + CLUSTER_PRICE / rows
+def slowest_modes(laplacian: Any, volume: Array, count: int) -> tuple[Array, Array]:
+    """Solve ``laplacian v = value * volume * v`` for the `count` least values."""
+    scale = volume**-0.5
+    with serial_blas:
+        if len(scale) <= max(DENSE_UP_TO, 4 * count):
+            dense = laplacian.toarray() if sparse.issparse(laplacian) else laplacian
+            matrix = dense * scale * scale[:, None]
+            values, vectors = scipy.linalg.eigh(matrix, subset_by_index=(0, count - 1))
+        else:
+            matrix = sparse.csc_array(laplacian * scale * scale[:, None])
+            start = np.random.default_rng(0).random(len(scale))
+            values, vectors = scipy.sparse.linalg.eigsh(
+                matrix, count, sigma=-EIGEN_SHIFT, v0=start, tol=EIGEN_TOL
+            )
+    order = np.argsort(values)
+    return values[order], vectors[:, order] * scale[:, None]
 
 
 def _matching(a: Array, b: Array, price: Array, most: int) -> list[tuple[int, int]]:

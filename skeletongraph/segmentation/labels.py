@@ -1,7 +1,8 @@
 """Labels per knot: reading them from a hook's result, numbering them, and joining groups."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from collections.abc import Set as AbstractSet
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -96,3 +97,7 @@ def agreement(a: Array, b: Array, weights: Array | None = None) -> float:
     chance = in_a * in_b / (total or 1)
     room = (in_a + in_b) / 2 - chance
     return float((both - chance) / room) if room > 1e-12 * total else 1.0
+
+
+def mean_agreement(partitions: Sequence[Array], weights: Array | None = None) -> float:
+    return float(np.mean([agreement(a, b, weights) for a, b in combinations(partitions, 2)]))

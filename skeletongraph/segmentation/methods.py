@@ -8,11 +8,13 @@ from ..core.components import bare_igraph, by_size, component_labels, nearest_li
 from ..core.skeleton import Skeleton
 from ..knots.hartigan import Hartigan
 from ..rows.threads import serial_blas
-from .counts import MAX_CLUSTERS, choose_count
+from .affinity import affinity
+from .counts import MAX_CLUSTERS, CutSweep
 from .cuts import NormalizedCut
 from .labels import check_n_clusters, join_components
 from .trees import Tree
 
+SMALL_SHARE = 0.1  # of the rows; in a tiny table, a component above it always counts
 N_STARTS = 10  # of k-means on the eigenvectors, as in scikit-learn
 MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins
 # Log resolutions from one community per component to one per knot, and when to stop bisecting.
@@ -23,10 +25,10 @@ def ncut(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "vd",
+    weight: str = "auto",
     max_clusters: int = MAX_CLUSTERS,
 ) -> Array:
-    """Normalised cut: weigh the edges that leave each cluster against all of its edges.
+    """Normalised cut: weigh the links that leave each cluster against all of its links.
 
     This is ``method="auto"``. It cuts through overlap and background noise, which defeat single
     linkage, and follows rings and bends, which defeat average linkage. A price per cluster keeps
@@ -37,7 +39,8 @@ def ncut(
     graph : SkeletonGraph
     n_clusters : int, optional
         By default, the count with the highest score in `SkeletonGraph.candidates`.
-    weight : str, default "vd"
+    weight : str, default "auto"
+        As in `SkeletonGraph.segment`.
     max_clusters : int, default 50
         The largest count to choose.
 
@@ -48,17 +51,28 @@ def ncut(
     >>> sg.build(X, random_state=0).segment(method="ncut").n_clusters
     3
     """
+    if n_clusters is None:
+        return choose_and_cut(graph, weight=weight, max_clusters=max_clusters)[0]
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
     cuts = _cuts(graph, weight)
-    return by_size(graph, cuts.centre(cuts.best(n_clusters or choose_count(cuts, max_clusters))))
+    return by_size(graph, cuts.centre(cuts.best(n_clusters)))
+
+
+def choose_and_cut(
+    graph: Skeleton, *, weight: str = "auto", max_clusters: int = MAX_CLUSTERS
+) -> tuple[Array, tuple[int, ...]]:
+    """Return the labels of `ncut` without a count, and the other counts that fit well."""
+    cuts = _cuts(graph, weight)
+    sweep = CutSweep(cuts, max_clusters)
+    return by_size(graph, cuts.centre(cuts.best(sweep.best_count))), sweep.other_counts()
 
 
 def spectral(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "vd",
+    weight: str = "auto",
     random_state: Seed = 0,
 ) -> Array:
     """Spectral clustering: k-means on the slowest modes of a random walk on the graph.
@@ -68,7 +82,8 @@ def spectral(
     graph : SkeletonGraph
     n_clusters : int, optional
         By default as in `ncut`, since the largest eigengap chooses poorly on real data.
-    weight : str, default "vd"
+    weight : str, default "auto"
+        As in `SkeletonGraph.segment`.
     random_state : int, Generator or None, default 0
         Seed of k-means.
 
@@ -82,7 +97,7 @@ def spectral(
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
     cuts, rng = _cuts(graph, weight), as_rng(random_state)
-    count = n_clusters or choose_count(cuts)
+    count = n_clusters or CutSweep(cuts).best_count
     modes = cuts.spectrum(count)[1]
     with serial_blas:
         kmeans = Hartigan(modes / np.linalg.norm(modes, axis=1, keepdims=True), cuts.rows)
@@ -94,7 +109,7 @@ def leiden(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "vd",
+    weight: str = "auto",
     resolution: float | None = None,
     random_state: Seed = 0,
 ) -> Array:
@@ -107,7 +122,8 @@ def leiden(
     graph : SkeletonGraph
     n_clusters : int, optional
         Search for the resolution that gives this count. If it is stepped over, merge down to it.
-    weight : str, default "vd"
+    weight : str, default "auto"
+        As in `SkeletonGraph.segment`.
     resolution : float, optional
         In place of `n_clusters`. Higher gives more clusters; the default is 1.
     random_state : int, Generator or None, default 0
@@ -123,7 +139,8 @@ def leiden(
         raise ValueError("Give n_clusters or resolution, not both.")
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    values, seed = graph.edge_weights(weight), as_rng(random_state).integers(2**31)
+    values = affinity(graph, weight).edges if weight == "auto" else graph.edge_weights(weight)
+    seed = as_rng(random_state).integers(2**31)
     values = np.maximum(values / (values.max(initial=0) or 1), MIN_LEIDEN_WEIGHT)
     network = bare_igraph(graph)
 
@@ -198,13 +215,13 @@ def excess_mass(
 
 
 def _cuts(graph: Skeleton, weight: str) -> NormalizedCut:
-    return NormalizedCut(graph, graph.edge_weights(weight))
+    return NormalizedCut(graph, affinity(graph, weight))
 
 
 def _join(graph: Skeleton, n_clusters: int | None) -> Array | None:
-    """Settle the case of too many components. One smaller than an average cell does not count."""
+    """Settle the case of too many components. One smaller than the paper's cell does not count."""
     if n_clusters is None:
         return None
-    return join_components(
-        graph, check_n_clusters(graph, n_clusters), graph.nodes["n_points"].mean()
-    )
+    n_rows = graph.node_columns["n_points"].sum()
+    min_rows = min(np.sqrt(n_rows), SMALL_SHARE * n_rows)
+    return join_components(graph, check_n_clusters(graph, n_clusters), min_rows)

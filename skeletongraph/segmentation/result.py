@@ -15,13 +15,16 @@ from .soft import disagreement, membership
 class Clustering(Generic[SkeletonT]):
     """A graph with a label per knot, and what follows from those labels alone."""
 
-    def __init__(self, graph: SkeletonT, knot_labels: Array) -> None:
+    def __init__(
+        self, graph: SkeletonT, knot_labels: Array, other_counts: tuple[int, ...] = ()
+    ) -> None:
+        self._other_counts = other_counts
         source, target = graph.edge_ends
         is_cut = knot_labels[source] != knot_labels[target]
         self._graph = graph.with_node_data(cluster=knot_labels).with_edge_data(is_cut=is_cut)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._graph, self.knot_labels)
+        return type(self), (self._graph, self.knot_labels, self._other_counts)
 
     def __repr__(self) -> str:
         sizes = np.bincount(self.knot_labels + 1, self._graph.node_columns["n_points"])
@@ -43,6 +46,14 @@ class Clustering(Generic[SkeletonT]):
     def n_clusters(self) -> int:
         """Number of clusters, S, not counting noise."""
         return int(self.knot_labels.max()) + 1
+
+    @property
+    def other_counts(self) -> tuple[int, ...]:
+        """Other numbers of clusters that fit well, as where clusters nest.
+
+        Empty unless the default method chose the count. `SkeletonGraph.candidates` has the scores.
+        """
+        return self._other_counts
 
     @property
     def labels(self) -> Any:

@@ -1,5 +1,6 @@
 """Run a segmenter, named or the user's own."""
 
+import inspect
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
 from .labels import check_n_clusters, read_labels
 from .linkage import LINKAGES, cut_dendrogram, dendrogram
-from .methods import excess_mass, leiden, ncut, spectral
+from .methods import choose_and_cut, excess_mass, leiden, ncut, spectral
 
 
 def label_knots(
@@ -17,21 +18,31 @@ def label_knots(
     n_clusters: int | None = None,
     *,
     method: str | Callable[..., Any] = "auto",
-    weight: str = "vd",
+    weight: str = "auto",
     column: str | None = None,
     **options: Any,
-) -> Array:
-    """Return a checked label per knot. The arguments are those of `SkeletonGraph.segment`."""
+) -> tuple[Array, tuple[int, ...]]:
+    """Return a checked label per knot, and any other good counts, for `SkeletonGraph.segment`."""
     function = method if callable(method) else choose("method", method, METHODS)
     if column is not None:
         if n_clusters is not None or method != "auto":
             raise ValueError("A column settles the clusters, so give no n_clusters or method.")
         function = partial(_by_column, column)
-    if weight != "vd":
+    # A function that takes no weight is free to assume VD.
+    if weight != "auto" and (weight != "vd" or _takes_weight(function)):
         options["weight"] = weight
     if n_clusters is not None:
         n_clusters = check_n_clusters(graph, n_clusters)
-    return read_labels(graph, function(graph, n_clusters, **options))
+    elif function is ncut:
+        return choose_and_cut(graph, **options)
+    return read_labels(graph, function(graph, n_clusters, **options)), ()
+
+
+def _takes_weight(function: Callable[..., Any]) -> bool:
+    try:
+        return "weight" in inspect.signature(function).parameters
+    except ValueError:  # a compiled function need not tell
+        return False
 
 
 def _by_linkage(

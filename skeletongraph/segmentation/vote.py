@@ -1,62 +1,49 @@
-"""Several skeletons of the same rows, and their vote."""
+"""Several clusterings of the same rows, and their vote on the knots of the first."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import scipy
 
 from .._utils import Array
-from ..core.queries import open_rows
-from ..rows.passes import Block
-from .labels import agreement, contingency
+from ..core.components import number_by_size
+from .labels import contingency
 from .result import Clustering
-from .soft import membership
+
+TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 
 
-class Vote:
-    """Segmentations renumbered to agree with each other, the most typical one first."""
+def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
+    """Return a label for each knot of the first member, and each row's share of the votes.
 
-    def __init__(self, members: Sequence[Clustering], weights: Array | None = None) -> None:
-        self.voters: list[tuple[Any, Array]] = [(m.graph, m.knot_labels) for m in members]
-        self.stability = np.nan
-        if len(members) > 1:
-            labels = [member.labels for member in members]
-            scores = np.array([[agreement(a, b, weights) for a in labels] for b in labels])
-            self.stability = float(scores[~np.eye(len(labels), dtype=bool)].mean())
-            order = np.argsort(-scores.sum(axis=1), kind="stable")
-            members = [members[i] for i in order]
-            self.voters = [(m.graph, _renumber(m, members[0], weights)) for m in members]
-        self.n_clusters = members[0].n_clusters
-
-    def shares(self, X: Any) -> Any:
-        """Average the skeletons' memberships, shape (n, S)."""
-        voters = [membership(graph, labels, self.n_clusters) for graph, labels in self.voters]
-
-        def average(block: Block) -> Array:
-            shares = np.sum([voter(block.X) for voter in voters], axis=0)
-            return shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
-
-        return open_rows(self.voters[0][0], X).map(average, "Voting")
-
-    def labels(self, X: Any) -> Any:
-        if len(self.voters) == 1:
-            return Clustering(*self.voters[0]).predict(X)
-        shares = self.shares(X)
-        return np.where(shares.any(axis=1), shares.argmax(axis=1), -1)
-
-    def support(self, labels: Array) -> Array:
-        """Return the share of the skeletons that give each training row its label."""
-        return np.mean([Clustering(*voter).labels == labels for voter in self.voters], axis=0)
+    A knot takes the cluster that its rows get most often. If that would lose a cluster, the first
+    member's labels stand.
+    """
+    first, graph = members[0], members[0].graph
+    weights, shape = graph.tessellation.sample_weight, (graph.n_knots + 1, first.n_clusters + 1)
+    cells = graph.knot_positions(graph.assignments)
+    ballots = [_renumber(member, first, weights) for member in members]
+    counts = sum(contingency(cells, ballot, weights, shape)[1:] for ballot in ballots)
+    counts = counts + TIE_BREAK * np.eye(shape[1])[first.knot_labels + 1]
+    labels = counts.argmax(axis=1) - 1
+    if not np.isin(np.arange(first.n_clusters), labels).all():
+        labels = first.knot_labels.copy()
+    support = np.mean([ballot == labels[cells] for ballot in ballots], axis=0)
+    clustered = labels >= 0
+    if clustered.any():
+        labels[clustered] = number_by_size(
+            graph.node_columns["n_points"][clustered], labels[clustered]
+        )
+    return labels, support
 
 
 def _renumber(member: Clustering, model: Clustering, weights: Array | None) -> Array:
-    """Pair clusters with the model's; any left over go to the one they overlap most."""
+    """Label rows by the model's clusters. Any left unpaired go to the one they overlap most."""
     shape = member.n_clusters + 1, model.n_clusters + 1
     overlap = contingency(member.labels, model.labels, weights, shape)[1:, 1:]
     if not overlap.size:
-        return np.full(member.graph.n_knots, -1)
+        return np.full(len(member.labels), -1)
     number = overlap.argmax(axis=1)
     ours, theirs = scipy.optimize.linear_sum_assignment(overlap, maximize=True)
     number[ours] = theirs
-    return np.append(number, -1)[member.knot_labels]
+    return np.append(number, -1)[member.labels]

@@ -145,7 +145,7 @@ def plot_edge(
 
     length, h = training.length[edge], bandwidths(training, density.bandwidth, density.rate)[edge]
     members = np.flatnonzero(np.isin(np.asarray(training.rows.cells), [j, l]))
-    rows, weights, _ = training.rows.take(members).block()
+    rows, weights, *_ = training.rows.take(members).block()
     start, end = graph.embedded_knots[[j, l]]
     t, grid = (rows - start) @ (end - start) / length, np.linspace(-0.5, 1.5, 201) * length
     kernel = KERNELS[density.kernel].density

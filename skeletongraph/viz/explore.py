@@ -172,13 +172,13 @@ def _segmentations(
     # A weight chosen for the picture is cut only where there is no VD.
     options: dict[str, Any] = {
         "method": method,
-        "weight": "vd" if "vd" in graph.edge_columns else weight,
+        "weight": "auto" if "vd" in graph.edge_columns else weight,
     }
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The graph has .* components")
         shown = label_knots(graph, column="cluster") if own else label_knots(graph, **options)
-        first, counts = Clustering(graph, shown), range(1, min(most, graph.n_knots) + 1)
-        found = [Clustering(graph, label_knots(graph, n, **options)) for n in counts]
+        first, counts = Clustering(graph, *shown), range(1, min(most, graph.n_knots) + 1)
+        found = [Clustering(graph, *label_knots(graph, n, **options)) for n in counts]
     cuts = {seg.n_clusters: seg.graph for seg in [*found, first]}
     return dict(sorted(cuts.items())), first.n_clusters
 

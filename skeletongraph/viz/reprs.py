@@ -46,7 +46,15 @@ def segmentation_html(segmentation: Clustering) -> str:
     names = {c: f"{dot} {'noise' if c < 0 else c}" for c, dot in dots.items()}
     body = _table(table.reset_index(), 20, names, index=False)
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(segmentation.graph)}"
+    if segmentation.other_counts:
+        body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)
+
+
+def other_counts_text(segmentation: Clustering) -> str:
+    *first, last = map(str, segmentation.other_counts)
+    counts = f"{', '.join(first)} or {last}" if first else last
+    return f"These clusters may nest: {counts} clusters also fit well."
 
 
 def _card(kind: str, lead: str, body: str) -> str:

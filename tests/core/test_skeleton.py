@@ -25,7 +25,7 @@ def test_is_immutable_also_after_pickling(tiny):
     tiny.params["weights"].clear()
     tiny.adjacency("length").data[:] = 99
     assert (tiny.nodes.n_points[0], tiny.edges.length[0]) == (2, 3)
-    assert list(tiny.params["weights"]) == ["vd", "fd", "td"]
+    assert list(tiny.params["weights"]) == ["vd", "fd", "td", "ld"]
     with pytest.raises(AttributeError):
         tiny.knots = None
 

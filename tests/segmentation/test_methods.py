@@ -8,7 +8,6 @@ from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
 from skeletongraph.segmentation import cuts
-from skeletongraph.segmentation.cuts import NormalizedCut
 from skeletongraph.segmentation.labels import agreement
 
 from ..helpers import same_partition
@@ -32,7 +31,7 @@ def test_comes_close_to_the_cheapest_cut_of_a_small_graph(seed):
 
     def cost(labels):
         parts = [np.equal(labels, c) for c in set(labels)]
-        return sum(W[p][:, ~p].sum() / W[p].sum() + 0.5 / rows[p].sum() for p in parts)
+        return sum((W[p][:, ~p].sum() / W[p].sum()) ** 0.5 + 5 / rows[p].sum() for p in parts)
 
     best = min(cost(labels) for labels in product([0, 1], repeat=9) if len(set(labels)) == 2)
     assert best - 1e-12 <= g.candidates().cost[2] < 1.05 * best
@@ -137,15 +136,7 @@ def test_agreement_is_the_adjusted_rand_index():
     assert agreement(a, b, w) == pytest.approx(adjusted_rand_score(a.repeat(w), b.repeat(w)))
 
 
-@pytest.mark.parametrize(("n", "k"), [(25, 5), (700, 66), (350, 47), (210, 30), (20_000, 300)])
+@pytest.mark.parametrize(("n", "k"), [(25, 5), (900, 120), (300, 50), (30_000, 600)])
 def test_auto_knots(n, k):
     X = np.random.default_rng(0).random((n, 2))
     assert sg.build(X, weights=[], random_state=0).n_knots == k
-
-
-def test_saddle_compares_the_strongest_cut_edge_with_those_beside_it():
-    knots = [[0], [1], [3], [6], [10]]
-    g = sg.build(knots, knots=knots)
-    cuts = NormalizedCut(g, np.array([8.0, 1, 4, 2]))
-    # The strongest edges at the knots are 8, 8 | 4, 4, 2, so the lower side averages 10 / 3.
-    assert cuts.saddle(np.array([0, 0, 1, 1, 1])) == pytest.approx(0.3)

@@ -1,0 +1,85 @@
+"""Other clustering methods, each run as its users would."""
+
+import igraph
+import numpy as np
+from genieclust import Genie
+from numpy.typing import NDArray
+from scipy import sparse
+from sklearn.cluster import HDBSCAN, AgglomerativeClustering, KMeans, SpectralClustering
+from sklearn.decomposition import PCA
+from sklearn.mixture import GaussianMixture
+
+from skeletongraph._utils import seeded_igraph
+
+from .harness import ari
+
+GIVEN = ["Leiden", "UMAP + k-means", "Gaussian mixture", "k-means", "Spectral", "Ward", "Genie"]
+CHOSEN = ["Leiden, resolution 1", "UMAP + HDBSCAN", "HDBSCAN"]
+
+
+def reduce(X: NDArray) -> NDArray:
+    """Keep 50 principal components of wide data, as scanpy's recipe does."""
+    return PCA(50, random_state=0).fit_transform(X) if X.shape[1] > 50 else X
+
+
+def classical(X: NDArray, count: int, seed: int, seedless: bool) -> dict[str, NDArray]:
+    """Run the methods that take the rows as they are; the `seedless` ones only on request."""
+    models = {
+        "Gaussian mixture": GaussianMixture(count, reg_covar=1e-5, random_state=seed),
+        "k-means": KMeans(count, n_init=10, random_state=seed),
+    }
+    if seedless:
+        models |= {
+            "Spectral": SpectralClustering(
+                count, affinity="nearest_neighbors", eigen_solver="lobpcg", random_state=seed
+            ),
+            "Ward": AgglomerativeClustering(count),
+            "Genie": Genie(count),
+            "HDBSCAN": HDBSCAN(15, algorithm="brute" if X.shape[1] > 10 else "auto", copy=True),
+        }
+    return {name: model.fit_predict(X.astype(float)) for name, model in models.items()}
+
+
+def on_umap(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
+    """Cluster UMAP's 5-D embedding and its 15-neighbour graph."""
+    from umap import UMAP  # takes long to import
+
+    umap = UMAP(n_components=5, min_dist=0, random_state=seed).fit(X)
+    places = umap.embedding_
+    graph = sparse.triu(umap.graph_).tocoo()
+    network = igraph.Graph(len(X), np.column_stack([graph.row, graph.col]).tolist())
+    network.es["weight"] = graph.data.tolist()
+    return {
+        "UMAP + k-means": KMeans(count, n_init=10, random_state=seed).fit_predict(places),
+        "UMAP + HDBSCAN": HDBSCAN(max(15, len(X) // 100), copy=True).fit_predict(places),
+        "Leiden": leiden_with_count(network, count, seed),
+        "Leiden, resolution 1": leiden(network, 1, seed),
+    }
+
+
+def leiden(network: igraph.Graph, resolution: float, seed: int) -> NDArray:
+    weights = "weight" if "weight" in network.es.attributes() else None
+    with seeded_igraph(np.random.default_rng(seed)):
+        found = network.community_leiden("modularity", weights, resolution=resolution)
+    return np.array(found.membership)
+
+
+def leiden_with_count(network: igraph.Graph, count: int, seed: int) -> NDArray:
+    """Bisect the resolution, and return the communities whose number is nearest to `count`."""
+    low, high, tried = -10.0, 3.0, []
+    for _ in range(14):
+        middle = (low + high) / 2
+        tried.append(leiden(network, np.exp(middle), seed))
+        if (found := tried[-1].max() + 1) == count:
+            break
+        low, high = (middle, high) if found < count else (low, middle)
+    return min(tried, key=lambda labels: abs(labels.max() + 1 - count))
+
+
+def scores(group: str, name: str, X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
+    """Score the  The costly ones get every seed on real data, and otherwise the first."""
+    X, count = reduce(X), y.max() + 1
+    found = classical(X, count, seed, seedless=seed == 0)
+    if seed == 0 or group == "real":
+        found |= on_umap(X, count, seed)
+    return {method: ari(y, labels) for method, labels in found.items()}

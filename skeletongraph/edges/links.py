@@ -1,0 +1,155 @@
+"""Links between neighbouring rows, added up by cell. ``docs/how-it-works.md`` has the formula."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+from scipy import sparse
+
+from .._utils import Array
+from ..core.skeleton import Skeleton
+from ..rows.passes import Block, Rows, Summary
+from ..rows.space import Space, fingerprints
+from ..rows.subspace import PCA_ABOVE, signal_subspace
+from ..rows.threads import serial_blas
+from .neighbours import nearest_rows
+
+# Neighbours per row. Small tables have small clusters, and so get fewer. With fewer still, a
+# chance thin spot would be as cheap to cut as a gap.
+NEIGHBOURS_PER_ROOT, NEIGHBOUR_BOUNDS = 0.75, (12, 30)  # times sqrt(n), kept within these
+ONE_SIDED = 0.01  # beside a mutual link: enough to attach an outlier, too little to bridge a gap
+STEP_NEIGHBOURS = 4  # the rows around a row whose spanning-tree steps set its scale
+GAP_WIDTH = 1.2  # in such steps; cells that come no closer than twice this are all but apart
+SAMPLE_ROWS, SAMPLE_ROWS_PER_KNOT = 12_000, 20  # whichever gives more
+MIN_ROWS_PER_CELL = 10  # expected in the sample, so that a rare population has links of its own
+N_PARTNERS = 3  # most linked cells that a cell gets edges to; two can leave a curve in pieces
+SEED = 0x5CE1E707  # not a common one, whose numbers may have generated the very rows
+MIN_LENGTH = 1e-12  # of the longest link; distinct rows can be at distance 0 after rounding
+
+
+@dataclass(frozen=True, eq=False)
+class RowLinks:
+    """Each link once, between rows of a sample. Any skeleton of those rows can add them up."""
+
+    rows: Array  # (s,) position of each distinct sampled row among all
+    ends: tuple[Array, Array]  # two of (l,), positions in `rows`
+    weights: Array  # (l,)
+    steps: Array  # (l,) length, in the longest steps of the spanning tree nearby
+    cells: Array  # (s,) in the skeleton that they are for
+    n_knots: int
+    sample_size: int | None  # None if every row took part
+
+    @cached_property
+    def density(self) -> sparse.csr_array:
+        """The symmetric (k, k) link density. The diagonal has the links inside cells."""
+        n_knots = self.n_knots
+        a, b = np.sort([self.cells[end] for end in self.ends], axis=0).astype(np.int64)
+        pairs, pair_of_link = np.unique(a * n_knots + b, return_inverse=True)
+        gap = np.full(len(pairs), np.inf)
+        np.minimum.at(gap, pair_of_link, self.steps)
+        # Rows of thin, parallel shapes are neighbours across the gap, but never by a short link.
+        density = np.bincount(pair_of_link, self.weights) * np.exp(-((gap / GAP_WIDTH) ** 4))
+        upper = sparse.csr_array((density, np.divmod(pairs, n_knots)), shape=(n_knots, n_knots))
+        return upper + upper.T
+
+
+def find_links(graph: Skeleton, rows: Rows) -> RowLinks:
+    """Link the training `rows`, whose cells are known, or a sample of them."""
+    index, sample, sample_size = _draw_sample(graph, rows)
+    with serial_blas:
+        X, first, counts = _distinct_rows(graph, sample)
+        cells = sample.cells[first]
+        wanted = np.clip(NEIGHBOURS_PER_ROOT * np.sqrt(len(X)), *NEIGHBOUR_BOUNDS)
+        count = min(round(wanted), len(X) - 1)
+        if not count:
+            none = np.empty(0, int)
+            return RowLinks(
+                index[first], (none, none), none, none, cells, graph.n_knots, sample_size
+            )
+        neighbours, distances = nearest_rows(X, cells, count)
+    distances = np.maximum(distances, MIN_LENGTH * distances.max() or 1)
+    i, j, length, mutual = _pairs(neighbours, distances)
+
+    # Dividing by the reach of the neighbourhood makes a link in sparse regions count for less.
+    density = counts / distances[:, -1]
+    weights = np.where(mutual, 1, ONE_SIDED) * np.sqrt(density[i]) * np.sqrt(density[j])
+    weights /= count * graph.params["total_weight"]
+    step = _longest_steps(i, j, length, neighbours)
+    steps = length / np.sqrt(step[i] * step[j])
+    return RowLinks(index[first], (i, j), weights, steps, cells, graph.n_knots, sample_size)
+
+
+def linked_pairs(density: sparse.csr_array) -> sparse.csr_array:
+    """Mark, in the upper triangle of a (k, k) array, each cell's most linked others."""
+    entries = density.tocoo()
+    between = (entries.row != entries.col) & (entries.data > 0)
+    cell, other, value = entries.row[between], entries.col[between], entries.data[between]
+    order = np.lexsort((-value, cell))
+    cell, other = cell[order], other[order]
+    top = np.arange(len(cell)) - np.searchsorted(cell, cell) < N_PARTNERS
+    ends = np.minimum(cell, other)[top], np.maximum(cell, other)[top]
+    return sparse.csr_array((np.ones(top.sum(), bool), ends), shape=density.shape)
+
+
+def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
+    """Return positions and rows, weighted by how many they stand for, and any sample's size."""
+    counts = graph.node_columns["n_points"]
+    size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_KNOT * graph.n_knots)
+    rate = np.maximum(size / (counts.sum() or 1), MIN_ROWS_PER_CELL / np.maximum(counts, 1))
+    if len(rows) <= size:
+        rate[:] = np.finfo(np.float32).max
+    rate = np.append(rate, 0)  # for the rows of dropped knots
+
+    def draw(block: Block) -> Summary:
+        # Each row has its own place in the stream, however the rows fall into blocks.
+        stream = np.random.Generator(np.random.PCG64(SEED).advance(block.start))
+        drawn = stream.random(len(block.cells)) < rate[block.cells] * block.weights
+        return ([block.start + np.flatnonzero(drawn)],)
+
+    unread = replace(rows, data=rows.data[:, :1], space=Space())  # the draw needs no values
+    index = np.concatenate(unread.reduce(draw, "Links")[0])
+    sample = rows.take(index)
+    weights = np.ones(len(index)) if sample.weights is None else sample.weights
+    sample = replace(sample, weights=np.maximum(weights, 1 / rate[sample.cells]))
+    return index, sample, len(index) if len(rows) > size else None
+
+
+def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
+    """Return coordinates, positions and summed weights of the rows that differ."""
+    knots, subspace = graph.embedded_knots, None
+    if sample.n_features > PCA_ABOVE + 1:
+        subspace = signal_subspace(sample, np.random.default_rng(0))
+        subspace = subspace.including(knots, graph.node_columns["n_points"])
+
+    def describe(block: Block) -> Array:
+        offsets = block.X - knots[0]
+        coordinates = offsets if subspace is None else subspace.project(block.X)
+        return np.column_stack([fingerprints(offsets), coordinates])
+
+    table = sample.map(describe, "Links")
+    _, first, which = np.unique(table[:, 0], return_index=True, return_inverse=True)
+    return table[first, 1:], first, np.bincount(which, sample.weights)
+
+
+def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Array]:
+    """Return each pair of neighbours once: its rows, its length, and whether it is mutual."""
+    n = len(neighbours)
+    own = np.arange(n)[:, None]
+    codes = np.minimum(own, neighbours) * n + np.maximum(own, neighbours)
+    pairs, first, times = np.unique(codes, return_index=True, return_counts=True)
+    return pairs // n, pairs % n, distances.ravel()[first], times == 2
+
+
+def _longest_steps(i: Array, j: Array, length: Array, neighbours: Array) -> Array:
+    """Return the longest edge of the minimum spanning tree at each row and those around it.
+
+    A chance hole in the data is crossed by such an edge, so links over it count as short. This
+    is Zahn's (1971) test for inconsistent edges.
+    """
+    n = len(neighbours)
+    lengths = sparse.csr_array((length, (i.astype(np.int32), j.astype(np.int32))), shape=(n, n))
+    tree = scipy.sparse.csgraph.minimum_spanning_tree(lengths).tocoo()
+    longest = np.zeros(n)
+    np.maximum.at(longest, np.append(tree.row, tree.col), np.tile(tree.data, 2))
+    return np.maximum(longest, longest[neighbours[:, :STEP_NEIGHBOURS]].max(axis=1))

@@ -1,0 +1,60 @@
+"""The nearest rows of each row, searched for in the cells around its own."""
+
+import numpy as np
+
+from .._utils import Array
+from ..rows.cells import by_cell
+from ..rows.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
+from ..rows.space import squared_norms
+from ..rows.threads import parallel, progress, slices
+
+# A cell's rows are compared with those of the nearest cells, as many as meet both minima. In 50
+# dimensions that finds about nine in ten of the true neighbours, and in few dimensions all.
+MIN_CANDIDATES = 800
+MIN_CELLS = 12
+CELLS_PER_TASK = 32  # worth a thread, yet short enough to interrupt
+
+
+def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
+    """Return the positions and distances, each (n, count), of the nearest other rows in order."""
+    members = [rows for _, rows in by_cell(cells)]
+    centres = np.array([X[rows].mean(axis=0) for rows in members])
+    around = _cells_around(centres, np.array([len(rows) for rows in members]))
+    neighbours, distances = np.empty((len(X), count), np.int32), np.empty((len(X), count))
+
+    def search(task: slice) -> None:
+        for cell in range(task.start, task.stop):
+            own = members[cell]
+            candidates = np.concatenate([own, *(members[other] for other in around[cell])])
+            found, distances[own] = _nearest(X[candidates] - centres[cell], len(own), count)
+            neighbours[own] = candidates[found]
+
+    tasks = slices(len(members), CELLS_PER_TASK)
+    list(progress(parallel(search, tasks), len(tasks), "Links"))
+    return neighbours, distances
+
+
+def _cells_around(centres: Array, sizes: Array) -> list[Array]:
+    """List for each cell the others to search, nearest first."""
+    around = []
+    for part, squared in NearestKnots(centres).distances(centres):
+        for cell, order in enumerate(np.argsort(squared), part.start):
+            enough = np.searchsorted(np.cumsum(sizes[order]), MIN_CANDIDATES) + 1
+            nearest = order[: max(enough, MIN_CELLS)]
+            around.append(nearest[nearest != cell])
+    return around
+
+
+def _nearest(X: Array, n_queries: int, count: int) -> tuple[Array, Array]:
+    """Find, by brute force, the nearest other rows of the first `n_queries` rows."""
+    norms = squared_norms(X)
+    found, squared = np.empty((n_queries, count), np.intp), np.empty((n_queries, count))
+    for part in slices(n_queries, max(TILE_SIZE // len(X), MIN_TILE_ROWS)):
+        scores = (-2 * X[part]) @ X.T
+        scores += norms
+        np.fill_diagonal(scores[:, part], np.inf)  # a row is not its own neighbour
+        least = np.argpartition(scores, count - 1)[:, :count]
+        order = np.argsort(np.take_along_axis(scores, least, 1))
+        found[part] = np.take_along_axis(least, order, 1)
+        squared[part] = np.take_along_axis(scores, found[part], 1) + norms[part, None]
+    return found, np.sqrt(np.maximum(squared, 0))

@@ -1,0 +1,83 @@
+"""The principal subspace of wide rows, in which knots and neighbours are cheap to find."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from .._utils import Array
+from .nearest import MIN_TILE_ROWS, TILE_SIZE
+from .passes import Rows
+from .space import squared_norms
+from .threads import slices
+
+PCA_ABOVE = 64  # columns; with fewer, projecting saves nothing
+N_COMPONENTS = 50  # as is usual before a neighbour graph
+PILOT_VALUES = 2**23  # numbers that we are willing to copy at once, to find the components
+PILOT_ROWS = (256, 4096)  # the least that estimate them, and the most that help
+NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
+# A knot's squared distance from the subspace, times its rows, is about the same for all knots if
+# it is due to noise. One with this many times the median marks a direction that was overlooked.
+STANDS_OUT = 5
+
+
+class Subspace(NamedTuple):
+    centre: Array  # (d,)
+    axes: Array  # (d, p), orthonormal
+    has_noise_floor: bool = False  # whether all that it leaves out is noise
+
+    def project(self, X: Array) -> Array:
+        """Return coordinates, shape (b, p)."""
+        parts = slices(len(X), TILE_SIZE // 4 // len(self.centre) + MIN_TILE_ROWS)
+        return np.vstack([(X[part] - self.centre) @ self.axes for part in parts])
+
+    def residuals(self, X: Array) -> Array:
+        """Return what is left of each row outside the subspace, shape (b, d)."""
+        return X - self.centre - self.project(X) @ self.axes.T
+
+    def including(self, knots: Array, counts: Array) -> "Subspace":
+        """Add the directions of knots that stand out, such as those of rare populations."""
+        residuals = self.residuals(knots)
+        excess = counts * squared_norms(residuals)
+        rounding = np.finfo(np.float32).eps * counts * squared_norms(knots - self.centre)
+        far = np.flatnonzero(excess > STANDS_OUT * np.median(excess) + rounding)
+        farthest = far[np.argsort(-excess[far])[:N_COMPONENTS]]
+        if not len(farthest):
+            return self
+        return self._replace(axes=np.hstack([self.axes, scipy.linalg.orth(residuals[farthest].T)]))
+
+
+def principal_components(
+    sample: Rows, rng: np.random.Generator, count: int
+) -> tuple[Subspace, Array]:
+    """Return up to `count` leading components of local rows, and their relative variances."""
+    from sklearn.utils.extmath import randomized_svd
+
+    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_features, *PILOT_ROWS))
+    pilot = sample.sample(pilot_rows, rng).block().X
+    centre = pilot.mean(axis=0, dtype=float)
+    varies = np.ptp(pilot, axis=0) > 0
+    if not varies.any():  # nearly all rows are equal, and any direction tells the others apart
+        axes = np.linalg.qr(rng.normal(size=(sample.n_features, count)))[0]
+        return Subspace(centre, axes), np.empty(0)
+    pilot = pilot - centre if varies.all() else pilot[:, varies] - centre[varies]
+    pilot /= max(pilot.max(), -pilot.min())
+    _, singular_values, found = randomized_svd(
+        pilot.astype(np.float32), count, n_iter=2, random_state=rng.integers(2**31)
+    )
+    axes = np.zeros((sample.n_features, len(found)))
+    axes[varies] = found.T
+    return Subspace(centre, axes), singular_values**2
+
+
+def signal_subspace(sample: Rows, rng: np.random.Generator) -> Subspace:
+    """Return the leading components, without those at the level of a floor of noise."""
+    subspace, variances = principal_components(sample, rng, N_COMPONENTS)
+    if len(variances) < N_COMPONENTS:
+        return subspace
+    floor = variances[N_COMPONENTS // 2]
+    n_signal = int((variances > NOISE_SPREAD * floor).sum())
+    # With nothing above the floor there is no telling signal from noise.
+    if floor >= NOISE_SPREAD * variances[-1] or not n_signal:
+        return subspace
+    return Subspace(subspace.centre, subspace.axes[:, :n_signal], has_noise_floor=True)

@@ -1,0 +1,66 @@
+"""Whether there are clusters at all. The bounds come from simulated Gaussian and uniform clouds."""
+
+import numpy as np
+
+from .._utils import Array
+from ..rows.nearest import NearestKnots
+from ..rows.threads import serial_blas
+from .cuts import NormalizedCut
+
+CLEAR_CONTRAST = 0.8  # takes true gaps, which no cloud has
+# Evidence over straightness that a cloud reaches by chance: the larger of a constant and a term
+# in 1 / sqrt(n). That term doubles on a line, where any thin spot parts the cloud.
+CHANCE_EVIDENCE, CHANCE_PER_ROOT = 0.25, 6.5
+LINE_ASPECT = 3  # a cloud this many times longer than wide counts as a line
+SKEWED_EVIDENCE = 0.1  # enough in a skewed cloud, which is no Gaussian; overlapping ones are such
+MAX_GAUSSIAN_SKEW = 30  # Mardia's statistic has 4 degrees of freedom; this is p = 5e-6
+MIN_STRAIGHTNESS = 0.1  # in many dimensions, even a cloud's slowest mode is far from any axis
+N_MODES = 12  # searched for one that moves a fair share of the rows
+MAX_MODE_KURTOSIS = 10  # a mode on less than about a tenth of the volume is a few outliers
+
+
+def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
+    """Judge the highest contrast and evidence of any count against those of a single cloud."""
+    if contrast > CLEAR_CONTRAST:
+        return False
+    axes, spread = _main_axes(cuts)
+    is_line = len(spread) == 1 or spread[0] > LINE_ASPECT * spread[1]
+    if not is_line and _skewness(axes, cuts.rows) > MAX_GAUSSIAN_SKEW:
+        chance = SKEWED_EVIDENCE
+    else:
+        for_few_rows = CHANCE_PER_ROOT * (2 if is_line else 1) / np.sqrt(cuts.rows.sum())
+        chance = max(CHANCE_EVIDENCE, for_few_rows)
+    return evidence <= chance * max(_straightness(cuts, axes[:, 0]), MIN_STRAIGHTNESS)
+
+
+def _main_axes(cuts: NormalizedCut) -> tuple[Array, Array]:
+    """Return the knots' two leading components, at about unit variance, and their spreads."""
+    mass, knots = cuts.rows / cuts.rows.sum(), cuts.graph.embedded_knots
+    centred = knots - mass @ knots
+    unit = np.abs(centred).max()
+    with serial_blas:
+        left, spread, _ = np.linalg.svd(centred / unit * np.sqrt(mass)[:, None], False)
+    left, spread = left[:, :2], spread[:2]
+    # An axis no wider than a cell shows how the knots are packed, and not the data.
+    cell_width = np.sqrt(np.median(NearestKnots(knots).spacing())) / unit / 2
+    return left / np.sqrt(mass)[:, None] * (spread / np.hypot(spread, cell_width)), spread
+
+
+def _skewness(axes: Array, rows: Array) -> float:
+    """Return Mardia's (1970) statistic, ``n / 6`` times the sum of squared third moments."""
+    moments = np.einsum("i,ia,ib,ic->abc", rows / rows.sum(), axes, axes, axes)
+    return float(rows.sum() * (moments**2).sum() / 6)
+
+
+def _straightness(cuts: NormalizedCut, axis: Array) -> float:
+    """Compare the slowest mode of the random walk with the main axis.
+
+    In a Gaussian cloud of any shape the two are the same, which gives about 1. Gaps and bends
+    make the walk slower than the axis suggests.
+    """
+    values, modes = cuts.spectrum(min(N_MODES, len(axis)))
+    kurtosis = cuts.volume.sum() * (cuts.volume @ modes[:, 1:] ** 4)
+    slowest = values[1 + np.argmax(kurtosis < MAX_MODE_KURTOSIS)]
+    axis = axis - np.average(axis, weights=cuts.volume)
+    rayleigh_quotient = axis @ (cuts.laplacian @ axis) / (cuts.volume @ axis**2)
+    return float(slowest / rayleigh_quotient)
