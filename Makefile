@@ -23,8 +23,8 @@ lint: $(VENV)/.dev
 docs: $(VENV)/.dev
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs docs/_build
 
-pictures: $(VENV)/.dev
-	$(BIN)/python docs/pictures.py
+pictures: $(VENV)/.dev tests/graphology/node_modules
+	$(BIN)/python -m docs.pictures
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.speed $(ARGS)
@@ -50,6 +50,6 @@ $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
 
-# Without npm, the one test that needs these parsers is skipped, and says so.
+# Without npm, the tests that need Gephi Lite's parts are skipped, and say so.
 tests/graphology/node_modules: tests/graphology/package.json
 	if command -v npm >/dev/null; then cd tests/graphology && npm install --silent --no-package-lock --no-audit; fi

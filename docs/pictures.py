@@ -2,14 +2,18 @@
 
 import os
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
+import pandas as pd
 from nbclient import NotebookClient
+from playwright.sync_api import sync_playwright
 from sklearn.datasets import load_digits
 
 import skeletongraph as sg
+from tests import lite
 
 FOLDER = Path(__file__).parent / "pictures"
 
@@ -89,6 +93,15 @@ def methods() -> None:
     save("methods", grid.ravel())
 
 
+def gephi() -> None:
+    X, digit = load_digits(return_X_y=True)
+    graph = sg.build(X, random_state=0).aggregate(digit=pd.Categorical(digit)).segment(10).graph
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        graph.to_graphml(path := Path(folder) / "digits.graphml")
+        browser = playwright.chromium.launch(executable_path=lite.CHROMIUM, args=lite.FLAGS)
+        plt.imsave(FOLDER / "gephi.png", lite.draw(browser, path, labels=True)[0])
+
+
 def tutorials() -> None:
     os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the stored outputs
     for path in sorted((FOLDER.parents[1] / "tutorials").glob("*.ipynb")):
@@ -101,4 +114,5 @@ if __name__ == "__main__":
     opening()
     stages()
     methods()
+    gephi()
     tutorials()

@@ -21,7 +21,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .graph import Hierarchy, Segmentation, SkeletonGraph
     from .knots.alternatives import LabelKnots
     from .knots.kmeans import KMeansKnots
-    from .loading import load, read_graphml
+    from .loading import load, read_gexf, read_graphml
     from .tables.table import Table, read_table
 
 __version__ = "0.1.0"
@@ -43,6 +43,7 @@ __all__ = [
     "datasets",
     "denoise",
     "load",
+    "read_gexf",
     "read_graphml",
     "read_table",
     "segmenters",
@@ -59,7 +60,7 @@ _NAMES_BY_MODULE = {
     "graph": ("Hierarchy", "Segmentation", "SkeletonGraph"),
     "knots.alternatives": ("LabelKnots",),
     "knots.kmeans": ("KMeansKnots",),
-    "loading": ("load", "read_graphml"),
+    "loading": ("load", "read_gexf", "read_graphml"),
     "tables.table": ("Table", "read_table"),
 }
 

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import aggregate, anomalies, nearest_edge, paths, reshape
+from .analysis import aggregate, anomalies, description, nearest_edge, paths, reshape
 from .core import queries
 from .core.skeleton import Skeleton
 from .edges import weights
-from .io import archive, convert, gexf, graphml, page
+from .io import anndata, archive, convert, gexf, graphml, page
 from .segmentation import counts
 from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram
 from .segmentation.result import Clustering
 from .segmentation.segment import label_knots
-from .viz import diagnostics, explore, layouts, plots, reprs
+from .viz import diagnostics, explore, features, layouts, plots, reprs
 
 
 class SkeletonGraph(Skeleton):
@@ -141,6 +141,7 @@ class SkeletonGraph(Skeleton):
     anomaly_score = anomalies.anomaly_score
     flag_anomalies = anomalies.flag_anomalies
 
+    exemplars = description.exemplars
     aggregate = aggregate.aggregate
     subgraph = reshape.subgraph
     prune = reshape.prune
@@ -213,7 +214,10 @@ class Segmentation(Clustering[SkeletonGraph]):
         return reshape.contract(self.graph, self.knot_labels)
 
     _repr_html_ = reprs.segmentation_html
+    describe = description.describe
+    to_anndata = anndata.to_anndata
     plot = plots.plot_segmentation
+    plot_features = features.plot_features
     plot_clusters = plots.plot_clusters
 
 

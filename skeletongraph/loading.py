@@ -3,7 +3,7 @@
 from .graph import SkeletonGraph
 from .io.archive import read_archive
 from .io.files import PathLike
-from .io.graphml_reader import parse_graphml
+from .io.xml_reader import read_xml
 
 
 def load(path: PathLike) -> SkeletonGraph:
@@ -37,7 +37,8 @@ def read_graphml(path: PathLike) -> SkeletonGraph:
     """Read a graph that `SkeletonGraph.to_graphml` wrote.
 
     The file may since have been saved by Gephi, networkx or igraph. Columns added there come back
-    as columns, and knots or edges deleted there stay deleted.
+    as columns, and knots or edges deleted there stay deleted. A deleted knot's place is lost with
+    it, so its rows go to the nearest that remains, and a warning says so.
 
     Parameters
     ----------
@@ -60,4 +61,19 @@ def read_graphml(path: PathLike) -> SkeletonGraph:
     >>> sg.read_graphml("tiny.graphml").assign([[5]]).tolist()
     [1]
     """
-    return parse_graphml(path, SkeletonGraph)
+    return read_xml(path, "graphml", SkeletonGraph)
+
+
+def read_gexf(path: PathLike) -> SkeletonGraph:
+    """Read a graph from `SkeletonGraph.to_gexf`, or Gephi's GEXF export of either of our formats.
+
+    Parameters, result and errors are as in `read_graphml`.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
+    >>> sg.read_gexf("tiny.gexf").assign([[5]]).tolist()
+    [1]
+    """
+    return read_xml(path, "gexf", SkeletonGraph)

@@ -4,7 +4,19 @@ import pytest
 
 import skeletongraph as sg
 
-from .helpers import AWKWARD_TEXT
+from .helpers import AWKWARD_TEXT, require
+from .lite import CHROMIUM, FLAGS
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    require(CHROMIUM, "Chromium on PATH, or its path in $CHROMIUM")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=FLAGS)
+        yield browser
+        browser.close()
 
 
 @pytest.fixture(scope="session")

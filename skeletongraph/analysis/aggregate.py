@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._utils import Array
 from ..core.columns import as_column
-from ..core.skeleton import SkeletonT
+from ..core.skeleton import Skeleton, SkeletonT
 
 MAX_SHARES = 50
 
@@ -74,3 +74,17 @@ def _categories(name: str, column: Array, cell: Array, share: Array, seen: Array
         shares = zip(categories, table.toarray().T + blank, strict=False)
         summary |= {f"{name}={category}": values for category, values in shares}
     return summary
+
+
+def annotations(graph: Skeleton) -> list[str]:
+    """Name the categories that were aggregated on a graph."""
+    return [name for name in graph.node_columns if f"{name}_share" in graph.node_columns]
+
+
+def category_shares(graph: Skeleton, name: str) -> dict[str, Array]:
+    """Return each category's share, shape (k,), of the cells. Empty if there were too many."""
+    prefix = f"{name}="
+    columns = graph.node_columns.items()
+    return {
+        key.removeprefix(prefix): np.nan_to_num(v) for key, v in columns if key.startswith(prefix)
+    }

@@ -73,6 +73,9 @@ def make_parser() -> argparse.ArgumentParser:
     add("--labels", metavar="FILE", help="CSV with the knot and cluster of every input row")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
     add("--layout", type=_layout, help="auto (the default), pca, graph, or two features as A,B")
+    add(
+        "--label", metavar="NAME", help="column that names the knots in Gephi (default: first text)"
+    )
     add("--color", metavar="NAME", help="node column to colour by (default: cluster)")
 
     add = parser.add_argument_group(

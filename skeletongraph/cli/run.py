@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import check_count, choose, optional, plural, warn
+from ..analysis.description import top_features
 from ..building import Recipe
 from ..consensus import find_consensus
 from ..edges.weights import DEFAULT_WEIGHTS
@@ -27,6 +28,7 @@ from ..viz.reprs import headline, other_counts_text
 from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
+MAX_LINES = 50  # of the table of clusters
 DOMINANT_SHARE = 0.95  # of the variance; the other columns then hardly move a row
 
 
@@ -44,16 +46,17 @@ def run(args: Namespace) -> None:
     with using_jobs(args.n_jobs):
         seg = _segment(table, args)
         graph = table.annotate(seg.graph)
-        _print(f"\n{headline(graph)}\n\n{_cluster_table(seg)}\n")
+        _print(f"\n{headline(graph)}\n\n{_cluster_table(seg, table.X)}\n")
         if args.truth:
             classes = pd.factorize(truth[table.kept])[0]
             score = agreement(classes[classes >= 0], seg.labels[classes >= 0])
             _print(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
         looks = _given(args, DRAWING)
-        if args.color in table.annotations and f"{args.color}_" in graph.node_columns:
-            looks["color"] += "_"  # the user's column, not the graph's own of that name
+        if args.color:
+            looks["color"] = _node_column(args.color, table, graph)
+        label = args.label and _node_column(args.label, table, graph)
         for path in args.output:
-            _write(graph, table.X, path, looks)
+            _write(graph, table.X, path, looks, label)
             _print(f"Wrote {path}")
     if args.labels:
         write_labels(_labels(table, seg), args.labels)
@@ -131,10 +134,21 @@ def _warn_of_units(graph: SkeletonGraph, table: Table) -> None:
         )
 
 
-def _cluster_table(seg: Segmentation) -> str:
-    table = seg.summary().rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
+def _node_column(name: str, table: Table, graph: SkeletonGraph) -> str:
+    """Prefer the user's column to the graph's own of that name."""
+    return f"{name}_" if name in table.annotations and f"{name}_" in graph.node_columns else name
+
+
+def _cluster_table(seg: Segmentation, X: Any) -> str:
+    table = seg.summary()
+    table["top features"] = top_features(seg, X).reindex(table.index, fill_value="")
+    table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
+    features = table.pop("top features").head(MAX_LINES)
     shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)
-    return table.reset_index().to_string(index=False, formatters=shares, max_rows=30)
+    lines = table.head(MAX_LINES).reset_index().to_string(index=False, formatters=shares)
+    pairs = zip(lines.splitlines(), [features.name, *features], strict=True)
+    more = f"\nand {len(table) - MAX_LINES} more" * (len(table) > MAX_LINES)
+    return "\n".join(f"{line}  {text}".rstrip() for line, text in pairs) + more
 
 
 def _labels(table: Table, seg: Segmentation) -> pd.DataFrame:
@@ -147,12 +161,14 @@ def _labels(table: Table, seg: Segmentation) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _write(graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any]) -> None:
+def _write(
+    graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any], label: str | None
+) -> None:
     match Path(path).suffix.lower():
         case ".graphml":
-            graph.to_graphml(path, **looks)
+            graph.to_graphml(path, label=label, **looks)
         case ".gexf":
-            graph.to_gexf(path, **looks)
+            graph.to_gexf(path, label=label, **looks)
         case ".html":
             graph.to_html(path, X, **looks)
         case ".npz":

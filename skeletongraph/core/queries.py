@@ -73,3 +73,7 @@ def per_cell(graph: Skeleton, X: Any, values: Array) -> Any:
     """Give each row of `X` its knot's integer in `values`, or -1."""
     find, table = cell_finder(graph), np.append(values, -1)
     return open_rows(graph, X).map(lambda block: table[find(block.X)], "Assigning")
+
+
+def feature_names(graph: Skeleton) -> list[str]:
+    return list(graph.feature_names or (f"x{i}" for i in range(graph.n_features)))

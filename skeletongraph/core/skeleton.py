@@ -256,7 +256,7 @@ class Skeleton:
     def _assignments(self) -> Any:
         if self.tessellation.assignments is None:
             raise ValueError(
-                "This graph came from GraphML, which holds nothing per row. "
+                "This graph came from GraphML or GEXF, which hold nothing per row. "
                 "Pass the rows to assign(X) or predict(X)."
             )
         ids = self.by_site(self.knot_ids, self.tessellation.assignments)

@@ -72,7 +72,9 @@ def save(graph: Skeleton, path: PathLike) -> None:
 def read_archive(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
     with reading(path, BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as file:
         if file.read(5) in (b"<?xml", b"<grap"):
-            raise ValueError("it is XML, not an archive. For GraphML, use read_graphml.")
+            raise ValueError(
+                "it is XML, not an archive. For GraphML, use read_graphml; for GEXF, read_gexf."
+            )
         with ZipFile(file) as archive:
             return _read_skeleton(archive, kind)
 

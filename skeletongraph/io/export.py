@@ -1,18 +1,16 @@
-"""A graph made ready for Gephi: its columns under safe names, and its appearance."""
+"""A graph made ready for Gephi: its columns under safe names, and the header that leads back."""
 
 import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
 from .._text import escape
 from .._utils import Array
 from ..core.columns import kind_of
+from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
-from ..viz.layouts import feature_names, make_view
-from ..viz.style import colour_knots, unit_square
 from .files import make_header
 
 HEADER, COORDINATES = "skeletongraph", "coordinates"
@@ -20,25 +18,21 @@ HEADER, COORDINATES = "skeletongraph", "coordinates"
 RESERVED = frozenset(
     {"label", "x", "y", "z", "size", "r", "g", "b", "color", "weight", "id", "key", "timeset"}
     | {"nodelabel", "edgelabel", "edge label", "edgeid", "edge id", "xpos", "ypos", "zpos"}
-    | {"", "__proto__", HEADER, COORDINATES}
+    | {"", "__proto__", "rawsize", "rawweight", HEADER, COORDINATES}
 )
-FEW_FEATURES = 20
-MIN_SIZE, MAX_SIZE, EXTENT = 4.0, 40.0, 4000.0
+# Lite's GEXF writer moves these out of the columns, so ours are renamed. Others' are read.
+MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
+FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
 
 class Export(NamedTuple):
     nodes: dict[str, Array]  # by their names in the file
     edges: dict[str, Array]
-    header: dict[str, Any]
-    labels: list[str]
-    positions: Array  # (k, 2)
-    sizes: Array  # (k,) radii
-    colours: list[tuple[int, ...]]
-    weights: Array  # (m,) positive
+    header: str  # JSON
 
 
-def prepare_export(graph: Skeleton, layout: Any, color: str | None, weight: str | None) -> Export:
-    features, view = feature_names(graph), make_view(graph, layout)
+def prepare_export(graph: Skeleton) -> Export:
+    features = feature_names(graph)
     shown = zip(features, graph.knots.T, strict=True) if len(features) <= FEW_FEATURES else []
     nodes, node_names = _rename([*graph.node_columns.items(), *shown])
     edges, edge_names = _rename(list(graph.edge_columns.items())[2:])
@@ -46,22 +40,26 @@ def prepare_export(graph: Skeleton, layout: Any, color: str | None, weight: str 
         "nodes": node_names[: len(graph.node_columns)],
         "edges": edge_names,
         "features": [name for name, _, _ in node_names[len(graph.node_columns) :]],
+        "n_sites": len(graph.tessellation.sites),
     }
-    nodes[COORDINATES] = np.array(
-        [" ".join(map(repr, row)) for row in graph.knots.tolist()], object
+    coordinates = [" ".join(map(repr, row)) for row in graph.knots.tolist()]
+    nodes[COORDINATES] = np.array(coordinates, object)
+    # Gephi drops graph-level data and users delete nodes, so every node carries the header,
+    # and a share of the knots that are no longer in the graph.
+    dropped, k = _dropped_sites(graph), graph.n_knots
+    nodes[HEADER] = np.array(
+        [to_json(header | {"dropped": dropped[i::k]}) for i in range(k)], object
     )
-    # Gephi drops graph-level data and users delete nodes, so every node carries the header.
-    nodes[HEADER] = np.full(graph.n_knots, to_json(header), object)
+    return Export(nodes, edges, to_json(header | {"dropped": []}))
 
-    colouring = colour_knots(graph, color)
-    colours = [tuple(bytes.fromhex(colour[1:])) for colour in colouring.colours]
-    weights = graph.edge_weights(graph.main_weight(weight))
-    weights = np.maximum(weights / (weights.max(initial=0) or 1), 1e-6)
-    positions, sizes = _place(
-        unit_square(view.positions, view.to_scale), graph.node_columns["mass"]
-    )
-    labels = [str(knot) for knot in graph.knot_ids]
-    return Export(nodes, edges, header, labels, positions, sizes, colours, weights)
+
+def _dropped_sites(graph: Skeleton) -> list[tuple[int, int, list[float]]]:
+    """List each one's id, the knot that has its rows or else -1, and its coordinates."""
+    cells = graph.tessellation
+    dropped = ~np.isin(cells.site_ids, graph.knot_ids)
+    ids = cells.site_ids[dropped]
+    owners = graph.by_site(graph.knot_ids, ids)
+    return list(zip(ids.tolist(), owners.tolist(), cells.sites[dropped].tolist(), strict=True))
 
 
 def to_json(value: Any) -> str:
@@ -78,7 +76,7 @@ def to_text(column: Array) -> list[str | None]:
 
 def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[list[str]]]:
     """Return columns by names that are free ignoring case, and [file name, name, type] of each."""
-    renamed, record, taken = {}, [], set(RESERVED)
+    renamed, record, taken = {}, [], set(RESERVED | MOVED_BY_LITE)
     for name, column in columns:
         safe = " ".join(escape(name).split())
         while safe.lower() in taken:
@@ -87,34 +85,3 @@ def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[li
         renamed[safe] = column
         record.append([safe, name, kind_of(column)])
     return renamed, record
-
-
-def _place(positions: Array, mass: Array) -> tuple[Array, Array]:
-    """Scale a layout, and nudge its discs apart.
-
-    On import Gephi stretches sizes to 4..100 and positions by the same factor, but never past
-    5000. With our sizes at least 4 and our positions inside that limit, no overlap can appear.
-    """
-    positions = positions - positions.mean(axis=0)
-    positions /= np.abs(positions).max() or 1
-    sizes = np.sqrt(mass / (mass.max() or 1))
-    spacing = min(np.median(scipy.spatial.KDTree(positions).query(positions, 2)[0][:, 1]), 2)
-    extent = min(2.5 * MAX_SIZE / max(spacing, 1e-9), EXTENT)
-    positions *= extent
-    sizes = np.maximum(sizes * min(MAX_SIZE, extent * spacing / 2.5), MIN_SIZE)
-    rng = np.random.default_rng(0)
-    for _ in range(1000):
-        a, b = (
-            scipy.spatial.KDTree(positions)
-            .query_pairs(2 * sizes.max() + 1, output_type="ndarray")
-            .T
-        )
-        apart = positions[a] - positions[b]
-        overlap = sizes[a] + sizes[b] + 1 - np.hypot(*apart.T)
-        if not (touching := overlap > 0).any():
-            break
-        apart = apart[touching] + rng.normal(0, 0.01, (touching.sum(), 2))
-        push = apart * ((overlap[touching] / 2 + 0.5) / np.hypot(*apart.T))[:, None]
-        np.add.at(positions, a[touching], push)
-        np.subtract.at(positions, b[touching], push)
-    return positions.round(2), sizes.round(2)

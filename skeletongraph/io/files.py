@@ -14,7 +14,7 @@ from ..rows.space import Space
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 2**34
 MAX_XML_BYTES = 2**31
 

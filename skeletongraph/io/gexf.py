@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
+from .appearance import make_appearance
 from .export import prepare_export, to_text
 from .files import PathLike
 from .graphml import write_xml
@@ -20,10 +21,11 @@ def to_gexf(
     layout: Any = "auto",
     color: str | None = None,
     weight: str | None = None,
+    label: str | None = None,
 ) -> None:
     """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled.
 
-    It holds the same columns as `to_graphml`. To bring it back, export GraphML from Gephi.
+    It holds the same columns as `to_graphml`. `read_gexf` reads it back.
 
     Parameters
     ----------
@@ -31,32 +33,32 @@ def to_gexf(
         Replaced atomically if it exists.
     layout, color, weight
         Positions, the node column for colours and the edge column for widths, as in `plot`.
+    label : str, optional
+        As in `to_graphml`.
 
     Examples
     --------
     >>> import skeletongraph as sg
     >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
     """
-    export, edges = prepare_export(graph, layout, color, weight), graph.edge_columns
+    export, looks = prepare_export(graph), make_appearance(graph, layout, color, weight, label)
     root = Element("gexf", {"xmlns": NAMESPACE, "xmlns:viz": f"{NAMESPACE}/viz", "version": "1.2"})
     body = SubElement(root, "graph", mode="static", defaultedgetype="undirected")
     node_data = _declare(body, "node", export.nodes, 0)
     edge_data = _declare(body, "edge", export.edges, len(node_data))
 
     parent = SubElement(body, "nodes")
-    for row, label in enumerate(export.labels):
-        node = SubElement(parent, "node", id=label, label=label)
-        _fill(node, node_data, row)
-        SubElement(node, "viz:color", dict(zip("rgb", map(str, export.colours[row]), strict=True)))
-        x, y = map(str, export.positions[row])
+    for row, knot in enumerate(graph.knot_ids):
+        node = SubElement(parent, "node", id=str(knot), label=looks.labels[row])
+        _fill(node, node_data, row, looks.colours[row])
+        x, y = map(str, looks.positions[row])
         SubElement(node, "viz:position", x=x, y=y, z="0.0")
-        SubElement(node, "viz:size", value=str(export.sizes[row]))
-    parent = SubElement(body, "edges")
-    for row, (a, b, w) in enumerate(
-        zip(edges["source"], edges["target"], export.weights, strict=True)
-    ):
-        edge = SubElement(parent, "edge", id=f"e{row}", source=str(a), target=str(b), weight=str(w))
-        _fill(edge, edge_data, row)
+        SubElement(node, "viz:size", value=str(looks.sizes[row]))
+    parent, edges = SubElement(body, "edges"), graph.edge_columns
+    for row, (a, b) in enumerate(zip(edges["source"], edges["target"], strict=True)):
+        ends = {"source": str(a), "target": str(b)}
+        edge = SubElement(parent, "edge", ends, id=f"e{row}", weight=str(looks.weights[row]))
+        _fill(edge, edge_data, row, looks.edge_colours[row])
     write_xml(root, path)
 
 
@@ -71,8 +73,9 @@ def _declare(
     return data
 
 
-def _fill(element: Element, data: dict[str, list[str | None]], row: int) -> None:
+def _fill(element: Element, data: dict[str, list[str | None]], row: int, colour: Array) -> None:
     values = SubElement(element, "attvalues")
     for key, texts in data.items():
         if (text := texts[row]) is not None:
             SubElement(values, "attvalue", {"for": key, "value": text})
+    SubElement(element, "viz:color", dict(zip("rgb", map(str, colour), strict=True)))

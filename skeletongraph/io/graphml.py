@@ -8,7 +8,8 @@ import numpy as np
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
-from .export import HEADER, prepare_export, to_json, to_text
+from .appearance import make_appearance
+from .export import HEADER, prepare_export, to_text
 from .files import MAX_XML_BYTES, PathLike, atomic, check_size
 
 
@@ -19,6 +20,7 @@ def to_graphml(
     layout: Any = "auto",
     color: str | None = None,
     weight: str | None = None,
+    label: str | None = None,
 ) -> None:
     """Write GraphML that opens in Gephi laid out, sized, coloured and labelled.
 
@@ -31,6 +33,9 @@ def to_graphml(
         Replaced atomically if it exists.
     layout, color, weight
         Positions, the node column for colours and the edge column for widths, as in `plot`.
+    label : str, optional
+        The node column for labels. By default the first category that was aggregated, or else
+        ``cluster``. The knot's id follows in brackets.
 
     Examples
     --------
@@ -39,31 +44,25 @@ def to_graphml(
     >>> sg.read_graphml("tiny.graphml").knots.tolist()
     [[0.5], [3.5]]
     """
-    export, cells = prepare_export(graph, layout, color, weight), graph.tessellation
-    dropped = ~np.isin(cells.site_ids, graph.knot_ids)
-    header = export.header | {
-        "dropped_ids": cells.site_ids[dropped].tolist(),
-        "dropped_knots": cells.sites[dropped].tolist(),
-        "heirs": None if cells.merged_into is None else cells.merged_into.tolist(),
-    }
+    export, looks = prepare_export(graph), make_appearance(graph, layout, color, weight, label)
     node_looks = {
-        "label": np.array(export.labels, object),
-        **dict(zip("xy", export.positions.T, strict=True)),
-        "size": export.sizes,
-        **dict(zip("rgb", np.array(export.colours).T, strict=True)),
+        "label": np.array(looks.labels, object),
+        **dict(zip("xy", looks.positions.T, strict=True)),
+        "size": looks.sizes,
+        **dict(zip("rgb", looks.colours.T, strict=True)),
     }
+    edge_looks = {"weight": looks.weights, **dict(zip("rgb", looks.edge_colours.T, strict=True))}
     root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
-    graph_data = _declare(root, "graph", {}, {HEADER: np.array([to_json(header)], object)})
+    graph_data = _declare(root, "graph", {}, {HEADER: np.array([export.header], object)})
     node_data = _declare(root, "node", node_looks, export.nodes)
-    edge_data = _declare(root, "edge", {"weight": export.weights}, export.edges)
+    edge_data = _declare(root, "edge", edge_looks, export.edges)
 
     body = SubElement(root, "graph", id="skeleton", edgedefault="undirected")
     _fill(body, graph_data, 0)
     for row, knot in enumerate(graph.knot_ids):
         _fill(SubElement(body, "node", id=str(knot)), node_data, row)
-    for row, (a, b) in enumerate(
-        zip(graph.edge_columns["source"], graph.edge_columns["target"], strict=True)
-    ):
+    ends = zip(graph.edge_columns["source"], graph.edge_columns["target"], strict=True)
+    for row, (a, b) in enumerate(ends):
         _fill(SubElement(body, "edge", id=f"e{row}", source=str(a), target=str(b)), edge_data, row)
     write_xml(root, path)
 
@@ -81,9 +80,11 @@ def _declare(
     """Add a key for each column, and return the columns as text by key id."""
     data = {}
     for name, column in (looks | columns).items():
-        key = name if name in looks else f"d{len(root)}"
-        # Gephi's own files declare colour channels as int.
-        kind = "int" if name in ("r", "g", "b") else kind_of(column)
+        # Ids must differ between nodes and edges, so an edge's colour is known by its name.
+        is_channel = name in ("r", "g", "b")
+        named = name in looks and not (is_channel and domain == "edge")
+        key = name if named else f"d{len(root)}"
+        kind = "int" if is_channel else kind_of(column)  # as in Gephi's own files
         SubElement(root, "key", {"id": key, "for": domain, "attr.name": name, "attr.type": kind})
         data[key] = to_text(column)
     return data

@@ -27,7 +27,7 @@ def training_rows(
     choose("metric", metric, METRICS)
     if representation is not None and not is_anndata(X):
         raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
-    rows = _open(X, representation)
+    rows = open_table(X, representation)
     rows = replace(rows, weights=as_weights(sample_weight, len(rows)))
     space = replace(rows.space, metric=metric)
     if standardize:
@@ -39,7 +39,7 @@ def training_rows(
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
-    rows = _open(X, space.representation)
+    rows = open_table(X, space.representation)
     given, known = rows.space.feature_names, space.feature_names
     if given and known and given != known:
         if sorted(given) == sorted(known):
@@ -107,12 +107,13 @@ def check_shape(shape: tuple[int, ...], name: str = "X") -> None:
         raise ValueError(f"{name} must be 2-D (rows, columns), but its shape is {shape}.{hint}")
 
 
-def _open(X: Any, representation: str | None = None) -> Rows:
+def open_table(X: Any, representation: str | None = None) -> Rows:
+    """Open any container as rows in its own units, without reading its values."""
     if isinstance(X, Rows):
         return X
     if is_anndata(X):
         X, names = anndata_values(X, representation)
-        rows = _open(X)
+        rows = open_table(X)
         names = names or rows.space.feature_names
         return replace(rows, space=Space(feature_names=names, representation=representation))
     if library(X) == "dask":

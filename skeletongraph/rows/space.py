@@ -35,6 +35,10 @@ class Space:
             X /= np.where(norms > 0, norms, 1)[:, None]
         return X
 
+    def units(self, points: Array) -> Array:
+        """Return how far each of the user's columns moves per unit of distance, at these points."""
+        return np.ones(points.shape) * (1 if self.scale is None else np.array(self.scale))
+
     def restore(self, points: Array) -> Array:
         """Return points in the user's units, as near as the metric allows."""
         points = Space(self.metric).embed(points.astype(float))

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 WIDTHS = (0.5, 1.2, 2.2, 3.4)  # a trace has one line width, so edges are drawn in classes
-CUT, KNOTS = len(WIDTHS), len(WIDTHS) + 2  # positions among the traces
+CUT_TRACE, KNOT_TRACE = len(WIDTHS), len(WIDTHS) + 2  # positions among the traces
 SIDE = 520  # pixels
 MAX_EDGES, MAX_ROWS, MAX_COLUMNS = 10_000, 5000, 25
 
@@ -65,6 +65,19 @@ def explore(
     >>> len(sg.build(X, random_state=0).explore(max_clusters=4).layout.sliders[0].steps)
     4
     """
+    return make_figure(graph, X, layout, color, weight, method, max_clusters)[0]
+
+
+def make_figure(
+    graph: Skeleton,
+    X: Any = None,
+    layout: Any = "auto",
+    color: str | None = None,
+    weight: str | None = None,
+    method: Any = "auto",
+    max_clusters: int = 15,
+) -> tuple[Figure, list[Array]]:
+    """Return the figure of `explore`, and the knots' labels at each step of its slider."""
     go = optional("plotly.graph_objects", "explore")
     view, weight = make_view(graph, layout), graph.main_weight(weight)
     cuts, current = _segmentations(graph, method, weight, check_count("max_clusters", max_clusters))
@@ -126,8 +139,8 @@ def explore(
             ),
         ]
     )
-    figure.plotly_restyle(widths(weight), list(range(CUT)))
-    figure.plotly_restyle(state(current, columns[0]), [CUT, KNOTS])
+    figure.plotly_restyle(widths(weight), list(range(CUT_TRACE)))
+    figure.plotly_restyle(state(current, columns[0]), [CUT_TRACE, KNOT_TRACE])
     if X is not None:
         x, y = sample_rows(graph, X, view, MAX_ROWS)[0].T.tolist()
         dust = {"size": 3, "color": GREY, "opacity": 0.5}
@@ -137,17 +150,20 @@ def explore(
     to_current = {"sliders[0].active": list(cuts).index(current)}
     to_cluster = {"updatemenus[0].active": columns.index("cluster")}
     by_colour = [
-        _control(f"colour: {c}", state(current, c), to_current, [CUT, KNOTS]) for c in columns
+        _control(f"colour: {c}", state(current, c), to_current, [CUT_TRACE, KNOT_TRACE])
+        for c in columns
     ]
-    by_weight = [_control(f"width: {w}", widths(w), {}, list(range(CUT))) for w in weights]
-    by_count = [_control(str(n), state(n, "cluster"), to_cluster, [CUT, KNOTS]) for n in cuts]
+    by_weight = [_control(f"width: {w}", widths(w), {}, list(range(CUT_TRACE))) for w in weights]
+    by_count = [
+        _control(str(n), state(n, "cluster"), to_cluster, [CUT_TRACE, KNOT_TRACE]) for n in cuts
+    ]
     menu = {"y": 1.02, "yanchor": "bottom", "xanchor": "left"}
     slider = {"currentvalue": {"prefix": "clusters: "}, "pad": {"t": 45 if view.axes else 10}}
     x, y = (
         {"title": _text(name), "visible": bool(name), "zeroline": False}
         for name in view.axes or ("", "")
     )
-    return figure.update_layout(
+    figure.update_layout(
         template="simple_white",
         height=720,
         margin={"l": 50, "r": 20, "t": 60, "b": 20},
@@ -162,6 +178,7 @@ def explore(
         ],
         sliders=[{"steps": by_count, "active": to_current["sliders[0].active"], **slider}],
     )
+    return figure, [cut.node_columns["cluster"] for cut in cuts.values()]
 
 
 def _segmentations(
@@ -199,10 +216,8 @@ def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
         "outlinewidth": 0,
     }
     if colouring.limits:
-        from matplotlib import colormaps, colors
-
         values, (low, high) = colouring.codes, colouring.limits
-        scale = [[s, colors.to_hex(colormaps[RAMP](s))] for s in np.linspace(0, 1, 17).tolist()]
+        scale = ramp_scale()
     else:
         values, n = colouring.codes, len(colouring.legend)
         low, high = -0.5, n - 0.5
@@ -224,6 +239,12 @@ def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
         "marker.colorbar": bar,
         "marker.showscale": True,
     }
+
+
+def ramp_scale() -> list[list[Any]]:
+    from matplotlib import colormaps, colors
+
+    return [[s, colors.to_hex(colormaps[RAMP](s))] for s in np.linspace(0, 1, 17).tolist()]
 
 
 def _lines(segments: Array) -> dict[str, list[Any]]:

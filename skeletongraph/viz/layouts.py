@@ -9,7 +9,7 @@ import numpy as np
 from .._utils import Array, Seed, as_rng, listing, seeded_igraph
 from ..analysis.paths import components
 from ..core.components import bare_igraph
-from ..core.queries import cell_finder, open_rows
+from ..core.queries import cell_finder, feature_names, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.cells import by_cell
 from ..rows.nearest import NearestKnots
@@ -18,7 +18,7 @@ from ..rows.passes import Block, Rows
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
 MIN_JUDGED, MAX_JUDGED = 10, 500  # knots: trustworthiness needs more than 10, and is quadratic
 MAX_ASPECT = 4  # a longer picture is stretched to fill its frame
-MIN_PULL = 0.1  # in witnesses, so that an edge without any still holds
+MIN_PULL = 0.5  # in witnesses, so that an edge without any still holds
 JITTER = 0.1  # parts knots that start at one point
 N_ITERATIONS = 300  # of Fruchterman and Reingold's layout, which has settled by then
 
@@ -93,10 +93,6 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
     return View(_checked(graph, method(graph) if callable(method) else method))
 
 
-def feature_names(graph: Skeleton) -> list[str]:
-    return list(graph.feature_names or (f"x{i}" for i in range(graph.n_features)))
-
-
 def _features(graph: Skeleton, chosen: Any) -> View:
     names, space = feature_names(graph), graph.space
     if unknown := [f for f in chosen if f not in names and f not in range(len(names))]:
@@ -138,7 +134,8 @@ def _is_trustworthy(graph: Skeleton, view: View) -> bool:
 def _force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
     network = bare_igraph(graph)
     # Witnesses, unlike densities, are on one scale in tight and in loose clusters.
-    pull = np.maximum(graph.edge_columns["n_witnesses"], MIN_PULL)
+    # Their root keeps a weakly attached cluster from drifting far off.
+    pull = np.sqrt(np.maximum(graph.edge_columns["n_witnesses"], MIN_PULL))
     network.es["pull"] = (pull * graph.n_knots / max(pull.sum(), 1)).tolist()
     pieces = []
     for _, knots in by_cell(components(graph)):

@@ -12,7 +12,17 @@ from .._utils import Array, plural
 from ..core.skeleton import Skeleton
 from ..segmentation.result import Clustering
 from .layouts import View, make_view, sample_rows
-from .style import CUT_EDGE, EDGE, GREY, RAMP, Colouring, colour_knots, diameters, strengths
+from .style import (
+    CUT_EDGE,
+    EDGE,
+    GREY,
+    RAMP,
+    Colouring,
+    colour_knots,
+    colour_pies,
+    diameters,
+    strengths,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +39,7 @@ def plot(
     *,
     layout: Any = "auto",
     color: str | None = None,
+    pie: str | None = None,
     weight: str | None = None,
     cells: bool = False,
     labels: bool = False,
@@ -46,6 +57,8 @@ def plot(
     color : str, optional
         A node column or a feature. By default ``cluster``, or else ``anomaly``, if there is one.
         Text, booleans and small integers get a legend, and other numbers a colour bar.
+    pie : str, optional
+        A category that was aggregated. Knots are drawn as pies of its shares, in place of `color`.
     weight : str, optional
         The edge column for widths; by default "vd".
     cells : bool, default False
@@ -67,14 +80,21 @@ def plot(
     >>> ax = sg.build(X, random_state=0).plot(X, color="radius", cells=True)
     >>> ax.figure.savefig("yinyang.png")
     """
-    view, colouring = make_view(graph, layout), colour_knots(graph, color)
+    if pie is not None and color is not None:
+        raise ValueError("Give color or pie, not both.")
+    view = make_view(graph, layout)
+    colouring, shares = (
+        (colour_knots(graph, color), None) if pie is None else colour_pies(graph, pie)
+    )
     strength = strengths(graph, weight)
     polygons = _cells(graph, view) if cells else None
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
     ax = ax or new_axes(6.4, 5.2)
     if rows is not None:
         _draw_rows(ax, *rows, colouring.colours)
-    _draw_graph(ax, graph, view, colouring.colours, strength)
+    sizes = _draw_graph(ax, graph, view, colouring.colours, strength)
+    if shares is not None:
+        _draw_pies(ax, view.positions, sizes, shares, list(colouring.legend.values()))
     if polygons is not None:
         from matplotlib.collections import PolyCollection
 
@@ -162,7 +182,10 @@ def _draw_rows(ax: Axes, places: Array, cells: Array, colours: list[str]) -> Non
     ax.scatter(x, y, size, shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
 
 
-def _draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array) -> None:
+def _draw_graph(
+    ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array
+) -> Array:
+    """Draw edges and knots, and return the knots' diameters in points."""
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba_array
 
@@ -191,6 +214,29 @@ def _draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], stren
     else:
         label_axes(ax, *view.axes)
         ax.yaxis.set_visible(graph.n_features > 1)
+    return sizes
+
+
+def _draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours: list[str]) -> None:
+    """Cover the knots with wedges, for `shares` of shape (k, categories)."""
+    from matplotlib.collections import PathCollection
+    from matplotlib.path import Path
+    from matplotlib.transforms import IdentityTransform
+
+    knot, category = np.nonzero(shares)
+    end = 360 * np.cumsum(shares, axis=1)[knot, category]
+    start = end - 360 * shares[knot, category]
+    wedges = PathCollection(
+        [Path.wedge(a, b) for a, b in zip(start, end, strict=True)],
+        (sizes[knot] / 2) ** 2,
+        offsets=positions[knot],
+        offset_transform=ax.transData,
+        transform=IdentityTransform(),
+        facecolors=[colours[c] for c in category],
+        linewidths=0,
+        zorder=4,
+    )
+    ax.add_collection(wedges, autolim=False)
 
 
 def _explain(ax: Axes, colouring: Colouring) -> None:

@@ -7,10 +7,13 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import plural
+from ..analysis.description import top_features
 from ..analysis.paths import components
 from ..core.skeleton import Skeleton
 from ..segmentation.result import Clustering
 from .style import category_colour
+
+MAX_TEXT = 120  # characters in a cell
 
 
 def headline(graph: Skeleton) -> str:
@@ -42,6 +45,7 @@ def graph_html(graph: Skeleton) -> str:
 
 def segmentation_html(segmentation: Clustering) -> str:
     table = segmentation.summary()
+    table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
     dots = {c: f'<span style="color:{category_colour(c)}">&#9679;</span>' for c in table.index}
     names = {c: f"{dot} {'noise' if c < 0 else c}" for c, dot in dots.items()}
     body = _table(table.reset_index(), 20, names, index=False)
@@ -65,7 +69,7 @@ def _table(
     table: pd.DataFrame, most: int, clusters: dict[int, str] | None = None, index: bool = True
 ) -> str:
     def cell(value: Any) -> str:
-        return f"{value:.3g}" if isinstance(value, float) else _text(str(value)[:60])
+        return f"{value:.3g}" if isinstance(value, float) else _text(str(value)[:MAX_TEXT])
 
     cells = table.head(most).map(cell).rename(columns=_text)
     if clusters:

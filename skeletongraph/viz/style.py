@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
+from ..analysis.aggregate import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
 from ..rows.nearest import NearestKnots
 
@@ -54,6 +55,19 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
         legend[" (missing)"] = GREY
     codes = pd.Index(categories).get_indexer(pd.Index(values)) % len(legend)
     return Colouring(column, np.array([*legend.values()])[codes].tolist(), legend, None, codes)
+
+
+def colour_pies(graph: Skeleton, name: str) -> tuple[Colouring, Array]:
+    """Return the colouring by a category, with all of its values, and the (k, values) shares."""
+    if not (shares := category_shares(graph, name)):
+        raise ValueError(
+            f"No shares of {name!r} to draw as pies. aggregate makes them from text or a pandas "
+            f"Categorical with up to {MAX_SHARES} values."
+        )
+    legend = {value: PALETTE[rank % len(PALETTE)] for rank, value in enumerate(shares)}
+    table = np.column_stack(list(shares.values()))
+    colours = np.where(table.any(axis=1), np.array([*legend.values()])[table.argmax(axis=1)], GREY)
+    return Colouring(name, colours.tolist(), legend, None), table
 
 
 def is_categorical(name: str, values: Array) -> bool:

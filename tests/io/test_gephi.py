@@ -2,7 +2,7 @@
 
 import json
 import re
-import subprocess
+import warnings
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,10 +15,10 @@ from scipy.spatial.distance import pdist, squareform
 
 import skeletongraph as sg
 
-from ..helpers import assert_same_graph, require
+from ..helpers import assert_same_graph, mutations, require
+from ..lite import GRAPHOLOGY, run_node
 
 NS = "{http://graphml.graphdrawing.org/xmlns}"
-GRAPHOLOGY = Path(__file__).parents[1] / "graphology"
 LOOKS = {
     "node": {
         "label",
@@ -55,7 +55,7 @@ def values(root, domain, name):
 
 
 def test_only_our_appearance_has_appearance_names(root, rich):
-    for domain, ours in [("node", "label x y size r g b"), ("edge", "weight")]:
+    for domain, ours in [("node", "label x y size r g b"), ("edge", "weight r g b")]:
         names = [key["attr.name"].lower() for key in keys(root, domain)]
         assert [name for name in names if name in LOOKS[domain]] == ours.split()
         assert len(set(names)) == len(names)
@@ -72,14 +72,17 @@ def test_ids_are_unique(root):
 
 def test_weights_are_positive_in_float32(root, tiny):
     assert (np.array(values(root, "edge", "weight"), np.float32) > 0).all()  # the column is all 0
-    tiny.with_edge_data(vd=[4e-60, 1e-60]).to_graphml("tiny.graphml")
+    tiny.with_edge_data(vd=[1.5e-60, 1e-60]).to_graphml("tiny.graphml")
     small = ElementTree.parse("tiny.graphml").getroot()
-    assert values(small, "edge", "weight") == ["1.0", "0.25"]
-    assert values(small, "edge", "vd") == ["4e-60", "1e-60"]
+    strong, weak = map(float, values(small, "edge", "weight"))
+    assert strong / weak == pytest.approx(1.5)
+    assert values(small, "edge", "vd") == ["1.5e-60", "1e-60"]
 
 
 def test_types_and_spellings(root):
-    data = [key for d in ("node", "edge") for key in keys(root, d) if key["id"] not in LOOKS[d]]
+    data = [
+        key for d in ("node", "edge") for key in keys(root, d) if key["attr.name"] not in LOOKS[d]
+    ]
     assert {key["attr.type"] for key in data} == {"long", "double", "boolean", "string"}
     assert not keys(root, "all")
     assert set(values(root, "edge", "is_cut")) == {"true", "false"}
@@ -125,14 +128,15 @@ def test_graphology_parses_it(rich, suffix):
     require((GRAPHOLOGY / "node_modules").is_dir(), "npm, to install tests/graphology")
     g = rich[1]
     getattr(g, f"to_{suffix}")(f"g.{suffix}")
-    command = ["node", GRAPHOLOGY / "parse.js", f"g.{suffix}"]
-    parsed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    parsed = json.loads(run_node("parse.js", f"g.{suffix}"))
     nodes, edges = ([item["attributes"] for item in parsed[part]] for part in ("nodes", "edges"))
     assert parsed["options"]["type"] == "undirected"
     assert [node["n_points"] for node in nodes] == g.nodes.n_points.tolist()
     assert [edge["is_cut"] for edge in edges] == g.edges.is_cut.tolist()
     assert [edge["td"] for edge in edges] == g.edges.td.tolist()
-    assert_allclose([edge["weight"] for edge in edges], g.edges.vd / g.edges.vd.max())
+    weights = np.array([edge["weight"] for edge in edges])
+    unclipped = (weights > weights.min()) & (weights < weights.max())
+    assert_allclose((ratio := (weights / g.edges.vd)[unclipped]), ratio.mean())
     first = nodes[g.nodes.cluster.argmin()]
     assert first["color"] in ("rgb(0,114,178)", "#0072b2")
     assert {"x", "y", "size", "label"} <= set(first)
@@ -191,6 +195,80 @@ def test_the_way_back(rich, save):
         expected = expected.with_edge_data(**{"Modularity Class": g.edges.index % 3})
     assert_same_graph(expected, back, rtol=1e-14)
     assert_array_equal(back.knots, g.knots)
-    kept = g.assignments >= 0
     labels = back.segment(column="Modularity Class").predict(X)
-    assert_array_equal(labels[kept], g.assignments[kept] % 3)
+    assert_array_equal(labels, np.where(g.assignments < 0, -1, g.assignments % 3))
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf"])
+def test_the_way_back_from_lite(rich, suffix):
+    require((GRAPHOLOGY / "node_modules").is_dir(), "npm, to install tests/graphology")
+    X, g = rich
+    g = g.subgraph(range(1, 14)).with_node_data(label=7, text="<é>", shape="round", Label=0.5)
+    getattr(g, f"to_{suffix}")(f"g.{suffix}")
+    Path("again.gexf").write_bytes(run_node("save.js", f"g.{suffix}"))
+    back = sg.read_gexf("again.gexf")
+    assert_same_graph(g.with_node_data(**{"Modularity Class": g.nodes.index % 3}), back)
+    labels = back.segment(column="Modularity Class").predict(X)
+    assert_array_equal(labels, np.where(g.assignments < 0, -1, g.assignments % 3))
+
+    Path("fewer.gexf").write_bytes(run_node("save.js", f"g.{suffix}", "4", "5"))
+    with pytest.warns(UserWarning, match="lost 2 knots.*cannot get -1"):
+        assert sg.read_gexf("fewer.gexf").n_knots == 11
+
+
+def test_gexf_comes_back_exactly(rich):
+    X, g = rich
+    for graph in (g, g.segment(column="cluster").cluster_graph()):
+        graph.to_gexf("g.gexf")
+        assert_same_graph(graph, back := sg.read_gexf("g.gexf"))
+        assert_array_equal(back.assign(X), graph.assignments)
+
+
+def test_gexf_has_the_guards_of_graphml(tiny):
+    tiny.to_gexf("g.gexf")
+    with pytest.raises(ValueError, match="Use read_gexf"):
+        sg.read_graphml("g.gexf")
+    content = Path("g.gexf").read_bytes()
+    Path("e.gexf").write_bytes(content.replace(b"<gexf", b'<!DOCTYPE g [<!ENTITY a "b">]><gexf'))
+    with pytest.raises(ValueError, match="entities"):
+        sg.read_gexf("e.gexf")
+    refused = 0
+    for mutant in mutations(content, 150):
+        Path("m.gexf").write_bytes(mutant)
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "The file has lost")
+                sg.read_gexf("m.gexf").assign([[1]])
+        except ValueError:
+            refused += 1
+    assert refused > 50
+
+
+def test_labels_are_text_that_lite_shows(tiny):
+    def labels(graph, **options):
+        graph.to_graphml("g.graphml", **options)
+        return values(ElementTree.parse("g.graphml").getroot(), "node", "label")
+
+    assert labels(tiny) == ["knot 0", "knot 1", "knot 2"]
+    g = tiny.segment(2).graph
+    assert labels(g) == ["cluster 0 (0)", "cluster 0 (1)", "cluster 1 (2)"]
+    g = g.aggregate(cell=["T, naive", "T, naive", "7", "7", None])
+    assert labels(g) == ["T naive (0)", "cell 7 (1)", "knot (2)"]
+    assert labels(g, label="mass") == ["mass 0.4 (0)", "mass 0.4 (1)", "mass 0.2 (2)"]
+
+
+def test_a_column_of_mixed_types_from_networkx(tiny):
+    tiny.to_graphml("g.graphml")
+    G = nx.read_graphml("g.graphml")
+    nx.set_node_attributes(G, {"0": 1, "1": 0.5}, "number")
+    nx.set_node_attributes(G, {"0": 1, "2": "b"}, "text")
+    nx.write_graphml(G, "again.graphml")
+    nodes = sg.read_graphml("again.graphml").nodes
+    assert_array_equal(nodes.number, [1, 0.5, np.nan])
+    assert nodes.text.fillna("").tolist() == ["1", "", "b"]
+
+
+def test_a_key_declared_for_the_wrong_element(tiny):
+    tiny.to_graphml("g.graphml")
+    Path("g.graphml").write_text(Path("g.graphml").read_text().replace('for="edge"', 'for="node"'))
+    assert_same_graph(sg.read_graphml("g.graphml"), tiny)

@@ -1,0 +1,138 @@
+"""What the clusters and cells hold: their features, and rows that stand for them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array
+from ..core.queries import feature_names, open_rows
+from ..core.skeleton import Skeleton
+from ..rows.containers import is_anndata
+from ..rows.inputs import open_table
+from ..rows.nearest import NearestKnots
+from ..rows.passes import Block, Rows, Summary
+from ..segmentation.result import Clustering
+from .moments import knot_moments, row_moments
+
+MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
+
+
+def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
+    """Tabulate each feature in each cluster.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p), optional
+        Any columns for the training rows, in their order, such as genes after clustering on
+        components. Of an AnnData, its ``X``. A table of another length must have the graph's
+        columns, and its rows are predicted. Missing values are left out.
+
+        Without `X`, the table is approximate, and its header says so: knots stand in for their
+        cells' means, and a cell's spread is taken to be the same in every direction.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by ``cluster`` and ``feature``. ``mean`` and ``sd`` are in the units of `X`.
+        ``effect`` is Cohen's d against all other rows: the difference of the means, over the root
+        of the mean of the two variances.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X = [[0], [1], [2], [7], [9]]
+    >>> sg.build(X, knots=[[1], [8]]).segment(2).describe(X).round(2)
+                     mean    sd  effect
+    cluster feature
+    0       x0        1.0  1.00   -5.72
+    1       x0        8.0  1.41    5.72
+    """
+    graph, count = segmentation.graph, segmentation.n_clusters
+    if X is None:
+        names = feature_names(graph)
+        moments = knot_moments(graph).pooled(segmentation.knot_labels + 1, count + 1)
+    else:
+        rows = _labelled_rows(segmentation, X)
+        names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
+        moments = row_moments(rows, count + 1)
+    columns = {
+        "mean": np.where(moments.count > 0, moments.mean, np.nan),
+        "sd": np.where(moments.count > 1, np.sqrt(moments.variance), np.nan),
+        "effect": moments.effects(),
+    }
+    index = pd.MultiIndex.from_product([range(count), names], names=["cluster", "feature"])
+    table = pd.DataFrame({name: values[1:].ravel() for name, values in columns.items()}, index)
+    return table.rename_axis(columns="approximate, from the knots") if X is None else table
+
+
+def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
+    """Open `X` with each row's cluster plus one, so that noise is group 0."""
+    graph, cells = segmentation.graph, segmentation.graph.tessellation
+    rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
+    if cells.assignments is not None and len(rows) == graph.params["n_rows"]:
+        labels = np.asarray(segmentation.labels)
+        return replace(rows, cells=labels + 1, weights=cells.sample_weight)
+    if not is_anndata(X) and rows.n_features != graph.n_features:
+        raise ValueError(
+            f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
+            f"{graph.n_features} columns, or its {graph.params['n_rows']} training rows."
+        )
+    return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+
+
+def top_features(segmentation: Clustering, X: Any = None) -> pd.Series:
+    """Name what marks each cluster out, such as "high CD4, low CD8"."""
+    effects = describe(segmentation, X)["effect"].groupby("cluster")
+    return pd.Series(
+        {c: name_effects(e.to_numpy(), e.index.get_level_values(1)) for c, e in effects},
+        dtype=object,
+    )
+
+
+def name_effects(effects: Array, names: Sequence[str], most: int = 3) -> str:
+    strongest = np.argsort(-np.abs(effects), kind="stable")[:most]
+    named = [j for j in strongest if abs(effects[j]) >= MIN_EFFECT]
+    return ", ".join(f"{'high' if effects[j] > 0 else 'low'} {names[j]}" for j in named)
+
+
+def exemplars(graph: Skeleton, X: Any) -> Array:
+    """Find the row nearest to each knot, which is a real example of its cell.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d)
+        Training rows or new ones.
+
+    Returns
+    -------
+    ndarray of shape (k,)
+        Row positions, in the order of `nodes`.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X = [[0], [1], [3], [7], [9], [10]]
+    >>> sg.build(X, knots=[[1.3], [8.7]]).exemplars(X).tolist()
+    [1, 4]
+    """
+    knots = graph.embedded_knots
+
+    def summarise(block: Block) -> Summary:
+        search = NearestKnots(block.X.astype(float))  # the rows play the knots' part
+        nearest = search.nearest(knots)[:, 0]
+        return (_Nearest(block.start + nearest, search.residuals(knots, nearest)),)
+
+    return open_rows(graph, X).reduce(summarise, "Exemplars")[0].rows
+
+
+@dataclass(frozen=True)
+class _Nearest:
+    rows: Array
+    distances: Array
+
+    def __add__(self, later: "_Nearest") -> "_Nearest":
+        rows = np.where(later.distances < self.distances, later.rows, self.rows)
+        return _Nearest(rows, np.minimum(self.distances, later.distances))

@@ -1,0 +1,74 @@
+"""The features that tell clusters apart, as a heat map."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._text import printable
+from .._utils import check_count
+from ..analysis.description import describe
+from ..segmentation.result import Clustering
+from .plots import new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+EFFECT_LIMITS = (
+    1,
+    4,
+)  # for the colour scale, so that one extreme effect does not wash out the rest
+INCHES_PER_CELL, MARGINS = 0.3, (2.4, 1.9)
+MAX_NAME = 30  # characters
+
+
+def plot_features(
+    segmentation: Clustering, X: Any = None, *, n_features: int = 20, ax: Axes | None = None
+) -> Axes:
+    """Draw a heat map of the effects in `describe`, for the features that tell clusters apart.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p), optional
+        As in `describe`.
+    n_features : int, default 20
+        The most to show. The clusters take turns to pick their strongest.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    matplotlib Axes
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_mickey(random_state=0)
+    >>> ax = sg.build(X, random_state=0).segment(3).plot_features(X)
+    >>> ax.images[0].get_array().shape
+    (3, 2)
+    """
+    count, most = segmentation.n_clusters, check_count("n_features", n_features)
+    if not count:
+        raise ValueError("Every knot is noise, so there are no clusters to describe.")
+    table = describe(segmentation, X)["effect"]
+    effects, names = table.to_numpy().reshape(count, -1), table.loc[0].index
+    picks = np.argsort(-np.abs(effects), axis=1, kind="stable").T.ravel()
+    shown = pd.unique(picks)[:most]
+    # Grouped by the cluster where each is highest, which gives the map a diagonal.
+    shown = shown[np.lexsort((-effects[:, shown].max(axis=0), effects[:, shown].argmax(axis=0)))]
+
+    ax = ax or new_axes(
+        *(INCHES_PER_CELL * np.array([max(len(shown), 5), max(count, 4)]) + MARGINS)
+    )
+    limit = np.clip(np.abs(effects[:, shown]).max(), *EFFECT_LIMITS)
+    image = ax.imshow(effects[:, shown], cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
+    labels = [printable(name)[:MAX_NAME] for name in names[shown]]
+    slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
+    ax.set_xticks(range(len(shown)), labels, parse_math=False, fontsize=9, **slant)  # type: ignore[arg-type]
+    ax.set_yticks(range(count))
+    ax.set_ylabel("cluster")
+    ax.tick_params(length=0)
+    ax.figure.colorbar(image, ax=ax, label="effect size" + ", from the knots" * (X is None))
+    return ax

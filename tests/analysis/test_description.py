@@ -1,0 +1,106 @@
+import anndata
+import dask.array as da
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+import skeletongraph as sg
+from skeletongraph.cli import main
+from skeletongraph.rows import passes
+
+
+@pytest.fixture
+def seg(cloud):
+    return sg.build(cloud[0], knots=cloud[1], standardize=True).segment(3)
+
+
+def literal(values, labels):
+    frame, rows = pd.DataFrame(values), []
+    for cluster in range(labels.max() + 1):
+        own, rest = frame[labels == cluster], frame[labels != cluster]
+        effect = (own.mean() - rest.mean()) / np.sqrt((own.var() + rest.var()) / 2)
+        rows.append(np.column_stack([own.mean(), own.std(), effect]))
+    return np.vstack(rows)
+
+
+@pytest.mark.parametrize(
+    "wrap", [np.array, sparse.csr_array, anndata.AnnData, lambda X: da.from_array(X, 100)]
+)
+def test_other_columns_in_any_container(seg, wrap, monkeypatch):
+    monkeypatch.setattr(passes, "BLOCK_ROWS", 50)
+    genes = np.random.default_rng(0).poisson(0.5 + seg.labels[:, None], (360, 7)).astype(float)
+    assert_allclose(seg.describe(wrap(genes)), literal(genes, seg.labels))
+
+
+def test_gaps_offsets_and_constants(seg, cloud):
+    X = cloud[0] + 1e9
+    X[::7, 1] = np.nan
+    assert_allclose(
+        seg.describe(X), literal(X - 1e9, seg.labels) + np.array([1e9, 0, 0]), rtol=1e-5
+    )
+    assert not seg.describe(np.full((360, 1), 0.1))["effect"].any()
+
+
+def test_new_rows_are_predicted_and_weights_count(seg, cloud):
+    X, knots = cloud
+    assert_allclose(seg.describe(X[::2]), literal(X[::2], seg.labels[::2]))
+    with pytest.raises(ValueError, match="4 columns, or its 360 training rows"):
+        seg.describe(X[::2, :3])
+    w = 1 + np.arange(360) % 3
+    weighted = sg.build(X, knots=knots, sample_weight=w).segment(3)
+    assert_allclose(weighted.describe(X), literal(X.repeat(w, 0), weighted.labels.repeat(w)))
+
+
+def test_without_rows_it_is_close_and_says_so(cloud):
+    X = cloud[0] * [1, 10, 100, 1000]
+    seg = sg.build(X, standardize=True, random_state=0).segment(3)
+    assert_allclose(seg.describe(), literal(X, seg.labels), rtol=0.2)
+    assert "approximate" in str(seg.describe())
+
+
+def test_exemplars(cloud, monkeypatch):
+    monkeypatch.setattr(passes, "BLOCK_ROWS", 50)
+    X, knots = cloud
+    g, expected = sg.build(X, knots=knots), cdist(knots, X).argmin(axis=1)
+    assert_array_equal(g.exemplars(X), expected)
+    assert_array_equal(g.exemplars(da.from_array(X, (77, 4))), expected)
+
+
+def test_top_features_are_named_everywhere(capsys):
+    rng, y = np.random.default_rng(0), np.repeat([0, 1], [200, 100])
+    frame = pd.DataFrame(np.array([[9, 0, 0], [0, 6, 0]])[y] + rng.normal(size=(300, 3)))
+    frame.columns = ["CD4", "CD8", "noise"]
+    seg = sg.build(frame, random_state=0).segment(2)
+    assert ">high CD4, low CD8<" in seg._repr_html_()
+    frame.to_csv("in.csv", index=False)
+    assert main(["in.csv"]) == 0
+    assert "  low CD4, high CD8\n" in capsys.readouterr().out
+    ax = seg.plot_features(frame, n_features=2)
+    assert [text.get_text() for text in ax.get_xticklabels()] == ["CD4", "CD8"]
+    assert_allclose(ax.images[0].get_array().ravel(), literal(frame.iloc[:, :2], y)[:, 2])
+
+
+def test_pies(tiny):
+    g = tiny.aggregate(pet=["cat", "dog", "dog", "dog", "$x$"])
+    ax = g.plot(pie="pet")
+    assert [text.get_text() for text in ax.get_legend().texts] == ["$x$", "cat", "dog"]
+    assert_allclose(ax.collections[-1].get_offsets()[:, 0], [0.5, 0.5, 3.5, 9])
+    with pytest.raises(ValueError, match="aggregate"):
+        g.plot(pie="mass")
+
+
+def test_to_anndata(cloud):
+    X, knots = cloud
+    data = anndata.AnnData(np.zeros((360, 9)), obsm={"X_pca": X})
+    seg = sg.build(data, knots=knots, representation="X_pca").subgraph(range(1, 14)).segment(3)
+    result = seg.to_anndata(data, layout=(0, 1))
+    assert not len(data.obs.columns)
+    assert_array_equal(result.obs["skeleton"].cat.codes, seg.labels)
+    assert_array_equal(result.obs["skeleton_knot"], seg.graph.assignments)
+    assert_allclose(result.obsm["X_skeleton"], X[:, :2])
+    result.write_h5ad("result.h5ad")
+    assert seg.to_anndata(data, key="k", copy=False) is data
+    assert list(data.obs) == ["k", "k_knot"]
