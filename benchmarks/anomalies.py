@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from pyod.models.ecod import ECOD
 from sklearn.ensemble import IsolationForest
 from sklearn.metrics import roc_auc_score
 from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
@@ -15,36 +16,59 @@ from . import data
 from .harness import in_parallel, run
 
 
-def case(name: str, load: Callable, seed: int) -> list[dict]:
-    X, y = load(seed) if name.startswith("noisy") else load()
+def case(group: str, name: str, load: Callable, seed: int) -> list[dict]:
+    X, y = load(seed) if group == "simulated" else load()
+    detector = sg.SkeletonOutlierDetector(weights="vd", random_state=seed).fit(X)
     graph = sg.build(X, weights="vd", random_state=seed)
     scores = {
+        "Detector": -detector.score_samples(X),
         **{f'"{method}"': graph.anomaly_score(X, method) for method in ("dtm", "edge", "group")},
         "Isolation forest": -IsolationForest(random_state=seed).fit(X).score_samples(X),
+        "ECOD": ECOD().fit(X).decision_scores_,
         "LOF": -LocalOutlierFactor().fit(X).negative_outlier_factor_,
         "20th neighbour": NearestNeighbors(n_neighbors=20).fit(X).kneighbors()[0][:, -1],
     }
-    return [{"ROC AUC": name, **{m: roc_auc_score(y < 0, s) for m, s in scores.items()}}]
+    areas = {method: roc_auc_score(y < 0, score) for method, score in scores.items()}
+    return [{"group": group, "ROC AUC": name, **areas}]
 
 
 def outliers(args: Namespace) -> dict:
-    sets: dict[str, Callable] = {
-        f"noisy Yinyang, d = {d}": partial(data.simulated, "noisy_yinyang", d)
+    sets = [
+        ("simulated", f"noisy Yinyang, d = {d}", partial(data.simulated, "noisy_yinyang", d))
         for d in ((2, 10) if args.quick else (2, 10, 100, 500, 1000))
+    ]
+    for file in sorted(args.data.glob("anomaly/*.npz")) if args.data else ():
+        sets.append(("public", file.stem, partial(data.anomalies, file)))
+    cases = [(*each, seed) for each in sets for seed in range(1 if args.quick else 3)]
+    tables = {}
+    for group, records in in_parallel(case, cases).groupby("group"):
+        table = records.drop(columns="group").groupby("ROC AUC", sort=False).mean()
+        table.loc["**mean**"] = table.mean()
+        tables[f"{group} anomalies"] = table
+    return tables
+
+
+def rate_case(n: int, d: int, seed: int) -> list[dict]:
+    old, new = np.split(np.random.default_rng([seed, n]).normal(size=(n + 5000, d)), [n])
+    record = {"Gaussian rows": f"{n:,} x {d}"}
+    for level in (0.05, "auto"):
+        detector = sg.SkeletonOutlierDetector(level, weights="vd", random_state=seed).fit(old)
+        for name, X in {"training": old, "new": new}.items():
+            record[f"{level}, {name}"] = (detector.predict(X) == -1).mean()
+    return [record]
+
+
+def false_alarms(args: Namespace) -> dict:
+    shapes = [(300, 100), (1000, 384), (2000, 2), (100_000, 5)][: 1 if args.quick else None]
+    cases = [(*shape, seed) for shape in shapes for seed in range(5)]
+    return {
+        "false alarms": in_parallel(rate_case, cases).groupby("Gaussian rows", sort=False).mean()
     }
-    if args.data:
-        sets |= {
-            f.__name__: partial(f, args.data) for f in (data.ionosphere, data.breast_wisconsin)
-        }
-    cases = [(*item, seed) for item in sets.items() for seed in range(1 if args.quick else 5)]
-    table = in_parallel(case, cases).groupby("ROC AUC", sort=False).mean()
-    table.loc["**mean**"] = table.mean()
-    return {"anomalies": table}
 
 
 def boundary_case(d: int, seed: int) -> list[dict]:
     X, y = data.simulated("mix_mickey", d, seed)
-    seg = sg.build(X, weights="vd", random_state=seed).segment(3)
+    seg = sg.build(X, weights=("vd", "ld"), random_state=seed).segment(3)
     wrong = np.array([np.bincount(y[seg.labels == c]).argmax() for c in range(3)])[seg.labels] != y
     scores = {
         "boundary_score": seg.boundary_score(X),
@@ -63,4 +87,4 @@ def boundaries(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    run("benchmarks.md", __doc__, {"outliers": outliers, "boundaries": boundaries})
+    run("benchmarks.md", __doc__, {f.__name__: f for f in (outliers, false_alarms, boundaries)})

@@ -65,12 +65,6 @@ def suite(folder: Path, name: str) -> Labelled:
     return np.loadtxt(f"{stem}.data.gz", ndmin=2), np.loadtxt(f"{stem}.labels0.gz", int) - 1
 
 
-def ionosphere(folder: Path) -> Labelled:
-    table = pd.read_csv(folder / "real/ionosphere.csv")
-    return table.drop(columns="Class").to_numpy(float), np.where(table["Class"] == "bad", -1, 0)
-
-
-def breast_wisconsin(folder: Path) -> Labelled:
-    table = pd.read_csv(folder / "real/breast_wisconsin.csv").drop(columns="Id").dropna()
-    X = table.drop(columns="Class").to_numpy(float)
-    return X, np.where(table["Class"] == "malignant", -1, 0)
+def anomalies(file: Path) -> Labelled:
+    with np.load(file) as arrays:
+        return arrays["X"], -arrays["y"].astype(int)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ._utils import Array, Seed, as_rng, check_count, choose, warn
+from .analysis.units import warn_of_units
 from .core.tessellation import Tessellation
 from .edges.delaunay import delaunay_pairs
 from .edges.densities import LinkDensity
@@ -83,7 +84,8 @@ def build(
     random_state : int, Generator or None
         Seed for placing the knots.
     n_jobs : int, optional
-        Threads, or -1 for every core. By default, as many as BLAS has. Results do not depend on it.
+        Threads; -1 is every core and -2 all but one. By default, as many as BLAS has. Results do
+        not depend on it.
 
     Returns
     -------
@@ -109,6 +111,7 @@ def build(
     with using_jobs(n_jobs):
         rows = training_rows(X, metric, standardize, sample_weight, representation)
         graph, _ = recipe.build(X, rows, rng)
+        warn_of_units(graph, rows)
     recipe.warn_of_missing_knots(graph)
     return graph
 
@@ -124,6 +127,7 @@ class Recipe:
     min_witnesses: int = 1
     min_cell_size: int = 0
     random_state: Seed = None  # for the record; `build` takes the generator
+    knot_share: float = 1  # of the rows, from which our methods place the knots
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", resolve_weights(self.weights))
@@ -150,7 +154,9 @@ class Recipe:
         The links are returned, and can be passed to the next build on the same local rows.
         `n_knots` settles what "auto" comes to.
         """
-        knots, given = place_knots(X, rows, self.knots, n_knots or self.n_knots, rng)
+        knots, given = place_knots(
+            X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share
+        )
         knots, cells = _fill(rows, knots, self.min_cell_size, keep_empty=given)
         params, hooks = self._params(rows), resolve_weights(self.weights)
         graph = _assemble(knots, cells, params)

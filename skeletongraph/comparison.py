@@ -151,9 +151,10 @@ class KnotsPerSample:
 def _pool(a: Any, b: Any, representation: str | None) -> tuple[Rows, int]:
     name = "a"
     try:
-        first = training_rows(a, representation=representation).local()
+        first = training_rows(a, representation=representation).take(slice(None))
         name = "b"
-        second = training_rows(new_rows(b, first.space, first.n_features, "sample a")).local()
+        second = training_rows(new_rows(b, first.space, first.n_features, "sample a"))
+        second = second.take(slice(None))
     except ValueError as error:
         raise ValueError(f"In sample {name}: {error}") from None
     if sparse.issparse(first.data) or sparse.issparse(second.data):

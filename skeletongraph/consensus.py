@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ._utils import Array, as_rng, check_count
+from .analysis.units import warn_of_units
 from .building import Recipe
 from .edges.densities import Weight
 from .edges.weights import resolve_weights
@@ -65,6 +66,7 @@ def find_consensus(
     sizes = _knot_counts(rows, recipe, n_clusters, _count_skeletons(rows, recipe, n_skeletons))
     graph, links = recipe.build(X, rows, rng, n_knots=sizes[0])
     recipe.warn_of_missing_knots(graph)
+    warn_of_units(graph, rows)
     first = graph.segment(n_clusters, **options)
     if len(sizes) == 1:
         return Consensus(first)

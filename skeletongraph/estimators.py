@@ -1,32 +1,50 @@
 """Estimators that follow scikit-learn's conventions."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator, ClusterMixin, OutlierMixin
-from sklearn.utils import Tags
+from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._utils import Seed, check_between, check_count
+from ._utils import Seed, as_rng, check_between, check_count
 from .analysis.anomalies import cutoff
-from .building import Recipe, build
+from .analysis.units import warn_of_units
+from .building import Recipe
 from .consensus import find_consensus
 from .edges.weights import DEFAULT_WEIGHTS, Weights
 from .graph import SkeletonGraph
 from .rows.containers import anndata_values, is_anndata, library
 from .rows.inputs import training_rows
+from .rows.passes import Rows
 from .rows.threads import using_jobs
+
+# A row that helped to place the knots looks too ordinary. If only this share of the rows did, the
+# threshold learnt on all of them holds for new rows too.
+KNOT_SHARE = 0.2
+FAR_FENCE = 3  # Tukey's, for "far out": scores are skewed, so the usual 1.5 flags ordinary rows
 
 
 class _SkeletonEstimator(BaseEstimator):
+    metric: str
+    standardize: bool
     representation: str | None
+    random_state: Seed
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+    def _rows(self, X: Any, sample_weight: Any) -> Rows:
+        return training_rows(X, self.metric, self.standardize, sample_weight, self.representation)
+
+    def _seed(self) -> Seed:
+        """As in scikit-learn, no seed means NumPy's global generator."""
+        return check_random_state(None) if self.random_state is None else self.random_state
 
     def _validate(self, X: Any, reset: bool) -> Any:
         """Record or check the columns. Our own checks, which name rows and columns, follow."""
@@ -114,13 +132,9 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         if self.n_clusters is not None:
             check_count("n_clusters", self.n_clusters)
         X = self._validate(X, reset=True)
-        recipe = Recipe(
-            self.n_knots, self.knots, weights=self.weights, random_state=self.random_state
-        )
+        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
         with using_jobs(self.n_jobs):
-            rows = training_rows(
-                X, self.metric, self.standardize, sample_weight, self.representation
-            )
+            rows = self._rows(X, sample_weight)
             options = {"method": self.method, "weight": self.weight}
             found = find_consensus(X, rows, recipe, self.n_clusters, self.n_skeletons, **options)
         self._consensus = found
@@ -161,11 +175,14 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
 class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
     """Find outliers, among the training rows or new ones, by `SkeletonGraph.anomaly_score`.
 
+    Built-in methods place the knots on a random fifth of the rows, so that new rows are flagged at
+    about the same rate as the training rows. Knots of your own lack that safeguard.
+
     Parameters
     ----------
     contamination : float or "auto", default "auto"
         The share of training rows to call outliers, at most 0.5. "auto" calls those whose score
-        lies 1.5 interquartile ranges above the upper quartile.
+        lies 3 interquartile ranges above the upper quartile.
     method : str or callable, default "dtm"
         As in `SkeletonGraph.anomaly_score`.
     n_knots, knots, weights, metric, standardize, representation, random_state, n_jobs
@@ -213,16 +230,21 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "SkeletonOutlierDetector":
         """Learn `X`, shape (n, d). `y` is ignored, and `sample_weight` is as in `build`."""
-        options, share = self.get_params(deep=False), None
-        del options["contamination"], options["method"]
+        share = None
         if self.contamination != "auto":
             share = check_between("contamination", self.contamination, 0, np.nextafter(0.5, 1))
         X = self._validate(X, reset=True)
-        self.graph_ = build(X, sample_weight=sample_weight, **options)
+        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
         with using_jobs(self.n_jobs):
+            rows = self._rows(X, sample_weight)
+            self.graph_ = replace(recipe, knot_share=KNOT_SHARE).build(
+                X, rows, as_rng(recipe.random_state)
+            )[0]
             scores = np.asarray(self.graph_.anomaly_score(X, self.method))
-        weights = self.graph_.tessellation.sample_weight
-        self.offset_ = -cutoff(scores, np.ones(len(scores)) if weights is None else weights, share)
+            warn_of_units(self.graph_, rows)
+        recipe.warn_of_missing_knots(self.graph_)
+        weights = np.ones(len(scores)) if rows.weights is None else rows.weights
+        self.offset_ = -cutoff(scores, weights, share, FAR_FENCE)
         if self.method != "edge":
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
         return self

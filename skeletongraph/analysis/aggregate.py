@@ -9,6 +9,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.columns import as_column
 from ..core.skeleton import Skeleton, SkeletonT
+from ..rows.containers import library, require_fixed_order
 
 MAX_SHARES = 50
 
@@ -43,7 +44,9 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
         if graph.tessellation.sample_weight is None
         else graph.tessellation.sample_weight
     )
+    require_fixed_order(*values.values())
     for name, given in values.items():
+        given = given.compute() if library(given) == "dask" else given
         if not pd.api.types.is_list_like(given) or len(given) != len(cells):
             raise ValueError(f"{name!r} must have a value for each of the {len(cells)} rows.")
         column = as_column(name, given)

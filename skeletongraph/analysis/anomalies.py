@@ -8,12 +8,15 @@ import numpy as np
 from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block
 from ..segmentation.linkage import dendrogram
+from .measure import Measure
 from .nearest_edge import edge_finder
 
 FENCE = 1.5  # Tukey's, in interquartile ranges above the upper quartile
+# The near scale finds rows in sparse places, and the far one groups with knots of their own.
+MASSES = (0.03, 0.08)
+ROUNDING = 1e-9
 
 
 def anomaly_score(
@@ -27,12 +30,14 @@ def anomaly_score(
         Training rows or new ones.
     method : {"dtm", "edge", "group"} or callable, default "dtm"
         "dtm" is the distance to measure: the root mean square distance to the rows of the nearest
-        cells that together hold ``mass`` of the data. "edge" is the distance to the nearest edge.
+        cells that together hold ``mass`` of the data. By default it is the larger of those for
+        3% and for 8%, scaled to agree on typical rows. "edge" is the distance to the nearest edge.
         "group" is the paper's idea: ``log(strongest / w)``, where ``w`` is the ``weight`` at
         which single linkage joins the row's knot to a group that holds ``mass``. A function
         ``f(graph, X)`` returns a score per row.
     **options
-        ``mass`` (default 0.02) and ``weight`` (default "vd"), or keywords of the function.
+        ``mass`` (for "group" by default 0.02) and ``weight`` (default "vd"), or keywords of the
+        function.
 
     Returns
     -------
@@ -105,47 +110,39 @@ def flag_anomalies(
     return graph.with_node_data(anomaly=scores, is_anomaly=flags)
 
 
-def cutoff(scores: Array, weights: Array, contamination: float | None) -> float:
+def cutoff(
+    scores: Array, weights: Array, contamination: float | None, fence: float = FENCE
+) -> float:
     """Return the score that `contamination` of the weight exceeds, or else Tukey's fence."""
-    order = np.argsort(scores)
-    below = np.cumsum(weights[order]) * (1 + 1e-12)
-
-    def quantile(share: float) -> float:
-        return float(scores[order[np.searchsorted(below, share * weights.sum())]])
-
     if contamination is not None:
-        return quantile(1 - check_between("contamination", contamination, 0, 1))
-    low, high = quantile(0.25), quantile(0.75)
-    return high + max(FENCE * (high - low), 1e-9 * abs(high))
+        share = 1 - check_between("contamination", contamination, 0, 1)
+        return weighted_quantile(scores, weights, share)
+    low, high = (weighted_quantile(scores, weights, share) for share in (0.25, 0.75))
+    return high + max(fence * (high - low), ROUNDING * abs(high))
 
 
-def _distance_to_measure(graph: Skeleton, X: Any, mass: float = 0.02) -> Any:
+def weighted_quantile(values: Array, weights: Array, share: float) -> float:
+    order = np.argsort(values)
+    below = np.cumsum(weights[order]) * (1 + ROUNDING)
+    return float(values[order[np.searchsorted(below, share * weights.sum())]])
+
+
+def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> Any:
     counts, inertia = graph.node_columns["n_points"], graph.node_columns["inertia"]
     if not (filled := counts > 0).any():
         raise ValueError("The graph's cells hold no rows, so there is no measure to be far from.")
-    counts, spread = counts[filled].astype(float), inertia[filled] / counts[filled]
-    search, k = NearestKnots(graph.embedded_knots[filled]), len(counts)
-    wanted = check_between("mass", mass, 0, 1) * counts.sum()
-
-    def mean_square(squared: Array, steps: int) -> Array:
-        """Go through the `steps` nearest cells until they hold the rows wanted."""
-        near = np.argpartition(squared, steps - 1)[:, :steps]
-        distance = np.take_along_axis(squared, near, 1)
-        near = np.take_along_axis(near, distance.argsort(), 1)
-        distance.sort()
-        held = np.minimum(np.cumsum(counts[near], axis=1), wanted)
-        taken = np.diff(held, prepend=0)
-        # The mean squared distance to a cell's rows is that to its knot plus their own spread.
-        mean = (taken * (distance + spread[near])).sum(axis=1) / wanted
-        if steps < k and (short := held[:, -1] < wanted).any():
-            mean[short] = mean_square(squared[short], min(4 * steps, k))
-        return mean
+    knots, spread = graph.embedded_knots[filled], inertia[filled] / counts[filled]
+    masses = MASSES if mass is None else (check_between("mass", mass, 0, 1),)
+    measure = Measure(knots, counts[filled] / counts.sum(), spread, masses)
+    factors = np.ones(1)
+    if mass is None:
+        # A row typical of its cell scores about the same at both scales.
+        at_knots = measure.mean_squares(knots) + spread[:, None]
+        usual = np.array([weighted_quantile(scale, counts[filled], 0.5) for scale in at_knots.T])
+        factors = np.divide(usual[0], usual, out=np.ones(len(usual)), where=usual > 0)
 
     def score(block: Block) -> Array:
-        steps = min(int(1.5 * mass * k) + 4, k)  # enough for most rows, as cells are about even
-        return np.sqrt(
-            np.concatenate([mean_square(t, steps) for _, t in search.distances(block.X)])
-        )
+        return np.sqrt((measure.mean_squares(block.X) * factors).max(axis=1))
 
     return open_rows(graph, X).map(score, "Scoring")
 

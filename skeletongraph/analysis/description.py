@@ -10,7 +10,7 @@ import pandas as pd
 from .._utils import Array
 from ..core.queries import feature_names, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.containers import is_anndata
+from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.inputs import open_table
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
@@ -73,6 +73,7 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
     graph, cells = segmentation.graph, segmentation.graph.tessellation
     rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
     if cells.assignments is not None and len(rows) == graph.params["n_rows"]:
+        require_fixed_order(rows.data)
         labels = np.asarray(segmentation.labels)
         return replace(rows, cells=labels + 1, weights=cells.sample_weight)
     if not is_anndata(X) and rows.n_features != graph.n_features:

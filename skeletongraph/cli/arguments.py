@@ -24,6 +24,8 @@ READING = (
     "header",
     "sheet",
     "representation",
+    "transpose",
+    "compensate",
 )
 SPACE = ("metric", "standardize")
 BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
@@ -54,7 +56,9 @@ def make_parser() -> argparse.ArgumentParser:
 
     add = parser.add_argument
     add(
-        "input", metavar="INPUT", help="CSV or TSV (also .gz), .npy, .xlsx, .parquet, .h5ad or .fcs"
+        "input",
+        metavar="INPUT",
+        help="CSV, TSV, .xlsx, Parquet, .npy, .h5ad, FCS, Matrix Market or 10x",
     )
     add("--version", action="version", version=f"%(prog)s {__version__}")
     add("--clusters", dest="n_clusters", **count, help="how many (default: chosen from the data)")
@@ -71,6 +75,7 @@ def make_parser() -> argparse.ArgumentParser:
         help=".graphml or .gexf for Gephi, .html, .png, .svg or the archive .npz; repeatable",
     )
     add("--labels", metavar="FILE", help="CSV with the knot and cluster of every input row")
+    add("--scores", action="store_true", help="add anomaly and boundary scores to --labels")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
     add("--layout", type=_layout, help="auto (the default), pca, graph, or two features as A,B")
     add(
@@ -105,6 +110,8 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--representation", metavar="KEY", help="an obsm entry or layer of .h5ad, such as X_pca")
+    add("--transpose", action="store_true", help="the samples are the columns of the file")
+    add("--compensate", action="store_true", help="apply an FCS file's spillover matrix")
 
     add = parser.add_argument_group("building").add_argument
     add(

@@ -1,8 +1,11 @@
 """What the command does: read, build, segment, write and report."""
 
 import os
+import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,26 +13,29 @@ import numpy as np
 import pandas as pd
 
 from .._text import printable
-from .._utils import check_count, choose, optional, plural, warn
+from .._utils import check_count, choose, listing, optional, plural
 from ..analysis.description import top_features
 from ..building import Recipe
 from ..consensus import find_consensus
+from ..core.invariants import NODE_COLUMNS
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic, writable
 from ..rows.inputs import training_rows
+from ..rows.passes import RowError
 from ..rows.threads import using_jobs
 from ..segmentation.labels import agreement
 from ..segmentation.linkage import LINKAGES
 from ..tables.labels_file import write_labels
+from ..tables.single_cell import read_gene
 from ..tables.source import free_name
-from ..tables.table import Table, read_table, with_classes
+from ..tables.table import Table, place_of_row, read_table, with_annotation
 from ..viz.reprs import headline, other_counts_text
 from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
+RESULT_COLUMNS = ("cluster", "ld_volume", "anomaly", "is_anomaly")
 MAX_LINES = 50  # of the table of clusters
-DOMINANT_SHARE = 0.95  # of the variance; the other columns then hardly move a row
 
 
 def run(args: Namespace) -> None:
@@ -42,8 +48,9 @@ def run(args: Namespace) -> None:
     _print(repr(table))
     if args.truth:
         truth = choose("column for --truth", args.truth, dict(table.annotations))
-        table = with_classes(table, args.truth)
-    with using_jobs(args.n_jobs):
+        table = with_annotation(table, args.truth, truth.astype("category"))
+    table = _with_shown_columns(table, args)
+    with using_jobs(args.n_jobs), _naming_lines(table):
         seg = _segment(table, args)
         graph = table.annotate(seg.graph)
         _print(f"\n{headline(graph)}\n\n{_cluster_table(seg, table.X)}\n")
@@ -58,10 +65,10 @@ def run(args: Namespace) -> None:
         for path in args.output:
             _write(graph, table.X, path, looks, label)
             _print(f"Wrote {path}")
-    if args.labels:
-        write_labels(_labels(table, seg), args.labels)
-        _print(f"Wrote {args.labels}")
-    elif not args.output:
+        if args.labels:
+            write_labels(_labels(table, seg, args.scores), args.labels)
+            _print(f"Wrote {args.labels}")
+    if not args.labels and not args.output:
         _print("Wrote nothing. Add --output graph.graphml or --labels labels.csv to keep this.")
 
 
@@ -94,10 +101,39 @@ def _check_options(args: Namespace) -> None:
         check_count("n_clusters", args.n_clusters)
         if args.threshold is not None or args.resolution is not None:
             raise ValueError("--clusters cannot go with --threshold or --resolution.")
+    if args.scores and not args.labels:
+        raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
     if args.resolution is not None and args.method != "leiden":
         raise ValueError("--resolution applies only to --method leiden.")
     if args.threshold is not None and args.method not in LINKAGES:
         raise ValueError("--threshold applies only to a linkage, such as --method single.")
+
+
+def _with_shown_columns(table: Table, args: Namespace) -> Table:
+    """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
+    known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
+    for name in filter(None, (args.color, args.label)):
+        summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
+        if name in known or summarised or (name == args.color and name in table.feature_names):
+            continue
+        if not args.representation or (gene := read_gene(args.input, name)) is None:
+            raise ValueError(f"No node column {name!r}. There are {listing(sorted(known), 20)}.")
+        table = with_annotation(table, name, gene)
+    if isinstance(args.layout, list) and (unknown := set(args.layout) - set(table.feature_names)):
+        raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
+    return table
+
+
+@contextmanager
+def _naming_lines(table: Table) -> Iterator[None]:
+    """Name a faulty row by its place in the file, which counts the rows that were dropped."""
+    try:
+        yield
+    except RowError as error:
+        text = re.sub(
+            r"(?i)row (\d+)( of X)?", lambda m: place_of_row(table, int(m[1])), str(error), count=1
+        )
+        raise ValueError(re.sub("^X ", "the table ", text)) from None
 
 
 def _segment(table: Table, args: Namespace) -> Segmentation:
@@ -111,27 +147,11 @@ def _segment(table: Table, args: Namespace) -> Segmentation:
         table.X, rows, recipe, args.n_clusters, 1 if alone else "auto", **options
     )
     seg = found.segmentation
-    _warn_of_units(seg.graph, table)
     if args.n_clusters is None and args.method in (None, "auto", "ncut"):
         _print(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
         if seg.other_counts:
             _print(other_counts_text(seg))
     return seg
-
-
-def _warn_of_units(graph: SkeletonGraph, table: Table) -> None:
-    """A column in larger units, or an id that went unnoticed, decides everything."""
-    points, mass = graph.embedded_knots, graph.node_columns["mass"]
-    spread = mass @ (points - mass @ points) ** 2
-    if (
-        len(spread) > 1
-        and spread.max() > DOMINANT_SHARE * spread.sum()
-        and not graph.params["standardize"]
-    ):
-        warn(
-            f"Column {table.feature_names[spread.argmax()]!r} has nearly all the variance, so it "
-            "alone decides the clusters. Use --standardize, or --exclude if it is an id."
-        )
 
 
 def _node_column(name: str, table: Table, graph: SkeletonGraph) -> str:
@@ -151,10 +171,14 @@ def _cluster_table(seg: Segmentation, X: Any) -> str:
     return "\n".join(f"{line}  {text}".rstrip() for line, text in pairs) + more
 
 
-def _labels(table: Table, seg: Segmentation) -> pd.DataFrame:
+def _labels(table: Table, seg: Segmentation, with_scores: bool) -> pd.DataFrame:
     columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
-    for name, values in {"knot": seg.graph.assignments, "cluster": seg.labels}.items():
-        columns[name] = np.full(len(table.kept), -1)
+    results = {"knot": seg.graph.assignments, "cluster": seg.labels}
+    if with_scores:
+        results["anomaly_score"] = seg.graph.anomaly_score(table.X)
+        results["boundary_score"] = seg.boundary_score(table.X)
+    for name, values in results.items():
+        columns[name] = np.full(len(table.kept), np.nan if values.dtype.kind == "f" else -1)
         columns[name][table.kept] = values
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values

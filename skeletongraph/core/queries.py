@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array
+from ..rows.containers import require_fixed_order
 from ..rows.inputs import new_rows
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Rows
@@ -59,7 +60,9 @@ def members(graph: Skeleton, knot: int) -> Array:
 
 
 def open_rows(graph: Skeleton, X: Any) -> Rows:
-    return new_rows(X, graph.space, graph.n_features)
+    rows = new_rows(X, graph.space, graph.n_features)
+    require_fixed_order(rows.data)
+    return rows
 
 
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array, frozen, listing
+from ..rows.containers import require_fixed_order
 from ..rows.space import Space
 from .columns import align
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS, Columns, check_skeleton
@@ -259,6 +260,7 @@ class Skeleton:
                 "This graph came from GraphML or GEXF, which hold nothing per row. "
                 "Pass the rows to assign(X) or predict(X)."
             )
+        require_fixed_order(self.tessellation.assignments)
         ids = self.by_site(self.knot_ids, self.tessellation.assignments)
         return frozen(ids) if isinstance(ids, np.ndarray) else ids
 

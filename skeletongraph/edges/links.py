@@ -10,7 +10,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import Space, fingerprints
+from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, signal_subspace
 from ..rows.threads import serial_blas
 from .neighbours import nearest_rows
@@ -107,8 +107,7 @@ def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
         drawn = stream.random(len(block.cells)) < rate[block.cells] * block.weights
         return ([block.start + np.flatnonzero(drawn)],)
 
-    unread = replace(rows, data=rows.data[:, :1], space=Space())  # the draw needs no values
-    index = np.concatenate(unread.reduce(draw, "Links")[0])
+    index = np.concatenate(rows.without_values().reduce(draw, "Links")[0])
     sample = rows.take(index)
     weights = np.ones(len(index)) if sample.weights is None else sample.weights
     sample = replace(sample, weights=np.maximum(weights, 1 / rate[sample.cells]))

@@ -18,11 +18,11 @@ from ..viz.style import colour_knots, unit_square
 PIXELS, UNITS_PER_PIXEL = 800, 2.5
 RADIUS_TIMES_ROOT, RADIUS_BOUNDS = 100, (3, 18)  # over sqrt(k), so that knots cover 5% in all
 RELATIVE_RADII = (0.6, 1.8)  # of the smallest and largest knot
-MIN_WIDTH = 1.5  # Lite's renderer blurs a thinner edge until it hardly shows
-MEDIAN_WIDTH = 2
+MIN_WIDTH = 1.7  # Lite's renderer blurs a thinner edge until it hardly shows
+MEDIAN_WIDTH = 2.2
 MAX_WIDTHS = (6, 16)  # among small and among large knots, which a wider edge would hide
 MAX_NUDGES = 1000
-EDGE_COLOUR, CUT_COLOUR = (150, 150, 150), (215, 25, 28)
+EDGE_COLOUR, CUT_COLOUR = (130, 130, 130), (215, 25, 28)
 MAX_LABEL = 40  # characters
 
 

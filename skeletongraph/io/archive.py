@@ -15,6 +15,7 @@ from ..core.columns import KINDS, kind_of
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
+from ..rows.containers import require_fixed_order
 from .files import PathLike, atomic, check_size, check_zip, make_header, read_header, reading
 
 HEADER = "skeletongraph.json"
@@ -44,6 +45,7 @@ def save(graph: Skeleton, path: PathLike) -> None:
     >>> sg.load("tiny.npz").assignments.tolist()
     [0, 0, 1, 1]
     """
+    require_fixed_order(graph.tessellation.assignments)
     stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
     present = [name for name in ARRAYS if stored[name] is not None]
     arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}

@@ -4,7 +4,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, TypeAlias
@@ -40,7 +40,7 @@ def atomic(path: PathLike) -> Iterator[IO[bytes]]:
     draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
     try:
         with open(draft, "xb") as file:
-            if target.exists():
+            with suppress(OSError):  # there may be no target, and network shares can refuse
                 shutil.copymode(target, draft)
             yield file
             file.flush()
@@ -52,21 +52,26 @@ def atomic(path: PathLike) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def reading(path: PathLike, *faults: type[Exception]) -> Iterator[IO[bytes]]:
-    """Open a file, and turn any fault in its content into one ValueError that names it."""
+    with open(Path(path).expanduser(), "rb") as file, naming_faults(path, *faults):
+        yield file
+
+
+@contextmanager
+def naming_faults(path: PathLike, *faults: type[Exception]) -> Iterator[None]:
+    """Turn any fault in a file's content into one ValueError that names the file."""
     # NumPy reads the header of an array with Python's own parser, and lets its errors through.
     faults += (LookupError, TypeError, ArithmeticError, RecursionError, SyntaxError, TokenError)
-    with open(Path(path).expanduser(), "rb") as file:
-        try:
-            yield file
-        except ValueError as error:
-            raise ValueError(f"Cannot read {path}: {error}") from error
-        except (ImportError, MemoryError, Warning):
-            raise  # no fault of the file
-        except faults as error:
-            raise ValueError(
-                f"Cannot read {path}: it is damaged, cut short or of another kind "
-                f"({type(error).__name__}: {error})."
-            ) from error
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"Cannot read {path}: {error}") from error
+    except (ImportError, MemoryError, Warning):
+        raise  # no fault of the file
+    except faults as error:
+        raise ValueError(
+            f"Cannot read {path}: it is damaged, cut short or of another kind "
+            f"({type(error).__name__}: {error})."
+        ) from error
 
 
 def check_size(size: int, limit: int = MAX_UNPACKED_BYTES, what: str = "its content") -> None:

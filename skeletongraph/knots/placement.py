@@ -11,7 +11,7 @@ from ..core.invariants import MAX_KNOTS
 from ..rows.inputs import as_matrix
 from ..rows.passes import MAX_VALUE, Rows
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
-from .kmeans import KMeansKnots
+from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots
 
 METHODS: dict[str, Callable[..., Array]] = {
     "kmeans": KMeansKnots(),
@@ -23,6 +23,7 @@ METHODS: dict[str, Callable[..., Array]] = {
 CONFIGURABLE = (KMeansKnots, LabelKnots)
 AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
 MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
+MIN_SHARED_ROWS = 10  # fewer give no shape at all
 AUTO_LIMIT = 600  # beyond it, every operation on the graph slows down
 
 
@@ -44,7 +45,7 @@ def count_knots(n_knots: int | str, n_rows: int) -> int:
 
 
 def place_knots(
-    X: Any, rows: Rows, knots: Any, n_knots: int | str, rng: np.random.Generator
+    X: Any, rows: Rows, knots: Any, n_knots: int | str, rng: np.random.Generator, share: float = 1
 ) -> tuple[Array, bool]:
     """Return distinct knots in the user's units, and whether they were given as an array."""
     if not isinstance(knots, str) and not callable(knots):
@@ -60,9 +61,25 @@ def place_knots(
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
     # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
     takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
-    found = method(rows if takes_rows else X, count_knots(n_knots, len(rows)), rng)
+    count = count_knots(n_knots, len(rows))
+    if takes_rows and share < 1 and not isinstance(knots, LabelKnots):
+        rows, count = _share_of_rows(rows, count, not isinstance(n_knots, str), share, rng)
+    found = method(rows if takes_rows else X, count, rng)
     found = _checked(found, rows, "The result of the knot method")
     return found[_distinct(found, rows)], False
+
+
+def _share_of_rows(
+    rows: Rows, count: int, is_fixed: bool, share: float, rng: np.random.Generator
+) -> tuple[Rows, int]:
+    """Draw some of the rows, with two for each knot. A fixed count of knots decides how many."""
+    least = 2 * count if is_fixed else MIN_SHARED_ROWS
+    size = min(max(round(share * len(rows)), least), REFIT_ROWS_PER_KNOT * count)
+    if rows.weights is None:
+        rows = rows.sample(size, rng)
+    else:
+        rows = rows.take(np.sort(rng.permutation(np.flatnonzero(rows.weights))[:size]))
+    return rows, count if is_fixed else min(count, max(len(rows) // 2, 1))
 
 
 def describe_knots(knots: Any) -> str:

@@ -8,31 +8,46 @@ import pandas as pd
 from .._utils import listing
 
 Names: TypeAlias = tuple[str, ...] | None
+# Under this key, a table read from an AnnData file says which of its matrices it is.
+REPRESENTATION = "skeletongraph_representation"
+# Dask's shuffles through disk or between workers, which keep rows in their order of arrival.
+UNORDERED_TASKS = ("diskshuffle", "shuffle-partition", "shuffle-transfer", "hash-join", "zpartd")
 
 
 def library(X: Any) -> str:
-    return str(type(X).__module__).partition(".")[0]
+    """Name the package of a container. A subclass of a Dask array, as in AnnData, is Dask's."""
+    packages = [str(kind.__module__).partition(".")[0] for kind in type(X).__mro__]
+    return "dask" if "dask" in packages else packages[0]
+
+
+def is_on_disk(X: Any) -> bool:
+    """Tell whether `X` is an HDF5 or Zarr matrix whose rows can be read without the others."""
+    by_row = getattr(X, "format", "csr") == "csr"
+    return by_row and (library(X) == "h5py" or hasattr(X, "to_memory")) and not is_anndata(X)
 
 
 def is_anndata(X: Any) -> bool:
-    return hasattr(X, "obsm") and hasattr(X, "layers")
+    """Tell whether `X` is an AnnData, or the ``raw`` of one."""
+    return all(hasattr(type(X), name) for name in ("var_names", "X"))
 
 
 def anndata_values(data: Any, representation: str | None) -> tuple[Any, Names]:
     """Return ``X``, a layer or an entry of ``obsm``, with the variables' names if they apply."""
+    obsm, layers = getattr(data, "obsm", {}), getattr(data, "layers", {})
     if representation in (None, "X") and data.X is not None:
         X, names = data.X, data.var_names
-    elif representation in data.obsm:
-        X, names = data.obsm[representation], None
-    elif representation is not None and representation in data.layers:
-        X, names = data.layers[representation], data.var_names
+    elif representation in obsm:
+        X, names = obsm[representation], None
+    elif representation is not None and representation in layers:
+        X, names = layers[representation], data.var_names
     else:
-        known = ["X"] * (data.X is not None) + [*data.obsm, *filter(None, data.layers)]
+        known = ["X"] * (data.X is not None) + [*obsm, *filter(None, layers)]
         raise ValueError(
             f"The AnnData has no representation {representation or 'X'!r}. "
             f"It has {listing(known, 20) or 'none'}."
         )
-    X = X.to_memory() if hasattr(X, "to_memory") else X  # a sparse matrix in a backed file
+    if hasattr(X, "to_memory") and not is_on_disk(X):  # stored by column
+        X = X.to_memory()
     return X, None if names is None else tuple(map(str, names))
 
 
@@ -65,3 +80,17 @@ def _not_numeric(column: Any, name: str, dtype: Any) -> ValueError:
         f"Column {column!r} of {name} is not numeric (its type is {dtype}). "
         "Drop it or encode it as numbers."
     )
+
+
+def require_fixed_order(*collections: Any) -> None:
+    """Refuse to match lazy rows by position if they come in another order at each compute."""
+    for lazy in collections:
+        if library(lazy) != "dask":
+            continue
+        graph = lazy.optimize(fuse=False).dask if hasattr(lazy, "expr") else lazy.dask
+        names = {str(key[0] if isinstance(key, tuple) else key) for key in graph}
+        if any(name.startswith(UNORDERED_TASKS) for name in names):
+            raise ValueError(
+                "These Dask rows were shuffled, as by set_index or merge, so their order changes "
+                "each time they are computed. Call persist() on the frame first."
+            )

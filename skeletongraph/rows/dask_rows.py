@@ -8,10 +8,13 @@ from typing import Any, ClassVar
 import dask
 import dask.array as da
 import numpy as np
+from dask.base import tokenize
+from dask.highlevelgraph import HighLevelGraph
 from scipy import sparse
 
 from .._utils import Array
 from .passes import Block, Rows, Summary, add
+from .space import Space
 from .threads import using_jobs
 
 FAN_IN = 8  # summaries added per task, so that no worker holds them all
@@ -33,10 +36,16 @@ class DaskRows(Rows):
     def map(self, function: Callable[[Block], Array], label: str) -> Any:
         like = function(Block(np.ones((1, self.n_features)), np.ones(1), np.zeros(1, int)))
         tasks, sizes = self._run_on_chunks("map", function, label), self.data.chunks[0]
-        shapes = [(size, *like.shape[1:]) for size in sizes if size]
-        return da.concatenate(
-            [da.from_delayed(t, shape, like.dtype) for t, shape in zip(tasks, shapes, strict=True)]
-        )
+        filled, none = iter(tasks), dask.delayed(like[:0])
+        # Empty chunks stay, so that the result lines up with the partitions of a frame.
+        results = [next(filled) if size else none for size in sizes]
+        name = f"rows-{tokenize(*(result.key for result in results))}"
+        rest = like.shape[1:]
+        aliases: dict[Any, Any] = {
+            (name, i, *[0] * len(rest)): result.key for i, result in enumerate(results)
+        }
+        graph = HighLevelGraph.from_collections(name, aliases, results)
+        return da.Array(graph, name, (sizes, *((size,) for size in rest)), meta=like[:0])
 
     def take(self, index: Array | slice) -> Rows:
         index = np.arange(*index.indices(len(self))) if isinstance(index, slice) else index
@@ -55,6 +64,9 @@ class DaskRows(Rows):
 
         return Rows(joined("data"), self.space, joined("weights"), joined("cells"), self.checked)
 
+    def without_values(self) -> Rows:
+        return replace(self, data=self.data[:, :1], space=Space(), checked=True)
+
     def local(self) -> Rows:
         return self.take(slice(None))
 
@@ -66,8 +78,7 @@ class DaskRows(Rows):
 
         def split(values: Any) -> Any:
             if isinstance(values, da.Array):
-                filled = iter(values.to_delayed(optimize_graph=False))
-                return [next(filled) if size else None for size in sizes]
+                return values.to_delayed(optimize_graph=False)
             return [
                 None if values is None else values[a:b] for a, b in zip(starts, stops, strict=True)
             ]
@@ -98,6 +109,8 @@ def open_array(X: Any) -> Any:
 
 
 def _plain_rows(template: Rows, data: Any, weights: Any, cells: Any, first_row: int) -> Rows:
+    if np.ma.isMaskedArray(data):
+        data = np.ma.filled(data.astype(float), np.nan)
     data = sparse.csr_array(data) if sparse.issparse(data) else data
     return replace(template, data=data, weights=weights, cells=cells, first_row=first_row)
 

@@ -9,7 +9,17 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array, choose, listing
-from .containers import Names, anndata_values, is_anndata, library, pandas_values, polars_values
+from .containers import (
+    REPRESENTATION,
+    Names,
+    anndata_values,
+    is_anndata,
+    is_on_disk,
+    library,
+    pandas_values,
+    polars_values,
+    require_fixed_order,
+)
 from .passes import Block, Rows, Summary
 from .space import METRICS, Space
 
@@ -28,6 +38,8 @@ def training_rows(
     if representation is not None and not is_anndata(X):
         raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
     rows = open_table(X, representation)
+    if sample_weight is not None:
+        require_fixed_order(rows.data, sample_weight)
     rows = replace(rows, weights=as_weights(sample_weight, len(rows)))
     space = replace(rows.space, metric=metric)
     if standardize:
@@ -112,14 +124,20 @@ def open_table(X: Any, representation: str | None = None) -> Rows:
     if isinstance(X, Rows):
         return X
     if is_anndata(X):
+        representation = representation or getattr(X, "uns", {}).get(REPRESENTATION)
         X, names = anndata_values(X, representation)
         rows = open_table(X)
         names = names or rows.space.feature_names
         return replace(rows, space=Space(feature_names=names, representation=representation))
     if library(X) == "dask":
         return _open_dask(X)
+    if is_on_disk(X):
+        check_shape(X.shape)
+        _check_real(X, "X")
+        return Rows(X)
     data, names = as_matrix(X)
-    return Rows(data, Space(feature_names=names))
+    remembered = X.attrs.get(REPRESENTATION) if isinstance(X, pd.DataFrame) else None
+    return Rows(data, Space(feature_names=names, representation=remembered))
 
 
 def _open_dask(X: Any) -> Rows:

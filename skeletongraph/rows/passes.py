@@ -25,6 +25,10 @@ THREADS_ABOVE = 2**17  # values; a smaller input is done before a second thread 
 MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
 
 
+class RowError(ValueError):
+    """A fault in one row, which the message names as "row N"."""
+
+
 class Block(NamedTuple):
     X: Array  # (b, d) dense floats, embedded
     weights: Array  # (b,)
@@ -73,6 +77,10 @@ class Rows:
         """Return all rows on this machine."""
         return self
 
+    def without_values(self) -> "Rows":
+        """Return rows for a pass that needs only their weights and cells."""
+        return replace(self, data=np.broadcast_to(0.0, (len(self), 1)), space=Space(), checked=True)
+
     def sample(self, size: int, rng: np.random.Generator) -> "Rows":
         """Return up to `size` rows on this machine, drawn uniformly, in their order."""
         if size >= len(self):
@@ -111,9 +119,9 @@ def _check(raw: Array, first_row: int, space: Space) -> None:
         name = repr(space.feature_names[column]) if space.feature_names else column
         where = f"at row {first_row + row}, column {name}"
         if np.isfinite(value):
-            raise ValueError(f"X holds {value:g} {where}, too large to square. Rescale the data.")
+            raise RowError(f"X holds {value:g} {where}, too large to square. Rescale the data.")
         what = "a missing value (NaN)" if np.isnan(value) else f"an infinite value ({value})"
-        raise ValueError(f"X holds {what} {where}. Drop or fill such rows first.")
+        raise RowError(f"X holds {what} {where}. Drop or fill such rows first.")
     if space.metric == "cosine" and space.scale is None and not raw.any(axis=1).all():
         row = first_row + raw.any(axis=1).argmin()
-        raise ValueError(f"Row {row} of X is all zeros, so it has no direction for cosine.")
+        raise RowError(f"Row {row} of X is all zeros, so it has no direction for cosine.")

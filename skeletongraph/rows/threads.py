@@ -15,6 +15,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
+from numbers import Integral
 from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -64,12 +65,14 @@ serial_blas = _SerialBlas()
 
 @contextmanager
 def using_jobs(n_jobs: int | None) -> Iterator[None]:
-    """Set the thread count for `parallel`: None keeps it, and -1 is every core.
+    """Set the thread count for `parallel`: None keeps it, -1 is every core, -2 all but one.
 
     The passes inside count as one piece of work, for deciding when to show progress.
     """
-    if n_jobs == -1:
-        n_jobs = os.cpu_count()
+    if isinstance(n_jobs, Integral) and n_jobs < 0:
+        from joblib import cpu_count  # which heeds affinity and container limits
+
+        n_jobs = max(cpu_count() + 1 + n_jobs, 1)
     token = _n_jobs.set(_n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs))
     clock = _started.set(_started.get() or time.monotonic())
     try:

@@ -8,7 +8,7 @@ from ..rows.cells import by_cell
 from .cuts import NormalizedCut, slowest_modes
 
 # Pieces of a curve or a cloud are up to this many times costlier to split than to leave.
-CHANCE_RATIO = 3
+CHANCE_RATIO = 2.5
 # Added to the denominator, so that a cluster which is itself nearly in pieces scores little.
 CONTRAST_FLOOR = 0.04
 N_MODES = 3  # tried as orders to split along; the slowest alone can just single out an outlier

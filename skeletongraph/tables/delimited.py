@@ -1,88 +1,131 @@
-"""CSV and its relatives: from bytes to rows of cells."""
+"""CSV and its relatives. We read the head and the tail, and Arrow's parser the rows between."""
 
-import codecs
 import csv
-import gzip
 import io
 import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import replace
-from itertools import chain, islice
+from functools import partial
 from typing import IO
 
+import numpy as np
+
 from .._utils import warn
-from ..io.files import MAX_UNPACKED_BYTES, check_size
-from .grid import read_grid
+from .encoding import as_utf8
+from .grid import HEAD_ROWS, Batch, Grid, read_grid
 from .header import Row
 from .numbers import is_number
-from .source import Options, Source, option
+from .source import Options, Source, check_width
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-MARKS = {  # the longer ones first, since they begin like the shorter
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+HEAD_BYTES, TAIL_BYTES = 2**18, 2**13  # that the ends may take, beyond their least lines
+MIN_HEAD_LINES = 12  # with a title, enough to tell names from data
+BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN = 2**20, 2**11  # a block has many rows, however wide
 
 
-def read_delimited(file: IO[bytes], options: Options) -> Source:
-    raw = _unpack(file)
-    encoding = _find_encoding(raw, options.encoding)
-    lines = io.TextIOWrapper(io.BytesIO(raw), encoding, newline="")
-    head, delimiter = list(islice(lines, 100)), options.delimiter
+def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
+    text, encoding = stack.enter_context(as_utf8(file, options.encoding))
+    head, delimiter = _head(text, options.header or 0), options.delimiter
+    start = len("".join(head).encode())
+    check_width(1 + max((line.count(mark) for line in head for mark in ",;\t|"), default=0))
     if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):  # Excel's convention
         head[0], delimiter = "\n", delimiter or declared[1]
-    delimiter = delimiter or _find_delimiter(head)
-    source = read_grid(_split(chain(head, lines), delimiter, watchful=True), options, delimiter)
+    delimiter = delimiter or _find_delimiter(head[:100])
+
+    def rest(offset: int, line: int) -> Iterator[Row]:
+        return _split(_lines(text, offset), delimiter, line)
+
+    rows = list(_split(head, delimiter))
+    grid = Grid(rows, lambda: rest(start, len(head) + 1), delimiter)
+    if delimiter != " " and delimiter.isascii() and (end := _tail_start(text, start)):
+        middle = partial(_parse_middle, text, start, end, delimiter, len(head) + 1)
+        grid = grid._replace(middle=middle, tail=partial(rest, end))
+    source = read_grid(grid, options)
     kind = DELIMITERS.get(delimiter, repr(delimiter))
-    return replace(source, form=f"{encoding.removesuffix('-sig')}, {kind}-separated, {source.form}")
+    return replace(source, form=f"{encoding}, {kind}-separated, {source.form}")
 
 
-def _unpack(file: IO[bytes]) -> bytes:
-    packed, size = file.read(2) == b"\x1f\x8b", file.seek(0, os.SEEK_END)
-    check_size(size)
-    file.seek(0)
-    if not packed:
-        return file.read()
-    with gzip.open(file) as content:
-        if size * 1032 > MAX_UNPACKED_BYTES:  # the most that deflate can shrink anything
-            # Seeking unpacks, but keeps nothing in memory.
-            check_size(content.seek(MAX_UNPACKED_BYTES + 1), MAX_UNPACKED_BYTES)
-            content.seek(0)
-        return content.read()
-
-
-def _find_encoding(raw: bytes, given: str | None) -> str:
-    encoding = next((name for mark, name in MARKS.items() if raw.startswith(mark)), given)
-    start = raw[:200]
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+def _lines(text: IO[bytes], offset: int) -> Iterator[str]:
+    text.seek(offset)
+    reader = io.TextIOWrapper(text, "utf-8", newline="")
     try:
-        text = raw.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        # Several accented letters in a row are another alphabet in another code page.
-        foreign = re.search(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]", raw)
-        if encoding or foreign:
-            raise ValueError(
-                f"line {line} is not {encoding or 'UTF-8'} text. If the file is a table, name its "
-                f"encoding, such as cp1251 or shift_jis, with {option('encoding')}."
-            ) from None
-        sample = raw[max(error.start - 10, 0) : error.end + 10].decode("cp1252")
-        warn(
-            f"Line {line} is not UTF-8, so the file was read as Windows-1252, which gives "
-            f"{sample!r}. If that looks wrong, use {option('encoding')}."
+        while line := reader.readline():
+            yield line
+    finally:
+        if not text.closed:
+            reader.detach()  # or it would close the file
+
+
+def _head(text: IO[bytes], header_line: int) -> list[str]:
+    """Return the first lines, which end outside quotation marks."""
+    head: list[str] = []
+    size = quotes = 0
+    for line in _lines(text, 0):
+        head.append(line)
+        size, quotes = size + len(line), quotes + line.count('"')
+        enough = MIN_HEAD_LINES if size > HEAD_BYTES else HEAD_ROWS
+        if len(head) >= enough + header_line and (quotes % 2 == 0 or size > 4 * HEAD_BYTES):
+            break
+    return head
+
+
+def _tail_start(text: IO[bytes], start: int) -> int | None:
+    """Find where the last lines begin, outside quotation marks, if there is a middle at all."""
+    size = text.seek(0, os.SEEK_END)
+    if (offset := size - TAIL_BYTES) <= start:
+        return None
+    text.seek(offset)
+    tail = text.read()
+    breaks = (match.end() for match in re.finditer(b"\n", tail))
+    return offset + next((at for at in breaks if tail.count(b'"', at) % 2 == 0), len(tail))
+
+
+def _parse_middle(
+    text: IO[bytes], start: int, end: int, delimiter: str, line: int, width: int
+) -> Iterator[Batch]:
+    """Yield batches of text cells. Rows of another width raise ArrowInvalid."""
+    import pyarrow as pa
+    import pyarrow.compute
+    import pyarrow.csv
+
+    names = [str(j) for j in range(width)]
+    block_size = max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * width)
+    text.seek(start)
+    while (left := end - text.tell()) > 0:
+        block = text.read(min(block_size, left))
+        # A block ends with a line, outside quotation marks.
+        quotes = block.count(b'"') if b'"' in block else 0
+        ending = [block]
+        while text.tell() < end and (quotes % 2 or not ending[-1].endswith(b"\n")):
+            ending.append(text.readline())
+            quotes += ending[-1].count(b'"')
+        block = b"".join(ending)
+        if quotes and (quotes % 2 or f'{delimiter} "'.encode() in block):
+            raise pa.ArrowInvalid("Arrow reads a stray or padded quotation mark in another way.")
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(block),
+            pyarrow.csv.ReadOptions(
+                use_threads=False, block_size=len(block) + 1, column_names=names
+            ),
+            pyarrow.csv.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            pyarrow.csv.ConvertOptions(
+                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+            ),
         )
-        return "cp1252"
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(f"line {line} holds a zero byte, so this is not a table of text.")
-    return encoding or "utf-8"
+        columns = [column.combine_chunks() for column in table.columns]
+        spans = np.ones(len(table), int)
+        if quotes and block.count(b"\n") > len(table):
+            spans += sum(np.asarray(pa.compute.count_substring(c, "\n")) for c in columns)
+            for row in np.flatnonzero(spans > 1):
+                if _holds_rows([column[row].as_py() for column in columns], delimiter):
+                    raise pa.ArrowInvalid("Quotation marks may have joined rows.")
+        yield Batch(columns, line + np.cumsum(spans) - spans, int(spans.sum()))
+        line += int(spans.sum())
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -91,7 +134,7 @@ def _find_delimiter(lines: list[str]) -> str:
     for delimiter in DELIMITERS:
         rows: list[list[str]] = []
         with suppress(ValueError):  # a wrong delimiter, or the sample's end, can break a quote
-            rows.extend(row.cells for row in _split(lines, delimiter))
+            rows.extend(row.cells for row in _split(lines, delimiter, watchful=False))
         rows = rows[len(rows) // 2 :]  # past any title
         widths = Counter(map(len, rows)).most_common(1)
         if not widths or widths[0][0] < 2 or 2 * widths[0][1] < len(rows):
@@ -103,7 +146,9 @@ def _find_delimiter(lines: list[str]) -> str:
     return max(digits, key=digits.__getitem__, default=",")
 
 
-def _split(lines: Iterable[str], delimiter: str, watchful: bool = False) -> Iterator[Row]:
+def _split(
+    lines: Iterable[str], delimiter: str, first: int = 1, watchful: bool = True
+) -> Iterator[Row]:
     """Yield the rows that are not blank, without the spaces around their cells."""
     ended = False
 
@@ -113,18 +158,19 @@ def _split(lines: Iterable[str], delimiter: str, watchful: bool = False) -> Iter
             yield line.strip() + "\n" if delimiter == " " else line
         ended = True
 
-    reader, line = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True), 1
+    reader, line = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True), first
     try:
         for cells in reader:
             if ended:
                 raise ValueError(f"a quotation mark on line {line} is never closed.")
-            if watchful and reader.line_num > line and _holds_rows(cells, delimiter):
-                warn(f"Quotation marks join lines {line} to {reader.line_num} into one row.")
+            last = first + reader.line_num - 1
+            if watchful and last > line and _holds_rows(cells, delimiter):
+                warn(f"Quotation marks join lines {line} to {last} into one row.")
                 watchful = False
             cells = list(map(str.strip, cells))
             if any(cells) and cells != ["\x1a"]:  # DOS ended files with that character
                 yield Row(line, cells)
-            line = reader.line_num + 1
+            line = last + 1
     except csv.Error as error:
         raise ValueError(f"line {line} is not CSV, or leaves a quote open ({error}).") from None
 

@@ -10,6 +10,11 @@ from .._utils import Array, plural, warn
 from ..rows.threads import slices
 from .numbers import is_number
 from .source import Source, option
+from .written import AMOUNT
+
+MIN_SUMMED = 5  # rows; fewer can add up by chance
+MAX_TOTALS = 3  # at the foot of a table
+MAX_SUMMED_COLUMNS = 8  # so many never all add up by chance
 
 
 def complete_rows(matrix: Any) -> Array:
@@ -32,18 +37,24 @@ def describe_gap(source: Source, matrix: Any, features: list[str], kept: Array) 
     where = f"row {row + 1}" if source.lines is None else f"line {source.lines[row]}"
     if isinstance(cell, str) and is_number(cell):
         fault += f" with the decimal mark of the others, or of {option('decimal')}"
+    elif isinstance(cell, str) and AMOUNT.fullmatch(cell):
+        fault += f", unless the column is named with {option('columns')}"
     drop = f"drop {plural((~kept).sum(), 'incomplete row')} with {option('drop_incomplete')}"
     remedy = f"Fix it, {drop}, or" if kept.any() else "No row is complete, so"
     return f"{where}, column {name!r} {fault}. {remedy} set the column aside with --exclude."
 
 
 def warn_of_totals(matrix: Any, lines: Array | None, kept: Array) -> None:
-    """Look in a typed-up table's last rows for the sums or means of those above."""
-    for row in range(max(matrix.shape[0] - 3, 5), matrix.shape[0]) if lines is not None else ():
-        total, spread = matrix[:row].sum(axis=0), np.ptp(matrix[:row], axis=0)
-        close = {"sum": np.isclose(matrix[row], total, 1e-4, 0) & (np.abs(total) > spread)}
+    """Look in a typed-up table's first and last rows for the sums or means of the others."""
+    n = matrix.shape[0]
+    if lines is None or n <= MIN_SUMMED:
+        return
+    for row in (0, *range(max(n - MAX_TOTALS, MIN_SUMMED), n)):
+        others = (matrix[:row] if row else matrix[1:])[:, :MAX_SUMMED_COLUMNS]
+        values, total, spread = matrix[row, :MAX_SUMMED_COLUMNS], others.sum(0), np.ptp(others, 0)
+        close = {"sum": np.isclose(values, total, 1e-4, 0) & (np.abs(total) > spread)}
         if matrix.shape[1] > 1:
-            close["mean"] = np.abs(matrix[row] - total / row) < 1e-3 * spread
+            close["mean"] = np.abs(values - total / len(others)) < 1e-3 * spread
         for name in [name for name in close if close[name].all()]:
-            line = np.asarray(lines)[kept][row]
-            warn(f"Line {line} is the {name} of the rows above. Delete it, unless it is data.")
+            line, side = lines[kept][row], "above" if row else "below"
+            warn(f"Line {line} is the {name} of the rows {side}. Delete it, unless it is data.")

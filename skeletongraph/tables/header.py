@@ -1,13 +1,23 @@
 """Where a table begins: past any title, with or without a row of names."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from .._utils import Array
-from .numbers import SEPARATOR, is_number, is_word, mostly_numbers, parse
+from .numbers import is_missing, is_number, is_word, mostly_numbers, parse
 from .source import option
+
+MAX_JUDGED = 500  # columns; the first ones show where the table begins
+YEAR = re.compile(r"(1[89]|20)\d\d")
+_SYMBOL = (
+    r"(?:[kMGcdmnpuµμ]?(?:m|g|s|[lL]|V|A|W|J|N|Pa|Hz|M|mol|bar|Wh|cal|U)|°[CF]?|deg ?C?|K|%|ppm|ppb"
+    r"|h|hr|min|sec|d|days?|y|yrs?|years?|in|ft|lbs?|oz|mph|rpm|bpm|mmHg|dB|px|USD|EUR|[$€£]|count)"
+    r"(?:\^?-?[123]|[²³])?"
+)
+UNIT = re.compile(rf"[(\[].*[)\]]|(?:1/)?{_SYMBOL}(?:[/·* ]{_SYMBOL})*")
 
 
 class Row(NamedTuple):
@@ -38,12 +48,24 @@ def find_header(rows: list[Row], header: int | bool | None) -> tuple[Row | None,
     # R writes no name above its row names.
     if len(names) == width - 1 and all(cells[width - 1] for cells in padded[start:]):
         names.insert(0, "")
+    if start < len(rows) and _are_units(rows[start], padded[start + 1 :]):
+        start += 1
     return Row(rows[at].line, names), start
 
 
+def _are_units(row: Row, body: list[list[str]]) -> bool:
+    """Tell whether a row has only units, or nothing, above columns of numbers."""
+    cells = row.cells[: min(len(body[0]), MAX_JUDGED)] if body else []
+    above = [cell for j, cell in enumerate(cells) if mostly_numbers([c[j] for c in body[:20]])]
+    words = [cell for cell in above if not is_missing(cell)]
+    return bool(words) and all(UNIT.fullmatch(cell) and is_word(cell) for cell in words)
+
+
 def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | None, int]:
+    padded = [cells[:MAX_JUDGED] for cells in padded]
+    width = min(width, MAX_JUDGED)
     body = padded[len(padded) // 4 + (len(padded) > 1) :]
-    numeric = [j for j in range(width) if mostly_numbers(cells[j] for cells in body)]
+    numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in body])]
     if not numeric:
         return 0, 1
     used = sum(any(cells[j] for cells in body) for j in range(width))
@@ -56,6 +78,8 @@ def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | 
     first = next((i for i, count in enumerate(numbers) if 2 * count > len(numeric)), 0)
     named = [i for i in range(first) if words[i] and not numbers[i] and 2 * filled[i] > used]
     if named:
+        if len(named) > 1 and _are_units(rows[named[-1]], padded[named[-1] + 1 :]):
+            named = named[:-1] if filled[named[-2]] >= filled[named[-1]] else named
         *earlier, last = named
         if earlier and filled[earlier[-1]] >= filled[last] and used > 1:
             _check_apart(rows[earlier[-1]], *rows[last : last + 2])
@@ -92,9 +116,11 @@ def _are_names(rows: list[list[str]], numeric: list[int]) -> bool | None:
     unnamed_index = not first[0] and all(cells[0] for cells in body)
     numeric = [j for j in numeric if j or not unnamed_index][:100]
     names = [first[j] for j in numeric]
+    if unnamed_index and body and not names:
+        return True  # the index is the only column of numbers
     if not body or not names or not all(map(is_number, names)):
         return False
-    text = SEPARATOR.join(cells[j] for cells in rows for j in numeric)
+    text = [cells[j] for cells in rows for j in numeric]
     table = np.fmin(*(parse(text, mark) for mark in ".,")).reshape(len(rows), -1)
     values, data, long = table[0], table[1:][np.isfinite(table[1:]).all(axis=1)], len(body) >= 10
     alone_whole = all(map(str.isdigit, names)) and 10 * (data % 1 == 0).sum() < data.size
@@ -108,7 +134,9 @@ def _are_names(rows: list[list[str]], numeric: list[int]) -> bool | None:
         return False
     reach = 3 * np.ptp(data, axis=0) if long else 100 * np.abs(data).max()
     far = (np.abs(values - np.median(data, axis=0)) > reach).mean() > 0.5
-    years = 1900 <= values[0] < 2100 and (np.abs(np.diff(values)) == 1).all()
+    years = all(YEAR.fullmatch(name) for name in names) and _is_sorted(values)
+    if years and len(names) >= 3 and any(map(is_word, first)) and not _is_sorted(data).all():
+        return True  # as in "Country, 2011, 2012, 2013"
     alone_sorted = _is_sorted(values) and _is_sorted(data).mean() < 0.5 and len(names) >= 6
     whole_sorted = alone_whole and _is_sorted(values) and long
     return None if far or years or alone_sorted or whole_sorted else False

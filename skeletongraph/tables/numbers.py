@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
-
-import numpy as np
+from typing import Any, TypeAlias
 
 from .._utils import Array, warn
 from .source import option
 
-# Joins the cells of a column into one string, which is compact and quick to search.
-SEPARATOR = "\0"
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."})
 OTHER_MARK = {".": ",", ",": "."}
+MINUS = "\u2212"
+VOTING_CELLS = 200  # of each column, on whether it holds numbers and on their decimal mark
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 
 
@@ -21,19 +21,19 @@ def _pattern(mark: str) -> re.Pattern[str]:
     gap = f"[{OTHER_MARK[mark]}{_SPACES}]"
     grouped = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+|[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"
     tail = r"(?:[.]\d*)?" if mark == "." else r"(?:,\d+)?"
-    return re.compile(rf"[-+\u2212]?(?:(?:\d+|{grouped}){tail}|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+    return re.compile(rf"[-+{MINUS}]?(?:(?:\d+|{grouped}){tail}|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
-_TO_PLAIN = {
-    mark: str.maketrans(f"{mark}\u2212", ".-", other + _SPACES)
-    for mark, other in OTHER_MARK.items()
-}
-_MARKED = re.compile(r"(?<![^\0])[^\0.,]*[.,][^\0]*")
+
+
+Cells: TypeAlias = Sequence[str] | Array
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(cell) for pattern in _NUMBER.values())
+    return (cell.isascii() and cell.isdigit()) or bool(
+        _NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell)
+    )
 
 
 def is_missing(cell: str) -> bool:
@@ -44,53 +44,96 @@ def is_word(cell: str) -> bool:
     return not is_missing(cell) and not is_number(cell)
 
 
-def mostly_numbers(cells: Iterable[str], most: int = 200) -> bool:
-    """Judge by up to twice `most` of the filled cells, spread over the column."""
-    cells = list(cells)
-    some = [cell for cell in cells[:: max(len(cells) // most, 1)] if not is_missing(cell)]
-    if len(some) < most // 4:
-        some = list(islice((cell for cell in cells if not is_missing(cell)), 2 * most))
+def mostly_numbers(cells: Cells) -> bool:
+    """Judge by some of the filled cells, spread over the column."""
+    if all(map(str.isdecimal, cells[:VOTING_CELLS])) and 0 < len(cells) <= VOTING_CELLS:
+        return True  # counts, in what may be thousands of columns
+    spread = cells[:: max(len(cells) // VOTING_CELLS, 1)]
+    some = [cell for cell in spread if not is_missing(cell)]
+    if len(some) < VOTING_CELLS // 4:
+        some = list(islice((cell for cell in cells if not is_missing(cell)), VOTING_CELLS))
     return 2 * sum(map(is_number, some)) >= len(some) > 0
 
 
-def parse(column: str, mark: str) -> Array:
-    """Convert the joined cells of a column, with NaN for each that is no number."""
-    if OTHER_MARK[mark] not in column and "_" not in column:  # Python would take 1_000
-        try:
-            return np.array(list(map(float, column.replace(mark, ".").split(SEPARATOR))))
-        except ValueError:
-            pass
-    matches, plain = _NUMBER[mark].fullmatch, _TO_PLAIN[mark]
-    cells = column.split(SEPARATOR)
-    return np.array([float(cell.translate(plain)) if matches(cell) else np.nan for cell in cells])
+def parse(cells: Any, mark: str) -> Array:
+    """Convert stripped cells, with NaN for each that is no number."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    cells = pa.array(cells, pa.string())
+    numbers = pc.if_else(
+        pc.match_substring_regex(cells, f"^(?:{_NUMBER[mark].pattern})$"), cells, None
+    )
+    numbers = pc.replace_substring_regex(numbers, f"[+{OTHER_MARK[mark]}{_SPACES}]", "")
+    numbers = pc.replace_substring(pc.replace_substring(numbers, mark, "."), MINUS, "-")
+    return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def decimal_mark(columns: dict[str, str], delimiter: str, lines: Array) -> str:
+def parse_plain(columns: list[Any], mark: str) -> Array | None:
+    """Convert Arrow columns to shape (p, b) quickly, if each cell is a bare number or missing."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    cells = pa.concat_arrays(columns)
+    if mark == ",":
+        validity, offsets, text = cells.buffers()
+        swapped = pa.py_buffer(text.to_pybytes().translate(bytes.maketrans(b".,", b",.")))
+        cells = pa.Array.from_buffers(pa.string(), len(cells), [validity, offsets, swapped])
+
+    def cast(cells: Any) -> Array:
+        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False).reshape(len(columns), -1)
+
+    if pc.min(pc.binary_length(cells)).as_py():  # none is empty
+        with suppress(pa.ArrowInvalid):
+            return cast(cells)
+    cells = pc.utf8_trim_whitespace(cells)
+    gaps = pc.is_in(pc.ascii_lower(cells), pa.array(MISSING, pa.string()))
+    with suppress(pa.ArrowInvalid):
+        return cast(pc.if_else(gaps, None, cells))
+    return None
+
+
+def decimal_mark(columns: Mapping[str, Cells]) -> str | None:
     """Find the table's decimal mark from the numbers that can be read in only one way."""
-    votes, doubtful = Counter[str](), dict[str, tuple[str, re.Match[str]]]()
-    for name, column in columns.items():
-        for match in islice(_MARKED.finditer(column), 1000):
-            marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(match[0])]
-            if len(marks) == 1:
+    votes = Counter[str]()
+    for cells in islice(columns.values(), VOTING_CELLS):
+        for cell in islice((c for c in cells if "." in c or "," in c), VOTING_CELLS):
+            if len(marks := _marks(cell)) == 1:
                 votes[marks[0]] += 1
-            elif marks:
-                doubtful.setdefault("," if "," in match[0] else ".", (name, match))
-        if votes.total() > 5000:
-            break
-    if votes:
-        return votes.most_common(1)[0][0]
+    return votes.most_common(1)[0][0] if votes else None
+
+
+def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimiter: str) -> None:
+    """Speak up if a column has numbers such as 1,234, and none that shows what they mean.
+
+    `mark` is that of the table, if another column has shown it.
+    """
     # Semicolons are the delimiter where the comma is decimal, so a point there may group digits.
-    suspect = doubtful.get(",") or (doubtful.get(".") if delimiter in (";", "\t") else None)
-    if suspect:
-        name, match = suspect
-        line = lines[columns[name].count(SEPARATOR, 0, match.start())]
-        where = f"{match[0]!r} on line {line}, column {name!r}"
-        # A tab goes with either mark, but a point is the likelier one.
-        if delimiter != "," and ("," in match[0] or delimiter == ";"):
-            raise ValueError(
-                f"{where} could have a decimal mark or a thousands separator. "
-                f"Give the decimal mark with {option('decimal')}."
-            )
-        value = parse(match[0], ".")[0]
-        warn(f"Read {where} as {value:g}. If the decimal mark is a comma, use {option('decimal')}.")
-    return "."
+    suspects = OTHER_MARK[mark] if mark else ",." if delimiter in (";", "\t") else ","
+    doubtful = None
+    for row, cell in enumerate(cells):
+        if "." in cell or "," in cell:
+            if len(marks := _marks(cell)) == 1:
+                return
+            if doubtful is None and marks and any(s in cell for s in suspects):
+                doubtful = row
+    if doubtful is None:
+        return
+    cell = cells[doubtful]
+    where = f"{cell!r} on line {lines[doubtful]}, column {name!r}"
+    # A tab goes with either mark, but a point is the likelier one.
+    if mark is None and delimiter != "," and ("," in cell or delimiter == ";"):
+        raise ValueError(
+            f"{where} could have a decimal mark or a thousands separator. "
+            f"Give the decimal mark with {option('decimal')}."
+        )
+    advice = (
+        "That follows the other columns' decimal mark. If this column has its own, fix the file."
+        if mark
+        else f"If the decimal mark is a comma, use {option('decimal')}."
+    )
+    warn(f"Read {where} as {parse([cell], mark or '.')[0]:g}. {advice}")
+
+
+def _marks(cell: str) -> list[str]:
+    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]

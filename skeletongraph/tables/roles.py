@@ -1,5 +1,6 @@
 """Which columns are features, and why the others are not."""
 
+import math
 import re
 from collections.abc import Iterable
 from itertools import islice
@@ -21,24 +22,30 @@ ID_NAME = re.compile(r"(row|user|pat|subj|sample)id|subject|participant|patient|
 # These also name measurements, so they mark ids only where no value repeats.
 SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "key", "serial", "#"})
 LABEL_NAMES = frozenset({"label", "labels", "class", "target", "cluster", "group", "category"})
+CLOCK, DATES = "the clock", "dates"
+CLOCK_NAME = re.compile(r"(?i)^(time(stamp)?|date(time)?|clock|hdr-t)(?![a-z])")
+MAX_CLOCK_RESTARTS = 0.02  # falls per rise
+EARLIEST_DATE = 19000101
+COUNTING_SHARE = 0.85  # of the steps from row to row that are +1; classes in turn have fewer
 ENOUGH_ROWS = 10  # with fewer, measurements too are often ascending or all different
 
 
 def choose_features(source: Source, columns: Any, exclude: Any) -> tuple[list[str], dict[str, str]]:
     """Return the names of the features, and the reason for setting each other column aside."""
     position = {name: j for j, name in enumerate(source.numeric)}
-    excluded = set(find_columns(source.names, () if exclude is None else exclude))
-    chosen = None if columns is None else find_columns(source.names, columns)
+    excluded = set(find_columns(source, () if exclude is None else exclude))
+    chosen = None if columns is None else find_columns(source, columns)
     if wrong := [name for name in chosen or () if name not in position]:
         why = source.reasons.get(wrong[0]) or _not_numbers(source.original(wrong[0]))
         raise ValueError(f"column {wrong[0]!r} cannot be a feature, as it is {why}.")
     wanted, reasons = set(source.numeric if chosen is None else chosen) - excluded, {}
+    entries = {entry for vector in source.vectors.values() for entry in vector}
     for name in source.names:
         reason = source.reasons.get(name)
         if name not in position:
             reasons[name] = reason or _not_numbers(source.original(name))
             continue
-        if not reason and source.may_hold_ids:
+        if not reason and source.may_hold_ids and name not in entries:
             values = source.matrix[:, position[name]]
             blank = source.lines is None and np.isnan(values[0]) and np.isnan(values).all()
             reason = EMPTY if blank else _not_measured(name, values, name == source.names[0])
@@ -53,15 +60,23 @@ def choose_features(source: Source, columns: Any, exclude: Any) -> tuple[list[st
         hint += f" Check {option('delimiter')}." * (len(reasons) == 1 and source.lines is not None)
         raise ValueError(f"it has no column of measurements ({found}).{hint}")
     if chosen is None and source.may_hold_ids:
-        _warn_of_ids([name for name in features if _all_differ(source.matrix[:, position[name]])])
+        _warn_of_ids(
+            [
+                name
+                for name in features
+                if name not in entries and _all_differ(source.matrix[:, position[name]])
+            ]
+        )
     return features, reasons
 
 
-def find_columns(names: list[str], wanted: Iterable[str | int] | str) -> list[str]:
+def find_columns(source: Source, wanted: Iterable[str | int] | str) -> list[str]:
     """Look up columns by name, or else by their number from 1. Commas may part several."""
+    names = source.names
     known = {str(number): name for number, name in enumerate(names, 1)} | {n: n for n in names}
     keys = [wanted] if isinstance(wanted, str) else [str(key) for key in wanted]
     keys = [k for key in keys for k in ([key] if key in known else re.split(r"\s*,\s*", key)) if k]
+    keys = [entry for key in keys for entry in source.vectors.get(key, [key])]
     if unknown := [key for key in keys if key not in known]:
         raise ValueError(f"it has no column {listing(unknown)}. There are {listing(names, 12)}.")
     return list(dict.fromkeys(known[key] for key in keys))
@@ -75,6 +90,8 @@ def _not_numbers(values: Any) -> str:
 
 def _not_measured(name: str, values: Array, leading: bool) -> str | None:
     """Recognise numbers that name rows or classes, by the column's name or their pattern."""
+    if CLOCK_NAME.search(name) and is_rising(values):
+        return CLOCK
     if not (start := values[:100]).size or (np.isfinite(start) & (start != start.round())).any():
         return None
     words = re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
@@ -84,6 +101,10 @@ def _not_measured(name: str, values: Array, leading: bool) -> str | None:
         return IDS
     if name.lower() in LABEL_NAMES:
         return LABELS
+    if start[0] >= EARLIEST_DATE and _are_dates(values):
+        return DATES
+    if _count_up(start, words) and _count_up(values, words):
+        return ROW_NUMBERS
     if not _all_differ(values, least=3):
         return None
     known = values[np.isfinite(values)].astype(float)
@@ -95,13 +116,42 @@ def _not_measured(name: str, values: Array, leading: bool) -> str | None:
     return IDS if counts_up or SERIAL_WORDS.intersection(words[-1:]) else None
 
 
+def is_rising(values: Array) -> bool:
+    """Tell whether a column runs like a clock, which may wrap round or restart now and then."""
+    steps = np.diff(values.astype(float))
+    falls, rises = (steps < 0).sum(), (steps > 0).sum()
+    return bool(rises >= 3 * ENOUGH_ROWS and falls <= MAX_CLOCK_RESTARTS * rises)
+
+
+def _count_up(values: Array, words: list[str]) -> bool:
+    """Recognise a counter that restarts. Under a name such as "No." it may also repeat values."""
+    steps = np.diff(values.astype(float))
+    if SERIAL_WORDS.intersection(words[-1:]):
+        steps = steps[steps != 0]
+    return len(steps) >= ENOUGH_ROWS and bool((steps == 1).mean() >= COUNTING_SHARE)
+
+
+def _are_dates(values: Array) -> bool:
+    """Recognise whole numbers such as 20240119, also with the time of day behind them."""
+    known = values[np.isfinite(values)].astype(float)
+    if len(known) < 3:
+        return False
+    days = known // next((unit for unit in (1e6, 1e4) if known.min() >= 1e7 * unit), 1)
+    year, month, day = days // 10_000, days // 100 % 100, days % 100
+    return bool(
+        (
+            (year >= 1900) & (year < 2100) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+        ).all()
+    )
+
+
 def _all_differ(values: Array, least: int = 3 * ENOUGH_ROWS) -> bool:
     """Tell whether a column has a different whole number in each row."""
-    for some in (values[:100], values):  # the first rows settle it for most columns
-        some = some[np.isfinite(some)].astype(float)
-        if (some % 1).any() or len(np.unique(some)) < len(some):
-            return False
-    return len(some) >= least
+    start = [value for value in values[:100].tolist() if math.isfinite(value)]
+    if len(set(start)) < len(start) or any(value % 1 for value in start):
+        return False  # the first rows settle it for most columns
+    known = values[np.isfinite(values)].astype(float)
+    return len(known) >= least and not (known % 1).any() and len(np.unique(known)) == len(known)
 
 
 def _warn_of_ids(names: list[str]) -> None:

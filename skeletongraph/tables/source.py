@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
+from scipy import sparse
 
 from .._utils import Array
 
 INDEX = "an index"
+MAX_COLUMNS = 200_000  # above the genes of any genome; knots are dense, so more would not fit
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Options:
     header: int | bool | None
     sheet: str | None
     representation: str | None
+    compensate: bool | None
 
 
 def as_frame(matrix: Array, names: list[str]) -> pd.DataFrame:
@@ -32,12 +35,37 @@ class Source:
     names: list[str]  # of every column, in the file's order
     numeric: list[str]  # the columns of `matrix`
     matrix: Any  # (n, p), not finite where a cell holds no number
-    original: Callable[[str], Any]  # a column as the file has it
+    originals: Callable[[list[str]], dict[str, Any]]  # columns as the file has them
     reasons: dict[str, str] = field(default_factory=dict)  # where the file itself rules one out
     lines: Array | None = None  # (n,) each row's line in the file
     may_hold_ids: bool = True  # among its numeric columns
     wrap: Callable[[Any, list[str]], Any] = as_frame  # makes X of the chosen columns
     form: str = ""  # how the file was read, for the user to check
+    vectors: dict[str, list[str]] = field(default_factory=dict)  # the entries of a vector column
+
+    def original(self, name: str) -> Any:
+        return self.originals([name])[name]
+
+
+def from_matrix(matrix: Any, numeric: Any, others: pd.DataFrame | None = None) -> Source:
+    """Describe a dense or sparse matrix with named columns, and further columns beside it."""
+    check_width(matrix.shape[1])
+    names = distinct([*numeric, *([] if others is None else others.columns)])
+    position, width = {name: j for j, name in enumerate(names)}, len(numeric)
+
+    def original(j: int) -> Any:
+        if others is not None and j >= width:
+            return others.iloc[:, j - width].array
+        return matrix[:, [j]].toarray().ravel() if sparse.issparse(matrix) else matrix[:, j]
+
+    return Source(
+        names, names[:width], matrix, lambda some: {n: original(position[n]) for n in some}
+    )
+
+
+def check_width(n_columns: int) -> None:
+    if n_columns > MAX_COLUMNS:
+        raise ValueError(f"it has {n_columns:,} columns, more than the limit of {MAX_COLUMNS:,}.")
 
 
 def option(name: str) -> str:

@@ -1,42 +1,23 @@
 """Read a data file into features and annotations."""
 
-import codecs
-import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from .._text import printable
-from .._utils import Array, check_count, choose, listing, plural
+from .._utils import Array, listing, plural
 from ..graph import SkeletonGraph
-from ..io.files import PathLike, reading
-from .delimited import DELIMITERS, read_delimited
+from ..io.files import PathLike
+from .delimited import DELIMITERS
+from .formats import open_source
 from .gaps import complete_rows, describe_gap, warn_of_totals
-from .numbers import OTHER_MARK
-from .roles import EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features
-from .source import INDEX, Options, Source, free_name, option
-from .typed import read_fcs, read_h5ad, read_npy, read_parquet
-from .xlsx import read_xlsx
-
-# Any other extension is read as delimited text.
-READERS: dict[str, Callable[[IO[bytes], Options], Source]] = {
-    ".npy": read_npy,
-    ".xlsx": read_xlsx,
-    ".xlsm": read_xlsx,
-    ".parquet": read_parquet,
-    ".pq": read_parquet,
-    ".h5ad": read_h5ad,
-    ".fcs": read_fcs,
-}
-APPLICABLE: dict[Any, tuple[str, ...]] = {
-    read_delimited: ("delimiter", "decimal", "encoding", "header"),
-    read_xlsx: ("decimal", "header", "sheet"),
-    read_h5ad: ("representation",),
-}
-NOT_TABLES = (".xls", ".ods", ".zip", ".npz", ".json", ".graphml", ".gexf", ".xml", ".html", ".pdf")
+from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
+from .source import INDEX, Options, Source, check_width, free_name, from_matrix
+from .written import with_amounts, with_vectors
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,7 +28,7 @@ class Table:
     ----------
     X : DataFrame of shape (n, d)
         The features of the rows that were kept, ready for `build`. A ``.npy`` file gives a memory
-        map, and a sparse ``.h5ad`` an AnnData.
+        map, Matrix Market a sparse array, and sparse single-cell counts an AnnData.
     feature_names : tuple of str
     kept : ndarray of bool, shape (n_input,)
         Which of the file's rows are in `X`.
@@ -72,6 +53,7 @@ class Table:
     set_aside: dict[str, str]
     _origin: str
     _typed_annotations: dict[str, Any]  # annotations with the types to summarise them by
+    _lines: Array | None
 
     def __repr__(self) -> str:
         lines = [f"Read {plural(len(self.kept), 'row')} from {self._origin}"]
@@ -116,6 +98,8 @@ def read_table(
     header: int | bool | None = None,
     sheet: str | None = None,
     representation: str | None = None,
+    transpose: bool = False,
+    compensate: bool = False,
 ) -> Table:
     """Read a data file as the command does.
 
@@ -126,10 +110,11 @@ def read_table(
     Parameters
     ----------
     path : str or path-like
-        CSV or TSV, also gzipped, or ``.npy``. With their libraries installed, ``.xlsx``,
-        ``.parquet``, ``.h5ad`` or ``.fcs``.
+        CSV, TSV or Matrix Market, also gzipped; ``.npy``; or Parquet, also as a folder of parts.
+        With their libraries installed, ``.xlsx``, ``.h5ad``, FCS, or a 10x folder or ``.h5`` file.
     columns, exclude : sequence of str or int, optional
-        The features, and columns that must not be features, by name or by number from 1.
+        The features, and columns that must not be features, by name or by number from 1. A
+        feature that is named may be written as percentages, currency or accounting negatives.
     drop_incomplete : bool, default False
         Drop the rows where a feature is missing or not a number, which are otherwise an error.
     delimiter : str, optional
@@ -143,6 +128,10 @@ def read_table(
         The name of a workbook's sheet.
     representation : str, optional
         The key in ``obsm`` or ``layers`` of an ``.h5ad`` file to use in place of its ``X``.
+    transpose : bool, default False
+        For a table with samples in columns. `columns` and `exclude` then name its rows.
+    compensate : bool, default False
+        Undo the spillover between an FCS file's channels, by the matrix in the file.
 
     Returns
     -------
@@ -165,59 +154,69 @@ def read_table(
     """
     by_name = {name: mark for mark, name in DELIMITERS.items()} | {"\\t": "\t"}
     delimiter = by_name.get(delimiter or "", delimiter)
-    options = Options(delimiter, decimal, encoding, header, sheet, representation)
-    reader = _find_reader(Path(path), options)
-    # Other people's readers fail in ways of their own.
-    faults = (OSError, EOFError, zlib.error) if reader is read_delimited else (Exception,)
-    with reading(path, *faults) as file:
-        source = reader(file, options)
-        if not source.matrix.shape[0]:
-            raise ValueError("it has no rows.")
+    options = Options(
+        delimiter, decimal, encoding, header, sheet, representation, compensate or None
+    )
+    with open_source(path, options) as source:
+        source = _transposed(source) if transpose else with_vectors(source)
+        if columns is not None:
+            columns = find_columns(source, columns)
+            source = with_amounts(source, columns, decimal)
         features, reasons = choose_features(source, columns, exclude)
         position = {name: j for j, name in enumerate(source.numeric)}
-        matrix = source.matrix
-        if features != source.numeric:
-            matrix = matrix[:, [position[name] for name in features]]
+        matrix = _columns_of(source.matrix, [position[name] for name in features])
         kept = complete_rows(matrix)
         if not kept.all():
             if not drop_incomplete or not kept.any():
                 raise ValueError(describe_gap(source, matrix, features, kept))
             matrix = matrix[kept]
         warn_of_totals(matrix, source.lines, kept)
-        frame = pd.DataFrame({n: source.original(n) for n in reasons}, pd.RangeIndex(len(kept)))
+        frame = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
+        X, typed = source.wrap(matrix, features), _type_annotations(source, frame, reasons)
     origin = f"{path} ({source.form})" if source.form else str(path)
-    X, typed = source.wrap(matrix, features), _type_annotations(source, frame, reasons)
-    return Table(X, tuple(features), kept, frame, reasons, origin, typed)
+    return Table(X, tuple(features), kept, frame, reasons, origin, typed, source.lines)
 
 
-def with_classes(table: Table, name: str) -> Table:
-    """Have `Table.annotate` summarise a column as categories, even if it holds numbers."""
-    classes = {name: table.annotations[name].astype("category")}
-    return replace(table, _typed_annotations=table._typed_annotations | classes)  # noqa: SLF001
+def _columns_of(matrix: Any, positions: list[int]) -> Any:
+    """Select columns, without a copy if they stand side by side."""
+    if positions != list(range(positions[0], positions[-1] + 1)):
+        return matrix[:, positions]
+    return (
+        matrix if len(positions) == matrix.shape[1] else matrix[:, positions[0] : positions[-1] + 1]
+    )
 
 
-def _find_reader(path: Path, options: Options) -> Callable[[IO[bytes], Options], Source]:
-    """Choose by the extension, and check the options against that choice."""
-    suffix = path.suffix.lower()
-    if suffix in NOT_TABLES:
-        raise ValueError(f"Cannot read {path}: the formats are CSV, TSV, {', '.join(READERS)}.")
-    reader = READERS.get(suffix, read_delimited)
-    for name, value in vars(options).items():
-        if value is not None and name not in APPLICABLE.get(reader, ()):
-            raise ValueError(f"{option(name)} does not apply to a file like {path.name}.")
-    if options.delimiter is not None and (
-        len(options.delimiter) != 1 or options.delimiter in '"\r\n'
-    ):
-        choose("delimiter", options.delimiter, dict.fromkeys(DELIMITERS.values()))
-    if options.decimal is not None:
-        choose("decimal mark", options.decimal, OTHER_MARK)
-    if not isinstance(options.header, bool | None):
-        check_count("header", options.header)
-    try:
-        codecs.lookup(options.encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"Unknown encoding {options.encoding!r}. Try cp1252 or utf-16.") from None
-    return reader
+def _transposed(source: Source) -> Source:
+    """Make rows of the columns of numbers. The first other column names the new columns."""
+    numeric, n_rows = set(source.numeric), source.matrix.shape[0]
+    naming = next((n for n in source.names if n not in numeric or n in source.reasons), None)
+    samples = [j for j, name in enumerate(source.numeric) if name not in source.reasons]
+    check_width(n_rows)
+    names = (
+        [""] * n_rows
+        if naming is None
+        else pd.Series(source.original(naming)).astype(object).fillna("")
+    )
+    matrix = source.matrix[:, samples].T
+    matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix
+    turned = from_matrix(
+        matrix, names, pd.DataFrame({"sample": [source.numeric[j] for j in samples]})
+    )
+    form = f"{source.form}, transposed".lstrip(", ")
+    return replace(
+        turned, reasons={turned.names[-1]: INDEX}, may_hold_ids=False, wrap=source.wrap, form=form
+    )
+
+
+def place_of_row(table: Table, row: int) -> str:
+    """Say where a row of ``table.X`` is in the file."""
+    position, lines = np.flatnonzero(table.kept)[row], table._lines  # noqa: SLF001
+    return f"row {position + 1}" if lines is None else f"line {lines[position]}"
+
+
+def with_annotation(table: Table, name: str, values: Any) -> Table:
+    """Have `Table.annotate` summarise these values, one per row of the file, under `name`."""
+    return replace(table, _typed_annotations=table._typed_annotations | {name: values})  # noqa: SLF001
 
 
 def _type_annotations(
@@ -225,7 +224,7 @@ def _type_annotations(
 ) -> dict[str, Any]:
     columns = {}
     for name, reason in reasons.items():
-        if reason == NOT_CHOSEN and source.lines is not None:
+        if reason in (NOT_CHOSEN, CLOCK) and source.lines is not None:
             columns[name] = source.matrix[:, source.numeric.index(name)]
         elif reason not in (INDEX, ROW_NUMBERS, IDS, EMPTY):
             values = annotations[name]

@@ -1,118 +1,111 @@
-"""Formats whose columns have types: NumPy, Parquet, AnnData and flow cytometry."""
+"""Formats whose columns have types: NumPy and Parquet."""
 
-import math
+import re
+from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from .._utils import Array, optional
 from ..core.columns import as_column
 from ..io.files import check_size
-from ..rows.containers import anndata_values, pandas_values
+from ..rows.containers import pandas_values
 from ..rows.inputs import as_matrix
-from .source import INDEX, Options, Source, as_frame, distinct
+from .source import INDEX, Options, Source, distinct, from_matrix
+from .written import with_vector
 
 
-def read_npy(file: IO[bytes], options: Options) -> Source:
+def read_npy(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     np.lib.format.read_magic(file)  # or NumPy takes the file for a pickle
     array = np.load(file.name, mmap_mode="r", allow_pickle=False)
     if array.dtype.names:
         return _from_frame(pd.DataFrame(array))
     matrix, _ = as_matrix(array[:, None] if array.ndim == 1 else array, "the array")
-    source = _from_matrix(matrix, [""] * matrix.shape[1])
+    source = from_matrix(matrix, [""] * matrix.shape[1])
     return replace(source, wrap=lambda matrix, names: matrix)
 
 
-def read_parquet(file: IO[bytes], options: Options) -> Source:
-    content = optional("pyarrow.parquet", "Reading Parquet").ParquetFile(file)
-    about = content.metadata
-    check_size(about.num_rows * about.num_columns)
-    check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
-    frame = content.read().to_pandas()
-    if isinstance(frame.index, pd.RangeIndex):
+def read_parquet(file: IO[bytes] | Path, options: Options, stack: ExitStack) -> Source:
+    """Read a file, or a folder of parts as Dask and Spark write them."""
+    import pyarrow as pa
+    import pyarrow.dataset
+    import pyarrow.parquet
+
+    parts = parquet_parts(file) if isinstance(file, Path) else [file]
+    footers = [pyarrow.parquet.read_metadata(part) for part in parts]
+    check_size(sum(about.num_rows * about.num_columns for about in footers))
+    groups = [about.row_group(i) for about in footers for i in range(about.num_row_groups)]
+    check_size(sum(group.total_byte_size for group in groups))
+    if isinstance(file, Path):
+        keys = pyarrow.dataset.HivePartitioning.discover(infer_dictionary=True)
+        paths, base = list(map(str, parts)), str(file)
+        table = pyarrow.dataset.dataset(
+            paths, partitioning=keys, partition_base_dir=base
+        ).to_table()
+    else:
+        table = pyarrow.parquet.ParquetFile(file).read()
+
+    # NumPy's own types have no null, so they would turn these into floats or objects.
+    nullable = {
+        pa.bool_(): pd.BooleanDtype(),
+        pa.int64(): pd.Int64Dtype(),
+        pa.uint64(): pd.UInt64Dtype(),
+    }
+    gappy = {column.type for column in table.columns if column.null_count}
+    frame = table.to_pandas(types_mapper={t: d for t, d in nullable.items() if t in gappy}.get)
+    if frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame))):
         return _from_frame(frame)
     source = _from_frame(frame.reset_index(allow_duplicates=True))
     return replace(source, reasons=dict.fromkeys(source.names[: frame.index.nlevels], INDEX))
 
 
-def read_h5ad(file: IO[bytes], options: Options) -> Source:
-    anndata, sizes = optional("anndata", "Reading .h5ad"), []
-    with optional("h5py", "Reading .h5ad").File(file.name) as store:
-        store.visititems(lambda _, item: sizes.append(getattr(item, "nbytes", 0)))
-    check_size(sum(sizes))
-    data, key = anndata.read_h5ad(file.name, backed="r"), options.representation or "X"
-    try:
-        values, variables = anndata_values(data, key)
-        matrix, columns = as_matrix(values, key)
-    finally:
-        data.file.close()
-    names = variables or columns or [f"{key}_{j + 1}" for j in range(matrix.shape[1])]
-    others = data.obs.rename_axis(data.obs.index.name or "obs_name")
-    source = _from_matrix(matrix, names, others.reset_index(allow_duplicates=True))
-    index, *observed = source.names[len(names) :]
+def parquet_parts(folder: Path) -> list[Path]:
+    """List the parts in the order of their numbers, so that 10 follows 9."""
 
-    def wrap(matrix: Any, names: list[str]) -> Any:
-        if sparse.issparse(matrix):
-            return anndata.AnnData(sparse.csr_matrix(matrix), var=pd.DataFrame(index=names))
-        return as_frame(matrix, names)
+    def order(path: Path) -> list[Any]:
+        return [int(s) if i % 2 else s for i, s in enumerate(re.split("([0-9]+)", str(path)))]
 
-    reasons = {index: INDEX} | dict.fromkeys(observed, "in obs")
-    return replace(
-        source, reasons=reasons, may_hold_ids=False, wrap=wrap, form=f"representation {key!r}"
+    found = (path for path in folder.rglob("*") if path.suffix in (".parquet", ".pq"))
+    return sorted(
+        (path for path in found if path.is_file() and path.name[0] not in "._"), key=order
     )
 
 
-def read_fcs(file: IO[bytes], options: Options) -> Source:
-    if file.read(3) != b"FCS":
-        raise ValueError("it is not an FCS file.")
-    data = optional("flowio", "Reading .fcs").FlowData(file)
-    matrix = data.as_array()
-    if matrix.shape != (declared := (data.event_count, len(data.pnn_labels))):
-        raise ValueError(f"it declares {declared} events and channels, but holds {matrix.shape}.")
-    labels = zip(data.pns_labels, data.pnn_labels, strict=True)
-    source = _from_matrix(matrix, [marker.strip() or channel for marker, channel in labels])
-    reasons = {} if data.time_index is None else {source.names[data.time_index]: "the clock"}
-    return replace(source, reasons=reasons, form=f"FCS {data.version}, without compensation")
-
-
-def _from_matrix(matrix: Any, numeric: Any, others: pd.DataFrame | None = None) -> Source:
-    names = distinct([*numeric, *([] if others is None else others.columns)])
-    position, width = {name: j for j, name in enumerate(names)}, len(numeric)
-
-    def original(name: str) -> Any:
-        j = position[name]
-        if others is not None and j >= width:
-            return others.iloc[:, j - width].array
-        return matrix[:, [j]].toarray().ravel() if sparse.issparse(matrix) else matrix[:, j]
-
-    return Source(names, names[:width], matrix, original)
-
-
 def _from_frame(frame: pd.DataFrame) -> Source:
-    pairs = [pair for name, values in frame.items() for pair in _flatten(str(name), values)]
-    columns = dict(zip(distinct(name for name, _ in pairs), (v for _, v in pairs), strict=True))
+    frame = frame.set_axis(distinct(frame.columns), axis=1)
+    columns = {name: _typed(name, values) for name, values in frame.items()}
     numeric = {name: values for name, values in columns.items() if values.dtype.kind in "iuf"}
     matrix = (
         pandas_values(pd.DataFrame(numeric), "the table") if numeric else np.empty((len(frame), 0))
     )
-    return Source(list(columns), list(numeric), matrix, columns.__getitem__)
+    source = Source(
+        list(columns), list(numeric), matrix, lambda some: {n: columns[n] for n in some}
+    )
+    for name, values in frame.items():
+        if (
+            values.dtype == "O"
+            and (filled := values.dropna()).size
+            and all(map(_is_vector, filled))
+        ):
+            source = with_vector(source, name, [v if _is_vector(v) else None for v in values])
+    return source
 
 
-def _flatten(name: str, values: pd.Series) -> list[tuple[str, Any]]:
-    """Spread a column of equally long vectors, such as embeddings, over a column per entry."""
+def _typed(name: str, values: pd.Series) -> Any:
     if values.dtype != "O":
-        return [(name, values.array)]
-    if not values.map(pd.api.types.is_list_like).any():
-        return [(name, as_column(name, values))]
-    shapes = {v.shape if _is_vector(v) else None for v in values.dropna()}
-    if len(shapes) > 1 or not (shape := shapes.pop()):
-        return [(name, as_column(name, values.map(str, na_action="ignore")))]
-    vectors = np.stack([v if _is_vector(v) else np.full(shape, math.nan) for v in values])
-    return [(f"{name}_{j}", column) for j, column in enumerate(vectors.T, 1)]
+        return values.array
+    nested = values.map(pd.api.types.is_list_like).any()
+    if nested and all(map(_is_vector, values.dropna())) and values.dropna().map(len).nunique() == 1:
+        return values.array  # to be spread over columns
+    return as_column(name, values.map(str, na_action="ignore") if nested else values)
 
 
-def _is_vector(value: Array) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind in "iuf"
+def _is_vector(value: Any) -> bool:
+    return (
+        isinstance(value, np.ndarray)
+        and value.ndim == 1
+        and value.dtype.kind in "iuf"
+        and value.size > 0
+    )

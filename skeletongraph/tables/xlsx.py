@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from datetime import datetime
 from itertools import islice
@@ -11,14 +11,14 @@ from xml.parsers import expat
 from zipfile import ZipFile
 
 from .._utils import choose, listing, optional
-from ..io.files import check_zip, refuse_entities
-from .grid import read_grid
+from ..io.files import check_size, check_zip, refuse_entities
+from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
 from .numbers import is_number
 from .source import Options, Source, option
 
 
-def read_xlsx(file: IO[bytes], options: Options) -> Source:
+def read_xlsx(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     openpyxl = optional("openpyxl", "Reading a workbook")
     with ZipFile(file) as archive:
         check_zip(archive)
@@ -30,7 +30,9 @@ def read_xlsx(file: IO[bytes], options: Options) -> Source:
         with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
             sheets = {sheet.title: sheet for sheet in book.worksheets}
             name = options.sheet or _only_table(sheets)
-            source = read_grid(_rows(choose("sheet", name, sheets), options.decimal), options, "")
+            rows = list(_rows(choose("sheet", name, sheets), options.decimal))
+    n_head = HEAD_ROWS + (options.header or 0)
+    source = read_grid(Grid(rows[:n_head], lambda: iter(rows[n_head:]), ""), options)
     return replace(source, form=f"sheet {name!r}, {source.form}")
 
 
@@ -70,4 +72,5 @@ def _rows(sheet: Any, decimal: str | None) -> Iterator[Row]:
         cells = list(map(text, values))
         if any(cells):
             width = max(width, len(cells))
+            check_size(8 * width * line)  # as numbers
             yield Row(line, cells + [""] * (width - len(cells)))

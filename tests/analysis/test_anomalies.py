@@ -94,3 +94,24 @@ def test_misassigned_rows_are_near_boundaries():
 def test_membership_on_a_border_follows_the_label(tiny):
     seg = tiny.segment(method=lambda graph, n: [1, 0, 0])
     assert seg.predict([[2]])[0] == seg.predict_proba([[2]]).argmax() == 1
+
+
+@pytest.mark.parametrize("shape", [(300, 100), (1000, 384), (5000, 5)])
+def test_the_detector_keeps_its_rate_on_new_rows(shape):
+    rates = []
+    for seed in range(4):
+        rows = np.random.default_rng([seed, 1]).normal(size=(shape[0] + 2000, shape[1]))
+        old, new = np.split(rows, [shape[0]])
+        for level in (0.05, "auto"):
+            model = sg.SkeletonOutlierDetector(level, weights=[], random_state=seed).fit(old)
+            rates.append([(model.predict(X) == -1).mean() for X in (old, new)])
+    asked, auto = np.mean(rates[::2], axis=0), np.mean(rates[1::2], axis=0)
+    assert_allclose(asked, 0.05, atol=0.025)
+    assert auto.max() < 0.01
+
+
+def test_a_group_with_its_own_knots_is_still_odd():
+    rng = np.random.default_rng(0)
+    X = np.vstack([rng.normal(size=(950, 5)), rng.normal(4, 0.3, (50, 5))])
+    scores = sg.build(X, weights=[], random_state=0).anomaly_score(X)
+    assert scores[950:].min() > np.quantile(scores[:950], 0.95)

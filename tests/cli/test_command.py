@@ -169,3 +169,21 @@ def test_help_and_version(command):
     assert "--drop-incomplete" in command("--help")[1]
     script = Path(sys.executable).with_name("skeletongraph")
     assert subprocess.check_output([script, "--version"], text=True).split()[1] == sg.__version__
+
+
+def test_scores_in_the_labels_file(points, command):
+    assert command("in.csv --clusters 2 --labels l.csv --scores -o g.npz")[0] == 0
+    labels, seg = pd.read_csv("l.csv"), sg.load("g.npz").segment(column="cluster")
+    X = points[["a", "b", "c"]]
+    np.testing.assert_allclose(labels["anomaly_score"], seg.graph.anomaly_score(X))
+    np.testing.assert_allclose(labels["boundary_score"], seg.boundary_score(X))
+
+
+def test_a_faulty_row_is_named_by_its_line(points, command):
+    points.loc[:2, "a"], points.loc[9, ["a", "b", "c"]] = np.nan, 0
+    points.to_csv("in.csv")
+    assert "line 11 is all zeros" in command("in.csv --metric cosine --drop-incomplete")[2]
+
+
+def test_an_unknown_colour_fails_before_the_work(points, command):
+    assert "knots" not in command("in.csv --color z -o g.png")[1]

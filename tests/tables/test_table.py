@@ -12,11 +12,13 @@ import pandas as pd
 import pytest
 from anndata import AnnData
 from scipy import sparse
+from scipy.io import mmwrite
 
 import skeletongraph as sg
-from skeletongraph.tables import delimited
+from skeletongraph.tables import encoding
 
 from ..helpers import mutations
+from .test_formats import write_10x_h5
 
 CLEAN = "größe,mass,site\n1234.5,-2,Köln\n0.25,1000000,NA\n3,7,a b\n"
 VALUES = [[1234.5, -2], [0.25, 1e6], [3, 7]]
@@ -128,7 +130,7 @@ def test_header_is_told_from_data(content, n_rows, names):
         (",24,0\na,1.5,2\nb,3,1", "line 1 could be", {"header": 1}, [1.5, 2]),
         ("0,.1,.3,1,3,9\n5,2,7,1,3,8", "line 1 could be", {"header": 1}, [5, 2, 7, 1, 3, 8]),
         ("x,400\n" + ROWS, "line 1 could be.*--header 1", {"header": True}, [0.5, 0.25]),
-        ("a,b\nkg,m\n" + ROWS, "lines 1 and 2.*--header", {"header": 2}, [0.5, 0.25]),
+        ("a,b\nfirst,second\n" + ROWS, "lines 1 and 2.*--header", {"header": 2}, [0.5, 0.25]),
         ("kg\n1,5\n2,25\n", "decimal comma.*--delimiter", {"delimiter": ";"}, [1.5]),
         ("вес\n1.5\n".encode("cp1251"), "line 1.*--encoding", {"encoding": "cp1251"}, [1.5]),
     ],
@@ -244,7 +246,7 @@ def test_floats_are_read_exactly():
 
 
 def test_gzip_past_the_limit(monkeypatch):
-    monkeypatch.setattr(delimited, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(encoding, "MAX_UNPACKED_BYTES", 1000)
     assert_clean(read(gzip.compress(CLEAN.encode())))
     with pytest.raises(ValueError, match="larger than the limit"):
         read(gzip.compress(b"1\n" * 501))
@@ -344,6 +346,9 @@ def test_fcs():
         ("t.xlsx", lambda: FRAME.to_excel("t.xlsx")),
         ("t.parquet", lambda: FRAME.to_parquet("t.parquet")),
         ("t.fcs", write_fcs),
+        ("t.h5ad", lambda: write_h5ad(sparse.csr_matrix)),
+        ("t.h5", lambda: write_10x_h5("t.h5")),
+        ("t.mtx", lambda: mmwrite("t.mtx", sparse.coo_array(VALUES))),
     ],
 )
 def test_damage_ends_in_a_table_or_a_clear_error(name, write):
@@ -354,7 +359,9 @@ def test_damage_ends_in_a_table_or_a_clear_error(name, write):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
-                assert np.isfinite(np.asarray(sg.read_table(name).X)).all()
+                X = sg.read_table(name).X
+                X = getattr(X, "X", X)
+                assert np.isfinite(X.data if sparse.issparse(X) else np.asarray(X)).all()
             except ValueError as error:
                 assert str(error).startswith(f"Cannot read {name}: ")
                 refused += 1

@@ -97,7 +97,7 @@ def test_the_panel(page, k):
     assert page.locator("img").count() == 0
 
     knot = g.knots[:, 1].argmin()  # at the rim, where nothing covers it
-    box = page.locator(KNOTS).nth(knot).bounding_box()
+    box = page.locator(KNOTS).all()[-k:][knot].bounding_box()  # the rows come first
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     page.wait_for_selector(".hovertext")
     page.mouse.down()

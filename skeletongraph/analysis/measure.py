@@ -1,0 +1,42 @@
+"""The distance to measure (Chazal, Cohen-Steiner and Mérigot, 2011), taken over cells."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._utils import Array
+from ..rows.nearest import NearestKnots
+
+SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
+
+
+class Measure:
+    """Cells with their shares of the rows, and their mean squared distances from the knots."""
+
+    def __init__(self, knots: Array, shares: Array, spread: Array, masses: Sequence[float]) -> None:
+        self._search = NearestKnots(knots)
+        self._shares, self._spread, self._masses = shares, spread, np.array(masses)
+
+    def mean_squares(self, X: Array) -> Array:
+        """Return the mean squared distance, shape (b, masses), to each nearest mass of rows."""
+        k = len(self._shares)
+        n_cells = min(int(SPARE_FACTOR * self._masses.max() * k) + SPARE_CELLS, k)
+        return np.vstack([self._through(tile, n_cells) for _, tile in self._search.distances(X)])
+
+    def _through(self, squared: Array, n_cells: int) -> Array:
+        """Go through the nearest cells until they hold each mass."""
+        near = np.argpartition(squared, n_cells - 1)[:, :n_cells]
+        distance = np.take_along_axis(squared, near, 1)
+        near = np.take_along_axis(near, distance.argsort(), 1)
+        distance.sort()
+        # The mean squared distance to a cell's rows is that to its knot plus their own spread.
+        distance += self._spread[near]
+        held = np.cumsum(self._shares[near], axis=1)
+        means = np.empty((len(squared), len(self._masses)))
+        for column, mass in enumerate(self._masses):
+            taken = np.diff(np.minimum(held, mass), prepend=0)
+            means[:, column] = np.einsum("ij,ij->i", taken, distance) / mass
+        k = len(self._shares)
+        if n_cells < k and (short := held[:, -1] < self._masses.max()).any():
+            means[short] = self._through(squared[short], min(4 * n_cells, k))
+        return means
