@@ -7,14 +7,18 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
+import igraph
+import numpy as np
 import pandas as pd
 from joblib import Memory
 from numpy.typing import NDArray
+from sklearn.cluster import KMeans
 
 import skeletongraph as sg
 
 from . import data, peers, unseen
 from .harness import ari, in_parallel, run
+from .merging import gap_statistic
 
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
 GIVEN, CHOSEN = "SkeletonClustering(S)", "SkeletonClustering()"
@@ -80,6 +84,40 @@ def accuracy(args: Namespace) -> dict:
     }
 
 
+def gap_case(group: str, name: str, load: Callable) -> list[dict]:
+    X, y = load(0) if group in ("paper sets", "unseen") else load()
+    X = peers.reduce(X)
+    labels = KMeans(gap_statistic(X, 0), n_init=3, random_state=0).fit_predict(X)
+    return [{"group": group, "Gap statistic + k-means": ari(y, labels)}]
+
+
+def gap(args: Namespace) -> dict:
+    means = in_parallel(gap_case, datasets(args)).groupby("group", sort=False).mean()
+    return {"gap": means.T.rename_axis("count chosen")}
+
+
+def network_case(file: Path, seed: int) -> list[dict]:
+    with np.load(file) as arrays:
+        y, network = arrays["y"], igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
+    count = len(set(y))
+    found = {
+        "from_network(G).segment(S)": sg.from_network(network, random_state=seed)
+        .segment(count)
+        .labels,
+        "Leiden": peers.leiden_with_count(network.simplify(), count, seed),
+    }
+    return [{"network": file.stem, **{method: ari(y, labels) for method, labels in found.items()}}]
+
+
+def networks(args: Namespace) -> dict | None:
+    if not args.data:
+        return None
+    cases = product(sorted(args.data.glob("network/*.npz")), range(3))
+    table = in_parallel(network_case, cases).groupby("network").mean()
+    table.loc["**mean**"] = table.mean()
+    return {"networks": table}
+
+
 def beside_umap(args: Namespace) -> dict:
     """Time the estimator at its defaults, and UMAP alone: compiled, on all cores, no clustering."""
     from umap import UMAP
@@ -102,4 +140,8 @@ def beside_umap(args: Namespace) -> dict:
 if __name__ == "__main__":
     if not data.FASHION.is_dir():
         print(f"Without {data.FASHION}, only --quick can run. See benchmarks/README.md.")
-    run("benchmarks.md", __doc__, {"accuracy": accuracy, "umap": beside_umap})
+    run(
+        "benchmarks.md",
+        __doc__,
+        {"accuracy": accuracy, "umap": beside_umap, "gap": gap, "networks": networks},
+    )

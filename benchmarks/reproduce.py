@@ -15,6 +15,7 @@ from skeletongraph.segmentation.trees import cut_tree
 
 from . import data
 from .harness import ari, in_parallel, run
+from .merging import kmh, mcomb
 
 WEIGHTS = ["vd", "fd", "td", "ad"]
 PAPER_LINKAGE = pd.read_csv(Path(__file__).with_name("paper_linkage.csv"), comment="#")
@@ -52,6 +53,19 @@ def weights(args: Namespace) -> dict:
     names = ["yinyang", "mickey", "manifold_mixture", "ring"]
     cases = product(names, dimensions(args), range(1 if args.quick else 11))
     return {"weights": in_parallel(weights_case, cases).groupby(["data", "d"], sort=False).median()}
+
+
+def merging_case(name: str, d: int, seed: int) -> list[dict]:
+    X, y = data.simulated(name, d, seed)
+    count, graph = y.max() + 1, sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
+    labels = {"VD": graph.segment(count, method="single").labels}
+    labels |= {"KmH": kmh(X, count, seed), "mComb": mcomb(X, count, seed)}
+    return [{"data": name, "d": d, **{method: ari(y, found) for method, found in labels.items()}}]
+
+
+def merging(args: Namespace) -> dict:
+    cases = product(["yinyang", "mickey"], [10] if args.quick else [2, 10, 100, 1000], range(5))
+    return {"merging": in_parallel(merging_case, cases).groupby(["data", "d"], sort=False).median()}
 
 
 def table_ari(table: NDArray) -> float:
@@ -183,5 +197,5 @@ def error(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    studies = weights, linkage, gvhd, zipcode, real, error
+    studies = weights, merging, linkage, gvhd, zipcode, real, error
     run("reproduction.md", __doc__, {study.__name__: study for study in studies})

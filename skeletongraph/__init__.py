@@ -22,6 +22,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .knots.alternatives import LabelKnots
     from .knots.kmeans import KMeansKnots
     from .loading import load, read_gexf, read_graphml
+    from .network import from_network
     from .tables.table import Table, read_table
 
 __version__ = "0.1.0"
@@ -42,6 +43,7 @@ __all__ = [
     "compare",
     "datasets",
     "denoise",
+    "from_network",
     "load",
     "read_gexf",
     "read_graphml",
@@ -61,6 +63,7 @@ _NAMES_BY_MODULE = {
     "knots.alternatives": ("LabelKnots",),
     "knots.kmeans": ("KMeansKnots",),
     "loading": ("load", "read_gexf", "read_graphml"),
+    "network": ("from_network",),
     "tables.table": ("Table", "read_table"),
 }
 

@@ -5,23 +5,20 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from ._utils import Array, Seed, as_rng, check_count, choose, warn
+from ._utils import Seed, as_rng, check_count, choose, warn
+from .analysis.description import exemplars
 from .analysis.units import warn_of_units
-from .core.tessellation import Tessellation
-from .edges.delaunay import delaunay_pairs
+from .assembly import assemble, fill_cells
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from .graph import SkeletonGraph
 from .knots.kmeans import is_fine
 from .knots.placement import describe_knots, place_knots
-from .rows.cells import Cells, cell_radius, find_cells
-from .rows.inputs import training_rows
-from .rows.nearest import TILE_SIZE
-from .rows.passes import MAX_VALUE, Rows
-from .rows.threads import slices, using_jobs
+from .rows.passes import Rows
+from .rows.threads import using_jobs
+from .rows.training import training_rows
 
 
 def build(
@@ -35,6 +32,9 @@ def build(
     min_cell_size: int = 0,
     metric: str = "euclidean",
     standardize: bool = False,
+    transform: str | Mapping[Any, str] | None = None,
+    cofactor: float | Mapping[Any, float] | None = None,
+    missing: str = "error",
     sample_weight: Any = None,
     representation: str | None = None,
     random_state: Seed = None,
@@ -71,11 +71,21 @@ def build(
         Witnesses that an edge needs. The paper has 1 and the authors' R package 2.
     min_cell_size : int, default 0
         Knots with fewer rows are removed, and their rows go to the remaining knots.
-    metric : {"euclidean", "cosine"}, default "euclidean"
-        With "cosine", rows and knots are scaled to unit length.
+    metric : {"euclidean", "cosine", "correlation", "haversine", "precomputed"}, default "euclidean"
+        With "cosine", rows and knots are scaled to unit length, and with "correlation" centred
+        first. "haversine" takes latitude and longitude in degrees, and gives lengths in
+        kilometres. With "precomputed", `X` is a square matrix of distances, new rows are distances
+        to the training rows, and the node column ``exemplar`` has each knot's nearest row.
     standardize : bool, default False
         Measure distances after giving each column mean 0 and variance 1. Knots stay in the units
         of `X`; lengths, radii and weights are in standard units.
+    transform : {"log1p", "arcsinh"} or mapping, optional
+        Applied before anything else, to all columns or by a mapping from their names or positions.
+        Knots stay in the units of `X`.
+    cofactor : float or mapping, optional
+        "arcsinh" is ``arcsinh(x / cofactor)``. The default of 5 suits mass cytometry, and 150 flow.
+    missing : {"error", "impute"}, default "error"
+        With "impute", a row with NaNs goes to the knot that is nearest in the columns that it has.
     sample_weight : array-like of shape (n,), optional
         How many times each row counts. Weights that average below 1 are scaled to average 1.
     representation : str, optional
@@ -109,7 +119,9 @@ def build(
     recipe = Recipe(n_knots, knots, edges, weights, min_witnesses, min_cell_size, random_state)
     rng = as_rng(random_state)
     with using_jobs(n_jobs):
-        rows = training_rows(X, metric, standardize, sample_weight, representation)
+        rows = training_rows(
+            X, metric, standardize, sample_weight, representation, transform, cofactor, missing
+        )
         graph, _ = recipe.build(X, rows, rng)
         warn_of_units(graph, rows)
     recipe.warn_of_missing_knots(graph)
@@ -157,9 +169,9 @@ class Recipe:
         knots, given = place_knots(
             X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share
         )
-        knots, cells = _fill(rows, knots, self.min_cell_size, keep_empty=given)
-        params, hooks = self._params(rows), resolve_weights(self.weights)
-        graph = _assemble(knots, cells, params)
+        knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=given)
+        params, hooks = self.params(rows), resolve_weights(self.weights)
+        graph = assemble(knots, cells, params)
         if links:
             links = replace(links, cells=cells.rows.cells[links.rows], n_knots=len(knots))
         elif LinkDensity() in hooks.values():
@@ -167,7 +179,9 @@ class Recipe:
         may_link = self.edges == "auto" and self.min_witnesses == 1 and not given
         if links and may_link and is_fine(len(knots), len(rows)):
             linked = linked_pairs(links.density)
-            graph = _assemble(knots, cells, params | {"edges": "linked"}, linked)
+            graph = assemble(knots, cells, params | {"edges": "linked"}, linked)
+        if rows.space.landmarks is not None:
+            graph = graph.with_node_data(exemplar=exemplars(graph, rows))
         return weigh(graph, cells.rows, X, hooks, links), links
 
     @property
@@ -182,7 +196,7 @@ class Recipe:
                 "for. X has too few distinct rows, or the method left some cells empty."
             )
 
-    def _params(self, rows: Rows) -> dict[str, Any]:
+    def params(self, rows: Rows) -> dict[str, Any]:
         seed = self.random_state
         return {
             "n_knots": self.n_knots if isinstance(self.n_knots, str) else int(self.n_knots),
@@ -196,61 +210,3 @@ class Recipe:
             "standardize": rows.space.scale is not None,
             "random_state": int(seed) if isinstance(seed, int | np.integer) else None,
         }
-
-
-def _fill(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Array, Cells]:
-    """Find the cells, without the knots that have too few rows."""
-    while True:
-        cells = find_cells(rows, rows.space.embed(knots))
-        small = (cells.counts < min_size) | ((cells.counts == 0) & (not keep_empty))
-        if not small.any():
-            return knots, cells
-        if small.all():
-            raise ValueError(
-                f"min_cell_size={min_size} leaves no knot: the largest cell has "
-                f"{cells.counts.max():g} rows. Lower it, or use fewer knots."
-            )
-        knots = knots[~small]
-
-
-def _assemble(
-    knots: Array, cells: Cells, params: Mapping[str, Any], linked: sparse.csr_array | None = None
-) -> SkeletonGraph:
-    rows, counts, inertia, witnesses = cells
-    whole = rows.weights is None or not (rows.weights % 1).any()
-    count_type = np.int64 if whole and counts.sum() < 2**53 else float  # floats are exact to there
-    ids = np.arange(len(knots), dtype=np.int64)
-    nodes = {
-        "knot": ids,
-        "n_points": counts.astype(count_type),
-        "mass": counts / counts.sum(),
-        "radius": cell_radius(counts, inertia),
-        "inertia": inertia,
-    }
-    points = rows.space.embed(knots)
-    # One witness is enough however little it weighs.
-    pairs = witnesses > 0 if params["min_witnesses"] == 1 else witnesses >= params["min_witnesses"]
-    if linked is not None:
-        pairs += linked
-    if params["edges"] == "delaunay":
-        pairs += delaunay_pairs(points, on_sphere=rows.space.metric == "cosine")
-    source, target = np.array(pairs.sorted_indices().nonzero(), np.int64)
-    seen = witnesses[source, target] if len(source) else np.empty(0)
-    edges = {
-        "source": source,
-        "target": target,
-        "length": _lengths(points, source, target),
-        "n_witnesses": seen.astype(count_type),
-    }
-    params = {**params, "n_rows": len(rows), "total_weight": float(counts.sum())}
-    tessellation = Tessellation(knots, ids, rows.cells, rows.weights)
-    return SkeletonGraph(tessellation, nodes, edges, rows.space, params)
-
-
-def _lengths(points: Array, source: Array, target: Array) -> Array:
-    length = np.empty(len(source))
-    for part in slices(len(source), TILE_SIZE // points.shape[1]):
-        length[part] = np.linalg.norm(points[source[part]] - points[target[part]], axis=1)
-    if not (length > 1 / MAX_VALUE).all():
-        raise ValueError("Two knots are too close for their distance to be squared. Rescale X.")
-    return length

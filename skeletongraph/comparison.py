@@ -1,6 +1,6 @@
 """Two samples on one skeleton."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,13 @@ from ._utils import Array, Seed, plural
 from .building import build
 from .graph import Segmentation, SkeletonGraph
 from .knots.placement import place_knots
-from .rows.inputs import new_rows, training_rows
+from .rows.containers import is_anndata
+from .rows.inputs import new_rows, open_table
 from .rows.passes import Rows
 from .rows.threads import using_jobs
+from .rows.training import training_rows
+
+SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing")
 
 
 class Comparison(Segmentation):
@@ -100,7 +104,8 @@ def compare(
     random_state : int, Generator or None
         Seed.
     **options
-        Further arguments of `build`, such as ``standardize``, applied to the pooled rows.
+        Further arguments of `build`, such as ``standardize``, applied to the pooled rows. With
+        ``metric="precomputed"``, `a` and `b` hold their distances to the rows of `a` and then `b`.
 
     Returns
     -------
@@ -117,9 +122,9 @@ def compare(
     """
     if "sample_weight" in options:
         raise ValueError("compare takes no sample_weight: its p-values count rows.")
-    pooled, n_a = _pool(a, b, options.pop("representation", None))
+    pooled, n_a = _pool(a, b, options.pop("representation", None), options.get("missing", "error"))
     with using_jobs(options.get("n_jobs")):
-        space = {name: options[name] for name in ("metric", "standardize") if name in options}
+        space = {name: options[name] for name in SPACE_OPTIONS if name in options}
         rows, hook = training_rows(pooled, **space), KnotsPerSample(n_a, knots, n_knots)
         graph = build(rows, knots=hook, random_state=random_state, **options)
     recipe = {"n_knots": n_knots, "knots": repr(hook), "n_rows_a": n_a}
@@ -148,13 +153,19 @@ class KnotsPerSample:
         return np.vstack([place_knots(s, s, self.knots, self.n_knots, rng)[0] for s in samples])
 
 
-def _pool(a: Any, b: Any, representation: str | None) -> tuple[Rows, int]:
+def _pool(a: Any, b: Any, representation: str | None, missing: str) -> tuple[Rows, int]:
+    def checked(rows: Rows) -> Rows:
+        rows = replace(rows, space=replace(rows.space, missing=missing))
+        rows.reduce(lambda block: (), "Checking")
+        return rows.take(slice(None))
+
+    if representation is not None and not is_anndata(a):
+        raise ValueError(f"representation applies to AnnData, but a is a {type(a).__name__}.")
     name = "a"
     try:
-        first = training_rows(a, representation=representation).take(slice(None))
+        first = checked(open_table(a, representation))
         name = "b"
-        second = training_rows(new_rows(b, first.space, first.n_features, "sample a"))
-        second = second.take(slice(None))
+        second = checked(new_rows(b, first.space, first.n_features, "sample a"))
     except ValueError as error:
         raise ValueError(f"In sample {name}: {error}") from None
     if sparse.issparse(first.data) or sparse.issparse(second.data):

@@ -6,61 +6,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from sklearn.base import BaseEstimator, ClusterMixin, OutlierMixin
-from sklearn.utils import Tags, check_random_state
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.base import ClusterMixin, OutlierMixin
+from sklearn.utils.validation import check_is_fitted
 
 from ._utils import Seed, as_rng, check_between, check_count
-from .analysis.anomalies import cutoff
+from .analysis.anomalies import ROUNDING, cutoff
 from .analysis.units import warn_of_units
 from .building import Recipe
 from .consensus import find_consensus
 from .edges.weights import DEFAULT_WEIGHTS, Weights
+from .estimator_base import SkeletonEstimator
 from .graph import SkeletonGraph
-from .rows.containers import anndata_values, is_anndata, library
-from .rows.inputs import training_rows
-from .rows.passes import Rows
 from .rows.threads import using_jobs
 
 # A row that helped to place the knots looks too ordinary. If only this share of the rows did, the
 # threshold learnt on all of them holds for new rows too.
 KNOT_SHARE = 0.2
-FAR_FENCE = 3  # Tukey's, for "far out": scores are skewed, so the usual 1.5 flags ordinary rows
+FAR_FENCE = 2.5  # interquartile ranges: four standard deviations, were the scores normal
 
 
-class _SkeletonEstimator(BaseEstimator):
-    metric: str
-    standardize: bool
-    representation: str | None
-    random_state: Seed
-
-    def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        return tags
-
-    def _rows(self, X: Any, sample_weight: Any) -> Rows:
-        return training_rows(X, self.metric, self.standardize, sample_weight, self.representation)
-
-    def _seed(self) -> Seed:
-        """As in scikit-learn, no seed means NumPy's global generator."""
-        return check_random_state(None) if self.random_state is None else self.random_state
-
-    def _validate(self, X: Any, reset: bool) -> Any:
-        """Record or check the columns. Our own checks, which name rows and columns, follow."""
-        if not reset:
-            check_is_fitted(self)
-        if is_anndata(X):
-            values, _ = anndata_values(X, self.representation)
-            validate_data(self, values, reset=reset, skip_check_array=True)
-            return X
-        if hasattr(X, "columns") or library(X) == "dask" or np.ma.isMA(X):
-            return validate_data(self, X, reset=reset, skip_check_array=True)
-        formats = "csr" if sparse.issparse(X) else False
-        return validate_data(self, X, reset=reset, accept_sparse=formats, ensure_all_finite=False)
-
-
-class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
+class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     """Cluster rows through their skeleton, whose knots' labels other skeletons vote on.
 
     Parameters
@@ -72,7 +37,9 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
     n_skeletons : int or "auto", default "auto"
         Skeletons that vote. "auto" is 3 for up to 50,000 rows and 20 million values, and otherwise
         or for given knots 1.
-    n_knots, knots, weights, metric, standardize, representation, random_state, n_jobs
+    n_knots, knots, weights, metric, standardize, transform, cofactor, missing
+        As in `build`.
+    representation, random_state, n_jobs
         As in `build`.
 
     Attributes
@@ -110,6 +77,9 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         weights: Weights = DEFAULT_WEIGHTS,
         metric: str = "euclidean",
         standardize: bool = False,
+        transform: Any = None,
+        cofactor: Any = None,
+        missing: str = "error",
         representation: str | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
@@ -123,6 +93,9 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
         self.weights = weights
         self.metric = metric
         self.standardize = standardize
+        self.transform = transform
+        self.cofactor = cofactor
+        self.missing = missing
         self.representation = representation
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -172,7 +145,7 @@ class SkeletonClustering(ClusterMixin, _SkeletonEstimator):
             return self._consensus.segmentation.predict_proba(X)
 
 
-class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
+class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
     """Find outliers, among the training rows or new ones, by `SkeletonGraph.anomaly_score`.
 
     Built-in methods place the knots on a random fifth of the rows, so that new rows are flagged at
@@ -182,10 +155,12 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
     ----------
     contamination : float or "auto", default "auto"
         The share of training rows to call outliers, at most 0.5. "auto" calls those whose score
-        lies 3 interquartile ranges above the upper quartile.
+        lies 2.5 interquartile ranges above the upper quartile, for "dtm" on a logarithmic scale.
     method : str or callable, default "dtm"
         As in `SkeletonGraph.anomaly_score`.
-    n_knots, knots, weights, metric, standardize, representation, random_state, n_jobs
+    n_knots, knots, weights, metric, standardize, transform, cofactor, missing
+        As in `build`.
+    representation, random_state, n_jobs
         As in `build`.
 
     Attributes
@@ -213,6 +188,9 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
         weights: Weights = DEFAULT_WEIGHTS,
         metric: str = "euclidean",
         standardize: bool = False,
+        transform: Any = None,
+        cofactor: Any = None,
+        missing: str = "error",
         representation: str | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
@@ -224,6 +202,9 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
         self.weights = weights
         self.metric = metric
         self.standardize = standardize
+        self.transform = transform
+        self.cofactor = cofactor
+        self.missing = missing
         self.representation = representation
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -244,7 +225,13 @@ class SkeletonOutlierDetector(OutlierMixin, _SkeletonEstimator):
             warn_of_units(self.graph_, rows)
         recipe.warn_of_missing_knots(self.graph_)
         weights = np.ones(len(scores)) if rows.weights is None else rows.weights
-        self.offset_ = -cutoff(scores, weights, share, FAR_FENCE)
+        if share is None and self.method == "dtm" and scores.min() > 0:
+            # Distances are skewed, and their logarithms much less so.
+            self.offset_ = -float(
+                np.exp(cutoff(np.log(scores), weights, None, FAR_FENCE) + ROUNDING)
+            )
+        else:
+            self.offset_ = -cutoff(scores, weights, share, FAR_FENCE)
         if self.method != "edge":
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
         return self

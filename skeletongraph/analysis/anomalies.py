@@ -8,7 +8,7 @@ import numpy as np
 from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
-from ..rows.passes import Block
+from ..rows.passes import Block, Rows
 from ..segmentation.linkage import dendrogram
 from .measure import Measure
 from .nearest_edge import edge_finder
@@ -103,7 +103,8 @@ def flag_anomalies(
         raise ValueError("Give contamination or threshold, not both.")
     if method == "edge":
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
-    scores = anomaly_score(graph, graph.knots, method, **options)
+    knots = graph.knots if callable(method) else Rows(graph.embedded_knots, checked=True)
+    scores = anomaly_score(graph, knots, method, **options)
     if threshold is None:
         threshold = cutoff(scores, graph.node_columns["mass"], contamination)
     flags = scores > check_between("threshold", threshold, -np.inf)

@@ -60,6 +60,7 @@ def project(graph: Skeleton, X: Any, origin: int | None = None) -> pd.DataFrame:
     edge, source = edge.astype(np.int64), source.astype(np.int64)
     target = np.where(edge >= 0, np.append(graph.edge_ends[1], 0)[edge], source)
     ids = {"edge": edge, "source": graph.knot_ids[source], "target": graph.knot_ids[target]}
+    along, distance = graph.space.to_length(along), graph.space.to_length(distance)
     lengths = {"position": along, "distance": distance}
     if far is not None:
         rest = np.append(graph.edge_columns["length"], 0)[edge] - along

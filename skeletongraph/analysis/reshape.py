@@ -125,7 +125,7 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
         graph.embedded_knots[centres][table["source"]]
         - graph.embedded_knots[centres][table["target"]]
     )
-    table.insert(2, "length", np.sqrt(squared_norms(steps)))
+    table.insert(2, "length", graph.space.to_length(np.sqrt(squared_norms(steps))))
 
     # The central knots become sites 0 to S - 1, and every other site hands its rows to one.
     cells = graph.tessellation
@@ -138,6 +138,7 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
         site_ids=np.arange(len(order)),
         assignments=None if cells.assignments is None else translate(renamed, cells.assignments),
         sample_weight=cells.sample_weight,
+        row_names=cells.row_names,
         merged_into=graph.by_site(labels, cells.site_ids[order]),
     )
     edges = {name: table[name].to_numpy() for name in table}

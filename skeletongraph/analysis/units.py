@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from .._utils import Array, listing, warn
 from ..core.skeleton import Skeleton
@@ -20,7 +21,8 @@ MAX_SAMPLE_VALUES = 2**20
 
 def warn_of_units(graph: Skeleton, rows: Rows) -> None:
     least = 2 if graph.feature_names else MIN_UNNAMED
-    if graph.space.scale is not None or graph.n_features < least or not graph.n_edges:
+    has_units = graph.space.scale is None and graph.space.metric in ("euclidean", "cosine")
+    if not has_units or graph.n_features < least or not graph.n_edges:
         return
     # Clusters that lie far apart also give a few columns the variance, but not the edges.
     if (
@@ -30,7 +32,8 @@ def warn_of_units(graph: Skeleton, rows: Rows) -> None:
         return
     size = np.clip(MAX_SAMPLE_VALUES // graph.n_features, 2, SAMPLE_ROWS)
     X = replace(rows, space=Space()).sample(int(size), np.random.default_rng(0)).block().X
-    variance = np.var(X - X[0], axis=0, dtype=float)
+    X = pd.DataFrame(graph.space.scaled(X))
+    variance = (X - X.iloc[0].fillna(0)).var().fillna(0).to_numpy()
     order = np.argsort(-variance)[: np.count_nonzero(variance)]
     if len(order) < least:
         return

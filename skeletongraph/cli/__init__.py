@@ -46,4 +46,5 @@ def _say(kind: str, message: Any) -> None:
     text = re.sub(
         rf"(?<!')\b({'|'.join(FLAGS)})\b(=?)", lambda m: FLAGS[m[1]] + " " * len(m[2]), text
     )
+    text = re.sub(r"\b(metric|missing|transform)='(\w+)'", r"--\1 \2", text)
     print(f"skeletongraph: {kind}: {printable(text)}", file=sys.stderr)

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 from .. import __version__
 
 # Spelt out, so that --help loads no library. A test compares them with the package's own tables.
-METRICS = ("euclidean", "cosine")
+METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
 KNOT_METHODS = ("kmeans", "subsample", "coreset", "som", "kmedians")
 WEIGHTS = ("vd", "fd", "td", "ad", "ld")
 METHODS = (
@@ -26,8 +26,10 @@ READING = (
     "representation",
     "transpose",
     "compensate",
+    "missing",
+    "na_values",
 )
-SPACE = ("metric", "standardize")
+SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
 BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
 SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
 DRAWING = ("layout", "color", "weight")
@@ -40,6 +42,21 @@ EXAMPLE = (
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See --help.\n")
+
+
+class _Transform(argparse.Action):
+    """Collects one name for all columns, or a name for each of some."""
+
+    def __call__(self, parser: Any, args: Any, text: Any, flag: Any = None) -> None:
+        name, _, columns = text.partition(":")
+        if args.transform and (not columns or isinstance(args.transform, str)):
+            parser.error("--transform can be repeated only with columns, as in log1p:a,b")
+        named = dict.fromkeys(map(str.strip, columns.split(",")), name)
+        args.transform = (args.transform or {}) | named if columns else name
+
+
+def given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name)) is not None}
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -64,6 +81,11 @@ def make_parser() -> argparse.ArgumentParser:
     add("--clusters", dest="n_clusters", **count, help="how many (default: chosen from the data)")
     add("--seed", dest="random_state", default=0, **count, help="random seed (default: 0)")
     add("--jobs", dest="n_jobs", **count, help="threads (default: all cores)")
+
+    add = parser.add_argument_group("other jobs").add_mutually_exclusive_group().add_argument
+    add("--graph", metavar="FILE", help="label INPUT with a saved graph: .npz, .graphml or .gexf")
+    add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
+    add("--network", action="store_true", help="INPUT is an edge list: two names and any weight")
 
     add = parser.add_argument_group("results").add_argument
     add(
@@ -97,6 +119,8 @@ def make_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="drop rows with a missing or non-numeric feature; they are labelled -1",
     )
+    add("--missing", choices=("error", "impute"), help="impute places rows by the cells they have")
+    add("--na-values", nargs="+", metavar="CODE", help="further codes for missing, such as -999")
     add("--delimiter", metavar="CHAR", help="a character, or tab, space, comma, semicolon or bar")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
@@ -119,7 +143,19 @@ def make_parser() -> argparse.ArgumentParser:
         action="store_true",
         help="scale each feature to variance 1; use it when their units differ",
     )
-    add("--metric", choices=METRICS, help="cosine suits embeddings (default: euclidean)")
+    add(
+        "--transform",
+        action=_Transform,
+        metavar="NAME[:COLUMNS]",
+        help="log1p or arcsinh, for all features or as in log1p:a,b; repeatable",
+    )
+    add(
+        "--cofactor",
+        type=float,
+        metavar="X",
+        help="for arcsinh: 5 for mass (default), 150 for flow",
+    )
+    add("--metric", choices=METRICS, metavar="NAME", help=_one_of(METRICS))
     add("--n-knots", type=_knot_count, metavar="N", help="a number, sqrt or auto (default: auto)")
     add("--knots", choices=KNOT_METHODS, metavar="METHOD", help=_one_of(KNOT_METHODS))
     add("--weights", **names, help=f"edge weights of {', '.join(WEIGHTS)} (default: vd,fd,td,ld)")

@@ -1,127 +1,158 @@
-"""What the command does: read, build, segment, write and report."""
+"""What the command does: read, do one of its four jobs, report and write."""
 
-import os
 import re
-import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._text import printable
-from .._utils import check_count, choose, listing, optional, plural
-from ..analysis.description import top_features
+from .._utils import Array, choose, plural
 from ..building import Recipe
+from ..comparison import compare
 from ..consensus import find_consensus
-from ..core.invariants import NODE_COLUMNS
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
-from ..io.files import atomic, writable
-from ..rows.inputs import training_rows
-from ..rows.passes import RowError
+from ..loading import load, read_gexf, read_graphml
+from ..network import from_network
+from ..rows.passes import Rows
+from ..rows.space import Space
 from ..rows.threads import using_jobs
+from ..rows.training import training_rows
+from ..rows.values import RowError
 from ..segmentation.labels import agreement
-from ..segmentation.linkage import LINKAGES
+from ..tables.edge_list import read_edge_list
 from ..tables.labels_file import write_labels
-from ..tables.single_cell import read_gene
+from ..tables.roles import IDS, ROW_NUMBERS
 from ..tables.source import free_name
-from ..tables.table import Table, place_of_row, read_table, with_annotation
+from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from ..viz.reprs import headline, other_counts_text
-from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE
+from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE, given
+from .checks import check_options, check_paths, with_shown_columns
+from .output import cluster_table, say, write_graph
 
-OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
-RESULT_COLUMNS = ("cluster", "ld_volume", "anomaly", "is_anomaly")
-MAX_LINES = 50  # of the table of clusters
+SKEWED, SKEWED_SHARE = 2, 0.25  # an exponential's skewness, in this share of the columns
+SAMPLE_VALUES = 2**20
 
 
 def run(args: Namespace) -> None:
-    _check_paths(args)
-    _check_options(args)
-    reading = _given(args, READING)
+    check_paths(args)
+    check_options(args)
+    job = (
+        _network
+        if args.network
+        else _label
+        if args.graph
+        else _compare
+        if args.compare
+        else _cluster
+    )
+    with using_jobs(args.n_jobs):
+        labels = job(args)
+    if args.labels:
+        write_labels(labels, args.labels)
+        say(f"Wrote {args.labels}")
+    elif not args.output:
+        say("Wrote nothing. Add --output graph.graphml or --labels labels.csv to keep this.")
+
+
+def _cluster(args: Namespace) -> pd.DataFrame:
+    table = with_shown_columns(_read(args.input, args), args)
+    with _naming_lines(table):
+        rows = training_rows(table.X, **given(args, SPACE))
+    _suggest_transform(rows)
+    recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
+    # These belong to one graph, so no other can vote on them.
+    n_skeletons: int | str = 1 if args.exclude_anomalies or args.threshold is not None else "auto"
+    options = given(args, SEGMENTING)
+    seg = find_consensus(
+        table.X, rows, recipe, args.n_clusters, n_skeletons, **options
+    ).segmentation
+    _report(seg, seg.summary(), table.X, args)
+    _compare_with_truth(table, seg.labels, args)
+    _write_graphs(table.annotate(seg.graph), table.X, args, table)
+    return _labels(table, seg, seg.graph.assignments, args)
+
+
+def _label(args: Namespace) -> pd.DataFrame:
+    readers = {".graphml": read_graphml, ".gexf": read_gexf}
+    graph = readers.get(Path(args.graph).suffix.lower(), load)(args.graph)
+    if "cluster" in graph.node_columns and not (
+        args.n_clusters or any(given(args, SEGMENTING).values())
+    ):
+        seg = graph.segment(column="cluster")
+    else:
+        seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
+    # New rows are read as the training rows were.
+    remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
+    if graph.feature_names and not args.columns:
+        remembered["columns"] = graph.feature_names
+    if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
+        remembered["representation"] = graph.space.representation
+    table = _read(
+        args.input, args, graph.space.metric, **{k: v for k, v in remembered.items() if v}
+    )
+    with _naming_lines(table):
+        knots = graph.assign(table.X)
+    labels = graph.by_site(seg.knot_labels, knots)
+    sizes = pd.Series(labels, name="cluster").value_counts().sort_index()
+    summary = pd.DataFrame({"size": sizes, "share": sizes / len(labels)})
+    say(f"\n{cluster_table(seg, summary, None)}\n")
+    _compare_with_truth(table, labels, args)
+    _write_graphs(seg.graph, table.X, args)
+    return _labels(table, seg, knots, args)
+
+
+def _compare(args: Namespace) -> pd.DataFrame:
+    a = _read(args.input, args)
+    alike: dict[str, Any] = {"columns": a.feature_names} if hasattr(a.X, "columns") else {}
+    b = _read(args.compare, args, **alike)
+    options = given(args, (*SPACE, *BUILDING, "method", "weight"))
+    result = compare(a.X, b.X, args.n_clusters, weights=_weights(args), **options)
+    _report(result, result.summary(), None, args)
+    say(f"proportion is the share from {args.input} (a), beside {args.compare} (b) at equal size.")
+    say("The same rows chose the clusters and tested them, so the p-values are too small.")
+    _write_graphs(result.graph, None, args)
+    parts = []
+    knots = np.split(result.graph.assignments, [a.kept.sum()])
+    for sample, table, own in zip("ab", (a, b), knots, strict=True):
+        _compare_with_truth(table, result.graph.by_site(result.knot_labels, own), args)
+        parts.append(labels := _labels(table, result, own, args))
+        labels.insert(0, free_name("sample", [*a.annotations, *b.annotations]), sample)
+    return pd.concat(parts)
+
+
+def _network(args: Namespace) -> pd.DataFrame:
+    network = read_edge_list(args.input, args.encoding, args.header)
+    say(f"Read {plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}")
+    graph = from_network(network, **given(args, ("n_knots", "random_state")))
+    seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
+    _report(seg, seg.summary(), None, args)
+    _write_graphs(seg.graph, None, args)
+    return pd.DataFrame({"node": graph.row_names, "knot": graph.assignments, "cluster": seg.labels})
+
+
+def _read(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
+    reading = given(args, READING) | settled
     if args.truth:
         reading["exclude"] = [*reading.get("exclude", ()), args.truth]
-    table = read_table(args.input, **reading)
-    _print(repr(table))
-    if args.truth:
-        truth = choose("column for --truth", args.truth, dict(table.annotations))
-        table = with_annotation(table, args.truth, truth.astype("category"))
-    table = _with_shown_columns(table, args)
-    with using_jobs(args.n_jobs), _naming_lines(table):
-        seg = _segment(table, args)
-        graph = table.annotate(seg.graph)
-        _print(f"\n{headline(graph)}\n\n{_cluster_table(seg, table.X)}\n")
-        if args.truth:
-            classes = pd.factorize(truth[table.kept])[0]
-            score = agreement(classes[classes >= 0], seg.labels[classes >= 0])
-            _print(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
-        looks = _given(args, DRAWING)
-        if args.color:
-            looks["color"] = _node_column(args.color, table, graph)
-        label = args.label and _node_column(args.label, table, graph)
-        for path in args.output:
-            _write(graph, table.X, path, looks, label)
-            _print(f"Wrote {path}")
-        if args.labels:
-            write_labels(_labels(table, seg, args.scores), args.labels)
-            _print(f"Wrote {args.labels}")
-    if not args.labels and not args.output:
-        _print("Wrote nothing. Add --output graph.graphml or --labels labels.csv to keep this.")
-
-
-def _given(args: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
-
-
-def _check_paths(args: Namespace) -> None:
-    """Refuse a bad destination before the work, not after it."""
-    for path in args.output:
-        suffix = Path(path).suffix.lower()
-        if suffix not in OUTPUTS:
-            raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
-        if suffix == ".html":
-            optional("plotly", "Writing HTML")
-    source, targets = Path(args.input).expanduser(), set()
-    for path in [*args.output, *filter(None, [args.labels])]:
-        target = writable(path)
-        if target.exists() and source.exists() and target.samefile(source):
-            raise ValueError(f"Cannot write {path}: it is the input.")
-        if target in targets:
-            raise ValueError(f"Cannot write {path} twice.")
-        targets.add(target)
-    if args.labels and Path(args.labels).suffix.lower() in (*OUTPUTS, ".xlsx", ".parquet", ".npy"):
-        raise ValueError(f"Cannot write {args.labels}: --labels writes text, as .csv or .tsv.")
-
-
-def _check_options(args: Namespace) -> None:
-    if args.n_clusters is not None:
-        check_count("n_clusters", args.n_clusters)
-        if args.threshold is not None or args.resolution is not None:
-            raise ValueError("--clusters cannot go with --threshold or --resolution.")
-    if args.scores and not args.labels:
-        raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
-    if args.resolution is not None and args.method != "leiden":
-        raise ValueError("--resolution applies only to --method leiden.")
-    if args.threshold is not None and args.method not in LINKAGES:
-        raise ValueError("--threshold applies only to a linkage, such as --method single.")
-
-
-def _with_shown_columns(table: Table, args: Namespace) -> Table:
-    """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
-    known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
-    for name in filter(None, (args.color, args.label)):
-        summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
-        if name in known or summarised or (name == args.color and name in table.feature_names):
-            continue
-        if not args.representation or (gene := read_gene(args.input, name)) is None:
-            raise ValueError(f"No node column {name!r}. There are {listing(sorted(known), 20)}.")
-        table = with_annotation(table, name, gene)
-    if isinstance(args.layout, list) and (unknown := set(args.layout) - set(table.feature_names)):
-        raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
-    return table
+    if (metric or args.metric) == "precomputed" and "columns" not in reading:
+        with warnings.catch_warnings():  # distances can look like ids, so take them all
+            warnings.simplefilter("ignore")
+            first = read_table(path, **reading)
+        if doubted := [name for name, why in first.set_aside.items() if why in (IDS, ROW_NUMBERS)]:
+            reading["columns"] = in_file_order(first, [*first.feature_names, *doubted])
+    table = read_table(path, **reading)
+    say(repr(table))
+    if not args.truth:
+        return table
+    truth = choose("column for --truth", args.truth, dict(table.annotations))
+    return with_annotation(table, args.truth, truth.astype("category"))
 
 
 @contextmanager
@@ -136,45 +167,63 @@ def _naming_lines(table: Table) -> Iterator[None]:
         raise ValueError(re.sub("^X ", "the table ", text)) from None
 
 
-def _segment(table: Table, args: Namespace) -> Segmentation:
-    weights = ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
-    recipe = Recipe(weights=weights, **_given(args, BUILDING))
-    rows = training_rows(table.X, **_given(args, SPACE))
-    # These belong to one graph, so no other can vote on them.
-    alone = args.exclude_anomalies or args.threshold is not None
-    options = _given(args, SEGMENTING)
-    found = find_consensus(
-        table.X, rows, recipe, args.n_clusters, 1 if alone else "auto", **options
-    )
-    seg = found.segmentation
+def _suggest_transform(rows: Rows) -> None:
+    if rows.space.transforms or rows.space.metric not in ("euclidean", "correlation"):
+        return
+    size = max(SAMPLE_VALUES // rows.n_features, 100)
+    sample = replace(rows, space=Space()).sample(size, np.random.default_rng(0)).block().X
+    columns = pd.DataFrame(sample.astype(float))
+    # No transform helps a column of two values.
+    is_binary = (columns.eq(columns.min()) | columns.eq(columns.max()) | columns.isna()).all()
+    skewed = (columns.skew().abs() > SKEWED) & ~is_binary
+    if skewed.mean() >= SKEWED_SHARE:
+        name = "arcsinh" if columns.min().min() < 0 else "log1p"
+        say(
+            f"{skewed.sum()} of the {len(skewed)} columns are heavily skewed, so their largest "
+            f"values decide. Consider --transform {name}; for flow cytometry, arcsinh with "
+            "--cofactor 150."
+        )
+
+
+def _weights(args: Namespace) -> list[str]:
+    return ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
+
+
+def _report(seg: Segmentation, summary: pd.DataFrame, X: Any, args: Namespace) -> None:
     if args.n_clusters is None and args.method in (None, "auto", "ncut"):
-        _print(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
-        if seg.other_counts:
-            _print(other_counts_text(seg))
-    return seg
+        say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
+    if seg.other_counts:
+        say(other_counts_text(seg))
+    say(f"\n{headline(seg.graph)}\n\n{cluster_table(seg, summary, X)}\n")
 
 
-def _node_column(name: str, table: Table, graph: SkeletonGraph) -> str:
-    """Prefer the user's column to the graph's own of that name."""
-    return f"{name}_" if name in table.annotations and f"{name}_" in graph.node_columns else name
+def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
+    if args.truth:
+        classes = pd.factorize(table.annotations[args.truth][table.kept])[0]
+        score = agreement(classes[classes >= 0], labels[classes >= 0])
+        say(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
 
 
-def _cluster_table(seg: Segmentation, X: Any) -> str:
-    table = seg.summary()
-    table["top features"] = top_features(seg, X).reindex(table.index, fill_value="")
-    table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
-    features = table.pop("top features").head(MAX_LINES)
-    shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)
-    lines = table.head(MAX_LINES).reset_index().to_string(index=False, formatters=shares)
-    pairs = zip(lines.splitlines(), [features.name, *features], strict=True)
-    more = f"\nand {len(table) - MAX_LINES} more" * (len(table) > MAX_LINES)
-    return "\n".join(f"{line}  {text}".rstrip() for line, text in pairs) + more
+def _write_graphs(
+    graph: SkeletonGraph, X: Any, args: Namespace, table: Table | None = None
+) -> None:
+    def column(name: str | None) -> str | None:
+        """Prefer the user's column to the graph's own of that name."""
+        is_theirs = table is not None and name in table.annotations
+        return f"{name}_" if is_theirs and f"{name}_" in graph.node_columns else name
+
+    if args.compensate:
+        graph = graph.replace(params=graph.params | {"compensate": True})
+    looks = given(args, DRAWING) | {"color": column(args.color)}
+    for path in args.output:
+        write_graph(graph, X, path, looks, column(args.label))
+        say(f"Wrote {path}")
 
 
-def _labels(table: Table, seg: Segmentation, with_scores: bool) -> pd.DataFrame:
+def _labels(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> pd.DataFrame:
     columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
-    results = {"knot": seg.graph.assignments, "cluster": seg.labels}
-    if with_scores:
+    results = {"knot": knots, "cluster": seg.graph.by_site(seg.knot_labels, knots)}
+    if args.scores:
         results["anomaly_score"] = seg.graph.anomaly_score(table.X)
         results["boundary_score"] = seg.boundary_score(table.X)
     for name, values in results.items():
@@ -183,31 +232,3 @@ def _labels(table: Table, seg: Segmentation, with_scores: bool) -> pd.DataFrame:
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values
     return pd.DataFrame(columns)
-
-
-def _write(
-    graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any], label: str | None
-) -> None:
-    match Path(path).suffix.lower():
-        case ".graphml":
-            graph.to_graphml(path, label=label, **looks)
-        case ".gexf":
-            graph.to_gexf(path, label=label, **looks)
-        case ".html":
-            graph.to_html(path, X, **looks)
-        case ".npz":
-            graph.save(path)
-        case picture:
-            from matplotlib.figure import Figure  # not pyplot, which would look for a screen
-
-            figure = Figure((6.4, 5.2), layout="constrained")
-            graph.plot(X, ax=figure.subplots(), **looks)
-            with atomic(path) as file:
-                figure.savefig(file, format=picture[1:], dpi=200)
-
-
-def _print(text: str) -> None:
-    try:
-        print(printable(text), flush=True)
-    except BrokenPipeError:  # nobody reads on, as after `| head`, but the files are still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._utils import Array
-from ..rows.passes import MAX_VALUE
-from ..rows.space import METRICS, Space
+from ..rows.space import METRICS, NETWORK, TRANSFORMS, Space
+from ..rows.values import MAX_VALUE
 from .tessellation import Tessellation
 
 MAX_KNOTS = 100_000
@@ -40,10 +40,21 @@ def _check_sites(cells: Tessellation) -> None:
 
 
 def _check_space(space: Space, n_features: int) -> None:
-    _require(space.metric in METRICS, f"its metric {space.metric!r} is unknown")
+    _require(space.metric in (*METRICS, NETWORK), f"its metric {space.metric!r} is unknown")
     for per_feature in (space.offset, space.scale, space.feature_names):
         fits = per_feature is None or len(per_feature) == n_features
         _require(fits, "its features do not match its coordinates")
+    _require(space.missing in ("error", "impute"), "its rule for missing values is unknown")
+    _require(space.metric != "haversine" or n_features == 2, "it has no latitude and longitude")
+    for name, columns, cofactor in space.transforms:
+        known = name in TRANSFORMS and all(0 <= j < n_features for j in columns or ())
+        _require(known and 0 < cofactor < np.inf, "a transform is invalid")
+    _require((space.landmarks is None) != (space.metric == "precomputed"), "it has no landmarks")
+    if space.landmarks is not None:
+        n_rows, rows, centre, axes = space.landmarks
+        fits = rows.shape == centre.shape == axes.shape[:1] and axes.shape[1:] == (n_features,)
+        finite = fits and np.isfinite(axes).all() and np.isfinite(centre).all()
+        _require(finite and ((rows >= 0) & (rows < n_rows)).all(), "its landmarks are invalid")
     if space.scale is not None or space.offset is not None:
         scaling = np.array([space.scale, space.offset], float)
         _require(np.isfinite(scaling).all() and scaling[0].min() > 0, "its scaling is invalid")
@@ -72,6 +83,8 @@ def _check_rows(cells: Tessellation) -> None:
     if isinstance(sites, np.ndarray):
         valid = sites.ndim == 1 and sites.dtype.kind == "i"
         _require(valid and np.isin(sites, cells.site_ids).all(), "a row has an unknown knot")
+    if cells.row_names is not None:
+        _require(len(cells.row_names) == len(sites), "its rows and their names differ in number")
     if weights is not None:
         valid = weights.shape == np.shape(sites) and weights.dtype == float
         _require(valid and np.isfinite(weights).all(), "its row weights are invalid")

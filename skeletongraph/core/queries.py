@@ -1,6 +1,7 @@
 """Passes over new rows, against the knots of an existing graph."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -60,14 +61,19 @@ def members(graph: Skeleton, knot: int) -> Array:
 
 
 def open_rows(graph: Skeleton, X: Any) -> Rows:
-    rows = new_rows(X, graph.space, graph.n_features)
+    if isinstance(X, Rows) and X.checked:
+        return X
+    space = graph.space
+    if space.missing == "impute":
+        space = replace(space, donors=space.embed_knots(graph.tessellation.sites))
+    rows = new_rows(X, space, graph.n_features)
     require_fixed_order(rows.data)
     return rows
 
 
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
     """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
-    search = NearestKnots(graph.space.embed(graph.tessellation.sites))
+    search = NearestKnots(graph.space.embed_knots(graph.tessellation.sites))
     position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
     return lambda X: position[search.nearest(X)[:, 0]]
 

@@ -52,12 +52,15 @@ class Skeleton:
 
     @property
     def knots(self) -> Array:
-        """Coordinates of the knots, shape (k, d), in the units of ``X``."""
+        """Coordinates of the knots, shape (k, d), in the units of ``X``.
+
+        For a distance matrix or a network, they are abstract coordinates.
+        """
         return self._knots
 
     @property
     def embedded_knots(self) -> Array:
-        """The knots, shape (k, d), after any scaling. Lengths are Euclidean between these."""
+        """The knots in the space where they are measured, by Euclidean distance."""
         return self._embedded_knots
 
     @property
@@ -84,6 +87,11 @@ class Skeleton:
     def assignments(self) -> Any:
         """Id of the nearest knot of each training row, shape (n,); -1 if it was dropped."""
         return self._assignments
+
+    @property
+    def row_names(self) -> tuple[Any, ...] | None:
+        """For `from_network`, the name of the node behind each of `assignments`; else None."""
+        return self.tessellation.row_names
 
     @property
     def n_knots(self) -> int:
@@ -251,7 +259,7 @@ class Skeleton:
 
     @cached_property
     def _embedded_knots(self) -> Array:
-        return frozen(self.space.embed(self.knots))
+        return frozen(self.space.embed_knots(self.knots))
 
     @cached_property
     def _assignments(self) -> Any:

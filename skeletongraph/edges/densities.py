@@ -34,7 +34,8 @@ class Weight:
 @dataclass(frozen=True)
 class VoronoiDensity(Weight):
     def measure(self, training: TrainingRows) -> Array:
-        return training.graph.edge_columns["n_witnesses"] / (training.total * training.length)
+        edges = training.graph.edge_columns
+        return edges["n_witnesses"] / (training.total * edges["length"])
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class HalfEdges:
         self.end = np.concatenate([target, source])[order]
         self.edge = np.tile(np.arange(len(source)), 2)[order]
         self.sign = np.where(order < len(source), 1, -1)  # +1 if it runs from source to target
-        self.length = graph.edge_columns["length"][self.edge]
+        self.length = graph.space.to_straight(graph.edge_columns["length"])[self.edge]
         self._bounds = np.searchsorted(self.start, np.arange(len(self.knots) + 1)).tolist()
 
     def __len__(self) -> int:
@@ -111,7 +111,7 @@ class TrainingRows:
         self._links = links
         self.graph = graph
         self.rows = rows  # with `cells` filled in
-        self.length = graph.edge_columns["length"]
+        self.length = graph.space.to_straight(graph.edge_columns["length"])
         self.total = float(graph.params["total_weight"])
         self.sampled: int | None = None
 

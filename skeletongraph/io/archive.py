@@ -51,6 +51,8 @@ def save(graph: Skeleton, path: PathLike) -> None:
     arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}
     header = make_header(graph.space, graph.params)
     header["arrays"] = present
+    if graph.row_names is not None:
+        header["row_names"] = [name if type(name) is int else str(name) for name in graph.row_names]
     for table, columns in {"nodes": graph.node_columns, "edges": graph.edge_columns}.items():
         header[table] = []
         for number, (name, column) in enumerate(columns.items()):
@@ -107,7 +109,14 @@ def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     nodes = _read_table(archive, "nodes", header["nodes"], MAX_KNOTS)
     edges = _read_table(archive, "edges", header["edges"], len(arrays["sites"]) ** 2)
     merged_into = arrays.pop("heirs", None)
-    return kind(Tessellation(**arrays, merged_into=merged_into), nodes, edges, space, params)
+    row_names = tuple(header["row_names"]) if "row_names" in header else None
+    return kind(
+        Tessellation(**arrays, merged_into=merged_into, row_names=row_names),
+        nodes,
+        edges,
+        space,
+        params,
+    )
 
 
 def _read_table(

@@ -1,6 +1,7 @@
 """A graph made ready for Gephi: its columns under safe names, and the header that leads back."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -22,6 +23,7 @@ RESERVED = frozenset(
 )
 # Lite's GEXF writer moves these out of the columns, so ours are renamed. Others' are read.
 MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
+LANDMARK_COPIES = 4
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
 
@@ -36,7 +38,7 @@ def prepare_export(graph: Skeleton) -> Export:
     shown = zip(features, graph.knots.T, strict=True) if len(features) <= FEW_FEATURES else []
     nodes, node_names = _rename([*graph.node_columns.items(), *shown])
     edges, edge_names = _rename(list(graph.edge_columns.items())[2:])
-    header = make_header(graph.space, graph.params) | {
+    header: dict[str, Any] = make_header(graph.space, graph.params) | {
         "nodes": node_names[: len(graph.node_columns)],
         "edges": edge_names,
         "features": [name for name, _, _ in node_names[len(graph.node_columns) :]],
@@ -47,8 +49,14 @@ def prepare_export(graph: Skeleton) -> Export:
     # Gephi drops graph-level data and users delete nodes, so every node carries the header,
     # and a share of the knots that are no longer in the graph.
     dropped, k = _dropped_sites(graph), graph.n_knots
+    # Landmarks are large, so only a few nodes hold them.
+    brief, every = (
+        header | {"space": header["space"] | {"landmarks": None}},
+        math.ceil(k / LANDMARK_COPIES),
+    )
     nodes[HEADER] = np.array(
-        [to_json(header | {"dropped": dropped[i::k]}) for i in range(k)], object
+        [to_json((brief if i % every else header) | {"dropped": dropped[i::k]}) for i in range(k)],
+        object,
     )
     return Export(nodes, edges, to_json(header | {"dropped": []}))
 

@@ -10,7 +10,9 @@ from tokenize import TokenError
 from typing import IO, Any, TypeAlias
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from ..rows.space import Space
+import numpy as np
+
+from ..rows.space import Landmarks, Space, Transform
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -92,7 +94,10 @@ def refuse_entities(*declaration: Any) -> None:
 
 
 def make_header(space: Space, params: Mapping[str, Any]) -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, "space": vars(space), "params": params}
+    stored = {name: value for name, value in vars(space).items() if name != "donors"}
+    if space.landmarks is not None:
+        stored["landmarks"] = [np.asarray(part).tolist() for part in space.landmarks]
+    return {"format_version": FORMAT_VERSION, "space": stored, "params": params}
 
 
 def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
@@ -114,4 +119,24 @@ def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
 
     offset, scale = items("offset", float), items("scale", float)
     names, key = items("feature_names", str), space["representation"]
-    return Space(str(space["metric"]), offset, scale, names, key and str(key)), params
+    # Version 1 has none of the following.
+    transforms = tuple(
+        Transform(str(name), None if columns is None else tuple(map(int, columns)), float(cofactor))
+        for name, columns, cofactor in space.get("transforms", ())
+    )
+    if landmarks := space.get("landmarks"):
+        n_rows, rows, centre, axes = landmarks
+        landmarks = Landmarks(
+            int(n_rows), np.array(rows, int), np.array(centre, float), np.array(axes, float)
+        )
+    missing = str(space.get("missing", "error"))
+    return Space(
+        str(space["metric"]),
+        offset,
+        scale,
+        names,
+        key and str(key),
+        transforms,
+        missing,
+        landmarks or None,
+    ), params

@@ -40,7 +40,7 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
             f"it has no {HEADER!r} attribute. Only a file that to_graphml or to_gexf wrote can be "
             "read, and a program that saves it again must keep its columns."
         )
-    header = headers[0]
+    header = next((each for each in headers if each["space"].get("landmarks")), headers[0])
     space, params = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])
     edges = _ends(document, nodes["knot"])

@@ -8,10 +8,10 @@ import numpy as np
 from .._utils import Array, Seed, as_rng
 from ..core.columns import as_column, label_codes
 from ..rows.cells import by_cell, cell_sums
-from ..rows.inputs import training_rows
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
 from ..rows.space import squared_norms
+from ..rows.training import training_rows
 from .kmeans import KMeansKnots, cell_means, draw_sample
 
 N_ROUNDS = 30  # of the map and of k-medians; both have settled by then
@@ -93,7 +93,7 @@ def kmedians(X: Any, n_knots: int, random_state: Seed = None) -> Array:
 
     rng = as_rng(random_state)
     rows, (points, weights, *_) = _sample(X, n_knots, rng)
-    knots = rows.space.embed(KMeansKnots()(rows, n_knots, rng))
+    knots = rows.space.embed_knots(KMeansKnots()(rows, n_knots, rng))
     for _ in range(N_ROUNDS):
         cells, before = pairwise_distances_argmin(points, knots, metric="manhattan"), knots
         knots = np.array([_median(points[rows], weights[rows]) for _, rows in by_cell(cells)])

@@ -8,12 +8,12 @@ import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count
 from ..rows.cells import cell_sums
-from ..rows.inputs import training_rows
 from ..rows.nearest import FLOAT32_RANGE, TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
 from ..rows.threads import serial_blas, slices
+from ..rows.training import training_rows
 from .hartigan import Hartigan
 from .relocation import relocate_knots
 
@@ -62,7 +62,7 @@ class KMeansKnots:
             subspace = _subspace(sample, is_fine(n_knots, len(rows)), rng)
             cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, rng)
             knots = cell_means(replace(sample, cells=cells), cells.max() + 1)
-            if len(sample) < len(rows) or rows.n_features > PCA_ABOVE:
+            if len(sample) < len(rows) or rows.n_dims > PCA_ABOVE:
                 mass = np.bincount(cells, sample.weights).astype(float)
                 mass *= (len(rows) if rows.weights is None else rows.weights.sum()) / mass.sum()
                 knots = relocate_knots(rows, knots, mass, n_knots, len(sample))
@@ -138,7 +138,7 @@ def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
 
 
 def _subspace(sample: Rows, fine: bool, rng: np.random.Generator) -> Subspace | None:
-    if sample.n_features <= PCA_ABOVE + 1:  # with a constant column, no wider than the limit
+    if sample.n_dims <= PCA_ABOVE + 1:  # with a constant column, no wider than the limit
         return None
     if fine:
         return signal_subspace(sample, rng)

@@ -9,7 +9,9 @@ from scipy import sparse
 from .._utils import Array, check_count, choose, hook_name, listing
 from ..core.invariants import MAX_KNOTS
 from ..rows.inputs import as_matrix
-from ..rows.passes import MAX_VALUE, Rows
+from ..rows.passes import Rows
+from ..rows.space import Space
+from ..rows.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
 from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots
 
@@ -91,7 +93,7 @@ def describe_knots(knots: Any) -> str:
 
 def _distinct(knots: Array, rows: Rows) -> Array:
     first: dict[bytes, int] = {}
-    for position, point in enumerate(rows.space.embed(knots) + 0.0):  # -0.0 becomes 0.0
+    for position, point in enumerate(rows.space.embed_knots(knots) + 0.0):  # -0.0 becomes 0.0
         first.setdefault(point.tobytes(), position)
     return np.array(list(first.values()))
 
@@ -100,7 +102,8 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     points, names = as_matrix(knots, name)
     points = (points.toarray() if sparse.issparse(points) else points).astype(float)
     known = rows.space.feature_names
-    if points.shape[1] != rows.n_features:
+    is_placed = rows.space.landmarks is not None and points.shape[1] != rows.n_features
+    if points.shape[1] != (rows.n_dims if is_placed else rows.n_features):
         raise ValueError(f"{name} has {points.shape[1]} columns, but X has {rows.n_features}.")
     if names and known and names != known and set(names) & set(known):
         raise ValueError(f"{name} has columns {listing(names)}, but X has {listing(known)}.")
@@ -109,4 +112,7 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     if len(bad := np.argwhere(~(np.abs(points) < MAX_VALUE))):
         row, column = bad[0]
         raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
+    if rows.space.landmarks is not None:  # given as distances, or placed by us among the points
+        return points if is_placed else rows.space.embed(points)
+    check_values(points, 0, Space(feature_names=known, transforms=rows.space.transforms), name)
     return points

@@ -34,7 +34,7 @@ class DaskRows(Rows):
         return tasks[0].compute()
 
     def map(self, function: Callable[[Block], Array], label: str) -> Any:
-        like = function(Block(np.ones((1, self.n_features)), np.ones(1), np.zeros(1, int)))
+        like = function(Block(np.ones((1, self.n_dims)), np.ones(1), np.zeros(1, int)))
         tasks, sizes = self._run_on_chunks("map", function, label), self.data.chunks[0]
         filled, none = iter(tasks), dask.delayed(like[:0])
         # Empty chunks stay, so that the result lines up with the partitions of a frame.

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array, choose, listing
+from .._utils import Array, listing
 from .containers import (
     REPRESENTATION,
     Names,
@@ -18,35 +18,9 @@ from .containers import (
     library,
     pandas_values,
     polars_values,
-    require_fixed_order,
 )
-from .passes import Block, Rows, Summary
-from .space import METRICS, Space
-
-
-def training_rows(
-    X: Any,
-    metric: str = "euclidean",
-    standardize: bool = False,
-    sample_weight: Any = None,
-    representation: str | None = None,
-) -> Rows:
-    """Check every value of `X` in one pass, and fit the space that the rows live in."""
-    if isinstance(X, Rows) and X.checked:
-        return X
-    choose("metric", metric, METRICS)
-    if representation is not None and not is_anndata(X):
-        raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
-    rows = open_table(X, representation)
-    if sample_weight is not None:
-        require_fixed_order(rows.data, sample_weight)
-    rows = replace(rows, weights=as_weights(sample_weight, len(rows)))
-    space = replace(rows.space, metric=metric)
-    if standardize:
-        space = _standardized(rows, space)
-    else:
-        replace(rows, space=space).reduce(lambda block: (), "Checking")
-    return replace(rows, space=space, checked=True)
+from .passes import Rows
+from .space import NETWORK, Space
 
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
@@ -62,6 +36,15 @@ def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") ->
             f"The columns of X differ from those of {owner}. "
             f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
         )
+    if space.metric == NETWORK:
+        raise ValueError("This graph came from a network, so it cannot place rows. Use its labels.")
+    if space.landmarks is not None:
+        n_features = space.landmarks.n_rows
+        if rows.n_features != n_features:
+            raise ValueError(
+                f"X must hold distances to the {n_features} training rows, but it has "
+                f"{rows.n_features} columns."
+            )
     if rows.n_features != n_features:
         raise ValueError(f"X has {rows.n_features} columns, but {owner} has {n_features}.")
     return replace(rows, space=space)
@@ -172,18 +155,3 @@ def _parse_objects(X: Array, name: str) -> Array:
     if X.dtype.kind != "O":
         raise ValueError(f"{name} holds text, from row 0, column 0. Convert it to numbers first.")
     return out
-
-
-def _standardized(rows: Rows, space: Space) -> Space:
-    # Moments about a row of the data do not cancel, however far the data lie from zero.
-    origin = rows.take(np.zeros(1, int)).block().X[0].astype(float)
-
-    def moments(block: Block) -> Summary:
-        X, w = block.X - origin, block.weights
-        return w.sum(), w @ X, np.einsum("i,ij,ij->j", w, X, X)
-
-    total, first, second = rows.reduce(moments, "Standardising")
-    mean = first / total
-    spread = np.sqrt(np.maximum(second / total - mean**2, 0))
-    scale = np.where(spread > 0, spread, 1)
-    return replace(space, offset=tuple((origin + mean).tolist()), scale=tuple(scale.tolist()))

@@ -16,17 +16,13 @@ from scipy import sparse
 from .._utils import Array, T
 from .space import Space
 from .threads import parallel, progress, slices
+from .values import check_values
 
 Summary: TypeAlias = tuple[Any, ...]
 
 BLOCK_BYTES = 2**25  # 32 MB: little beside the data, and long beside a thread's start
 BLOCK_ROWS = 2**17  # bounds the results per row, which outweigh narrow rows
 THREADS_ABOVE = 2**17  # values; a smaller input is done before a second thread helps
-MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
-
-
-class RowError(ValueError):
-    """A fault in one row, which the message names as "row N"."""
 
 
 class Block(NamedTuple):
@@ -55,6 +51,11 @@ class Rows:
     @property
     def n_features(self) -> int:
         return int(self.data.shape[1])
+
+    @property
+    def n_dims(self) -> int:
+        """The number of columns of a block, which is embedded."""
+        return self.space.n_dims(self.n_features)
 
     def reduce(self, function: Callable[[Block], Summary], label: str) -> Summary:
         return functools.reduce(add, (result for _, result in self._run(function, label)))
@@ -92,13 +93,14 @@ class Rows:
         raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
         start = self.first_row + (part.start or 0)
         if not self.checked:
-            _check(raw, start, self.space)
+            check_values(raw, start, self.space)
         weights = np.ones(len(raw)) if self.weights is None else self.weights[part]
         cells = np.empty(0, int) if self.cells is None else self.cells[part]
         return Block(self.space.embed(raw), weights, cells, start)
 
     def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
-        size = min(BLOCK_BYTES // self.block(slice(1)).X.nbytes, BLOCK_ROWS)
+        first = self.block(slice(1)).X
+        size = min(BLOCK_BYTES // (first.itemsize * max(first.size, self.n_features)), BLOCK_ROWS)
         if len(self) * self.n_features > THREADS_ABOVE:
             # An even number of blocks keeps two threads busy to the end.
             n_pairs = math.ceil(len(self) / (2 * max(size, 1)))
@@ -110,18 +112,3 @@ class Rows:
 
 def add(a: Summary, b: Summary) -> Summary:
     return tuple(x + y for x, y in zip(a, b, strict=True))
-
-
-def _check(raw: Array, first_row: int, space: Space) -> None:
-    if raw.dtype.kind == "f" and not -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE:
-        row, column = np.argwhere(~(np.abs(raw, dtype=float) < MAX_VALUE))[0]
-        value = raw[row, column]
-        name = repr(space.feature_names[column]) if space.feature_names else column
-        where = f"at row {first_row + row}, column {name}"
-        if np.isfinite(value):
-            raise RowError(f"X holds {value:g} {where}, too large to square. Rescale the data.")
-        what = "a missing value (NaN)" if np.isnan(value) else f"an infinite value ({value})"
-        raise RowError(f"X holds {what} {where}. Drop or fill such rows first.")
-    if space.metric == "cosine" and space.scale is None and not raw.any(axis=1).all():
-        row = first_row + raw.any(axis=1).argmin()
-        raise RowError(f"Row {row} of X is all zeros, so it has no direction for cosine.")

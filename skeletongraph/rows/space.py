@@ -1,48 +1,141 @@
-"""The map from the user's units to the space in which distances are Euclidean."""
+"""The map from the user's data to the space in which distances are Euclidean."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._utils import Array
+from .gaps import fill_gaps
 
-METRICS = {"euclidean": False, "cosine": True}
+METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
+NETWORK = "network"  # the metric of `from_network`, which has no map for new rows
+TRANSFORMS: dict[str, tuple[Any, Any]] = {  # each with its inverse
+    "log1p": (np.log1p, np.expm1),
+    "arcsinh": (np.arcsinh, np.sinh),
+}
+EARTH_RADIUS = 6371.0088  # kilometres, the mean
 
 
-@dataclass(frozen=True)
+class Transform(NamedTuple):
+    name: str
+    columns: tuple[int, ...] | None  # None for all
+    cofactor: float  # divides the values first
+
+    @property
+    def where(self) -> Any:
+        return slice(None) if self.columns is None else list(self.columns)
+
+
+class Landmarks(NamedTuple):
+    """Coordinates from distances: ``(D[:, rows] ** 2 - centre) @ axes``."""
+
+    n_rows: int  # of the training matrix, and so the columns that new rows need
+    rows: Array  # (l,)
+    centre: Array  # (l,)
+    axes: Array  # (l, p)
+
+
+@dataclass(frozen=True, eq=False)
 class Space:
-    """Standardise the columns if `scale` is set; then, for cosine, give rows unit length."""
+    """Transform the columns, standardise them, fill any gaps, and apply the metric's own map."""
 
     metric: str = "euclidean"
     offset: tuple[float, ...] | None = None
     scale: tuple[float, ...] | None = None
     feature_names: tuple[str, ...] | None = None
     representation: str | None = None  # where in an AnnData the rows are
+    transforms: tuple[Transform, ...] = ()
+    missing: str = "error"
+    landmarks: Landmarks | None = None
+    donors: Array | None = None  # embedded points that fill gaps; a graph's own knots, once placed
 
     @property
     def is_identity(self) -> bool:
-        return self.metric == "euclidean" and self.scale is None
+        plain = self.scale is None and not self.transforms and self.missing == "error"
+        return plain and self.metric in ("euclidean", NETWORK)
+
+    @property
+    def is_spherical(self) -> bool:
+        return self.metric in ("cosine", "correlation", "haversine")
+
+    def n_dims(self, n_features: int) -> int:
+        if self.landmarks is not None:
+            return self.landmarks.axes.shape[1]
+        return 3 if self.metric == "haversine" else n_features
 
     def embed(self, X: Array) -> Array:
+        """Map rows in the user's units, shape (b, d), to points, shape (b, n_dims)."""
         if self.is_identity:
             return X.astype(np.float32 if np.can_cast(X.dtype, np.float32) else float, copy=False)
+        if self.landmarks is not None:
+            _, rows, centre, axes = self.landmarks
+            return (X[:, rows].astype(float) ** 2 - centre) @ axes
+        if self.metric == "haversine":
+            latitude, longitude = np.radians(X.astype(float)).T
+            x, y = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
+            return EARTH_RADIUS * np.column_stack([x, y, np.sin(latitude)])
+        X = self.scaled(X)
+        if self.donors is not None:
+            fill_gaps(X, self.donors, self.metric)
+        return self._normalised(X)
+
+    def embed_knots(self, knots: Array) -> Array:
+        """Map a graph's knots to points. Those of a distance matrix are points already."""
+        return knots if self.landmarks is not None else self.embed(knots)
+
+    def restore(self, points: Array) -> Array:
+        """Return points as knots: in the user's units, as near as the metric allows."""
+        if self.metric == "haversine":
+            x, y, z = points.T
+            return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).T
+        knots = self._normalised(points.astype(float))
+        if self.scale is not None:
+            knots = knots * self.scale + np.array(self.offset)
+        for transform in self.transforms:
+            inverse = TRANSFORMS[transform.name][1]
+            knots[:, transform.where] = transform.cofactor * inverse(knots[:, transform.where])
+        return knots
+
+    def scaled(self, X: Array) -> Array:
+        """Return a copy with its columns transformed and standardised."""
         X = X.astype(float)
+        for transform in self.transforms:
+            function = TRANSFORMS[transform.name][0]
+            X[:, transform.where] = function(X[:, transform.where] / transform.cofactor)
         if self.scale is not None:
             X -= np.array(self.offset)
             X /= np.array(self.scale)
-        if METRICS[self.metric]:
+        return X
+
+    def units(self, knots: Array) -> Array:
+        """Return how far each of the user's columns moves per unit of distance, at these knots."""
+        if self.metric == "haversine":
+            return np.full(knots.shape, np.degrees(1 / EARTH_RADIUS))
+        slopes = np.ones(knots.shape) * (1 if self.scale is None else np.array(self.scale))
+        for transform in self.transforms:
+            x, is_log = knots[:, transform.where], transform.name == "log1p"
+            slopes[:, transform.where] *= 1 + x if is_log else np.hypot(x, transform.cofactor)
+        return slopes
+
+    def to_length(self, straight: Array) -> Array:
+        """Convert distances between points to the user's. On the Earth, a chord becomes an arc."""
+        if self.metric != "haversine":
+            return straight
+        return 2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / (2 * EARTH_RADIUS), 1))
+
+    def to_straight(self, length: Array) -> Array:
+        if self.metric != "haversine":
+            return length
+        return 2 * EARTH_RADIUS * np.sin(length / (2 * EARTH_RADIUS))
+
+    def _normalised(self, X: Array) -> Array:
+        if self.metric == "correlation":
+            X -= X.mean(axis=1, keepdims=True)
+        if self.metric in ("cosine", "correlation"):
             norms = np.sqrt(squared_norms(X))
             X /= np.where(norms > 0, norms, 1)[:, None]
         return X
-
-    def units(self, points: Array) -> Array:
-        """Return how far each of the user's columns moves per unit of distance, at these points."""
-        return np.ones(points.shape) * (1 if self.scale is None else np.array(self.scale))
-
-    def restore(self, points: Array) -> Array:
-        """Return points in the user's units, as near as the metric allows."""
-        points = Space(self.metric).embed(points.astype(float))
-        return points if self.scale is None else points * self.scale + np.array(self.offset)
 
 
 def squared_norms(X: Array) -> Array:

@@ -53,19 +53,19 @@ def principal_components(
     """Return up to `count` leading components of local rows, and their relative variances."""
     from sklearn.utils.extmath import randomized_svd
 
-    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_features, *PILOT_ROWS))
+    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_dims, *PILOT_ROWS))
     pilot = sample.sample(pilot_rows, rng).block().X
     centre = pilot.mean(axis=0, dtype=float)
     varies = np.ptp(pilot, axis=0) > 0
     if not varies.any():  # nearly all rows are equal, and any direction tells the others apart
-        axes = np.linalg.qr(rng.normal(size=(sample.n_features, count)))[0]
+        axes = np.linalg.qr(rng.normal(size=(sample.n_dims, count)))[0]
         return Subspace(centre, axes), np.empty(0)
     pilot = pilot - centre if varies.all() else pilot[:, varies] - centre[varies]
     pilot /= max(pilot.max(), -pilot.min())
     _, singular_values, found = randomized_svd(
         pilot.astype(np.float32), count, n_iter=2, random_state=rng.integers(2**31)
     )
-    axes = np.zeros((sample.n_features, len(found)))
+    axes = np.zeros((sample.n_dims, len(found)))
     axes[varies] = found.T
     return Subspace(centre, axes), singular_values**2
 
@@ -73,11 +73,14 @@ def principal_components(
 def signal_subspace(sample: Rows, rng: np.random.Generator) -> Subspace:
     """Return the leading components, without those at the level of a floor of noise."""
     subspace, variances = principal_components(sample, rng, N_COMPONENTS)
+    count = count_signal(variances)
+    return Subspace(subspace.centre, subspace.axes[:, :count], True) if count else subspace
+
+
+def count_signal(variances: Array) -> int:
+    """Count the components above a floor of noise. 0 means no floor, or nothing above it."""
     if len(variances) < N_COMPONENTS:
-        return subspace
+        return 0
     floor = variances[N_COMPONENTS // 2]
-    n_signal = int((variances > NOISE_SPREAD * floor).sum())
-    # With nothing above the floor there is no telling signal from noise.
-    if floor >= NOISE_SPREAD * variances[-1] or not n_signal:
-        return subspace
-    return Subspace(subspace.centre, subspace.axes[:, :n_signal], has_noise_floor=True)
+    is_flat = floor < NOISE_SPREAD * variances[-1]
+    return int((variances > NOISE_SPREAD * floor).sum()) if is_flat else 0

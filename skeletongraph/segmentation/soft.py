@@ -37,7 +37,7 @@ def membership(graph: Skeleton, labels: Array, n_clusters: int) -> Callable[[Arr
 def disagreement(graph: Skeleton, labels: Array, count: int) -> Callable[[Array], Array]:
     """Make a function from embedded rows to the share of near knots in other clusters."""
     search, label = (
-        NearestKnots(graph.space.embed(graph.tessellation.sites)),
+        NearestKnots(graph.space.embed_knots(graph.tessellation.sites)),
         graph.by_site(labels, graph.tessellation.site_ids),
     )
 

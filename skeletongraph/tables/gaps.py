@@ -8,7 +8,7 @@ from scipy import sparse
 
 from .._utils import Array, plural, warn
 from ..rows.threads import slices
-from .numbers import is_number
+from .numbers import is_missing, is_number, parse
 from .source import Source, option
 from .written import AMOUNT
 
@@ -28,18 +28,57 @@ def complete_rows(matrix: Any) -> Array:
     return kept
 
 
-def describe_gap(source: Source, matrix: Any, features: list[str], kept: Array) -> str:
+def without_codes(matrix: Any, codes: list[str]) -> Any:
+    """Put NaN in place of the codes for missing values that are numbers."""
+    if not any(map(is_number, codes)):
+        return matrix
+    matrix = matrix.astype(float)
+    values = matrix.data if sparse.issparse(matrix) else matrix
+    values[np.isin(values, parse(codes, "."))] = np.nan
+    return matrix
+
+
+def find_faults(source: Source, matrix: Any, features: list[str], codes: list[str]) -> Any:
+    """Return the matrix with zeros in its gaps, but NaN for words and in empty rows."""
+    if sparse.issparse(matrix):
+        faults = matrix.copy()
+        faults.data[np.isnan(faults.data)] = 0
+        return faults
+    gaps = np.isnan(matrix)
+    faults = np.where(gaps & ~gaps.all(axis=1, keepdims=True), 0, matrix)
+    # A cell that the file itself gave no number for may hold a word.
+    position = {name: j for j, name in enumerate(source.numeric)}
+    gappy = [j for j in np.flatnonzero(gaps.any(axis=0)) if source.lines is not None]
+    texts = source.originals([features[j] for j in gappy])
+    for j in gappy:
+        for row in np.flatnonzero(np.isnan(source.matrix[:, position[features[j]]])):
+            cell = texts[features[j]][row]
+            if not (pd.isna(cell) or is_missing(str(cell)) or cell in codes):
+                faults[row, j] = np.nan
+    return faults
+
+
+def describe_gap(
+    source: Source, matrix: Any, features: list[str], kept: Array, codes: list[str]
+) -> str:
     row = int(kept.argmin())
     values = matrix[[row]].toarray()[0] if sparse.issparse(matrix) else matrix[row]
     name = features[np.isfinite(values).argmin()]
     cell = source.original(name)[row]
     fault = "is empty" if pd.isna(cell) else f"holds {str(cell)[:40]!r}, which is not a number"
     where = f"row {row + 1}" if source.lines is None else f"line {source.lines[row]}"
-    if isinstance(cell, str) and is_number(cell):
+    is_gap = pd.isna(cell) or is_missing(str(cell))
+    if str(cell) in codes or np.isin(parse([str(cell)], "."), parse(codes, ".")).any():
+        fault, is_gap = f"holds the code {cell} for a missing value", True
+    elif isinstance(cell, str) and is_number(cell):
         fault += f" with the decimal mark of the others, or of {option('decimal')}"
     elif isinstance(cell, str) and AMOUNT.fullmatch(cell):
         fault += f", unless the column is named with {option('columns')}"
     drop = f"drop {plural((~kept).sum(), 'incomplete row')} with {option('drop_incomplete')}"
+    if is_gap:
+        drop += (
+            ", place rows by their other cells with --missing impute (missing='impute' in Python)"
+        )
     remedy = f"Fix it, {drop}, or" if kept.any() else "No row is complete, so"
     return f"{where}, column {name!r} {fault}. {remedy} set the column aside with --exclude."
 

@@ -122,8 +122,8 @@ class _Columns:
     def _convert(
         self, plain: list[int], whole: list[int], mark: str
     ) -> tuple[dict[int, list[Array]], Array, int]:
-        """Return in pieces the columns that stay plain throughout, the rows' lines, and their sum."""
-        pieces: dict[int, list[Array]] = {j: [] for j in plain}
+        """Return the plain columns in pieces, each row's line, and the lines taken."""
+        pieces: dict[int, list[Any]] = {j: [] for j in plain}
         self._cells = {j: [] for j in range(self._width) if j not in pieces or j in whole}
         lines, n_lines, size = [], 0, 0
         for batch in self._batches():

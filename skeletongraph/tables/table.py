@@ -9,12 +9,12 @@ import pandas as pd
 from scipy import sparse
 
 from .._text import printable
-from .._utils import Array, listing, plural
+from .._utils import Array, choose, listing, plural
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
 from .delimited import DELIMITERS
 from .formats import open_source
-from .gaps import complete_rows, describe_gap, warn_of_totals
+from .gaps import complete_rows, describe_gap, find_faults, warn_of_totals, without_codes
 from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
 from .source import INDEX, Options, Source, check_width, free_name, from_matrix
 from .written import with_amounts, with_vectors
@@ -54,6 +54,7 @@ class Table:
     _origin: str
     _typed_annotations: dict[str, Any]  # annotations with the types to summarise them by
     _lines: Array | None
+    _names: list[str]  # of all columns
 
     def __repr__(self) -> str:
         lines = [f"Read {plural(len(self.kept), 'row')} from {self._origin}"]
@@ -100,6 +101,8 @@ def read_table(
     representation: str | None = None,
     transpose: bool = False,
     compensate: bool = False,
+    missing: str = "error",
+    na_values: Iterable[str | float] = (),
 ) -> Table:
     """Read a data file as the command does.
 
@@ -132,6 +135,10 @@ def read_table(
         For a table with samples in columns. `columns` and `exclude` then name its rows.
     compensate : bool, default False
         Undo the spillover between an FCS file's channels, by the matrix in the file.
+    missing : {"error", "impute"}, default "error"
+        "impute" keeps empty cells as NaN, for `build` with the same argument.
+    na_values : sequence of str or float, optional
+        Further codes for a missing value, such as -999.
 
     Returns
     -------
@@ -157,6 +164,8 @@ def read_table(
     options = Options(
         delimiter, decimal, encoding, header, sheet, representation, compensate or None
     )
+    choose("missing", missing, dict.fromkeys(["error", "impute"]))
+    codes = [str(code) for code in ([na_values] if np.isscalar(na_values) else na_values)]
     with open_source(path, options) as source:
         source = _transposed(source) if transpose else with_vectors(source)
         if columns is not None:
@@ -165,16 +174,20 @@ def read_table(
         features, reasons = choose_features(source, columns, exclude)
         position = {name: j for j, name in enumerate(source.numeric)}
         matrix = _columns_of(source.matrix, [position[name] for name in features])
-        kept = complete_rows(matrix)
+        matrix = without_codes(matrix, codes)
+        faults = find_faults(source, matrix, features, codes) if missing == "impute" else matrix
+        kept = complete_rows(faults)
         if not kept.all():
             if not drop_incomplete or not kept.any():
-                raise ValueError(describe_gap(source, matrix, features, kept))
+                raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
         warn_of_totals(matrix, source.lines, kept)
         frame = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X, typed = source.wrap(matrix, features), _type_annotations(source, frame, reasons)
     origin = f"{path} ({source.form})" if source.form else str(path)
-    return Table(X, tuple(features), kept, frame, reasons, origin, typed, source.lines)
+    return Table(
+        X, tuple(features), kept, frame, reasons, origin, typed, source.lines, source.names
+    )
 
 
 def _columns_of(matrix: Any, positions: list[int]) -> Any:
@@ -206,6 +219,11 @@ def _transposed(source: Source) -> Source:
     return replace(
         turned, reasons={turned.names[-1]: INDEX}, may_hold_ids=False, wrap=source.wrap, form=form
     )
+
+
+def in_file_order(table: Table, names: list[str]) -> list[str]:
+    wanted = set(names)
+    return [name for name in table._names if name in wanted]  # noqa: SLF001
 
 
 def place_of_row(table: Table, row: int) -> str:

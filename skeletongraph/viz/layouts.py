@@ -82,7 +82,9 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
             raise ValueError(
                 f"Unknown layout {method!r}. Choose 'auto', 'pca', 'graph' or a pair of features."
             )
-        if method == "auto" and graph.n_features <= 2:
+        if method == "auto" and graph.space.metric == "haversine":
+            return _features(graph, (1, 0))  # a map, with longitude across
+        if method == "auto" and graph.n_features <= 2 and not graph.space.transforms:
             return _features(graph, range(graph.n_features))
         pca = _pca(graph)
         if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):

@@ -263,13 +263,15 @@ def _explain(ax: Axes, colouring: Colouring) -> None:
 
 
 def _cells(graph: Skeleton, view: View) -> list[Array]:
-    flat = graph.n_features == 2 and graph.space.metric == "euclidean"
+    flat = (
+        graph.n_features == 2 and graph.space.metric == "euclidean" and not graph.space.transforms
+    )
     if not flat or view.project is None:
         raise ValueError(
             "Voronoi cells can be drawn only for 2 Euclidean columns, laid out as features or by "
             f"PCA. This graph has {plural(graph.n_features, 'column')}."
         )
-    sites = graph.space.embed(graph.tessellation.sites)
+    sites = graph.space.embed_knots(graph.tessellation.sites)
     centre, reach = sites.mean(axis=0), np.ptp(sites, axis=0).max() or 1
     # Four far corners close the outer cells.
     corners = 100 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])

@@ -187,3 +187,47 @@ def test_a_faulty_row_is_named_by_its_line(points, command):
 
 def test_an_unknown_colour_fails_before_the_work(points, command):
     assert "knots" not in command("in.csv --color z -o g.png")[1]
+
+
+def test_a_saved_graph_labels_a_new_file(points, command):
+    skewed = points.assign(c=np.exp(10 * points.c + 5))
+    skewed.mask(skewed == skewed.loc[3, "c"], -999).to_csv("in.csv")
+    options = "--transform log1p:c --missing impute --na-values -999 --clusters 2"
+    assert command(f"in.csv {options} -o g.graphml --labels old.csv")[0] == 0
+    skewed.mask(skewed == skewed.loc[3, "c"])[["part", "c", "b", "a"]][::-1].to_csv("new.csv")
+    assert command("new.csv --graph g.graphml --labels new_labels.csv")[0] == 0
+    old, new = pd.read_csv("old.csv"), pd.read_csv("new_labels.csv")
+    assert (
+        new[["knot", "cluster"]][::-1].to_numpy().tolist()
+        == old[["knot", "cluster"]].to_numpy().tolist()
+    )
+    assert "does not apply to --graph" in command("new.csv --graph g.graphml --standardize")[2]
+
+
+def test_skewed_columns_get_a_suggestion(points, command):
+    np.exp(3 * points[["a", "b"]]).to_csv("in.csv")
+    assert "Consider --transform log1p" in command("in.csv --clusters 2")[1]
+    assert "Consider" not in command("in.csv --clusters 2 --transform log1p")[1]
+
+
+def test_words_are_not_imputed(points, command):
+    points.astype({"b": object}).mask(points == points.loc[5, "b"], "oops").to_csv("in.csv")
+    assert "holds 'oops'" in command("in.csv --missing impute")[2]
+    assert command("in.csv --missing impute --na-values oops --clusters 2")[0] == 0
+
+
+def test_two_samples(points, command):
+    points[points.part == "ring"][["c", "a", "b"]].to_csv("ring.csv")
+    status, out, _ = command("in.csv --compare ring.csv --clusters 2 --labels l.csv -o g.gexf")
+    expected = sg.compare(
+        points[list("abc")], points[points.part == "ring"][list("abc")], 2, random_state=0
+    )
+    assert (status, "p_value" in out) == (0, True)
+    assert pd.read_csv("l.csv").cluster.tolist() == expected.labels.tolist()
+
+
+def test_a_distance_matrix_of_whole_numbers(command):
+    places = np.r_[0:20, 100:120]
+    pd.DataFrame(np.abs(places - places[:, None]), places, places).add_prefix("p").to_csv("d.csv")
+    assert command("d.csv --metric precomputed --clusters 2 --labels l.csv")[0] == 0
+    assert same_partition(pd.read_csv("l.csv").cluster, places < 50)

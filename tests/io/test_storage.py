@@ -208,3 +208,26 @@ def test_write_goes_through_a_link_and_keeps_the_mode(tiny):
     assert Path("link").is_symlink()
     assert Path("real").stat().st_mode & 0o777 == 0o600
     assert sg.load("real").n_knots == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [("v2.npz", sg.load), ("v2.graphml", sg.read_graphml), ("v2.gexf", sg.read_gexf)],
+)
+def test_version_2_opens(name, read):
+    g = read(DATA / name)
+    assert g.knots.tolist() == [[0.5, 1], [3.5, 1], [9, 1]]
+    assert g.nodes.n_points.tolist() == [2, 2, 1]
+    # On the scale of log1p, the first two knots meet at 1.6 and not at 2.
+    assert g.assign([[1.5, np.nan], [1.8, 1], [30, 1]]).tolist() == [0, 1, -1]
+
+
+def test_version_2_keeps_landmarks_and_names():
+    x = np.array([0, 1, 3, 4, 9, 20])
+    g = sg.read_graphml(DATA / "v2_distances.graphml")
+    assert g.assign(np.abs(np.array([[2.5], [16]]) - x)).tolist() == [1, 3]
+    network = sg.load(DATA / "v2_network.npz")
+    assert (network.row_names, network.assignments.tolist()) == (
+        tuple("abcdef"),
+        [0, 0, 0, 1, 1, 1],
+    )

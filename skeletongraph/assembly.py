@@ -1,0 +1,79 @@
+"""From knots and the rows in their cells to a graph without weights."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ._utils import Array
+from .core.tessellation import Tessellation
+from .edges.delaunay import delaunay_pairs
+from .graph import SkeletonGraph
+from .rows.cells import Cells, cell_radius, find_cells
+from .rows.nearest import TILE_SIZE
+from .rows.passes import Rows
+from .rows.threads import slices
+from .rows.values import MAX_VALUE
+
+
+def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Array, Cells]:
+    """Find the cells, without the knots that have too few rows."""
+    while True:
+        points = rows.space.embed_knots(knots)
+        if rows.space.missing == "impute":
+            rows = replace(rows, space=replace(rows.space, donors=points))
+        cells = find_cells(rows, points)
+        small = (cells.counts < min_size) | ((cells.counts == 0) & (not keep_empty))
+        if not small.any():
+            return knots, cells
+        if small.all():
+            raise ValueError(
+                f"min_cell_size={min_size} leaves no knot: the largest cell has "
+                f"{cells.counts.max():g} rows. Lower it, or use fewer knots."
+            )
+        knots = knots[~small]
+
+
+def assemble(
+    knots: Array, cells: Cells, params: Mapping[str, Any], linked: sparse.csr_array | None = None
+) -> SkeletonGraph:
+    rows, counts, inertia, witnesses = cells
+    whole = rows.weights is None or not (rows.weights % 1).any()
+    count_type = np.int64 if whole and counts.sum() < 2**53 else float  # floats are exact to there
+    ids = np.arange(len(knots), dtype=np.int64)
+    nodes = {
+        "knot": ids,
+        "n_points": counts.astype(count_type),
+        "mass": counts / counts.sum(),
+        "radius": cell_radius(counts, inertia),
+        "inertia": inertia,
+    }
+    points = rows.space.embed_knots(knots)
+    # One witness is enough however little it weighs.
+    pairs = witnesses > 0 if params["min_witnesses"] == 1 else witnesses >= params["min_witnesses"]
+    if linked is not None:
+        pairs += linked
+    if params["edges"] == "delaunay":
+        pairs += delaunay_pairs(points, on_sphere=rows.space.is_spherical)
+    source, target = np.array(pairs.sorted_indices().nonzero(), np.int64)
+    seen = witnesses[source, target] if len(source) else np.empty(0)
+    edges = {
+        "source": source,
+        "target": target,
+        "length": rows.space.to_length(_lengths(points, source, target)),
+        "n_witnesses": seen.astype(count_type),
+    }
+    params = {**params, "n_rows": len(rows), "total_weight": float(counts.sum())}
+    tessellation = Tessellation(knots, ids, rows.cells, rows.weights)
+    return SkeletonGraph(tessellation, nodes, edges, replace(rows.space, donors=None), params)
+
+
+def _lengths(points: Array, source: Array, target: Array) -> Array:
+    length = np.empty(len(source))
+    for part in slices(len(source), TILE_SIZE // points.shape[1]):
+        length[part] = np.linalg.norm(points[source[part]] - points[target[part]], axis=1)
+    if not (length > 1 / MAX_VALUE).all():
+        raise ValueError("Two knots are too close for their distance to be squared. Rescale X.")
+    return length

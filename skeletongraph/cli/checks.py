@@ -1,0 +1,91 @@
+"""Mistakes in the options, found before any work."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from .._utils import check_count, listing, optional
+from ..core.invariants import NODE_COLUMNS
+from ..io.files import writable
+from ..segmentation.linkage import LINKAGES
+from ..tables.single_cell import read_gene
+from ..tables.table import Table, with_annotation
+from .arguments import READING, SPACE
+
+OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
+_PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
+UNUSED = {
+    "graph": (*SPACE, *_PLACING, "n_knots"),
+    "compare": ("exclude_anomalies", "threshold", "resolution"),
+    "network": (
+        *SPACE,
+        *_PLACING,
+        *(n for n in READING if n not in ("encoding", "header")),
+        "truth",
+        "scores",
+    ),
+}
+RESULT_COLUMNS = (
+    "exemplar",
+    "proportion",
+    "cluster_proportion",
+    "n_a",
+    "n_b",
+    "cluster",
+    "ld_volume",
+    "anomaly",
+    "is_anomaly",
+)
+
+
+def check_paths(args: Namespace) -> None:
+    """Refuse a bad destination before the work, not after it."""
+    for path in args.output:
+        suffix = Path(path).suffix.lower()
+        if suffix not in OUTPUTS:
+            raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
+        if suffix == ".html":
+            optional("plotly", "Writing HTML")
+    sources = [Path(path).expanduser() for path in (args.input, args.graph, args.compare) if path]
+    targets = set()
+    for path in [*args.output, *filter(None, [args.labels])]:
+        target = writable(path)
+        if target.exists() and any(s.exists() and target.samefile(s) for s in sources):
+            raise ValueError(f"Cannot write {path}: it is the input.")
+        if target in targets:
+            raise ValueError(f"Cannot write {path} twice.")
+        targets.add(target)
+    if args.labels and Path(args.labels).suffix.lower() in (*OUTPUTS, ".xlsx", ".parquet", ".npy"):
+        raise ValueError(f"Cannot write {args.labels}: --labels writes text, as .csv or .tsv.")
+
+
+def check_options(args: Namespace) -> None:
+    if args.n_clusters is not None:
+        check_count("n_clusters", args.n_clusters)
+        if args.threshold is not None or args.resolution is not None:
+            raise ValueError("--clusters cannot go with --threshold or --resolution.")
+    for job, unused in UNUSED.items():
+        wrong = [name for name in unused if getattr(args, name) not in (None, False)]
+        if getattr(args, job) and wrong:
+            raise ValueError(f"--{wrong[0].replace('_', '-')} does not apply to --{job}.")
+    if args.scores and not args.labels:
+        raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
+    if args.resolution is not None and args.method != "leiden":
+        raise ValueError("--resolution applies only to --method leiden.")
+    if args.threshold is not None and args.method not in LINKAGES:
+        raise ValueError("--threshold applies only to a linkage, such as --method single.")
+
+
+def with_shown_columns(table: Table, args: Namespace) -> Table:
+    """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
+    known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
+    for name in filter(None, (args.color, args.label)):
+        summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
+        if name in known or summarised or (name == args.color and name in table.feature_names):
+            continue
+        if not args.representation or (gene := read_gene(args.input, name)) is None:
+            raise ValueError(f"No node column {name!r}. There are {listing(sorted(known), 20)}.")
+        table = with_annotation(table, name, gene)
+    if isinstance(args.layout, list) and (unknown := set(args.layout) - set(table.feature_names)):
+        raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
+    return table

@@ -1,0 +1,58 @@
+"""What the command prints and writes."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._text import printable
+from ..analysis.description import top_features
+from ..graph import Segmentation, SkeletonGraph
+from ..io.files import atomic
+from ..rows.space import NETWORK
+
+MAX_LINES = 50  # of the table of clusters
+
+
+def say(text: str) -> None:
+    try:
+        print(printable(text), flush=True)
+    except BrokenPipeError:  # nobody reads on, as after `| head`, but the files are still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def write_graph(
+    graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any], label: str | None
+) -> None:
+    match Path(path).suffix.lower():
+        case ".graphml":
+            graph.to_graphml(path, label=label, **looks)
+        case ".gexf":
+            graph.to_gexf(path, label=label, **looks)
+        case ".html":
+            graph.to_html(path, X, **looks)
+        case ".npz":
+            graph.save(path)
+        case picture:
+            from matplotlib.figure import Figure  # not pyplot, which would look for a screen
+
+            figure = Figure((6.4, 5.2), layout="constrained")
+            graph.plot(X, ax=figure.subplots(), **looks)
+            with atomic(path) as file:
+                figure.savefig(file, format=picture[1:], dpi=200)
+
+
+def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any) -> str:
+    """Lay out a table by cluster, with the top features of `X` where features mean something."""
+    is_abstract = seg.graph.space.metric in ("precomputed", NETWORK)
+    features = pd.Series(dtype=object) if is_abstract else top_features(seg, X)
+    features = features.reindex(table.index, fill_value="").head(MAX_LINES)
+    table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
+    shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)
+    shares |= {"proportion": "{:.3f}".format, "p_value": "{:.1g}".format}
+    lines = table.head(MAX_LINES).reset_index().to_string(index=False, formatters=shares)
+    pairs = zip(lines.splitlines(), ["" if is_abstract else "top features", *features], strict=True)
+    more = f"\nand {len(table) - MAX_LINES} more" * (len(table) > MAX_LINES)
+    return "\n".join(f"{line}  {text}".rstrip() for line, text in pairs) + more

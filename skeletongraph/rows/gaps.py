@@ -1,0 +1,38 @@
+"""Fill the gaps in rows from the point that is nearest in the columns that they have."""
+
+import numpy as np
+
+from .._utils import Array
+
+ROWS_AT_ONCE = 512
+
+
+def fill_gaps(X: Array, donors: Array, metric: str) -> None:
+    """Fill the NaNs of scaled rows in place. A filled row is then nearest to its own donor."""
+    gappy = np.flatnonzero(np.isnan(X).any(axis=1))
+    for start in range(0, len(gappy), ROWS_AT_ONCE):
+        some = gappy[start : start + ROWS_AT_ONCE]
+        known = ~np.isnan(X[some])
+        if metric == "euclidean":
+            guess = _nearest(X[some], known, donors)
+        else:
+            guess = _most_similar(X[some], known, donors, centred=metric == "correlation")
+        X[some] = np.where(known, X[some], guess)
+
+
+def _nearest(X: Array, known: Array, donors: Array) -> Array:
+    centre = donors.mean(axis=0)  # so that the squares do not cancel
+    values, points = np.where(known, X - centre, 0), donors - centre
+    return donors[(known @ points.T**2 - 2 * values @ points.T).argmin(axis=1)]
+
+
+def _most_similar(X: Array, known: Array, donors: Array, centred: bool) -> Array:
+    """Regress each row on every donor, with an intercept if `centred`, and return the best fit."""
+    counts = known.sum(axis=1, keepdims=True)
+    row_mean = centred * np.nansum(X, axis=1, keepdims=True) / counts
+    donor_mean = centred * (known @ donors.T) / counts
+    products = np.where(known, X - row_mean, 0) @ donors.T
+    squares = np.maximum(known @ donors.T**2 - counts * donor_mean**2, np.finfo(float).eps)
+    rows, best = np.arange(len(X)), (products / np.sqrt(squares)).argmax(axis=1)
+    slope = np.maximum(products[rows, best], 0) / squares[rows, best]
+    return row_mean + slope[:, None] * (donors[best] - donor_mean[rows, best, None])

@@ -1,0 +1,62 @@
+"""Which values a space can take."""
+
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array
+from .space import Space
+
+MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
+
+
+class RowError(ValueError):
+    """A fault in one row, which the message names as "row N"."""
+
+
+def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> None:
+    def refuse(bad: Array, fault: str) -> None:
+        if bad.any():
+            row, column = np.argwhere(bad)[0]
+            label = repr(space.feature_names[column]) if space.feature_names else column
+            where = f"at row {first_row + row}, column {label}"
+            raise RowError(f"{name} holds " + fault.format(value=f"{raw[row, column]:g}", at=where))
+
+    def refuse_rows(bad: Any, fault: str) -> None:
+        if bad.any():
+            raise RowError(f"Row {first_row + bad.argmax()} of {name} {fault}")
+
+    if raw.dtype.kind == "f" and not -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE:
+        refuse(np.isinf(raw), "an infinite value ({value}) {at}. Drop or fill such rows first.")
+        refuse(
+            np.abs(raw, dtype=float) >= MAX_VALUE,
+            "{value} {at}, too large to square. Rescale the data.",
+        )
+        if space.missing == "error":
+            refuse(
+                np.isnan(raw),
+                "a missing value (NaN) {at}. Drop or fill such rows first, "
+                "or build with missing='impute'.",
+            )
+        refuse_rows(np.isnan(raw).all(axis=1), "has no values at all.")
+    for transform in space.transforms:
+        if transform.name == "log1p":
+            low = np.zeros(raw.shape, bool)
+            low[:, transform.where] = raw[:, transform.where] <= -1
+            refuse(low, "{value} {at}, but log1p needs values above -1. arcsinh takes any.")
+    if space.metric == "haversine":
+        refuse(
+            np.abs(raw) > [90, 360],
+            "{value} {at}, but must be latitude and then longitude, in degrees.",
+        )
+    elif space.metric == "precomputed":
+        refuse(raw < 0, "{value} {at}, but distances cannot be negative.")
+    elif space.metric == "cosine" and space.scale is None:
+        refuse_rows(
+            ~np.nan_to_num(raw).any(axis=1), "is all zeros, so it has no direction for cosine."
+        )
+    elif space.metric == "correlation" and space.scale is None:
+        refuse_rows(
+            np.nanmin(raw, axis=1) == np.nanmax(raw, axis=1),
+            "is constant, so it has no correlation.",
+        )

@@ -1,0 +1,76 @@
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.metrics import adjusted_rand_score as ari
+
+import skeletongraph as sg
+from skeletongraph.cli import main
+
+from .helpers import same_partition
+
+
+@pytest.mark.parametrize("size", [60, 400])  # for the dense and the iterative eigenvectors
+def test_planted_communities_in_every_container(size):
+    G, y = (
+        nx.planted_partition_graph(4, size, 14 / size, 0.5 / size, seed=0),
+        np.repeat(range(4), size),
+    )
+    A = nx.to_scipy_sparse_array(G, nodelist=range(4 * size))
+    for network in (G, igraph.Graph.from_networkx(G), A):
+        assert ari(y, sg.from_network(network, random_state=0).segment().labels) > 0.9
+
+
+def test_weights_decide_and_add_up():
+    G = nx.complete_graph(60)
+    nx.set_edge_attributes(G, {(a, b): 1 + 19 * (a % 2 == b % 2) for a, b in G.edges}, "weight")
+    g = sg.from_network(G, random_state=0)
+    assert same_partition(g.segment(2).labels, np.arange(60) % 2)
+    member = g.assignments == g.knot_ids[:, None]
+    between = member @ nx.to_numpy_array(G) @ member.T
+    assert_allclose(g.edges.ld, between[g.edge_ends] / between.sum())
+    G.edges[0, 1]["weight"] = -1
+    with pytest.raises(ValueError, match="from 0 to 1 has -1"):
+        sg.from_network(G)
+
+
+def test_components_isolates_and_names():
+    G = nx.disjoint_union_all(
+        [
+            nx.path_graph(2),
+            nx.empty_graph(3),
+            nx.cycle_graph(80),
+            nx.star_graph(30),
+            nx.complete_graph(20),
+        ]
+    )
+    G = nx.relabel_nodes(G, "n{}".format)
+    g = sg.from_network(G, random_state=0)
+    assert g.row_names == tuple(G)
+    assert g.components().max() == 3
+    assert g.segment(3).labels[2:].tolist() == [-1] * 3 + [0] * 80 + [1] * 31 + [2] * 20
+    assert_array_equal(
+        g.assignments[[g.row_names.index(name) for name in g.nodes.exemplar]], g.knot_ids
+    )
+    g.save("g.npz")
+    assert sg.load("g.npz").row_names == g.row_names
+    g.to_gexf("g.gexf")
+    assert sg.read_gexf("g.gexf").nodes.equals(g.nodes)
+    with pytest.raises(ValueError, match="came from a network"):
+        g.assign([[1]])
+
+
+@pytest.mark.parametrize(
+    ("top", "delimiter"), [("", " "), ("source,target\n", ","), ("# ties\n", "\t")]
+)
+def test_the_command_reads_an_edge_list(top, delimiter, tmp_path):
+    lines = (f"n{a}{delimiter}n{b}\n" for a, b in nx.barbell_graph(20, 0).edges)
+    (tmp_path / "edges.txt").write_text(top + "".join(lines))
+    assert (
+        main(["edges.txt", "--network", "--clusters", "2", "--labels", "l.csv", "-o", "g.png"]) == 0
+    )
+    labels = pd.read_csv("l.csv")
+    assert len(labels) == 40
+    assert same_partition(labels.cluster, labels.node.str[1:].astype(int) < 20)
