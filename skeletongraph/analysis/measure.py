@@ -4,7 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .. import kernel
 from .._utils import Array
+from ..kernel import calls
+from ..rows.balls import KnotBalls
 from ..rows.nearest import NearestKnots
 
 SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
@@ -16,9 +19,15 @@ class Measure:
     def __init__(self, knots: Array, shares: Array, spread: Array, masses: Sequence[float]) -> None:
         self._search = NearestKnots(knots)
         self._shares, self._spread, self._masses = shares, spread, np.array(masses)
+        self._balls = KnotBalls(knots)
+        self._orders = self._balls.orders()
 
     def mean_squares(self, X: Array) -> Array:
         """Return the mean squared distance, shape (b, masses), to each nearest mass of rows."""
+        if kernel.active:
+            cells, balls = (self._search.knots, self._shares, self._spread), self._balls
+            groups = balls.group(X)
+            return calls.mean_squares(X, groups, cells, self._masses, balls.balls, self._orders)
         k = len(self._shares)
         n_cells = min(int(SPARE_FACTOR * self._masses.max() * k) + SPARE_CELLS, k)
         return np.vstack([self._through(tile, n_cells) for _, tile in self._search.distances(X)])

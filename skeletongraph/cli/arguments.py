@@ -3,7 +3,7 @@
 import argparse
 from typing import Any, NoReturn
 
-from .. import __version__
+from .. import __version__, kernel
 
 # Spelt out, so that --help loads no library. A test compares them with the package's own tables.
 METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
@@ -77,7 +77,7 @@ def make_parser() -> argparse.ArgumentParser:
         metavar="INPUT",
         help="CSV, TSV, .xlsx, Parquet, .npy, .h5ad, FCS, Matrix Market or 10x",
     )
-    add("--version", action="version", version=f"%(prog)s {__version__}")
+    add("--version", action="version", version=f"%(prog)s {__version__} ({kernel.describe()})")
     add("--clusters", dest="n_clusters", **count, help="how many (default: chosen from the data)")
     add("--seed", dest="random_state", default=0, **count, help="random seed (default: 0)")
     add("--jobs", dest="n_jobs", **count, help="threads (default: all cores)")

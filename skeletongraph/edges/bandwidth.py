@@ -1,7 +1,4 @@
-"""Kernels, and the bandwidth of each edge's one-dimensional density estimate."""
-
-from collections.abc import Callable
-from typing import NamedTuple
+"""The bandwidth of each edge's one-dimensional density estimate."""
 
 import numpy as np
 import scipy
@@ -9,44 +6,11 @@ import scipy
 from .._utils import Array
 from ..rows.cells import by_cell
 from .projection import TrainingRows
+from .smoothing import gaussian, linear_bins
 
 NORMAL_SCALE = (4 / 3) ** 0.2  # times sd * n ** -0.2, the best bandwidth for normal data
 N_BINS = 1024  # far finer than any bandwidth that a selector tries
 MIN_RANGE = 1e-6  # of the edge's length; rows within less coincide, and no selector applies
-
-
-class Kernel(NamedTuple):
-    density: Callable[[Array], Array]
-    reach: int  # in bandwidths; the density is zero or negligible beyond it
-
-
-def _gaussian(z: Array) -> Array:
-    out = np.square(z)
-    out *= -0.5
-    out -= np.log(2 * np.pi) / 2
-    return np.exp(out, out=out)
-
-
-def _uniform(z: Array) -> Array:
-    return 0.5 * (np.abs(z) <= 1)
-
-
-def _epanechnikov(z: Array) -> Array:
-    return 0.75 * np.maximum(1 - z * z, 0)
-
-
-KERNELS = {
-    "gaussian": Kernel(_gaussian, 5),
-    "uniform": Kernel(_uniform, 1),
-    "epanechnikov": Kernel(_epanechnikov, 1),
-}
-
-
-def linear_bins(position: Array, weights: Array, size: int) -> Array:
-    """Share each weight between the two bins around its position, which is in [0, size - 1)."""
-    left = position.astype(np.intp)
-    share = weights * (position - left)
-    return np.bincount(left, weights - share, size) + np.bincount(left + 1, share, size)
 
 
 class _Pairs:
@@ -65,9 +29,7 @@ class _Pairs:
     def mean(self, h: float, derivative: int = 0) -> float:
         """Average over all n^2 pairs, with `h` in standard deviations."""
         z = self._lags / h
-        kernel = (
-            _gaussian(z) * scipy.special.eval_hermitenorm(derivative, z) / h ** (derivative + 1)
-        )
+        kernel = gaussian(z) * scipy.special.eval_hermitenorm(derivative, z) / h ** (derivative + 1)
         return float(self._pairs @ kernel / self.n**2)
 
 

@@ -11,8 +11,9 @@ from ..core.skeleton import Skeleton
 from ..rows.cells import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Summary
-from .bandwidth import KERNELS, SELECTORS, bandwidths
+from .bandwidth import SELECTORS, bandwidths
 from .projection import TrainingRows
+from .smoothing import KERNELS
 from .tube import Tubes
 
 
@@ -92,18 +93,11 @@ class FaceDensity(_KernelWeight):
     """
 
     def measure(self, training: TrainingRows) -> Array:
-        halves, density = training.halves, KERNELS[self.kernel].density
-        h = bandwidths(training, self.bandwidth, self.rate)
-        middle, width = halves.length / 2, h[halves.edge]
+        halves, h = training.halves, bandwidths(training, self.bandwidth, self.rate)
+        width, name = h[halves.edge], self.kernel
 
         def summarise(block: Block) -> Summary:
-            sums = np.zeros(len(halves))
-            for projected in halves.project(block.X, by_cell(block.cells)):
-                z = projected.t
-                z -= middle[projected.halves]
-                z /= width[projected.halves]
-                sums[projected.halves] += block.weights[projected.members] @ density(z)
-            return (halves.fold(sums),)
+            return (halves.fold(halves.densities(block, width, name)),)
 
         return training.rows.reduce(summarise, "Faces")[0] / (training.total * h)
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from .. import kernel
 from .._utils import Array
+from ..kernel import calls
 from ..rows.cells import by_cell
 from ..rows.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
 from ..rows.space import squared_norms
@@ -13,10 +15,14 @@ from ..rows.threads import parallel, progress, slices
 MIN_CANDIDATES = 800
 MIN_CELLS = 12
 CELLS_PER_TASK = 32  # worth a thread, yet short enough to interrupt
+# A key is a squared distance, read as an integer, with these low bits replaced by the candidate's
+# position. So distances that agree to 8 digits tie, as on gridded data, and the earlier row wins.
+NAME_MASK = 2**24 - 1
 
 
 def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
     """Return the positions and distances, each (n, count), of the nearest other rows in order."""
+    X = np.ascontiguousarray(X, float)
     members = [rows for _, rows in by_cell(cells)]
     centres = np.array([X[rows].mean(axis=0) for rows in members])
     around = _cells_around(centres, np.array([len(rows) for rows in members]))
@@ -26,8 +32,12 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
         for cell in range(task.start, task.stop):
             own = members[cell]
             candidates = np.concatenate([own, *(members[other] for other in around[cell])])
-            found, distances[own] = _nearest(X[candidates] - centres[cell], len(own), count)
-            neighbours[own] = candidates[found]
+            if kernel.active:
+                keys = calls.nearest_rows(X, candidates, len(own), NAME_MASK, count)
+            else:
+                keys = _least_keys(X[candidates] - centres[cell], len(own), count)
+            neighbours[own] = candidates[keys & NAME_MASK]
+            distances[own] = np.sqrt((keys & ~NAME_MASK).view(float))
 
     tasks = slices(len(members), CELLS_PER_TASK)
     list(progress(parallel(search, tasks), len(tasks), "Links"))
@@ -45,16 +55,12 @@ def _cells_around(centres: Array, sizes: Array) -> list[Array]:
     return around
 
 
-def _nearest(X: Array, n_queries: int, count: int) -> tuple[Array, Array]:
-    """Find, by brute force, the nearest other rows of the first `n_queries` rows."""
-    norms = squared_norms(X)
-    found, squared = np.empty((n_queries, count), np.intp), np.empty((n_queries, count))
+def _least_keys(X: Array, n_queries: int, count: int) -> Array:
+    """Find, by brute force, the keys of the nearest other rows of the first `n_queries` rows."""
+    norms, least = squared_norms(X), np.empty((n_queries, count), np.int64)
     for part in slices(n_queries, max(TILE_SIZE // len(X), MIN_TILE_ROWS)):
-        scores = (-2 * X[part]) @ X.T
-        scores += norms
-        np.fill_diagonal(scores[:, part], np.inf)  # a row is not its own neighbour
-        least = np.argpartition(scores, count - 1)[:, :count]
-        order = np.argsort(np.take_along_axis(scores, least, 1))
-        found[part] = np.take_along_axis(least, order, 1)
-        squared[part] = np.take_along_axis(scores, found[part], 1) + norms[part, None]
-    return found, np.sqrt(np.maximum(squared, 0))
+        squared = np.maximum((-2 * X[part]) @ X.T + norms + norms[part, None], 0)
+        np.fill_diagonal(squared[:, part], np.inf)  # a row is not its own neighbour
+        keys = (squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK | np.arange(len(X))
+        least[part] = np.sort(np.partition(keys, count - 1)[:, :count])
+    return least

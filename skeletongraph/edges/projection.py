@@ -11,13 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import kernel
 from .._utils import Array
 from ..core.skeleton import Skeleton
-from ..rows.cells import by_cell
+from ..kernel import calls
+from ..rows.cells import by_cell, group_rows
 from ..rows.nearest import TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.threads import slices
 from .links import RowLinks, find_links
+from .smoothing import KERNELS
 
 SAMPLE_PER_KNOT = 100  # rows for a costly weight; TD is then typically within a tenth
 MIN_SAMPLE = 20_000  # so few rows are cheap at any number of knots
@@ -52,6 +55,30 @@ class HalfEdges:
 
     def __len__(self) -> int:
         return len(self.edge)
+
+    @property
+    def for_kernel(self) -> calls.Halves:
+        return calls.Halves(calls.Groups(self.end, np.array(self._bounds)), self.knots, self.length)
+
+    def moments(self, block: Block) -> Array:
+        """Sum ``t - L / 2`` and its square, shape (2, halves), over the cell at each start."""
+        if kernel.active:
+            return self._compiled_sums(block, np.ones(len(self)), "moments")
+        sums = np.zeros((2, len(self)))
+        for halves, weights, offsets in self._from_middles(block):
+            sums[0, halves] += weights @ offsets
+            sums[1, halves] += weights @ np.square(offsets, out=offsets)
+        return sums
+
+    def densities(self, block: Block, width: Array, name: str) -> Array:
+        """Sum the named kernel of ``(t - L / 2) / width`` over the cell at each start."""
+        if kernel.active:
+            return self._compiled_sums(block, width, name)[0]
+        sums = np.zeros(len(self))
+        for halves, weights, offsets in self._from_middles(block):
+            offsets /= width[halves]
+            sums[halves] += weights @ KERNELS[name].density(offsets)
+        return sums
 
     def project(
         self, X: Array, groups: Iterable[tuple[int, Array]], measure: bool = False
@@ -93,7 +120,7 @@ class HalfEdges:
             squared[:, part] = tile.T
         for knot in np.unique(self.start).tolist():
             halves = slice(*self._bounds[knot : knot + 2])
-            members = np.flatnonzero(squared[knot] <= squared_reach[knot] * (1 + ROUNDING))
+            members = np.flatnonzero(squared[knot] <= squared_reach[knot])
             own, length = squared[knot, members], self.length[halves]
             # t = (|x - c_j|^2 - |x - c_l|^2 + L^2) / 2L, by the law of cosines.
             t = own[:, None] - squared[self.end[halves], members[:, None]]
@@ -102,6 +129,17 @@ class HalfEdges:
     def fold(self, values: Array) -> Array:
         """Add the two halves of each edge."""
         return np.bincount(self.edge, values, len(self) // 2).astype(float)
+
+    def _from_middles(self, block: Block) -> Iterator[tuple[slice, Array, Array]]:
+        for halves, members, _, t in self.project(block.X, by_cell(block.cells)):
+            t -= self.length[halves] / 2
+            yield halves, block.weights[members], t
+
+    def _compiled_sums(self, block: Block, width: Array, summand: str) -> Array:
+        cells = group_rows(block.cells, len(self.knots))
+        return calls.cell_edge_sums(
+            block.X, cells, block.weights, self.for_kernel, width, summand
+        ).T
 
 
 class TrainingRows:
@@ -135,12 +173,7 @@ class TrainingRows:
         halves, count = self.halves, self.pair_counts
 
         def moments(block: Block) -> Summary:
-            first, second = np.zeros((2, len(halves)))
-            for projected in halves.project(block.X, by_cell(block.cells)):
-                w, t = block.weights[projected.members], projected.t
-                t -= halves.length[projected.halves] / 2
-                first[projected.halves] += w @ t
-                second[projected.halves] += w @ np.square(t, out=t)
+            first, second = halves.moments(block)
             return halves.fold(first * halves.sign), halves.fold(second)
 
         first, second = self.rows.reduce(moments, "Bandwidths")

@@ -5,12 +5,17 @@ on how fine the search grid is. The bins of all edges lie end to end in one arra
 fixed fraction of its own bandwidth wide, so one convolution smooths them all.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
+from .. import kernel
 from .._utils import Array
+from ..kernel import calls
+from ..rows.balls import KnotBalls
 from ..rows.passes import Block, Rows, Summary
-from .bandwidth import Kernel, linear_bins
-from .projection import Projection, TrainingRows
+from .projection import ROUNDING, Projection, TrainingRows
+from .smoothing import Kernel, linear_bins
 
 BIN_BUDGET = 2**21  # over all edges: 16 MB for each block of rows
 MIN_BINS_PER_BANDWIDTH = 3  # with fewer, binning visibly widens the kernel
@@ -23,36 +28,63 @@ MAX_BANDWIDTHS = 1000  # per edge; a narrower bandwidth is widened to this
 SPLIT = 0.5 + np.pi * 1e-7
 
 
+class HalfTubes(NamedTuple):
+    """An array over the half-edges for each field of the kernel's struct ``Tube``."""
+
+    overhang: Array  # how far behind the knot a row still counts
+    split: Array  # where the other half takes over
+    radius: Array  # at the knot
+    widening: Array  # from there to the other knot
+    origin: Array  # the knot's place among its edge's bins
+    bins_per_unit: Array  # negative from a target, as bins run from source to target
+    first_bin: Array
+
+
 class Tubes:
     """Tubes with the given `radii` at the knots, interpolated along each edge."""
 
-    def __init__(self, training: TrainingRows, kernel: Kernel, h: Array, radii: Array) -> None:
-        self._halves, self._kernel, self._radii = training.halves, kernel, radii
+    def __init__(self, training: TrainingRows, smoother: Kernel, h: Array, radii: Array) -> None:
+        self._halves, self._kernel = training.halves, smoother
         self._h = np.maximum(h, training.length / MAX_BANDWIDTHS)
-        spans = training.length / self._h + 2 * kernel.reach
-        finest = MAX_KERNEL_BINS // kernel.reach
+        spans = training.length / self._h + 2 * smoother.reach
+        finest = MAX_KERNEL_BINS // smoother.reach
         self._per_h = int(np.clip(BIN_BUDGET / spans.sum(), MIN_BINS_PER_BANDWIDTH, finest))
         self._step = self._h / self._per_h
         self._inner = training.length / self._step  # bins from source to target
-        self._margin = kernel.reach * self._per_h
+        self._margin = smoother.reach * self._per_h
         self._sizes = self._inner.astype(int) + 2 * self._margin + SPARE_BINS
         self._first = np.cumsum(self._sizes) - self._sizes
         self._zero = self._first + self._margin  # the bin of each source
 
+        halves = self._halves
+        self._tubes = HalfTubes(
+            overhang=smoother.reach * self._h[halves.edge],
+            split=halves.length * (0.5 + halves.sign * (SPLIT - 0.5)),
+            radius=radii[halves.start],
+            widening=radii[halves.end] - radii[halves.start],
+            origin=self._margin + np.where(halves.sign > 0, 0, self._inner[halves.edge]),
+            bins_per_unit=halves.sign / self._step[halves.edge],
+            first_bin=self._first[halves.edge],
+        )
+
     def smooth(self, rows: Rows, total: float) -> Array:
         """Return the density in every bin, for rows whose weights add up to `total`."""
-        halves = self._halves
-        overhang = self._kernel.reach * self._h[halves.edge]
-        widest = np.maximum(self._radii[halves.start], self._radii[halves.end])
+        halves, tubes, n_bins = self._halves, self._tubes, int(self._sizes.sum())
         # No row farther than this from a knot can count towards any of its half-edges.
-        reach = np.zeros(len(halves.knots))
-        along = np.maximum(overhang, halves.length * SPLIT)
-        np.maximum.at(reach, halves.start, widest**2 + along**2)
+        widest = tubes.radius + np.maximum(tubes.widening, 0)
+        along = np.maximum(tubes.overhang, tubes.split)
+        squared_reach = np.zeros(len(halves.knots))
+        np.maximum.at(squared_reach, halves.start, (widest**2 + along**2) * (1 + ROUNDING))
+        balls = KnotBalls(halves.knots, np.sqrt(squared_reach))
 
         def summarise(block: Block) -> Summary:
-            bins = np.zeros(self._sizes.sum())
-            for projected in halves.project_nearby(block.X, reach):
-                self._add(bins, projected, block.weights, overhang[projected.halves])
+            if kernel.active:
+                grouped = block.X, balls.group(block.X), block.weights
+                knots = halves.for_kernel, balls.balls, squared_reach
+                return (calls.fill_tubes(*grouped, *knots, tubes, WALL_SLACK, n_bins),)
+            bins = np.zeros(n_bins)
+            for projected in halves.project_nearby(block.X, squared_reach):
+                self._add(bins, projected, block.weights)
             return (bins,)
 
         (bins,) = rows.reduce(summarise, "Tubes")
@@ -75,34 +107,27 @@ class Tubes:
         values = np.interp(self._zero[edge] + bins, np.arange(len(density)), density)
         return bins * self._step[edge], values / self._h[edge]
 
-    def _add(self, bins: Array, projected: Projection, weights: Array, overhang: Array) -> None:
+    def _add(self, bins: Array, projected: Projection, weights: Array) -> None:
         """Add the rows that are inside the tubes of one knot's half-edges to the bins."""
-        edge = self._halves.edge[projected.halves]
-        sign = self._halves.sign[projected.halves]
-        hits = np.flatnonzero(self._inside(projected, overhang))
-        row, half = np.divmod(hits, len(edge))
-
-        # Bins run from source to target, so a half that starts at the target counts backwards.
-        origin = np.where(sign > 0, 0, self._inner[edge])
-        position = origin[half] + projected.t.take(hits) * (sign / self._step[edge])[half]
-        position = np.maximum(position + self._margin, 0)
+        tubes = HalfTubes(*(field[projected.halves] for field in self._tubes))
+        hits = np.flatnonzero(_inside(projected, tubes, self._halves.length[projected.halves]))
+        row, half = np.divmod(hits, len(tubes.origin))
+        position = tubes.origin[half] + projected.t.take(hits) * tubes.bins_per_unit[half]
+        position = np.maximum(position, 0)
 
         # Bin on a short array that holds these edges alone, and then copy it into place.
-        sizes = self._sizes[edge]
+        sizes = self._sizes[self._halves.edge[projected.halves]]
         starts = np.cumsum(sizes) - sizes
         local = linear_bins(position + starts[half], weights[projected.members][row], sizes.sum())
-        shifts = np.repeat(self._first[edge] - starts, sizes)
+        shifts = np.repeat(tubes.first_bin - starts, sizes)
         bins[shifts + np.arange(len(local))] += local
 
-    def _inside(self, projected: Projection, overhang: Array) -> Array:
-        """Mark, shape (rows, half-edges), the rows that each half-edge counts."""
-        halves, t = self._halves, projected.t
-        length, sign = halves.length[projected.halves], halves.sign[projected.halves]
-        own = self._radii[halves.start[projected.halves.start]]
-        widening = self._radii[halves.end[projected.halves]] - own
-        radius = own + widening * np.clip(t / length, 0, 1) if widening.any() else own
 
-        # By Pythagoras, the squared distance from the line is |x - c|^2 - t^2.
-        within_radius = t * t >= projected.squared[:, None] * (1 - WALL_SLACK) - radius**2
-        split = length * (0.5 + sign * (SPLIT - 0.5))
-        return within_radius & (t > -overhang) & (t < split)
+def _inside(projected: Projection, tubes: HalfTubes, length: Array) -> Array:
+    """Mark, shape (rows, half-edges), the rows that each of one knot's half-edges counts."""
+    t, radius = projected.t, tubes.radius[0]
+    if tubes.widening.any():
+        radius = radius + tubes.widening * np.maximum(t / length, 0)
+    # By Pythagoras, the squared distance from the line is |x - c|^2 - t^2.
+    within_radius = t * t >= projected.squared[:, None] * (1 - WALL_SLACK) - radius**2
+    return within_radius & (t > -tubes.overhang) & (t < tubes.split)

@@ -12,8 +12,7 @@ import scipy
 
 from .._utils import Array
 from ..rows.cells import cell_sums
-from ..rows.nearest import tile_rows
-from ..rows.space import squared_norms
+from ..rows.nearest import NearestKnots
 from ..rows.threads import parallel, progress, slices
 
 CAREFUL_UP_TO = 3_500_000  # rows times knots up to which a careful fit is cheap
@@ -26,16 +25,15 @@ ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 2e-3, 3e-4
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
 SEED_BATCH_DIVISOR = 8  # a batch adds an eighth to the seeds, so its own rarely fall together
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
-MIN_TILES_PER_TASK, MAX_TILES_PER_TASK = 4, 32  # worth a thread, yet short enough to interrupt
+TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
 
 
 class Hartigan:
-    """Centred rows and their weights, laid out so that one product gives squared distances."""
+    """Rows and their weights. Searches are exact, so the kernel does not change a fit."""
 
     def __init__(self, X: Array, weights: Array) -> None:
-        self.X = X
+        self.X = np.ascontiguousarray(X, float)
         self.weights = weights / weights.mean()
-        self._padded = np.column_stack([X, np.ones(len(X), X.dtype), squared_norms(X)])
 
     def fit(self, k: int, rng: np.random.Generator, even: bool = True) -> tuple[Array, Array]:
         """Return each row's cell and its squared distance from the centre."""
@@ -80,7 +78,7 @@ class Hartigan:
         sample = Hartigan(self.X[sampled], self.weights[sampled])
         sample_cells = sample._seed(k, rng)
         centres, _ = sample._centres(sample_cells)
-        cells, _, _ = self._search(centres, np.ones(len(centres)))
+        cells, _, _ = self._search(centres)
         cells[sampled] = sample_cells  # so that no cell is empty
         return cells
 
@@ -91,7 +89,7 @@ class Hartigan:
         while placed < k and chance.any():
             size = min(1 + placed // SEED_BATCH_DIVISOR, k - placed, int(np.count_nonzero(chance)))
             picks = rng.choice(len(chance), size, replace=False, p=chance / chance.sum())
-            nearest, cost, _ = self._search(self.X[picks], np.ones(size))
+            nearest, cost, _ = self._search(self.X[picks])
             nearest[picks], cost[picks] = np.arange(size), 0
             closer = cost < costs
             cells[closer], costs[closer] = placed + nearest[closer], cost[closer]
@@ -111,41 +109,32 @@ class Hartigan:
     def _best_moves(self, cells: Array) -> tuple[Array, Array, Array]:
         """Return each row's best other cell, the gain of moving there, and its present cost."""
         centres, mass = self._centres(cells)
+        if len(mass) == 1:
+            return cells, np.zeros(len(cells)), self._search(centres)[1]
         discount = mass / (mass + 1)
-        target, joining_cost, costs = self._search(centres, discount, cells)
-        costs /= discount[cells]
+        target, squared, costs = self._search(centres, discount, cells)
+        joining_cost = squared * discount[target]
         mass_left = mass[cells] - self.weights
         leaving_gain = costs * mass[cells] / np.maximum(mass_left, EMPTY_MASS)
         return target, np.where(mass_left > EMPTY_MASS, leaving_gain - joining_cost, 0), costs
 
     def _search(
-        self, centres: Array, factor: Array, own: Array | None = None
+        self, centres: Array, factors: Array | None = None, own: Array | None = None
     ) -> tuple[Array, Array, Array]:
-        """Find each row's cheapest centre but its `own`; return it, its cost and the own cost.
+        """Return each row's cheapest centre but its `own`, and its squared distances from both."""
+        n, k, search = len(self.X), len(centres), NearestKnots(centres, factors)
+        nearest, squared, own_squared = np.empty(n, np.intp), np.empty(n), np.zeros(n)
 
-        A centre costs its `factor` times ``|x - c|^2 = (x, 1, |x|^2) . (-2 c, |c|^2, 1)``.
-        """
-        n, k = len(self.X), len(centres)
-        basis = np.vstack([-2 * centres.T, squared_norms(centres), np.ones(k)]) * factor
-        basis = basis.astype(self.X.dtype)
-        nearest, cost, own_cost = np.empty(n, np.intp), np.empty(n), np.zeros(n)
+        def search_part(part: slice) -> None:
+            X, skip = self.X[part], None if own is None else own[part]
+            nearest[part] = search.nearest(X, skip=skip)[:, 0]
+            squared[part] = search.residuals(X, nearest[part])
+            if skip is not None:
+                own_squared[part] = search.residuals(X, skip)
 
-        def search(tiles: list[slice]) -> None:
-            for part in tiles:
-                scores = self._padded[part] @ basis
-                # Indexing the flat array is quicker than indexing by row and column.
-                flat, row_starts = scores.ravel(), np.arange(0, scores.size, k)
-                if own is not None:
-                    own_cost[part] = flat[row_starts + own[part]]
-                    flat[row_starts + own[part]] = np.inf
-                nearest[part] = scores.argmin(axis=1)
-                cost[part] = flat[row_starts + nearest[part]]
-
-        tiles = slices(n, tile_rows(basis))
-        half = math.ceil(len(tiles) / 2)
-        tasks = slices(len(tiles), min(max(half, MIN_TILES_PER_TASK), MAX_TILES_PER_TASK))
-        list(parallel(search, [tiles[task] for task in tasks]))
-        return nearest, np.maximum(cost, 0), np.maximum(own_cost, 0)
+        pairs = np.clip(n * k / 2, *TASK_PAIRS)
+        list(parallel(search_part, slices(n, math.ceil(pairs / k))))
+        return nearest, squared, own_squared
 
 
 def _without_emptying(cells: Array, moved: Array) -> Array:

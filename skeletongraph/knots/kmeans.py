@@ -8,11 +8,11 @@ import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count
 from ..rows.cells import cell_sums
-from ..rows.nearest import FLOAT32_RANGE, TILE_SIZE, NearestKnots
+from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
-from ..rows.threads import serial_blas, slices
+from ..rows.threads import serial_blas
 from ..rows.training import training_rows
 from .hartigan import Hartigan
 from .relocation import relocate_knots
@@ -22,9 +22,6 @@ REFIT_ROWS_PER_KNOT = 256  # puts a knot within a sixteenth of its cell's radius
 MIN_SAMPLE = 12_000  # so few rows are cheap at any number of knots
 COARSE_COMPONENTS = 32  # enough to place the paper's number of knots
 MEDIAN_ROWS = 1000  # any centre near the middle will do
-# Float32 resolves a squared distance to about this share of the squared norms that go into it.
-FLOAT32_RESOLUTION = 1e-5
-MAX_UNRESOLVED = 0.05  # share of the rows in such cells from which the fit is redone in float64
 
 
 @dataclass(frozen=True)
@@ -79,16 +76,9 @@ class KMeansKnots:
         distinct = np.unique(fingerprints(X), return_inverse=True)[1]
         if distinct.max() < k:
             return distinct
-        for dtype in (np.float32, np.float64):
-            kmeans = Hartigan(X.astype(dtype), weights)
-            fits = (kmeans.fit(k, rng) for _ in range(self.n_init))
-            cells, costs = min(fits, key=lambda fit: weights @ fit[1])
-            # Detail that is tiny beside its distance from the centre is lost in float32.
-            resolution = FLOAT32_RESOLUTION * np.bincount(cells, (X**2).sum(1)) + 1 / FLOAT32_RANGE
-            unresolved = np.bincount(cells, costs) <= resolution
-            if unresolved[cells].mean() < MAX_UNRESOLVED:
-                break
-        return cells
+        kmeans = Hartigan(X, weights)
+        fits = (kmeans.fit(k, rng) for _ in range(self.n_init))
+        return min(fits, key=lambda fit: weights @ fit[1])[0]
 
 
 def is_fine(n_knots: int, n_rows: int) -> bool:
@@ -131,10 +121,7 @@ def _refit(rows: Rows, knots: Array) -> tuple[Array, Array]:
 
 
 def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
-    total = np.zeros((k, X.shape[1]))
-    for part in slices(len(X), max(TILE_SIZE // X.shape[1], 4 * k)):
-        total += cell_sums(X[part].astype(float, copy=False), cells[part], weights[part], k)
-    return total, np.bincount(cells, weights, k)
+    return cell_sums(X, cells, weights, k), np.bincount(cells, weights, k)
 
 
 def _subspace(sample: Rows, fine: bool, rng: np.random.Generator) -> Subspace | None:

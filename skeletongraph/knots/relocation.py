@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils import Array
+from ..rows.balls import farthest_first
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import squared_norms
 
 N_LANDMARKS = 32  # knots that stand in for all, in the first search for far rows
 # A group that the sample missed has at most a few times `rows / sampled` rows. This many times
@@ -35,12 +35,13 @@ class Outliers:
 
 def relocate_knots(rows: Rows, knots: Array, mass: Array, n_knots: int, sampled: int) -> Array:
     """Move knots to outlying groups wherever that clearly lowers the inertia."""
-    search, landmarks = NearestKnots(knots), NearestKnots(_farthest_first(knots))
+    search, landmarks = NearestKnots(knots), NearestKnots(knots[farthest_first(knots, N_LANDMARKS)])
     most = int(np.clip(OUTLIERS_PER_SKIPPED_ROW * len(rows) / sampled, *OUTLIER_BOUNDS))
 
     def farthest(block: Block) -> Summary:
         # What is far from all knots is far from a few of them, which are much quicker to search.
-        far = _largest(landmarks.approximate_distances(block.X) * (block.weights > 0), most)
+        rough = landmarks.residuals(block.X, landmarks.nearest(block.X)[:, 0])
+        far = _largest(rough * (block.weights > 0), most)
         X = block.X[far].astype(float)
         costs = search.residuals(X, search.nearest(X)[:, 0])
         return (Outliers(most, X, block.weights[far], costs),)
@@ -53,15 +54,6 @@ def relocate_knots(rows: Rows, knots: Array, mass: Array, n_knots: int, sampled:
 
 def _largest(values: Array, count: int) -> Array:
     return np.argpartition(-values, min(count, len(values)) - 1)[:count]
-
-
-def _farthest_first(knots: Array) -> Array:
-    """Choose a few knots, each the farthest from those before."""
-    chosen, gap = [0], np.full(len(knots), np.inf)
-    while len(chosen) < min(N_LANDMARKS, len(knots)):
-        gap = np.minimum(gap, squared_norms(knots - knots[chosen[-1]]))
-        chosen.append(int(gap.argmax()))
-    return knots[chosen]
 
 
 def _move_to_outliers(knots: Array, mass: Array, outliers: Outliers) -> Array:

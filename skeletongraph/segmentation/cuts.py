@@ -7,9 +7,12 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from .. import kernel
 from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
+from ..kernel import calls
+from ..rows.cells import group_rows
 from ..rows.threads import serial_blas
 from .affinity import Affinity
 from .trees import Tree, cut_tree
@@ -40,7 +43,10 @@ class NormalizedCut:
         weights = np.pad(weights, (0, len(bridges)))
         weights = np.maximum(weights, MIN_COUPLING * np.minimum(self.volume[a], self.volume[b]))
         self._edges = a, b, weights
-        self._start, self._end, self._weight = np.append(a, b), np.append(b, a), np.tile(weights, 2)
+        # Each edge from either end, sorted by the knot that it starts from.
+        order, starts = group_rows(np.append(a, b), graph.n_knots)
+        self._start, self._end = np.append(a, b)[order], np.append(b, a)[order]
+        self._weight, self._neighbours = np.tile(weights, 2)[order], calls.Groups(self._end, starts)
         self._degree = np.bincount(self._start, self._weight, graph.n_knots)
         self._spectrum: tuple[Array, Array] | None = None
 
@@ -162,6 +168,9 @@ class NormalizedCut:
 
     def _refine(self, labels: Array) -> Array:
         """Move single knots while that lowers the cost. Moves among different clusters commute."""
+        if kernel.active:
+            sizes = self._weight, self._degree, self.volume, self.rows
+            return calls.refine(self._neighbours, sizes, self._price, ROUNDING, labels)
         labels = labels.copy()
         for _ in range(len(labels)):
             knot, new, gain = self._moves(labels)
@@ -182,13 +191,14 @@ class NormalizedCut:
         knot, new = np.divmod(moves, count)
         old = labels[knot]
 
-        cut = np.bincount(labels[start], weight, count)
+        leaving = np.bincount(start, weight, len(labels))
+        cut = np.bincount(labels, leaving)
         volume = np.bincount(labels, self.volume)
         rows = np.bincount(labels, self.rows)
         cost = self.cluster_cost(cut, volume, rows)
 
         # A knot that leaves or joins a cluster cuts the edges that were whole, and vice versa.
-        to_others = np.bincount(start, weight, len(labels))[knot]
+        to_others = leaving[knot]
         to_new = np.bincount(move_of_edge, weight)
         old_cut = np.maximum(cut[old] + (self._degree[knot] - 2 * to_others), 0)
         new_cut = np.maximum(cut[new] + (self._degree[knot] - 2 * to_new), 0)

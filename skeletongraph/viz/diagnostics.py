@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 
 from ..core.skeleton import Skeleton
-from ..edges.bandwidth import KERNELS, bandwidths
+from ..edges.bandwidth import bandwidths
 from ..edges.densities import TubeDensity, assign_training_rows
+from ..edges.smoothing import KERNELS
 from ..segmentation.linkage import Dendrogram, cut_dendrogram
 from .plots import label_axes, new_axes
 from .style import EDGE, PALETTE, category_colour

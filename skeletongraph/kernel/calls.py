@@ -1,0 +1,186 @@
+"""One function for each compiled loop, which lays out its arrays as the C code expects them.
+
+A tuple stands for a struct with those fields. Callers check `kernel.active` first.
+"""
+
+import ctypes
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import kernel
+from .._utils import Array
+
+PANEL = 6  # as in search.h
+PADDING_SCORE = 1e37  # of the knots that fill the last panel; just within float32
+SUMMANDS = ("moments", "gaussian", "uniform", "epanechnikov")  # as in edges.h
+
+
+class Groups(NamedTuple):
+    """Group g has the items ``members[starts[g] : starts[g + 1]]``."""
+
+    members: Array
+    starts: Array
+
+
+class Balls(NamedTuple):
+    """Groups of knots, each within its radius of its centre."""
+
+    knots: Groups
+    centres: Array
+    radii: Array
+
+
+class Halves(NamedTuple):
+    ends: Groups  # by the knot that they start from
+    knots: Array
+    length: Array
+
+
+def in_panels(basis: Array) -> Array:
+    """Rearrange a basis, shape (d + 2, k), for `nearest`."""
+    width, k = basis.shape
+    padded = np.zeros((width, k + -k % PANEL), np.float32)
+    padded[:, :k] = basis
+    padded[-2, k:] = PADDING_SCORE
+    return padded.reshape(width, -1, PANEL).transpose(1, 0, 2).copy()
+
+
+def nearest(
+    X: Array,
+    panels: Array,
+    k: int,
+    centre: Array,
+    unit: float,
+    relative_error: float,
+    count: int,
+    skip: Array | None,
+) -> Array:
+    found = np.empty((len(X), count), np.intp)
+    search = (panels, k, _doubles(centre), 1 / unit, relative_error)
+    skip = None if skip is None else _indices(skip)
+    _call("nearest", _matrix(X, len(centre)), search, skip, count, found)
+    return found
+
+
+def residuals(X: Array, knots: Array, cells: Array) -> Array:
+    out, cells = np.empty(len(X)), _indices(cells, len(knots))
+    _call("residuals", _matrix(X, knots.shape[1]), _doubles(knots), cells, out)
+    return out
+
+
+def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
+    sums = np.zeros((k, X.shape[1]))
+    _call("cell_sums", _matrix(X, X.shape[1]), _indices(cells, k), _doubles(weights), sums)
+    return sums
+
+
+def nearest_rows(X: Array, candidates: Array, n_queries: int, name_mask: int, count: int) -> Array:
+    keys, rows = np.empty((n_queries, count), np.int64), _matrix(_doubles(X), X.shape[1])
+    listed = _indices(candidates, len(X)), len(candidates)
+    _call("nearest_rows", rows, *listed, n_queries, name_mask, count, keys)
+    return keys
+
+
+def cell_edge_sums(
+    X: Array, cells: Groups, weights: Array, halves: Halves, width: Array, summand: str
+) -> Array:
+    sums = np.zeros((len(width), 2))
+    rows = _matrix(X, halves.knots.shape[1]), _groups(cells), _doubles(weights)
+    _call("cell_edge_sums", *rows, _halves(halves), _doubles(width), SUMMANDS.index(summand), sums)
+    return sums
+
+
+def fill_tubes(
+    X: Array,
+    groups: Groups,
+    weights: Array,
+    halves: Halves,
+    balls: Balls,
+    squared_reach: Array,
+    tubes: tuple[Array, ...],
+    wall_slack: float,
+    n_bins: int,
+) -> Array:
+    bins = np.zeros(n_bins)
+    rows = _matrix(X, halves.knots.shape[1]), _groups(groups), _doubles(weights)
+    knots = _halves(halves), _balls(balls), _doubles(squared_reach)
+    _call("fill_tubes", *rows, *knots, _doubles(np.column_stack(tubes)), wall_slack, bins)
+    return bins
+
+
+def mean_squares(
+    X: Array, groups: Groups, cells: tuple[Array, ...], masses: Array, balls: Balls, orders: Array
+) -> Array:
+    """`cells` has the knots, their shares and their spreads."""
+    out, (k, d) = np.empty((len(X), len(masses))), cells[0].shape
+    measure = (*map(_doubles, cells), _doubles(masses), k, len(masses), float(masses.max()))
+    rows = _matrix(X, d), _groups(groups)
+    _call("mean_squares", *rows, measure, _balls(balls), _indices(orders), out)
+    return out
+
+
+def refine(
+    ends: Groups, sizes: tuple[Array, ...], price: float, rounding: float, labels: Array
+) -> Array:
+    """`sizes` has the half-edges' weights, and the knots' degrees, volumes and rows."""
+    labels = np.array(labels, np.intp)
+    graph = (_groups(ends), *map(_doubles, sizes), float(price), rounding)
+    _call("refine", graph, int(labels.max()) + 1, labels)
+    return labels
+
+
+def _doubles(values: Array) -> Array:
+    return np.require(values, np.float64, ("C_CONTIGUOUS", "ALIGNED"))
+
+
+def _indices(values: Array, size: int | None = None) -> Array:
+    if size is not None and len(values) and not 0 <= values.min() <= values.max() < size:
+        raise IndexError(f"An index lies outside 0 to {size - 1}.")
+    return np.require(values, np.intp, ("C_CONTIGUOUS", "ALIGNED"))
+
+
+def _matrix(X: Array, n_dims: int) -> tuple[Any, ...]:
+    if X.shape[1] != n_dims:
+        raise ValueError(f"The rows have {X.shape[1]} columns, but the knots have {n_dims}.")
+    is_double = X.dtype != np.float32
+    values = np.require(X, np.float64 if is_double else np.float32, ("C_CONTIGUOUS", "ALIGNED"))
+    return values, is_double, *X.shape
+
+
+def _groups(groups: Groups) -> tuple[Any, ...]:
+    return _indices(groups.members), _indices(groups.starts), len(groups.starts) - 1
+
+
+def _balls(balls: Balls) -> tuple[Any, ...]:
+    return _groups(balls.knots), _doubles(balls.centres), _doubles(balls.radii)
+
+
+def _halves(halves: Halves) -> tuple[Any, ...]:
+    return _groups(halves.ends), _doubles(halves.knots), _doubles(halves.length)
+
+
+def _call(name: str, *arguments: Any) -> None:
+    assert kernel.active is not None
+    loop = getattr(kernel.active.library, f"{name}_{kernel.active.instructions}")
+    values = map(_to_c, arguments)  # `arguments` keeps the arrays alive
+    if loop(*(ctypes.byref(v) if isinstance(v, ctypes.Structure) else v for v in values)):
+        raise MemoryError(f"The compiled loop {name} found no memory for its work.")
+
+
+def _to_c(value: Any) -> Any:
+    if isinstance(value, tuple):
+        fields = [_to_c(field) for field in value]
+        return _struct(*map(type, fields))(*fields)
+    if isinstance(value, np.ndarray):
+        return ctypes.c_void_p(value.ctypes.data)
+    if isinstance(value, float):
+        return ctypes.c_double(value)
+    return ctypes.c_void_p() if value is None else ctypes.c_ssize_t(value)
+
+
+@cache
+def _struct(*types: type) -> type:
+    fields = [(f"field{i}", kind) for i, kind in enumerate(types)]
+    return type("Struct", (ctypes.Structure,), {"_fields_": fields})

@@ -1,0 +1,89 @@
+/* Rows in tiles, one to a lane, and their float64 distances. Every loop but the search uses these. */
+
+/* A C-ordered matrix of float32 or float64. */
+typedef struct {
+    const void *values;
+    index_t is_double, n, d;
+} Matrix;
+
+/* Group g has the items members[starts[g]] up to members[starts[g + 1]]. */
+typedef struct {
+    const index_t *members, *starts;
+    index_t n;
+} Groups;
+
+/* Groups of knots, each within its radius of its centre. */
+typedef struct {
+    Groups knots;
+    const double *centres, *radii;
+} Balls;
+
+/* Two vectors per value keep the processor's two multipliers busy. */
+enum { N_VECTORS = 2, TILE_ROWS = N_VECTORS * N_DOUBLES };
+#define EACH_VECTOR(v) UNROLLED for (int v = 0; v < N_VECTORS; v++)
+
+/* One value for each row of a tile. */
+typedef union {
+    doubles vector[N_VECTORS];
+    double row[TILE_ROWS];
+} Column;
+
+INLINE double value_at(const Matrix *X, index_t position) {
+    return X->is_double ? ((const double *)X->values)[position] : ((const float *)X->values)[position];
+}
+
+/* Transpose the first of `n_left` listed rows into a tile. The last one fills any spare lanes. */
+static void load_tile(const Matrix *X, const index_t *rows, index_t n_left, Column *tile) {
+    const Matrix matrix = *X; /* a copy, which the stores below cannot change */
+    const index_t row_bytes = matrix.d * (matrix.is_double ? 8 : 4), cache_line = 64;
+    for (int lane = 0; lane < TILE_ROWS; lane++) {
+        /* Listed rows are scattered, so ask for the start of the next tile's in good time. */
+        const char *next = (const char *)matrix.values + rows[MIN(lane + TILE_ROWS, n_left - 1)] * row_bytes;
+        for (index_t byte = 0; byte < MIN(row_bytes + cache_line, 8 * cache_line); byte += cache_line)
+            __builtin_prefetch(next + MIN(byte, row_bytes - 1));
+        index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
+        for (index_t f = 0; f < matrix.d; f++) tile[f].row[lane] = value_at(&matrix, start + f);
+    }
+}
+
+/* Write the squared distances from a tile to the listed points, or to all if the list is NULL.
+ *
+ * They come from plain differences, so they keep their digits wherever the data lie.
+ */
+static void distances(const Column *tile, const double *points, index_t d, const index_t *list,
+                      index_t count, Column *squared) {
+    enum { AT_ONCE = 4 }; /* as many sums as the registers hold */
+    for (index_t first = 0; first < count; first += AT_ONCE) {
+        const double *point[AT_ONCE];
+        doubles sum[AT_ONCE][N_VECTORS];
+        UNROLLED for (int j = 0; j < AT_ONCE; j++) {
+            index_t entry = MIN(first + j, count - 1);
+            point[j] = points + d * (list ? list[entry] : entry);
+            EACH_VECTOR(v) sum[j][v] = broadcast(0);
+        }
+        for (index_t f = 0; f < d; f++)
+            UNROLLED for (int j = 0; j < AT_ONCE; j++) EACH_VECTOR(v) {
+                doubles step = tile[f].vector[v] - point[j][f];
+                sum[j][v] += step * step;
+            }
+        UNROLLED for (int j = 0; j < AT_ONCE; j++)
+            if (first + j < count) EACH_VECTOR(v) squared[first + j].vector[v] = sum[j][v];
+    }
+}
+
+/* Return one bit for each row whose value is at most its bound. */
+INLINE uint64_t at_most(const Column *values, const Column *bounds) {
+    uint64_t bits = 0;
+    EACH_VECTOR(v) bits |= set_lanes((longs)(values->vector[v] <= bounds->vector[v])) << (v * N_DOUBLES);
+    return bits;
+}
+
+INLINE Column constant(double value) {
+    Column column;
+    EACH_VECTOR(v) column.vector[v] = broadcast(value);
+    return column;
+}
+
+/* Loop over the positions of the set bits, which are cleared on the way. */
+#define EACH_BIT(position, bits) \
+    for (int position; bits && (position = __builtin_ctzll(bits), 1); bits &= bits - 1)
