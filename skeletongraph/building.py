@@ -15,7 +15,7 @@ from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from .graph import SkeletonGraph
 from .knots.kmeans import is_fine
-from .knots.placement import describe_knots, place_knots
+from .knots.placement import describe_knots, flatten_knots, place_knots
 from .rows.passes import Rows
 from .rows.threads import using_jobs
 from .rows.training import training_rows
@@ -53,7 +53,8 @@ def build(
         Dask array or frame. It is not changed.
     n_knots : int, "sqrt" or "auto", default "auto"
         "sqrt" is the paper's ``round(sqrt(n))``. "auto" is 4 times that, but at most 600 and
-        one per 6 rows, and never fewer than "sqrt".
+        one per 6 rows, and never fewer than "sqrt". With 256 or more of both columns and such
+        knots, they are projected on about 50 components of their own, if that moves them little.
     knots : str, array-like of shape (k, d), or callable, default "kmeans"
         "kmeans", "kmedians", "subsample", "coreset" or "som" (a self-organising map); a
         `KMeansKnots` or `LabelKnots`; knots to use as given; or ``f(X, n_knots, rng)`` that
@@ -169,6 +170,8 @@ class Recipe:
         knots, given = place_knots(
             X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share
         )
+        if self.n_knots == "auto" and isinstance(self.knots, str) and self.knots == "kmeans":
+            knots = flatten_knots(knots, rows)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=given)
         params, hooks = self.params(rows), resolve_weights(self.weights)
         graph = assemble(knots, cells, params)

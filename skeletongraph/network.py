@@ -18,7 +18,7 @@ from .edges.weights import resolve_weights, weigh
 from .graph import SkeletonGraph
 from .knots.kmeans import KMeansKnots
 from .knots.placement import count_knots
-from .rows.cells import by_cell
+from .rows.groups import by_cell
 from .rows.inputs import as_matrix
 from .rows.passes import Rows
 from .rows.space import NETWORK, Space

@@ -1,6 +1,7 @@
 """How odd rows and knots are."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
 from ..rows.passes import Block, Rows
+from ..rows.threads import serial_blas
 from ..segmentation.linkage import dendrogram
 from .measure import Measure
 from .nearest_edge import edge_finder
@@ -134,16 +136,17 @@ def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> 
         raise ValueError("The graph's cells hold no rows, so there is no measure to be far from.")
     knots, spread = graph.embedded_knots[filled], inertia[filled] / counts[filled]
     masses = MASSES if mass is None else (check_between("mass", mass, 0, 1),)
-    measure = Measure(knots, counts[filled] / counts.sum(), spread, masses)
+    with serial_blas:  # whose idle threads would spin beside ours
+        measure = Measure(knots, counts[filled] / counts.sum(), spread, masses)
+        at_knots = measure.mean_squares(knots) + spread[:, None]
     factors = np.ones(1)
     if mass is None:
         # A row typical of its cell scores about the same at both scales.
-        at_knots = measure.mean_squares(knots) + spread[:, None]
         usual = np.array([weighted_quantile(scale, counts[filled], 0.5) for scale in at_knots.T])
         factors = np.divide(usual[0], usual, out=np.ones(len(usual)), where=usual > 0)
 
     def score(block: Block) -> Array:
-        return np.sqrt((measure.mean_squares(block.X) * factors).max(axis=1))
+        return np.sqrt(reduce(np.maximum, (measure.mean_squares(block.X) * factors).T))
 
     return open_rows(graph, X).map(score, "Scoring")
 

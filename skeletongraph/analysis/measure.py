@@ -7,8 +7,9 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.balls import KnotBalls
+from ..rows.balls import WIDE_ABOVE, enclose, rows_by_ball
 from ..rows.nearest import NearestKnots
+from ..rows.span import Narrowed
 
 SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
 
@@ -17,17 +18,20 @@ class Measure:
     """Cells with their shares of the rows, and their mean squared distances from the knots."""
 
     def __init__(self, knots: Array, shares: Array, spread: Array, masses: Sequence[float]) -> None:
+        self._narrowed = Narrowed(knots)
+        knots = self._narrowed.knots
         self._search = NearestKnots(knots)
         self._shares, self._spread, self._masses = shares, spread, np.array(masses)
-        self._balls = KnotBalls(knots)
-        self._orders = self._balls.orders()
+        self._balls = enclose(knots) if knots.shape[1] <= WIDE_ABOVE else None
 
     def mean_squares(self, X: Array) -> Array:
         """Return the mean squared distance, shape (b, masses), to each nearest mass of rows."""
+        X = self._narrowed.rows(X)
         if kernel.active:
-            cells, balls = (self._search.knots, self._shares, self._spread), self._balls
-            groups = balls.group(X)
-            return calls.mean_squares(X, groups, cells, self._masses, balls.balls, self._orders)
+            measure = calls.Measure(self._search.knots, self._shares, self._spread, self._masses)
+            if self._balls is None:
+                return calls.wide_mean_squares(X, measure, self._search.for_kernel)
+            return calls.mean_squares(X, rows_by_ball(X, self._balls), measure, self._balls)
         k = len(self._shares)
         n_cells = min(int(SPARE_FACTOR * self._masses.max() * k) + SPARE_CELLS, k)
         return np.vstack([self._through(tile, n_cells) for _, tile in self._search.distances(X)])

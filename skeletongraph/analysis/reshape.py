@@ -11,7 +11,8 @@ from .._utils import Array, check_between
 from ..core.columns import align
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation, translate
-from ..rows.cells import by_cell, cell_radius
+from ..rows.cells import cell_radius
+from ..rows.groups import by_cell
 from ..rows.space import squared_norms
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from .._utils import Array
 from ..rows.containers import require_fixed_order
 from ..rows.inputs import new_rows
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Rows
+from ..rows.search import KnotSearch
 from .skeleton import Skeleton
 
 
@@ -73,7 +73,7 @@ def open_rows(graph: Skeleton, X: Any) -> Rows:
 
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
     """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
-    search = NearestKnots(graph.space.embed_knots(graph.tessellation.sites))
+    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites))
     position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
     return lambda X: position[search.nearest(X)[:, 0]]
 

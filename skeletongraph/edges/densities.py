@@ -8,7 +8,7 @@ import numpy as np
 from .._utils import Array, check_between, check_count, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.cells import by_cell
+from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Summary
 from .bandwidth import SELECTORS, bandwidths

@@ -123,7 +123,7 @@ def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
 
     def describe(block: Block) -> Array:
         offsets = block.X - knots[0]
-        coordinates = offsets if subspace is None else subspace.project(block.X)
+        coordinates = offsets if subspace is None else subspace.project_roughly(block.X)
         return np.column_stack([fingerprints(offsets), coordinates])
 
     table = sample.map(describe, "Links")

@@ -5,7 +5,7 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.cells import by_cell
+from ..rows.groups import cell_sums, group_rows
 from ..rows.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
 from ..rows.space import squared_norms
 from ..rows.threads import parallel, progress, slices
@@ -23,15 +23,18 @@ NAME_MASK = 2**24 - 1
 def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
     """Return the positions and distances, each (n, count), of the nearest other rows in order."""
     X = np.ascontiguousarray(X, float)
-    members = [rows for _, rows in by_cell(cells)]
-    centres = np.array([X[rows].mean(axis=0) for rows in members])
-    around = _cells_around(centres, np.array([len(rows) for rows in members]))
+    cells = np.unique(cells, return_inverse=True)[1]
+    order, starts = group_rows(cells)
+    sizes = np.diff(starts)
+    centres = cell_sums(X, cells, np.ones(len(X)), len(sizes)) / sizes[:, None]
+    around = _cells_around(centres, sizes)
     neighbours, distances = np.empty((len(X), count), np.int32), np.empty((len(X), count))
 
     def search(task: slice) -> None:
         for cell in range(task.start, task.stop):
-            own = members[cell]
-            candidates = np.concatenate([own, *(members[other] for other in around[cell])])
+            own, lengths = order[starts[cell] : starts[cell + 1]], sizes[around[cell]]
+            shifts = starts[around[cell]] - (np.cumsum(lengths) - lengths)
+            candidates = order[shifts.repeat(lengths) + np.arange(lengths.sum())]
             if kernel.active:
                 keys = calls.nearest_rows(X, candidates, len(own), NAME_MASK, count)
             else:
@@ -39,19 +42,20 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
             neighbours[own] = candidates[keys & NAME_MASK]
             distances[own] = np.sqrt((keys & ~NAME_MASK).view(float))
 
-    tasks = slices(len(members), CELLS_PER_TASK)
+    tasks = slices(len(sizes), CELLS_PER_TASK)
     list(progress(parallel(search, tasks), len(tasks), "Links"))
     return neighbours, distances
 
 
 def _cells_around(centres: Array, sizes: Array) -> list[Array]:
-    """List for each cell the others to search, nearest first."""
+    """List for each cell itself and then the others to search, nearest first."""
     around = []
     for part, squared in NearestKnots(centres).distances(centres):
-        for cell, order in enumerate(np.argsort(squared), part.start):
-            enough = np.searchsorted(np.cumsum(sizes[order]), MIN_CANDIDATES) + 1
-            nearest = order[: max(enough, MIN_CELLS)]
-            around.append(nearest[nearest != cell])
+        np.fill_diagonal(squared[:, part], -1)
+        orders = np.argsort(squared)
+        enough = (np.cumsum(sizes[orders], axis=1) < MIN_CANDIDATES).sum(axis=1) + 1
+        counts = np.maximum(enough, MIN_CELLS)
+        around += [order[:count].copy() for order, count in zip(orders, counts, strict=True)]
     return around
 
 

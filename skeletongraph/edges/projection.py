@@ -15,7 +15,7 @@ from .. import kernel
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..kernel import calls
-from ..rows.cells import by_cell, group_rows
+from ..rows.groups import by_cell, group_rows
 from ..rows.nearest import TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.threads import slices
@@ -55,6 +55,11 @@ class HalfEdges:
 
     def __len__(self) -> int:
         return len(self.edge)
+
+    @property
+    def is_compact(self) -> bool:
+        """Whether a product of rows and knots, which squares their extent, leaves enough digits."""
+        return bool(np.ptp(self.knots, axis=0).max() <= MAX_EXTENT * self.length.min())
 
     @property
     def for_kernel(self) -> calls.Halves:
@@ -106,9 +111,8 @@ class HalfEdges:
     def project_nearby(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
         """Project onto each knot's edges at least the rows within its reach."""
         search, k = NearestKnots(self.knots), len(self.knots)
-        # Many knots reach each row. On wide data it is quicker to get every t from one product,
-        # which squares the knots' extent, and so needs that to be modest.
-        if k > X.shape[1] or np.ptp(self.knots, axis=0).max() > MAX_EXTENT * self.length.min():
+        # Many knots reach each row. On wide data it is quicker to get every t from one product.
+        if k > X.shape[1] or not self.is_compact:
             for part in slices(len(X), MAX_MARKS // k):
                 near = (
                     part.start + np.flatnonzero(n) for n in search.within(X[part], squared_reach)

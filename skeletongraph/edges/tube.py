@@ -5,6 +5,8 @@ on how fine the search grid is. The bins of all edges lie end to end in one arra
 fixed fraction of its own bandwidth wide, so one convolution smooths them all.
 """
 
+from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +14,10 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.balls import KnotBalls
+from ..rows.balls import WIDE_ABOVE, enclose, rows_by_ball
+from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
+from ..rows.span import Narrowed
 from .projection import ROUNDING, Projection, TrainingRows
 from .smoothing import Kernel, linear_bins
 
@@ -44,7 +48,11 @@ class Tubes:
     """Tubes with the given `radii` at the knots, interpolated along each edge."""
 
     def __init__(self, training: TrainingRows, smoother: Kernel, h: Array, radii: Array) -> None:
-        self._halves, self._kernel = training.halves, smoother
+        self._halves, self._kernel = copy(training.halves), smoother
+        # Like a product of rows and knots, the distance from the span loses digits to their extent.
+        self._narrowed = Narrowed(self._halves.knots) if self._halves.is_compact else None
+        if self._narrowed:
+            self._halves.knots = self._narrowed.knots
         self._h = np.maximum(h, training.length / MAX_BANDWIDTHS)
         spans = training.length / self._h + 2 * smoother.reach
         finest = MAX_KERNEL_BINS // smoother.reach
@@ -75,16 +83,18 @@ class Tubes:
         along = np.maximum(tubes.overhang, tubes.split)
         squared_reach = np.zeros(len(halves.knots))
         np.maximum.at(squared_reach, halves.start, (widest**2 + along**2) * (1 + ROUNDING))
-        balls = KnotBalls(halves.knots, np.sqrt(squared_reach))
+        balls = enclose(halves.knots, reach=np.sqrt(squared_reach))
 
         def summarise(block: Block) -> Summary:
-            if kernel.active:
-                grouped = block.X, balls.group(block.X), block.weights
-                knots = halves.for_kernel, balls.balls, squared_reach
-                return (calls.fill_tubes(*grouped, *knots, tubes, WALL_SLACK, n_bins),)
             bins = np.zeros(n_bins)
-            for projected in halves.project_nearby(block.X, squared_reach):
-                self._add(bins, projected, block.weights)
+            if self._narrowed:
+                block = block._replace(X=self._narrowed.rows(block.X))
+            if kernel.active:
+                for batch in self._batches(block, balls):
+                    calls.fill_tubes(*batch, squared_reach, tubes, WALL_SLACK, bins)
+            else:
+                for projected in halves.project_nearby(block.X, squared_reach):
+                    self._add(bins, projected, block.weights)
             return (bins,)
 
         (bins,) = rows.reduce(summarise, "Tubes")
@@ -106,6 +116,19 @@ class Tubes:
         bins = np.append(np.arange(self._inner[edge]), self._inner[edge])
         values = np.interp(self._zero[edge] + bins, np.arange(len(density)), density)
         return bins * self._step[edge], values / self._h[edge]
+
+    def _batches(
+        self, block: Block, balls: calls.Balls
+    ) -> Iterator[tuple[Array, calls.Groups, Array, calls.Halves, calls.Balls]]:
+        """Yield rows for the kernel in groups that lie together: as they are, or as distances."""
+        halves, groups = self._halves, rows_by_ball(block.X, balls)
+        if block.X.shape[1] <= WIDE_ABOVE or not self._narrowed:
+            yield block.X, groups, block.weights, halves.for_kernel, balls
+            return
+        measured = halves.for_kernel._replace(knots=None), calls.Balls.one(len(halves.knots))
+        for part, squared in NearestKnots(halves.knots).distances(block.X, groups.members):
+            weights = block.weights[groups.members[part]]
+            yield squared, calls.Groups.one(len(squared)), weights, *measured
 
     def _add(self, bins: Array, projected: Projection, weights: Array) -> None:
         """Add the rows that are inside the tubes of one knot's half-edges to the bins."""

@@ -9,6 +9,7 @@ from .._utils import choose, hook_name
 from ..core.invariants import EDGE_COLUMNS
 from ..core.skeleton import SkeletonT
 from ..rows.passes import Rows
+from ..rows.threads import serial_blas
 from .densities import (
     AverageDistance,
     FaceDensity,
@@ -85,7 +86,8 @@ def weigh(
     for name, hook in hooks.items():
         training.sampled = None
         if isinstance(hook, Weight):
-            values = hook.measure(training) if graph.n_edges else np.empty(0)
+            with serial_blas:
+                values = hook.measure(training) if graph.n_edges else np.empty(0)
             if (volume := hook.volume(training)) is not None:
                 graph = graph.with_node_data(**{f"{name}_volume": volume})
         else:

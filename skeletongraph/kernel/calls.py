@@ -12,7 +12,7 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 
-PANEL = 6  # as in search.h
+PANEL, NO_KNOT = 6, -1  # as in search.h
 PADDING_SCORE = 1e37  # of the knots that fill the last panel; just within float32
 SUMMANDS = ("moments", "gaussian", "uniform", "epanechnikov")  # as in edges.h
 
@@ -23,44 +23,74 @@ class Groups(NamedTuple):
     members: Array
     starts: Array
 
+    @classmethod
+    def one(cls, size: int) -> "Groups":
+        return cls(np.arange(size), np.array([0, size]))
+
 
 class Balls(NamedTuple):
     """Groups of knots, each within its radius of its centre."""
 
     knots: Groups
-    centres: Array
+    centres: Array | None  # None for one ball that holds everything
     radii: Array
+    orders: Array  # for each ball all of them, nearest first
+
+    @classmethod
+    def one(cls, k: int) -> "Balls":
+        return cls(Groups.one(k), None, np.array([np.inf]), np.zeros((1, 1), np.intp))
 
 
 class Halves(NamedTuple):
     ends: Groups  # by the knot that they start from
-    knots: Array
+    knots: Array | None  # None if the rows are given as their squared distances to the knots
     length: Array
 
 
-def in_panels(basis: Array) -> Array:
-    """Rearrange a basis, shape (d + 2, k), for `nearest`."""
-    width, k = basis.shape
-    padded = np.zeros((width, k + -k % PANEL), np.float32)
-    padded[:, :k] = basis
-    padded[-2, k:] = PADDING_SCORE
-    return padded.reshape(width, -1, PANEL).transpose(1, 0, 2).copy()
+class Measure(NamedTuple):
+    knots: Array
+    shares: Array
+    spread: Array
+    masses: Array
 
 
-def nearest(
-    X: Array,
-    panels: Array,
-    k: int,
-    centre: Array,
-    unit: float,
-    relative_error: float,
-    count: int,
-    skip: Array | None,
-) -> Array:
-    found = np.empty((len(X), count), np.intp)
-    search = (panels, k, _doubles(centre), 1 / unit, relative_error)
-    skip = None if skip is None else _indices(skip)
-    _call("nearest", _matrix(X, len(centre)), search, skip, count, found)
+class Search(NamedTuple):
+    """The struct in search.h."""
+
+    knots: tuple[Any, ...]
+    basis: Array
+    balls: Array
+    radii: Array
+    stretch: Array
+    orders: Array
+    centre: Array
+    scale: float
+    relative_error: float
+
+
+def in_panels(basis: Array, groups: Groups) -> tuple[tuple[Any, ...], Array]:
+    """Pad groups of a basis' columns to whole panels. Return the groups and the panels."""
+    sizes = np.diff(groups.starts)
+    padding = -sizes % PANEL
+    members = np.insert(groups.members, groups.starts[1:].repeat(padding), NO_KNOT)
+    columns = np.ascontiguousarray(basis.T, np.float32)[members]
+    columns[members == NO_KNOT] = 0
+    columns[members == NO_KNOT, -2] = PADDING_SCORE
+    padded = Groups(members, np.append(0, np.cumsum(sizes + padding)))
+    return _groups(padded), columns.reshape(-1, PANEL, len(basis)).transpose(0, 2, 1).copy()
+
+
+def nearest(X: Array, groups: Groups, search: Search, count: int, skip: Array | None) -> Array:
+    found, rows = np.empty((len(X), count), np.intp), _matrix(X, len(search.centre))
+    _call(
+        "nearest",
+        rows,
+        _groups(groups),
+        search,
+        skip if skip is None else _indices(skip),
+        count,
+        found,
+    )
     return found
 
 
@@ -87,7 +117,11 @@ def cell_edge_sums(
     X: Array, cells: Groups, weights: Array, halves: Halves, width: Array, summand: str
 ) -> Array:
     sums = np.zeros((len(width), 2))
-    rows = _matrix(X, halves.knots.shape[1]), _groups(cells), _doubles(weights)
+    rows = (
+        _matrix(X, _n_columns(halves.knots, len(halves.ends.starts) - 1)),
+        _groups(cells),
+        _doubles(weights),
+    )
     _call("cell_edge_sums", *rows, _halves(halves), _doubles(width), SUMMANDS.index(summand), sums)
     return sums
 
@@ -101,23 +135,27 @@ def fill_tubes(
     squared_reach: Array,
     tubes: tuple[Array, ...],
     wall_slack: float,
-    n_bins: int,
-) -> Array:
-    bins = np.zeros(n_bins)
-    rows = _matrix(X, halves.knots.shape[1]), _groups(groups), _doubles(weights)
+    bins: Array,
+) -> None:
+    """Add to `bins`, which is a plain array of float64."""
+    rows = (
+        _matrix(X, _n_columns(halves.knots, len(squared_reach))),
+        _groups(groups),
+        _doubles(weights),
+    )
     knots = _halves(halves), _balls(balls), _doubles(squared_reach)
     _call("fill_tubes", *rows, *knots, _doubles(np.column_stack(tubes)), wall_slack, bins)
-    return bins
 
 
-def mean_squares(
-    X: Array, groups: Groups, cells: tuple[Array, ...], masses: Array, balls: Balls, orders: Array
-) -> Array:
-    """`cells` has the knots, their shares and their spreads."""
-    out, (k, d) = np.empty((len(X), len(masses))), cells[0].shape
-    measure = (*map(_doubles, cells), _doubles(masses), k, len(masses), float(masses.max()))
-    rows = _matrix(X, d), _groups(groups)
-    _call("mean_squares", *rows, measure, _balls(balls), _indices(orders), out)
+def mean_squares(X: Array, groups: Groups, measure: Measure, balls: Balls) -> Array:
+    out, rows = np.empty((len(X), len(measure.masses))), _matrix(X, measure.knots.shape[1])
+    _call("mean_squares", rows, _groups(groups), _measure(measure), _balls(balls), out)
+    return out
+
+
+def wide_mean_squares(X: Array, measure: Measure, search: Search) -> Array:
+    out, rows = np.empty((len(X), len(measure.masses))), _matrix(X, measure.knots.shape[1])
+    _call("wide_mean_squares", rows, _groups(Groups.one(len(X))), _measure(measure), search, out)
     return out
 
 
@@ -133,6 +171,14 @@ def refine(
 
 def _doubles(values: Array) -> Array:
     return np.require(values, np.float64, ("C_CONTIGUOUS", "ALIGNED"))
+
+
+def _points(points: Array | None) -> Array | None:
+    return None if points is None else _doubles(points)
+
+
+def _n_columns(knots: Array | None, k: int) -> int:
+    return k if knots is None else knots.shape[1]
 
 
 def _indices(values: Array, size: int | None = None) -> Array:
@@ -154,11 +200,21 @@ def _groups(groups: Groups) -> tuple[Any, ...]:
 
 
 def _balls(balls: Balls) -> tuple[Any, ...]:
-    return _groups(balls.knots), _doubles(balls.centres), _doubles(balls.radii)
+    return (
+        _groups(balls.knots),
+        _points(balls.centres),
+        _doubles(balls.radii),
+        _indices(balls.orders),
+    )
+
+
+def _measure(measure: Measure) -> tuple[Any, ...]:
+    masses = measure.masses
+    return *map(_doubles, measure), len(measure.knots), len(masses), float(masses.max())
 
 
 def _halves(halves: Halves) -> tuple[Any, ...]:
-    return _groups(halves.ends), _doubles(halves.knots), _doubles(halves.length)
+    return _groups(halves.ends), _points(halves.knots), _doubles(halves.length)
 
 
 def _call(name: str, *arguments: Any) -> None:

@@ -1,28 +1,31 @@
 /* Sums over the rows of each cell: rows/nearest.py and rows/cells.py. */
 
-INLINE double squared_distance(const Matrix *X, index_t row, const double *point) {
-    enum { N_SUMS = 8 }; /* independent, so that the compiler may add them in vectors */
-    double sums[N_SUMS] = {0}, sum = 0;
+INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row, const double *point) {
+    const Matrix X = {rows->values, is_double, rows->n, rows->d};
+    enum { N_SUMS = 4 }; /* vectors; a sum waits about four cycles for its last addition */
+    doubles sums[N_SUMS] = {{0}};
     index_t f = 0;
-    for (; f + N_SUMS <= X->d; f += N_SUMS)
-        for (int lane = 0; lane < N_SUMS; lane++) {
-            double step = value_at(X, row * X->d + f + lane) - point[f + lane];
-            sums[lane] += step * step;
+    for (; f + N_SUMS * N_DOUBLES <= X.d; f += N_SUMS * N_DOUBLES)
+        UNROLLED for (int j = 0; j < N_SUMS; j++) {
+            doubles step = vector_at(&X, row * X.d + f + j * N_DOUBLES) - load(point + f + j * N_DOUBLES);
+            sums[j] += step * step;
         }
-    for (; f < X->d; f++) {
-        double step = value_at(X, row * X->d + f) - point[f];
+    double sum = total((sums[0] + sums[1]) + (sums[2] + sums[3]));
+    for (; f < X.d; f++) {
+        double step = value_at(&X, row * X.d + f) - point[f];
         sum += step * step;
     }
-    return sum + (((sums[0] + sums[4]) + (sums[1] + sums[5])) + ((sums[2] + sums[6]) + (sums[3] + sums[7])));
+    return sum;
+}
+
+/* With the type a constant in each branch, the loops above do not test it. */
+static double squared_distance(const Matrix *X, index_t row, const double *point) {
+    return X->is_double ? squared_distance_as(1, X, row, point) : squared_distance_as(0, X, row, point);
 }
 
 /* Write each row's squared distance to the knot named for it. */
 int LOOP(residuals)(const Matrix *X, const double *knots, const index_t *cells, double *out) {
-    const Matrix as_float = {X->values, 0, X->n, X->d}, as_double = {X->values, 1, X->n, X->d};
-    for (index_t row = 0; row < X->n; row++) {
-        const double *knot = knots + cells[row] * X->d;
-        out[row] = X->is_double ? squared_distance(&as_double, row, knot) : squared_distance(&as_float, row, knot);
-    }
+    for (index_t row = 0; row < X->n; row++) out[row] = squared_distance(X, row, knots + cells[row] * X->d);
     return OK;
 }
 

@@ -12,10 +12,17 @@ typedef struct {
     double largest_mass;
 } Measure;
 
+typedef struct {
+    index_t i;
+    uint64_t lanes;
+} Noted;
+
 /* The cells that may count for some row of a tile. */
 typedef struct {
     index_t *knot, n;
-    Column *squared;
+    Column *squared, *place; /* the second on the scale of the buckets */
+    Column held[N_BUCKETS + 1]; /* the shares up to the end of each bucket */
+    Noted *noted; /* scratch */
     Column low, high; /* every mass is reached by `high`, and few cells lie below `low` */
 } Nearby;
 
@@ -72,21 +79,21 @@ static void find_nearby(Nearby *nearby, const Column *tile, index_t d, const Mea
  *
  * Cells beyond a row's `high` are there for other rows, and go to an extra bucket.
  */
-static void fill_buckets(const Nearby *nearby, const double *shares, Column *place, Column *held) {
-    Column scale;
+static void fill_buckets(Nearby *nearby, const double *shares) {
+    Column scale, *restrict place = nearby->place, *restrict held = nearby->held;
+    const Column low = nearby->low, high = nearby->high, *squared = nearby->squared;
+    const index_t n = nearby->n;
     EACH_VECTOR(v) {
-        doubles range = nearby->high.vector[v] - nearby->low.vector[v];
-        scale.vector[v] = (N_BUCKETS - 1) / maximum(range, broadcast(DBL_MIN * N_BUCKETS));
+        doubles range = maximum(high.vector[v] - low.vector[v], broadcast(DBL_MIN * N_BUCKETS));
+        scale.vector[v] = (N_BUCKETS - 1) / range;
     }
-    memset(held, 0, (N_BUCKETS + 1) * sizeof *held);
-    for (index_t i = 0; i < nearby->n; i++) {
-        EACH_VECTOR(v) {
-            doubles position = (nearby->squared[i].vector[v] - nearby->low.vector[v]) * scale.vector[v];
-            doubles beyond = where((longs)(nearby->squared[i].vector[v] > nearby->high.vector[v]), broadcast(N_BUCKETS));
-            place[i].vector[v] = minimum(maximum(position, beyond), broadcast(N_BUCKETS));
-        }
+    for (index_t i = 0; i < n; i++) EACH_VECTOR(v) {
+        doubles position = (squared[i].vector[v] - low.vector[v]) * scale.vector[v];
+        doubles beyond = where((longs)(squared[i].vector[v] > high.vector[v]), broadcast(N_BUCKETS));
+        place[i].vector[v] = minimum(maximum(position, beyond), broadcast(N_BUCKETS)); /* drops NaN */
     }
-    for (index_t i = 0; i < nearby->n; i++) {
+    memset(held, 0, sizeof nearby->held);
+    for (index_t i = 0; i < n; i++) {
         const double share = shares[nearby->knot[i]];
         UNROLLED for (int lane = 0; lane < TILE_ROWS; lane++) held[(index_t)place[i].row[lane]].row[lane] += share;
     }
@@ -112,57 +119,76 @@ static double nearest_first(Cell *cells, index_t n, const Measure *measure, doub
     return sum;
 }
 
-/* Return each row's mean squared distance to its nearest `mass`. `edge` is scratch, (TILE_ROWS, k). */
-static Column mean_square(const Nearby *nearby, const Column *place, const Column *held,
-                          const Measure *measure, double mass, Cell *edge) {
-    Column last = constant(0), before = constant(0), sum = constant(0);
+/* Find the bucket in which each row reaches `mass`, and what the earlier ones hold. */
+INLINE void find_last(const Nearby *nearby, double mass, Column *last, Column *before) {
+    *last = *before = constant(0);
     for (int bucket = 0; bucket < N_BUCKETS - 1; bucket++) EACH_VECTOR(v) {
-        longs is_short = (longs)(held[bucket].vector[v] < mass);
-        last.vector[v] += where(is_short, broadcast(1));
-        before.vector[v] = maximum(before.vector[v], where(is_short, held[bucket].vector[v]));
+        longs is_short = (longs)(nearby->held[bucket].vector[v] < mass);
+        last->vector[v] += where(is_short, broadcast(1));
+        before->vector[v] = maximum(before->vector[v], where(is_short, nearby->held[bucket].vector[v]));
     }
-    index_t n_edge[TILE_ROWS] = {0};
-    for (index_t i = 0; i < nearby->n; i++) {
-        const index_t knot = nearby->knot[i];
-        uint64_t in_last = 0;
-        EACH_VECTOR(v) {
-            longs counts = (longs)(place[i].vector[v] < last.vector[v]);
-            sum.vector[v] += measure->shares[knot] * where(counts, nearby->squared[i].vector[v] + measure->spread[knot]);
-            in_last |= set_lanes(~counts & (longs)(place[i].vector[v] < last.vector[v] + 1)) << (v * N_DOUBLES);
-        }
-        EACH_BIT(lane, in_last)
-            edge[lane * measure->k + n_edge[lane]++] = (Cell){nearby->squared[i].row[lane], knot};
-    }
-    for (int lane = 0; lane < TILE_ROWS; lane++) {
-        double rest = nearest_first(edge + lane * measure->k, n_edge[lane], measure, mass - before.row[lane]);
-        sum.row[lane] = (sum.row[lane] + rest) / mass;
-    }
-    return sum;
 }
 
-/* Write mean squares, shape (n, masses). Rows come grouped by ball, and `orders` lists for each
- * ball all of them, nearest first. */
-int LOOP(mean_squares)(const Matrix *X, const Groups *rows, const Measure *measure, const Balls *balls,
-                       const index_t *orders, double *out) {
+/* Return each row's mean squared distance to its nearest `mass`. `edge` is scratch, (TILE_ROWS, k). */
+static Column mean_square(const Nearby *nearby, const Measure *measure, double mass, Cell *edge) {
+    const Column *squared = nearby->squared, *place = nearby->place;
+    Column last, before, sum = constant(0);
+    find_last(nearby, mass, &last, &before);
+
+    /* The cells of a last bucket are noted without a branch, which could not be predicted. */
+    index_t n_noted = 0, n_edge[TILE_ROWS] = {0};
+    for (index_t i = 0, n = nearby->n; i < n; i++) {
+        const double share = measure->shares[nearby->knot[i]], spread = measure->spread[nearby->knot[i]];
+        uint64_t lanes = 0;
+        EACH_VECTOR(v) {
+            longs counts = (longs)(place[i].vector[v] < last.vector[v]);
+            sum.vector[v] += share * where(counts, squared[i].vector[v] + spread);
+            lanes |= set_lanes(~counts & (longs)(place[i].vector[v] < last.vector[v] + 1)) << (v * N_DOUBLES);
+        }
+        nearby->noted[n_noted] = (Noted){i, lanes};
+        n_noted += lanes != 0;
+    }
+    for (Noted *noted = nearby->noted; noted < nearby->noted + n_noted; noted++)
+        EACH_BIT(lane, noted->lanes)
+            edge[lane * measure->k + n_edge[lane]++] = (Cell){squared[noted->i].row[lane], nearby->knot[noted->i]};
+
+    Column means = sum;
+    for (int lane = 0; lane < TILE_ROWS; lane++) {
+        double rest = nearest_first(edge + lane * measure->k, n_edge[lane], measure, mass - before.row[lane]);
+        means.row[lane] = (means.row[lane] + rest) / mass;
+    }
+    return means;
+}
+
+static void write_means(Nearby *nearby, const Measure *measure, const index_t *rows, index_t n_left,
+                        Cell *edge, double *out) {
+    fill_buckets(nearby, measure->shares);
+    for (index_t m = 0; m < measure->n_masses; m++) {
+        const Column means = mean_square(nearby, measure, measure->masses[m], edge);
+        for (int lane = 0; lane < MIN(n_left, TILE_ROWS); lane++)
+            out[rows[lane] * measure->n_masses + m] = means.row[lane];
+    }
+}
+
+#define SCRATCH_NEARBY(k)                 \
+    SCRATCH(index_t, knots, k);           \
+    SCRATCH(Column, squared, k);          \
+    SCRATCH(Column, place, k);            \
+    SCRATCH(Noted, noted, k);             \
+    SCRATCH(Cell, edge, TILE_ROWS * (k)); \
+    Nearby nearby = {.knot = knots, .squared = squared, .place = place, .noted = noted}
+
+/* Write mean squares, shape (n, masses). Rows come grouped by a ball near them. */
+int LOOP(mean_squares)(const Matrix *X, const Groups *rows, const Measure *measure, const Balls *balls, double *out) {
     SCRATCH(Column, tile, X->d);
     SCRATCH(Column, to_balls, rows->n);
-    SCRATCH(Column, squared, measure->k);
-    SCRATCH(Column, place, measure->k);
-    SCRATCH(index_t, knots, measure->k);
-    SCRATCH(Cell, edge, TILE_ROWS * measure->k);
-    Nearby nearby = {.knot = knots, .squared = squared};
-    Column held[N_BUCKETS + 1];
+    SCRATCH_NEARBY(measure->k);
     for (index_t ball = 0; ball < rows->n; ball++)
         for (index_t first = rows->starts[ball]; first < rows->starts[ball + 1]; first += TILE_ROWS) {
             const index_t n_left = rows->starts[ball + 1] - first, *members = rows->members + first;
             load_tile(X, members, n_left, tile);
-            find_nearby(&nearby, tile, X->d, measure, balls, orders + ball * rows->n, to_balls);
-            fill_buckets(&nearby, measure->shares, place, held);
-            for (index_t m = 0; m < measure->n_masses; m++) {
-                Column means = mean_square(&nearby, place, held, measure, measure->masses[m], edge);
-                for (int lane = 0; lane < MIN(n_left, TILE_ROWS); lane++)
-                    out[members[lane] * measure->n_masses + m] = means.row[lane];
-            }
+            find_nearby(&nearby, tile, X->d, measure, balls, balls->orders + ball * rows->n, to_balls);
+            write_means(&nearby, measure, members, n_left, edge, out);
         }
     return OK;
 }

@@ -9,7 +9,8 @@ enum {
     PANEL = 6, /* knots at once: 12 sums, 2 vectors of rows and a knot fill 15 of 16 registers */
     NAME_MASK = 127, /* more bits would blur the scores, and so leave more rows in doubt */
     RUN = (NAME_MASK + 1) / PANEL * PANEL,
-    MAX_DEPTH = 3,
+    DEPTH = 3, /* keys kept: two knots, and the runner-up that shows whether they are sure */
+    NO_KNOT = -1,
 };
 
 typedef union {
@@ -19,22 +20,28 @@ typedef union {
 
 /* Each row's least keys in order, and the first knots of the runs that they come from. */
 typedef struct {
-    ints key[MAX_DEPTH][N_VECTORS], run[MAX_DEPTH][N_VECTORS];
+    ints key[DEPTH][N_VECTORS], run[DEPTH][N_VECTORS];
 } Ranking;
 
 /* A score is (x, 1, |x|^2) times a knot's column of the basis, in centred and scaled units. */
 typedef struct {
-    const float *basis; /* (panels, d + 2, PANEL) */
-    index_t k;
+    Groups knots;        /* of each ball, padded with NO_KNOT to whole panels */
+    const float *basis;  /* of those knots, (panels, d + 2, PANEL) */
+    const float *balls;  /* the same for the balls' centres */
+    const double *radii; /* of the balls */
+    const double *stretch; /* by ball: the most that a distance exceeds the root of its score */
+    const index_t *orders; /* for each ball all of them, nearest first */
     const double *centre;
     double scale, relative_error;
 } Search;
 
-static void load_centred(const Matrix *X, index_t first, const Search *search, SearchColumn *tile) {
+static void load_centred(const Matrix *X, const index_t *rows, index_t n_left, const Search *search,
+                         SearchColumn *tile) {
     const Matrix matrix = *X;
     const double *centre = search->centre, scale = search->scale;
     for (int lane = 0; lane < SEARCH_ROWS; lane++) {
-        index_t start = MIN(first + lane, matrix.n - 1) * matrix.d;
+        prefetch_row(&matrix, rows[MIN(lane + SEARCH_ROWS, n_left - 1)]);
+        index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
         for (index_t f = 0; f < matrix.d; f++)
             tile[f].row[lane] = (float)((value_at(&matrix, start + f) - centre[f]) * scale);
     }
@@ -54,27 +61,30 @@ INLINE void score_panel(const SearchColumn *tile, const float *panel, index_t wi
             EACH_VECTOR(v) score[j][v] += tile[f].vector[v] * panel[f * PANEL + j];
 }
 
-/* Find the `depth` least keys among the knots from `start` to `stop`. */
-INLINE void rank_run(const SearchColumn *tile, const float *basis, index_t width, index_t start,
-                     index_t stop, int depth, ints least[MAX_DEPTH][N_VECTORS]) {
-    UNROLLED for (int rank = 0; rank < depth; rank++) EACH_VECTOR(v) least[rank][v] = (ints){0} + INT32_MAX;
-    ints name = {0};
-    for (index_t first = start; first < stop; first += PANEL) {
-        floats score[PANEL][N_VECTORS];
-        score_panel(tile, basis + first * width, width, score);
-        UNROLLED for (int j = 0; j < PANEL; j++, name += 1) EACH_VECTOR(v) {
-            ints key = ((ints)score[j][v] & ~NAME_MASK) | name;
-            UNROLLED for (int rank = 0; rank < depth; rank++) {
-                ints larger = max_ints(key, least[rank][v]);
-                least[rank][v] = min_ints(key, least[rank][v]);
-                key = larger;
-            }
+/* The next two stay apart from their callers, whose variables would take the sums' registers. */
+NOT_INLINE void store_panel(const SearchColumn *tile, const float *panel, index_t width, SearchColumn *out) {
+    floats score[PANEL][N_VECTORS];
+    score_panel(tile, panel, width, score);
+    UNROLLED for (int j = 0; j < PANEL; j++) EACH_VECTOR(v) out[j].vector[v] = score[j][v];
+}
+
+/* Sort one panel's keys into the least so far. */
+NOT_INLINE void rank_panel(const SearchColumn *tile, const float *panel, index_t width, int32_t name,
+                           ints least[DEPTH][N_VECTORS]) {
+    floats score[PANEL][N_VECTORS];
+    score_panel(tile, panel, width, score);
+    EACH_VECTOR(v) UNROLLED for (int j = 0; j < PANEL; j++) {
+        ints key = ((ints)score[j][v] & ~NAME_MASK) | ((ints){0} + name + j);
+        UNROLLED for (int rank = 0; rank < DEPTH; rank++) {
+            ints larger = max_ints(key, least[rank][v]);
+            least[rank][v] = min_ints(key, least[rank][v]);
+            key = larger;
         }
     }
 }
 
-INLINE void insert(Ranking *best, int v, int depth, ints key, ints run) {
-    UNROLLED for (int rank = 0; rank < depth; rank++) {
+INLINE void insert(Ranking *best, int v, ints key, ints run) {
+    UNROLLED for (int rank = 0; rank < DEPTH; rank++) {
         ints old_key = best->key[rank][v], old_run = best->run[rank][v], is_less = key < old_key;
         best->key[rank][v] = min_ints(key, old_key);
         best->run[rank][v] = choose(is_less, run, old_run);
@@ -83,28 +93,60 @@ INLINE void insert(Ranking *best, int v, int depth, ints key, ints run) {
     }
 }
 
-INLINE void rank_knots(const SearchColumn *tile, const Search *search, index_t width, int depth,
-                       Ranking *best) {
-    for (int rank = 0; rank < depth; rank++) EACH_VECTOR(v) {
-        best->key[rank][v] = (ints){0} + INT32_MAX;
-        best->run[rank][v] = (ints){0};
-    }
-    for (index_t start = 0; start < search->k; start += RUN) {
-        ints least[MAX_DEPTH][N_VECTORS];
-        rank_run(tile, search->basis, width, start, MIN(start + RUN, search->k), depth, least);
-        UNROLLED for (int rank = 0; rank < depth; rank++)
-            EACH_VECTOR(v) insert(best, v, depth, least[rank][v], (ints){0} + (int32_t)start);
+INLINE Ranking empty_ranking(void) {
+    Ranking ranking = {0};
+    for (int rank = 0; rank < DEPTH; rank++) EACH_VECTOR(v) ranking.key[rank][v] += INT32_MAX;
+    return ranking;
+}
+
+static void rank_ball(const SearchColumn *tile, const Search *search, index_t width, index_t ball, Ranking *best) {
+    const index_t stop = search->knots.starts[ball + 1];
+    for (index_t start = search->knots.starts[ball]; start < stop; start += RUN) {
+        Ranking run = empty_ranking();
+        for (int32_t name = 0; name < MIN(RUN, stop - start); name += PANEL)
+            rank_panel(tile, search->basis + (start + name) * width, width, name, run.key);
+        UNROLLED for (int rank = 0; rank < DEPTH; rank++)
+            EACH_VECTOR(v) insert(best, v, run.key[rank][v], (ints){0} + (int32_t)start);
     }
 }
 
-/* Write one row's nearest knots, or -1 first if rounding could have changed their order. */
-INLINE void read_lane(const Ranking *best, int lane, int depth, float norm, const Search *search,
+/* Rank the knots of the rows' own ball, and of any other that could hold one of their two nearest. */
+static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_t width, index_t home,
+                          SearchColumn *to_balls) {
+    const index_t n_balls = search->knots.n;
+    Ranking best = empty_ranking();
+    rank_ball(tile, search, width, home, &best);
+    if (n_balls == 1) return best;
+
+    const float slack = 1.001f; /* for the errors that grow with a score, as `error` does with |x| */
+    SearchColumn error, reach;
+    EACH_VECTOR(v) error.vector[v] = (float)(4 * search->relative_error) * tile[width - 1].vector[v] + FLT_MIN;
+    EACH_VECTOR(v) reach.vector[v] = (floats)best.key[1][v] + error.vector[v];
+    for (int lane = 0; lane < SEARCH_ROWS; lane++) reach.row[lane] = sqrtf(reach.row[lane]);
+    for (index_t ball = 0; ball < n_balls; ball += PANEL)
+        store_panel(tile, search->balls + ball * width, width, to_balls + ball);
+
+    for (index_t visit = 0; visit < n_balls; visit++) {
+        const index_t ball = search->orders[home * n_balls + visit];
+        ints may_hold = {0};
+        EACH_VECTOR(v) {
+            floats bound = slack * ((float)search->radii[ball] + (float)search->stretch[ball] * reach.vector[v]);
+            may_hold |= ~(to_balls[ball].vector[v] - error.vector[v] > bound * bound); /* true for NaN */
+        }
+        if (ball != home && set_lanes((longs)((longs)may_hold != 0))) rank_ball(tile, search, width, ball, &best);
+    }
+    return best;
+}
+
+/* Write one row's nearest knots, or NO_KNOT first if rounding could have changed their order. */
+INLINE void read_lane(const Ranking *best, int lane, float norm, const Search *search,
                       index_t skipped, index_t count, index_t *found) {
-    index_t knot[MAX_DEPTH] = {0}, n_kept = 0;
-    float score[MAX_DEPTH] = {0};
-    for (int rank = 0; rank < depth; rank++) {
+    index_t knot[DEPTH] = {0}, n_kept = 0;
+    float score[DEPTH] = {0};
+    for (int rank = 0; rank < DEPTH; rank++) {
         int32_t key = best->key[rank][lane / N_FLOATS][lane % N_FLOATS];
-        knot[n_kept] = best->run[rank][lane / N_FLOATS][lane % N_FLOATS] + (key & NAME_MASK);
+        index_t place = best->run[rank][lane / N_FLOATS][lane % N_FLOATS] + (key & NAME_MASK);
+        knot[n_kept] = key == INT32_MAX ? NO_KNOT : search->knots.members[place];
         memcpy(&score[n_kept], &key, sizeof key);
         n_kept += knot[n_kept] != skipped;
     }
@@ -114,27 +156,29 @@ INLINE void read_lane(const Ranking *best, int lane, int depth, float norm, cons
     int is_sure = n_kept > count;
     for (index_t rank = 0; rank < count; rank++) {
         found[rank] = knot[rank];
-        is_sure &= knot[rank] < search->k && score[rank + 1] - score[rank] > error; /* false for NaN */
+        is_sure &= knot[rank] != NO_KNOT && score[rank + 1] - score[rank] > error; /* false for NaN */
     }
-    if (!is_sure) found[0] = -1;
+    if (!is_sure) found[0] = NO_KNOT;
 }
 
-/* Find each row's `count` nearest knots: two at most, or one that is not the row's in `skip`. */
-int LOOP(nearest)(const Matrix *X, const Search *search, const index_t *skip, index_t count, index_t *found) {
+/* Find each row's `count` nearest knots: two at most, or one that is not the row's in `skip`.
+ *
+ * Rows come grouped by a ball near them.
+ */
+int LOOP(nearest)(const Matrix *X, const Groups *rows, const Search *search, const index_t *skip,
+                  index_t count, index_t *found) {
     const index_t width = X->d + 2;
-    const int depth = (int)count + 1 + (skip != NULL);
     SCRATCH(SearchColumn, tile, width);
-    for (index_t first = 0; first < X->n; first += SEARCH_ROWS) {
-        Ranking best;
-        load_centred(X, first, search, tile);
-        /* With a constant depth, the compiler keeps the ranks in registers. */
-        if (depth == 2) rank_knots(tile, search, width, 2, &best);
-        else rank_knots(tile, search, width, MAX_DEPTH, &best);
-        for (int lane = 0; lane < MIN(SEARCH_ROWS, X->n - first); lane++) {
-            index_t row = first + lane;
-            float norm = tile[width - 1].row[lane];
-            read_lane(&best, lane, depth, norm, search, skip ? skip[row] : -1, count, found + row * count);
+    SCRATCH(SearchColumn, to_balls, rows->n + PANEL);
+    for (index_t ball = 0; ball < rows->n; ball++)
+        for (index_t first = rows->starts[ball]; first < rows->starts[ball + 1]; first += SEARCH_ROWS) {
+            const index_t n_left = rows->starts[ball + 1] - first, *members = rows->members + first;
+            load_centred(X, members, n_left, search, tile);
+            const Ranking best = rank_knots(tile, search, width, ball, to_balls);
+            for (int lane = 0; lane < MIN(SEARCH_ROWS, n_left); lane++) {
+                const index_t row = members[lane], skipped = skip ? skip[row] : NO_KNOT - 1;
+                read_lane(&best, lane, tile[width - 1].row[lane], search, skipped, count, found + row * count);
+            }
         }
-    }
     return OK;
 }

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     Groups knots;
     const double *centres, *radii;
+    const index_t *orders; /* for each ball all of them, nearest first */
 } Balls;
 
 /* Two vectors per value keep the processor's two multipliers busy. */
@@ -32,15 +33,24 @@ INLINE double value_at(const Matrix *X, index_t position) {
     return X->is_double ? ((const double *)X->values)[position] : ((const float *)X->values)[position];
 }
 
+INLINE doubles vector_at(const Matrix *X, index_t position) {
+    double values[N_DOUBLES];
+    for (int lane = 0; lane < N_DOUBLES; lane++) values[lane] = value_at(X, position + lane);
+    return load(values);
+}
+
+/* Listed rows are scattered, so ask for the start of each a tile ahead. The processor gets the rest. */
+INLINE void prefetch_row(const Matrix *X, index_t row) {
+    const index_t size = X->d * (X->is_double ? 8 : 4), line = 64, most = 8 * line;
+    for (index_t byte = 0; byte < MIN(size + line, most); byte += line)
+        __builtin_prefetch((const char *)X->values + row * size + MIN(byte, size - 1));
+}
+
 /* Transpose the first of `n_left` listed rows into a tile. The last one fills any spare lanes. */
 static void load_tile(const Matrix *X, const index_t *rows, index_t n_left, Column *tile) {
     const Matrix matrix = *X; /* a copy, which the stores below cannot change */
-    const index_t row_bytes = matrix.d * (matrix.is_double ? 8 : 4), cache_line = 64;
     for (int lane = 0; lane < TILE_ROWS; lane++) {
-        /* Listed rows are scattered, so ask for the start of the next tile's in good time. */
-        const char *next = (const char *)matrix.values + rows[MIN(lane + TILE_ROWS, n_left - 1)] * row_bytes;
-        for (index_t byte = 0; byte < MIN(row_bytes + cache_line, 8 * cache_line); byte += cache_line)
-            __builtin_prefetch(next + MIN(byte, row_bytes - 1));
+        prefetch_row(&matrix, rows[MIN(lane + TILE_ROWS, n_left - 1)]);
         index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
         for (index_t f = 0; f < matrix.d; f++) tile[f].row[lane] = value_at(&matrix, start + f);
     }
@@ -48,11 +58,16 @@ static void load_tile(const Matrix *X, const index_t *rows, index_t n_left, Colu
 
 /* Write the squared distances from a tile to the listed points, or to all if the list is NULL.
  *
- * They come from plain differences, so they keep their digits wherever the data lie.
+ * They come from plain differences, so they keep their digits wherever the data lie. Without
+ * points, the tile holds the squared distances already: BLAS is quicker at them for wide rows.
  */
 static void distances(const Column *tile, const double *points, index_t d, const index_t *list,
                       index_t count, Column *squared) {
     enum { AT_ONCE = 4 }; /* as many sums as the registers hold */
+    if (!points) {
+        for (index_t entry = 0; entry < count; entry++) squared[entry] = tile[list ? list[entry] : entry];
+        return;
+    }
     for (index_t first = 0; first < count; first += AT_ONCE) {
         const double *point[AT_ONCE];
         doubles sum[AT_ONCE][N_VECTORS];

@@ -13,11 +13,17 @@ enum { N_FLOATS = VECTOR_BYTES / 4, N_DOUBLES = VECTOR_BYTES / 8 };
 enum { OK, NO_MEMORY };
 
 #define INLINE static inline __attribute__((always_inline))
+#define NOT_INLINE static __attribute__((noinline))
 #define UNROLLED _Pragma("GCC unroll 16")
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
 INLINE doubles broadcast(double value) { return value - (doubles){0}; }
+INLINE doubles load(const double *values) {
+    doubles vector;
+    memcpy(&vector, values, sizeof vector);
+    return vector;
+}
 INLINE doubles where(longs mask, doubles values) { return (doubles)(mask & (longs)values); }
 INLINE ints choose(ints mask, ints yes, ints no) { return (mask & yes) | (~mask & no); }
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._utils import Array, Seed, as_rng
 from ..core.columns import as_column, label_codes
-from ..rows.cells import by_cell, cell_sums
+from ..rows.groups import by_cell, cell_sums
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
 from ..rows.space import squared_norms

@@ -11,7 +11,9 @@ import numpy as np
 import scipy
 
 from .._utils import Array
-from ..rows.cells import cell_sums
+from ..kernel.calls import Balls
+from ..rows.balls import enclose, group_knots
+from ..rows.groups import cell_sums
 from ..rows.nearest import NearestKnots
 from ..rows.threads import parallel, progress, slices
 
@@ -25,6 +27,7 @@ ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 2e-3, 3e-4
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
 SEED_BATCH_DIVISOR = 8  # a batch adds an eighth to the seeds, so its own rarely fall together
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
+BALLS_FROM = 500  # centres; a row's own cell tells its ball, so skipping pays early
 TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
 
 
@@ -98,31 +101,38 @@ class Hartigan:
 
     def _improve(self, cells: Array, rng: np.random.Generator, tol: float) -> tuple[Array, Array]:
         """Move rows until a round gains under `tol` of the inertia; return cells and row costs."""
+        # Centres move little, so they can stay in their groups.
+        groups = group_knots(self._centres(cells)[0]) if cells.max() >= BALLS_FROM else None
         for _ in progress(iter(range(MAX_ROUNDS)), None, "Knots"):
-            target, gain, costs = self._best_moves(cells)
+            target, gain, costs = self._best_moves(cells, groups)
             moving = (gain > 0) & (rng.random(len(cells)) < MOVING_SHARE)
             cells = _without_emptying(cells, np.where(moving, target, cells))
             if self.weights @ np.maximum(gain, 0) <= tol * (self.weights @ costs):
                 break
         return cells, costs
 
-    def _best_moves(self, cells: Array) -> tuple[Array, Array, Array]:
+    def _best_moves(self, cells: Array, groups: Array | None) -> tuple[Array, Array, Array]:
         """Return each row's best other cell, the gain of moving there, and its present cost."""
         centres, mass = self._centres(cells)
         if len(mass) == 1:
             return cells, np.zeros(len(cells)), self._search(centres)[1]
         discount = mass / (mass + 1)
-        target, squared, costs = self._search(centres, discount, cells)
+        balls = None if groups is None else enclose(centres, groups)
+        target, squared, costs = self._search(centres, discount, cells, balls)
         joining_cost = squared * discount[target]
         mass_left = mass[cells] - self.weights
         leaving_gain = costs * mass[cells] / np.maximum(mass_left, EMPTY_MASS)
         return target, np.where(mass_left > EMPTY_MASS, leaving_gain - joining_cost, 0), costs
 
     def _search(
-        self, centres: Array, factors: Array | None = None, own: Array | None = None
+        self,
+        centres: Array,
+        factors: Array | None = None,
+        own: Array | None = None,
+        balls: Balls | None = None,
     ) -> tuple[Array, Array, Array]:
         """Return each row's cheapest centre but its `own`, and its squared distances from both."""
-        n, k, search = len(self.X), len(centres), NearestKnots(centres, factors)
+        n, k, search = len(self.X), len(centres), NearestKnots(centres, factors, balls)
         nearest, squared, own_squared = np.empty(n, np.intp), np.empty(n), np.zeros(n)
 
         def search_part(part: slice) -> None:

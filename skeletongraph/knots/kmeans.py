@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count
-from ..rows.cells import cell_sums
-from ..rows.nearest import NearestKnots
+from ..rows.groups import cell_sums
 from ..rows.passes import Block, Rows, Summary
+from ..rows.search import KnotSearch
 from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
 from ..rows.threads import serial_blas
@@ -63,7 +63,7 @@ class KMeansKnots:
                 mass = np.bincount(cells, sample.weights).astype(float)
                 mass *= (len(rows) if rows.weights is None else rows.weights.sum()) / mass.sum()
                 knots = relocate_knots(rows, knots, mass, n_knots, len(sample))
-                knots, mass = _refit(rows, knots)
+                knots, mass = _refit(rows, knots, subspace and subspace.including(knots, mass))
                 if subspace and subspace.has_noise_floor:
                     # The mean of a small cell is mostly noise outside the subspace.
                     knots -= subspace.including(knots, mass).residuals(knots)
@@ -104,9 +104,10 @@ def cell_means(rows: Rows, k: int) -> Array:
     return total[mass > 0] / mass[mass > 0, None]
 
 
-def _refit(rows: Rows, knots: Array) -> tuple[Array, Array]:
+def _refit(rows: Rows, knots: Array, subspace: Subspace | None) -> tuple[Array, Array]:
     """Move each knot to the mean of its cell, in all columns, and count the rows used."""
-    search, k = NearestKnots(knots), len(knots)
+    narrow = subspace.project_roughly if subspace else np.asarray
+    search, k = KnotSearch(narrow(knots)), len(knots)
     share = REFIT_ROWS_PER_KNOT * k / len(rows)
 
     def sums(block: Block) -> Summary:
@@ -114,7 +115,7 @@ def _refit(rows: Rows, knots: Array) -> tuple[Array, Array]:
         if share < 1:
             some = np.random.default_rng(len(X)).random(len(X)) < share
             X, w = X[some], w[some]
-        return _sums(X, w, search.nearest(X)[:, 0], k)
+        return _sums(X, w, search.nearest(narrow(X))[:, 0], k)
 
     total, mass = rows.reduce(sums, "Knots")
     return np.divide(total, mass[:, None], out=knots.copy(), where=mass[:, None] > 0), mass
@@ -138,7 +139,7 @@ def _reduce(sample: Rows, subspace: Subspace | None) -> Array:
         X = sample.block().X
         X = X[:, np.ptp(X, axis=0) > 0].astype(float)
     else:
-        X = sample.map(lambda block: subspace.project(block.X), "Projecting")
+        X = sample.map(lambda block: subspace.project_roughly(block.X), "Projecting")
     X -= np.median(X[:: 1 + len(X) // MEDIAN_ROWS], axis=0)
     X /= np.abs(X).max(initial=0) or 1
     return X

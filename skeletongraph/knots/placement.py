@@ -11,9 +11,10 @@ from ..core.invariants import MAX_KNOTS
 from ..rows.inputs import as_matrix
 from ..rows.passes import Rows
 from ..rows.space import Space
+from ..rows.span import flatten
 from ..rows.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
-from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots
+from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {
     "kmeans": KMeansKnots(),
@@ -69,6 +70,16 @@ def place_knots(
     found = method(rows if takes_rows else X, count, rng)
     found = _checked(found, rows, "The result of the knot method")
     return found[_distinct(found, rows)], False
+
+
+def flatten_knots(knots: Array, rows: Rows) -> Array:
+    """Put knots that are finer than the paper's in a subspace, where that saves much time."""
+    points = rows.space.embed_knots(knots)
+    flat = flatten(points) if is_fine(len(knots), len(rows)) else points
+    if flat is points:
+        return knots
+    knots = rows.space.restore(flat)
+    return knots[_distinct(knots, rows)]
 
 
 def _share_of_rows(

@@ -6,37 +6,38 @@ import numpy as np
 
 from .._utils import Array
 from ..kernel.calls import Balls, Groups
-from .cells import cell_sums, group_rows
+from .groups import cell_sums, group_rows
 from .nearest import NearestKnots
 
-BALLS_PER_ROOT = 2  # times sqrt(k): about where measuring the balls costs what they save
+BALLS_PER_ROOT = 3  # times sqrt(k): about where measuring the balls costs what they save
 N_ROUNDS = 3  # of Lloyd's algorithm; the balls need only be roughly round
+WIDE_ABOVE = 128  # columns; with more, one product with all knots is quicker than skipping some
 SLACK = 1 + 1e-9  # on the radii, for rounding
 
 
-class KnotBalls:
-    """Balls around groups of knots. Each also holds whatever is within a knot's `reach`."""
+def group_knots(knots: Array) -> Array:
+    """Return a group, numbered from 0, for each knot."""
+    centres = knots[farthest_first(knots, BALLS_PER_ROOT * math.isqrt(len(knots)))]
+    for _ in range(N_ROUNDS):
+        groups = np.unique(NearestKnots(centres).nearest(knots)[:, 0], return_inverse=True)[1]
+        centres = _means(knots, groups)
+    return groups
 
-    def __init__(self, knots: Array, reach: Array | float = 0) -> None:
-        count = min(BALLS_PER_ROOT * math.isqrt(len(knots)), len(knots))
-        centres = knots[farthest_first(knots, count)]
-        for _ in range(N_ROUNDS):
-            ball = np.unique(NearestKnots(centres).nearest(knots)[:, 0], return_inverse=True)[1]
-            sizes = np.bincount(ball)
-            centres = cell_sums(knots, ball, np.ones(len(ball)), len(sizes)) / sizes[:, None]
-        self._search = NearestKnots(centres)
-        radii = np.zeros(len(centres))
-        np.maximum.at(radii, ball, np.sqrt(self._search.residuals(knots, ball)) + reach)
-        self.balls = Balls(group_rows(ball), centres, radii * SLACK)
 
-    def group(self, X: Array) -> Groups:
-        """Group rows by the nearest centre."""
-        return group_rows(self._search.nearest(X)[:, 0], len(self.balls.centres))
+def enclose(knots: Array, groups: Array | None = None, reach: Array | float = 0) -> Balls:
+    """Put a ball around each group, which also holds whatever is within a knot's `reach`."""
+    groups = group_knots(knots) if groups is None else groups
+    search = NearestKnots(_means(knots, groups))
+    radii = np.zeros(len(search.knots))
+    np.maximum.at(radii, groups, np.sqrt(search.residuals(knots, groups)) + reach)
+    orders = np.vstack([np.argsort(squared) for _, squared in search.distances(search.knots)])
+    return Balls(group_rows(groups), search.knots, radii * SLACK, orders)
 
-    def orders(self) -> Array:
-        """List for each ball all of them, nearest first."""
-        tiles = self._search.distances(self.balls.centres)
-        return np.vstack([np.argsort(squared) for _, squared in tiles])
+
+def rows_by_ball(X: Array, balls: Balls) -> Groups:
+    """Group rows by the nearest centre."""
+    assert balls.centres is not None
+    return group_rows(NearestKnots(balls.centres).nearest(X)[:, 0], len(balls.centres))
 
 
 def farthest_first(knots: Array, count: int) -> list[int]:
@@ -46,3 +47,8 @@ def farthest_first(knots: Array, count: int) -> list[int]:
         gap = np.minimum(gap, search.residuals(knots, np.full(len(knots), chosen[-1])))
         chosen.append(int(gap.argmax()))
     return chosen
+
+
+def _means(knots: Array, groups: Array) -> Array:
+    sizes = np.bincount(groups)
+    return cell_sums(knots, groups, np.ones(len(groups)), len(sizes)) / sizes[:, None]

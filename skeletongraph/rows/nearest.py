@@ -8,6 +8,7 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
+from .groups import group_rows
 from .space import squared_norms
 from .threads import slices
 
@@ -17,7 +18,7 @@ FLOAT32_RANGE = 1e30  # scales beyond this, or its inverse, are near float32's l
 MAX_OFFSET = 1e3  # in extents of the knots; centring from farther loses too many digits
 COMPILED_RANKS = 2  # nearest knots that the compiled search can tell, a skipped one included
 MEDIAN_KNOTS = 64  # any centre near the middle will do
-IN_DOUBT = -1
+IN_DOUBT = calls.NO_KNOT
 
 
 class NearestKnots:
@@ -26,22 +27,22 @@ class NearestKnots:
     The search is a centred float32 matrix product. The few rows whose ranking lies within its
     rounding error are settled in float64, so results do not depend on how rows fall into blocks.
     Exact ties go to the earlier knot. Any `factors`, of at most 1, multiply each knot's squared
-    distances.
+    distances. With `balls`, the kernel skips those that are too far away.
     """
 
-    def __init__(self, knots: Array, factors: Array | None = None) -> None:
+    def __init__(
+        self, knots: Array, factors: Array | None = None, balls: calls.Balls | None = None
+    ) -> None:
         self.knots = np.ascontiguousarray(knots, float)
         self._factors = np.ones(len(knots)) if factors is None else factors
+        self._balls = balls or calls.Balls.one(len(knots))
         self._centre = np.median(self.knots[:: 1 + len(knots) // MEDIAN_KNOTS], axis=0)
         self._unit = float(np.abs(self.knots - self._centre).max()) or 1.0
         # Unless the knots lie far from zero, float32 rows can be centred without a detour.
         in_range = 1 / FLOAT32_RANGE < self._unit < FLOAT32_RANGE
         if in_range and np.abs(self._centre).max() < MAX_OFFSET * self._unit:
             self._centre = self._centre.astype(np.float32)
-        # |x - c|^2 = (x, 1, |x|^2) . (-2 c, |c|^2, 1)
-        shifted = (self.knots - self._centre) / self._unit
-        self._basis = np.vstack([-2 * shifted.T, squared_norms(shifted), np.ones(len(knots))])
-        self._basis *= self._factors
+        self._basis = self._as_basis(self.knots) * self._factors
         # The errors of a dot product's d terms add up like a random walk, to sqrt(d) epsilons of
         # their size. The 4 covers centring and scaling.
         self._error_growth = 4 + len(self._basis) ** 0.5 / 2
@@ -51,17 +52,27 @@ class NearestKnots:
 
         Each row leaves out its knot in `skip`, shape (b,).
         """
-        if kernel.active and count + (skip is not None) <= COMPILED_RANKS:
-            error = self._error_growth * float(np.finfo(np.float32).eps)
-            search = self._panels, len(self.knots), self._centre, self._unit, error
-            found = calls.nearest(X, *search, count, skip)
-        else:
-            found = self._nearest_in_float32(X, count, skip)
+        found = self.rank(X, count, skip)
         doubtful = np.flatnonzero(found[:, 0] == IN_DOUBT)
         for part in slices(len(doubtful), TILE_SIZE // X.shape[1]):
             rows = doubtful[part]
             found[rows] = self._nearest_in_float64(X[rows], count, _take(skip, rows))
         return found
+
+    def rank(self, X: Array, count: int, skip: Array | None) -> Array:
+        """Do as `nearest` in float32, with IN_DOUBT first where rounding could have misled."""
+        if kernel.active and count + (skip is not None) <= COMPILED_RANKS:
+            return calls.nearest(X, self._by_ball(X, skip), self.for_kernel, count, skip)
+        # One more than asked for, to see how close the runner-up is.
+        found = np.empty((len(X), count + 1), np.intp)
+        best = np.empty((len(X), count + 1), np.float32)
+        norms = np.empty(len(X), np.float32)
+        with np.errstate(over="ignore", invalid="ignore"):
+            for part, scores, norms[part] in self._tiles(X, self._basis32, skip):
+                found[part], best[part] = _take_least(scores, count + 1)
+            error = self._error(norms, best[:, count - 1])
+            found[~(np.diff(best) > error[:, None]).all(axis=1), 0] = IN_DOUBT
+        return found[:, :count]
 
     def within(self, X: Array, squared_reach: Array) -> Array:
         """Mark, shape (k, b), at least the rows within each knot's reach."""
@@ -72,9 +83,9 @@ class NearestKnots:
             near[:, part] = (scores <= self._error(norms, reach.max())[:, None]).T
         return near
 
-    def distances(self, X: Array) -> Iterator[tuple[slice, Array]]:
-        """Yield float64 squared distances to every knot, a few rows at a time."""
-        for part, scores, _ in self._tiles(X, self._basis):
+    def distances(self, X: Array, order: Array | None = None) -> Iterator[tuple[slice, Array]]:
+        """Yield float64 squared distances to every knot, a few rows at a time, in any `order`."""
+        for part, scores, _ in self._tiles(X, self._basis, order=order):
             scores *= self._unit**2
             yield part, np.maximum(scores, 0, out=scores)
 
@@ -94,15 +105,43 @@ class NearestKnots:
         return self.residuals(self.knots, self.neighbours()) + (len(self.knots) == 1)
 
     @cached_property
+    def for_kernel(self) -> calls.Search:
+        groups, centres, radii, orders = self._balls
+        centres = self.knots[:1] if centres is None else centres
+        least_factors = np.minimum.reduceat(self._factors[groups.members], groups.starts[:-1])
+        return calls.Search(
+            *calls.in_panels(self._basis, groups),
+            balls=calls.in_panels(self._as_basis(centres), calls.Groups.one(len(centres)))[1],
+            radii=radii / self._unit,
+            stretch=least_factors**-0.5,
+            orders=orders,
+            centre=self._centre.astype(float),
+            scale=1 / self._unit,
+            relative_error=self._error_growth * float(np.finfo(np.float32).eps),
+        )
+
+    @cached_property
     def _basis32(self) -> Array:
         return self._basis.astype(np.float32)
 
-    @cached_property
-    def _panels(self) -> Array:
-        return calls.in_panels(self._basis)
+    def _by_ball(self, X: Array, skip: Array | None) -> calls.Groups:
+        """Group rows by a ball near them. A knot to skip is the row's own, and so is near."""
+        (members, starts), centres = self._balls[:2]
+        if centres is None:
+            return calls.Groups.one(len(X))
+        if skip is None:
+            return group_rows(NearestKnots(centres).nearest(X)[:, 0], len(centres))
+        ball = np.empty(len(members), np.intp)
+        ball[members] = np.arange(len(centres)).repeat(np.diff(starts))
+        return group_rows(ball[skip], len(centres))
+
+    def _as_basis(self, points: Array) -> Array:
+        """Return columns for ``|x - c|^2 = (x, 1, |x|^2) . (-2 c, |c|^2, 1)``."""
+        shifted = (points - self._centre) / self._unit
+        return np.vstack([-2 * shifted.T, squared_norms(shifted), np.ones(len(points))])
 
     def _tiles(
-        self, X: Array, basis: Array, skip: Array | None = None
+        self, X: Array, basis: Array, skip: Array | None = None, order: Array | None = None
     ) -> Iterator[tuple[slice, Array, Array]]:
         """Yield ``|x - c|^2`` and ``|x|^2`` in centred, scaled units. Buffers are reused."""
         size = min(max(TILE_SIZE // max(basis.shape), MIN_TILE_ROWS), len(X))
@@ -111,7 +150,8 @@ class NearestKnots:
         centre = self._centre.astype(np.result_type(self._centre, basis))
         for part in slices(len(X), size):
             rows = inputs[: part.stop - part.start]
-            np.multiply(X[part] - centre, 1 / self._unit, out=rows[:, :-2])
+            raw = X[part if order is None else order[part]]
+            np.multiply(raw - centre, 1 / self._unit, out=rows[:, :-2])
             rows[:, -1] = squared_norms(rows[:, :-2])
             scores = np.matmul(rows, basis, out=buffer[: len(rows)])
             if skip is not None:
@@ -125,19 +165,6 @@ class NearestKnots:
         """
         kind = np.finfo(norms.dtype)
         return self._error_growth * kind.eps * (4 * norms + 2 * np.abs(score)) + kind.tiny
-
-    def _nearest_in_float32(self, X: Array, count: int, skip: Array | None) -> Array:
-        """Rank the knots, and mark the rows whose order rounding could have changed."""
-        # One more than asked for, to see how close the runner-up is.
-        found = np.empty((len(X), count + 1), np.intp)
-        best = np.empty((len(X), count + 1), np.float32)
-        norms = np.empty(len(X), np.float32)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for part, scores, norms[part] in self._tiles(X, self._basis32, skip):
-                found[part], best[part] = _take_least(scores, count + 1)
-            error = self._error(norms, best[:, count - 1])
-            found[~(np.diff(best) > error[:, None]).all(axis=1), 0] = IN_DOUBT
-        return found[:, :count]
 
     def _nearest_in_float64(self, X: Array, count: int, skip: Array | None) -> Array:
         """Shortlist knots by a float64 product, and rank them by plain differences."""

@@ -31,6 +31,15 @@ class Subspace(NamedTuple):
         parts = slices(len(X), TILE_SIZE // 4 // len(self.centre) + MIN_TILE_ROWS)
         return np.vstack([(X[part] - self.centre) @ self.axes for part in parts])
 
+    def project_roughly(self, X: Array) -> Array:
+        """Return coordinates that are only as precise as the rows, which is quicker for float32."""
+        if X.dtype != np.float32:
+            return self.project(X)
+        rough = Subspace(self.centre.astype(np.float32), self.axes.astype(np.float32))
+        with np.errstate(over="ignore", invalid="ignore"):
+            coordinates = rough.project(X) + (rough.centre - self.centre) @ self.axes
+        return coordinates if np.isfinite(coordinates).all() else self.project(X)
+
     def residuals(self, X: Array) -> Array:
         """Return what is left of each row outside the subspace, shape (b, d)."""
         return X - self.centre - self.project(X) @ self.axes.T

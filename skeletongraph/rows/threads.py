@@ -31,6 +31,8 @@ _started: ContextVar[float | None] = ContextVar("started", default=None)
 
 @cache
 def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401, as its own BLAS can be limited only once it is loaded
+
     return ThreadpoolController().select(user_api="blas")
 
 

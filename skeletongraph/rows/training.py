@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, check_between, choose, listing
-from .cells import cell_sums
 from .containers import is_anndata, require_fixed_order
+from .groups import cell_sums
 from .inputs import as_weights, open_table
 from .landmarks import fit_landmarks
 from .nearest import NearestKnots

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._utils import Array
 from .space import Space
+from .threads import serial_blas
 
 MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
 
@@ -26,7 +27,7 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
         if bad.any():
             raise RowError(f"Row {first_row + bad.argmax()} of {name} {fault}")
 
-    if raw.dtype.kind == "f" and not -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE:
+    if raw.dtype.kind == "f" and not _is_modest(raw):
         refuse(np.isinf(raw), "an infinite value ({value}) {at}. Drop or fill such rows first.")
         refuse(
             np.abs(raw, dtype=float) >= MAX_VALUE,
@@ -60,3 +61,11 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
             np.nanmin(raw, axis=1) == np.nanmax(raw, axis=1),
             "is constant, so it has no correlation.",
         )
+
+
+def _is_modest(raw: Array) -> bool:
+    """Tell, in one quick pass, that no value is missing or too large. It may err towards no."""
+    if not raw.flags.forc or raw.itemsize not in (4, 8):
+        return -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE
+    with np.errstate(over="ignore", invalid="ignore"), serial_blas:
+        return float(raw.ravel("K") @ raw.ravel("K")) < MAX_VALUE**2

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
-from ..rows.cells import by_cell
+from ..rows.groups import by_cell
 from .cuts import NormalizedCut, slowest_modes
 
 # Pieces of a curve or a cloud are up to this many times costlier to split than to leave.

@@ -30,13 +30,10 @@ class CutSweep:
         k = cuts.graph.n_knots
         # A count is judged by the cost of one cluster more, so the sweep goes one further.
         top = min(check_count("max_clusters", max_clusters) + 1, max(k // 2 + 1, min(k, 5)))
-        cuts.spectrum(top)
-        found = [cuts.best(top)]
-        for count in range(top - 1, 0, -1):
-            found.append(cuts.best(count, finer=found[-1]))
+        found = cuts.sweep(top)
         self.cuts = cuts
-        self.costs = np.array([cuts.cost(labels) for labels in reversed(found)])
-        self.labels = found[:0:-1] or found
+        self.costs = np.array([cuts.cost(labels) for labels in found])
+        self.labels = found[:-1] or found
 
     @cached_property
     def scores(self) -> Array:

@@ -12,8 +12,8 @@ from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..kernel import calls
-from ..rows.cells import group_rows
-from ..rows.threads import serial_blas
+from ..rows.groups import group_rows
+from ..rows.threads import parallel, serial_blas
 from .affinity import Affinity
 from .trees import Tree, cut_tree
 
@@ -50,15 +50,22 @@ class NormalizedCut:
         self._degree = np.bincount(self._start, self._weight, graph.n_knots)
         self._spectrum: tuple[Array, Array] | None = None
 
-    def best(self, n_clusters: int, finer: Array | None = None) -> Array:
-        """Return the cheapest refined start: merged knots, spectral, or a merged `finer` cut."""
+    def best(self, n_clusters: int) -> Array:
+        """Return the cheaper of two refined starts: merged knots, and a spectral cut."""
         starts = [cut_tree(self._tree, n_clusters)]
-        if finer is not None:
-            starts.append(self.coarsen(finer, n_clusters))
         if n_clusters > 1 and len(set(spectral := self._pivoted(n_clusters))) == n_clusters:
             starts.append(spectral)
-        refined = (self._refine(np.unique(start, return_inverse=True)[1]) for start in starts)
-        return min(refined, key=self.cost)
+        return min(map(self._refine, starts), key=self.cost)
+
+    def sweep(self, most: int) -> list[Array]:
+        """Return cuts into 1 to `most` clusters. Each may also start from the next, merged."""
+        self.spectrum(most)
+        found = [self.best(1)]  # which builds the tree, before the threads need it
+        found += parallel(self.best, range(2, most + 1))
+        for count in range(most - 1, 1, -1):
+            merged = self._refine(self.coarsen(found[count], count))
+            found[count - 1] = min(found[count - 1], merged, key=self.cost)
+        return found
 
     def cost(self, labels: Array) -> float:
         cut, volume = self.cut(labels), np.bincount(labels, self.volume)
@@ -168,10 +175,10 @@ class NormalizedCut:
 
     def _refine(self, labels: Array) -> Array:
         """Move single knots while that lowers the cost. Moves among different clusters commute."""
+        labels = np.unique(labels, return_inverse=True)[1]
         if kernel.active:
             sizes = self._weight, self._degree, self.volume, self.rows
             return calls.refine(self._neighbours, sizes, self._price, ROUNDING, labels)
-        labels = labels.copy()
         for _ in range(len(labels)):
             knot, new, gain = self._moves(labels)
             good = np.flatnonzero(gain > ROUNDING)

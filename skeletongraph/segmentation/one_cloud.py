@@ -1,6 +1,7 @@
 """Whether there are clusters at all. The bounds come from simulated Gaussian and uniform clouds."""
 
 import numpy as np
+import scipy
 
 from .._utils import Array
 from ..rows.nearest import NearestKnots
@@ -17,6 +18,7 @@ MAX_GAUSSIAN_SKEW = 30  # Mardia's statistic has 4 degrees of freedom; this is p
 MIN_STRAIGHTNESS = 0.1  # in many dimensions, even a cloud's slowest mode is far from any axis
 N_MODES = 12  # searched for one that moves a fair share of the rows
 MAX_MODE_KURTOSIS = 10  # a mode on less than about a tenth of the volume is a few outliers
+FULL_SVD_UP_TO = 100  # knots or columns; with more of both, Lanczos' method is quicker
 
 
 def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
@@ -39,11 +41,19 @@ def _main_axes(cuts: NormalizedCut) -> tuple[Array, Array]:
     centred = knots - mass @ knots
     unit = np.abs(centred).max()
     with serial_blas:
-        left, spread, _ = np.linalg.svd(centred / unit * np.sqrt(mass)[:, None], False)
-    left, spread = left[:, :2], spread[:2]
-    # An axis no wider than a cell shows how the knots are packed, and not the data.
-    cell_width = np.sqrt(np.median(NearestKnots(knots).spacing())) / unit / 2
+        left, spread = _leading_two(centred / unit * np.sqrt(mass)[:, None])
+        # An axis no wider than a cell shows how the knots are packed, and not the data.
+        cell_width = np.sqrt(np.median(NearestKnots(knots).spacing())) / unit / 2
     return left / np.sqrt(mass)[:, None] * (spread / np.hypot(spread, cell_width)), spread
+
+
+def _leading_two(matrix: Array) -> tuple[Array, Array]:
+    """Return the two leading left singular vectors and values."""
+    if min(matrix.shape) <= FULL_SVD_UP_TO:
+        left, values, _ = np.linalg.svd(matrix, full_matrices=False)
+        return left[:, :2], values[:2]
+    left, values, _ = scipy.sparse.linalg.svds(matrix, 2, random_state=0)
+    return left[:, ::-1], values[::-1]
 
 
 def _skewness(axes: Array, rows: Array) -> float:

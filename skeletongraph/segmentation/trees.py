@@ -32,6 +32,7 @@ def cut_tree(merges: Array, n_clusters: int) -> Array:
     """Apply merges in order until `n_clusters` are left. SciPy's version misreads tied heights."""
     k = len(merges) + 1
     group = np.arange(2 * k - n_clusters)
-    for step in reversed(range(k - n_clusters)):
-        group[merges[step, :2].astype(int)] = group[k + step]
+    group[merges[: k - n_clusters, :2].astype(int)] = group[k:, None].copy()
+    while not np.array_equal(ancestor := group[group], group):  # each step doubles the reach
+        group = ancestor
     return group[:k]

@@ -11,7 +11,7 @@ from ..analysis.paths import components
 from ..core.components import bare_igraph
 from ..core.queries import cell_finder, feature_names, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.cells import by_cell
+from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
 

@@ -1,0 +1,41 @@
+"""Rows sorted and summed by cell."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from .. import kernel
+from .._utils import Array
+from ..kernel import calls
+from .threads import slices
+
+SUMMED_AT_ONCE = 2**18  # values, which NumPy first copies as float64
+
+
+def group_rows(cells: Array, k: int = 0) -> calls.Groups:
+    """Sort the positions of rows by cell, for at least `k` cells. Rows marked -1 are in none."""
+    sizes = np.bincount(cells + 1, minlength=k + 1)
+    # NumPy sorts 16-bit integers in linear time.
+    order = np.argsort(cells.astype(np.int16) if len(sizes) < 2**15 else cells, kind="stable")
+    return calls.Groups(order, np.cumsum(sizes))
+
+
+def by_cell(cells: Array) -> Iterator[tuple[int, Array]]:
+    """Yield each cell that has rows, with their positions."""
+    order, starts = group_rows(cells)
+    for cell, (start, stop) in enumerate(pairwise(starts.tolist())):
+        if start < stop:
+            yield cell, order[start:stop]
+
+
+def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
+    """Return the weighted float64 sum, shape (k, d), of the rows in each cell."""
+    if kernel.active:
+        return calls.cell_sums(X, cells, weights, k)
+    sums = np.zeros((k, X.shape[1]))
+    for part in slices(len(X), max(SUMMED_AT_ONCE // X.shape[1], 4 * k)):
+        members = weights[part], cells[part], np.arange(part.stop - part.start + 1)
+        sums += sparse.csc_array(members, (k, len(cells[part]))) @ X[part].astype(float, copy=False)
+    return sums

@@ -1,0 +1,62 @@
+"""Knots that lie in a narrow subspace, their *span*, where wide rows are cheap to measure.
+
+A row's squared distance from any such knot is that within the span, plus its own from the span.
+"""
+
+import numpy as np
+import scipy
+
+from .._utils import Array
+from .nearest import NearestKnots
+from .space import squared_norms
+from .subspace import N_COMPONENTS, Subspace
+from .threads import serial_blas
+
+SPAN_FROM = 256  # knots and columns; with fewer, projecting costs what it saves
+MAX_SPAN = 2 * N_COMPONENTS + 2  # the components, those of rare groups, a centre and a spare
+MAX_SHIFT = 0.5  # of the knots' median spacing: how far flattening may move the median knot
+ROUNDING = 1e-11  # of the knots' extent
+
+
+def flatten(knots: Array) -> Array:
+    """Project many wide knots on their own leading components, unless that moves them far."""
+    if min(knots.shape) < SPAN_FROM:
+        return knots
+    from sklearn.utils.extmath import randomized_svd
+
+    with serial_blas:
+        centre = knots.mean(axis=0)
+        axes = randomized_svd(knots - centre, N_COMPONENTS, n_iter=2, random_state=0)[2]
+        shifts = Subspace(centre, axes.T).including(knots, np.ones(len(knots))).residuals(knots)
+        spacing = np.median(NearestKnots(knots).spacing())
+    return knots - shifts if np.median(squared_norms(shifts)) < MAX_SHIFT**2 * spacing else knots
+
+
+def find_span(knots: Array) -> Subspace | None:
+    """Return a narrow subspace that holds all the knots, if there is one and it would pay."""
+    if min(knots.shape) < SPAN_FROM:
+        return None
+    centred = knots - knots.mean(axis=0)
+    with serial_blas:
+        mixtures = np.random.default_rng(0).normal(size=(MAX_SPAN, len(knots))) @ centred
+        axes = scipy.linalg.orth(mixtures.T, ROUNDING)
+        if axes.shape[1] == MAX_SPAN:
+            return None
+        span = Subspace(knots.mean(axis=0), axes)
+        is_exact = np.abs(span.residuals(knots)).max() <= ROUNDING * np.abs(centred).max()
+    return span if is_exact else None
+
+
+class Narrowed:
+    """Knots, and a map for rows, in as few columns as keep the distances between the two."""
+
+    def __init__(self, knots: Array) -> None:
+        self._span = find_span(knots)
+        self.knots = np.pad(self._span.project(knots), [(0, 0), (0, 1)]) if self._span else knots
+
+    def rows(self, X: Array) -> Array:
+        if self._span is None:
+            return X
+        inside = self._span.project(X)
+        whole = NearestKnots(self._span.centre[None]).residuals(X, np.zeros(len(X), np.intp))
+        return np.column_stack([inside, np.sqrt(np.maximum(whole - squared_norms(inside), 0))])
