@@ -9,7 +9,7 @@ from scipy import sparse
 from sklearn.base import ClusterMixin, OutlierMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._utils import Seed, as_rng, check_between, check_count
+from ._utils import Array, Seed, as_rng, check_between, check_count
 from .analysis.anomalies import ROUNDING, cutoff
 from .analysis.units import warn_of_units
 from .building import Recipe
@@ -23,6 +23,7 @@ from .rows.threads import using_jobs
 # threshold learnt on all of them holds for new rows too.
 KNOT_SHARE = 0.2
 FAR_FENCE = 2.5  # interquartile ranges: four standard deviations, were the scores normal
+DOUBTFUL_SHARE = 0.01  # of the rows; between the fences lie up to 4% of ordinary ones
 
 
 class SkeletonClustering(ClusterMixin, SkeletonEstimator):
@@ -155,7 +156,8 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
     ----------
     contamination : float or "auto", default "auto"
         The share of training rows to call outliers, at most 0.5. "auto" calls those whose score
-        lies 2.5 interquartile ranges above the upper quartile, for "dtm" on a logarithmic scale.
+        lies 2.5 interquartile ranges above the upper quartile, or 1.5 and among the highest 1%.
+        For "dtm" that is on a logarithmic scale.
     method : str or callable, default "dtm"
         As in `SkeletonGraph.anomaly_score`.
     n_knots, knots, weights, metric, standardize, transform, cofactor, missing
@@ -225,13 +227,13 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
             warn_of_units(self.graph_, rows)
         recipe.warn_of_missing_knots(self.graph_)
         weights = np.ones(len(scores)) if rows.weights is None else rows.weights
-        if share is None and self.method == "dtm" and scores.min() > 0:
+        if share is not None:
+            self.offset_ = -cutoff(scores, weights, share)
+        elif self.method == "dtm" and scores.min() > 0:
             # Distances are skewed, and their logarithms much less so.
-            self.offset_ = -float(
-                np.exp(cutoff(np.log(scores), weights, None, FAR_FENCE) + ROUNDING)
-            )
+            self.offset_ = -float(np.exp(_automatic_cutoff(np.log(scores), weights) + ROUNDING))
         else:
-            self.offset_ = -cutoff(scores, weights, share, FAR_FENCE)
+            self.offset_ = -_automatic_cutoff(scores, weights)
         if self.method != "edge":
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
         return self
@@ -249,3 +251,8 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
     def predict(self, X: Any) -> Any:
         """Return -1 for outliers and 1 for other rows, shape (n,)."""
         return np.where(self.decision_function(X) < 0, -1, 1)
+
+
+def _automatic_cutoff(scores: Array, weights: Array) -> float:
+    near, far = cutoff(scores, weights, None), cutoff(scores, weights, None, FAR_FENCE)
+    return float(np.clip(cutoff(scores, weights, DOUBTFUL_SHARE), near, far))

@@ -26,12 +26,10 @@ from .rows.threads import serial_blas
 from .rows.training import training_rows
 
 N_VECTORS = 48
-EIGENVALUE_POWER = 2  # weighs the eigenvectors, as two steps of a walk would
 EXACT_UP_TO = 1000  # nodes, for a dense eigensolver
 N_STEPS, STEPS_PER_QR = 40, 5  # of subspace iteration, whose cost does not depend on the spectrum
 MAX_COMPONENTS = 200  # that get knots, so that the graph stays small
 COMPONENT_SPACING = 10  # between the unit spheres that components are placed on
-N_PARTNERS = 6  # most linked cells that a cell gets edges to; all would make a hairball
 
 
 def from_network(
@@ -86,9 +84,7 @@ def from_network(
     forest = scipy.sparse.csgraph.minimum_spanning_tree(
         -sparse.csr_matrix(sparse.triu(links.density, 1))
     )
-    linked = linked_pairs(links.density, N_PARTNERS) + sparse.csr_array(
-        sparse.triu(forest + forest.T) != 0
-    )
+    linked = linked_pairs(links.density) + sparse.csr_array(sparse.triu(forest + forest.T) != 0)
     params = Recipe(n_knots, random_state=random_state).params(rows) | {"edges": "linked"}
     graph = assemble(knots, cells, params, linked)
     graph = weigh(graph, cells.rows, None, resolve_weights(("vd", "ld")), links)
@@ -180,6 +176,6 @@ def _eigenvectors(A: sparse.csr_array, rng: np.random.Generator) -> Array:
                 basis = scipy.linalg.qr(basis, mode="economic")[0]
         values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
         vectors = basis @ rotation
-    embedded = vectors * np.maximum(values / values.max(), 0) ** EIGENVALUE_POWER
+    embedded = vectors * np.maximum(values / values.max(), 0)  # as a step of a walk weighs them
     embedded[~embedded.any(axis=1), -1] = 1  # by underflow, far from everything
     return embedded

@@ -1,15 +1,17 @@
 """The distance to measure (Chazal, Cohen-Steiner and Mérigot, 2011), taken over cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import scipy
 
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
 from ..rows.balls import WIDE_ABOVE, enclose, rows_by_ball
-from ..rows.nearest import NearestKnots
+from ..rows.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
 from ..rows.span import Narrowed
+from ..rows.threads import slices
 
 SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
 
@@ -18,7 +20,9 @@ class Measure:
     """Cells with their shares of the rows, and their mean squared distances from the knots."""
 
     def __init__(self, knots: Array, shares: Array, spread: Array, masses: Sequence[float]) -> None:
-        self._narrowed = Narrowed(knots)
+        extent, spacing = np.ptp(knots, axis=0).max(), np.median(NearestKnots(knots).spacing())
+        self._is_compact = extent <= MAX_EXTENT * np.sqrt(spacing)
+        self._narrowed = Narrowed(knots, self._is_compact)
         knots = self._narrowed.knots
         self._search = NearestKnots(knots)
         self._shares, self._spread, self._masses = shares, spread, np.array(masses)
@@ -34,7 +38,14 @@ class Measure:
             return calls.mean_squares(X, rows_by_ball(X, self._balls), measure, self._balls)
         k = len(self._shares)
         n_cells = min(int(SPARE_FACTOR * self._masses.max() * k) + SPARE_CELLS, k)
-        return np.vstack([self._through(tile, n_cells) for _, tile in self._search.distances(X)])
+        return np.vstack([self._through(tile, n_cells) for tile in self._distances(X)])
+
+    def _distances(self, X: Array) -> Iterator[Array]:
+        if self._is_compact:
+            return (tile for _, tile in self._search.distances(X))
+        knots, cdist = self._search.knots, scipy.spatial.distance.cdist
+        parts = slices(len(X), TILE_SIZE // len(knots))
+        return (cdist(X[part], knots, "sqeuclidean") for part in parts)
 
     def _through(self, squared: Array, n_cells: int) -> Array:
         """Go through the nearest cells until they hold each mass."""

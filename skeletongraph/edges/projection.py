@@ -16,7 +16,7 @@ from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..kernel import calls
 from ..rows.groups import by_cell, group_rows
-from ..rows.nearest import TILE_SIZE, NearestKnots
+from ..rows.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
 from ..rows.passes import Block, Rows, Summary
 from ..rows.threads import slices
 from .links import RowLinks, find_links
@@ -24,7 +24,6 @@ from .smoothing import KERNELS
 
 SAMPLE_PER_KNOT = 100  # rows for a costly weight; TD is then typically within a tenth
 MIN_SAMPLE = 20_000  # so few rows are cheap at any number of knots
-MAX_EXTENT = 1e3  # in shortest edges; squaring a larger one leaves too few digits for t
 MAX_MARKS = 2**24  # pairs of a row and a knot marked at once
 ROUNDING = 1e-9  # relative slack for comparisons of sums
 MIN_VARIANCE = 1e-12  # of the squared length; less is rounding, and the rows coincide
@@ -56,7 +55,7 @@ class HalfEdges:
     def __len__(self) -> int:
         return len(self.edge)
 
-    @property
+    @cached_property
     def is_compact(self) -> bool:
         """Whether a product of rows and knots, which squares their extent, leaves enough digits."""
         return bool(np.ptp(self.knots, axis=0).max() <= MAX_EXTENT * self.length.min())

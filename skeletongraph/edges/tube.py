@@ -49,10 +49,8 @@ class Tubes:
 
     def __init__(self, training: TrainingRows, smoother: Kernel, h: Array, radii: Array) -> None:
         self._halves, self._kernel = copy(training.halves), smoother
-        # Like a product of rows and knots, the distance from the span loses digits to their extent.
-        self._narrowed = Narrowed(self._halves.knots) if self._halves.is_compact else None
-        if self._narrowed:
-            self._halves.knots = self._narrowed.knots
+        self._narrowed = Narrowed(training.halves.knots, training.halves.is_compact)
+        self._halves.knots = self._narrowed.knots
         self._h = np.maximum(h, training.length / MAX_BANDWIDTHS)
         spans = training.length / self._h + 2 * smoother.reach
         finest = MAX_KERNEL_BINS // smoother.reach
@@ -87,8 +85,7 @@ class Tubes:
 
         def summarise(block: Block) -> Summary:
             bins = np.zeros(n_bins)
-            if self._narrowed:
-                block = block._replace(X=self._narrowed.rows(block.X))
+            block = block._replace(X=self._narrowed.rows(block.X))
             if kernel.active:
                 for batch in self._batches(block, balls):
                     calls.fill_tubes(*batch, squared_reach, tubes, WALL_SLACK, bins)
@@ -122,7 +119,7 @@ class Tubes:
     ) -> Iterator[tuple[Array, calls.Groups, Array, calls.Halves, calls.Balls]]:
         """Yield rows for the kernel in groups that lie together: as they are, or as distances."""
         halves, groups = self._halves, rows_by_ball(block.X, balls)
-        if block.X.shape[1] <= WIDE_ABOVE or not self._narrowed:
+        if block.X.shape[1] <= WIDE_ABOVE or not halves.is_compact:
             yield block.X, groups, block.weights, halves.for_kernel, balls
             return
         measured = halves.for_kernel._replace(knots=None), calls.Balls.one(len(halves.knots))

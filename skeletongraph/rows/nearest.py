@@ -16,6 +16,7 @@ TILE_SIZE = 2**18  # numbers in a tile: 1 MB of float32, which fits a core's cac
 MIN_TILE_ROWS = 32  # with fewer, BLAS spends its time reading the knots
 FLOAT32_RANGE = 1e30  # scales beyond this, or its inverse, are near float32's limits
 MAX_OFFSET = 1e3  # in extents of the knots; centring from farther loses too many digits
+MAX_EXTENT = 1e3  # in steps between knots; a product squares it, and beyond it leaves few digits
 COMPILED_RANKS = 2  # nearest knots that the compiled search can tell, a skipped one included
 MEDIAN_KNOTS = 64  # any centre near the middle will do
 IN_DOUBT = calls.NO_KNOT

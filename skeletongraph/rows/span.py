@@ -48,10 +48,14 @@ def find_span(knots: Array) -> Subspace | None:
 
 
 class Narrowed:
-    """Knots, and a map for rows, in as few columns as keep the distances between the two."""
+    """Knots, and a map for rows, in as few columns as keep the distances between the two.
 
-    def __init__(self, knots: Array) -> None:
-        self._span = find_span(knots)
+    Like a product of rows and knots, the distance from the span loses digits to their extent. So
+    knots that are not compact stay as they are.
+    """
+
+    def __init__(self, knots: Array, is_compact: bool) -> None:
+        self._span = find_span(knots) if is_compact else None
         self.knots = np.pad(self._span.project(knots), [(0, 0), (0, 1)]) if self._span else knots
 
     def rows(self, X: Array) -> Array:

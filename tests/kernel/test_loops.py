@@ -127,8 +127,7 @@ def test_layouts(path, layout):
 @pytest.mark.parametrize("d", [4, 131])
 @pytest.mark.parametrize("change", EXTREMES)
 def test_extreme_values(path, change, d):
-    # NumPy takes the distance to measure from a product, which two scales rob of digits.
-    assert_agree(*map(EXTREMES[change], cloud(150, d, 11)), rtol=1e-4)
+    assert_agree(*map(EXTREMES[change], cloud(150, d, 11)), rtol=1e-6)
 
 
 @compiled
@@ -139,7 +138,7 @@ def test_a_seed_gives_the_same_graph(path, n, d, n_knots):
     X, options = cloud(n, d, 1)[0], {"n_knots": n_knots, "weights": ["vd", "ld"], "random_state": 0}
     g, expected = sg.build(X, **options), with_numpy(sg.build, X, **options)
     assert_same_graph(g, expected, rtol=1e-7)
-    assert_array_equal(g.segment(7).labels, with_numpy(expected.segment, 7).labels)
+    assert_array_equal(g.segment(20).labels, with_numpy(expected.segment, 20).labels)
 
 
 def test_the_version_names_the_path(path, request, capsys):

@@ -326,6 +326,7 @@ def test_bad_weights(weights, message):
         sg.build([[0], [1], [2]], sample_weight=weights)
 
 
+@pytest.mark.filterwarnings("ignore:Column 3 has nearly all the variance")
 @pytest.mark.parametrize(
     ("options", "transform"),
     [
