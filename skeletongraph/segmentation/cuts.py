@@ -108,10 +108,14 @@ class NormalizedCut:
         reach = self._solve(rows[:, outer], -(rows @ pull), self.volume[outer])
         moved = labels.copy()
         moved[outer] = reach.argmax(axis=1)
-        return moved if self.cost(moved) < np.sqrt(2) * self.cost(labels) else labels
+        before, after = (self._cost_of_cuts(each) for each in (labels, moved))
+        return moved if after < np.sqrt(2) * before else labels
 
     def coarsen(self, groups: Array, n_clusters: int) -> Array:
         return self._merge(groups, n_clusters).groups()[groups]
+
+    def _cost_of_cuts(self, labels: Array) -> float:
+        return float(np.sqrt(self.cut(labels) / np.bincount(labels, self.volume)).sum())
 
     def _merge(self, groups: Array, until: int) -> Tree:
         """Join `groups`, first those that are costliest to keep apart."""

@@ -13,6 +13,10 @@ CLEAR_CONTRAST = 0.8  # takes true gaps, which no cloud has
 # in 1 / sqrt(n). That term doubles on a line, where any thin spot parts the cloud.
 CHANCE_EVIDENCE, CHANCE_PER_ROOT = 0.25, 6.5
 LINE_ASPECT = 3  # a cloud this many times longer than wide counts as a line
+HOLE_ROWS = 100  # over n: the evidence that a chance hole gives on a line, which it also slows
+# The dip of a uniform line, the largest of any with one mode: by chance, and by the knots' spacing.
+CHANCE_DIP_PER_ROOT, KNOT_DIP = 0.5, 0.01
+N_PEAKS = 20  # places tried for the one mode
 SKEWED_EVIDENCE = 0.1  # enough in a skewed cloud, which is no Gaussian; overlapping ones are such
 MAX_GAUSSIAN_SKEW = 30  # Mardia's statistic has 4 degrees of freedom; this is p = 5e-6
 MIN_STRAIGHTNESS = 0.1  # in many dimensions, even a cloud's slowest mode is far from any axis
@@ -27,10 +31,15 @@ def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
         return False
     axes, spread = _main_axes(cuts)
     is_line = len(spread) == 1 or spread[0] > LINE_ASPECT * spread[1]
+    n = cuts.rows.sum()
+    if is_line and _dip(axes[:, 0], cuts.rows / n) > CHANCE_DIP_PER_ROOT / np.sqrt(n) + KNOT_DIP:
+        return False
+    if is_line and evidence <= HOLE_ROWS / n:
+        return True
     if not is_line and _skewness(axes, cuts.rows) > MAX_GAUSSIAN_SKEW:
         chance = SKEWED_EVIDENCE
     else:
-        for_few_rows = CHANCE_PER_ROOT * (2 if is_line else 1) / np.sqrt(cuts.rows.sum())
+        for_few_rows = CHANCE_PER_ROOT * (2 if is_line else 1) / np.sqrt(n)
         chance = max(CHANCE_EVIDENCE, for_few_rows)
     return evidence <= chance * max(_straightness(cuts, axes[:, 0]), MIN_STRAIGHTNESS)
 
@@ -54,6 +63,24 @@ def _leading_two(matrix: Array) -> tuple[Array, Array]:
         return left[:, :2], values[:2]
     left, values, _ = scipy.sparse.linalg.svds(matrix, 2, random_state=0)
     return left[:, ::-1], values[::-1]
+
+
+def _dip(position: Array, mass: Array) -> float:
+    """Return about the dip of Hartigan and Hartigan (1985): the share that one mode leaves over."""
+    position, which = np.unique(position, return_inverse=True)
+    mass = np.bincount(which, mass)
+    between, width = (mass[1:] + mass[:-1]) / 2, np.diff(position)
+
+    def misfit(side: slice) -> float:
+        """Fit a rising density, and return its largest error in cumulative mass."""
+        if not len(width[side]):
+            return 0
+        fit = scipy.optimize.isotonic_regression(between[side] / width[side], weights=width[side])
+        return float(np.abs(np.cumsum(between[side] - fit.x * width[side])).max())
+
+    peaks = np.unique(np.linspace(0, len(width) - 1, N_PEAKS).astype(int)) if len(width) else []
+    fits = (max(misfit(slice(peak)), misfit(slice(None, peak, -1))) for peak in peaks)
+    return min(fits, default=0) / 2
 
 
 def _skewness(axes: Array, rows: Array) -> float:

@@ -54,6 +54,15 @@ def test_a_gaussian_of_any_shape_is_one_cluster(n, sd):
     assert build(X).segment().n_clusters == 1
 
 
+@pytest.mark.parametrize("sd", [[1], [10, 1, 1]])
+def test_a_line_is_judged_by_its_modes(sd):
+    rng = np.random.default_rng(0)
+    X = rng.normal(0, sd, (1000, len(sd)))
+    X[:500, 0] += 4 * sd[0]
+    assert build(X).segment().n_clusters == 2
+    assert build(rng.random(X.shape) * sd).segment().n_clusters == 1
+
+
 @pytest.mark.parametrize(("n_curves", "size"), [(4, 1000), (3, 10_000)])
 def test_long_parallel_curves_stay_whole(n_curves, size):
     rng, y = np.random.default_rng(0), np.repeat(range(n_curves), size)
