@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # For the benchmarks, such as ARGS="--quick" or ARGS="--data path/to/data"
 ARGS ?=
+# A change to any of these installs again, which builds the kernel.
+SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 
 .PHONY: demo test lint docs pictures bench accuracy reproduce clean
 
@@ -27,7 +29,8 @@ pictures: $(VENV)/.dev tests/graphology/node_modules
 	$(BIN)/python -m docs.pictures
 
 bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed $(ARGS)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.scale $(ARGS)
 
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.clustering $(ARGS)
@@ -37,16 +40,16 @@ reproduce: $(VENV)/.base
 	$(BIN)/python -m benchmarks.reproduce $(ARGS)
 
 clean:
-	rm -rf $(VENV) out build dist docs/_build tests/graphology/node_modules
+	rm -rf $(VENV) skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.base: setup.cfg | $(BIN)/python
+$(VENV)/.base: $(SETUP) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: setup.cfg | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(SETUP) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@
 

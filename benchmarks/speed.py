@@ -1,189 +1,150 @@
-"""Time and memory beside faiss and scikit-learn. Writes the tables of docs/benchmarks.md."""
+"""Time beside SuperKMeans and faiss. Writes the tables of docs/speed.md."""
 
-import ctypes
-import sys
-import tempfile
-import time
-import tracemalloc
+import os
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import faiss
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from sklearn.cluster import KMeans, MiniBatchKMeans
+from sklearn.cluster import KMeans
+from superkmeans import SuperKMeans
+from threadpoolctl import threadpool_info
 
 import skeletongraph as sg
+from skeletongraph import kernel
 
 from . import data
-from .harness import ari, machine, run
+from .harness import machine, run
+from .measuring import timed, yinyang
 
-# faiss's iterations and rows per knot, roughly from the cheapest to its defaults.
-FAISS_SETTINGS = [(i, r) for r in (16, 32, 64, 128, 256) for i in (1, 2, 3, 5, 10, 25)]
-FAISS_SETTINGS.sort(key=lambda setting: setting[0] * setting[1])
-
-
-def ours(X: NDArray, seed: int, **options: Any) -> sg.Segmentation:
-    options = {"n_knots": "sqrt", "weights": ("vd",), **options}
-    return sg.build(X, random_state=seed, **options).segment(5)
+FAISS_ITERATIONS = 10  # of its default 25, enough to come within 1% of the others' inertia
+PEER, PEER_ASSIGNS = "SuperKMeans: train and assign", "SuperKMeans: assign"
+LEAN, PREDICT = "Ours: `sqrt` knots, VD, `segment(5)`", "Ours: `predict`"
 
 
-def our_inertia(X: NDArray, seed: int, **options: Any) -> float:
-    return ours(X, seed, **options).graph.nodes["inertia"].sum()
+def lean(X: NDArray, seed: int) -> sg.Segmentation:
+    return sg.build(X, n_knots="sqrt", weights="vd", random_state=seed).segment(5)
 
 
-def with_faiss(X: NDArray, seed: int, iterations: int = 25, rows_per_knot: int = 256) -> float:
-    sample = {"max_points_per_centroid": rows_per_knot, "min_points_per_centroid": 1}
-    model = faiss.Kmeans(X.shape[1], round(len(X) ** 0.5), niter=iterations, seed=seed, **sample)
+def defaults(X: NDArray, seed: int) -> sg.Segmentation:
+    return sg.build(X, random_state=seed).segment()
+
+
+def without_kernel(function: Callable, *args: Any) -> Any:
+    with patch.object(kernel, "active", None):
+        return function(*args)
+
+
+def with_faiss(X: NDArray, seed: int) -> tuple[NDArray, NDArray]:
+    model = faiss.Kmeans(X.shape[1], round(len(X) ** 0.5), niter=FAISS_ITERATIONS, seed=seed)
     model.train(X)
-    return model.index.search(X, 2)[0][:, 0].sum(dtype=float)
+    return model.centroids, model.index.search(X, 1)[1][:, 0]
 
 
-def mini_batch(X: NDArray, seed: int) -> float:
-    return MiniBatchKMeans(round(len(X) ** 0.5), random_state=seed).fit(X).inertia_
+def inertia(X: NDArray, centres: NDArray, cells: NDArray) -> float:
+    return float(((X - centres[cells].astype(X.dtype)) ** 2).sum(dtype=float))
 
 
-def one_product(X: NDArray, seed: int) -> float:
-    knots = X[: round(len(X) ** 0.5)].T.copy()
-    out = np.empty((4096, knots.shape[1]), np.float32)
-    for start in range(0, len(X), len(out)):
-        rows = X[start : start + len(out)]
-        np.matmul(rows, knots, out=out[: len(rows)])
-    return np.nan
-
-
-def timed(function: Callable, *args: Any, **options: Any) -> tuple[float, Any]:
-    time.sleep(0.3)  # lets the last library's threads stop spinning
-    start = time.perf_counter()
-    result = function(*args, **options)
-    return time.perf_counter() - start, result
-
-
-def allocated(function: Callable, *args: Any) -> int:
-    """Return the peak MB allocated through Python and NumPy."""
-    tracemalloc.start()
-    function(*args)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return round(peak / 1e6)
-
-
-def resident(function: Callable, *args: Any) -> float:
-    """Return the peak MB that a call adds to the process, C++ libraries included. Linux only."""
-
-    def status(field: str) -> float:
-        return int(Path("/proc/self/status").read_text().split(field + ":")[1].split()[0]) / 1e3
-
-    ctypes.CDLL(None).malloc_trim(0)
-    Path("/proc/self/clear_refs").write_text("5")
-    before = status("VmRSS")
-    function(*args)
-    return status("VmHWM") - before
-
-
-def yinyang(n: int, d: int, seed: int = 0) -> NDArray:
-    X = sg.datasets.make_yinyang(n, n_features=d, random_state=seed)[0].astype(np.float32)
-    return np.random.default_rng(seed).permutation(X)
-
-
-def race(name: str, X: NDArray, repeats: int) -> pd.DataFrame:
-    target = np.median([our_inertia(X, seed) for seed in range(repeats)])
-    tuned = next((s for s in FAISS_SETTINGS if with_faiss(X, 0, *s) <= target), FAISS_SETTINGS[-1])
-    runners = {
-        "ours": our_inertia,
-        "ours, all three weights": partial(our_inertia, weights=("vd", "fd", "td")),
-        "faiss, defaults": with_faiss,
-        "faiss, {} iterations on {} rows per knot".format(*tuned): lambda *a: with_faiss(
-            *a, *tuned
-        ),
-        "MiniBatchKMeans": mini_batch,
-        "one matrix product": one_product,
+def heat(X: NDArray, seed: int, with_slow: bool) -> dict[str, tuple[float, float]]:
+    """Run everything once, and return seconds and inertia."""
+    model = SuperKMeans(n_clusters=round(len(X) ** 0.5), dimensionality=X.shape[1], seed=seed)
+    training, centres = timed(model.train, X)
+    assigning, cells = timed(model.assign, X, centres)
+    seconds, seg = timed(lean, X, seed)
+    results = {
+        PEER: (training + assigning, inertia(X, centres, cells)),
+        LEAN: (seconds, inertia(X, seg.graph.knots, seg.graph.assignments)),
+        "Ours: the defaults": (timed(defaults, X, seed)[0], np.nan),
+        PEER_ASSIGNS: (assigning, np.nan),
+        PREDICT: (timed(seg.predict, X)[0], np.nan),
+        "Ours: `anomaly_score`": (timed(seg.graph.anomaly_score, X)[0], np.nan),
     }
-    runs = np.array([[timed(f, X, seed) for f in runners.values()] for seed in range(repeats)])
-    seconds, inertia = runs[..., 0], runs[..., 1]
-    table = {
-        "seconds": np.median(seconds, axis=0),
-        "time / ours": np.median(seconds / seconds[:, :1], axis=0),
-        "inertia / faiss's": np.median(inertia / inertia[:, 2:3], axis=0),
+    if with_slow:
+        seconds, fit = timed(with_faiss, X, seed)
+        results["faiss: train and assign"] = seconds, inertia(X, *fit)
+        for name, function in {"`sqrt` knots, VD": lean, "the defaults": defaults}.items():
+            results[f"NumPy path: {name}"] = timed(without_kernel, function, X, seed)[0], np.nan
+    return results
+
+
+def race(X: NDArray, repeats: int) -> dict[str, pd.Series]:
+    heats = [heat(X, seed, with_slow=seed == 0) for seed in range(repeats)]
+    seconds, inertias = (
+        pd.DataFrame(heats).map(lambda pair, i=i: pair[i], "ignore") for i in (0, 1)
+    )
+    times = seconds.div(seconds[PEER], axis=0).drop(columns=[PEER, PEER_ASSIGNS])
+    times[PREDICT] = seconds[PREDICT] / seconds[PEER_ASSIGNS]
+    times["Ours: `anomaly_score`"] = seconds["Ours: `anomaly_score`"] / seconds[PREDICT]
+    return {
+        "speed": times.median(),
+        "seconds": seconds.median(),
+        "inertia": inertias.div(inertias[PEER], axis=0).median().dropna().drop(PEER),
     }
-    if sys.platform == "linux":
-        table["peak MB"] = [round(resident(f, X, 0)) for f in runners.values()]
-    return pd.DataFrame(table, pd.Index(runners, name=f"{name}, {len(X):,} x {X.shape[1]}"))
+
+
+def blas_kernels() -> pd.DataFrame:
+    found = [
+        (
+            Path(info["filepath"]).parent.name.partition(".")[0],
+            info["version"],
+            info.get("architecture"),
+        )
+        for info in threadpool_info()
+        if info["user_api"] == "blas"
+    ]
+    return pd.DataFrame(sorted(found), columns=["library", "its OpenBLAS", "BLAS kernel"])
 
 
 def large(args: Namespace) -> dict:
-    if args.quick:
-        return {"speed yinyang": race("Yinyang", yinyang(50_000, 50), 1)}
-    return {
-        "machine": machine("faiss-cpu"),
-        "speed fashion": race("Fashion-MNIST", data.fashion("train")[0], 3),
-        "speed yinyang": race("Yinyang", yinyang(1_000_000, 50), 3),
+    inputs = {"Yinyang, 50,000 x 50": partial(yinyang, 50_000, 50)}
+    if not args.quick:
+        inputs = {"Fashion-MNIST, 60,000 x 784": lambda: data.fashion("train")[0]}
+        inputs |= {f"Yinyang, 1,000,000 x {d}": partial(yinyang, 10**6, d) for d in (10, 50)}
+        inputs["Yinyang, 100,000 x 50"] = partial(yinyang, 100_000, 50)
+    defaults(yinyang(5000, 300), 0)  # loads what is loaded on first use
+    races = {name: race(load(), 1 if args.quick else 7) for name, load in inputs.items()}
+    tables = {
+        key: pd.DataFrame({name: each[key] for name, each in races.items()}).rename_axis(title)
+        for key, title in {
+            "speed": "time, relative",
+            "seconds": "seconds",
+            "inertia": "inertia, relative",
+        }.items()
     }
+    about = f"{machine('superkmeans', 'faiss-cpu')} Ours: {kernel.describe()}."
+    return {"machine": about, "blas": blas_kernels(), **tables}
 
 
-def small(args: Namespace) -> dict:
-    ratios, scores = [], []
-    for seed in range(3 if args.quick else 11):
-        X, y = sg.datasets.make_yinyang(n_features=1000, random_state=seed)
-        seconds, seg = timed(ours, X, seed)
-        ratios.append(seconds / timed(KMeans(57, n_init=1, random_state=seed).fit, X)[0])
-        scores.append(ari(y, seg.labels))
-    X = yinyang(200_000 if args.quick else 2_000_000, 50)
-    tenth = X[: len(X) // 10]
-    growth = [
-        timed(ours, X, s, n_knots=300)[0] / timed(ours, tenth, s, n_knots=300)[0] for s in range(3)
-    ]
+def growth(args: Namespace) -> dict:
+    def ratio(first: Callable, second: Callable) -> float:
+        return np.median([timed(first, seed)[0] / timed(second, seed)[0] for seed in range(3)])
+
+    def built(X: NDArray, **options: Any) -> Callable:
+        return lambda seed: sg.build(X, random_state=seed, **options)
+
+    X, wide = yinyang(100_000 if args.quick else 2_000_000, 50), yinyang(3200, 1000)
+    tenth, some = X[: len(X) // 10], X[:60_000]
+    more = f"{len(X):,} x 50 over {len(tenth):,} x 50"
     rows = {
-        "Yinyang, 3,200 x 1000: time / one start of `KMeans`": np.median(ratios),
-        "Yinyang, 3,200 x 1000: ARI": np.median(scores),
-        f"Time for {len(X):,} x 50 / time for {len(tenth):,} x 50, at 300 knots": np.median(growth),
+        f"{more}, at the defaults": ratio(partial(defaults, X), partial(defaults, tenth)),
+        f"{more}, at 300 knots": ratio(built(X, n_knots=300), built(tenth, n_knots=300)),
+        "3,000 knots on 60,000 x 50: all four weights over VD and LD alone": ratio(
+            built(some, n_knots=3000), built(some, n_knots=3000, weights=("vd", "ld"))
+        ),
+        "3,200 x 1000: `sqrt` knots, VD and `segment(5)` over one start of `KMeans`": ratio(
+            partial(lean, wide), lambda seed: KMeans(57, n_init=1, random_state=seed).fit(wide)
+        ),
     }
-    return {"speed small": pd.Series(rows, name="median").rename_axis("measure").to_frame()}
-
-
-def on_disk(folder: str, n: int, d: int) -> NDArray:
-    path, step = Path(folder) / f"{n}.npy", min(n, 500_000)
-    out = np.lib.format.open_memmap(path, "w+", np.float32, (n, d))
-    for start in range(0, n, step):
-        out[start : start + step] = yinyang(step, d, start)
-    out.flush()
-    return np.load(path, mmap_mode="r")
-
-
-def memory(args: Namespace) -> dict:
-    records = []
-    for n, d in [(100_000, 100)] if args.quick else [(1_000_000, 100), (10_000_000, 20)]:
-        with tempfile.TemporaryDirectory() as folder:
-            X = on_disk(folder, n, d)
-            steps = {"build, three weights": partial(sg.build, random_state=0)}
-            if n <= 1_000_000:
-                seg = sg.build(X, weights="vd", random_state=0).segment(5)
-                steps |= {"predict": seg.predict, "anomaly_score": seg.graph.anomaly_score}
-            where = f"{n:,} x {d}, {X.nbytes / 1e6:,.0f} MB on disk"
-            for step, call in steps.items():  # twice, as tracing allocations is slow
-                records.append((where, step, f"{timed(call, X)[0]:.1f}", allocated(call, X)))
-    return {
-        "memory": pd.DataFrame(records, columns=["input", "step", "seconds", "peak MB allocated"])
-    }
-
-
-def tubes(args: Namespace) -> dict:
-    records = []
-    for d in (2, 50):
-        X = yinyang(50_000 if args.quick else 400_000, d)
-        weights = {"td": "td", "exact": sg.TubeDensity(sample_size=None)}
-        graph = sg.build(X, weights=weights, random_state=0)
-        edges = graph.edges.query("exact > 0")
-        error = (edges["td"] / edges["exact"] - 1).abs()
-        size = graph.params["sample_sizes"]["td"]
-        records.append((f"{len(X):,} x {d}", f"{size:,}", error.median(), error.quantile(0.9)))
-    columns = ["Yinyang", "sample", "median relative error", "90th percentile"]
-    return {"tubes": pd.DataFrame(records, columns=columns)}
+    return {"growth": pd.Series(rows, name="ratio of times").rename_axis("Yinyang").to_frame()}
 
 
 if __name__ == "__main__":
-    run("benchmarks.md", __doc__, {f.__name__: f for f in (large, small, memory, tubes)})
+    if forced := [name for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE") if name in os.environ]:
+        raise SystemExit(f"Unset {' and '.join(forced)}, so that each BLAS picks its own kernel.")
+    run("speed.md", __doc__, {f.__name__: f for f in (large, growth)})

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .network import from_network
     from .tables.table import Table, read_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Comparison",

@@ -17,8 +17,7 @@ from .one_cloud import is_one_cloud
 
 MAX_CLUSTERS = 50
 MAX_CHANCE = 0.3  # contrast; above it, even the highest counts are real clusters
-CONTRAST_POWER = 1.25  # above 1, so that a ring with true gaps beats its many vague pieces
-MIN_JUMP = 0.003  # added to each jump in cost, so that contrast decides where there is none
+MIN_JUMP = 0.01  # added to each jump in cost, so that contrast decides where there is none
 GOOD_SHARE, MAX_GOOD_COUNTS = 0.5, 3  # other counts worth naming score half of the best
 N_RESAMPLES = 4
 
@@ -43,13 +42,13 @@ class CutSweep:
         contrast_of, partitions = Contrast(self.cuts), self.labels[1:]
         contrast = np.array([contrast_of(labels) for labels in partitions])
         # The highest counts are mostly arbitrary cuts, so they show what chance gives.
-        chance = np.clip(np.median(contrast[len(contrast) // 2 :]), 0, MAX_CHANCE)
-        excess = np.maximum(contrast - chance, 0) ** CONTRAST_POWER
+        chance = min(np.median(contrast[len(contrast) // 2 :]), MAX_CHANCE)
+        excess = np.maximum(contrast - chance, 0)
         # Splitting off one small group says little, so count the pairs of rows that are parted.
         parted = np.array([self._share_parted(labels) for labels in partitions])
         # What the 2nd, 3rd, ... cluster adds to the cost jumps when there are no gaps left.
         jump = np.diff(scipy.optimize.isotonic_regression(np.diff(self.costs)).x)
-        scores = np.append(0, excess * parted * np.sqrt(jump + MIN_JUMP))
+        scores = np.append(0, excess * np.sqrt(parted * (jump + MIN_JUMP)))
         if not scores.any() or is_one_cloud(self.cuts, contrast.max(), (contrast * parted).max()):
             scores[0] = scores.max() / (GOOD_SHARE / 2) or 1  # no other count is then a good one
         return scores / scores.max()

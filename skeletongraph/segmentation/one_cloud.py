@@ -78,7 +78,7 @@ def _dip(position: Array, mass: Array) -> float:
         fit = scipy.optimize.isotonic_regression(between[side] / width[side], weights=width[side])
         return float(np.abs(np.cumsum(between[side] - fit.x * width[side])).max())
 
-    peaks = np.unique(np.linspace(0, len(width) - 1, N_PEAKS).astype(int)) if len(width) else []
+    peaks = range(0, len(width), 1 + len(width) // N_PEAKS)
     fits = (max(misfit(slice(peak)), misfit(slice(None, peak, -1))) for peak in peaks)
     return min(fits, default=0) / 2
 
