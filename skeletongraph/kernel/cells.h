@@ -1,13 +1,15 @@
 /* Sums over the rows of each cell: rows/nearest.py and rows/cells.py. */
 
-INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row, const double *point) {
+INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row,
+                                  const double *point) {
     const Matrix X = {rows->values, is_double, rows->n, rows->d};
     enum { N_SUMS = 4 }; /* vectors; a sum waits about four cycles for its last addition */
     doubles sums[N_SUMS] = {{0}};
     index_t f = 0;
     for (; f + N_SUMS * N_DOUBLES <= X.d; f += N_SUMS * N_DOUBLES)
-        UNROLLED for (int j = 0; j < N_SUMS; j++) {
-            doubles step = vector_at(&X, row * X.d + f + j * N_DOUBLES) - load(point + f + j * N_DOUBLES);
+        EACH (j, N_SUMS) {
+            doubles step =
+                vector_at(&X, row * X.d + f + j * N_DOUBLES) - load(point + f + j * N_DOUBLES);
             sums[j] += step * step;
         }
     double sum = total((sums[0] + sums[1]) + (sums[2] + sums[3]));
@@ -20,17 +22,20 @@ INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row
 
 /* With the type a constant in each branch, the loops above do not test it. */
 static double squared_distance(const Matrix *X, index_t row, const double *point) {
-    return X->is_double ? squared_distance_as(1, X, row, point) : squared_distance_as(0, X, row, point);
+    return X->is_double ? squared_distance_as(1, X, row, point)
+                        : squared_distance_as(0, X, row, point);
 }
 
 /* Write each row's squared distance to the knot named for it. */
 int LOOP(residuals)(const Matrix *X, const double *knots, const index_t *cells, double *out) {
-    for (index_t row = 0; row < X->n; row++) out[row] = squared_distance(X, row, knots + cells[row] * X->d);
+    for (index_t row = 0; row < X->n; row++)
+        out[row] = squared_distance(X, row, knots + cells[row] * X->d);
     return OK;
 }
 
 /* Add each row, times its weight, to its cell's sum. */
-int LOOP(cell_sums)(const Matrix *X, const index_t *cells, const double *weights, double *restrict sums) {
+int LOOP(cell_sums)(const Matrix *X, const index_t *cells, const double *weights,
+                    double *restrict sums) {
     const Matrix matrix = *X;
     for (index_t row = 0; row < matrix.n; row++)
         for (index_t f = 0; f < matrix.d; f++)

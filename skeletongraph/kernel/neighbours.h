@@ -3,16 +3,18 @@
 /* Keep the `count` least keys in order. The last must be greater than `key`. */
 INLINE void insert_key(int64_t *keys, index_t count, int64_t key) {
     index_t place = count - 1;
-    for (; place > 0 && keys[place - 1] > key; place--) keys[place] = keys[place - 1];
+    for (; place > 0 && keys[place - 1] > key; place--)
+        keys[place] = keys[place - 1];
     keys[place] = key;
 }
 
 /* Write the `count` least keys of each of the first `n_queries` candidates. X holds float64. */
-int LOOP(nearest_rows)(const Matrix *X, const index_t *candidates, index_t n_candidates, index_t n_queries,
-                       index_t name_mask, index_t count, int64_t *keys) {
+int LOOP(nearest_rows)(const Matrix *X, const index_t *candidates, index_t n_candidates,
+                       index_t n_queries, index_t name_mask, index_t count, int64_t *keys) {
     SCRATCH(Column, tile, X->d);
     SCRATCH(Column, squared, n_candidates);
-    for (index_t entry = 0; entry < n_queries * count; entry++) keys[entry] = INT64_MAX;
+    for (index_t entry = 0; entry < n_queries * count; entry++)
+        keys[entry] = INT64_MAX;
     for (index_t first = 0; first < n_queries; first += TILE_ROWS) {
         load_tile(X, candidates + first, n_queries - first, tile);
         distances(tile, X->values, X->d, candidates, n_candidates, squared);

@@ -9,7 +9,7 @@ typedef struct {
 typedef struct {
     double cut, volume, rows, cost;
     double from_knot; /* the weight of the edges from the knot in hand; 0 between knots */
-    int is_busy;      /* it has gained or lost a knot in this round */
+    int is_busy; /* it has gained or lost a knot in this round */
 } Cluster;
 
 typedef struct {
@@ -29,7 +29,8 @@ static int best_first(const void *left, const void *right) {
 }
 
 /* Sum up the clusters, and write each knot's weight of edges that leave its own. */
-static void tally(const CutGraph *graph, const index_t *labels, Cluster *clusters, index_t count, double *leaving) {
+static void tally(const CutGraph *graph, const index_t *labels, Cluster *clusters, index_t count,
+                  double *leaving) {
     memset(clusters, 0, (size_t)count * sizeof *clusters);
     for (index_t knot = 0; knot < graph->ends.n; knot++) {
         double crossing = 0;
@@ -40,18 +41,21 @@ static void tally(const CutGraph *graph, const index_t *labels, Cluster *cluster
         clusters[labels[knot]].volume += graph->volume[knot];
         clusters[labels[knot]].rows += graph->rows[knot];
     }
-    for (Cluster *c = clusters; c < clusters + count; c++) c->cost = cluster_cost(graph, c->cut, c->volume, c->rows);
+    for (Cluster *c = clusters; c < clusters + count; c++)
+        c->cost = cluster_cost(graph, c->cut, c->volume, c->rows);
 }
 
 /* Append the moves of one knot that lower the cost, and return the end of the list. */
-static Move *list_moves(const CutGraph *graph, const index_t *labels, Cluster *clusters, index_t knot,
-                        double leaving, Move *moves) {
+static Move *list_moves(const CutGraph *graph, const index_t *labels, Cluster *clusters,
+                        index_t knot, double leaving, Move *moves) {
     const index_t start = graph->ends.starts[knot], stop = graph->ends.starts[knot + 1];
-    const double degree = graph->degree[knot], volume = graph->volume[knot], rows = graph->rows[knot];
+    const double degree = graph->degree[knot], volume = graph->volume[knot],
+                 rows = graph->rows[knot];
     Cluster *old = &clusters[labels[knot]];
     const double old_volume = MAX(old->volume - volume, graph->rounding * volume);
     const double old_rows = MAX(old->rows - rows, graph->rounding);
-    const double old_cost = cluster_cost(graph, old->cut + (degree - 2 * leaving), old_volume, old_rows);
+    const double old_cost =
+        cluster_cost(graph, old->cut + (degree - 2 * leaving), old_volume, old_rows);
 
     for (index_t half = start; half < stop; half++)
         clusters[labels[graph->ends.members[half]]].from_knot += graph->weight[half];
@@ -79,7 +83,8 @@ int LOOP(refine)(const CutGraph *graph, index_t count, index_t *labels) {
         Move *end = moves;
         tally(graph, labels, clusters, count, leaving);
         for (index_t knot = 0; knot < k; knot++)
-            if (leaving[knot] > 0) end = list_moves(graph, labels, clusters, knot, leaving[knot], end);
+            if (leaving[knot] > 0)
+                end = list_moves(graph, labels, clusters, knot, leaving[knot], end);
         if (end == moves) break;
         qsort(moves, (size_t)(end - moves), sizeof *moves, best_first);
         for (const Move *move = moves; move < end; move++) {

@@ -25,9 +25,9 @@ typedef struct {
 
 /* A score is (x, 1, |x|^2) times a knot's column of the basis, in centred and scaled units. */
 typedef struct {
-    Groups knots;        /* of each ball, padded with NO_KNOT to whole panels */
-    const float *basis;  /* of those knots, (panels, d + 2, PANEL) */
-    const float *balls;  /* the same for the balls' centres */
+    Groups knots; /* of each ball, padded with NO_KNOT to whole panels */
+    const float *basis; /* of those knots, (panels, d + 2, PANEL) */
+    const float *balls; /* the same for the balls' centres */
     const double *radii; /* of the balls */
     const double *stretch; /* by ball: the most that a distance exceeds the root of its score */
     const index_t *orders; /* for each ball all of them, nearest first */
@@ -45,9 +45,10 @@ static void load_centred(const Matrix *X, const index_t *rows, index_t n_left, c
         for (index_t f = 0; f < matrix.d; f++)
             tile[f].row[lane] = (float)((value_at(&matrix, start + f) - centre[f]) * scale);
     }
-    EACH_VECTOR(v) {
+    EACH_VECTOR (v) {
         floats norm = {0};
-        for (index_t f = 0; f < matrix.d; f++) norm += tile[f].vector[v] * tile[f].vector[v];
+        for (index_t f = 0; f < matrix.d; f++)
+            norm += tile[f].vector[v] * tile[f].vector[v];
         tile[matrix.d].vector[v] = (floats){0} + 1;
         tile[matrix.d + 1].vector[v] = norm;
     }
@@ -55,36 +56,43 @@ static void load_centred(const Matrix *X, const index_t *rows, index_t n_left, c
 
 INLINE void score_panel(const SearchColumn *tile, const float *panel, index_t width,
                         floats score[PANEL][N_VECTORS]) {
-    UNROLLED for (int j = 0; j < PANEL; j++) EACH_VECTOR(v) score[j][v] = (floats){0};
+    EACH (j, PANEL)
+        EACH_VECTOR (v)
+            score[j][v] = (floats){0};
     for (index_t f = 0; f < width; f++)
-        UNROLLED for (int j = 0; j < PANEL; j++)
-            EACH_VECTOR(v) score[j][v] += tile[f].vector[v] * panel[f * PANEL + j];
+        EACH (j, PANEL)
+            EACH_VECTOR (v)
+                score[j][v] += tile[f].vector[v] * panel[f * PANEL + j];
 }
 
 /* The next two stay apart from their callers, whose variables would take the sums' registers. */
-NOT_INLINE void store_panel(const SearchColumn *tile, const float *panel, index_t width, SearchColumn *out) {
+NOT_INLINE void store_panel(const SearchColumn *tile, const float *panel, index_t width,
+                            SearchColumn *out) {
     floats score[PANEL][N_VECTORS];
     score_panel(tile, panel, width, score);
-    UNROLLED for (int j = 0; j < PANEL; j++) EACH_VECTOR(v) out[j].vector[v] = score[j][v];
+    EACH (j, PANEL)
+        EACH_VECTOR (v)
+            out[j].vector[v] = score[j][v];
 }
 
 /* Sort one panel's keys into the least so far. */
-NOT_INLINE void rank_panel(const SearchColumn *tile, const float *panel, index_t width, int32_t name,
-                           ints least[DEPTH][N_VECTORS]) {
+NOT_INLINE void rank_panel(const SearchColumn *tile, const float *panel, index_t width,
+                           int32_t name, ints least[DEPTH][N_VECTORS]) {
     floats score[PANEL][N_VECTORS];
     score_panel(tile, panel, width, score);
-    EACH_VECTOR(v) UNROLLED for (int j = 0; j < PANEL; j++) {
-        ints key = ((ints)score[j][v] & ~NAME_MASK) | ((ints){0} + name + j);
-        UNROLLED for (int rank = 0; rank < DEPTH; rank++) {
-            ints larger = max_ints(key, least[rank][v]);
-            least[rank][v] = min_ints(key, least[rank][v]);
-            key = larger;
+    EACH_VECTOR (v)
+        EACH (j, PANEL) {
+            ints key = ((ints)score[j][v] & ~NAME_MASK) | ((ints){0} + name + j);
+            EACH (rank, DEPTH) {
+                ints larger = max_ints(key, least[rank][v]);
+                least[rank][v] = min_ints(key, least[rank][v]);
+                key = larger;
+            }
         }
-    }
 }
 
 INLINE void insert(Ranking *best, int v, ints key, ints run) {
-    UNROLLED for (int rank = 0; rank < DEPTH; rank++) {
+    EACH (rank, DEPTH) {
         ints old_key = best->key[rank][v], old_run = best->run[rank][v], is_less = key < old_key;
         best->key[rank][v] = min_ints(key, old_key);
         best->run[rank][v] = choose(is_less, run, old_run);
@@ -95,45 +103,57 @@ INLINE void insert(Ranking *best, int v, ints key, ints run) {
 
 INLINE Ranking empty_ranking(void) {
     Ranking ranking = {0};
-    for (int rank = 0; rank < DEPTH; rank++) EACH_VECTOR(v) ranking.key[rank][v] += INT32_MAX;
+    for (int rank = 0; rank < DEPTH; rank++)
+        EACH_VECTOR (v)
+            ranking.key[rank][v] += INT32_MAX;
     return ranking;
 }
 
-static void rank_ball(const SearchColumn *tile, const Search *search, index_t width, index_t ball, Ranking *best) {
+static void rank_ball(const SearchColumn *tile, const Search *search, index_t width, index_t ball,
+                      Ranking *best) {
     const index_t stop = search->knots.starts[ball + 1];
     for (index_t start = search->knots.starts[ball]; start < stop; start += RUN) {
         Ranking run = empty_ranking();
         for (int32_t name = 0; name < MIN(RUN, stop - start); name += PANEL)
             rank_panel(tile, search->basis + (start + name) * width, width, name, run.key);
-        UNROLLED for (int rank = 0; rank < DEPTH; rank++)
-            EACH_VECTOR(v) insert(best, v, run.key[rank][v], (ints){0} + (int32_t)start);
+        EACH (rank, DEPTH)
+            EACH_VECTOR (v)
+                insert(best, v, run.key[rank][v], (ints){0} + (int32_t)start);
     }
 }
 
-/* Rank the knots of the rows' own ball, and of any other that could hold one of their two nearest. */
-static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_t width, index_t home,
-                          SearchColumn *to_balls) {
+/* Rank the knots of the rows' own ball, and of any other that could hold one of their two nearest.
+ */
+static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_t width,
+                          index_t home, SearchColumn *to_balls) {
     const index_t n_balls = search->knots.n;
     Ranking best = empty_ranking();
     rank_ball(tile, search, width, home, &best);
     if (n_balls == 1) return best;
 
-    const float slack = 1.001f; /* for the errors that grow with a score, as `error` does with |x| */
+    const float slack =
+        1.001f; /* for the errors that grow with a score, as `error` does with |x| */
     SearchColumn error, reach;
-    EACH_VECTOR(v) error.vector[v] = (float)(4 * search->relative_error) * tile[width - 1].vector[v] + FLT_MIN;
-    EACH_VECTOR(v) reach.vector[v] = (floats)best.key[1][v] + error.vector[v];
-    for (int lane = 0; lane < SEARCH_ROWS; lane++) reach.row[lane] = sqrtf(reach.row[lane]);
+    EACH_VECTOR (v)
+        error.vector[v] = (float)(4 * search->relative_error) * tile[width - 1].vector[v] + FLT_MIN;
+    EACH_VECTOR (v)
+        reach.vector[v] = (floats)best.key[1][v] + error.vector[v];
+    for (int lane = 0; lane < SEARCH_ROWS; lane++)
+        reach.row[lane] = sqrtf(reach.row[lane]);
     for (index_t ball = 0; ball < n_balls; ball += PANEL)
         store_panel(tile, search->balls + ball * width, width, to_balls + ball);
 
     for (index_t visit = 0; visit < n_balls; visit++) {
         const index_t ball = search->orders[home * n_balls + visit];
         ints may_hold = {0};
-        EACH_VECTOR(v) {
-            floats bound = slack * ((float)search->radii[ball] + (float)search->stretch[ball] * reach.vector[v]);
-            may_hold |= ~(to_balls[ball].vector[v] - error.vector[v] > bound * bound); /* true for NaN */
+        EACH_VECTOR (v) {
+            floats bound = slack * ((float)search->radii[ball] +
+                                    (float)search->stretch[ball] * reach.vector[v]);
+            may_hold |=
+                ~(to_balls[ball].vector[v] - error.vector[v] > bound * bound); /* true for NaN */
         }
-        if (ball != home && set_lanes((longs)((longs)may_hold != 0))) rank_ball(tile, search, width, ball, &best);
+        if (ball != home && set_lanes((longs)((longs)may_hold != 0)))
+            rank_ball(tile, search, width, ball, &best);
     }
     return best;
 }
@@ -156,7 +176,8 @@ INLINE void read_lane(const Ranking *best, int lane, float norm, const Search *s
     int is_sure = n_kept > count;
     for (index_t rank = 0; rank < count; rank++) {
         found[rank] = knot[rank];
-        is_sure &= knot[rank] != NO_KNOT && score[rank + 1] - score[rank] > error; /* false for NaN */
+        is_sure &=
+            knot[rank] != NO_KNOT && score[rank + 1] - score[rank] > error; /* false for NaN */
     }
     if (!is_sure) found[0] = NO_KNOT;
 }
@@ -171,13 +192,15 @@ int LOOP(nearest)(const Matrix *X, const Groups *rows, const Search *search, con
     SCRATCH(SearchColumn, tile, width);
     SCRATCH(SearchColumn, to_balls, rows->n + PANEL);
     for (index_t ball = 0; ball < rows->n; ball++)
-        for (index_t first = rows->starts[ball]; first < rows->starts[ball + 1]; first += SEARCH_ROWS) {
+        for (index_t first = rows->starts[ball]; first < rows->starts[ball + 1];
+             first += SEARCH_ROWS) {
             const index_t n_left = rows->starts[ball + 1] - first, *members = rows->members + first;
             load_centred(X, members, n_left, search, tile);
             const Ranking best = rank_knots(tile, search, width, ball, to_balls);
             for (int lane = 0; lane < MIN(SEARCH_ROWS, n_left); lane++) {
                 const index_t row = members[lane], skipped = skip ? skip[row] : NO_KNOT - 1;
-                read_lane(&best, lane, tile[width - 1].row[lane], search, skipped, count, found + row * count);
+                read_lane(&best, lane, tile[width - 1].row[lane], search, skipped, count,
+                          found + row * count);
             }
         }
     return OK;

@@ -1,4 +1,5 @@
-/* Rows in tiles, one to a lane, and their float64 distances. Every loop but the search uses these. */
+/* Rows in tiles, one to a lane, and their float64 distances. Every loop but the search uses these.
+ */
 
 /* A C-ordered matrix of float32 or float64. */
 typedef struct {
@@ -21,7 +22,7 @@ typedef struct {
 
 /* Two vectors per value keep the processor's two multipliers busy. */
 enum { N_VECTORS = 2, TILE_ROWS = N_VECTORS * N_DOUBLES };
-#define EACH_VECTOR(v) UNROLLED for (int v = 0; v < N_VECTORS; v++)
+#define EACH_VECTOR(v) EACH (v, N_VECTORS)
 
 /* One value for each row of a tile. */
 typedef union {
@@ -30,16 +31,19 @@ typedef union {
 } Column;
 
 INLINE double value_at(const Matrix *X, index_t position) {
-    return X->is_double ? ((const double *)X->values)[position] : ((const float *)X->values)[position];
+    return X->is_double ? ((const double *)X->values)[position]
+                        : ((const float *)X->values)[position];
 }
 
 INLINE doubles vector_at(const Matrix *X, index_t position) {
     double values[N_DOUBLES];
-    for (int lane = 0; lane < N_DOUBLES; lane++) values[lane] = value_at(X, position + lane);
+    for (int lane = 0; lane < N_DOUBLES; lane++)
+        values[lane] = value_at(X, position + lane);
     return load(values);
 }
 
-/* Listed rows are scattered, so ask for the start of each a tile ahead. The processor gets the rest. */
+/* Listed rows are scattered, so ask for the start of each a tile ahead. The processor gets the
+ * rest. */
 INLINE void prefetch_row(const Matrix *X, index_t row) {
     const index_t size = X->d * (X->is_double ? 8 : 4), line = 64, most = 8 * line;
     for (index_t byte = 0; byte < MIN(size + line, most); byte += line)
@@ -52,7 +56,8 @@ static void load_tile(const Matrix *X, const index_t *rows, index_t n_left, Colu
     for (int lane = 0; lane < TILE_ROWS; lane++) {
         prefetch_row(&matrix, rows[MIN(lane + TILE_ROWS, n_left - 1)]);
         index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
-        for (index_t f = 0; f < matrix.d; f++) tile[f].row[lane] = value_at(&matrix, start + f);
+        for (index_t f = 0; f < matrix.d; f++)
+            tile[f].row[lane] = value_at(&matrix, start + f);
     }
 }
 
@@ -65,40 +70,47 @@ static void distances(const Column *tile, const double *points, index_t d, const
                       index_t count, Column *squared) {
     enum { AT_ONCE = 4 }; /* as many sums as the registers hold */
     if (!points) {
-        for (index_t entry = 0; entry < count; entry++) squared[entry] = tile[list ? list[entry] : entry];
+        for (index_t entry = 0; entry < count; entry++)
+            squared[entry] = tile[list ? list[entry] : entry];
         return;
     }
     for (index_t first = 0; first < count; first += AT_ONCE) {
         const double *point[AT_ONCE];
         doubles sum[AT_ONCE][N_VECTORS];
-        UNROLLED for (int j = 0; j < AT_ONCE; j++) {
+        EACH (j, AT_ONCE) {
             index_t entry = MIN(first + j, count - 1);
             point[j] = points + d * (list ? list[entry] : entry);
-            EACH_VECTOR(v) sum[j][v] = broadcast(0);
+            EACH_VECTOR (v)
+                sum[j][v] = broadcast(0);
         }
         for (index_t f = 0; f < d; f++)
-            UNROLLED for (int j = 0; j < AT_ONCE; j++) EACH_VECTOR(v) {
-                doubles step = tile[f].vector[v] - point[j][f];
-                sum[j][v] += step * step;
-            }
-        UNROLLED for (int j = 0; j < AT_ONCE; j++)
-            if (first + j < count) EACH_VECTOR(v) squared[first + j].vector[v] = sum[j][v];
+            EACH (j, AT_ONCE)
+                EACH_VECTOR (v) {
+                    doubles step = tile[f].vector[v] - point[j][f];
+                    sum[j][v] += step * step;
+                }
+        EACH (j, AT_ONCE)
+            if (first + j < count)
+                EACH_VECTOR (v)
+                    squared[first + j].vector[v] = sum[j][v];
     }
 }
 
 /* Return one bit for each row whose value is at most its bound. */
 INLINE uint64_t at_most(const Column *values, const Column *bounds) {
     uint64_t bits = 0;
-    EACH_VECTOR(v) bits |= set_lanes((longs)(values->vector[v] <= bounds->vector[v])) << (v * N_DOUBLES);
+    EACH_VECTOR (v)
+        bits |= set_lanes((longs)(values->vector[v] <= bounds->vector[v])) << (v * N_DOUBLES);
     return bits;
 }
 
 INLINE Column constant(double value) {
     Column column;
-    EACH_VECTOR(v) column.vector[v] = broadcast(value);
+    EACH_VECTOR (v)
+        column.vector[v] = broadcast(value);
     return column;
 }
 
 /* Loop over the positions of the set bits, which are cleared on the way. */
-#define EACH_BIT(position, bits) \
+#define EACH_BIT(position, bits)                                                                   \
     for (int position; bits && (position = __builtin_ctzll(bits), 1); bits &= bits - 1)

@@ -14,7 +14,8 @@ enum { OK, NO_MEMORY };
 
 #define INLINE static inline __attribute__((always_inline))
 #define NOT_INLINE static __attribute__((noinline))
-#define UNROLLED _Pragma("GCC unroll 16")
+/* A short loop of fixed length. Unrolled, the arrays that it indexes can live in registers. */
+#define EACH(i, count) _Pragma("GCC unroll 16") for (int i = 0; i < (count); i++)
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 
@@ -37,18 +38,24 @@ INLINE uint64_t set_lanes(longs mask) { return X86_SET_LANES(mask); }
 #else
 INLINE ints min_ints(ints a, ints b) { return choose(a < b, a, b); }
 INLINE ints max_ints(ints a, ints b) { return choose(a > b, a, b); }
-INLINE doubles minimum(doubles a, doubles b) { return (doubles)choose((ints)(a < b), (ints)a, (ints)b); }
-INLINE doubles maximum(doubles a, doubles b) { return (doubles)choose((ints)(a > b), (ints)a, (ints)b); }
+INLINE doubles minimum(doubles a, doubles b) {
+    return (doubles)choose((ints)(a < b), (ints)a, (ints)b);
+}
+INLINE doubles maximum(doubles a, doubles b) {
+    return (doubles)choose((ints)(a > b), (ints)a, (ints)b);
+}
 INLINE uint64_t set_lanes(longs mask) {
     uint64_t bits = 0;
-    UNROLLED for (int lane = 0; lane < N_DOUBLES; lane++) bits |= mask[lane] & (1 << lane);
+    EACH (lane, N_DOUBLES)
+        bits |= mask[lane] & (1 << lane);
     return bits;
 }
 #endif
 
 INLINE double total(doubles values) {
     double sum = 0;
-    UNROLLED for (int lane = 0; lane < N_DOUBLES; lane++) sum += values[lane];
+    EACH (lane, N_DOUBLES)
+        sum += values[lane];
     return sum;
 }
 
@@ -64,7 +71,8 @@ INLINE doubles exponential(doubles x) {
     doubles n = shifted - to_integer;
     doubles r = (x - n * log2_high) - n * log2_low;
     doubles series = broadcast(1);
-    UNROLLED for (int term = n_terms; term > 0; term--) series = 1 + series * (r * (1.0 / term));
+    EACH (step, n_terms)
+        series = 1 + series * (r * (1.0 / (n_terms - step)));
     doubles power = (doubles)((((longs)shifted + 1023) & 0x7ff) << 52);
     return where(in_range, series * power);
 }
@@ -75,7 +83,7 @@ static void release(void *variable) {
     memcpy(&memory, variable, sizeof memory);
     free(memory);
 }
-#define SCRATCH(type, name, count)                                                       \
-    type *name __attribute__((cleanup(release))) =                                       \
-        aligned_alloc(64, (sizeof(type) * (size_t)(count) / 64 + 1) * 64);               \
+#define SCRATCH(type, name, count)                                                                 \
+    type *name __attribute__((cleanup(release))) =                                                 \
+        aligned_alloc(64, (sizeof(type) * (size_t)(count) / 64 + 1) * 64);                         \
     if (!name) return NO_MEMORY
