@@ -34,6 +34,7 @@ bench: $(VENV)/.bench
 
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.clustering $(ARGS)
+	$(BIN)/python -m benchmarks.reliability $(ARGS)
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
 
 reproduce: $(VENV)/.base

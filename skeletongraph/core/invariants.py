@@ -82,12 +82,18 @@ def _check_rows(cells: Tessellation) -> None:
     sites, weights = cells.assignments, cells.sample_weight
     if isinstance(sites, np.ndarray):
         valid = sites.ndim == 1 and sites.dtype.kind == "i"
-        _require(valid and np.isin(sites, cells.site_ids).all(), "a row has an unknown knot")
+        _require(valid and _are_among(sites, cells.site_ids), "a row has an unknown knot")
     if cells.row_names is not None:
         _require(len(cells.row_names) == len(sites), "its rows and their names differ in number")
     if weights is not None:
         valid = weights.shape == np.shape(sites) and weights.dtype == float
         _require(valid and np.isfinite(weights).all(), "its row weights are invalid")
+
+
+def _are_among(values: Array, ids: Array) -> bool:
+    if len(values) and ids[-1] - ids[0] + 1 == len(ids):  # no gaps, so the range is enough
+        return bool(ids[0] <= values.min() and values.max() <= ids[-1])
+    return bool(np.isin(values, ids).all())
 
 
 def _are_ids(ids: Array) -> bool:

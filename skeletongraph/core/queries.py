@@ -10,7 +10,7 @@ from .._utils import Array
 from ..rows.containers import require_fixed_order
 from ..rows.inputs import new_rows
 from ..rows.passes import Rows
-from ..rows.search import KnotSearch
+from ..rows.search import QUERY_SKIPS_FROM, KnotSearch
 from .skeleton import Skeleton
 
 
@@ -73,7 +73,7 @@ def open_rows(graph: Skeleton, X: Any) -> Rows:
 
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
     """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
-    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites))
+    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites), QUERY_SKIPS_FROM)
     position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
     return lambda X: position[search.nearest(X)[:, 0]]
 

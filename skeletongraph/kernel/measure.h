@@ -38,8 +38,7 @@ INLINE index_t append_ball(index_t *list, index_t n, const Groups *balls, index_
     return n + size;
 }
 
-/* Take balls in the given order until they hold the largest mass, and then any that reach as near.
- */
+/* Take balls in order until they hold the largest mass, and then any that reach as near. */
 static void find_nearby(Nearby *nearby, const Column *tile, index_t d, const Measure *measure,
                         const Balls *balls, const index_t *order, Column *to_balls) {
     index_t *knot = nearby->knot, visited = 0, n_first = 0;
@@ -148,8 +147,7 @@ INLINE void find_last(const Nearby *nearby, double mass, Column *last, Column *b
         }
 }
 
-/* Return each row's mean squared distance to its nearest `mass`. `edge` is scratch, (TILE_ROWS, k).
- */
+/* Return each row's mean squared distance to its nearest `mass`. `edge` is scratch. */
 static Column mean_square(const Nearby *nearby, const Measure *measure, double mass, Cell *edge) {
     const Column *squared = nearby->squared, *place = nearby->place;
     Column last, before, sum = constant(0);
@@ -199,7 +197,7 @@ static void write_means(Nearby *nearby, const Measure *measure, const index_t *r
     SCRATCH(Column, squared, k);                                                                   \
     SCRATCH(Column, place, k);                                                                     \
     SCRATCH(Noted, noted, k);                                                                      \
-    SCRATCH(Cell, edge, TILE_ROWS *(k));                                                           \
+    SCRATCH(Cell, edge, (k) * TILE_ROWS);                                                          \
     Nearby nearby = {.knot = knots, .squared = squared, .place = place, .noted = noted}
 
 /* Write mean squares, shape (n, masses). Rows come grouped by a ball near them. */

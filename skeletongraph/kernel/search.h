@@ -15,6 +15,7 @@ enum {
 
 typedef union {
     floats vector[N_VECTORS];
+    half_floats half[2 * N_VECTORS];
     float row[SEARCH_ROWS];
 } SearchColumn;
 
@@ -39,11 +40,12 @@ static void load_centred(const Matrix *X, const index_t *rows, index_t n_left, c
                          SearchColumn *tile) {
     const Matrix matrix = *X;
     const double *centre = search->centre, scale = search->scale;
-    for (int lane = 0; lane < SEARCH_ROWS; lane++) {
-        prefetch_row(&matrix, rows[MIN(lane + SEARCH_ROWS, n_left - 1)]);
-        index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
-        for (index_t f = 0; f < matrix.d; f++)
-            tile[f].row[lane] = (float)((value_at(&matrix, start + f) - centre[f]) * scale);
+    for (int half = 0; half < 2 * N_VECTORS; half++) {
+        const Lanes lanes = choose_lanes(&matrix, rows, half * N_DOUBLES, n_left, SEARCH_ROWS);
+        for (index_t f = 0; f < matrix.d; f++) {
+            doubles centred = (gather(&matrix, &lanes, f) - centre[f]) * scale;
+            tile[f].half[half] = __builtin_convertvector(centred, half_floats);
+        }
     }
     EACH_VECTOR (v) {
         floats norm = {0};
@@ -122,8 +124,7 @@ static void rank_ball(const SearchColumn *tile, const Search *search, index_t wi
     }
 }
 
-/* Rank the knots of the rows' own ball, and of any other that could hold one of their two nearest.
- */
+/* Rank the knots of the rows' own ball, and of any that could hold one of their two nearest. */
 static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_t width,
                           index_t home, SearchColumn *to_balls) {
     const index_t n_balls = search->knots.n;
@@ -131,8 +132,9 @@ static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_
     rank_ball(tile, search, width, home, &best);
     if (n_balls == 1) return best;
 
-    const float slack =
-        1.001f; /* for the errors that grow with a score, as `error` does with |x| */
+    /* The slack covers the errors that grow with a score, as `error` does those that grow with x.
+     */
+    const float slack = 1.001f;
     SearchColumn error, reach;
     EACH_VECTOR (v)
         error.vector[v] = (float)(4 * search->relative_error) * tile[width - 1].vector[v] + FLT_MIN;
@@ -149,8 +151,8 @@ static Ranking rank_knots(const SearchColumn *tile, const Search *search, index_
         EACH_VECTOR (v) {
             floats bound = slack * ((float)search->radii[ball] +
                                     (float)search->stretch[ball] * reach.vector[v]);
-            may_hold |=
-                ~(to_balls[ball].vector[v] - error.vector[v] > bound * bound); /* true for NaN */
+            ints is_beyond = to_balls[ball].vector[v] - error.vector[v] > bound * bound;
+            may_hold |= ~is_beyond; /* so that NaN holds */
         }
         if (ball != home && set_lanes((longs)((longs)may_hold != 0)))
             rank_ball(tile, search, width, ball, &best);
@@ -176,8 +178,8 @@ INLINE void read_lane(const Ranking *best, int lane, float norm, const Search *s
     int is_sure = n_kept > count;
     for (index_t rank = 0; rank < count; rank++) {
         found[rank] = knot[rank];
-        is_sure &=
-            knot[rank] != NO_KNOT && score[rank + 1] - score[rank] > error; /* false for NaN */
+        int stands_apart = score[rank + 1] - score[rank] > error; /* false for NaN */
+        is_sure &= stands_apart && knot[rank] != NO_KNOT;
     }
     if (!is_sure) found[0] = NO_KNOT;
 }

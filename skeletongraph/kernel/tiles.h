@@ -50,14 +50,43 @@ INLINE void prefetch_row(const Matrix *X, index_t row) {
         __builtin_prefetch((const char *)X->values + row * size + MIN(byte, size - 1));
 }
 
-/* Transpose the first of `n_left` listed rows into a tile. The last one fills any spare lanes. */
+/* The starts of a vector's worth of listed rows, from `first` on. The last fills any spare lanes.
+ */
+typedef struct {
+    index_t start[N_DOUBLES];
+} Lanes;
+
+INLINE Lanes choose_lanes(const Matrix *X, const index_t *rows, index_t first, index_t n_left,
+                          int ahead) {
+    Lanes lanes;
+    EACH (lane, N_DOUBLES) {
+        prefetch_row(X, rows[MIN(first + lane + ahead, n_left - 1)]);
+        lanes.start[lane] = rows[MIN(first + lane, n_left - 1)] * X->d;
+    }
+    return lanes;
+}
+
+/* Return the values of those rows in column f. */
+INLINE doubles gather(const Matrix *X, const Lanes *lanes, index_t f) {
+    doubles wide = {0};
+    half_floats narrow = {0};
+    if (X->is_double) {
+        EACH (lane, N_DOUBLES)
+            wide[lane] = ((const double *)X->values)[lanes->start[lane] + f];
+        return wide;
+    }
+    EACH (lane, N_DOUBLES)
+        narrow[lane] = ((const float *)X->values)[lanes->start[lane] + f];
+    return __builtin_convertvector(narrow, doubles);
+}
+
+/* Transpose the first of `n_left` listed rows into a tile. */
 static void load_tile(const Matrix *X, const index_t *rows, index_t n_left, Column *tile) {
     const Matrix matrix = *X; /* a copy, which the stores below cannot change */
-    for (int lane = 0; lane < TILE_ROWS; lane++) {
-        prefetch_row(&matrix, rows[MIN(lane + TILE_ROWS, n_left - 1)]);
-        index_t start = rows[MIN(lane, n_left - 1)] * matrix.d;
+    for (int v = 0; v < N_VECTORS; v++) {
+        const Lanes lanes = choose_lanes(&matrix, rows, v * N_DOUBLES, n_left, TILE_ROWS);
         for (index_t f = 0; f < matrix.d; f++)
-            tile[f].row[lane] = value_at(&matrix, start + f);
+            tile[f].vector[v] = gather(&matrix, &lanes, f);
     }
 }
 

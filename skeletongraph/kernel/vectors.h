@@ -5,6 +5,7 @@
 
 typedef ptrdiff_t index_t; /* NumPy's intp */
 typedef float floats __attribute__((vector_size(VECTOR_BYTES)));
+typedef float half_floats __attribute__((vector_size(VECTOR_BYTES / 2)));
 typedef int32_t ints __attribute__((vector_size(VECTOR_BYTES)));
 typedef double doubles __attribute__((vector_size(VECTOR_BYTES)));
 typedef int64_t longs __attribute__((vector_size(VECTOR_BYTES)));

@@ -12,9 +12,10 @@ import scipy
 
 from .._utils import Array
 from ..kernel.calls import Balls
-from ..rows.balls import enclose, group_knots
+from ..rows.balls import enclose, group_knots, skipping_pays
 from ..rows.groups import cell_sums
 from ..rows.nearest import NearestKnots
+from ..rows.search import BUILD_SKIPS_FROM
 from ..rows.threads import parallel, progress, slices
 
 CAREFUL_UP_TO = 3_500_000  # rows times knots up to which a careful fit is cheap
@@ -27,7 +28,6 @@ ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 2e-3, 3e-4
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
 SEED_BATCH_DIVISOR = 8  # a batch adds an eighth to the seeds, so its own rarely fall together
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
-BALLS_FROM = 500  # centres; a row's own cell tells its ball, so skipping pays early
 TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
 
 
@@ -101,8 +101,7 @@ class Hartigan:
 
     def _improve(self, cells: Array, rng: np.random.Generator, tol: float) -> tuple[Array, Array]:
         """Move rows until a round gains under `tol` of the inertia; return cells and row costs."""
-        # Centres move little, so they can stay in their groups.
-        groups = group_knots(self._centres(cells)[0]) if cells.max() >= BALLS_FROM else None
+        groups = self._group_centres(cells)
         for _ in progress(iter(range(MAX_ROUNDS)), None, "Knots"):
             target, gain, costs = self._best_moves(cells, groups)
             moving = (gain > 0) & (rng.random(len(cells)) < MOVING_SHARE)
@@ -110,6 +109,15 @@ class Hartigan:
             if self.weights @ np.maximum(gain, 0) <= tol * (self.weights @ costs):
                 break
         return cells, costs
+
+    def _group_centres(self, cells: Array) -> Array | None:
+        """Group the centres, if skipping distant groups pays. They move too little to regroup."""
+        if cells.max() < BUILD_SKIPS_FROM:
+            return None
+        centres = self._centres(cells)[0]
+        groups = group_knots(centres)
+        pays = skipping_pays(self.X, NearestKnots(centres), enclose(centres, groups))
+        return groups if pays else None
 
     def _best_moves(self, cells: Array, groups: Array | None) -> tuple[Array, Array, Array]:
         """Return each row's best other cell, the gain of moving there, and its present cost."""

@@ -3,21 +3,25 @@
 import math
 
 import numpy as np
+import scipy
 
 from .._utils import Array
 from ..kernel.calls import Balls, Groups
 from .groups import cell_sums, group_rows
 from .nearest import NearestKnots
 
-BALLS_PER_ROOT = 3  # times sqrt(k): about where measuring the balls costs what they save
+# Balls, in units of sqrt(k). The search scores a knot so cheaply that few large ones serve it best.
+SEARCH_BALLS, MEASURE_BALLS = 1, 3
 N_ROUNDS = 3  # of Lloyd's algorithm; the balls need only be roughly round
 WIDE_ABOVE = 128  # columns; with more, one product with all knots is quicker than skipping some
+PILOT_ROWS = 64
+MAX_VISITED = 0.15  # of the balls, per row; a tile of rows visits several times as many
 SLACK = 1 + 1e-9  # on the radii, for rounding
 
 
-def group_knots(knots: Array) -> Array:
+def group_knots(knots: Array, per_root: int = SEARCH_BALLS) -> Array:
     """Return a group, numbered from 0, for each knot."""
-    centres = knots[farthest_first(knots, BALLS_PER_ROOT * math.isqrt(len(knots)))]
+    centres = knots[farthest_first(knots, per_root * math.isqrt(len(knots)))]
     for _ in range(N_ROUNDS):
         groups = np.unique(NearestKnots(centres).nearest(knots)[:, 0], return_inverse=True)[1]
         centres = _means(knots, groups)
@@ -26,12 +30,21 @@ def group_knots(knots: Array) -> Array:
 
 def enclose(knots: Array, groups: Array | None = None, reach: Array | float = 0) -> Balls:
     """Put a ball around each group, which also holds whatever is within a knot's `reach`."""
-    groups = group_knots(knots) if groups is None else groups
+    groups = group_knots(knots, MEASURE_BALLS) if groups is None else groups
     search = NearestKnots(_means(knots, groups))
     radii = np.zeros(len(search.knots))
     np.maximum.at(radii, groups, np.sqrt(search.residuals(knots, groups)) + reach)
     orders = np.vstack([np.argsort(squared) for _, squared in search.distances(search.knots)])
     return Balls(group_rows(groups), search.knots, radii * SLACK, orders)
+
+
+def skipping_pays(X: Array, search: NearestKnots, balls: Balls) -> bool:
+    """Tell from a few rows whether most balls lie beyond their nearest knot."""
+    assert balls.centres is not None
+    pilot = X[:: 1 + len(X) // PILOT_ROWS]
+    reach = np.sqrt(search.residuals(pilot, search.nearest(pilot)[:, 0]))
+    to_balls = scipy.spatial.distance.cdist(pilot, balls.centres)
+    return bool((to_balls - balls.radii <= reach[:, None]).mean() < MAX_VISITED)
 
 
 def rows_by_ball(X: Array, balls: Balls) -> Groups:

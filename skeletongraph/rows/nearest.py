@@ -36,7 +36,7 @@ class NearestKnots:
     ) -> None:
         self.knots = np.ascontiguousarray(knots, float)
         self._factors = np.ones(len(knots)) if factors is None else factors
-        self._balls = balls or calls.Balls.one(len(knots))
+        self.balls = balls or calls.Balls.one(len(knots))
         self._centre = np.median(self.knots[:: 1 + len(knots) // MEDIAN_KNOTS], axis=0)
         self._unit = float(np.abs(self.knots - self._centre).max()) or 1.0
         # Unless the knots lie far from zero, float32 rows can be centred without a detour.
@@ -107,7 +107,7 @@ class NearestKnots:
 
     @cached_property
     def for_kernel(self) -> calls.Search:
-        groups, centres, radii, orders = self._balls
+        groups, centres, radii, orders = self.balls
         centres = self.knots[:1] if centres is None else centres
         least_factors = np.minimum.reduceat(self._factors[groups.members], groups.starts[:-1])
         return calls.Search(
@@ -127,7 +127,7 @@ class NearestKnots:
 
     def _by_ball(self, X: Array, skip: Array | None) -> calls.Groups:
         """Group rows by a ball near them. A knot to skip is the row's own, and so is near."""
-        (members, starts), centres = self._balls[:2]
+        (members, starts), centres = self.balls[:2]
         if centres is None:
             return calls.Groups.one(len(X))
         if skip is None:
