@@ -77,7 +77,7 @@ def leiden_with_count(network: igraph.Graph, count: int, seed: int) -> NDArray:
 
 
 def scores(group: str, name: str, X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
-    """Score the  The costly ones get every seed on real data, and otherwise the first."""
+    """Score the peers. The costly ones get every seed on real data, and otherwise the first."""
     X, count = reduce(X), y.max() + 1
     found = classical(X, count, seed, seedless=seed == 0)
     if seed == 0 or group == "real":

@@ -30,9 +30,9 @@ class Comparison(Segmentation):
     Examples
     --------
     >>> import skeletongraph as sg
-    >>> result = sg.compare([[0], [1], [2], [9]], [[8], [10]], 2, random_state=0)
+    >>> result = sg.compare([[0], [1], [2], [3], [19]], [[18], [20]], 2, random_state=0)
     >>> result.labels_a.tolist(), result.labels_b.tolist()
-    ([1, 1, 1, 0], [0, 0])
+    ([0, 0, 0, 0, 1], [1, 1])
     """
 
     def __repr__(self) -> str:
@@ -62,11 +62,12 @@ class Comparison(Segmentation):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> sg.compare([[0], [1], [2], [9]], [[8], [10]], 2, random_state=0).summary().round(2)
+        >>> a, b = [[0], [1], [2], [3], [19]], [[18], [20]]
+        >>> sg.compare(a, b, 2, random_state=0).summary().round(2)
                  size  n_a  n_b  proportion  p_value
         cluster
-        0           3    1    2         0.2     0.75
-        1           3    3    0         1.0     0.68
+        0           4    4    0        1.00     0.64
+        1           3    1    2        0.17     0.70
         """
         counts = self.graph.nodes.groupby("cluster")[["n_a", "n_b"]].sum()
         counts.insert(0, "size", counts.sum(axis=1))

@@ -13,7 +13,7 @@ from .contrast import Contrast
 from .cuts import NormalizedCut
 from .labels import mean_agreement
 from .linkage import dendrogram, lifetimes
-from .one_cloud import is_one_cloud
+from .one_cloud import count_modes, is_one_cloud
 
 MAX_CLUSTERS = 50
 MAX_CHANCE = 0.3  # contrast; above it, even the highest counts are real clusters
@@ -50,7 +50,8 @@ class CutSweep:
         jump = np.diff(scipy.optimize.isotonic_regression(np.diff(self.costs)).x)
         scores = np.append(0, excess * np.sqrt(parted * (jump + MIN_JUMP)))
         if not scores.any() or is_one_cloud(self.cuts, contrast.max(), (contrast * parted).max()):
-            scores[0] = scores.max() / (GOOD_SHARE / 2) or 1  # no other count is then a good one
+            winner = scores.max() / (GOOD_SHARE / 2) or 1  # no other count is then a good one
+            scores[count_modes(self.cuts, self.labels) - 1] = winner
         return scores / scores.max()
 
     @property

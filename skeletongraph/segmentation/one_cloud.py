@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.threads import serial_blas
 from .cuts import NormalizedCut
@@ -30,10 +31,7 @@ def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
     if contrast > CLEAR_CONTRAST:
         return False
     axes, spread = _main_axes(cuts)
-    is_line = len(spread) == 1 or spread[0] > LINE_ASPECT * spread[1]
-    n = cuts.rows.sum()
-    if is_line and _dip(axes[:, 0], cuts.rows / n) > CHANCE_DIP_PER_ROOT / np.sqrt(n) + KNOT_DIP:
-        return False
+    is_line, n = _is_line(spread), cuts.rows.sum()
     if is_line and evidence <= HOLE_ROWS / n:
         return True
     if not is_line and _skewness(axes, cuts.rows) > MAX_GAUSSIAN_SKEW:
@@ -42,6 +40,27 @@ def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
         for_few_rows = CHANCE_PER_ROOT * (2 if is_line else 1) / np.sqrt(n)
         chance = max(CHANCE_EVIDENCE, for_few_rows)
     return evidence <= chance * max(_straightness(cuts, axes[:, 0]), MIN_STRAIGHTNESS)
+
+
+def count_modes(cuts: NormalizedCut, partitions: list[Array]) -> int:
+    """Count the modes of a cloud along a line, whose valleys can be too shallow to give contrast.
+
+    That is the size of the first partition in which every cluster passes the dip test.
+    """
+    axes, spread = _main_axes(cuts)
+    if not _is_line(spread):
+        return 1
+    n = cuts.rows.sum()
+    chance = CHANCE_DIP_PER_ROOT / np.sqrt(n) + KNOT_DIP
+    for count, labels in enumerate(partitions, 1):
+        dips = (_dip(axes[knots, 0], cuts.rows[knots] / n) for _, knots in by_cell(labels))
+        if max(dips) <= chance:
+            return count
+    return len(partitions)
+
+
+def _is_line(spread: Array) -> bool:
+    return len(spread) == 1 or spread[0] > LINE_ASPECT * spread[1]
 
 
 def _main_axes(cuts: NormalizedCut) -> tuple[Array, Array]:

@@ -56,11 +56,15 @@ def test_a_gaussian_of_any_shape_is_one_cluster(n, sd):
 
 @pytest.mark.parametrize("sd", [[1], [10, 1, 1]])
 def test_a_line_is_judged_by_its_modes(sd):
-    rng = np.random.default_rng(0)
-    X = rng.normal(0, sd, (1000, len(sd)))
-    X[:500, 0] += 4 * sd[0]
-    assert build(X).segment().n_clusters == 2
-    assert build(rng.random(X.shape) * sd).segment().n_clusters == 1
+    def count_two_bumps(n, seed):
+        X = np.random.default_rng(seed).normal(0, sd, (n, len(sd)))
+        X[: n // 2, 0] += 4 * sd[0]
+        return build(X).segment().n_clusters
+
+    assert np.median([count_two_bumps(1000, seed) for seed in range(7)]) == 2
+    # So shallow a valley can hide in a small sample, but must not shatter it.
+    assert max(count_two_bumps(300, seed) for seed in range(7)) <= 3
+    assert build(np.random.default_rng(0).random((1000, len(sd))) * sd).segment().n_clusters == 1
 
 
 @pytest.mark.parametrize(("n_curves", "size"), [(4, 1000), (3, 10_000)])

@@ -97,8 +97,7 @@ def test_the_panel(page, k):
     assert page.locator("img").count() == 0
 
     knot = g.knots[:, 1].argmin()  # at the rim, where nothing covers it
-    traces = (trace.locator(".point") for trace in page.locator(".scatterlayer .trace").all())
-    box = next(points for points in traces if points.count() == k).nth(knot).bounding_box()
+    box = page.locator(".trace").last.locator(".point").nth(knot).bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     page.wait_for_selector(".hovertext")
     page.mouse.down()
