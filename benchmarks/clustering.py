@@ -1,6 +1,5 @@
 """Cluster labelled data beside other methods, and write the tables of docs/benchmarks.md."""
 
-import time
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
@@ -12,12 +11,13 @@ import numpy as np
 import pandas as pd
 from joblib import Memory
 from numpy.typing import NDArray
-from sklearn.cluster import KMeans
+from sklearn.cluster import HDBSCAN, KMeans
 
 import skeletongraph as sg
 
 from . import data, peers, unseen
 from .harness import ari, in_parallel, run
+from .measuring import timed
 from .merging import gap_statistic
 
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
@@ -119,21 +119,28 @@ def networks(args: Namespace) -> dict | None:
 
 
 def beside_umap(args: Namespace) -> dict:
-    """Time the estimator at its defaults, and UMAP alone: compiled, on all cores, no clustering."""
+    """Time the estimator at its defaults beside UMAP, once numba has compiled that."""
     from umap import UMAP
 
-    def seconds(model: object, X: NDArray) -> float:
-        start = time.perf_counter()
-        model.fit(X)
-        return time.perf_counter() - start
+    def embed(X: NDArray, seed: int | None = None) -> NDArray:
+        return UMAP(n_components=5, min_dist=0, random_state=seed).fit_transform(X)
+
+    def recipe(X: NDArray) -> NDArray:
+        return HDBSCAN(max(15, len(X) // 100), copy=True).fit_predict(embed(peers.reduce(X), 0))
+
+    def seconds(function: Callable, X: NDArray) -> float:
+        return min(timed(function, X)[0] for _ in range(2))
 
     sets = {name: load()[0] for _, name, load in datasets(args) if name in TIMED}
-    UMAP(n_epochs=11).fit(sg.datasets.make_ring(5000)[0])  # compiles its approximate search
     records = {}
     for name, X in sets.items():
-        umap = seconds(UMAP(n_components=5, min_dist=0), peers.reduce(X))
-        estimator = seconds(sg.SkeletonClustering(random_state=0), X)
-        records[name] = {"rows": len(X), "our seconds": estimator, "UMAP / ours": umap / estimator}
+        estimator = seconds(sg.SkeletonClustering(random_state=0).fit, X)
+        records[name] = {
+            "rows": len(X),
+            "our seconds": estimator,
+            "UMAP + HDBSCAN / ours": seconds(recipe, X) / estimator,
+            "embedding alone / ours": seconds(embed, peers.reduce(X)) / estimator,
+        }
     return {"umap": pd.DataFrame.from_dict(records, orient="index").rename_axis("data")}
 
 

@@ -13,12 +13,13 @@ from .contrast import Contrast
 from .cuts import NormalizedCut
 from .labels import mean_agreement
 from .linkage import dendrogram, lifetimes
-from .one_cloud import count_modes, is_one_cloud
+from .nesting import GOOD_SHARE, favour_finer, is_thin
+from .one_cloud import CLEAR_CONTRAST, count_modes, is_one_cloud
 
 MAX_CLUSTERS = 50
 MAX_CHANCE = 0.3  # contrast; above it, even the highest counts are real clusters
 MIN_JUMP = 0.01  # added to each jump in cost, so that contrast decides where there is none
-GOOD_SHARE, MAX_GOOD_COUNTS = 0.5, 3  # other counts worth naming score half of the best
+MAX_GOOD_COUNTS = 3  # that are worth naming beside the best
 N_RESAMPLES = 4
 
 
@@ -52,6 +53,8 @@ class CutSweep:
         if not scores.any() or is_one_cloud(self.cuts, contrast.max(), (contrast * parted).max()):
             winner = scores.max() / (GOOD_SHARE / 2) or 1  # no other count is then a good one
             scores[count_modes(self.cuts, self.labels) - 1] = winner
+        elif contrast.max() <= CLEAR_CONTRAST and not is_thin(self.cuts.graph.embedded_knots):
+            scores = favour_finer(scores, np.append(0, parted))
         return scores / scores.max()
 
     @property
