@@ -14,7 +14,7 @@ demo: $(VENV)/.base
 	$(BIN)/skeletongraph out/yinyang.csv --clusters 5 --truth part -o out/yinyang.graphml -o out/yinyang.png
 
 test: $(VENV)/.dev tests/graphology/node_modules
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -51,7 +51,7 @@ $(VENV)/.base: $(SETUP) | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(SETUP) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@
 
 # Without npm, the tests that need Gephi Lite's parts are skipped, and say so.

@@ -1,4 +1,4 @@
-"""Data that played no part in choosing the defaults. Keep it that way: do not tune on these."""
+"""Data for checking that a choice of defaults carries over. Do not tune on these."""
 
 import numpy as np
 from sklearn.datasets import make_classification, make_s_curve
