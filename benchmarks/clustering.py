@@ -100,11 +100,12 @@ def network_case(file: Path, seed: int) -> list[dict]:
     with np.load(file) as arrays:
         y, network = arrays["y"], igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
     count = len(set(y))
+    graph = sg.from_network(network, random_state=seed)
     found = {
-        "from_network(G).segment(S)": sg.from_network(network, random_state=seed)
-        .segment(count)
-        .labels,
+        "ours, given": graph.segment(count).labels,
         "Leiden": peers.leiden_with_count(network.simplify(), count, seed),
+        "ours, chosen": graph.segment().labels,
+        "Leiden, resolution 1": peers.leiden(network, 1, seed),
     }
     return [{"network": file.stem, **{method: ari(y, labels) for method, labels in found.items()}}]
 

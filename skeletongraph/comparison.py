@@ -99,7 +99,8 @@ def compare(
     ----------
     a, b : array-like of shapes (n_a, d) and (n_b, d)
     n_clusters, method, weight
-        As in `SkeletonGraph.segment`. The default is the paper's average linkage.
+        As in `SkeletonGraph.segment`. The default is the paper's average linkage, at the count
+        that ``segment()`` chooses.
     n_knots, knots
         The number of knots and the name of their method, for each sample, as in `build`.
     random_state : int, Generator or None
@@ -130,6 +131,8 @@ def compare(
         graph = build(rows, knots=hook, random_state=random_state, **options)
     recipe = {"n_knots": n_knots, "knots": repr(hook), "n_rows_a": n_a}
     graph = graph.replace(params=graph.params | recipe)
+    if n_clusters is None and method == "average":  # whose longest-lived cut parts most knots
+        n_clusters = graph.segment(weight="auto" if weight == "vd" else weight).n_clusters
     labels = graph.segment(n_clusters, method=method, weight=weight).knot_labels
     return Comparison(_with_shares(graph, n_a, labels), labels)
 

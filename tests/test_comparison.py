@@ -43,3 +43,8 @@ def test_errors_name_the_sample():
     ]:
         with pytest.raises(ValueError, match=message):
             sg.compare(a, b, 1)
+
+
+def test_without_a_count_the_clusters_are_the_parts():
+    a, b = (sg.datasets.make_mix_mickey(random_state=seed)[0] for seed in (0, 1))
+    assert sg.compare(a, b, random_state=0).n_clusters == 3

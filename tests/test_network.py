@@ -8,6 +8,7 @@ from sklearn.metrics import adjusted_rand_score as ari
 
 import skeletongraph as sg
 from skeletongraph.cli import main
+from skeletongraph.tables.edge_list import read_edge_list
 
 from .helpers import same_partition
 
@@ -74,3 +75,26 @@ def test_the_command_reads_an_edge_list(top, delimiter, tmp_path):
     labels = pd.read_csv("l.csv")
     assert len(labels) == 40
     assert same_partition(labels.cluster, labels.node.str[1:].astype(int) < 20)
+
+
+@pytest.mark.parametrize(
+    ("names", "options"),
+    [
+        ({"a": "Source", "b": "Target"}, {}),
+        ({"a": "first", "b": "second", "w": "strength"}, {}),
+        ({"a": "gene1", "b": "gene2"}, {"index": False}),
+        ({"w": "Weight", "b": "Target", "kind": "Type", "a": "Source"}, {"index": False}),
+    ],
+)
+def test_the_columns_of_an_edge_list_are_found(names, options):
+    edges = pd.DataFrame({"a": list("ppq"), "b": list("qrr"), "w": [1, 2, 4], "kind": "Undirected"})
+    edges[list(names)].rename(columns=names).to_csv("edges.csv", **options)
+    G = read_edge_list("edges.csv", None, None)
+    assert (G.vs["name"], G.get_edgelist()) == (list("pqr"), [(0, 1), (0, 2), (1, 2)])
+    assert G.es["weight"] == ([1, 2, 4] if "w" in names else [1, 1, 1])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_count_of_small_communities_is_found(seed):
+    G = nx.planted_partition_graph(5, 30, 0.4, 0.04, seed=seed)
+    assert sg.from_network(G, random_state=seed).segment().n_clusters == 5

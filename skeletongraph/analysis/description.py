@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array
-from ..core.queries import feature_names, open_rows
+from .._utils import Array, warn
+from ..core.queries import assign, feature_names, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.inputs import open_table
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
+from ..rows.space import Space
 from ..segmentation.result import Clustering
 from .moments import knot_moments, row_moments
 
 MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
+CHECKED_ROWS, CHECKED_PER_KNOT = 2000, 4  # the larger is enough to see the spread within cells
+TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
 def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
@@ -27,8 +30,8 @@ def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
     ----------
     X : array-like of shape (n, p), optional
         Any columns for the training rows, in their order, such as genes after clustering on
-        components. Of an AnnData, its ``X``. A table of another length must have the graph's
-        columns, and its rows are predicted. Missing values are left out.
+        components. Of an AnnData, its ``X``. Or other rows with the graph's columns, which are
+        predicted. Missing values are left out.
 
         Without `X`, the table is approximate, and its header says so: knots stand in for their
         cells' means, and a cell's spread is taken to be the same in every direction.
@@ -53,10 +56,16 @@ def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
     graph, count = segmentation.graph, segmentation.n_clusters
     if X is None:
         names = feature_names(graph)
-        moments = knot_moments(graph).pooled(segmentation.knot_labels + 1, count + 1)
+        cells, groups = knot_moments(graph), segmentation.knot_labels + 1
+        if graph.space.metric == "haversine":
+            cells = replace(cells, mean=_unwrapped(cells.mean, groups))
+        moments = cells.pooled(groups, count + 1)
     else:
         rows = _labelled_rows(segmentation, X)
         names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
+        if graph.space.metric == "haversine" and names == feature_names(graph):
+            places = replace(rows, space=Space(), checked=True).local().block()
+            rows = Rows(_unwrapped(places.X, places.cells), Space(), places.weights, places.cells)
         moments = row_moments(rows, count + 1)
     columns = {
         "mean": np.where(moments.count > 0, moments.mean, np.nan),
@@ -74,9 +83,17 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
     rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
     if cells.assignments is not None and len(rows) == graph.params["n_rows"]:
         require_fixed_order(rows.data)
+        if _is_another_sample(graph, X):
+            # Without names, these could also be other columns for the training rows.
+            if is_anndata(X) or (rows.space.feature_names and graph.feature_names):
+                return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+            warn(
+                "X was taken for the training rows, as it has as many, but it looks like another "
+                "sample. If it is one, build and describe with named columns, or leave out a row."
+            )
         labels = np.asarray(segmentation.labels)
         return replace(rows, cells=labels + 1, weights=cells.sample_weight)
-    if not is_anndata(X) and rows.n_features != graph.n_features:
+    if not is_anndata(X) and rows.n_features != graph.n_features and not graph.space.landmarks:
         raise ValueError(
             f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
             f"{graph.n_features} columns, or its {graph.params['n_rows']} training rows."
@@ -84,8 +101,49 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
 
 
+def _is_another_sample(graph: Skeleton, X: Any) -> bool:
+    """Tell new rows from the training rows, which may be in other units, if there are as many.
+
+    The training rows, in any units, lie closest together in their own cells.
+    """
+    n = graph.params["n_rows"]
+    some = np.arange(0, n, 1 + n // max(CHECKED_ROWS, CHECKED_PER_KNOT * graph.n_knots))
+    try:
+        sample = open_rows(graph, X).take(some)
+        nearest = assign(graph, sample)
+    except ValueError:  # these are not the graph's columns
+        return False
+    own = np.asarray(graph.assignments)[some]
+    if (nearest == own).all():
+        return False
+    return _unexplained(sample, nearest) < TIGHTER * _unexplained(sample, own)
+
+
+def _unexplained(rows: Rows, cells: Array) -> float:
+    """Sum, over the features, the variance within cells as a share of the whole."""
+    used, cells = np.unique(cells, return_inverse=True)
+    moments = row_moments(replace(rows, cells=cells), len(used))
+    within = moments.squares.sum(axis=0) / max(len(rows) - len(used), 1)
+    whole = moments.pooled(np.zeros(len(used), int), 1).variance[0]
+    return float((within[whole > 0] / whole[whole > 0]).sum())
+
+
+def _unwrapped(places: Array, groups: Array) -> Array:
+    """Shift longitudes by whole turns, so that no group is torn apart at the date line."""
+    longitude = pd.Series(places[:, 1], dtype=float)
+
+    def near(values: Any, centre: Any) -> Any:
+        return values - 360 * np.round((values - centre) / 360)
+
+    direction = pd.Series(np.exp(1j * np.radians(longitude))).groupby(groups).transform("sum")
+    centre = near(np.angle(direction, deg=True), longitude.groupby(groups).transform("first"))
+    return np.column_stack([places[:, 0], near(longitude, centre)])
+
+
 def top_features(segmentation: Clustering, X: Any = None) -> pd.Series:
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
+    if segmentation.graph.space.is_abstract:
+        return pd.Series(dtype=object)
     effects = describe(segmentation, X)["effect"].groupby("cluster")
     return pd.Series(
         {c: name_effects(e.to_numpy(), e.index.get_level_values(1)) for c, e in effects},

@@ -11,7 +11,6 @@ from .._text import printable
 from ..analysis.description import top_features
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic
-from ..rows.space import NETWORK
 
 MAX_LINES = 50  # of the table of clusters
 
@@ -46,13 +45,12 @@ def write_graph(
 
 def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any) -> str:
     """Lay out a table by cluster, with the top features of `X` where features mean something."""
-    is_abstract = seg.graph.space.metric in ("precomputed", NETWORK)
-    features = pd.Series(dtype=object) if is_abstract else top_features(seg, X)
-    features = features.reindex(table.index, fill_value="").head(MAX_LINES)
+    features = top_features(seg, X).reindex(table.index, fill_value="").head(MAX_LINES)
+    heading = "" if seg.graph.space.is_abstract else "top features"
     table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
     shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)
     shares |= {"proportion": "{:.3f}".format, "p_value": "{:.1g}".format}
     lines = table.head(MAX_LINES).reset_index().to_string(index=False, formatters=shares)
-    pairs = zip(lines.splitlines(), ["" if is_abstract else "top features", *features], strict=True)
+    pairs = zip(lines.splitlines(), [heading, *features], strict=True)
     more = f"\nand {len(table) - MAX_LINES} more" * (len(table) > MAX_LINES)
     return "\n".join(f"{line}  {text}".rstrip() for line, text in pairs) + more

@@ -82,16 +82,11 @@ def _cluster(args: Namespace) -> pd.DataFrame:
 def _label(args: Namespace) -> pd.DataFrame:
     readers = {".graphml": read_graphml, ".gexf": read_gexf}
     graph = readers.get(Path(args.graph).suffix.lower(), load)(args.graph)
-    if "cluster" in graph.node_columns and not (
-        args.n_clusters or any(given(args, SEGMENTING).values())
-    ):
-        seg = graph.segment(column="cluster")
-    else:
-        seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
+    seg = _saved_clusters(graph, args)
     # New rows are read as the training rows were.
     remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
-    if graph.feature_names and not args.columns:
-        remembered["columns"] = graph.feature_names
+    if not args.columns:
+        remembered["columns"] = graph.space.input_names
     if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
     table = _read(
@@ -104,8 +99,24 @@ def _label(args: Namespace) -> pd.DataFrame:
     summary = pd.DataFrame({"size": sizes, "share": sizes / len(labels)})
     say(f"\n{cluster_table(seg, summary, None)}\n")
     _compare_with_truth(table, labels, args)
+    if args.output:
+        say("The graph's sizes and columns are those of its training rows.")
     _write_graphs(seg.graph, table.X, args)
     return _labels(table, seg, knots, args)
+
+
+def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
+    """Keep the graph's clusters and their numbers, unless the options ask for others."""
+    options = given(args, SEGMENTING)
+    if args.n_clusters or set(options) - {"exclude_anomalies"} or "cluster" not in graph.nodes:
+        seg = graph.segment(args.n_clusters, **options)
+        say(f"Cut {args.graph} anew, into {plural(seg.n_clusters, 'cluster')}.")
+        return seg
+    seg = graph.segment(column="cluster")
+    if not args.exclude_anomalies:
+        return seg
+    usual = graph.segment(column="cluster", exclude_anomalies=True)
+    return Segmentation(usual.graph, np.where(usual.knot_labels < 0, -1, seg.knot_labels))
 
 
 def _compare(args: Namespace) -> pd.DataFrame:

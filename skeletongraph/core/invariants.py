@@ -51,7 +51,8 @@ def _check_space(space: Space, n_features: int) -> None:
         _require(known and 0 < cofactor < np.inf, "a transform is invalid")
     _require((space.landmarks is None) != (space.metric == "precomputed"), "it has no landmarks")
     if space.landmarks is not None:
-        n_rows, rows, centre, axes = space.landmarks
+        n_rows, rows, centre, axes, names = space.landmarks
+        _require(len(names) in (0, n_rows), "its distance matrix has too few or too many names")
         fits = rows.shape == centre.shape == axes.shape[:1] and axes.shape[1:] == (n_features,)
         finite = fits and np.isfinite(axes).all() and np.isfinite(centre).all()
         _require(finite and ((rows >= 0) & (rows < n_rows)).all(), "its landmarks are invalid")

@@ -96,7 +96,7 @@ def refuse_entities(*declaration: Any) -> None:
 def make_header(space: Space, params: Mapping[str, Any]) -> dict[str, Any]:
     stored = {name: value for name, value in vars(space).items() if name != "donors"}
     if space.landmarks is not None:
-        stored["landmarks"] = [np.asarray(part).tolist() for part in space.landmarks]
+        stored["landmarks"] = [np.asarray(part, object).tolist() for part in space.landmarks]
     return {"format_version": FORMAT_VERSION, "space": stored, "params": params}
 
 
@@ -125,10 +125,9 @@ def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
         for name, columns, cofactor in space.get("transforms", ())
     )
     if landmarks := space.get("landmarks"):
-        n_rows, rows, centre, axes = landmarks
-        landmarks = Landmarks(
-            int(n_rows), np.array(rows, int), np.array(centre, float), np.array(axes, float)
-        )
+        n_rows, rows, centre, axes, columns = landmarks
+        arrays = np.array(rows, int), np.array(centre, float), np.array(axes, float)
+        landmarks = Landmarks(int(n_rows), *arrays, tuple(map(str, columns)))
     missing = str(space.get("missing", "error"))
     return Space(
         str(space["metric"]),

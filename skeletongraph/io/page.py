@@ -57,7 +57,8 @@ def to_html(graph: Skeleton, path: PathLike, X: Any = None, **options: Any) -> N
 
 
 def _panel_data(graph: Skeleton, X: Any, steps: list[Array]) -> dict[str, Any]:
-    names, moments = feature_names(graph), _cell_moments(graph, X)
+    is_abstract = graph.space.is_abstract
+    names, moments = feature_names(graph), _cell_moments(graph, None if is_abstract else X)
 
     def top(moments: Moments) -> list[str]:
         return [printable(name_effects(row, names, N_TOP_FEATURES)) for row in moments.effects()]
@@ -69,7 +70,7 @@ def _panel_data(graph: Skeleton, X: Any, steps: list[Array]) -> dict[str, Any]:
 
     means = np.where(moments.count[1:] > 0, moments.mean[1:], graph.knots)
     most_varied = np.argsort(-means.var(axis=0), kind="stable")
-    shown = np.sort(most_varied[: max(MAX_VALUES // graph.n_knots, 1)])
+    shown = np.sort(most_varied[: 0 if is_abstract else max(MAX_VALUES // graph.n_knots, 1)])
     with np.errstate(over="ignore"):
         packed = means[:, shown].T.astype("<f4").tobytes()
     return {

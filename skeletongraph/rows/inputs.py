@@ -26,7 +26,7 @@ from .space import NETWORK, Space
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
     rows = open_table(X, space.representation)
-    given, known = rows.space.feature_names, space.feature_names
+    given, known = rows.space.feature_names, space.input_names
     if given and known and given != known:
         if sorted(given) == sorted(known):
             raise ValueError(f"The columns of X are in another order. Expected {listing(known)}.")

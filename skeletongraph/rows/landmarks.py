@@ -19,7 +19,7 @@ MIN_EIGENVALUE = 1e-9  # of the largest; below it lies rounding
 
 def fit_landmarks(D: Any, space: Space) -> Landmarks:
     _check_matrix(D, space)
-    n = len(D)
+    n, names = len(D), space.feature_names or ()
     rows = np.sort(np.random.default_rng(0).permutation(n)[:MAX_LANDMARKS])
     squared = np.asarray(D[rows])[:, rows].astype(float) ** 2
     centre = squared.mean(axis=0)
@@ -32,8 +32,8 @@ def fit_landmarks(D: Any, space: Space) -> Landmarks:
     values = values[values > MIN_EIGENVALUE * max(values[0], 0)]
     count = count_signal(values) or len(values)
     if not count:  # all rows coincide
-        return Landmarks(n, rows, centre, np.zeros((len(rows), 1)))
-    return Landmarks(n, rows, centre, -vectors[:, :count] / (2 * np.sqrt(values[:count])))
+        return Landmarks(n, rows, centre, np.zeros((len(rows), 1)), names)
+    return Landmarks(n, rows, centre, -vectors[:, :count] / (2 * np.sqrt(values[:count])), names)
 
 
 def _check_matrix(D: Any, space: Space) -> None:

@@ -34,6 +34,7 @@ class Landmarks(NamedTuple):
     rows: Array  # (l,)
     centre: Array  # (l,)
     axes: Array  # (l, p)
+    names: tuple[str, ...] = ()  # of the training matrix's columns, if it had any
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +57,18 @@ class Space:
         return plain and self.metric in ("euclidean", NETWORK)
 
     @property
+    def is_abstract(self) -> bool:
+        """Whether the knots' coordinates are our own, and so mean nothing to the user."""
+        return self.metric in ("precomputed", NETWORK)
+
+    @property
     def is_spherical(self) -> bool:
         return self.metric in ("cosine", "correlation", "haversine")
+
+    @property
+    def input_names(self) -> tuple[str, ...] | None:
+        """The columns that new rows must have, if they are named."""
+        return self.landmarks.names if self.landmarks else self.feature_names
 
     def n_dims(self, n_features: int) -> int:
         if self.landmarks is not None:
@@ -69,7 +80,7 @@ class Space:
         if self.is_identity:
             return X.astype(np.float32 if np.can_cast(X.dtype, np.float32) else float, copy=False)
         if self.landmarks is not None:
-            _, rows, centre, axes = self.landmarks
+            _, rows, centre, axes, _ = self.landmarks
             return (X[:, rows].astype(float) ** 2 - centre) @ axes
         if self.metric == "haversine":
             latitude, longitude = np.radians(X.astype(float)).T

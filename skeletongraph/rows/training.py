@@ -52,8 +52,8 @@ def training_rows(
     if metric == "haversine":
         _check_coordinates(rows)
     if metric == "precomputed":
-        rows = replace(rows.local(), space=replace(space, feature_names=None))
-        space = replace(rows.space, landmarks=fit_landmarks(rows.data, rows.space))
+        rows = rows.local()
+        space = replace(space, feature_names=None, landmarks=fit_landmarks(rows.data, space))
     elif standardize or missing == "impute":
         space = _fit_columns(rows, standardize)
     else:

@@ -6,6 +6,7 @@ import scipy
 from .._utils import Array
 from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
+from ..rows.space import NETWORK
 from ..rows.threads import serial_blas
 from .cuts import NormalizedCut
 
@@ -28,7 +29,7 @@ FULL_SVD_UP_TO = 100  # knots or columns; with more of both, Lanczos' method is 
 
 def is_one_cloud(cuts: NormalizedCut, contrast: float, evidence: float) -> bool:
     """Judge the highest contrast and evidence of any count against those of a single cloud."""
-    if contrast > CLEAR_CONTRAST:
+    if contrast > CLEAR_CONTRAST or cuts.graph.space.metric == NETWORK:  # which is no cloud
         return False
     axes, spread = _main_axes(cuts)
     is_line, n = _is_line(spread), cuts.rows.sum()

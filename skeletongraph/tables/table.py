@@ -17,7 +17,7 @@ from .formats import open_source
 from .gaps import complete_rows, describe_gap, find_faults, warn_of_totals, without_codes
 from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
 from .source import INDEX, Options, Source, check_width, free_name, from_matrix
-from .written import with_amounts, with_vectors
+from .written import with_amounts, with_gaps, with_vectors
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -171,6 +171,7 @@ def read_table(
         if columns is not None:
             columns = find_columns(source, columns)
             source = with_amounts(source, columns, decimal)
+            source = with_gaps(source, columns) if missing == "impute" else source
         features, reasons = choose_features(source, columns, exclude)
         position = {name: j for j, name in enumerate(source.numeric)}
         matrix = _columns_of(source.matrix, [position[name] for name in features])

@@ -56,6 +56,14 @@ def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Arra
     return signs * parse(digits, mark or ".")
 
 
+def with_gaps(source: Source, named: list[str]) -> Source:
+    """Make columns of missing numbers of the named ones that are wholly empty."""
+    for name, cells in source.originals([n for n in named if n not in source.numeric]).items():
+        if all(pd.isna(cell) or is_missing(str(cell)) for cell in cells):
+            source = _with_numbers(source, name, {name: np.full(len(cells), np.nan)})
+    return source
+
+
 def with_vectors(source: Source) -> Source:
     """Spread each text column of equally long vectors, such as embeddings, over a column each."""
     numeric = set(source.numeric)

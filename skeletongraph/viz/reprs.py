@@ -45,7 +45,8 @@ def graph_html(graph: Skeleton) -> str:
 
 def segmentation_html(segmentation: Clustering) -> str:
     table = segmentation.summary()
-    table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
+    if not segmentation.graph.space.is_abstract:
+        table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
     dots = {c: f'<span style="color:{category_colour(c)}">&#9679;</span>' for c in table.index}
     names = {c: f"{dot} {'noise' if c < 0 else c}" for c, dot in dots.items()}
     body = _table(table.reset_index(), 20, names, index=False)

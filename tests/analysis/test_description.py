@@ -104,3 +104,28 @@ def test_to_anndata(cloud):
     result.write_h5ad("result.h5ad")
     assert seg.to_anndata(data, key="k", copy=False) is data
     assert list(data.obs) == ["k", "k_knot"]
+
+
+def test_a_new_sample_of_the_same_size_is_not_taken_for_the_training_rows():
+    (X, _), (new, _) = (sg.datasets.make_mickey(random_state=seed) for seed in (0, 1))
+    X, new = (pd.DataFrame(rows, columns=["a", "b"]) for rows in (X, new))
+    new = new.sample(frac=1, random_state=0)
+    seg = sg.build(X, random_state=0).segment(3)
+
+    def means(rows):
+        return seg.describe(rows)["mean"].unstack()
+
+    assert_allclose(means(new), new.groupby(seg.predict(new)).mean())
+    for other_units in (X * (100, 0.1) + 3, np.exp(X), X / 2):
+        assert_allclose(means(other_units), other_units.groupby(seg.labels).mean())
+    with pytest.warns(UserWarning, match="looks like another sample"):
+        seg.describe(new.to_numpy())
+
+
+def test_a_cluster_on_the_date_line_keeps_its_longitude():
+    X = [[0, 179], [0, -179], [0, 178], [0, -178], [0, 10], [0, 12]]
+    seg = sg.build(X, knots=[[0, 178.5], [0, -178.5], [0, 11]], metric="haversine").segment(2)
+    assert_allclose(
+        seg.describe(X).xs("x1", level=1)[["mean", "sd"]], [[180, (10 / 3) ** 0.5], [11, 2**0.5]]
+    )
+    assert_allclose(seg.describe().xs("x1", level=1)["mean"], [180, 11])

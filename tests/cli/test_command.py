@@ -231,3 +231,32 @@ def test_a_distance_matrix_of_whole_numbers(command):
     pd.DataFrame(np.abs(places - places[:, None]), places, places).add_prefix("p").to_csv("d.csv")
     assert command("d.csv --metric precomputed --clusters 2 --labels l.csv")[0] == 0
     assert same_partition(pd.read_csv("l.csv").cluster, places < 50)
+
+
+@pytest.mark.parametrize("saved", ["g.npz", "g.graphml"])
+def test_distances_are_matched_by_their_column_names(points, command, saved):
+    X = points[["a", "b"]].to_numpy()
+    D = pd.DataFrame(np.linalg.norm(X[:, None] - X, axis=2)).add_prefix("s")
+    D.to_csv("d.csv", index=False)
+    D.iloc[:, ::-1].to_csv("reversed.csv", index=False)
+    assert command(f"d.csv --metric precomputed -o {saved} -o g.html --labels l.csv")[0] == 0
+    assert command(f"reversed.csv --graph {saved} --labels again.csv")[0] == 0
+    assert pd.read_csv("again.csv").equals(pd.read_csv("l.csv"))
+    with pytest.raises(ValueError, match="another order"):
+        sg.build(D, metric="precomputed").assign(D.iloc[:, ::-1])
+
+
+def test_a_saved_graph_keeps_its_clusters_unless_asked(points, command):
+    command("in.csv --clusters 7 -o g.npz --labels l.csv")
+    assert "anew" not in command("in.csv --graph g.npz --exclude-anomalies --labels usual.csv")[1]
+    before, after = (pd.read_csv(name).cluster for name in ("l.csv", "usual.csv"))
+    assert (after >= 0).mean() > 0.8
+    assert after[after >= 0].equals(before[after >= 0])
+    assert "Cut g.npz anew, into 2 clusters" in command("in.csv --graph g.npz --clusters 2")[1]
+
+
+def test_an_imputing_graph_takes_a_file_with_an_empty_column(points, command):
+    command("in.csv --missing impute --clusters 2 -o g.npz")
+    points.assign(c=np.nan).to_csv("new.csv")
+    assert command("new.csv --graph g.npz --labels l.csv")[0] == 0
+    assert same_partition(pd.read_csv("l.csv").cluster, points.part)
