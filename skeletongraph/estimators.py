@@ -234,7 +234,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
             self.offset_ = -float(np.exp(_automatic_cutoff(np.log(scores), weights) + ROUNDING))
         else:
             self.offset_ = -_automatic_cutoff(scores, weights)
-        if self.method != "edge":
+        if self.method != "edge" and not (callable(self.method) and rows.space.is_abstract):
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
         return self
 

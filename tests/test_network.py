@@ -3,6 +3,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from anndata import AnnData
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.metrics import adjusted_rand_score as ari
 
@@ -98,3 +99,24 @@ def test_the_columns_of_an_edge_list_are_found(names, options):
 def test_the_count_of_small_communities_is_found(seed):
     G = nx.planted_partition_graph(5, 30, 0.4, 0.04, seed=seed)
     assert sg.from_network(G, random_state=seed).segment().n_clusters == 5
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("# ties\n#a,#b,1.5\n,,\n#b,c,2\n", ["#a", "#b", "c"]),
+        ("#ties\n% of 2020\na;\u00e9;1,5\ne\u0301;c;2\n", ["a", "\u00e9", "c"]),
+    ],
+)
+def test_an_edge_list_as_people_write_it(text, names, tmp_path):
+    (tmp_path / "edges.csv").write_text(text, "utf-8")
+    G = read_edge_list("edges.csv", None, None)
+    assert (G.vs["name"], G.es["weight"]) == (names, [1.5, 2])
+
+
+def test_a_network_of_cells_goes_into_their_anndata():
+    G = nx.barbell_graph(20, 0)
+    G.add_node(40)
+    result = sg.from_network(G, random_state=0).segment(2).to_anndata(AnnData(np.ones((41, 3))))
+    assert same_partition(result.obs["skeleton"].cat.codes, [0] * 20 + [1] * 20 + [-1])
+    assert np.isfinite(result.obsm["X_skeleton"]).all(axis=1).tolist() == [True] * 40 + [False]

@@ -5,6 +5,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
@@ -58,6 +59,9 @@ def anomaly_score(
     scores = function(graph, X, **options)
     if not callable(method):
         return scores
+    if isinstance(scores, pd.Series) and isinstance(X, pd.DataFrame):
+        by_row = X.index.is_unique and len(X) == len(scores) and X.index.isin(scores.index).all()
+        scores = scores.loc[X.index] if by_row else scores
     scores, n = np.asarray(scores, float), len(open_rows(graph, X))
     if scores.shape != (n,):
         raise ValueError(f"The anomaly function returned shape {scores.shape} for {n} rows.")
@@ -105,6 +109,8 @@ def flag_anomalies(
         raise ValueError("Give contamination or threshold, not both.")
     if method == "edge":
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
+    if callable(method) and graph.space.is_abstract:
+        raise ValueError("A function cannot score these knots, as they have no row of their own.")
     knots = graph.knots if callable(method) else Rows(graph.embedded_knots, checked=True)
     scores = anomaly_score(graph, knots, method, **options)
     if threshold is None:

@@ -140,13 +140,13 @@ def _unwrapped(places: Array, groups: Array) -> Array:
     return np.column_stack([places[:, 0], near(longitude, centre)])
 
 
-def top_features(segmentation: Clustering, X: Any = None) -> pd.Series:
+def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
     if segmentation.graph.space.is_abstract:
         return pd.Series(dtype=object)
     effects = describe(segmentation, X)["effect"].groupby("cluster")
     return pd.Series(
-        {c: name_effects(e.to_numpy(), e.index.get_level_values(1)) for c, e in effects},
+        {c: name_effects(e.to_numpy(), names or e.index.get_level_values(1)) for c, e in effects},
         dtype=object,
     )
 

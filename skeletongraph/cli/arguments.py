@@ -1,6 +1,7 @@
 """The command's options. Each has the name of the Python argument that it sets."""
 
 import argparse
+import re
 from typing import Any, NoReturn
 
 from .. import __version__, kernel
@@ -40,6 +41,10 @@ EXAMPLE = (
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._negative_number_matcher = re.compile(r"-\d")  # also -99,9 and -1e30 are no flags
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message}. See --help.\n")
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,9 +44,9 @@ def write_graph(
                 figure.savefig(file, format=picture[1:], dpi=200)
 
 
-def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any) -> str:
+def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any, names: Sequence[str]) -> str:
     """Lay out a table by cluster, with the top features of `X` where features mean something."""
-    features = top_features(seg, X).reindex(table.index, fill_value="").head(MAX_LINES)
+    features = top_features(seg, X, names).reindex(table.index, fill_value="").head(MAX_LINES)
     heading = "" if seg.graph.space.is_abstract else "top features"
     table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
     shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)

@@ -3,7 +3,7 @@
 import re
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -73,7 +73,7 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     seg = find_consensus(
         table.X, rows, recipe, args.n_clusters, n_skeletons, **options
     ).segmentation
-    _report(seg, seg.summary(), table.X, args)
+    _report(seg, args, table.X, table.feature_names)
     _compare_with_truth(table, seg.labels, args)
     _write_graphs(table.annotate(seg.graph), table.X, args, table)
     return _labels(table, seg, seg.graph.assignments, args)
@@ -97,7 +97,7 @@ def _label(args: Namespace) -> pd.DataFrame:
     labels = graph.by_site(seg.knot_labels, knots)
     sizes = pd.Series(labels, name="cluster").value_counts().sort_index()
     summary = pd.DataFrame({"size": sizes, "share": sizes / len(labels)})
-    say(f"\n{cluster_table(seg, summary, None)}\n")
+    say(f"\n{cluster_table(seg, summary, None, table.feature_names)}\n")
     _compare_with_truth(table, labels, args)
     if args.output:
         say("The graph's sizes and columns are those of its training rows.")
@@ -125,7 +125,7 @@ def _compare(args: Namespace) -> pd.DataFrame:
     b = _read(args.compare, args, **alike)
     options = given(args, (*SPACE, *BUILDING, "method", "weight"))
     result = compare(a.X, b.X, args.n_clusters, weights=_weights(args), **options)
-    _report(result, result.summary(), None, args)
+    _report(result, args, names=a.feature_names)
     say(f"proportion is the share from {args.input} (a), beside {args.compare} (b) at equal size.")
     say("The same rows chose the clusters and tested them, so the p-values are too small.")
     _write_graphs(result.graph, None, args)
@@ -143,7 +143,7 @@ def _network(args: Namespace) -> pd.DataFrame:
     say(f"Read {plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}")
     graph = from_network(network, **given(args, ("n_knots", "random_state")))
     seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
-    _report(seg, seg.summary(), None, args)
+    _report(seg, args)
     _write_graphs(seg.graph, None, args)
     return pd.DataFrame({"node": graph.row_names, "knot": graph.assignments, "cluster": seg.labels})
 
@@ -200,12 +200,12 @@ def _weights(args: Namespace) -> list[str]:
     return ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
 
 
-def _report(seg: Segmentation, summary: pd.DataFrame, X: Any, args: Namespace) -> None:
+def _report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:
     if args.n_clusters is None and args.method in (None, "auto", "ncut"):
         say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
     if seg.other_counts:
         say(other_counts_text(seg))
-    say(f"\n{headline(seg.graph)}\n\n{cluster_table(seg, summary, X)}\n")
+    say(f"\n{headline(seg.graph)}\n\n{cluster_table(seg, seg.summary(), X, names)}\n")
 
 
 def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:

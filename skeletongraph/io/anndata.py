@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.queries import assign, open_rows
 from ..rows.containers import is_anndata
 from ..segmentation.result import Clustering
-from ..viz.layouts import make_view
+from ..viz.layouts import around_knots, make_view
 from ..viz.style import category_colour
 
 
@@ -28,7 +28,8 @@ def to_anndata(
     Parameters
     ----------
     data : AnnData
-        With the matrix that the graph was built from, or other rows like it.
+        With the matrix that the graph was built from, or other rows like it. For a network or a
+        distance matrix, its training rows with any columns.
     key : str, default "skeleton"
         The results are ``obs[key]``, a category that is missing for noise; ``obs[key + "_knot"]``;
         ``obsm["X_" + key]``; and ``uns[key + "_colors"]``.
@@ -52,8 +53,15 @@ def to_anndata(
     if not is_anndata(data):
         raise ValueError(f"data must be an AnnData, but it is a {type(data).__name__}.")
     graph, clusters = segmentation.graph, range(segmentation.n_clusters)
-    knots = np.asarray(assign(graph, data))
-    positions = make_view(graph, layout).place(graph, open_rows(graph, data))
+    view, space = make_view(graph, layout), graph.space
+    holds_distances = space.landmarks and (space.representation or data.n_vars == data.n_obs)
+    if space.is_abstract and data.n_obs == graph.params["n_rows"] and not holds_distances:
+        knots, positions = np.array(graph.assignments), around_knots(graph, view)
+    else:
+        knots, positions = (
+            np.asarray(assign(graph, data)),
+            view.place(graph, open_rows(graph, data)),
+        )
     labels = graph.by_site(segmentation.knot_labels, knots)
     if copy:
         data = data.to_memory(copy=True) if data.isbacked else data.copy()

@@ -28,13 +28,22 @@ def complete_rows(matrix: Any) -> Array:
     return kept
 
 
-def without_codes(matrix: Any, codes: list[str]) -> Any:
+def list_codes(na_values: Any) -> list[str]:
+    """Spell out the codes for missing values. Commas may part several, unless in a number."""
+    codes = [str(code) for code in ([na_values] if np.isscalar(na_values) else na_values)]
+    lists = (code for code in codes if "," in code and not is_number(code))
+    return codes + [part.strip() for code in lists for part in code.split(",")]
+
+
+def without_codes(matrix: Any, codes: list[str], decimal: str | None) -> Any:
     """Put NaN in place of the codes for missing values that are numbers."""
     if not any(map(is_number, codes)):
         return matrix
     matrix = matrix.astype(float)
     values = matrix.data if sparse.issparse(matrix) else matrix
-    values[np.isin(values, parse(codes, "."))] = np.nan
+    # A code is written as in the file, or else with the other decimal mark.
+    first, second = (parse(codes, mark) for mark in (",." if decimal == "," else ".,"))
+    values[np.isin(values, np.where(np.isnan(first), second, first))] = np.nan
     return matrix
 
 

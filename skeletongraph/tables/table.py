@@ -14,7 +14,14 @@ from ..graph import SkeletonGraph
 from ..io.files import PathLike
 from .delimited import DELIMITERS
 from .formats import open_source
-from .gaps import complete_rows, describe_gap, find_faults, warn_of_totals, without_codes
+from .gaps import (
+    complete_rows,
+    describe_gap,
+    find_faults,
+    list_codes,
+    warn_of_totals,
+    without_codes,
+)
 from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
 from .source import INDEX, Options, Source, check_width, free_name, from_matrix
 from .written import with_amounts, with_gaps, with_vectors
@@ -165,7 +172,7 @@ def read_table(
         delimiter, decimal, encoding, header, sheet, representation, compensate or None
     )
     choose("missing", missing, dict.fromkeys(["error", "impute"]))
-    codes = [str(code) for code in ([na_values] if np.isscalar(na_values) else na_values)]
+    codes = list_codes(na_values)
     with open_source(path, options) as source:
         source = _transposed(source) if transpose else with_vectors(source)
         if columns is not None:
@@ -175,7 +182,7 @@ def read_table(
         features, reasons = choose_features(source, columns, exclude)
         position = {name: j for j, name in enumerate(source.numeric)}
         matrix = _columns_of(source.matrix, [position[name] for name in features])
-        matrix = without_codes(matrix, codes)
+        matrix = without_codes(matrix, codes, decimal)
         faults = find_faults(source, matrix, features, codes) if missing == "impute" else matrix
         kept = complete_rows(faults)
         if not kept.all():

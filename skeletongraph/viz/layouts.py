@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._utils import Array, Seed, as_rng, listing, seeded_igraph
 from ..analysis.paths import components
@@ -168,6 +169,8 @@ def _pack_side_by_side(pieces: list[tuple[Array, Array]], k: int) -> Array:
 
 
 def _checked(graph: Skeleton, positions: Any) -> Array:
+    if isinstance(positions, pd.DataFrame) and set(graph.knot_ids) <= set(positions.index):
+        positions = positions.loc[graph.knot_ids]
     if isinstance(positions, Mapping):
         ids = graph.knot_ids.tolist()
         if missing := [knot for knot in ids if knot not in positions]:
@@ -181,10 +184,22 @@ def _checked(graph: Skeleton, positions: Any) -> Array:
     return positions
 
 
+def around_knots(graph: Skeleton, view: View) -> Array:
+    """Scatter the training rows about their knots, without their values. Others get NaN."""
+    cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments))
+    offsets = np.random.default_rng(0).normal(0, _blur(view.positions), (len(cells), 2))
+    return np.where(cells[:, None] >= 0, view.positions[cells] + offsets, np.nan)
+
+
+def _blur(positions: Array) -> float:
+    """Return a spread for the rows of a cell that keeps them clear of the next knot."""
+    return 0.25 * float(np.sqrt(np.median(NearestKnots(positions).spacing())))
+
+
 def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]:
     points, find = graph.embedded_knots, cell_finder(graph)
     search, joined = NearestKnots(points), graph.adjacency("length")
-    blur = 0.25 * np.sqrt(np.median(NearestKnots(positions).spacing()))
+    blur = _blur(positions)
 
     def place(X: Array) -> Array:
         own, other = search.nearest(X, min(graph.n_knots, 2)).T[[0, -1]]

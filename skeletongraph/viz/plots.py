@@ -268,8 +268,9 @@ def _cells(graph: Skeleton, view: View) -> list[Array]:
     )
     if not flat or view.project is None:
         raise ValueError(
-            "Voronoi cells can be drawn only for 2 Euclidean columns, laid out as features or by "
-            f"PCA. This graph has {plural(graph.n_features, 'column')}."
+            "Voronoi cells can be drawn only for 2 Euclidean columns without a transform, laid "
+            f"out as features or by PCA. This graph has {plural(graph.n_features, 'column')} and "
+            f"metric={graph.space.metric!r}."
         )
     sites = graph.space.embed_knots(graph.tessellation.sites)
     centre, reach = sites.mean(axis=0), np.ptp(sites, axis=0).max() or 1

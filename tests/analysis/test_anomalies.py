@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.metrics import adjusted_rand_score, roc_auc_score
@@ -115,3 +116,16 @@ def test_a_group_with_its_own_knots_is_still_odd():
     X = np.vstack([rng.normal(size=(950, 5)), rng.normal(4, 0.3, (50, 5))])
     scores = sg.build(X, weights=[], random_state=0).anomaly_score(X)
     assert scores[950:].min() > np.quantile(scores[:950], 0.95)
+
+
+def test_pandas_results_of_hooks_are_matched_by_their_index():
+    X = pd.DataFrame(sg.datasets.make_ring(300, random_state=0)[0], columns=["a", "b"])
+    g = sg.build(X, random_state=0)
+    assert g.anomaly_score(X, lambda g, X: X["a"].sort_values()).tolist() == X["a"].tolist()
+    assert (g.layout(lambda g: pd.DataFrame(g.knots, g.knot_ids).sort_values(0)) == g.knots).all()
+
+
+def test_the_detector_takes_a_function_of_distances():
+    x = np.append(np.arange(50), 200)
+    detector = sg.SkeletonOutlierDetector(metric="precomputed", method=lambda g, D: D.mean(axis=1))
+    assert np.flatnonzero(detector.fit_predict(np.abs(x[:, None] - x)) == -1)[-1] == 50

@@ -260,3 +260,16 @@ def test_an_imputing_graph_takes_a_file_with_an_empty_column(points, command):
     points.assign(c=np.nan).to_csv("new.csv")
     assert command("new.csv --graph g.npz --labels l.csv")[0] == 0
     assert same_partition(pd.read_csv("l.csv").cluster, points.part)
+
+
+@pytest.mark.parametrize("codes", ["-99,9", "-99.9", "-999,-99.9"])
+def test_codes_for_missing_values_with_commas(command, codes):
+    Path("n.csv").write_text("a;b\n-99,9;1,5\n2,5;9\n3,5;3,1\n4,5;2,2\n")
+    assert "Dropped 1 " in command(f"n.csv --na-values {codes} --drop-incomplete")[1]
+
+
+def test_top_features_have_the_names_that_were_printed(command):
+    X = np.random.default_rng(0).normal(size=(400, 3))
+    X[:200, 2] += 20
+    np.save("x.npy", X)
+    assert "high column_3" in command("x.npy --exclude 1 --clusters 2")[1]
