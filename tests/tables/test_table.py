@@ -166,7 +166,7 @@ def test_faulty_cell_is_named_or_dropped(cell, line):
         ('a,b\n1.5,"1,2"\n2.5,"1,3"\n3.5,', "line 2, column 'b'.*--decimal"),
         ("a,b\nNA,NA\n" + ROWS, "line 2, column 'a'"),
         ('a,b\n1.5,"x\n2.5,y\n', "quotation mark on line 2"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
         (b"a,b\n1,2\n\0", "zero byte"),
     ],
 )
