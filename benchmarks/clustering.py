@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from joblib import Memory
 from numpy.typing import NDArray
-from sklearn.cluster import HDBSCAN, KMeans
+from sklearn.cluster import KMeans
 
 import skeletongraph as sg
 
@@ -121,13 +121,9 @@ def networks(args: Namespace) -> dict | None:
 
 def beside_umap(args: Namespace) -> dict:
     """Time the estimator at its defaults beside UMAP, once numba has compiled that."""
-    from umap import UMAP
-
-    def embed(X: NDArray, seed: int | None = None) -> NDArray:
-        return UMAP(n_components=5, min_dist=0, random_state=seed).fit_transform(X)
 
     def recipe(X: NDArray) -> NDArray:
-        return HDBSCAN(max(15, len(X) // 100), copy=True).fit_predict(embed(peers.reduce(X), 0))
+        return peers.hdbscan_on_embedding(peers.fit_umap(peers.reduce(X), 0).embedding_)
 
     def seconds(function: Callable, X: NDArray) -> float:
         return min(timed(function, X)[0] for _ in range(2))
@@ -140,7 +136,7 @@ def beside_umap(args: Namespace) -> dict:
             "rows": len(X),
             "our seconds": estimator,
             "UMAP + HDBSCAN / ours": seconds(recipe, X) / estimator,
-            "embedding alone / ours": seconds(embed, peers.reduce(X)) / estimator,
+            "embedding alone / ours": seconds(peers.fit_umap, peers.reduce(X)) / estimator,
         }
     return {"umap": pd.DataFrame.from_dict(records, orient="index").rename_axis("data")}
 

@@ -1,5 +1,7 @@
 """Other clustering methods, each run as its users would."""
 
+from typing import Any
+
 import igraph
 import numpy as np
 from genieclust import Genie
@@ -40,18 +42,26 @@ def classical(X: NDArray, count: int, seed: int, seedless: bool) -> dict[str, ND
     return {name: model.fit_predict(X.astype(float)) for name, model in models.items()}
 
 
-def on_umap(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
-    """Cluster UMAP's 5-D embedding and its 15-neighbour graph."""
+def fit_umap(X: NDArray, seed: int | None = None) -> Any:
     from umap import UMAP  # takes long to import
 
-    umap = UMAP(n_components=5, min_dist=0, random_state=seed).fit(X)
+    return UMAP(n_components=5, min_dist=0, random_state=seed).fit(X)
+
+
+def hdbscan_on_embedding(places: NDArray) -> NDArray:
+    return HDBSCAN(max(15, len(places) // 100), copy=True).fit_predict(places)
+
+
+def on_umap(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
+    """Cluster UMAP's 5-D embedding and its 15-neighbour graph."""
+    umap = fit_umap(X, seed)
     places = umap.embedding_
     graph = sparse.triu(umap.graph_).tocoo()
     network = igraph.Graph(len(X), np.column_stack([graph.row, graph.col]).tolist())
     network.es["weight"] = graph.data.tolist()
     return {
         "UMAP + k-means": KMeans(count, n_init=10, random_state=seed).fit_predict(places),
-        "UMAP + HDBSCAN": HDBSCAN(max(15, len(X) // 100), copy=True).fit_predict(places),
+        "UMAP + HDBSCAN": hdbscan_on_embedding(places),
         "Leiden": leiden_with_count(network, count, seed),
         "Leiden, resolution 1": leiden(network, 1, seed),
     }

@@ -83,7 +83,8 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
     rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
     if cells.assignments is not None and len(rows) == graph.params["n_rows"]:
         require_fixed_order(rows.data)
-        if _is_another_sample(graph, X):
+        knots = np.asarray(graph.assignments)  # once, as on Dask it is a pass over the rows
+        if _is_another_sample(graph, X, knots):
             # Without names, these could also be other columns for the training rows.
             if is_anndata(X) or (rows.space.feature_names and graph.feature_names):
                 return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
@@ -91,7 +92,7 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
                 "X was taken for the training rows, as it has as many, but it looks like another "
                 "sample. If it is one, build and describe with named columns, or leave out a row."
             )
-        labels = np.asarray(segmentation.labels)
+        labels = graph.by_site(segmentation.knot_labels, knots)
         return replace(rows, cells=labels + 1, weights=cells.sample_weight)
     if not is_anndata(X) and rows.n_features != graph.n_features and not graph.space.landmarks:
         raise ValueError(
@@ -101,19 +102,19 @@ def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
 
 
-def _is_another_sample(graph: Skeleton, X: Any) -> bool:
+def _is_another_sample(graph: Skeleton, X: Any, assignments: Array) -> bool:
     """Tell new rows from the training rows, which may be in other units, if there are as many.
 
     The training rows, in any units, lie closest together in their own cells.
     """
-    n = graph.params["n_rows"]
+    n = len(assignments)
     some = np.arange(0, n, 1 + n // max(CHECKED_ROWS, CHECKED_PER_KNOT * graph.n_knots))
     try:
         sample = open_rows(graph, X).take(some)
         nearest = assign(graph, sample)
     except ValueError:  # these are not the graph's columns
         return False
-    own = np.asarray(graph.assignments)[some]
+    own = assignments[some]
     if (nearest == own).all():
         return False
     return _unexplained(sample, nearest) < TIGHTER * _unexplained(sample, own)
@@ -142,8 +143,6 @@ def _unwrapped(places: Array, groups: Array) -> Array:
 
 def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
-    if segmentation.graph.space.is_abstract:
-        return pd.Series(dtype=object)
     effects = describe(segmentation, X)["effect"].groupby("cluster")
     return pd.Series(
         {c: name_effects(e.to_numpy(), names or e.index.get_level_values(1)) for c, e in effects},

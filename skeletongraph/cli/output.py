@@ -46,8 +46,10 @@ def write_graph(
 
 def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any, names: Sequence[str]) -> str:
     """Lay out a table by cluster, with the top features of `X` where features mean something."""
-    features = top_features(seg, X, names).reindex(table.index, fill_value="").head(MAX_LINES)
-    heading = "" if seg.graph.space.is_abstract else "top features"
+    heading, features = "", pd.Series(dtype=object)
+    if not seg.graph.space.is_abstract:
+        heading, features = "top features", top_features(seg, X, names)
+    features = features.reindex(table.index, fill_value="").head(MAX_LINES)
     table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
     shares = dict.fromkeys(("share", "leak"), "{:.1%}".format)
     shares |= {"proportion": "{:.3f}".format, "p_value": "{:.1g}".format}

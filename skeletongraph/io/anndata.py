@@ -58,10 +58,8 @@ def to_anndata(
     if space.is_abstract and data.n_obs == graph.params["n_rows"] and not holds_distances:
         knots, positions = np.array(graph.assignments), around_knots(graph, view)
     else:
-        knots, positions = (
-            np.asarray(assign(graph, data)),
-            view.place(graph, open_rows(graph, data)),
-        )
+        knots = np.asarray(assign(graph, data))
+        positions = view.place(graph, open_rows(graph, data))
     labels = graph.by_site(segmentation.knot_labels, knots)
     if copy:
         data = data.to_memory(copy=True) if data.isbacked else data.copy()

@@ -58,7 +58,8 @@ def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Arra
 
 def with_gaps(source: Source, named: list[str]) -> Source:
     """Make columns of missing numbers of the named ones that are wholly empty."""
-    for name, cells in source.originals([n for n in named if n not in source.numeric]).items():
+    numeric = set(source.numeric)
+    for name, cells in source.originals([n for n in named if n not in numeric]).items():
         if all(pd.isna(cell) or is_missing(str(cell)) for cell in cells):
             source = _with_numbers(source, name, {name: np.full(len(cells), np.nan)})
     return source
