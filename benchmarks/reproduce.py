@@ -84,7 +84,7 @@ def linkage_case(name: str, d: int, seed: int) -> list[dict]:
     trees = {method: graph.hierarchy(method).linkage for method in LINKAGES}
 
     def score(tree: NDArray, count: int) -> float:
-        groups = cut_tree(tree, count)
+        groups = cut_tree(tree[: graph.n_knots - count], graph.n_knots)
         return table_ari((np.unique(groups)[:, None] == groups) @ truth)
 
     return [

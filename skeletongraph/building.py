@@ -52,9 +52,10 @@ def build(
         Finite numbers: an array, memory map, sparse matrix, pandas or Polars frame, AnnData, or
         Dask array or frame. It is not changed.
     n_knots : int, "sqrt" or "auto", default "auto"
-        "sqrt" is the paper's ``round(sqrt(n))``. "auto" is 4 times that, but at most 600 and
-        one per 6 rows, and never fewer than "sqrt". With 256 or more of both columns and such
-        knots, they are projected on about 50 components of their own, if that moves them little.
+        "sqrt" is the paper's ``round(sqrt(n))``. "auto" is 4 times that, up to 600 unless the
+        data hold so many clusters that they need more. It stays under one knot per 6 rows, but
+        never under "sqrt". With 256 or more of both columns and such knots, they are projected on
+        about 50 components of their own, if that moves them little.
     knots : str, array-like of shape (k, d), or callable, default "kmeans"
         "kmeans", "kmedians", "subsample", "coreset" or "som" (a self-organising map); a
         `KMeansKnots` or `LabelKnots`; knots to use as given; or ``f(X, n_knots, rng)`` that
@@ -141,6 +142,7 @@ class Recipe:
     min_cell_size: int = 0
     random_state: Seed = None  # for the record; `build` takes the generator
     knot_share: float = 1  # of the rows, from which our methods place the knots
+    n_clusters: int = 1  # that "auto" knots must be able to tell apart
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", resolve_weights(self.weights))
@@ -168,7 +170,7 @@ class Recipe:
         `n_knots` settles what "auto" comes to.
         """
         knots, given = place_knots(
-            X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share
+            X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share, self.n_clusters
         )
         if self.n_knots == "auto" and isinstance(self.knots, str) and self.knots == "kmeans":
             knots = flatten_knots(knots, rows)

@@ -27,7 +27,7 @@ DOUBTFUL_SHARE = 0.01  # of the rows; between the fences lie up to 4% of ordinar
 
 
 class SkeletonClustering(ClusterMixin, SkeletonEstimator):
-    """Cluster rows through their skeleton, whose knots' labels other skeletons vote on.
+    """Cluster rows through their skeleton: `build`, then `SkeletonGraph.segment`.
 
     Parameters
     ----------
@@ -36,8 +36,8 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     method, weight
         As in `SkeletonGraph.segment`.
     n_skeletons : int or "auto", default "auto"
-        Skeletons that vote. "auto" is 3 for up to 50,000 rows and 20 million values, and otherwise
-        or for given knots 1.
+        "auto" builds one, and judges its stability by resampling its weights. A number builds so
+        many, which vote on the labels of the first; that is slower, and a sterner test.
     n_knots, knots, weights, metric, standardize, transform, cofactor, missing
         As in `build`.
     representation, random_state, n_jobs
@@ -50,12 +50,13 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     graph_ : SkeletonGraph
         The skeleton, whose ``cluster`` column gives `labels_` and every prediction.
     stability_ : float
-        Mean adjusted Rand index between the skeletons' clusterings. NaN for one skeleton.
+        Mean adjusted Rand index between the clusterings: of the resampled weights, which is
+        optimistic as the knots stay put, or of the skeletons. NaN for ``n_skeletons=1``.
     row_stability_ : ndarray of shape (n,) or None
-        Share of the votes that agree with each row's label. None for one skeleton.
+        Share of those clusterings that agree with each row's label. None for ``n_skeletons=1``.
     candidates_ : DataFrame or None
-        As in `SkeletonGraph.candidates`, with the stability between skeletons, if the count was
-        chosen by the default method and there are several.
+        As in `SkeletonGraph.candidates`, with that stability, if the default method chose the
+        count. None for ``n_skeletons=1``.
 
     Examples
     --------
@@ -116,16 +117,27 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         self.graph_: SkeletonGraph = found.segmentation.graph
         self.labels_ = found.segmentation.labels.copy()
         self.n_clusters_ = found.segmentation.n_clusters
-        self.stability_, self.row_stability_ = found.stability, found.row_stability
         return self
 
     @property
+    def stability_(self) -> float:
+        """How well other clusterings agree. Like the next two, it is worked out on first use."""
+        check_is_fitted(self)
+        return self._consensus.stability()
+
+    @property
+    def row_stability_(self) -> Any:
+        """How well they agree on each row, shape (n,)."""
+        check_is_fitted(self)
+        return self._consensus.row_stability()
+
+    @property
     def candidates_(self) -> pd.DataFrame | None:
-        """The evidence for each count. It is worked out on first use, as that is costly."""
+        """The evidence for each count."""
         check_is_fitted(self)
         chosen = self.n_clusters is None and self.method in ("auto", "ncut")
-        if self._candidates is None and chosen and self._consensus.voters:
-            self._candidates = self._consensus.candidates(self.weight)
+        if self._candidates is None and chosen:
+            self._candidates = self._consensus.candidates()
         return self._candidates
 
     def predict(self, X: Any) -> Any:

@@ -11,6 +11,7 @@ from .core.skeleton import Skeleton
 from .edges import weights
 from .io import anndata, archive, convert, gexf, graphml, page
 from .segmentation import counts
+from .segmentation.levels import Levels
 from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram
 from .segmentation.result import Clustering
 from .segmentation.segment import label_knots
@@ -63,7 +64,7 @@ class SkeletonGraph(Skeleton):
             from networkx, or an igraph ``VertexClustering``.
         weight : str, default "auto"
             The edge column to cut. "auto" leaves it to the method: the cut, "spectral" and
-            "leiden" use LD with VD, or VD on a graph without LD, and the others use VD. A column
+            "leiden" use LD, or VD on a graph without LD, and the others use VD. A column
             reaches a function as ``weight=``, though "vd" only if it has that parameter.
         column : str, optional
             Take the clusters from this node column, such as one added in Gephi, in place of a
@@ -99,6 +100,33 @@ class SkeletonGraph(Skeleton):
             usual, n_clusters, method=method, weight=weight, column=column, **options
         )
         return Segmentation(graph, labels, other_counts)
+
+    def levels(self, *, weight: str = "auto") -> list["Segmentation"]:
+        """Return up to five nested segmentations, from coarse to fine.
+
+        ``segment()`` is one of them. Each cluster lies whole in one cluster of the level before, so
+        the other levels can differ a little from ``segment(n_clusters)`` at their counts. Data
+        that are one cloud have that as the first level, and their best division as the second.
+
+        Parameters
+        ----------
+        weight : str, default "auto"
+            As in `segment`.
+
+        Returns
+        -------
+        list of Segmentation
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> from sklearn.datasets import make_blobs
+        >>> pairs = [[x, y] for x in (0, 100, 200) for y in (0, 10)]
+        >>> X, _ = make_blobs(1200, centers=pairs, random_state=0)
+        >>> [level.n_clusters for level in sg.build(X, random_state=0).levels()]
+        [3, 6]
+        """
+        return [Segmentation(self, labels) for labels in Levels(self, weight=weight).nested()]
 
     def hierarchy(self, method: str = "single", weight: str = "vd") -> "Hierarchy":
         """Merge the knots into a tree, strongest edges first.

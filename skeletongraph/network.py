@@ -16,6 +16,7 @@ from .core.components import number_by_size
 from .edges.links import RowLinks, linked_pairs
 from .edges.weights import resolve_weights, weigh
 from .graph import SkeletonGraph
+from .knots.growth import grow_knots
 from .knots.kmeans import KMeansKnots
 from .knots.placement import count_knots
 from .rows.groups import by_cell
@@ -28,7 +29,8 @@ from .rows.training import training_rows
 N_VECTORS = 48
 EXACT_UP_TO = 1000  # nodes, for a dense eigensolver
 N_STEPS, STEPS_PER_QR = 40, 5  # of subspace iteration, whose cost does not depend on the spectrum
-MAX_COMPONENTS = 200  # that get knots, so that the graph stays small
+MAX_COMPONENTS = 5000  # that get knots, so that the graph stays small
+N_PARTNERS = 8  # most tied cells that a cell gets edges to; ties spread wider than links do
 COMPONENT_SPACING = 10  # between the unit spheres that components are placed on
 
 
@@ -58,7 +60,7 @@ def from_network(
     SkeletonGraph
         Its ``assignments``, and a segmentation's ``labels``, follow the order of the nodes, whose
         names are in ``row_names``. The node column ``exemplar`` names a node in each cell. Isolated
-        nodes get -1, as do components beyond the largest 200. It cannot place new rows.
+        nodes get -1, as do components beyond the largest 5,000. It cannot place new rows.
 
     Examples
     --------
@@ -72,7 +74,7 @@ def from_network(
     A, names = _adjacency(G, weight)
     rng = as_rng(random_state)
     with serial_blas:
-        points, knots, n_kept = _place(A, count_knots(n_knots, len(names)), rng)
+        points, knots, n_kept = _place(A, n_knots, rng)
     rows = Rows(points, Space(NETWORK), checked=True)
     knots, cells = fill_cells(rows, knots, 0, keep_empty=True)
     ties, k = sparse.triu(A).tocoo(), len(knots)
@@ -84,7 +86,8 @@ def from_network(
     forest = scipy.sparse.csgraph.minimum_spanning_tree(
         -sparse.csr_matrix(sparse.triu(links.density, 1))
     )
-    linked = linked_pairs(links.density) + sparse.csr_array(sparse.triu(forest + forest.T) != 0)
+    linked = linked_pairs(links.density, N_PARTNERS)
+    linked += sparse.csr_array(sparse.triu(forest + forest.T) != 0)
     params = Recipe(n_knots, random_state=random_state).params(rows) | {"edges": "linked"}
     graph = assemble(knots, cells, params, linked)
     graph = weigh(graph, cells.rows, None, resolve_weights(("vd", "ld")), links)
@@ -135,20 +138,24 @@ def _adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any,
     return A + A.T, names
 
 
-def _place(A: sparse.csr_array, n_knots: int, rng: np.random.Generator) -> tuple[Array, Array, int]:
+def _place(
+    A: sparse.csr_array, n_knots: int | str, rng: np.random.Generator
+) -> tuple[Array, Array, int]:
     """Return points, knots, and how many knots are real. A last one may take the nodes left out."""
     n = A.shape[0]
+    total = count_knots(n_knots, n)
     component = number_by_size(np.ones(n), scipy.sparse.csgraph.connected_components(A)[1])
     points, knots = np.zeros((n, N_VECTORS + 1)), []
     points[:, -1] = -COMPONENT_SPACING
     for number, nodes in islice(by_cell(component), MAX_COMPONENTS):
         if len(nodes) == 1:
             break
-        count = min(max(round(n_knots * len(nodes) / n), 1), len(nodes))
+        count = min(max(round(total * len(nodes) / n), 1), len(nodes))
         vectors = _eigenvectors(A[nodes][:, nodes], rng) if count > 1 else np.ones((len(nodes), 1))
         rows = training_rows(vectors, "cosine")
         points[nodes, : vectors.shape[1]] = rows.block().X
         points[nodes, -1] = COMPONENT_SPACING * number
+        count = grow_knots(rows, count) if n_knots == "auto" else count
         found = np.unique(KMeansKnots()(rows, count, rng).round(12), axis=0)
         padded = np.pad(found, [(0, 0), (0, N_VECTORS + 1 - found.shape[1])])
         padded[:, -1] = COMPONENT_SPACING * number

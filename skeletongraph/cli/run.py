@@ -67,12 +67,8 @@ def _cluster(args: Namespace) -> pd.DataFrame:
         rows = training_rows(table.X, **given(args, SPACE))
     _suggest_transform(rows)
     recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
-    # These belong to one graph, so no other can vote on them.
-    n_skeletons: int | str = 1 if args.exclude_anomalies or args.threshold is not None else "auto"
     options = given(args, SEGMENTING)
-    seg = find_consensus(
-        table.X, rows, recipe, args.n_clusters, n_skeletons, **options
-    ).segmentation
+    seg = find_consensus(table.X, rows, recipe, args.n_clusters, **options).segmentation
     _report(seg, args, table.X, table.feature_names)
     _compare_with_truth(table, seg.labels, args)
     _write_graphs(table.annotate(seg.graph), table.X, args, table)

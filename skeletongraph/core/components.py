@@ -28,23 +28,22 @@ def number_by_size(sizes: Array, labels: Array) -> Array:
 
 def nearest_links(graph: Skeleton, groups: Array) -> list[tuple[int, int]]:
     """Return the pairs of knots that join all groups by single linkage, shortest first."""
-    points = graph.embedded_knots
-    gap, partner = np.full(len(points), np.inf), np.zeros(len(points), int)
-    outside = np.ones(len(points), bool)
+    points, groups = graph.embedded_knots, pd.factorize(groups)[0]
+    joined = scipy.cluster.hierarchy.DisjointSet(range(groups.max() + 1))
     links: list[tuple[float, int, int]] = []
-    added = np.flatnonzero(groups == groups[0])
-    while True:  # Prim's algorithm, a whole group at a time
-        outside[added] = False
-        if not outside.any():
-            return [(a, b) for _, a, b in sorted(links)]
-        search, rest = NearestKnots(points[added]), np.flatnonzero(outside)
-        nearest = search.nearest(points[rest])[:, 0]
-        distance = search.residuals(points[rest], nearest)
-        closer = distance < gap[rest]
-        gap[rest[closer]], partner[rest[closer]] = distance[closer], added[nearest[closer]]
-        knot = rest[gap[rest].argmin()]
-        links.append((gap[knot], partner[knot], knot))
-        added = np.flatnonzero(groups == groups[knot])
+    while joined.n_subsets > 1:  # Boruvka's algorithm: each group but the largest joins its nearest
+        group = np.array([joined[g] for g in range(len(joined))])[groups]
+        knots = np.flatnonzero(group != np.bincount(group).argmax())
+        search, partners = NearestKnots(points), np.empty_like(knots)
+        for part, squared in search.distances(points[knots]):
+            squared[group[knots[part], None] == group] = np.inf
+            partners[part] = squared.argmin(axis=1)
+        gaps = search.residuals(points[knots], partners)
+        order = np.argsort(gaps, kind="stable")
+        for i in order[np.unique(group[knots[order]], return_index=True)[1]]:
+            if joined.merge(groups[knots[i]], groups[partners[i]]):
+                links.append((gaps[i], partners[i], knots[i]))
+    return [(a, b) for _, a, b in sorted(links)]
 
 
 def bare_igraph(graph: Skeleton) -> Any:

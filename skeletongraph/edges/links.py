@@ -80,14 +80,14 @@ def find_links(graph: Skeleton, rows: Rows) -> RowLinks:
     return RowLinks(index[first], (i, j), weights, steps, cells, graph.n_knots, sample_size)
 
 
-def linked_pairs(density: sparse.csr_array) -> sparse.csr_array:
+def linked_pairs(density: sparse.csr_array, n_partners: int = N_PARTNERS) -> sparse.csr_array:
     """Mark, in the upper triangle of a (k, k) array, each cell's most linked others."""
     entries = density.tocoo()
     between = (entries.row != entries.col) & (entries.data > 0)
     cell, other, value = entries.row[between], entries.col[between], entries.data[between]
     order = np.lexsort((-value, cell))
     cell, other = cell[order], other[order]
-    top = np.arange(len(cell)) - np.searchsorted(cell, cell) < N_PARTNERS
+    top = np.arange(len(cell)) - np.searchsorted(cell, cell) < n_partners
     ends = np.minimum(cell, other)[top], np.maximum(cell, other)[top]
     return sparse.csr_array((np.ones(top.sum(), bool), ends), shape=density.shape)
 

@@ -159,16 +159,6 @@ def wide_mean_squares(X: Array, measure: Measure, search: Search) -> Array:
     return out
 
 
-def refine(
-    ends: Groups, sizes: tuple[Array, ...], price: float, rounding: float, labels: Array
-) -> Array:
-    """`sizes` has the half-edges' weights, and the knots' degrees, volumes and rows."""
-    labels = np.array(labels, np.intp)
-    graph = (_groups(ends), *map(_doubles, sizes), float(price), rounding)
-    _call("refine", graph, int(labels.max()) + 1, labels)
-    return labels
-
-
 def _doubles(values: Array) -> Array:
     return np.require(values, np.float64, ("C_CONTIGUOUS", "ALIGNED"))
 

@@ -9,4 +9,3 @@
 #include "edges.h"
 #include "measure.h"
 #include "wide_measure.h"
-#include "refine.h"

@@ -14,6 +14,7 @@ from ..rows.space import Space
 from ..rows.span import flatten
 from ..rows.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
+from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, grow_knots
 from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {
@@ -25,15 +26,15 @@ METHODS: dict[str, Callable[..., Array]] = {
 }
 CONFIGURABLE = (KMeansKnots, LabelKnots)
 AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
-MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
 MIN_SHARED_ROWS = 10  # fewer give no shape at all
-AUTO_LIMIT = 600  # beyond it, every operation on the graph slows down
+ENOUGH_KNOTS = 600  # for data with few clusters; more slow every operation on the graph
 
 
 def count_knots(n_knots: int | str, n_rows: int) -> int:
+    """Return the knots for so many rows, before any look at them."""
     if isinstance(n_knots, str):
         root = np.sqrt(n_rows)
-        supported = min(AUTO_FACTOR * root, n_rows / MIN_CELL_ROWS, AUTO_LIMIT)
+        supported = min(AUTO_FACTOR * root, n_rows / MIN_CELL_ROWS, ENOUGH_KNOTS)
         rules = {
             "sqrt": root,
             "auto": max(root, supported),
@@ -48,7 +49,13 @@ def count_knots(n_knots: int | str, n_rows: int) -> int:
 
 
 def place_knots(
-    X: Any, rows: Rows, knots: Any, n_knots: int | str, rng: np.random.Generator, share: float = 1
+    X: Any,
+    rows: Rows,
+    knots: Any,
+    n_knots: int | str,
+    rng: np.random.Generator,
+    share: float = 1,
+    n_clusters: int = 1,
 ) -> tuple[Array, bool]:
     """Return distinct knots in the user's units, and whether they were given as an array."""
     if not isinstance(knots, str) and not callable(knots):
@@ -65,6 +72,8 @@ def place_knots(
     # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
     takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
     count = count_knots(n_knots, len(rows))
+    if n_knots == "auto":
+        count = max(grow_knots(rows, count), min(KNOTS_PER_CLUSTER * n_clusters, len(rows)))
     if takes_rows and share < 1 and not isinstance(knots, LabelKnots):
         rows, count = _share_of_rows(rows, count, not isinstance(n_knots, str), share, rng)
     found = method(rows if takes_rows else X, count, rng)

@@ -3,58 +3,93 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from .._utils import Array
+from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 
 GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
+TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
 
 
 class Affinity(NamedTuple):
-    edges: Array  # (m,)
-    volume: Array  # (k,) at least the sum over the knot's edges
+    """A weighted graph of k groups of rows. Each pair is joined at most once."""
+
+    source: Array  # (m,)
+    target: Array  # (m,)
+    weight: Array  # (m,)
+    volume: Array  # (k,) the weight at a group, inside it too; adds up to 1
+    rows: Array  # (k,)
+
+    def degree(self) -> Array:
+        """Return the weight of the edges that leave each group, shape (k,)."""
+        ends = np.append(self.source, self.target)
+        return np.bincount(ends, np.tile(self.weight, 2), len(self.rows)).astype(float)
+
+    def matrix(self) -> sparse.csr_array:
+        """Return the symmetric (k, k) weights."""
+        ends = self.source.astype(np.int32), self.target.astype(np.int32)
+        upper = sparse.csr_array((self.weight, ends), shape=(len(self.rows),) * 2)
+        return upper + upper.T
+
+    def keeping(self, edges: Array) -> "Affinity":
+        return Affinity(self.source[edges], self.target[edges], self.weight[edges], *self[3:])
+
+    def ignoring(self, groups: Array) -> "Affinity":
+        """Make the marked groups weightless. They then merge first, and count for nothing."""
+        volume, rows = (np.where(groups, TINY * values, values) for values in self[3:])
+        weight = self.weight * ~(groups[self.source] | groups[self.target]) / volume.sum()
+        return Affinity(self.source, self.target, weight, volume / volume.sum(), rows)
+
+    def contracted(self, labels: Array) -> "Affinity":
+        """Return the graph of the clusters, which are numbered from 0."""
+        edges = pool_edges(labels[self.source], labels[self.target], self.weight)
+        return Affinity(*edges, np.bincount(labels, self.volume), np.bincount(labels, self.rows))
+
+
+def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Array, Array]:
+    """Drop the loops, and add up the edges between the same two groups."""
+    low, high = np.minimum(source, target), np.maximum(source, target)
+    base, apart = high.max(initial=0) + 1, low != high
+    pairs, pair_of_edge = np.unique((low * base + high)[apart], return_inverse=True)
+    return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[apart]).astype(float)
 
 
 def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
-    """Use one edge column, or for "auto" LD with VD, or whichever of the two the graph has."""
+    """Weigh the graph by an edge column. Edges of weight 0 join its nearest components."""
+    weights, volume = _weights_and_volume(graph, cut_column(graph, weight))
+    bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
+    source, target = np.hstack([graph.edge_ends, bridges.T])
+    volume = np.maximum(volume, TINY * (volume.max() or 1))
+    weights = np.pad(weights, (0, len(bridges))) / volume.sum()
+    rows = np.maximum(graph.node_columns["n_points"], TINY)
+    return Affinity(source, target, weights, volume / volume.sum(), rows)
+
+
+def cut_column(graph: Skeleton, weight: str) -> str:
+    """Name the column to cut. "auto" is LD, or VD on a graph without links."""
     if weight != "auto" or weight in graph.edge_columns:
-        return _of_column(graph, weight)
-    if not (_has_volume(graph, "ld") and graph.edge_weights("ld").any()):
-        return _of_column(graph, "vd")
-    links = _of_column(graph, "ld")
-    if "vd" not in graph.edge_columns:
-        return links
-    # Each adds up to 1. Witnesses do not see gaps, so they count only as far as links confirm them.
-    witnesses = _shares(graph.edge_weights("vd"))
-    edges = links.edges + np.minimum(witnesses, links.edges)
-    return Affinity(edges, links.volume + _at_knots(graph, witnesses))
+        return weight
+    return "ld" if _has_volume(graph, "ld") and graph.edge_weights("ld").any() else "vd"
 
 
-def _of_column(graph: Skeleton, name: str) -> Affinity:
-    weights = graph.edge_weights(name)
+def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
+    (a, b), weights = graph.edge_ends, graph.edge_weights(name)
+    unit = weights.max(initial=0) or 1  # so that no sum can overflow
+    weights = weights / unit
+    volume = np.bincount(np.append(a, b), np.tile(weights, 2), graph.n_knots)
     if _has_volume(graph, name):
-        volume = np.fmax(graph.node_columns[f"{name}_volume"], _at_knots(graph, weights))
-        return Affinity(_shares(weights), volume / (weights.sum() or 1))
+        return weights, np.fmax(graph.node_columns[f"{name}_volume"] / unit, volume)
 
     # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
     # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
-    (a, b), length, weights = graph.edge_ends, graph.edge_columns["length"], _shares(weights)
-    shortest = np.full(graph.n_knots, np.inf)
+    length, shortest = graph.edge_columns["length"], np.full(graph.n_knots, np.inf)
     np.minimum.at(shortest, np.append(a, b), np.tile(length, 2))
     longest_usual = GAP_RATIO * np.minimum(shortest[a], shortest[b])
-    weakened = weights * np.minimum(longest_usual / length, 1) ** 2
-    return Affinity(weakened, _at_knots(graph, weights))
+    return weights * np.minimum(longest_usual / length, 1) ** 2, volume
 
 
 def _has_volume(graph: Skeleton, name: str) -> bool:
     volume = graph.node_columns.get(f"{name}_volume")
     return name in graph.edge_columns and volume is not None and volume.dtype == float
-
-
-def _shares(weights: Array) -> Array:
-    weights = weights / (weights.max(initial=0) or 1)  # first, as the sum could overflow
-    return weights / (weights.sum() or 1)
-
-
-def _at_knots(graph: Skeleton, weights: Array) -> Array:
-    return np.bincount(np.concatenate(graph.edge_ends), np.tile(weights, 2), graph.n_knots)

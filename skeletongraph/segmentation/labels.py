@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, check_count, listing, plural, warn
+from .._utils import Array, check_count, listing, plural
 from ..core.columns import align
-from ..core.components import by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
 
 
@@ -63,27 +62,6 @@ def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
     return count
 
 
-def join_components(graph: Skeleton, n_clusters: int, min_rows: float = 0) -> Array | None:
-    """If more components than clusters have `min_rows`, warn and join the nearest ones."""
-    groups = component_labels(graph)
-    rows = np.bincount(groups, graph.node_columns["n_points"])
-    large = rows >= min_rows
-    if (count := int(large.sum())) <= n_clusters:
-        return None
-    if n_clusters > 1:
-        warn(
-            f"The graph has {len(rows)} components, more than the {n_clusters} clusters asked for. "
-            "The nearest components were joined."
-        )
-    for a, b in nearest_links(graph, groups):
-        both = large[groups[a]] and large[groups[b]]
-        if count > n_clusters or not both:
-            count -= both
-            large[groups[a]] |= large[groups[b]]
-            groups[groups == groups[b]] = groups[a]
-    return by_size(graph, groups)
-
-
 def contingency(a: Array, b: Array, weights: Array | None, shape: tuple[int, int]) -> Array:
     """Count rows by their two labels. The first row and column are for -1."""
     return np.bincount((a + 1) * shape[1] + b + 1, weights, shape[0] * shape[1]).reshape(shape)
@@ -91,9 +69,9 @@ def contingency(a: Array, b: Array, weights: Array | None, shape: tuple[int, int
 
 def agreement(a: Array, b: Array, weights: Array | None = None) -> float:
     """Return the adjusted Rand index. Unlike scikit-learn's it takes weights, and is quick."""
-    table = contingency(a, b, weights, (a.max() + 2, b.max() + 2)).astype(float)
-    counts = table, table.sum(axis=1), table.sum(axis=0), table.sum()
-    both, in_a, in_b, total = (np.sum(count * (count - 1)) for count in counts)
+    pairs = pd.factorize((a + 1).astype(np.int64) * (b.max() + 2) + b + 1)[0]
+    counts = (np.bincount(g, weights).astype(float) for g in (pairs, a + 1, b + 1, 0 * pairs))
+    both, in_a, in_b, total = (count @ (count - 1) for count in counts)
     chance = in_a * in_b / (total or 1)
     room = (in_a + in_b) / 2 - chance
     return float((both - chance) / room) if room > 1e-12 * total else 1.0

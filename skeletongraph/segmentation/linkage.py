@@ -10,7 +10,8 @@ import scipy
 from .._utils import Array, check_between, choose, frozen, plural
 from ..core.components import by_size, nearest_links
 from ..core.skeleton import SkeletonT
-from .labels import check_n_clusters, join_components
+from .gaps import join_components
+from .labels import check_n_clusters
 from .trees import Tree, cut_tree
 
 TIE = 1e-12  # relative to the largest weight
@@ -41,9 +42,9 @@ def cut_dendrogram(tree: Dendrogram, n_clusters: int | None, threshold: float | 
         n_clusters = graph.n_knots - int((_heights(tree) <= top - threshold + TIE * top).sum())
     elif n_clusters is None:
         n_clusters = int(lifetimes(tree).argmax()) + 1
-    elif (joined := join_components(graph, check_n_clusters(graph, n_clusters))) is not None:
+    elif (joined := join_components(graph, check_n_clusters(graph, n_clusters), 0)) is not None:
         return joined
-    return by_size(graph, cut_tree(tree.linkage, n_clusters))
+    return by_size(graph, cut_tree(tree.linkage[: graph.n_knots - n_clusters], graph.n_knots))
 
 
 def lifetimes(tree: Dendrogram) -> Array:

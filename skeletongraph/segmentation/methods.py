@@ -8,13 +8,15 @@ from ..core.components import bare_igraph, by_size, component_labels, nearest_li
 from ..core.skeleton import Skeleton
 from ..knots.hartigan import Hartigan
 from ..rows.threads import serial_blas
-from .affinity import affinity
-from .counts import MAX_CLUSTERS, CutSweep
-from .cuts import NormalizedCut
-from .labels import check_n_clusters, join_components
+from .affinity import affinity, cut_column
+from .cuts import Cuts
+from .gaps import join_components
+from .labels import check_n_clusters
+from .levels import Levels
+from .merging import coarsen
 from .trees import Tree
+from .walk import slowest_modes, unit_rows
 
-SMALL_SHARE = 0.1  # of the rows; in a tiny table, a component above it always counts
 N_STARTS = 10  # of k-means on the eigenvectors, as in scikit-learn
 MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins
 # Log resolutions from one community per component to one per knot, and when to stop bisecting.
@@ -26,7 +28,7 @@ def ncut(
     n_clusters: int | None = None,
     *,
     weight: str = "auto",
-    max_clusters: int = MAX_CLUSTERS,
+    max_clusters: int | None = None,
 ) -> Array:
     """Normalised cut: weigh the links that leave each cluster against all of its links.
 
@@ -41,7 +43,7 @@ def ncut(
         By default, the count with the highest score in `SkeletonGraph.candidates`.
     weight : str, default "auto"
         As in `SkeletonGraph.segment`.
-    max_clusters : int, default 50
+    max_clusters : int, optional
         The largest count to choose.
 
     Examples
@@ -52,20 +54,11 @@ def ncut(
     3
     """
     if n_clusters is None:
-        return choose_and_cut(graph, weight=weight, max_clusters=max_clusters)[0]
+        return Levels(graph, weight=weight, max_clusters=max_clusters).chosen()
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    cuts = _cuts(graph, weight)
-    return by_size(graph, cuts.centre(cuts.best(n_clusters)))
-
-
-def choose_and_cut(
-    graph: Skeleton, *, weight: str = "auto", max_clusters: int = MAX_CLUSTERS
-) -> tuple[Array, tuple[int, ...]]:
-    """Return the labels of `ncut` without a count, and the other counts that fit well."""
-    cuts = _cuts(graph, weight)
-    sweep = CutSweep(cuts, max_clusters)
-    return by_size(graph, cuts.centre(cuts.best(sweep.best_count))), sweep.other_counts()
+    cuts = Cuts(graph, weight)
+    return cuts.numbered(cuts.best(n_clusters))
 
 
 def spectral(
@@ -96,13 +89,12 @@ def spectral(
     """
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    cuts, rng = _cuts(graph, weight), as_rng(random_state)
-    count = n_clusters or CutSweep(cuts).best_count
-    modes = cuts.spectrum(count)[1]
+    links, rng = affinity(graph, weight), as_rng(random_state)
+    count = n_clusters or Levels(graph, weight=weight).counts[0]
     with serial_blas:
-        kmeans = Hartigan(modes / np.linalg.norm(modes, axis=1, keepdims=True), cuts.rows)
+        kmeans = Hartigan(unit_rows(slowest_modes(links, count)[1]), links.rows)
         fits = (kmeans.fit(count, rng, even=False) for _ in range(N_STARTS))
-        return by_size(graph, min(fits, key=lambda fit: cuts.rows @ fit[1])[0])
+        return by_size(graph, min(fits, key=lambda fit: links.rows @ fit[1])[0])
 
 
 def leiden(
@@ -139,7 +131,7 @@ def leiden(
         raise ValueError("Give n_clusters or resolution, not both.")
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    values = affinity(graph, weight).edges if weight == "auto" else graph.edge_weights(weight)
+    values = graph.edge_weights(cut_column(graph, weight))
     seed = as_rng(random_state).integers(2**31)
     values = np.maximum(values / (values.max(initial=0) or 1), MIN_LEIDEN_WEIGHT)
     network = bare_igraph(graph)
@@ -159,7 +151,7 @@ def leiden(
             high, finest = middle, found
         else:
             low = middle
-    return by_size(graph, _cuts(graph, weight).coarsen(finest, n_clusters))
+    return by_size(graph, coarsen(affinity(graph, weight), finest, n_clusters))
 
 
 def excess_mass(
@@ -214,14 +206,9 @@ def excess_mass(
     return by_size(graph, clusters.groups())
 
 
-def _cuts(graph: Skeleton, weight: str) -> NormalizedCut:
-    return NormalizedCut(graph, affinity(graph, weight))
-
-
 def _join(graph: Skeleton, n_clusters: int | None) -> Array | None:
-    """Settle the case of too many components. One smaller than the paper's cell does not count."""
+    """Settle the case of too many components. One as large as the paper's cell always counts."""
     if n_clusters is None:
         return None
-    n_rows = graph.node_columns["n_points"].sum()
-    min_rows = min(np.sqrt(n_rows), SMALL_SHARE * n_rows)
-    return join_components(graph, check_n_clusters(graph, n_clusters), min_rows)
+    cell = np.sqrt(graph.node_columns["n_points"].sum())
+    return join_components(graph, check_n_clusters(graph, n_clusters), cell)

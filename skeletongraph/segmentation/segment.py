@@ -9,8 +9,9 @@ from .._utils import Array, choose
 from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
 from .labels import check_n_clusters, read_labels
+from .levels import Levels
 from .linkage import LINKAGES, cut_dendrogram, dendrogram
-from .methods import choose_and_cut, excess_mass, leiden, ncut, spectral
+from .methods import excess_mass, leiden, ncut, spectral
 
 
 def label_knots(
@@ -34,7 +35,8 @@ def label_knots(
     if n_clusters is not None:
         n_clusters = check_n_clusters(graph, n_clusters)
     elif function is ncut:
-        return choose_and_cut(graph, **options)
+        levels = Levels(graph, **options)
+        return levels.chosen(), levels.other_counts()
     return read_labels(graph, function(graph, n_clusters, **options)), ()
 
 

@@ -28,11 +28,10 @@ class Tree:
         return np.array(self._rows, float).reshape(-1, 4)
 
 
-def cut_tree(merges: Array, n_clusters: int) -> Array:
-    """Apply merges in order until `n_clusters` are left. SciPy's version misreads tied heights."""
-    k = len(merges) + 1
-    group = np.arange(2 * k - n_clusters)
-    group[merges[: k - n_clusters, :2].astype(int)] = group[k:, None].copy()
+def cut_tree(merges: Array, n_leaves: int) -> Array:
+    """Apply the first `merges` of a tree. SciPy's version misreads tied heights."""
+    group = np.arange(n_leaves + len(merges))
+    group[merges[:, :2].astype(int)] = group[n_leaves:, None].copy()
     while not np.array_equal(ancestor := group[group], group):  # each step doubles the reach
         group = ancestor
-    return group[:k]
+    return group[:n_leaves]

@@ -22,7 +22,7 @@ def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
     first, graph = members[0], members[0].graph
     weights, shape = graph.tessellation.sample_weight, (graph.n_knots + 1, first.n_clusters + 1)
     cells = graph.knot_positions(graph.assignments)
-    ballots = [_renumber(member, first, weights) for member in members]
+    ballots = [_renumber(member.labels, first.labels, weights) for member in members]
     counts = sum(contingency(cells, ballot, weights, shape)[1:] for ballot in ballots)
     counts = counts + TIE_BREAK * np.eye(shape[1])[first.knot_labels + 1]
     labels = counts.argmax(axis=1) - 1
@@ -37,13 +37,18 @@ def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
     return labels, support
 
 
-def _renumber(member: Clustering, model: Clustering, weights: Array | None) -> Array:
-    """Label rows by the model's clusters. Any left unpaired go to the one they overlap most."""
-    shape = member.n_clusters + 1, model.n_clusters + 1
-    overlap = contingency(member.labels, model.labels, weights, shape)[1:, 1:]
+def knot_support(model: Clustering, others: Sequence[Clustering]) -> Array:
+    """Return, for each knot, the share of other clusterings of the same knots that agree."""
+    labels, rows = model.knot_labels, model.graph.node_columns["n_points"]
+    return np.mean([_renumber(o.knot_labels, labels, rows) == labels for o in others], axis=0)
+
+
+def _renumber(labels: Array, model: Array, weights: Array | None) -> Array:
+    """Name clusters as the model does. Any left unpaired go to the one they overlap most."""
+    overlap = contingency(labels, model, weights, (labels.max() + 2, model.max() + 2))[1:, 1:]
     if not overlap.size:
-        return np.full(len(member.labels), -1)
+        return np.full(len(labels), -1)
     number = overlap.argmax(axis=1)
     ours, theirs = scipy.optimize.linear_sum_assignment(overlap, maximize=True)
     number[ours] = theirs
-    return np.append(number, -1)[member.labels]
+    return np.append(number, -1)[labels]

@@ -1,0 +1,62 @@
+"""More knots for data that hold more clusters than the usual number can tell apart."""
+
+import numpy as np
+
+from .._utils import Array
+from ..core.invariants import MAX_KNOTS
+from ..rows.passes import Rows
+from ..rows.space import fingerprints, squared_norms
+from ..rows.threads import serial_blas
+from .kmeans import draw_sample
+
+KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any
+MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
+MIN_GROWTH = 1.2  # a smaller step is within the error of the estimate
+N_PROBES = 100  # rows whose surroundings are examined
+MIN_CLUMP = 6  # sampled rows; fewer fall together by chance
+MIN_OVERLAP = 0.75  # in a continuum, a neighbourhood shares about half with one at its edge
+CLUMPED_SHARE = 0.25  # of the rows; in a continuum, chance puts under a fifth in clumps
+
+
+def grow_knots(rows: Rows, n_knots: int) -> int:
+    """Raise `n_knots` until it is enough. More knots bring a larger sample, which shows more."""
+    most = min(len(rows) // MIN_CELL_ROWS, MAX_KNOTS)
+    while n_knots < most and (needed := _knots_needed(rows, n_knots)) > MIN_GROWTH * n_knots:
+        n_knots = min(needed, most)
+    return n_knots
+
+
+def _knots_needed(rows: Rows, n_knots: int) -> int:
+    """Return the knots that give most small clusters a few each.
+
+    A row lies in a *clump* if the distances to its neighbours jump, and the last row before the
+    jump has much the same neighbours.
+    """
+    rng = np.random.default_rng(0)  # its own, so that data without clumps keep their knots
+    X = draw_sample(rows, n_knots, rng).block().X
+    X = X[np.unique(fingerprints(X), return_index=True)[1]]
+    largest = min(KNOTS_PER_CLUSTER * len(X) // n_knots, len(X) - 1)  # a larger clump has enough
+    if largest <= MIN_CLUMP:
+        return n_knots
+    X = X - np.median(X[:: 1 + len(X) // N_PROBES], axis=0)
+    X /= max(X.max(), -X.min())
+    near, squared = _neighbours(X, rng.permutation(len(X))[:N_PROBES], largest + 1)
+    ranks = np.arange(MIN_CLUMP, largest + 1)
+    # In a continuum, the step from the j-th neighbour to the next shrinks as 1 / j.
+    jumps = np.diff(np.log(squared))[:, MIN_CLUMP - 1 :] * ranks
+    sizes = ranks[jumps.argmax(axis=1)]
+    near_edge, _ = _neighbours(X, near[np.arange(len(near)), sizes - 1], largest)
+    shared = [np.isin(a[:n], b[:n]).mean() for a, b, n in zip(near, near_edge, sizes, strict=True)]
+    needed = np.where(np.array(shared) >= MIN_OVERLAP, KNOTS_PER_CLUSTER * len(X) / sizes, 0)
+    return round(np.quantile(needed, 1 - CLUMPED_SHARE))
+
+
+def _neighbours(X: Array, probes: Array, count: int) -> tuple[Array, Array]:
+    """Return the rows nearest each probe, itself first, and their squared distances."""
+    norms = squared_norms(X)
+    with serial_blas:
+        squared = (-2 * X[probes]) @ X.T + norms
+    near = np.argpartition(squared, count - 1)[:, :count]
+    squared = np.take_along_axis(squared, near, axis=1) + norms[probes, None]
+    near = np.take_along_axis(near, np.argsort(squared), axis=1)
+    return near, np.maximum(np.sort(squared), np.finfo(X.dtype).tiny)
