@@ -8,6 +8,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
+from ..rows.space import NETWORK
 
 GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
@@ -58,12 +59,14 @@ def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Arra
 
 def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
     """Weigh the graph by an edge column. Edges of weight 0 join its nearest components."""
-    weights, volume = _weights_and_volume(graph, cut_column(graph, weight))
+    name, rows = cut_column(graph, weight), np.maximum(graph.node_columns["n_points"], TINY)
+    weights, volume = _weights_and_volume(graph, name)
+    if name == "ld" and weight == "auto" and graph.space.metric != NETWORK:
+        weights, volume = _sharpened(graph, weights, volume, volume / rows)
     bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
     source, target = np.hstack([graph.edge_ends, bridges.T])
     volume = np.maximum(volume, TINY * (volume.max() or 1))
     weights = np.pad(weights, (0, len(bridges))) / volume.sum()
-    rows = np.maximum(graph.node_columns["n_points"], TINY)
     return Affinity(source, target, weights, volume / volume.sum(), rows)
 
 
@@ -78,7 +81,7 @@ def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
     (a, b), weights = graph.edge_ends, graph.edge_weights(name)
     unit = weights.max(initial=0) or 1  # so that no sum can overflow
     weights = weights / unit
-    volume = np.bincount(np.append(a, b), np.tile(weights, 2), graph.n_knots)
+    volume = _at_knots(graph, weights)
     if _has_volume(graph, name):
         return weights, np.fmax(graph.node_columns[f"{name}_volume"] / unit, volume)
 
@@ -88,6 +91,17 @@ def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
     np.minimum.at(shortest, np.append(a, b), np.tile(length, 2))
     longest_usual = GAP_RATIO * np.minimum(shortest[a], shortest[b])
     return weights * np.minimum(longest_usual / length, 1) ** 2, volume
+
+
+def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> tuple[Array, Array]:
+    """Weigh links by the density of their cells, so that background noise joins nothing."""
+    (a, b), inside = graph.edge_ends, np.maximum(volume - _at_knots(graph, links), 0)
+    links = links * np.sqrt(density[a] * density[b])
+    return links, inside * density + _at_knots(graph, links)
+
+
+def _at_knots(graph: Skeleton, weights: Array) -> Array:
+    return np.bincount(np.concatenate(graph.edge_ends), np.tile(weights, 2), graph.n_knots)
 
 
 def _has_volume(graph: Skeleton, name: str) -> bool:

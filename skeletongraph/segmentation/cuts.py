@@ -12,15 +12,17 @@ from scipy import sparse
 from .._utils import Array
 from ..core.components import number_by_size
 from ..core.skeleton import Skeleton
+from ..rows.nearest import NearestKnots
 from ..rows.space import NETWORK
 from .affinity import TINY, Affinity, affinity
-from .gaps import Gaps, find_dust
+from .gaps import NO_LINK, Gaps, find_dust, linked_parts
 from .merging import MergeTree, cluster_cost
 from .walk import walk_places
 
 STRAY_ROWS = 0.1  # whose links every cluster is taken to leak, since a sample can miss them
-BASE_SCORE = 0.2  # added to the silhouette, so that modularity decides where there is none
-NO_LINK = 1e-6  # of a knot's volume: a weaker edge only says that there is a gap
+BASE_SCORE = 0.05  # added to the silhouette, so that modularity decides where there is none
+MODULARITY_POWER = 0.7  # more would cut a large cluster to match a small one
+N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet from a cloud
 
 
 class Cuts:
@@ -37,8 +39,8 @@ class Cuts:
 
     def best(self, n_clusters: int) -> Array:
         """Return a label per knot, from 0."""
-        if n_clusters <= len(self._gaps.widths):
-            return self._gaps.labels(n_clusters)
+        if n_clusters <= len(self.gaps.widths):
+            return self.gaps.labels(n_clusters)
         return _settle(self.links, self._trees[self._cheaper[n_clusters - 1]].labels(n_clusters))
 
     def numbered(self, labels: Array) -> Array:
@@ -50,50 +52,66 @@ class Cuts:
 
     @cached_property
     def scores(self) -> Array:
-        """The silhouette of each count times the root of its modularity."""
-        silhouette = self._of_cheaper([_silhouettes(tree) for tree in self._trees])
+        """The silhouette of each count times a power of its modularity."""
+        # Even a piece of one cloud is harder to split than to leave, the more so the thinner it is.
+        chance = 2 ** (1 / dimension(self.graph.embedded_knots))
+        silhouette = self._of_cheaper([_silhouettes(tree, chance) for tree in self._trees])
         # Where no link is cut, the widths of the gaps take the place of the leaks.
-        kept, closed = self._gaps.widths[:-1], self._gaps.widths[1:]
+        kept, closed = self.gaps.widths[:-1], self.gaps.widths[1:]
         silhouette[1 : len(kept) + 1] = (kept - closed) / (kept + closed)
-        modularity = self.parted - self.cut
-        return (np.maximum(silhouette, 0) + BASE_SCORE) * np.sqrt(np.maximum(modularity, 0))
+        modularity = np.maximum(self.kept_together - self.by_chance, 0)
+        modularity[(~self._dust).sum() :] = 0
+        return (np.maximum(silhouette, 0) + BASE_SCORE) * modularity**MODULARITY_POWER
 
     @cached_property
-    def cut(self) -> Array:
-        """The share of the weight that runs between clusters."""
-        return self._of_cheaper([tree.totals(tree.cut) for tree in self._trees])
+    def kept_together(self) -> Array:
+        """The chance that a link from a random row stays in its cluster."""
+        kept = [tree.totals(tree.share * (1 - tree.cut / tree.volume)) for tree in self._trees]
+        return self._of_cheaper(kept)
 
     @cached_property
-    def parted(self) -> Array:
-        """What that share would be, were the links drawn at random."""
-        return 1 - self._of_cheaper([tree.totals(tree.volume**2) for tree in self._trees])
+    def by_chance(self) -> Array:
+        """The chance that two random rows share a cluster."""
+        return self._of_cheaper([tree.totals(tree.share**2) for tree in self._trees])
 
     @cached_property
-    def _gaps(self) -> Gaps:
-        source, target, weight, volume, _ = self.links
-        linked = self.links.keeping(weight > NO_LINK * np.minimum(volume[source], volume[target]))
-        return Gaps(self.graph, scipy.sparse.csgraph.connected_components(linked.matrix())[1])
+    def gaps(self) -> Gaps:
+        return linked_parts(self.graph, self.links)
 
     def _of_cheaper(self, by_tree: list[Array]) -> Array:
         return np.choose(self._cheaper, by_tree)
 
 
 def _costs(tree: MergeTree) -> Array:
-    """Return the clusters' root mean square cost, discounted by the balance of their sizes."""
+    """Return the mean cost of the clusters, discounted by the balance of their sizes."""
     counts = np.arange(1, tree.n_leaves + 1)
-    squares = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows) ** 2)
-    entropy = tree.totals(scipy.special.entr(tree.rows / tree.rows[-1]))
-    balance = entropy / np.log(np.maximum(counts, 2))
-    return np.sqrt(np.maximum(squares, 0) / counts) / np.exp(balance)
+    mean = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows)) / counts
+    balance = tree.totals(scipy.special.entr(tree.share)) / np.log(np.maximum(counts, 2))
+    return mean / np.exp(balance)
 
 
-def _silhouettes(tree: MergeTree) -> Array:
+def _silhouettes(tree: MergeTree, chance: float) -> Array:
     """Compare the normalised cut that would split each cluster with the one that sets it apart."""
-    leak = tree.cut / np.maximum(tree.volume * (1 - tree.volume), TINY) + STRAY_ROWS / tree.rows
-    inner, outer = np.sqrt(tree.split), np.sqrt(leak)
+    leak = tree.cut / tree.volume / np.maximum(1 - tree.share, TINY) + STRAY_ROWS / tree.rows
+    inner, outer = np.sqrt(tree.split), chance * np.sqrt(leak)
     silhouette = (inner - outer) / (inner + outer)
     weight = np.sqrt(tree.rows)
     return tree.totals(weight * silhouette) / tree.totals(weight)
+
+
+def dimension(knots: Array) -> float:
+    """Return Levina and Bickel's (2004) estimate of the knots' dimension, and at least 1.
+
+    That is 1 over the mean of ``log(r_m / r_j)``, where ``r_j`` is the distance to a knot's j-th
+    nearest and ``j < m``.
+    """
+    m = min(N_NEIGHBOURS, len(knots) - 1)
+    if m < 2:
+        return 1
+    tiles = NearestKnots(knots).distances(knots[:: 1 + len(knots) // N_PROBES])
+    squared = np.vstack([np.sort(tile)[:, 1 : m + 1] for _, tile in tiles])
+    log_r = np.log(np.maximum(squared, np.finfo(float).tiny)) / 2
+    return float(1 / np.clip((log_r[:, -1:] - log_r[:, :-1]).mean(), TINY, 1))
 
 
 def _settle(links: Affinity, labels: Array) -> Array:

@@ -6,14 +6,16 @@ import scipy
 from .._utils import Array, warn
 from ..core.components import by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
+from .affinity import Affinity
 from .trees import Tree
 
 SMALL_SHARE = 0.1  # of the rows in a typical row's part; a smaller part may be mere outliers
 DUST_ROWS = 30  # about one neighbourhood
+NO_LINK = 1e-6  # of a knot's volume: a weaker edge only says that there is a gap
 
 
 class Gaps:
-    """Single linkage of `parts` by distance. A small part counts only if it has `min_rows`.
+    """Single linkage of `parts` by distance. One under `min_rows` never counts as a cluster.
 
     Attributes
     ----------
@@ -21,11 +23,11 @@ class Gaps:
         Of the gaps between the parts that count, the widest first.
     """
 
-    def __init__(self, graph: Skeleton, parts: Array, min_rows: float = np.inf) -> None:
+    def __init__(self, graph: Skeleton, parts: Array, min_rows: float) -> None:
         rows = np.bincount(parts, graph.node_columns["n_points"])
         self._parts, self._links = parts, nearest_links(graph, parts)
         groups = scipy.cluster.hierarchy.DisjointSet(range(len(rows)))
-        counts, self._gaps = ~_are_small(rows, min_rows), []
+        counts, self._gaps = rows >= min_rows, []
         for a, b in self._links:
             both = counts[[groups[parts[a]], groups[parts[b]]]]
             groups.merge(parts[a], parts[b])
@@ -44,14 +46,23 @@ class Gaps:
         return np.unique(groups.groups(), return_inverse=True)[1][self._parts]
 
 
+def linked_parts(graph: Skeleton, links: Affinity) -> Gaps:
+    """Return the gaps that no link crosses, between parts that are neither dust nor small."""
+    source, target, weight, volume, rows = links
+    linked = links.keeping(weight > NO_LINK * np.minimum(volume[source], volume[target]))
+    parts = scipy.sparse.csgraph.connected_components(linked.matrix())[1]
+    return Gaps(graph, parts, max(DUST_ROWS, _small(np.bincount(parts, rows))))
+
+
 def find_dust(graph: Skeleton) -> Array:
     """Mark the knots of components too small to be clusters, however many such are pooled."""
     components = component_labels(graph)
-    return _are_small(np.bincount(components, graph.node_columns["n_points"]), DUST_ROWS)[components]
+    rows = np.bincount(components, graph.node_columns["n_points"])
+    return rows[components] < min(DUST_ROWS, _small(rows))
 
 
-def _are_small(rows: Array, min_rows: float) -> Array:
-    return rows < min(min_rows, SMALL_SHARE * (rows @ rows) / (rows.sum() or 1))
+def _small(rows: Array) -> float:
+    return SMALL_SHARE * (rows @ rows) / (rows.sum() or 1)
 
 
 def join_components(graph: Skeleton, n_clusters: int, min_rows: float) -> Array | None:

@@ -12,8 +12,9 @@ from .merging import coarsen
 from .one_cloud import is_one_cloud
 
 MAX_LEVELS = 5
-LEVEL_RATIO = 1.5  # between the counts of two levels; nearer ones tell the same story
-LEVEL_SHARE, GOOD_SHARE = 0.5, 0.75  # of the best score: for a level, and to be named beside it
+LEVEL_RATIO = 4  # a count within this factor of a level's loses score, so that the levels spread
+LOSS_POWER = 0.2  # of its distance from that level; the loss is steep only for near counts
+LEVEL_SHARE, GOOD_SHARE = 0.4, 0.75  # of the best score: for a level, and to be named beside it
 
 
 class Levels:
@@ -29,16 +30,17 @@ class Levels:
         self.scores = scores / (scores[1:].max(initial=0) or 1)
         self.scores[0] = not self._is_divided
         if not self._is_divided:
-            self.scores[1:] *= LEVEL_SHARE  # the best division stays a level
+            self.scores[1:] *= GOOD_SHARE**2  # the best division is then a level, but no good one
 
     @cached_property
     def counts(self) -> list[int]:
-        """The best count, and then the next best that are far enough from those before."""
+        """The best count, and then the next best after a discount for being near one before."""
         counts: list[int] = []
         scores, every = self.scores.copy(), np.arange(1, len(self.scores) + 1)
         while len(counts) < MAX_LEVELS and scores.max() >= LEVEL_SHARE:
             counts.append(count := int(scores.argmax()) + 1)
-            scores[np.maximum(every / count, count / every) < LEVEL_RATIO] = 0
+            distance = np.abs(np.log(every / count)) / np.log(LEVEL_RATIO)
+            scores *= np.minimum(distance, 1) ** LOSS_POWER
         return counts
 
     def chosen(self) -> Array:

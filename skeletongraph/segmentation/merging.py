@@ -49,6 +49,11 @@ class MergeTree:
             a, b, weight = pool_edges(parent[a], parent[b], weight)
         self._sort_merges()
 
+    @property
+    def share(self) -> Array:
+        """Each node's share of all rows."""
+        return self.rows / self.rows[: self.n_leaves].sum()
+
     def labels(self, n_clusters: int) -> Array:
         """Number each leaf's cluster from 0. There are never fewer clusters than components."""
         merges = self.children[: self.n_leaves - n_clusters]

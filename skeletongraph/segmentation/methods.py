@@ -10,7 +10,7 @@ from ..knots.hartigan import Hartigan
 from ..rows.threads import serial_blas
 from .affinity import affinity, cut_column
 from .cuts import Cuts
-from .gaps import join_components
+from .gaps import SMALL_SHARE, join_components
 from .labels import check_n_clusters
 from .levels import Levels
 from .merging import coarsen
@@ -207,8 +207,9 @@ def excess_mass(
 
 
 def _join(graph: Skeleton, n_clusters: int | None) -> Array | None:
-    """Settle the case of too many components. One as large as the paper's cell always counts."""
+    """Settle the case of too many components. One smaller than the paper's cell does not count."""
     if n_clusters is None:
         return None
-    cell = np.sqrt(graph.node_columns["n_points"].sum())
-    return join_components(graph, check_n_clusters(graph, n_clusters), cell)
+    n_rows = graph.node_columns["n_points"].sum()
+    min_rows = min(np.sqrt(n_rows), SMALL_SHARE * n_rows)
+    return join_components(graph, check_n_clusters(graph, n_clusters), min_rows)

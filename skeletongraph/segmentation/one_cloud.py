@@ -10,7 +10,7 @@ from ..rows.threads import serial_blas
 from .affinity import TINY
 from .cuts import Cuts
 
-MIN_NECK = 0.19  # a cloud's narrowest neck is about 0.5, and under this in one sample of 30
+MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.5, and under this in one sample of 30
 CHANCE_ROWS = 2  # whose links a neck may lack by chance
 MAX_SKEWNESS = 10  # which one cloud in 100 exceeds
 N_AXES = 3  # that are checked for skewness; later ones are mostly noise
@@ -19,7 +19,7 @@ MAX_DEVIATIONS = 2  # along an axis; beyond them, a few outliers would decide th
 
 def is_one_cloud(cuts: Cuts) -> bool:
     """Tell whether the knots form a symmetric cloud without a neck. A network is no cloud."""
-    if cuts.graph.space.metric == NETWORK:
+    if cuts.graph.space.metric == NETWORK or len(cuts.gaps.widths):
         return False
     axes = _main_axes(cuts.graph.embedded_knots, cuts.links.rows)
     return _neck(cuts, axes[:, 0]) > MIN_NECK and _skewness(axes, cuts.links.rows) < MAX_SKEWNESS
@@ -33,8 +33,8 @@ def _neck(cuts: Cuts, axis: Array) -> float:
     source, target, weight, volume, rows = cuts.links
     step = np.sqrt(weight @ (axis[source] - axis[target]) ** 2)
     spread = np.sqrt(volume @ (axis - volume @ axis) ** 2)
-    leak = cuts.cut[1:] / np.maximum(cuts.parted[1:], TINY) + CHANCE_ROWS / rows.sum()
-    return float(leak.min() * spread / max(step, TINY))
+    leak = (1 - cuts.kept_together[1:]) / np.maximum(1 - cuts.by_chance[1:], TINY)
+    return float((leak.min() + CHANCE_ROWS / rows.sum()) * spread / max(step, TINY))
 
 
 def _skewness(axes: Array, rows: Array) -> float:
