@@ -21,66 +21,85 @@ from .measuring import timed
 from .merging import gap_statistic
 
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
-GIVEN, CHOSEN = "SkeletonClustering(S)", "SkeletonClustering()"
-TIMED = ["digits", "coil20", "sc_zeisel", "sc_worm_neuron", "usps", "pendigits", "flow_gvhd"]
+GIVEN, CHOSEN, LEVEL = "segment(S)", "segment()", "Best of levels()"
+REAL = ["labelled", "table", "text"]
+TIMED = ["digits", "coil20", "sc_zeisel", "usps", "pendigits", "banking77", "clinc150"]
 
 
-def ours(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
-    lean = {"weights": ("vd", "ld"), "random_state": seed}  # FD and TD play no part in the cut
-    graph = sg.build(X, **lean)
-    paper = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
+def default_scores(graph: sg.SkeletonGraph, y: NDArray) -> dict[str, float]:
+    chosen = graph.segment()
     return {
-        GIVEN: sg.SkeletonClustering(count, **lean).fit_predict(X),
-        "segment(S)": graph.segment(count).labels,
-        "segment(S), VD alone": graph.segment(count, weight="vd").labels,
-        **{f"segment(S), {m}": graph.segment(count, method=m).labels for m in ("leiden", "single")},
-        **{f"Paper, {m}": paper.segment(count, method=m).labels for m in ("single", "average")},
-        CHOSEN: sg.SkeletonClustering(**lean).fit_predict(X),
-        "segment()": graph.segment().labels,
+        GIVEN: ari(y, graph.segment(len(set(y[y >= 0]))).labels),
+        CHOSEN: ari(y, chosen.labels),
+        LEVEL: max(ari(y, level.labels) for level in graph.levels()),
+        "one cloud": chosen.n_clusters == 1,
     }
+
+
+def ours(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
+    graph = sg.build(X, weights=("vd", "ld"), random_state=seed)  # FD and TD play no part
+    paper, count = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed), y.max() + 1
+    found = {
+        "segment(S), VD alone": graph.segment(count, weight="vd"),
+        **{f"segment(S), {m}": graph.segment(count, method=m) for m in ("leiden", "single")},
+        **{f"Paper, {m}": paper.segment(count, method=m) for m in ("single", "average")},
+    }
+    return default_scores(graph, y) | {name: ari(y, seg.labels) for name, seg in found.items()}
 
 
 def case(group: str, name: str, load: Callable, seed: int, cache: Path | None) -> list[dict]:
     X, y = load(seed) if group in ("paper sets", "unseen") else load()
-    scores = {method: ari(y, labels) for method, labels in ours(X, y.max() + 1, seed).items()}
-    scores |= Memory(cache, verbose=0).cache(peers.scores)(group, name, X, y, seed)
+    scores = ours(X, y, seed) | Memory(cache, verbose=0).cache(peers.scores)(
+        group, name, X, y, seed
+    )
     return [{"group": group, "data": name, **scores}]
 
 
 def datasets(args: Namespace) -> list[tuple[str, str, Callable]]:
-    sets: list[tuple[str, str, Callable]] = [("real", "digits", data.digits)]
+    sets: list[tuple[str, str, Callable]] = []
     if args.data:
-        sets += [("real", "olive", partial(data.olive, args.data))]
-        for name in data.labelled_names(args.data):
-            sets.append(("real", name, partial(data.labelled, args.data, name)))
+        for group in REAL:
+            for name in data.labelled_names(args.data, group):
+                sets.append((group, name, partial(data.labelled, args.data, name, group)))
         for name in data.suite_names(args.data):
             sets.append(("suite", name, partial(data.suite, args.data, name)))
     for name, d in [*product(PAPER, (10, 1000)), ("noisy_yinyang", 100)]:
         sets.append(("paper sets", f"{name}, d = {d}", partial(data.simulated, name, d)))
     if args.quick:
-        return sets[::6]
-    fresh = [("unseen", name, partial(unseen.unseen, name)) for name in unseen.NAMES]
-    return [("real", "Fashion-MNIST", data.fashion), *sets, *fresh]
+        return [("other real", "digits", data.digits), *sets[::6]]
+    sets += [("other real", "digits", data.digits), ("other real", "Fashion-MNIST", data.fashion)]
+    if args.data:
+        sets.append(("other real", "olive", partial(data.olive, args.data)))
+    return sets + [("unseen", name, partial(unseen.unseen, name)) for name in unseen.NAMES]
+
+
+def halves(table: pd.DataFrame) -> pd.DataFrame:
+    """Average the sets that the coefficients were fitted on, every other one, and the rest."""
+    half = table.groupby("group").cumcount().mod(2).map({0: "fitted", 1: "held out"}).rename("half")
+    return table.groupby(["group", half], sort=False)[[GIVEN, CHOSEN, LEVEL]].mean()
 
 
 def accuracy(args: Namespace) -> dict:
     seeds = range(1 if args.quick else 3)
     cases = [(*dataset, seed, args.cache) for dataset in datasets(args) for seed in seeds]
     table = in_parallel(case, cases).groupby(["group", "data"], sort=False).mean()
-    given, chosen = [c for c in table if "(S)" in c or "Paper" in c], [CHOSEN, "segment()"]
+    groups = table.index.get_level_values("group")
+    given = [c for c in table if "(S)" in c or "Paper" in c] + peers.GIVEN
+    chosen = [CHOSEN, *peers.CHOSEN, LEVEL, peers.BEST_LAYER]
     means = table.groupby("group", sort=False).mean().T
-    real = table.loc["real", [GIVEN, *peers.GIVEN[:3], CHOSEN, *peers.CHOSEN[:2]]].sort_index()
-    real.loc["**mean**"] = real.mean()
-    rivals = table[peers.GIVEN + peers.CHOSEN]
-    each = table[[GIVEN, CHOSEN]].assign(peer=rivals.idxmax(axis=1), ari=rivals.max(axis=1))
-    each.columns = pd.Index(["count given", "count chosen", "best peer", "its ARI"])
-    each = each.drop("real")
+    each = table[[GIVEN, CHOSEN]].assign(
+        peer=table[peers.GIVEN].idxmax(axis=1), ari=table[peers.GIVEN].max(axis=1)
+    )
+    each.columns = pd.Index(["count given", "count chosen", "best peer, given", "its ARI"])
+    is_behind = each["count given"] < each["its ARI"] - 0.1
+    is_miscounted = each["count chosen"] < each["count given"] - 0.15
+    clouds = table.index[table["one cloud"] > 0.5]
     return {
-        "count given": means.loc[given + peers.GIVEN].rename_axis("count given"),
-        "count chosen": means.loc[chosen + peers.CHOSEN].rename_axis("count chosen"),
-        "real": real.rename(columns={GIVEN: "ours, given", CHOSEN: "ours, chosen"}),
-        "losses": each[each["count given"] < each["its ARI"] - 0.05],
-        "wrong counts": each[each["count chosen"] < each["count given"] - 0.15].iloc[:, :2],
+        "count given": means.loc[given].rename_axis("count given"),
+        "count chosen": means.loc[chosen].rename_axis("count chosen"),
+        "halves": halves(table[groups.isin([*REAL, "suite"])]) if args.data else "",
+        "losses": each[is_behind | is_miscounted],
+        "clouds": f"Called one cloud: {', '.join(f'`{g}/{n}`' for g, n in clouds) or 'none'}.",
     }
 
 
@@ -101,13 +120,21 @@ def network_case(file: Path, seed: int) -> list[dict]:
         y, network = arrays["y"], igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
     count = len(set(y))
     graph = sg.from_network(network, random_state=seed)
+    scores = default_scores(graph, y)
+    del scores["one cloud"]
+    scores["Leiden"] = ari(y, peers.leiden_with_count(network.simplify(), count, seed))
+    scores["Leiden, resolution 1"] = ari(y, peers.leiden(network, 1, seed))
+    return [{"network": file.stem, **scores}]
+
+
+def modularity_case(file: Path, seed: int) -> list[dict]:
+    with np.load(file) as arrays:
+        network = igraph.Graph(arrays["edges"].tolist()).simplify()
     found = {
-        "ours, given": graph.segment(count).labels,
-        "Leiden": peers.leiden_with_count(network.simplify(), count, seed),
-        "ours, chosen": graph.segment().labels,
+        CHOSEN: sg.from_network(network, random_state=seed).segment().labels + 1,
         "Leiden, resolution 1": peers.leiden(network, 1, seed),
     }
-    return [{"network": file.stem, **{method: ari(y, labels) for method, labels in found.items()}}]
+    return [{"modularity": file.stem, **{m: network.modularity(l) for m, l in found.items()}}]
 
 
 def networks(args: Namespace) -> dict | None:
@@ -116,11 +143,30 @@ def networks(args: Namespace) -> dict | None:
     cases = product(sorted(args.data.glob("network/*.npz")), range(3))
     table = in_parallel(network_case, cases).groupby("network").mean()
     table.loc["**mean**"] = table.mean()
-    return {"networks": table}
+    files = args.data / "network/cora.npz", args.data / "unlabelled/hep_th.npz"
+    modularity = in_parallel(modularity_case, product(files, range(3)))
+    return {"networks": table, "modularity": modularity.groupby("modularity").mean()}
+
+
+def many_topics(args: Namespace) -> dict:
+    X, y = data.topics(0, *(20_000, 100) if args.quick else ())
+    peers.fit_evoc(X[:3000])  # compiles it
+    our_time, levels = timed(lambda: sg.build(X, random_state=0).levels())
+    their_time, model = timed(peers.fit_evoc, X)
+    layers = [peers.without_noise(X[::10], labels[::10]) for labels in model.cluster_layers_]
+    found = {
+        "build(X).levels()": (our_time, [level.labels[::10] for level in levels]),
+        "EVoC": (their_time, layers),
+    }
+    records = {
+        name: {"seconds": seconds, "ARI of the best level": max(ari(y[::10], l) for l in labels)}
+        for name, (seconds, labels) in found.items()
+    }
+    return {"topics": pd.DataFrame.from_dict(records, orient="index").rename_axis("method")}
 
 
 def beside_umap(args: Namespace) -> dict:
-    """Time the estimator at its defaults beside UMAP, once numba has compiled that."""
+    """Time the estimator at its defaults beside UMAP and EVoC, once numba has compiled those."""
 
     def recipe(X: NDArray) -> NDArray:
         return peers.hdbscan_on_embedding(peers.fit_umap(peers.reduce(X), 0).embedding_)
@@ -136,7 +182,7 @@ def beside_umap(args: Namespace) -> dict:
             "rows": len(X),
             "our seconds": estimator,
             "UMAP + HDBSCAN / ours": seconds(recipe, X) / estimator,
-            "embedding alone / ours": seconds(peers.fit_umap, peers.reduce(X)) / estimator,
+            "EVoC / ours": seconds(peers.fit_evoc, X) / estimator,
         }
     return {"umap": pd.DataFrame.from_dict(records, orient="index").rename_axis("data")}
 
@@ -147,5 +193,11 @@ if __name__ == "__main__":
     run(
         "benchmarks.md",
         __doc__,
-        {"accuracy": accuracy, "umap": beside_umap, "gap": gap, "networks": networks},
+        {
+            "accuracy": accuracy,
+            "umap": beside_umap,
+            "gap": gap,
+            "networks": networks,
+            "topics": many_topics,
+        },
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from sklearn.datasets import load_digits
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import normalize, scale
 
 import skeletongraph as sg
 
@@ -37,13 +37,26 @@ def fashion(part: str = "t10k") -> Labelled:
     return images.astype(np.float32) / 255, read("labels-idx1", 8).astype(int)
 
 
-def labelled_names(folder: Path) -> list[str]:
-    return sorted(file.stem for file in folder.glob("labelled/*.npz"))
+def labelled_names(folder: Path, group: str = "labelled") -> list[str]:
+    return sorted(file.stem for file in folder.glob(f"{group}/*.npz"))
 
 
-def labelled(folder: Path, name: str) -> Labelled:
-    with np.load(folder / "labelled" / f"{name}.npz") as arrays:
-        return arrays["X"], arrays["y"].astype(int)
+def labelled(folder: Path, name: str, group: str = "labelled") -> Labelled:
+    with np.load(folder / group / f"{name}.npz") as arrays:
+        X, y = arrays["X"], arrays["y"].astype(int)
+    y[y >= 0] = np.unique(y[y >= 0], return_inverse=True)[1]
+    return X.astype(np.promote_types(X.dtype, np.float32)), y
+
+
+def topics(seed: int, n_rows: int = 200_000, n_topics: int = 1000) -> Labelled:
+    """Draw unit vectors of 384 columns, in topics of log-normal size, 20 to a theme."""
+    rng = np.random.default_rng(seed)
+    themes = rng.normal(size=(n_topics // 20, 384))
+    centres = themes[rng.integers(len(themes), size=n_topics)] + rng.normal(0, 0.7, (n_topics, 384))
+    sizes = rng.lognormal(size=n_topics)
+    y = rng.choice(n_topics, n_rows, p=sizes / sizes.sum())
+    X = centres.astype(np.float32)[y] + rng.standard_normal((n_rows, 384), np.float32)
+    return normalize(X), y
 
 
 def olive(folder: Path) -> Labelled:

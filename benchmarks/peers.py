@@ -10,13 +10,15 @@ from scipy import sparse
 from sklearn.cluster import HDBSCAN, AgglomerativeClustering, KMeans, SpectralClustering
 from sklearn.decomposition import PCA
 from sklearn.mixture import GaussianMixture
+from sklearn.neighbors import KNeighborsClassifier
 
 from skeletongraph._utils import seeded_igraph
 
 from .harness import ari
 
 GIVEN = ["Leiden", "UMAP + k-means", "Gaussian mixture", "k-means", "Spectral", "Ward", "Genie"]
-CHOSEN = ["Leiden, resolution 1", "UMAP + HDBSCAN", "HDBSCAN"]
+CHOSEN = ["Leiden, resolution 1", "UMAP + HDBSCAN", "EVoC", "HDBSCAN"]
+BEST_LAYER = "EVoC, best layer"
 
 
 def reduce(X: NDArray) -> NDArray:
@@ -52,6 +54,26 @@ def hdbscan_on_embedding(places: NDArray) -> NDArray:
     return HDBSCAN(max(15, len(places) // 100), copy=True).fit_predict(places)
 
 
+def without_noise(X: NDArray, labels: NDArray) -> NDArray:
+    """Give each row of noise the label of the nearest row that has one."""
+    labels, noise = labels.copy(), labels < 0
+    if noise.any() and not noise.all():
+        labels[noise] = KNeighborsClassifier(1).fit(X[~noise], labels[~noise]).predict(X[noise])
+    return labels
+
+
+def fit_evoc(X: NDArray, seed: int | None = None) -> Any:
+    from evoc import EVoC  # takes long to import
+
+    return EVoC(random_state=seed).fit(X.astype(np.float32, copy=False))
+
+
+def evoc_scores(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
+    model = fit_evoc(X, seed)
+    chosen, *layers = (ari(y, without_noise(X, l)) for l in (model.labels_, *model.cluster_layers_))
+    return {"EVoC": chosen, BEST_LAYER: max(layers, default=chosen)}
+
+
 def on_umap(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
     """Cluster UMAP's 5-D embedding and its 15-neighbour graph."""
     umap = fit_umap(X, seed)
@@ -61,7 +83,7 @@ def on_umap(X: NDArray, count: int, seed: int) -> dict[str, NDArray]:
     network.es["weight"] = graph.data.tolist()
     return {
         "UMAP + k-means": KMeans(count, n_init=10, random_state=seed).fit_predict(places),
-        "UMAP + HDBSCAN": hdbscan_on_embedding(places),
+        "UMAP + HDBSCAN": without_noise(places, hdbscan_on_embedding(places)),
         "Leiden": leiden_with_count(network, count, seed),
         "Leiden, resolution 1": leiden(network, 1, seed),
     }
@@ -87,9 +109,13 @@ def leiden_with_count(network: igraph.Graph, count: int, seed: int) -> NDArray:
 
 
 def scores(group: str, name: str, X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
-    """Score the peers. The costly ones get every seed on real data, and otherwise the first."""
-    X, count = reduce(X), y.max() + 1
-    found = classical(X, count, seed, seedless=seed == 0)
-    if seed == 0 or group == "real":
-        found |= on_umap(X, count, seed)
-    return {method: ari(y, labels) for method, labels in found.items()}
+    """Score the peers. The costly ones get the first seed only."""
+    narrow, count = X if group == "text" else reduce(X), y.max() + 1
+    found = classical(narrow, count, seed, seedless=seed == 0)
+    if seed == 0:
+        found |= on_umap(narrow, count, seed)
+    scores = {method: ari(y, labels) for method, labels in found.items()}
+    # EVoC compares directions, which mean little in the plane.
+    return (
+        scores if group in ("suite", "paper sets", "unseen") else scores | evoc_scores(X, y, seed)
+    )

@@ -1,6 +1,7 @@
 """How often one graph at the defaults fails on hard shapes. Writes to docs/benchmarks.md."""
 
 from argparse import Namespace
+from functools import partial
 
 import numpy as np
 from sklearn.datasets import make_blobs
@@ -34,10 +35,11 @@ def noisy_yinyang(seed: int) -> Labelled:
     return sg.datasets.make_yinyang(n_features=100, n_noise=640, random_state=seed)
 
 
-def gaussian(seed: int) -> Labelled:
+def cloud(kind: str, seed: int) -> Labelled:
+    """Draw 200 to 10,000 rows of 1 to 100 columns, whose scales differ up to 100-fold."""
     rng = np.random.default_rng(seed)
     n, d = round(10 ** rng.uniform(2.3, 4)), round(10 ** rng.uniform(0, 2))
-    return rng.normal(0, 10 ** rng.uniform(-1, 1, d), (n, d)), np.zeros(n, int)
+    return 10 ** rng.uniform(-1, 1, d) * getattr(rng, kind)(size=(n, d)), np.zeros(n, int)
 
 
 CASES = {
@@ -45,7 +47,8 @@ CASES = {
     "Noisy Yinyang, d = 100": (noisy_yinyang, 50),
     "Three spirals of 120 rows": (spirals, 50),
     "100 rows, 8 sd from blobs of 200,000": (rare_population, 10),
-    "One Gaussian of 200 to 10,000 rows and 1 to 100 columns": (gaussian, 100),
+    "One Gaussian of 200 to 10,000 rows and 1 to 100 columns": (partial(cloud, "normal"), 100),
+    "One uniform box of the same sizes": (partial(cloud, "uniform"), 100),
 }
 
 

@@ -169,19 +169,19 @@ class Recipe:
         The links are returned, and can be passed to the next build on the same local rows.
         `n_knots` settles what "auto" comes to.
         """
-        knots, given = place_knots(
+        knots, rows = place_knots(
             X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share, self.n_clusters
         )
         if self.n_knots == "auto" and isinstance(self.knots, str) and self.knots == "kmeans":
             knots = flatten_knots(knots, rows)
-        knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=given)
+        knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
         params, hooks = self.params(rows), resolve_weights(self.weights)
         graph = assemble(knots, cells, params)
         if links:
             links = replace(links, cells=cells.rows.cells[links.rows], n_knots=len(knots))
         elif LinkDensity() in hooks.values():
             links = find_links(graph, cells.rows)
-        may_link = self.edges == "auto" and self.min_witnesses == 1 and not given
+        may_link = self.edges == "auto" and self.min_witnesses == 1 and self.places_knots
         if links and may_link and is_fine(len(knots), len(rows)):
             linked = linked_pairs(links.density)
             graph = assemble(knots, cells, params | {"edges": "linked"}, linked)

@@ -155,7 +155,7 @@ def _place(
         rows = training_rows(vectors, "cosine")
         points[nodes, : vectors.shape[1]] = rows.block().X
         points[nodes, -1] = COMPONENT_SPACING * number
-        count = grow_knots(rows, count) if n_knots == "auto" else count
+        count = grow_knots(rows, count)[1] if n_knots == "auto" else count
         found = np.unique(KMeansKnots()(rows, count, rng).round(12), axis=0)
         padded = np.pad(found, [(0, 0), (0, N_VECTORS + 1 - found.shape[1])])
         padded[:, -1] = COMPONENT_SPACING * number

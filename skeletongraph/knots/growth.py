@@ -1,5 +1,7 @@
 """More knots for data that hold more clusters than the usual number can tell apart."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._utils import Array
@@ -12,18 +14,20 @@ from .kmeans import draw_sample
 KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any
 MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
 MIN_GROWTH = 1.2  # a smaller step is within the error of the estimate
+COMPONENTS_PER_ROOT = 2.5  # of the knots: the usual 50 for 400, and 140 for 3,000
 N_PROBES = 100  # rows whose surroundings are examined
 MIN_CLUMP = 6  # sampled rows; fewer fall together by chance
 MIN_OVERLAP = 0.75  # in a continuum, a neighbourhood shares about half with one at its edge
 CLUMPED_SHARE = 0.25  # of the rows; in a continuum, chance puts under a fifth in clumps
 
 
-def grow_knots(rows: Rows, n_knots: int) -> int:
-    """Raise `n_knots` until it is enough. More knots bring a larger sample, which shows more."""
+def grow_knots(rows: Rows, n_knots: int) -> tuple[Rows, int]:
+    """Raise `n_knots` if the rows need and allow more, and with it their principal components."""
     most = min(len(rows) // MIN_CELL_ROWS, MAX_KNOTS)
-    while n_knots < most and (needed := _knots_needed(rows, n_knots)) > MIN_GROWTH * n_knots:
-        n_knots = min(needed, most)
-    return n_knots
+    if n_knots >= most or (needed := _knots_needed(rows, n_knots)) < MIN_GROWTH * n_knots:
+        return rows, n_knots
+    count = min(needed, most)
+    return replace(rows, n_components=round(COMPONENTS_PER_ROOT * np.sqrt(count))), count
 
 
 def _knots_needed(rows: Rows, n_knots: int) -> int:
@@ -37,7 +41,7 @@ def _knots_needed(rows: Rows, n_knots: int) -> int:
     X = X[np.unique(fingerprints(X), return_index=True)[1]]
     largest = min(KNOTS_PER_CLUSTER * len(X) // n_knots, len(X) - 1)  # a larger clump has enough
     if largest <= MIN_CLUMP:
-        return n_knots
+        return 0
     X = X - np.median(X[:: 1 + len(X) // N_PROBES], axis=0)
     X /= max(X.max(), -X.min())
     near, squared = _neighbours(X, rng.permutation(len(X))[:N_PROBES], largest + 1)

@@ -56,8 +56,8 @@ def place_knots(
     rng: np.random.Generator,
     share: float = 1,
     n_clusters: int = 1,
-) -> tuple[Array, bool]:
-    """Return distinct knots in the user's units, and whether they were given as an array."""
+) -> tuple[Array, Rows]:
+    """Return distinct knots in the user's units, and the rows with what was learnt of them."""
     if not isinstance(knots, str) and not callable(knots):
         given = _checked(knots, rows, "knots")
         if not isinstance(n_knots, str) and n_knots != len(given):
@@ -67,18 +67,20 @@ def place_knots(
             raise ValueError(
                 f"Given knots must differ, but {listing(repeats)} repeat earlier ones."
             )
-        return given, True
+        return given, rows
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
     # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
     takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
     count = count_knots(n_knots, len(rows))
     if n_knots == "auto":
-        count = max(grow_knots(rows, count), min(KNOTS_PER_CLUSTER * n_clusters, len(rows)))
+        rows, count = grow_knots(rows, count)
+        count = max(count, min(KNOTS_PER_CLUSTER * n_clusters, len(rows)))
+    some = rows
     if takes_rows and share < 1 and not isinstance(knots, LabelKnots):
-        rows, count = _share_of_rows(rows, count, not isinstance(n_knots, str), share, rng)
-    found = method(rows if takes_rows else X, count, rng)
+        some, count = _share_of_rows(rows, count, not isinstance(n_knots, str), share, rng)
+    found = method(some if takes_rows else X, count, rng)
     found = _checked(found, rows, "The result of the knot method")
-    return found[_distinct(found, rows)], False
+    return found[_distinct(found, rows)], rows
 
 
 def flatten_knots(knots: Array, rows: Rows) -> Array:

@@ -62,7 +62,8 @@ class DaskRows(Rows):
                 return sparse.vstack(arrays, format="csr")
             return None if arrays[0] is None else np.concatenate(arrays)
 
-        return Rows(joined("data"), self.space, joined("weights"), joined("cells"), self.checked)
+        parts = joined("data"), self.space, joined("weights"), joined("cells")
+        return Rows(*parts, self.checked, n_components=self.n_components)
 
     def without_values(self) -> Rows:
         return replace(self, data=self.data[:, :1], space=Space(), checked=True)

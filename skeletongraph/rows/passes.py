@@ -42,6 +42,7 @@ class Rows:
     cells: Any = None
     checked: bool = False
     first_row: int = 0  # where `data` starts in the user's table
+    n_components: int = 0  # that their many clusters need; 0 for as few as the spectrum allows
 
     is_local: ClassVar[bool] = True
 

@@ -81,6 +81,8 @@ def principal_components(
 
 def signal_subspace(sample: Rows, rng: np.random.Generator) -> Subspace:
     """Return the leading components, without those at the level of a floor of noise."""
+    if sample.n_components:  # many small clusters have a flat spectrum, and would pass for noise
+        return principal_components(sample, rng, sample.n_components)[0]
     subspace, variances = principal_components(sample, rng, N_COMPONENTS)
     count = count_signal(variances)
     return Subspace(subspace.centre, subspace.axes[:, :count], True) if count else subspace

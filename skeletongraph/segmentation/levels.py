@@ -12,9 +12,10 @@ from .merging import coarsen
 from .one_cloud import is_one_cloud
 
 MAX_LEVELS = 5
-LEVEL_RATIO = 4  # a count within this factor of a level's loses score, so that the levels spread
-LOSS_POWER = 0.2  # of its distance from that level; the loss is steep only for near counts
-LEVEL_SHARE, GOOD_SHARE = 0.4, 0.75  # of the best score: for a level, and to be named beside it
+# A count loses all its score within the first factor of a level's, and some within the second.
+LEVEL_RATIOS = (1.25, 4)
+LOSS_POWER = 0.2  # keeps that loss small but for near counts
+LEVEL_SHARE, GOOD_SHARE = 0.2, 0.75  # of the best score: for a level, and to be named beside it
 
 
 class Levels:
@@ -39,8 +40,8 @@ class Levels:
         scores, every = self.scores.copy(), np.arange(1, len(self.scores) + 1)
         while len(counts) < MAX_LEVELS and scores.max() >= LEVEL_SHARE:
             counts.append(count := int(scores.argmax()) + 1)
-            distance = np.abs(np.log(every / count)) / np.log(LEVEL_RATIO)
-            scores *= np.minimum(distance, 1) ** LOSS_POWER
+            distance = np.interp(np.abs(np.log(every / count)), np.log(LEVEL_RATIOS), (0, 1))
+            scores *= distance**LOSS_POWER
         return counts
 
     def chosen(self) -> Array:
