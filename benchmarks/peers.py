@@ -18,6 +18,7 @@ from .harness import ari
 
 GIVEN = ["Leiden", "UMAP + k-means", "Gaussian mixture", "k-means", "Spectral", "Ward", "Genie"]
 CHOSEN = ["Leiden, resolution 1", "UMAP + HDBSCAN", "EVoC", "HDBSCAN"]
+LARGE = ("labelled", "text", "other real")  # groups on which the quadratic methods are not run
 BEST_LAYER = "EVoC, best layer"
 
 
@@ -28,10 +29,9 @@ def reduce(X: NDArray) -> NDArray:
 
 def classical(X: NDArray, count: int, seed: int, seedless: bool) -> dict[str, NDArray]:
     """Run the methods that take the rows as they are; the `seedless` ones only on request."""
-    models = {
-        "Gaussian mixture": GaussianMixture(count, reg_covar=1e-5, random_state=seed),
-        "k-means": KMeans(count, n_init=10, random_state=seed),
-    }
+    models = {"k-means": KMeans(count, n_init=10, random_state=seed)}
+    if X.shape[1] <= 50:
+        models["Gaussian mixture"] = GaussianMixture(count, reg_covar=1e-5, random_state=seed)
     if seedless:
         models |= {
             "Spectral": SpectralClustering(
@@ -111,11 +111,13 @@ def leiden_with_count(network: igraph.Graph, count: int, seed: int) -> NDArray:
 def scores(group: str, name: str, X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
     """Score the peers. The costly ones get the first seed only."""
     narrow, count = X if group == "text" else reduce(X), y.max() + 1
-    found = classical(narrow, count, seed, seedless=seed == 0)
+    found = classical(narrow, count, seed, seedless=seed == 0 and group not in LARGE)
     if seed == 0:
         found |= on_umap(narrow, count, seed)
     scores = {method: ari(y, labels) for method, labels in found.items()}
     # EVoC compares directions, which mean little in the plane.
     return (
-        scores if group in ("suite", "paper sets", "unseen") else scores | evoc_scores(X, y, seed)
+        scores
+        if seed or group in ("suite", "paper sets", "unseen")
+        else scores | evoc_scores(X, y, seed)
     )

@@ -135,10 +135,9 @@ def _segment_alike(
     graphs: list[SkeletonGraph], model: Segmentation, options: dict[str, Any]
 ) -> list[Segmentation]:
     """Segment other graphs as `model` was. The default method keeps the count that it chose."""
-    count = model.n_clusters if options["method"] in ("auto", "ncut") else options["n_clusters"]
+    options = dict(options)
+    asked = options.pop("n_clusters")
+    count = model.n_clusters if options["method"] in ("auto", "ncut") else asked
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The graph has .* components")  # said once, if at all
-        counts = [count and min(count, graph.n_knots) for graph in graphs]
-        return [
-            g.segment(**options | {"n_clusters": n}) for g, n in zip(graphs, counts, strict=True)
-        ]
+        return [g.segment(count and min(count, g.n_knots), **options) for g in graphs]

@@ -123,8 +123,9 @@ class SkeletonGraph(Skeleton):
         >>> from sklearn.datasets import make_blobs
         >>> pairs = [[x, y] for x in (0, 100, 200) for y in (0, 10)]
         >>> X, _ = make_blobs(1200, centers=pairs, random_state=0)
-        >>> [level.n_clusters for level in sg.build(X, random_state=0).levels()]
-        [3, 6]
+        >>> coarse, fine, *finer = sg.build(X, random_state=0).levels()
+        >>> coarse.n_clusters, fine.n_clusters
+        (3, 6)
         """
         return [Segmentation(self, labels) for labels in Levels(self, weight=weight).nested()]
 
@@ -217,7 +218,8 @@ class Segmentation(Clustering[SkeletonGraph]):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
         >>> seg.subgraph(0).knots.tolist()
         [[0.5], [3.5]]
         """
@@ -235,7 +237,8 @@ class Segmentation(Clustering[SkeletonGraph]):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
         >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
         [[4, 2], [1, 1]]
         """

@@ -26,9 +26,10 @@ def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 
 
-def test_vote_on_digits():
+@pytest.mark.parametrize("n_skeletons", ["auto", 3])
+def test_digits(n_skeletons):
     X, y = load_digits(return_X_y=True)
-    model = sg.SkeletonClustering(random_state=0).fit(X)
+    model = sg.SkeletonClustering(n_skeletons=n_skeletons, random_state=0).fit(X)
     assert adjusted_rand_score(y, model.labels_) > 0.7
     assert model.candidates_.score.idxmax() == model.n_clusters_ == len(set(model.labels_))
     proba = model.predict_proba(X)
@@ -84,5 +85,4 @@ def test_the_graph_the_estimator_and_the_command_agree():
     assert_array_equal(pd.read_csv("labels.csv")["cluster"], model.labels_)
     assert_array_equal(sg.load("g.npz").segment(column="cluster").labels, model.labels_)
     assert_array_equal(model.graph_.knots, alone.knots)
-    assert alone.segment().n_clusters == model.n_clusters_
-    assert adjusted_rand_score(alone.segment().labels, model.labels_) > 0.9
+    assert_array_equal(alone.segment().labels, model.labels_)

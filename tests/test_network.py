@@ -120,3 +120,24 @@ def test_a_network_of_cells_goes_into_their_anndata():
     result = sg.from_network(G, random_state=0).segment(2).to_anndata(AnnData(np.ones((41, 3))))
     assert same_partition(result.obs["skeleton"].cat.codes, [0] * 20 + [1] * 20 + [-1])
     assert np.isfinite(result.obsm["X_skeleton"]).all(axis=1).tolist() == [True] * 40 + [False]
+
+
+def test_small_components_use_up_no_count():
+    main = nx.planted_partition_graph(4, 150, 0.1, 0.004, seed=0)
+    G = nx.disjoint_union_all([main, *(nx.complete_graph(2 + i % 9) for i in range(300))])
+    g = sg.from_network(G, random_state=0)
+    for seg in (g.segment(4), g.segment()):
+        assert ari(np.arange(600) // 150, seg.labels[:600]) > 0.9
+        assert set(seg.labels[600:]) == {-1}
+
+
+def test_hundreds_of_components_of_like_size_are_all_clusters():
+    G = nx.disjoint_union_all([nx.complete_graph(8)] * 300)
+    assert same_partition(sg.from_network(G, random_state=0).segment().labels, np.arange(2400) // 8)
+
+
+def test_modularity_is_near_that_of_louvain():
+    G = nx.powerlaw_cluster_graph(1500, 2, 0.6, seed=0)
+    labels = sg.from_network(G, random_state=0).segment().labels
+    ours = nx.community.modularity(G, [np.flatnonzero(labels == c) for c in set(labels)])
+    assert ours > 0.85 * nx.community.modularity(G, nx.community.louvain_communities(G, seed=0))

@@ -103,6 +103,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--labels", metavar="FILE", help="CSV with the knot and cluster of every input row")
     add("--scores", action="store_true", help="add anomaly and boundary scores to --labels")
+    add("--levels", action="store_true", help="add a column per level, from coarse level_1 to fine")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
     add("--layout", type=_layout, help="auto (the default), pca, graph, or two features as A,B")
     add(

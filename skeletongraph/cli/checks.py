@@ -7,6 +7,7 @@ from pathlib import Path
 from .._utils import check_count, listing, optional
 from ..core.invariants import NODE_COLUMNS
 from ..io.files import writable
+from ..segmentation.levels import is_level
 from ..segmentation.linkage import LINKAGES
 from ..tables.single_cell import read_gene
 from ..tables.table import Table, with_annotation
@@ -16,7 +17,7 @@ OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 UNUSED = {
     "graph": (*SPACE, *_PLACING, "n_knots"),
-    "compare": ("exclude_anomalies", "threshold", "resolution"),
+    "compare": ("exclude_anomalies", "threshold", "resolution", "levels"),
     "network": (
         *SPACE,
         *_PLACING,
@@ -70,6 +71,8 @@ def check_options(args: Namespace) -> None:
             raise ValueError(f"--{wrong[0].replace('_', '-')} does not apply to --{job}.")
     if args.scores and not args.labels:
         raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
+    if args.levels and (args.exclude_anomalies or args.method not in (None, "auto", "ncut")):
+        raise ValueError("--levels are those of the default method, without --exclude-anomalies.")
     if args.resolution is not None and args.method != "leiden":
         raise ValueError("--resolution applies only to --method leiden.")
     if args.threshold is not None and args.method not in LINKAGES:
@@ -81,6 +84,7 @@ def with_shown_columns(table: Table, args: Namespace) -> Table:
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
     for name in filter(None, (args.color, args.label)):
         summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
+        summarised |= args.levels and is_level(name)
         if name in known or summarised or (name == args.color and name in table.feature_names):
             continue
         if not args.representation or (gene := read_gene(args.input, name)) is None:

@@ -26,12 +26,13 @@ from ..rows.threads import using_jobs
 from ..rows.training import training_rows
 from ..rows.values import RowError
 from ..segmentation.labels import agreement
+from ..segmentation.levels import Levels, is_level, level_columns
 from ..tables.edge_list import read_edge_list
 from ..tables.labels_file import write_labels
 from ..tables.roles import IDS, ROW_NUMBERS
 from ..tables.source import free_name
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
-from ..viz.reprs import headline, other_counts_text
+from ..viz.reprs import headline, levels_text, other_counts_text
 from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns
 from .output import cluster_table, say, write_graph
@@ -69,6 +70,7 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
     options = given(args, SEGMENTING)
     seg = find_consensus(table.X, rows, recipe, args.n_clusters, **options).segmentation
+    seg = _with_levels(seg, args)
     _report(seg, args, table.X, table.feature_names)
     _compare_with_truth(table, seg.labels, args)
     _write_graphs(table.annotate(seg.graph), table.X, args, table)
@@ -79,6 +81,7 @@ def _label(args: Namespace) -> pd.DataFrame:
     readers = {".graphml": read_graphml, ".gexf": read_gexf}
     graph = readers.get(Path(args.graph).suffix.lower(), load)(args.graph)
     seg = _saved_clusters(graph, args)
+    seg = _with_levels(seg, args) if args.levels else seg
     # New rows are read as the training rows were.
     remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
     if not args.columns:
@@ -138,10 +141,10 @@ def _network(args: Namespace) -> pd.DataFrame:
     network = read_edge_list(args.input, args.encoding, args.header)
     say(f"Read {plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}")
     graph = from_network(network, **given(args, ("n_knots", "random_state")))
-    seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
+    seg = _with_levels(graph.segment(args.n_clusters, **given(args, SEGMENTING)), args)
     _report(seg, args)
     _write_graphs(seg.graph, None, args)
-    return pd.DataFrame({"node": graph.row_names, "knot": graph.assignments, "cluster": seg.labels})
+    return pd.DataFrame({"node": graph.row_names, **_per_row(seg, graph.assignments, args)})
 
 
 def _read(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
@@ -196,6 +199,20 @@ def _weights(args: Namespace) -> list[str]:
     return ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
 
 
+def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
+    """Name the levels where the default method chose the count, and add them on request."""
+    is_chosen = not args.n_clusters and not args.exclude_anomalies
+    if not args.levels and not (is_chosen and args.method in (None, "auto", "ncut")):
+        return seg
+    nested = Levels(seg.graph, weight=args.weight or "auto").nested()
+    if len(nested) > 1:
+        say(levels_text(nested) + " Keep them with --levels." * (not args.levels))
+    if not args.levels:
+        return seg
+    graph = seg.graph.with_node_data(**level_columns(nested))
+    return Segmentation(graph, seg.knot_labels, seg.other_counts)
+
+
 def _report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:
     if args.n_clusters is None and args.method in (None, "auto", "ncut"):
         say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
@@ -227,9 +244,15 @@ def _write_graphs(
         say(f"Wrote {path}")
 
 
+def _per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:
+    nodes = seg.graph.node_columns
+    names = ["cluster", *(name for name in nodes if args.levels and is_level(name))]
+    return {"knot": knots} | {name: seg.graph.by_site(nodes[name], knots) for name in names}
+
+
 def _labels(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> pd.DataFrame:
     columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
-    results = {"knot": knots, "cluster": seg.graph.by_site(seg.knot_labels, knots)}
+    results = _per_row(seg, knots, args)
     if args.scores:
         results["anomaly_score"] = seg.graph.anomaly_score(table.X)
         results["boundary_score"] = seg.boundary_score(table.X)

@@ -15,11 +15,11 @@ from ..core.skeleton import Skeleton
 from ..rows.nearest import NearestKnots
 from ..rows.space import NETWORK
 from .affinity import TINY, Affinity, affinity
-from .gaps import NO_LINK, Gaps, find_dust, linked_parts
+from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
 from .merging import MergeTree, cluster_cost
 from .walk import walk_places
 
-STRAY_ROWS = 0.1  # whose links every cluster is taken to leak, since a sample can miss them
+STRAY_ROWS = 0.01  # whose links every cluster is taken to leak, since a sample can miss them
 BASE_SCORE = 0.05  # added to the silhouette, so that modularity decides where there is none
 MODULARITY_POWER = 0.7  # more would cut a large cluster to match a small one
 N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet from a cloud
@@ -56,9 +56,9 @@ class Cuts:
         # Even a piece of one cloud is harder to split than to leave, the more so the thinner it is.
         chance = 2 ** (1 / dimension(self.graph.embedded_knots))
         silhouette = self._of_cheaper([_silhouettes(tree, chance) for tree in self._trees])
-        # Where no link is cut, the widths of the gaps take the place of the leaks.
-        kept, closed = self.gaps.widths[:-1], self.gaps.widths[1:]
-        silhouette[1 : len(kept) + 1] = (kept - closed) / (kept + closed)
+        if len(self.gaps.widths):  # where no link is cut, the gaps' widths can speak for a count
+            apart = silhouette[1 : len(self.gaps.widths) + 1]
+            apart[:] = np.maximum(apart, gap_silhouettes(self.graph, self.links, self.gaps))
         modularity = np.maximum(self.kept_together - self.by_chance, 0)
         modularity[(~self._dust).sum() :] = 0
         return (np.maximum(silhouette, 0) + BASE_SCORE) * modularity**MODULARITY_POWER
@@ -85,15 +85,15 @@ class Cuts:
 def _costs(tree: MergeTree) -> Array:
     """Return the mean cost of the clusters, discounted by the balance of their sizes."""
     counts = np.arange(1, tree.n_leaves + 1)
-    mean = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows)) / counts
+    mean = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows, tree.n_rows)) / counts
     balance = tree.totals(scipy.special.entr(tree.share)) / np.log(np.maximum(counts, 2))
     return mean / np.exp(balance)
 
 
 def _silhouettes(tree: MergeTree, chance: float) -> Array:
     """Compare the normalised cut that would split each cluster with the one that sets it apart."""
-    leak = tree.cut / tree.volume / np.maximum(1 - tree.share, TINY) + STRAY_ROWS / tree.rows
-    inner, outer = np.sqrt(tree.split), chance * np.sqrt(leak)
+    leak = tree.cut / tree.volume / np.maximum(1 - tree.share, TINY)
+    inner, outer = np.sqrt(tree.split), np.sqrt(chance**2 * leak + STRAY_ROWS / tree.rows)
     silhouette = (inner - outer) / (inner + outer)
     weight = np.sqrt(tree.rows)
     return tree.totals(weight * silhouette) / tree.totals(weight)
@@ -115,9 +115,17 @@ def dimension(knots: Array) -> float:
 
 
 def _settle(links: Affinity, labels: Array) -> Array:
-    """Move each knot to the cluster that it has most weight with, unless one would vanish."""
-    knots = np.arange(len(labels))
-    member = sparse.csr_array((np.ones(len(labels)), (knots, labels)))
+    """Move each knot to the cluster that it has most weight with, if that lowers the cost."""
+    member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     votes = links.matrix() @ member + member * (NO_LINK * links.volume[:, None])
     moved = votes.argmax(axis=1)
-    return moved if np.bincount(moved, minlength=labels.max() + 1).all() else labels
+    if len(np.unique(moved)) <= labels.max():
+        return labels
+
+    def cost(labels: Array) -> float:
+        clusters = links.contracted(labels)
+        return cluster_cost(
+            clusters.degree(), clusters.volume, clusters.rows, links.rows.sum()
+        ).sum()
+
+    return min(labels, moved, key=cost)

@@ -27,7 +27,8 @@ class Gaps:
         rows = np.bincount(parts, graph.node_columns["n_points"])
         self._parts, self._links = parts, nearest_links(graph, parts)
         groups = scipy.cluster.hierarchy.DisjointSet(range(len(rows)))
-        counts, self._gaps = rows >= min_rows, []
+        counts = rows >= min_rows
+        self._gaps: list[tuple[int, int]] = []
         for a, b in self._links:
             both = counts[[groups[parts[a]], groups[parts[b]]]]
             groups.merge(parts[a], parts[b])
@@ -46,12 +47,25 @@ class Gaps:
         return np.unique(groups.groups(), return_inverse=True)[1][self._parts]
 
 
+def gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:
+    """Compare, for 2, 3, ... parts, the narrowest gap between them with the widest inside one."""
+    source, target = _linked(links)[:2]
+    lengths = np.linalg.norm(graph.embedded_knots[source] - graph.embedded_knots[target], axis=1)
+    steps = Affinity(source, target, lengths, *links[3:]).matrix()
+    widest_step = scipy.sparse.csgraph.minimum_spanning_tree(steps).max()
+    inside = np.maximum(np.append(gaps.widths, 0)[1:], widest_step)
+    return (gaps.widths - inside) / (gaps.widths + inside)
+
+
+def _linked(links: Affinity) -> Affinity:
+    least = np.minimum(links.volume[links.source], links.volume[links.target])
+    return links.keeping(links.weight > NO_LINK * least)
+
+
 def linked_parts(graph: Skeleton, links: Affinity) -> Gaps:
     """Return the gaps that no link crosses, between parts that are neither dust nor small."""
-    source, target, weight, volume, rows = links
-    linked = links.keeping(weight > NO_LINK * np.minimum(volume[source], volume[target]))
-    parts = scipy.sparse.csgraph.connected_components(linked.matrix())[1]
-    return Gaps(graph, parts, max(DUST_ROWS, _small(np.bincount(parts, rows))))
+    parts = scipy.sparse.csgraph.connected_components(_linked(links).matrix())[1]
+    return Gaps(graph, parts, max(DUST_ROWS, _small(np.bincount(parts, links.rows))))
 
 
 def find_dust(graph: Skeleton) -> Array:

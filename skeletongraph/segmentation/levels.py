@@ -1,5 +1,6 @@
 """The counts that fit, and their partitions, nested."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,22 @@ from .._utils import Array, check_count
 from ..core.skeleton import Skeleton
 from .cuts import Cuts
 from .merging import coarsen
-from .one_cloud import is_one_cloud
+from .one_cloud import count_clouds
 
 MAX_LEVELS = 5
 # A count loses all its score within the first factor of a level's, and some within the second.
 LEVEL_RATIOS = (1.25, 4)
 LOSS_POWER = 0.2  # keeps that loss small but for near counts
-LEVEL_SHARE, GOOD_SHARE = 0.2, 0.75  # of the best score: for a level, and to be named beside it
+SLOPE_SHARE = 0.8  # of its score that a count keeps, if a neighbour scores higher
+LEVEL_SHARE, GOOD_SHARE = 0.2, 0.5  # of the best score: for a level, and to be named beside it
+
+
+def level_columns(levels: list[Array]) -> dict[str, Array]:
+    return {f"level_{number}": labels for number, labels in enumerate(levels, 1)}
+
+
+def is_level(column: str) -> bool:
+    return bool(re.fullmatch(f"level_[1-{MAX_LEVELS}]", column))
 
 
 class Levels:
@@ -27,17 +37,22 @@ class Levels:
         most = None if max_clusters is None else check_count("max_clusters", max_clusters)
         self.cuts = Cuts(graph, weight)
         scores = self.cuts.scores[:most]
-        self._is_divided = scores[1:].any() and not is_one_cloud(self.cuts)
-        self.scores = scores / (scores[1:].max(initial=0) or 1)
-        self.scores[0] = not self._is_divided
-        if not self._is_divided:
-            self.scores[1:] *= GOOD_SHARE**2  # the best division is then a level, but no good one
+        self.scores = scores / (scores.max() or 1)
+        # Peaks of the score make the best levels, and so does the count where the gaps run out.
+        padded = np.pad(scores, 1)
+        self._is_peak = scores >= np.maximum(padded[:-2], padded[2:])
+        self._is_peak[len(self.cuts.gaps.widths) :][:1] = True
+        if (count := count_clouds(self.cuts) if scores[1:].any() else 1) is not None:
+            self.scores *= GOOD_SHARE**2  # the best division is then a level, but no good one
+            count = min(count, len(scores))
+            self.scores[count - 1], self._is_peak[count - 1] = 1, True
 
     @cached_property
     def counts(self) -> list[int]:
         """The best count, and then the next best after a discount for being near one before."""
         counts: list[int] = []
-        scores, every = self.scores.copy(), np.arange(1, len(self.scores) + 1)
+        scores = self.scores * np.where(self._is_peak, 1, SLOPE_SHARE)
+        every = np.arange(1, len(scores) + 1)
         while len(counts) < MAX_LEVELS and scores.max() >= LEVEL_SHARE:
             counts.append(count := int(scores.argmax()) + 1)
             distance = np.interp(np.abs(np.log(every / count)), np.log(LEVEL_RATIOS), (0, 1))
@@ -48,10 +63,9 @@ class Levels:
         return self.cuts.numbered(self.cuts.best(self.counts[0]))
 
     def other_counts(self) -> tuple[int, ...]:
-        """List the other levels' counts that score well and beat their neighbours."""
-        padded = np.pad(self.scores, 1)
-        bar = np.maximum(np.maximum(padded[:-2], padded[2:]), GOOD_SHARE)
-        return tuple(sorted(n for n in self.counts[1:] if self.scores[n - 1] >= bar[n - 1]))
+        """List the other levels' counts that are peaks and score well."""
+        is_good = self._is_peak & (self.scores >= GOOD_SHARE)
+        return tuple(sorted(count for count in self.counts[1:] if is_good[count - 1]))
 
     def nested(self) -> list[Array]:
         """Return labels from coarse to fine. Each level gives way to the next nearer the chosen."""

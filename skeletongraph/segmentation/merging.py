@@ -10,11 +10,12 @@ from .affinity import Affinity, pool_edges
 from .trees import cut_tree
 
 CLUSTER_PRICE = 5  # over its rows: a few outliers can have a cut of zero by chance
+FULL_PRICE_FROM = 100  # rows; in a smaller table every cluster is small, so the price is lower
 
 
-def cluster_cost(cut: Array, volume: Array, rows: Array) -> Array:
+def cluster_cost(cut: Array, volume: Array, rows: Array, n_rows: float) -> Array:
     # The root makes a true gap far cheaper than a thin spot, also beside the price.
-    return np.sqrt(cut / volume) + CLUSTER_PRICE / rows
+    return np.sqrt(cut / volume) + CLUSTER_PRICE * min(n_rows / FULL_PRICE_FROM, 1) / rows
 
 
 class MergeTree:
@@ -32,7 +33,7 @@ class MergeTree:
     """
 
     def __init__(self, links: Affinity, places: Array | None = None) -> None:
-        self.n_leaves = len(links.rows)
+        self.n_leaves, self.n_rows = len(links.rows), links.rows.sum()
         self.cut, self.volume, self.rows = links.degree(), links.volume, links.rows
         self.split = np.maximum(1 - self.cut / self.volume, 0) / 2
         self.children = np.empty((0, 2), int)
@@ -52,7 +53,7 @@ class MergeTree:
     @property
     def share(self) -> Array:
         """Each node's share of all rows."""
-        return self.rows / self.rows[: self.n_leaves].sum()
+        return self.rows / self.n_rows
 
     def labels(self, n_clusters: int) -> Array:
         """Number each leaf's cluster from 0. There are never fewer clusters than components."""
@@ -66,7 +67,8 @@ class MergeTree:
 
     def _looseness(self, a: Array, b: Array, weight: Array) -> Array:
         """Rank first the pairs that are costliest to keep apart."""
-        return -sum(cluster_cost(weight, self.volume[end], self.rows[end]) for end in (a, b))
+        ends = np.array([a, b])
+        return -cluster_cost(weight, self.volume[ends], self.rows[ends], self.n_rows).sum(axis=0)
 
     def _added_inertia(self, a: Array, b: Array, weight: Array) -> Array:
         assert self._places is not None

@@ -127,7 +127,8 @@ class Clustering(Generic[SkeletonT]):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> seg = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2)
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
         >>> seg.boundary_score([[1], [6]], n_neighbors=2).tolist()
         [0.0, 0.5]
         """
@@ -147,7 +148,8 @@ class Clustering(Generic[SkeletonT]):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).segment(2).summary()
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(2, method="single").summary()
                  size  share  n_knots      leak
         cluster
         0           4    0.8        2  0.111111

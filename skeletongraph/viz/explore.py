@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import warnings
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import scipy
 from .._text import printable
 from .._utils import Array, check_count, optional
 from ..core.skeleton import Skeleton
+from ..segmentation.levels import Levels
 from ..segmentation.result import Clustering
 from ..segmentation.segment import label_knots
 from .layouts import make_view, sample_rows
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
 WIDTHS = (0.5, 1.2, 2.2, 3.4)  # a trace has one line width, so edges are drawn in classes
 CUT_TRACE, KNOT_TRACE = len(WIDTHS), len(WIDTHS) + 2  # positions among the traces
+SLIDER_COUNTS, LEVEL_MARK = 15, "\N{BLACK STAR}"
 SIDE = 520  # pixels
 MAX_EDGES, MAX_ROWS, MAX_COLUMNS = 10_000, 5000, 25
 
@@ -36,7 +39,7 @@ def explore(
     color: str | None = None,
     weight: str | None = None,
     method: Any = "auto",
-    max_clusters: int = 15,
+    max_clusters: int | None = None,
 ) -> Figure:
     """Make a Plotly figure to hover over and zoom, with menus and a slider. Needs ``plotly``.
 
@@ -51,8 +54,8 @@ def explore(
         As in `plot`.
     method : str or callable, default "auto"
         The segmenter behind the slider. The graph's own ``cluster`` column keeps its count.
-    max_clusters : int, default 15
-        The slider's range.
+    max_clusters : int, optional
+        The slider's range. By default it has the counts up to 15, and the graph's `levels`.
 
     Returns
     -------
@@ -75,12 +78,12 @@ def make_figure(
     color: str | None = None,
     weight: str | None = None,
     method: Any = "auto",
-    max_clusters: int = 15,
+    max_clusters: int | None = None,
 ) -> tuple[Figure, list[Array]]:
     """Return the figure of `explore`, and the knots' labels at each step of its slider."""
     go = optional("plotly.graph_objects", "explore")
     view, weight = make_view(graph, layout), graph.main_weight(weight)
-    cuts, current = _segmentations(graph, method, weight, check_count("max_clusters", max_clusters))
+    cuts, current, levels = _segmentations(graph, method, weight, max_clusters)
     graph, positions = cuts[current], view.positions
     drawn = np.sort(np.argsort(-strengths(graph, weight), kind="stable")[:MAX_EDGES])
     ends = np.transpose(graph.edge_ends)[drawn]
@@ -155,10 +158,17 @@ def make_figure(
     ]
     by_weight = [_control(f"width: {w}", widths(w), {}, list(range(CUT_TRACE))) for w in weights]
     by_count = [
-        _control(str(n), state(n, "cluster"), to_cluster, [CUT_TRACE, KNOT_TRACE]) for n in cuts
+        _control(
+            f"{n}{LEVEL_MARK * (n in levels)}",
+            state(n, "cluster"),
+            to_cluster,
+            [CUT_TRACE, KNOT_TRACE],
+        )
+        for n in cuts
     ]
     menu = {"y": 1.02, "yanchor": "bottom", "xanchor": "left"}
-    slider = {"currentvalue": {"prefix": "clusters: "}, "pad": {"t": 45 if view.axes else 10}}
+    prefix = f"clusters ({LEVEL_MARK} marks a level): " if levels else "clusters: "
+    slider = {"currentvalue": {"prefix": prefix}, "pad": {"t": 45 if view.axes else 10}}
     x, y = (
         {"title": _text(name), "visible": bool(name), "zeroline": False}
         for name in view.axes or ("", "")
@@ -182,22 +192,27 @@ def make_figure(
 
 
 def _segmentations(
-    graph: Skeleton, method: Any, weight: str, most: int
-) -> tuple[dict[int, Skeleton], int]:
-    """Return the graph cut into each count, and the count to show first."""
+    graph: Skeleton, method: Any, weight: str, most: int | None
+) -> tuple[dict[int, Skeleton], int, set[int]]:
+    """Return the graph cut into each count, the count to show first, and those that are levels."""
     own = "cluster" in graph.node_columns
     # A weight chosen for the picture is cut only where there is no VD.
-    options: dict[str, Any] = {
-        "method": method,
-        "weight": "auto" if "vd" in graph.edge_columns else weight,
-    }
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The graph has .* components")
-        shown = label_knots(graph, column="cluster") if own else label_knots(graph, **options)
-        first, counts = Clustering(graph, *shown), range(1, min(most, graph.n_knots) + 1)
-        found = [Clustering(graph, *label_knots(graph, n, **options)) for n in counts]
-    cuts = {seg.n_clusters: seg.graph for seg in [*found, first]}
-    return dict(sorted(cuts.items())), first.n_clusters
+    weight = "auto" if "vd" in graph.edge_columns else weight
+    top = SLIDER_COUNTS if most is None else check_count("max_clusters", most)
+    counts, nested = range(1, min(top, graph.n_knots) + 1), []
+    if method in ("auto", "ncut"):  # one pair of trees serves every count
+        levels = Levels(graph, weight=weight)
+        found = [levels.cuts.numbered(levels.cuts.best(n)) for n in counts]
+        nested, chosen = levels.nested() if most is None else [], levels.chosen()
+    else:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The graph has .* components")
+            cut = partial(label_knots, graph, method=method, weight=weight)
+            found = [cut(n)[0] for n in counts]
+            chosen = found[0] if own else cut()[0]  # a user's method need not be able to choose
+    first = label_knots(graph, column="cluster")[0] if own else chosen
+    cuts = {int(l.max()) + 1: Clustering(graph, l).graph for l in [*found, *nested, first]}
+    return dict(sorted(cuts.items())), int(first.max()) + 1, {l.max() + 1 for l in nested}
 
 
 def _first(name: str, table: pd.DataFrame) -> list[str]:

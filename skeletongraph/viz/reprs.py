@@ -1,15 +1,18 @@
 """How results print."""
 
 import html
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from .._text import printable
-from .._utils import plural
+from .._utils import Array, plural
 from ..analysis.description import top_features
 from ..analysis.paths import components
 from ..core.skeleton import Skeleton
+from ..segmentation.affinity import cut_column
+from ..segmentation.levels import Levels
 from ..segmentation.result import Clustering
 from .style import category_colour
 
@@ -53,13 +56,28 @@ def segmentation_html(segmentation: Clustering) -> str:
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(segmentation.graph)}"
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
+    graph = segmentation.graph
+    if (
+        cut_column(graph, "auto") in graph.edge_columns
+        and len(nested := Levels(graph).nested()) > 1
+    ):
+        body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)
 
 
 def other_counts_text(segmentation: Clustering) -> str:
-    *first, last = map(str, segmentation.other_counts)
-    counts = f"{', '.join(first)} or {last}" if first else last
+    counts = _series(segmentation.other_counts, "or")
     return f"These clusters may nest: {counts} clusters also fit well."
+
+
+def levels_text(levels: Sequence[Array]) -> str:
+    counts = [labels.max() + 1 for labels in levels]
+    return f"From coarse to fine, the levels have {_series(counts, 'and')} clusters."
+
+
+def _series(counts: Sequence[int], word: str) -> str:
+    *first, last = map(str, counts)
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def _card(kind: str, lead: str, body: str) -> str:

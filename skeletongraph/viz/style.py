@@ -9,6 +9,7 @@ from .._utils import Array, listing
 from ..analysis.aggregate import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
 from ..rows.nearest import NearestKnots
+from ..segmentation.levels import is_level
 
 # Okabe and Ito's colour-blind-safe set, then colours from Paul Tol's muted and light sets.
 PALETTE = (
@@ -76,7 +77,8 @@ def is_categorical(name: str, values: Array) -> bool:
         return values.dtype.kind != "f"
     if name in ("knot", "degree") or name.startswith("n_"):
         return False
-    return name in ("cluster", "component") or -1 <= values.min() <= values.max() < len(PALETTE)
+    is_named = name in ("cluster", "component") or is_level(name)
+    return is_named or -1 <= values.min() <= values.max() < len(PALETTE)
 
 
 def category_colour(value: Any, rank: int = 0) -> str:

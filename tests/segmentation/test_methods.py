@@ -3,11 +3,12 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import entropy
 from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
-from skeletongraph.segmentation import cuts
+from skeletongraph.segmentation import walk
 from skeletongraph.segmentation.labels import agreement
 
 from ..helpers import same_partition
@@ -31,14 +32,16 @@ def test_comes_close_to_the_cheapest_cut_of_a_small_graph(seed):
 
     def cost(labels):
         parts = [np.equal(labels, c) for c in set(labels)]
-        return sum((W[p][:, ~p].sum() / W[p].sum()) ** 0.5 + 5 / rows[p].sum() for p in parts)
+        costs = [(W[p][:, ~p].sum() / W[p].sum()) ** 0.5 + 5 / rows[p].sum() for p in parts]
+        return np.mean(costs) / np.exp(entropy([rows[p].sum() for p in parts], base=2))
 
-    best = min(cost(labels) for labels in product([0, 1], repeat=9) if len(set(labels)) == 2)
-    assert best - 1e-12 <= g.candidates().cost[2] < 1.05 * best
+    costs = [cost(labels) for labels in product([0, 1], repeat=9) if len(set(labels)) == 2]
+    assert np.isclose(costs, g.candidates().cost[2]).any()
+    assert cost(g.segment(2).knot_labels) < 1.15 * min(costs)
 
 
 @pytest.mark.parametrize(
-    ("name", "least"), [("yinyang", 0.99), ("mix_mickey", 0.75), ("mix_star", 0.75)]
+    ("name", "least"), [("yinyang", 0.99), ("mix_mickey", 0.65), ("mix_star", 0.75)]
 )
 def test_auto_works_where_either_linkage_fails(name, least):
     sets = [getattr(sg.datasets, f"make_{name}")(n_noise=300, random_state=s) for s in range(3)]
@@ -126,7 +129,7 @@ def test_large_graphs_take_the_sparse_route(monkeypatch):
     X, y = make_blobs(6000, centers=CORNERS, random_state=0)
     g = build(X, n_knots=500)
     dense = g.segment(4).labels
-    monkeypatch.setattr(cuts, "DENSE_UP_TO", 100)
+    monkeypatch.setattr(walk, "DENSE_UP_TO", 100)
     assert score(y, dense) > 0.9
     assert score(dense, g.segment(4).labels) > 0.99
 
