@@ -19,7 +19,7 @@ from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
 from .merging import MergeTree, cluster_cost
 from .walk import walk_places
 
-STRAY_ROWS = 0.01  # whose links every cluster is taken to leak, since a sample can miss them
+SILHOUETTE_FLOOR = 0.005  # in its denominator, so that a cluster nearly in pieces scores less
 BASE_SCORE = 0.05  # added to the silhouette, so that modularity decides where there is none
 MODULARITY_POWER = 0.7  # more would cut a large cluster to match a small one
 N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet from a cloud
@@ -28,14 +28,18 @@ N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet 
 class Cuts:
     """Two trees over the knots of one skeleton. Arrays have an entry per count, from 1 to k."""
 
-    def __init__(self, graph: Skeleton, weight: str = "auto") -> None:
-        self.graph = graph
-        self._dust = find_dust(graph)
+    def __init__(self, graph: Skeleton, weight: str = "auto", ignored: Array | None = None) -> None:
+        self.graph, self._weight = graph, weight
+        self._dust = find_dust(graph) if ignored is None else ignored
         self.links = affinity(graph, weight).ignoring(self._dust)
         self._trees = MergeTree(self.links), MergeTree(self.links, walk_places(self.links))
         costs = np.array([_costs(tree) for tree in self._trees])
         self._cheaper = costs.argmin(axis=0)
         self.costs = costs.min(axis=0)
+
+    def without(self, knots: Array) -> "Cuts":
+        """Return the cuts if the marked knots counted for nothing."""
+        return Cuts(self.graph, self._weight, self._dust | knots)
 
     def best(self, n_clusters: int) -> Array:
         """Return a label per knot, from 0."""
@@ -93,8 +97,8 @@ def _costs(tree: MergeTree) -> Array:
 def _silhouettes(tree: MergeTree, chance: float) -> Array:
     """Compare the normalised cut that would split each cluster with the one that sets it apart."""
     leak = tree.cut / tree.volume / np.maximum(1 - tree.share, TINY)
-    inner, outer = np.sqrt(tree.split), np.sqrt(chance**2 * leak + STRAY_ROWS / tree.rows)
-    silhouette = (inner - outer) / (inner + outer)
+    inner, outer = np.sqrt(tree.split), chance * np.sqrt(leak)
+    silhouette = (inner - outer) / (inner + outer + SILHOUETTE_FLOOR)
     weight = np.sqrt(tree.rows)
     return tree.totals(weight * silhouette) / tree.totals(weight)
 

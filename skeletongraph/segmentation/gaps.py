@@ -19,13 +19,14 @@ class Gaps:
 
     Attributes
     ----------
+    parts : ndarray of shape (k,)
     widths : ndarray
         Of the gaps between the parts that count, the widest first.
     """
 
     def __init__(self, graph: Skeleton, parts: Array, min_rows: float) -> None:
         rows = np.bincount(parts, graph.node_columns["n_points"])
-        self._parts, self._links = parts, nearest_links(graph, parts)
+        self.parts, self._links = parts, nearest_links(graph, parts)
         groups = scipy.cluster.hierarchy.DisjointSet(range(len(rows)))
         counts = rows >= min_rows
         self._gaps: list[tuple[int, int]] = []
@@ -40,11 +41,11 @@ class Gaps:
 
     def labels(self, n_clusters: int) -> Array:
         """Close all but the widest gaps, of which there must be enough."""
-        groups, kept = Tree(self._parts.max() + 1), set(self._gaps[: n_clusters - 1])
+        groups, kept = Tree(self.parts.max() + 1), set(self._gaps[: n_clusters - 1])
         for a, b in self._links:
             if (a, b) not in kept:
-                groups.join(self._parts[a], self._parts[b], 0)
-        return np.unique(groups.groups(), return_inverse=True)[1][self._parts]
+                groups.join(self.parts[a], self.parts[b], 0)
+        return np.unique(groups.groups(), return_inverse=True)[1][self.parts]
 
 
 def gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:

@@ -10,7 +10,7 @@ from .._utils import Array, check_count
 from ..core.skeleton import Skeleton
 from .cuts import Cuts
 from .merging import coarsen
-from .one_cloud import count_clouds
+from .one_cloud import find_clouds
 
 MAX_LEVELS = 5
 # A count loses all its score within the first factor of a level's, and some within the second.
@@ -34,18 +34,25 @@ class Levels:
     def __init__(
         self, graph: Skeleton, *, weight: str = "auto", max_clusters: int | None = None
     ) -> None:
-        most = None if max_clusters is None else check_count("max_clusters", max_clusters)
+        self._most = None if max_clusters is None else check_count("max_clusters", max_clusters)
         self.cuts = Cuts(graph, weight)
-        scores = self.cuts.scores[:most]
-        self.scores = scores / (scores.max() or 1)
-        # Peaks of the score make the best levels, and so does the count where the gaps run out.
-        padded = np.pad(scores, 1)
-        self._is_peak = scores >= np.maximum(padded[:-2], padded[2:])
-        self._is_peak[len(self.cuts.gaps.widths) :][:1] = True
-        if (count := count_clouds(self.cuts) if scores[1:].any() else 1) is not None:
-            self.scores *= GOOD_SHARE**2  # the best division is then a level, but no good one
-            count = min(count, len(scores))
-            self.scores[count - 1], self._is_peak[count - 1] = 1, True
+        self._clouds = find_clouds(self.cuts)
+
+    def best(self, count: int) -> Array:
+        """Return a label per knot, numbered from the largest cluster down."""
+        return self.cuts.numbered(self._best(count))
+
+    @cached_property
+    def scores(self) -> Array:
+        """The score of each count from 1, relative to the chosen one."""
+        scores = self.cuts.scores[: self._most]
+        count = 1 if self._clouds is None else min(self._clouds.max() + 1, len(scores))
+        if self._clouds is None and scores[1:].any():
+            return scores / scores.max()
+        # The best division of a cloud is still a level, but no good one.
+        scores = scores / (scores.max() or 1) * GOOD_SHARE**2
+        scores[count - 1] = 1
+        return scores
 
     @cached_property
     def counts(self) -> list[int]:
@@ -60,7 +67,7 @@ class Levels:
         return counts
 
     def chosen(self) -> Array:
-        return self.cuts.numbered(self.cuts.best(self.counts[0]))
+        return self.best(self.counts[0])
 
     def other_counts(self) -> tuple[int, ...]:
         """List the other levels' counts that are peaks and score well."""
@@ -69,7 +76,7 @@ class Levels:
 
     def nested(self) -> list[Array]:
         """Return labels from coarse to fine. Each level gives way to the next nearer the chosen."""
-        levels = [self.cuts.best(self.counts[0])]
+        levels = [self._best(self.counts[0])]
         for count in sorted(n for n in self.counts if n > self.counts[0]):
             levels.append(self._divide(levels[-1], count))
         for count in sorted((n for n in self.counts if n < self.counts[0]), reverse=True):
@@ -77,13 +84,26 @@ class Levels:
         distinct = {labels.max(): labels for labels in levels}
         return [self.cuts.numbered(labels) for labels in distinct.values()]
 
+    @cached_property
+    def _is_peak(self) -> Array:
+        """Peaks of the score make the best levels, and so does the count where the gaps run out."""
+        padded = np.pad(self.scores[1:], (2, 1))
+        is_peak = self.scores >= np.maximum(padded[:-2], padded[2:])
+        is_peak[len(self.cuts.gaps.widths) :][:1] = True
+        return is_peak
+
+    def _best(self, count: int) -> Array:
+        if self._clouds is not None and count == self._clouds.max() + 1:
+            return self._clouds
+        return self.cuts.best(count)
+
     def _divide(self, coarse: Array, count: int) -> Array:
         """Lay the best partition over the coarser one, and merge the slivers that this leaves."""
         links = self.cuts.links
-        pieces = np.unique(coarse * count + self.cuts.best(count), return_inverse=True)[1]
+        pieces = np.unique(coarse * count + self._best(count), return_inverse=True)[1]
         return coarsen(links.keeping(coarse[links.source] == coarse[links.target]), pieces, count)
 
     def _gather(self, fine: Array, count: int) -> Array:
         """Give each finer cluster, whole, to the cluster that has most of its rows."""
-        overlap = sparse.csr_array((self.cuts.links.rows, (fine, self.cuts.best(count))))
+        overlap = sparse.csr_array((self.cuts.links.rows, (fine, self._best(count))))
         return np.unique(overlap.argmax(axis=1), return_inverse=True)[1][fine]

@@ -9,7 +9,6 @@ from ..core.skeleton import Skeleton
 from ..knots.hartigan import Hartigan
 from ..rows.threads import serial_blas
 from .affinity import affinity, cut_column
-from .cuts import Cuts
 from .gaps import SMALL_SHARE, join_components
 from .labels import check_n_clusters
 from .levels import Levels
@@ -57,8 +56,7 @@ def ncut(
         return Levels(graph, weight=weight, max_clusters=max_clusters).chosen()
     if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    cuts = Cuts(graph, weight)
-    return cuts.numbered(cuts.best(n_clusters))
+    return Levels(graph, weight=weight).best(n_clusters)
 
 
 def spectral(

@@ -4,13 +4,16 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..edges.links import SAMPLE_ROWS_PER_KNOT
 from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.space import NETWORK
 from ..rows.threads import serial_blas
 from .affinity import TINY
 from .cuts import Cuts
+from .gaps import Gaps
 
+SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers
 MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.4, and under this in one sample of 30
 MAX_SKEWNESS = 10  # which one cloud in 100 exceeds
 N_AXES = 3  # that are checked for skewness; later ones are mostly noise
@@ -21,20 +24,32 @@ CHANCE_DIP_PER_ROOT, KNOT_DIP = 0.5, 0.01
 N_PEAKS = 20  # places tried for the one mode
 
 
-def count_clouds(cuts: Cuts) -> int | None:
-    """Return the count where the shape of the knots settles it, and otherwise None.
+def find_clouds(cuts: Cuts) -> Array | None:
+    """Label the knots if they are one cloud and any satellites, and otherwise return None.
 
-    That is 1 for a symmetric cloud without a neck. Along a line, chance holes pass for necks, so it
-    is the number of modes. A network is no cloud, and neither is anything with a gap.
+    A network is no cloud, and neither is anything with a gap between two large parts.
     """
     if cuts.graph.space.metric == NETWORK or len(cuts.gaps.widths):
         return None
-    rows = cuts.links.rows
-    axes, spread = _main_axes(cuts.graph.embedded_knots, rows)
-    if (spread[0] > LINE_ASPECT * spread[1:]).all():
-        return _count_modes(cuts, axes[:, 0])
-    is_one = _neck(cuts, axes[:, 0]) > MIN_NECK and _skewness(axes, rows) < MAX_SKEWNESS
-    return 1 if is_one else None
+    parts = cuts.gaps.parts
+    outside = parts != np.bincount(parts, cuts.links.rows).argmax()
+    if (~outside).sum() < 2:
+        return None
+    if (labels := _label_cloud(cuts.without(outside) if outside.any() else cuts)) is None:
+        return None
+    satellites = Gaps(cuts.graph, parts, SATELLITE_ROWS)
+    number = satellites.labels(len(satellites.widths) + 1)
+    is_apart = number != number[outside.argmin()]
+    return np.unique(np.where(is_apart, -1 - number, labels), return_inverse=True)[1]
+
+
+def _label_cloud(cuts: Cuts) -> Array | None:
+    """Recognise a symmetric cloud without a neck, or a line, which is cut between its modes."""
+    axes, is_line = _main_axes(cuts.graph.embedded_knots, cuts.links.rows)
+    if is_line:  # where chance holes pass for necks
+        return _label_modes(cuts, axes[:, 0])
+    is_one = _neck(cuts, axes[:, 0]) > MIN_NECK and _skewness(cuts, axes) < MAX_SKEWNESS
+    return cuts.best(1) if is_one else None
 
 
 def _neck(cuts: Cuts, axis: Array) -> float:
@@ -45,25 +60,29 @@ def _neck(cuts: Cuts, axis: Array) -> float:
     source, target, weight, volume, _ = cuts.links
     step = np.sqrt(weight @ (axis[source] - axis[target]) ** 2)
     spread = np.sqrt(volume @ (axis - volume @ axis) ** 2)
-    leak = (1 - cuts.kept_together[1:]) / np.maximum(1 - cuts.by_chance[1:], TINY)
-    return float(leak.min() * spread / max(step, TINY))
+    leaks = (1 - cuts.kept_together[1:]) / np.maximum(1 - cuts.by_chance[1:], TINY)
+    return float(leaks.min() * spread / max(step, TINY))
 
 
-def _skewness(axes: Array, rows: Array) -> float:
+def _skewness(cuts: Cuts, axes: Array) -> float:
     """Return Mardia's (1970) statistic, ``n / 6`` times the sum of squared third moments."""
+    rows = cuts.links.rows
+    # Knots show a shape only so finely, and a row's weight adds no evidence.
+    n = min(rows.sum(), SAMPLE_ROWS_PER_KNOT * len(rows), cuts.graph.params.get("n_rows", np.inf))
     axes = np.clip(axes, -MAX_DEVIATIONS, MAX_DEVIATIONS)
     axes -= np.average(axes, axis=0, weights=rows)
     moments = np.einsum("i,ia,ib,ic->abc", rows / rows.sum(), axes, axes, axes)
-    return float(rows.sum() * (moments**2).sum() / 6)
+    return float(n * (moments**2).sum() / 6)
 
 
-def _count_modes(cuts: Cuts, axis: Array) -> int | None:
-    """Return the first count at which every cluster passes the dip test."""
+def _label_modes(cuts: Cuts, axis: Array) -> Array | None:
+    """Return the first partition in which every cluster passes the dip test."""
     rows = cuts.links.rows
     chance, mass = CHANCE_DIP_PER_ROOT / np.sqrt(rows.sum()) + KNOT_DIP, rows / rows.sum()
     for count in range(1, len(rows)):
-        if all(_dip(axis[knots], mass[knots]) <= chance for _, knots in by_cell(cuts.best(count))):
-            return count
+        labels = cuts.best(count)
+        if all(_dip(axis[knots], mass[knots]) <= chance for _, knots in by_cell(labels)):
+            return labels
     return None
 
 
@@ -85,8 +104,8 @@ def _dip(position: Array, mass: Array) -> float:
     return min(fits, default=0) / 2
 
 
-def _main_axes(knots: Array, rows: Array) -> tuple[Array, Array]:
-    """Return the knots' leading principal components, at about unit variance, and their spreads."""
+def _main_axes(knots: Array, rows: Array) -> tuple[Array, bool]:
+    """Return the knots' leading components, at about unit variance, and whether they are a line."""
     mass = rows / rows.sum()
     centred = knots - mass @ knots
     centred /= np.abs(centred).max()
@@ -99,4 +118,5 @@ def _main_axes(knots: Array, rows: Array) -> tuple[Array, Array]:
     order = np.argsort(-spread)[: (spread > np.sqrt(TINY) * spread.max()).sum()]
     # An axis no wider than a cell shows how the knots are packed, and not the data.
     cell_width = np.sqrt(np.median(NearestKnots(centred).spacing())) / 2
-    return centred @ directions[order].T / np.hypot(spread[order], cell_width), spread[order]
+    is_line = (spread[order[1:]] < spread.max() / LINE_ASPECT).all()
+    return centred @ directions[order].T / np.hypot(spread[order], cell_width), bool(is_line)

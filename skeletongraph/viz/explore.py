@@ -202,7 +202,7 @@ def _segmentations(
     counts, nested = range(1, min(top, graph.n_knots) + 1), []
     if method in ("auto", "ncut"):  # one pair of trees serves every count
         levels = Levels(graph, weight=weight)
-        found = [levels.cuts.numbered(levels.cuts.best(n)) for n in counts]
+        found = [levels.best(n) for n in counts]
         nested, chosen = levels.nested() if most is None else [], levels.chosen()
     else:
         with warnings.catch_warnings():

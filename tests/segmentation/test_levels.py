@@ -119,3 +119,17 @@ def test_every_view_shows_the_levels(capsys):
 
     assert main(["in.csv", "--graph", "g.graphml", "--levels", "--labels", "new.csv"]) == 0
     assert pd.read_csv("new.csv").equals(table)
+
+
+@pytest.mark.parametrize(("n_features", "n_satellites"), list(product((1, 2, 10), (1, 2))))
+def test_satellites_do_not_shatter_a_cloud(n_features, n_satellites):
+    centres = np.outer([0, 12, -15][: 1 + n_satellites], np.eye(n_features)[0])
+    X, y = make_blobs([3000] + [40] * n_satellites, centers=centres, random_state=0)
+    assert same_partition(build(X).segment().labels, y)
+
+
+def test_neither_many_rows_nor_heavy_weights_make_a_cloud_look_skewed():
+    rng = np.random.default_rng(0)
+    assert build(rng.normal(size=(200_000, 4))).segment().n_clusters == 1
+    X, weights = rng.normal(size=(1000, 3)), np.full(1000, 200)
+    assert sg.build(X, sample_weight=weights, random_state=0).segment().n_clusters == 1
