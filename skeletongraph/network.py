@@ -60,7 +60,8 @@ def from_network(
     SkeletonGraph
         Its ``assignments``, and a segmentation's ``labels``, follow the order of the nodes, whose
         names are in ``row_names``. The node column ``exemplar`` names a node in each cell. Isolated
-        nodes get -1, as do components beyond the largest 5,000. It cannot place new rows.
+        nodes get -1, as do components beyond the largest 5,000. The default segmentation also
+        gives -1 to components of under 30 nodes beside much larger ones. It cannot place new rows.
 
     Examples
     --------

@@ -173,7 +173,7 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "--weight",
         choices=WEIGHTS,
-        help="the edge weight to cut and draw (default: cut ld with vd, draw vd)",
+        help="the edge weight to cut and draw (default: cut ld, draw vd)",
     )
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")
     add("--resolution", type=float, metavar="X", help="for leiden: higher gives more clusters")
