@@ -6,7 +6,7 @@ ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 
-.PHONY: demo test lint docs pictures bench accuracy reproduce clean
+.PHONY: demo test test-oldest lint docs pictures bench accuracy reproduce clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo_data.py out
@@ -15,6 +15,13 @@ demo: $(VENV)/.base
 
 test: $(VENV)/.dev tests/graphology/node_modules
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# The tests, with every requirement at the oldest version that setup.cfg allows.
+test-oldest: tests/graphology/node_modules
+	$(PYTHON) -m venv --clear $(VENV)-oldest
+	sed -n '/^install_requires/,/^$$/s/^ *\(.*\)>=/\1==/p' setup.cfg > $(VENV)-oldest/oldest.txt
+	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/oldest.txt --editable ".[dev]"
+	$(VENV)-oldest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -41,7 +48,7 @@ reproduce: $(VENV)/.base
 	$(BIN)/python -m benchmarks.reproduce $(ARGS)
 
 clean:
-	rm -rf $(VENV) skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
+	rm -rf $(VENV) $(VENV)-oldest skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

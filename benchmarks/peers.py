@@ -69,7 +69,7 @@ def fit_evoc(X: NDArray, seed: int | None = None) -> Any:
 
 
 def evoc_scores(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
-    model = fit_evoc(X, seed)
+    model = fit_evoc(np.pad(X, [(0, 0), (0, max(4 - X.shape[1], 0))]), seed)  # it needs 4 columns
     chosen, *layers = (ari(y, without_noise(X, l)) for l in (model.labels_, *model.cluster_layers_))
     return {"EVoC": chosen, BEST_LAYER: max(layers, default=chosen)}
 

@@ -1,9 +1,10 @@
 """Type aliases and argument checks that every layer uses."""
 
+import difflib
 import importlib
 import random
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from inspect import currentframe
 from numbers import Integral, Real
@@ -41,7 +42,9 @@ def check_between(name: str, value: Any, low: float, high: float = np.inf) -> fl
 
 def choose(what: str, name: Any, options: Mapping[str, T]) -> T:
     if not isinstance(name, str) or name not in options:
-        raise ValueError(f"Unknown {what} {name!r}. Choose from {listing(options, 20)}.")
+        raise ValueError(
+            f"Unknown {what} {name!r}. Choose from {listing(near_first(name, options), 20)}."
+        )
     return options[name]
 
 
@@ -50,6 +53,13 @@ def listing(items: Any, most: int = 6) -> str:
     items = [item.item() if isinstance(item, np.generic) else item for item in items]
     shown = ", ".join(map(repr, items[:most]))
     return shown + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def near_first(name: Any, options: Collection[Any]) -> list[Any]:
+    """Move the options that look like a misspelt name to the front, where no listing cuts them."""
+    by_text = {str(option).casefold(): option for option in options}
+    near = [by_text[text] for text in difflib.get_close_matches(str(name).casefold(), by_text)]
+    return near + [option for option in options if option not in near]
 
 
 def hook_name(hook: Any) -> str:
@@ -89,7 +99,10 @@ def optional(module: str, purpose: str) -> Any:
 
 @contextmanager
 def seeded_igraph(rng: np.random.Generator) -> Iterator[None]:
-    """Seed igraph, which otherwise draws from Python's global generator."""
+    """Seed igraph, which otherwise draws from Python's global generator.
+
+    igraph does not tell which generator it had, so afterwards it has its default again.
+    """
     import igraph
 
     igraph.set_random_number_generator(random.Random(int(rng.integers(2**31))))

@@ -16,6 +16,7 @@ from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from .graph import SkeletonGraph
 from .knots.kmeans import is_fine
 from .knots.placement import describe_knots, flatten_knots, place_knots
+from .rows.names import row_names
 from .rows.passes import Rows
 from .rows.threads import using_jobs
 from .rows.training import training_rows
@@ -185,6 +186,7 @@ class Recipe:
         if links and may_link and is_fine(len(knots), len(rows)):
             linked = linked_pairs(links.density)
             graph = assemble(knots, cells, params | {"edges": "linked"}, linked)
+        graph = graph.replace(tessellation=replace(graph.tessellation, row_names=row_names(X)))
         if rows.space.landmarks is not None:
             graph = graph.with_node_data(exemplar=exemplars(graph, rows))
         return weigh(graph, cells.rows, X, hooks, links), links

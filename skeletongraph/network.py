@@ -1,6 +1,7 @@
 """The skeleton of a network."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -16,18 +17,18 @@ from .core.components import number_by_size
 from .edges.links import RowLinks, linked_pairs
 from .edges.weights import resolve_weights, weigh
 from .graph import SkeletonGraph
-from .knots.growth import grow_knots
+from .knots.growth import fit_knots
 from .knots.kmeans import KMeansKnots
 from .knots.placement import count_knots
+from .rows.adjacency import adjacency
+from .rows.eigen import leading_eigenpairs
 from .rows.groups import by_cell
-from .rows.inputs import as_matrix
 from .rows.passes import Rows
 from .rows.space import NETWORK, Space
 from .rows.threads import serial_blas
 from .rows.training import training_rows
 
 N_VECTORS = 48
-EXACT_UP_TO = 1000  # nodes, for a dense eigensolver
 N_STEPS, STEPS_PER_QR = 40, 5  # of subspace iteration, whose cost does not depend on the spectrum
 MAX_COMPONENTS = 5000  # that get knots, so that the graph stays small
 N_PARTNERS = 8  # most tied cells that a cell gets edges to; ties spread wider than links do
@@ -50,8 +51,10 @@ def from_network(
     Parameters
     ----------
     G : networkx or igraph graph, or adjacency matrix of shape (n, n)
+        A frame's columns are matched to its rows by name.
     weight : str or None, default "weight"
         The edge attribute with the strength of each tie. Edges without it, or all if None, weigh 1.
+        Any other name than the default must occur on some edge.
     n_knots, random_state
         As in `build`. Each component gets at least one knot.
 
@@ -72,7 +75,10 @@ def from_network(
     >>> bool(cluster["n0"] == cluster["n19"] != cluster["n20"])
     True
     """
-    A, names = _adjacency(G, weight)
+    A, names = adjacency(G, weight)
+    # In order of their names, so that the order in which nodes were added changes nothing.
+    order = np.array(sorted(range(len(names)), key=lambda i: _sort_key(names[i])))
+    A = A[order][:, order].sorted_indices()
     rng = as_rng(random_state)
     with serial_blas:
         points, knots, n_kept = _place(A, n_knots, rng)
@@ -92,51 +98,22 @@ def from_network(
     params = Recipe(n_knots, random_state=random_state).params(rows) | {"edges": "linked"}
     graph = assemble(knots, cells, params, linked)
     graph = weigh(graph, cells.rows, None, resolve_weights(("vd", "ld")), links)
-    graph = graph.with_node_data(exemplar=[_plain(names[row]) for row in exemplars(graph, rows)])
-    graph = graph.replace(tessellation=replace(graph.tessellation, row_names=names))
+    central = order[exemplars(graph, rows)]
+    graph = graph.with_node_data(exemplar=[_plain(names[node]) for node in central])
+    cell_of_node = graph.tessellation.assignments[np.argsort(order)]
+    nodes = replace(graph.tessellation, assignments=cell_of_node, row_names=names)
+    graph = graph.replace(tessellation=nodes)
     # A witness says nothing where no tie joins the cells.
     graph = graph.prune(np.finfo(float).tiny, weight="ld")
     return graph.subgraph((graph.knot_ids < n_kept) & (graph.node_columns["n_points"] > 0))
 
 
+def _sort_key(name: Any) -> tuple[int, str]:
+    return len(str(name)), str(name)  # whole numbers then sort by value, also as text
+
+
 def _plain(name: Any) -> Any:
     return name if isinstance(name, int | str) else str(name)
-
-
-def _adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, ...]]:
-    """Return a symmetric matrix without a diagonal, and the names of the nodes."""
-    if hasattr(G, "is_multigraph"):
-        names = tuple(G)
-        position = {name: i for i, name in enumerate(names)}
-        ties = list(G.edges(data=weight, default=1)) if weight else [(*e, 1) for e in G.edges()]
-        ends, values = [(position[a], position[b]) for a, b, _ in ties], [w for *_, w in ties]
-    elif hasattr(G, "get_edgelist"):
-        names = tuple(G.vs["name"] if "name" in G.vs.attributes() else range(G.vcount()))
-        ends = G.get_edgelist()
-        given = G.es[weight] if weight in G.es.attributes() else [None] * len(ends)
-        values = [1 if value is None else value for value in given]
-    else:
-        matrix, columns = as_matrix(G, "G")
-        if matrix.shape[0] != matrix.shape[1]:
-            raise ValueError(f"An adjacency matrix must be square, but G has shape {matrix.shape}.")
-        entries, names = sparse.coo_array(matrix), columns or tuple(range(matrix.shape[0]))
-        ends = np.column_stack([entries.row, entries.col])  # type: ignore[assignment]
-        values = entries.data if weight else entries.data != 0
-    try:
-        strengths = np.array(values, float)
-    except (TypeError, ValueError):
-        raise ValueError(f"The edge attribute {weight!r} must hold numbers.") from None
-    a, b = np.array(ends, np.int32).reshape(-1, 2).T
-    if len(bad := np.flatnonzero(~(np.isfinite(strengths) & (strengths >= 0)))):
-        raise ValueError(
-            f"Weights must be finite and not negative, but the edge from {names[a[bad[0]]]!r} to "
-            f"{names[b[bad[0]]]!r} has {strengths[bad[0]]}."
-        )
-    if not (used := (a != b) & (strengths > 0)).any():
-        raise ValueError("The network has no edges between different nodes.")
-    scaled = strengths[used] / strengths[used].max()
-    A = sparse.csr_array((scaled, (a[used], b[used])), shape=(len(names),) * 2)
-    return A + A.T, names
 
 
 def _place(
@@ -156,7 +133,8 @@ def _place(
         rows = training_rows(vectors, "cosine")
         points[nodes, : vectors.shape[1]] = rows.block().X
         points[nodes, -1] = COMPONENT_SPACING * number
-        count = grow_knots(rows, count)[1] if n_knots == "auto" else count
+        if n_knots == "auto" and count > 1:
+            count = fit_knots(rows, partial(min, count))[1]
         found = np.unique(KMeansKnots()(rows, count, rng).round(12), axis=0)
         padded = np.pad(found, [(0, 0), (0, N_VECTORS + 1 - found.shape[1])])
         padded[:, -1] = COMPONENT_SPACING * number
@@ -170,20 +148,18 @@ def _eigenvectors(A: sparse.csr_array, rng: np.random.Generator) -> Array:
     degree, n = A.sum(axis=1), A.shape[0]
     scale = (degree + degree.mean()) ** -0.5
     matrix = sparse.csr_array(A * scale * scale[:, None])
-    if n <= EXACT_UP_TO:
-        values, vectors = scipy.linalg.eigh(
-            matrix.toarray(), subset_by_index=(max(n - N_VECTORS, 0), n - 1)
-        )
-    else:
-        basis, matrix = rng.standard_normal((n, N_VECTORS), np.float32), matrix.astype(np.float32)
+
+    def iterate() -> Array:
+        basis, narrow = rng.standard_normal((n, N_VECTORS), np.float32), matrix.astype(np.float32)
         # A shift by about the largest eigenvalue keeps the negative ones from growing.
         shift = np.float32(degree @ (degree / (degree + degree.mean())) / degree.sum())
-        for step in range(1, N_STEPS + 1):
-            basis = matrix @ basis + shift * basis
-            if step % STEPS_PER_QR == 0:
+        for step in range(N_STEPS):
+            if step and step % STEPS_PER_QR == 0:
                 basis = scipy.linalg.qr(basis, mode="economic")[0]
-        values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
-        vectors = basis @ rotation
+            basis = narrow @ basis + shift * basis
+        return basis
+
+    values, vectors = leading_eigenpairs(matrix, N_VECTORS, iterate)
     embedded = vectors * np.maximum(values / values.max(), 0)  # as a step of a walk weighs them
     embedded[~embedded.any(axis=1), -1] = 1  # by underflow, far from everything
     return embedded

@@ -37,7 +37,7 @@ def test_finds_the_part_that_one_sample_lacks():
 def test_errors_name_the_sample():
     a = pd.DataFrame({"u": [0, 1], "v": [1, 2]})
     for b, message in [
-        (a[["v", "u"]], "sample b: .* another order"),
+        (a.rename(columns={"v": "w"}), "sample b: .* Missing: 'v'"),
         ([[1, 2, 3]], "3 columns, but sample a has 2"),
         ([[1, np.nan]], "sample b: .* row 0, column 'v'"),
     ]:

@@ -9,7 +9,7 @@ from sklearn.metrics import adjusted_rand_score as ari
 
 import skeletongraph as sg
 from skeletongraph.cli import main
-from skeletongraph.tables.edge_list import read_edge_list
+from skeletongraph.tables.networks import read_network
 
 from .helpers import same_partition
 
@@ -90,7 +90,7 @@ def test_the_command_reads_an_edge_list(top, delimiter, tmp_path):
 def test_the_columns_of_an_edge_list_are_found(names, options):
     edges = pd.DataFrame({"a": list("ppq"), "b": list("qrr"), "w": [1, 2, 4], "kind": "Undirected"})
     edges[list(names)].rename(columns=names).to_csv("edges.csv", **options)
-    G = read_edge_list("edges.csv", None, None)
+    G, _ = read_network("edges.csv")
     assert (G.vs["name"], G.get_edgelist()) == (list("pqr"), [(0, 1), (0, 2), (1, 2)])
     assert G.es["weight"] == ([1, 2, 4] if "w" in names else [1, 1, 1])
 
@@ -110,7 +110,7 @@ def test_the_count_of_small_communities_is_found(seed):
 )
 def test_an_edge_list_as_people_write_it(text, names, tmp_path):
     (tmp_path / "edges.csv").write_text(text, "utf-8")
-    G = read_edge_list("edges.csv", None, None)
+    G, _ = read_network("edges.csv")
     assert (G.vs["name"], G.es["weight"]) == (names, [1.5, 2])
 
 

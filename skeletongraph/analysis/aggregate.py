@@ -1,5 +1,6 @@
 """Values per row, summarised per cell."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,9 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     Parameters
     ----------
     **values
-        Each of shape (n,), in the order of the training rows. Wrap integer labels in
-        ``pandas.Categorical``, or they are averaged.
+        Each of shape (n,), in the order of the training rows. A Series or dict is matched by name,
+        if the rows or nodes had names. Wrap integer labels in ``pandas.Categorical``, or they
+        are averaged.
 
     Examples
     --------
@@ -47,6 +49,9 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     require_fixed_order(*values.values())
     for name, given in values.items():
         given = given.compute() if library(given) == "dask" else given
+        given = pd.Series(given) if isinstance(given, Mapping) else given
+        if (order := graph.match_rows(given, repr(name))) is not None:
+            given = given.iloc[order]
         if not pd.api.types.is_list_like(given) or len(given) != len(cells):
             raise ValueError(f"{name!r} must have a value for each of the {len(cells)} rows.")
         column = as_column(name, given)

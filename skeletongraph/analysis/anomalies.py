@@ -1,16 +1,18 @@
 """How odd rows and knots are."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import reduce
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
+from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows
+from ..rows.space import Space
 from ..rows.threads import serial_blas
 from ..segmentation.linkage import dendrogram
 from .measure import Measure
@@ -59,9 +61,7 @@ def anomaly_score(
     scores = function(graph, X, **options)
     if not callable(method):
         return scores
-    if isinstance(scores, pd.Series) and isinstance(X, pd.DataFrame):
-        by_row = X.index.is_unique and len(X) == len(scores) and X.index.isin(scores.index).all()
-        scores = scores.loc[X.index] if by_row else scores
+    scores = in_order(scores, row_names(X), "the anomaly function's rows", are_ids=True)
     scores, n = np.asarray(scores, float), len(open_rows(graph, X))
     if scores.shape != (n,):
         raise ValueError(f"The anomaly function returned shape {scores.shape} for {n} rows.")
@@ -154,12 +154,21 @@ def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> 
     def score(block: Block) -> Array:
         return np.sqrt(reduce(np.maximum, (measure.mean_squares(block.X) * factors).T))
 
-    return open_rows(graph, X).map(score, "Scoring")
+    return _with_left_out(open_rows(graph, X), score)
 
 
 def _distance_to_edge(graph: Skeleton, X: Any) -> Any:
     find = edge_finder(graph)
-    return open_rows(graph, X).map(lambda block: find(block.X).distance, "Scoring")
+    return _with_left_out(open_rows(graph, X), lambda block: find(block.X).distance)
+
+
+def _with_left_out(rows: Rows, distance: Callable[[Block], Array]) -> Any:
+    """Measure rows, and add what the coordinates of a distance matrix leave out."""
+    inside, landmarks = rows.map(distance, "Scoring"), rows.space.landmarks
+    if landmarks is None:
+        return inside
+    given = replace(rows, space=Space(), checked=True)
+    return np.hypot(inside, given.map(lambda block: landmarks.left_out(block.X), "Scoring"))
 
 
 def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str = "vd") -> Any:

@@ -1,5 +1,6 @@
 """Set aside the rows of lowest density before building."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,9 @@ def denoise(
     n_neighbors: int | None = None,
     metric: str = "euclidean",
     standardize: bool = False,
+    transform: str | Mapping[Any, str] | None = None,
+    cofactor: float | Mapping[Any, float] | None = None,
+    missing: str = "error",
     representation: str | None = None,
     random_state: Seed = 0,
 ) -> Array:
@@ -34,7 +38,7 @@ def denoise(
         Share of the rows to set aside.
     n_neighbors : int, optional
         By default ``round(sqrt(n))``.
-    metric, standardize, representation
+    metric, standardize, transform, cofactor, missing, representation
         As in `build`.
     random_state : int, Generator or None, default 0
         Seed of the sample.
@@ -56,7 +60,7 @@ def denoise(
     """
     if fraction != 0:
         check_between("fraction", fraction, 0, 1)
-    rows = training_rows(X, metric, standardize, representation=representation)
+    rows = training_rows(X, metric, standardize, None, representation, transform, cofactor, missing)
     n, size = len(rows), min(len(rows), EXACT_UP_TO)
     if n_neighbors is None:
         n_neighbors = min(round(n**0.5), n - 1)

@@ -12,9 +12,10 @@ from ..core.queries import assign, feature_names, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.inputs import open_table
+from ..rows.names import row_names, shared_names
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import Space
+from ..rows.space import NETWORK, Space
 from ..segmentation.result import Clustering
 from .moments import knot_moments, row_moments
 
@@ -23,18 +24,24 @@ CHECKED_ROWS, CHECKED_PER_KNOT = 2000, 4  # the larger is enough to see the spre
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
-def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
+def describe(
+    segmentation: Clustering, X: Any = None, *, training: bool | None = None
+) -> pd.DataFrame:
     """Tabulate each feature in each cluster.
 
     Parameters
     ----------
     X : array-like of shape (n, p), optional
-        Any columns for the training rows, in their order, such as genes after clustering on
-        components. Of an AnnData, its ``X``. Or other rows with the graph's columns, which are
-        predicted. Missing values are left out.
+        Any columns for the training rows, by name or in their order, such as genes after
+        clustering on components. Of an AnnData, its ``X``. Or other rows with the graph's
+        columns, which are predicted. Missing values are left out.
 
         Without `X`, the table is approximate, and its header says so: knots stand in for their
         cells' means, and a cell's spread is taken to be the same in every direction.
+    training : bool, optional
+        Whether `X` holds the training rows. By default the rows' names say so, or else their
+        number. As many unnamed rows are taken for another sample if they fit the cells far better
+        once predicted.
 
     Returns
     -------
@@ -61,7 +68,7 @@ def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
             cells = replace(cells, mean=_unwrapped(cells.mean, groups))
         moments = cells.pooled(groups, count + 1)
     else:
-        rows = _labelled_rows(segmentation, X)
+        rows = _labelled_rows(segmentation, X, training)
         names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
         if graph.space.metric == "haversine" and names == feature_names(graph):
             places = replace(rows, space=Space(), checked=True).local().block()
@@ -77,29 +84,46 @@ def describe(segmentation: Clustering, X: Any = None) -> pd.DataFrame:
     return table.rename_axis(columns="approximate, from the knots") if X is None else table
 
 
-def _labelled_rows(segmentation: Clustering, X: Any) -> Rows:
+def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
     """Open `X` with each row's cluster plus one, so that noise is group 0."""
     graph, cells = segmentation.graph, segmentation.graph.tessellation
     rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
-    if cells.assignments is not None and len(rows) == graph.params["n_rows"]:
+    is_as_many = len(rows) == graph.params["n_rows"]
+    if training and not is_as_many:
+        raise ValueError(f"X has {len(rows)} rows, not the {graph.params['n_rows']} training rows.")
+    if training or (training is None and is_as_many and cells.assignments is not None):
         require_fixed_order(rows.data)
         knots = np.asarray(graph.assignments)  # once, as on Dask it is a pass over the rows
-        if _is_another_sample(graph, X, knots):
-            # Without names, these could also be other columns for the training rows.
-            if is_anndata(X) or (rows.space.feature_names and graph.feature_names):
-                return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
-            warn(
-                "X was taken for the training rows, as it has as many, but it looks like another "
-                "sample. If it is one, build and describe with named columns, or leave out a row."
-            )
-        labels = graph.by_site(segmentation.knot_labels, knots)
-        return replace(rows, cells=labels + 1, weights=cells.sample_weight)
+        if training or _are_training_rows(graph, X, rows, knots):
+            order = graph.match_rows(X, "X")
+            back = slice(None) if order is None else np.argsort(order)
+            weights = None if cells.sample_weight is None else cells.sample_weight[back]
+            labels = graph.by_site(segmentation.knot_labels, knots)[back]
+            return replace(rows, cells=labels + 1, weights=weights)
     if not is_anndata(X) and rows.n_features != graph.n_features and not graph.space.landmarks:
         raise ValueError(
             f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
             f"{graph.n_features} columns, or its {graph.params['n_rows']} training rows."
         )
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+
+
+def _are_training_rows(graph: Skeleton, X: Any, rows: Rows, assignments: Array) -> bool:
+    """Judge as many rows as there were, by their names where both sides have any."""
+    if graph.space.metric == NETWORK:
+        return True
+    if (share := shared_names(row_names(X), graph.tessellation.row_names)) is not None:
+        return share == 1 or rows.n_features != graph.n_features
+    if not _is_another_sample(graph, X, assignments):
+        return True
+    # Without names, these could also be other columns for the training rows.
+    if is_anndata(X) or (rows.space.feature_names and graph.feature_names):
+        return False
+    warn(
+        "X was taken for the training rows, as it has as many, but it looks like another sample. "
+        "Say which it is with training=True or training=False."
+    )
+    return True
 
 
 def _is_another_sample(graph: Skeleton, X: Any, assignments: Array) -> bool:

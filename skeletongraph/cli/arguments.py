@@ -30,6 +30,7 @@ READING = (
     "missing",
     "na_values",
 )
+EDGE_READING = ("columns", "delimiter", "decimal", "encoding", "header", "sheet")
 SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
 BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
 SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
@@ -80,7 +81,8 @@ def make_parser() -> argparse.ArgumentParser:
     add(
         "input",
         metavar="INPUT",
-        help="CSV, TSV, .xlsx, Parquet, .npy, .h5ad, FCS, Matrix Market or 10x",
+        help="CSV, TSV, .xlsx, Parquet, JSON lines, word vectors, .npy, .h5ad, FCS, "
+        "Matrix Market or 10x",
     )
     add("--version", action="version", version=f"%(prog)s {__version__} ({kernel.describe()})")
     add("--clusters", dest="n_clusters", **count, help="how many (default: chosen from the data)")
@@ -90,7 +92,7 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("other jobs").add_mutually_exclusive_group().add_argument
     add("--graph", metavar="FILE", help="label INPUT with a saved graph: .npz, .graphml or .gexf")
     add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
-    add("--network", action="store_true", help="INPUT is an edge list: two names and any weight")
+    add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek or GraphML")
 
     add = parser.add_argument_group("results").add_argument
     add(
@@ -141,6 +143,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--representation", metavar="KEY", help="an obsm entry or layer of .h5ad, such as X_pca")
     add("--transpose", action="store_true", help="the samples are the columns of the file")
+    add("--bipartite", action="store_true", help="an edge's two ends are different kinds of node")
     add("--compensate", action="store_true", help="apply an FCS file's spillover matrix")
 
     add = parser.add_argument_group("building").add_argument

@@ -4,14 +4,15 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from .._utils import check_count, listing, optional
+from .._utils import check_count, listing, near_first, optional
 from ..core.invariants import NODE_COLUMNS
 from ..io.files import writable
+from ..rows.names import find_column
 from ..segmentation.levels import is_level
 from ..segmentation.linkage import LINKAGES
 from ..tables.single_cell import read_gene
 from ..tables.table import Table, with_annotation
-from .arguments import READING, SPACE
+from .arguments import EDGE_READING, READING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
@@ -21,7 +22,7 @@ UNUSED = {
     "network": (
         *SPACE,
         *_PLACING,
-        *(n for n in READING if n not in ("encoding", "header")),
+        *(n for n in READING if n not in EDGE_READING),
         "truth",
         "scores",
     ),
@@ -69,6 +70,8 @@ def check_options(args: Namespace) -> None:
         wrong = [name for name in unused if getattr(args, name) not in (None, False)]
         if getattr(args, job) and wrong:
             raise ValueError(f"--{wrong[0].replace('_', '-')} does not apply to --{job}.")
+    if args.bipartite and not args.network:
+        raise ValueError("--bipartite applies only to --network.")
     if args.scores and not args.labels:
         raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
     if args.levels and (args.exclude_anomalies or args.method not in (None, "auto", "ncut")):
@@ -81,15 +84,22 @@ def check_options(args: Namespace) -> None:
 
 def with_shown_columns(table: Table, args: Namespace) -> Table:
     """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
+
+    def is_feature(name: str) -> bool:
+        return find_column(table.feature_names, len(table.feature_names), name) is not None
+
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
     for name in filter(None, (args.color, args.label)):
         summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
         summarised |= args.levels and is_level(name)
-        if name in known or summarised or (name == args.color and name in table.feature_names):
+        if name in known or summarised or (name == args.color and is_feature(name)):
             continue
         if not args.representation or (gene := read_gene(args.input, name)) is None:
-            raise ValueError(f"No node column {name!r}. There are {listing(sorted(known), 20)}.")
+            raise ValueError(
+                f"No node column {name!r}. "
+                f"There are {listing(near_first(name, sorted(known)), 20)}."
+            )
         table = with_annotation(table, name, gene)
-    if isinstance(args.layout, list) and (unknown := set(args.layout) - set(table.feature_names)):
+    if isinstance(args.layout, list) and (unknown := [n for n in args.layout if not is_feature(n)]):
         raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
     return table

@@ -16,24 +16,26 @@ from .._utils import Array, choose, plural
 from ..building import Recipe
 from ..comparison import compare
 from ..consensus import find_consensus
+from ..core.columns import label_codes
+from ..core.invariants import MAX_KNOTS
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..loading import load, read_gexf, read_graphml
 from ..network import from_network
 from ..rows.passes import Rows
-from ..rows.space import Space
+from ..rows.space import NETWORK, Space
 from ..rows.threads import using_jobs
 from ..rows.training import training_rows
 from ..rows.values import RowError
 from ..segmentation.labels import agreement
 from ..segmentation.levels import Levels, is_level, level_columns
-from ..tables.edge_list import read_edge_list
 from ..tables.labels_file import write_labels
+from ..tables.networks import read_network
 from ..tables.roles import IDS, ROW_NUMBERS
 from ..tables.source import free_name
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from ..viz.reprs import headline, levels_text, other_counts_text
-from .arguments import BUILDING, DRAWING, READING, SEGMENTING, SPACE, given
+from .arguments import BUILDING, DRAWING, EDGE_READING, READING, SEGMENTING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns
 from .output import cluster_table, say, write_graph
 
@@ -80,6 +82,11 @@ def _cluster(args: Namespace) -> pd.DataFrame:
 def _label(args: Namespace) -> pd.DataFrame:
     readers = {".graphml": read_graphml, ".gexf": read_gexf}
     graph = readers.get(Path(args.graph).suffix.lower(), load)(args.graph)
+    if graph.space.metric == NETWORK:
+        raise ValueError(
+            f"{args.graph} is of a network, so it places no rows. For a label per node, join its "
+            "clusters to the column 'knot' of the file that --network --labels wrote."
+        )
     seg = _saved_clusters(graph, args)
     seg = _with_levels(seg, args) if args.levels else seg
     # New rows are read as the training rows were.
@@ -111,11 +118,11 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
         seg = graph.segment(args.n_clusters, **options)
         say(f"Cut {args.graph} anew, into {plural(seg.n_clusters, 'cluster')}.")
         return seg
-    seg = graph.segment(column="cluster")
-    if not args.exclude_anomalies:
-        return seg
-    usual = graph.segment(column="cluster", exclude_anomalies=True)
-    return Segmentation(usual.graph, np.where(usual.knot_labels < 0, -1, seg.knot_labels))
+    seg = graph.segment(column="cluster", exclude_anomalies=args.exclude_anomalies)
+    saved = graph.node_columns["cluster"]
+    if saved.dtype.kind != "i" or not -1 <= saved.min() <= saved.max() < MAX_KNOTS:
+        saved = label_codes(saved)
+    return Segmentation(seg.graph, np.where(seg.knot_labels < 0, -1, saved))
 
 
 def _compare(args: Namespace) -> pd.DataFrame:
@@ -138,11 +145,14 @@ def _compare(args: Namespace) -> pd.DataFrame:
 
 
 def _network(args: Namespace) -> pd.DataFrame:
-    network = read_edge_list(args.input, args.encoding, args.header)
-    say(f"Read {plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}")
+    network, note = read_network(args.input, bipartite=args.bipartite, **given(args, EDGE_READING))
+    sizes = f"{plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}"
+    say(f"Read {sizes} from {args.input} ({note})")
     graph = from_network(network, **given(args, ("n_knots", "random_state")))
     seg = _with_levels(graph.segment(args.n_clusters, **given(args, SEGMENTING)), args)
     _report(seg, args)
+    if n_left := int((seg.labels < 0).sum()):
+        say(f"Labelled -1: {plural(n_left, 'node')}, isolated or in components too small to count.")
     _write_graphs(seg.graph, None, args)
     return pd.DataFrame({"node": graph.row_names, **_per_row(seg, graph.assignments, args)})
 
@@ -152,17 +162,31 @@ def _read(path: str, args: Namespace, metric: str | None = None, **settled: Any)
     if args.truth:
         reading["exclude"] = [*reading.get("exclude", ()), args.truth]
     if (metric or args.metric) == "precomputed" and "columns" not in reading:
-        with warnings.catch_warnings():  # distances can look like ids, so take them all
-            warnings.simplefilter("ignore")
-            first = read_table(path, **reading)
-        if doubted := [name for name, why in first.set_aside.items() if why in (IDS, ROW_NUMBERS)]:
-            reading["columns"] = in_file_order(first, [*first.feature_names, *doubted])
+        reading["columns"] = _distance_columns(path, reading)
     table = read_table(path, **reading)
     say(repr(table))
     if not args.truth:
         return table
     truth = choose("column for --truth", args.truth, dict(table.annotations))
     return with_annotation(table, args.truth, truth.astype("category"))
+
+
+def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
+    """Name the columns of a distance file, in the order of its rows if it names those."""
+    with warnings.catch_warnings():  # distances can look like ids, so take them all
+        warnings.simplefilter("ignore")
+        table = read_table(path, **reading)
+    doubted = [name for name, why in table.set_aside.items() if why in (IDS, ROW_NUMBERS)]
+    columns = in_file_order(table, [*table.feature_names, *doubted])
+    naming = dict(table.annotations.astype(str))
+    if hasattr(table.X, "columns"):
+        naming[table.feature_names[0]] = table.X.iloc[:, 0].map("{:.0f}".format)
+    for name, values in naming.items():
+        if sorted(values) == sorted(set(columns) - {name}):
+            return list(values)
+    if len(columns) == len(table.kept) + 1:  # the first holds numbers that name the rows
+        return columns[1:]
+    return columns if doubted else None
 
 
 @contextmanager

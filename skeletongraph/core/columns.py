@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
+from ..rows.names import in_order
 
 KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
 
@@ -46,11 +47,11 @@ def label_codes(column: Array) -> Array:
 def align(name: str, values: Any, keys: list[Any], what: str) -> Array:
     """Make a column from a sequence in the order of `keys`, a mapping by key, or one value."""
     if isinstance(values, pd.Series):
-        by_key = values.index.is_unique and pd.Index(keys).isin(values.index).all()
-        if by_key:
-            values = values.loc[keys]
-        elif not values.index.equals(pd.RangeIndex(len(values))):
-            values = values.to_dict()
+        is_counted = values.index.equals(pd.RangeIndex(len(values)))
+        if not is_counted and not pd.Index(keys).isin(values.index).all():
+            values = values.to_dict()  # a column may be known for some keys only
+        else:
+            values = in_order(values, keys, f"the {what}s of {name!r}", are_ids=True)
     if isinstance(values, Mapping):
         if keys and not any(key in values for key in keys):
             raise ValueError(f"The keys of {name!r} are not {what}s, such as {listing(keys, 3)}.")

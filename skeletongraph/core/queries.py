@@ -9,6 +9,7 @@ import numpy as np
 from .._utils import Array
 from ..rows.containers import require_fixed_order
 from ..rows.inputs import new_rows
+from ..rows.names import find_column
 from ..rows.passes import Rows
 from ..rows.search import QUERY_SKIPS_FROM, KnotSearch
 from .skeleton import Skeleton
@@ -82,6 +83,11 @@ def per_cell(graph: Skeleton, X: Any, values: Array) -> Any:
     """Give each row of `X` its knot's integer in `values`, or -1."""
     find, table = cell_finder(graph), np.append(values, -1)
     return open_rows(graph, X).map(lambda block: table[find(block.X)], "Assigning")
+
+
+def find_feature(graph: Skeleton, name: Any) -> int | None:
+    """Look up a feature by name or position."""
+    return find_column(graph.feature_names, graph.n_features, name)
 
 
 def feature_names(graph: Skeleton) -> list[str]:

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array, frozen, listing
+from .._utils import Array, frozen, listing, near_first
 from ..rows.containers import require_fixed_order
-from ..rows.space import Space
+from ..rows.inputs import NODE_LABELS
+from ..rows.names import match_names, row_names
+from ..rows.space import NETWORK, Space
 from .columns import align
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS, Columns, check_skeleton
 from .tessellation import Tessellation, translate
@@ -91,7 +93,7 @@ class Skeleton:
     @property
     def row_names(self) -> tuple[Any, ...] | None:
         """For `from_network`, the name of the node behind each of `assignments`; else None."""
-        return self.tessellation.row_names
+        return self.tessellation.row_names if self.space.metric == NETWORK else None
 
     @property
     def n_knots(self) -> int:
@@ -225,7 +227,10 @@ class Skeleton:
         edges = self.edge_columns
         numeric = [key for key in edges if key not in EDGE_COLUMNS[:2] and edges[key].dtype != "O"]
         if not isinstance(name, str) or name not in numeric:
-            raise ValueError(f"No numeric edge column {name!r}. There are {listing(numeric, 20)}.")
+            raise ValueError(
+                f"No numeric edge column {name!r}. "
+                f"There are {listing(near_first(name, numeric), 20)}."
+            )
         return edges[name].astype(float)
 
     def main_weight(self, weight: str | None) -> str:
@@ -240,6 +245,11 @@ class Skeleton:
         if len(unknown):
             raise ValueError(f"The graph has no knot {listing(unknown)}.")
         return np.searchsorted(self.knot_ids, ids)
+
+    def match_rows(self, values: Any, what: str) -> Array | None:
+        """Return where each training row is in named `values`, or None to go by position."""
+        names, are_ids = self.tessellation.row_names, self.space.metric == NETWORK
+        return match_names(row_names(values), names, f"the rows of {what}", are_ids)
 
     def by_site(self, values: Array, site_ids: Any) -> Any:
         """Replace each site id by its knot's integer in `values`, or by -1 if it was dropped."""
@@ -264,6 +274,8 @@ class Skeleton:
     @cached_property
     def _assignments(self) -> Any:
         if self.tessellation.assignments is None:
+            if self.space.metric == NETWORK:
+                raise ValueError(NODE_LABELS)
             raise ValueError(
                 "This graph came from GraphML or GEXF, which hold nothing per row. "
                 "Pass the rows to assign(X) or predict(X)."

@@ -21,7 +21,7 @@ class Tessellation:
     assignments: Any = None  # (n,) site ids; lazy for Dask input
     sample_weight: Array | None = None  # (n,)
     merged_into: Array | None = None  # (s,) in a contracted graph, the knot with each site's rows
-    row_names: tuple[Any, ...] | None = None  # (n,) the nodes of a network
+    row_names: Any = None  # (n,) the nodes of a network, or the index of a frame
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

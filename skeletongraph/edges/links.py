@@ -9,10 +9,11 @@ from scipy import sparse
 
 from .._utils import Array
 from ..core.skeleton import Skeleton
+from ..rows.equal import without_copies
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, signal_subspace
 from ..rows.threads import serial_blas
+from ..rows.values import tolerance
 from .neighbours import nearest_rows
 
 # Neighbours per row. Small tables have small clusters, and so get fewer. With fewer still, a
@@ -96,7 +97,11 @@ def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
     """Return positions and rows, weighted by how many they stand for, and any sample's size."""
     counts = graph.node_columns["n_points"]
     size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_KNOT * graph.n_knots)
-    rate = np.maximum(size / (counts.sum() or 1), MIN_ROWS_PER_CELL / np.maximum(counts, 1))
+    # The copies that fill a cell have no links among them, and must not thin the other rows.
+    radius = graph.node_columns["radius"]
+    varies = (radius > tolerance(rows.data.dtype) * radius.max()) | (counts < MIN_ROWS_PER_CELL)
+    share = varies * size / (counts[varies].sum() or 1)
+    rate = np.maximum(share, MIN_ROWS_PER_CELL / np.maximum(counts, 1))
     if len(rows) <= size:
         rate[:] = np.finfo(np.float32).max
     rate = np.append(rate, 0)  # for the rows of dropped knots
@@ -121,14 +126,12 @@ def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
         subspace = signal_subspace(sample, np.random.default_rng(0))
         subspace = subspace.including(knots, graph.node_columns["n_points"])
 
-    def describe(block: Block) -> Array:
-        offsets = block.X - knots[0]
-        coordinates = offsets if subspace is None else subspace.project_roughly(block.X)
-        return np.column_stack([fingerprints(offsets), coordinates])
+    def coordinates(block: Block) -> Array:
+        return block.X - knots[0] if subspace is None else subspace.project_roughly(block.X)
 
-    table = sample.map(describe, "Links")
-    _, first, which = np.unique(table[:, 0], return_index=True, return_inverse=True)
-    return table[first, 1:], first, np.bincount(which, sample.weights)
+    distinct, kind = without_copies(sample)
+    first = np.unique(kind, return_index=True)[1]
+    return distinct.map(coordinates, "Links").astype(float, copy=False), first, distinct.weights
 
 
 def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Array]:

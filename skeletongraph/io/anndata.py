@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.queries import assign, open_rows
 from ..rows.containers import is_anndata
+from ..rows.space import NETWORK
 from ..segmentation.result import Clustering
 from ..viz.layouts import around_knots, make_view
 from ..viz.style import category_colour
@@ -29,7 +30,7 @@ def to_anndata(
     ----------
     data : AnnData
         With the matrix that the graph was built from, or other rows like it. For a network or a
-        distance matrix, its training rows with any columns.
+        distance matrix, its training rows with any columns, matched by name.
     key : str, default "skeleton"
         The results are ``obs[key]``, a category that is missing for noise; ``obs[key + "_knot"]``;
         ``obsm["X_" + key]``; and ``uns[key + "_colors"]``.
@@ -55,8 +56,14 @@ def to_anndata(
     graph, clusters = segmentation.graph, range(segmentation.n_clusters)
     view, space = make_view(graph, layout), graph.space
     holds_distances = space.landmarks and (space.representation or data.n_vars == data.n_obs)
-    if space.is_abstract and data.n_obs == graph.params["n_rows"] and not holds_distances:
+    is_training = space.metric == NETWORK or data.n_obs == graph.params["n_rows"]
+    if space.is_abstract and is_training and not holds_distances:
         knots, positions = np.array(graph.assignments), around_knots(graph, view)
+        order = graph.match_rows(data, "data")
+        if data.n_obs != len(knots):
+            raise ValueError(f"data has {data.n_obs} rows, but the network has {len(knots)} nodes.")
+        if order is not None:
+            knots, positions = knots[np.argsort(order)], positions[np.argsort(order)]
     else:
         knots = np.asarray(assign(graph, data))
         positions = view.place(graph, open_rows(graph, data))

@@ -19,6 +19,7 @@ from ..rows.containers import require_fixed_order
 from .files import PathLike, atomic, check_size, check_zip, make_header, read_header, reading
 
 HEADER = "skeletongraph.json"
+MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
 MAX_HEADER_BYTES = 2**30
 ARRAYS = {
     "sites": "<f8",
@@ -51,8 +52,9 @@ def save(graph: Skeleton, path: PathLike) -> None:
     arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}
     header = make_header(graph.space, graph.params)
     header["arrays"] = present
-    if graph.row_names is not None:
-        header["row_names"] = [name if type(name) is int else str(name) for name in graph.row_names]
+    names = graph.tessellation.row_names
+    if graph.row_names or (names is not None and len(names) <= MAX_NAMED_ROWS):
+        header["row_names"] = [name if type(name) is int else str(name) for name in names]
     for table, columns in {"nodes": graph.node_columns, "edges": graph.edge_columns}.items():
         header[table] = []
         for number, (name, column) in enumerate(columns.items()):

@@ -68,6 +68,10 @@ def _graphml(root: Element, body: Element) -> Document:
             )
             for key in [*own, *(keys[name] for name in keys if name in stray)]
         ]
+        # igraph, whose keys look like this, writes missing text as empty.
+        prefix = "v" if domain == "node" else domain[0]
+        lossy = {key for key, name, _, _ in declared if key == f"{prefix}_{name}"}
+        records = [{k: text for k, text in r.items() if text or k not in lossy} for r in records]
         return _gather(declared, records)
 
     nodes, edges = body.findall("node"), body.findall("edge")

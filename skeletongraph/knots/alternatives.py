@@ -8,6 +8,7 @@ import numpy as np
 from .._utils import Array, Seed, as_rng
 from ..core.columns import as_column, label_codes
 from ..rows.groups import by_cell, cell_sums
+from ..rows.names import in_order, row_names
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
 from ..rows.space import squared_norms
@@ -38,9 +39,13 @@ class LabelKnots:
 
     labels: Any = field(repr=False)
 
+    def for_rows(self, X: Any) -> "LabelKnots":
+        """Return the method with its labels matched to the rows of `X` by name."""
+        return LabelKnots(in_order(self.labels, row_names(X), "the rows of the labels"))
+
     def __call__(self, X: Any, n_knots: int | None = None, random_state: Seed = None) -> Array:
         """Return a knot per label, shape (k, d), whatever `n_knots` is."""
-        rows, labels = training_rows(X), as_column("labels", self.labels)
+        rows, labels = training_rows(X), as_column("labels", self.for_rows(X).labels)
         if len(labels) != len(rows):
             raise ValueError(f"There are {len(labels)} labels, but X has {len(rows)} rows.")
         cells = label_codes(labels)

@@ -1,14 +1,15 @@
-"""More knots for data that hold more clusters than the usual number can tell apart."""
+"""How many knots the rows need: fewer if they repeat, and more if they hold many clusters."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from .._utils import Array
 from ..core.invariants import MAX_KNOTS
-from ..rows.passes import Rows
-from ..rows.space import fingerprints, squared_norms
-from ..rows.threads import serial_blas
+from ..rows.equal import without_copies
+from ..rows.passes import Block, Rows
+from ..rows.space import squared_norms
 from .kmeans import draw_sample
 
 KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any
@@ -21,29 +22,33 @@ MIN_OVERLAP = 0.75  # in a continuum, a neighbourhood shares about half with one
 CLUMPED_SHARE = 0.25  # of the rows; in a continuum, chance puts under a fifth in clumps
 
 
-def grow_knots(rows: Rows, n_knots: int) -> tuple[Rows, int]:
-    """Raise `n_knots` if the rows need and allow more, and with it their principal components."""
-    most = min(len(rows) // MIN_CELL_ROWS, MAX_KNOTS)
-    if n_knots >= most or (needed := _knots_needed(rows, n_knots)) < MIN_GROWTH * n_knots:
+def fit_knots(rows: Rows, usual: Callable[[int], int]) -> tuple[Rows, int]:
+    """Count the knots: the `usual` number for the distinct rows, or more for many clusters.
+
+    More knots also get more principal components, which the returned rows ask for.
+    """
+    rng = np.random.default_rng(0)  # its own, so that data without clumps keep their knots
+    sample, kind = without_copies(draw_sample(rows, usual(len(rows)), rng))
+    # A row's copies count only until they fill a cell.
+    copies = np.bincount(kind)
+    is_heavy = copies >= MIN_CELL_ROWS
+    n_rows = round(len(rows) * copies[~is_heavy].sum() / len(kind)) + MIN_CELL_ROWS * is_heavy.sum()
+    n_knots, most = usual(n_rows), min(n_rows // MIN_CELL_ROWS, MAX_KNOTS)
+    if n_knots >= most or (needed := _knots_needed(sample, n_knots, rng)) < MIN_GROWTH * n_knots:
         return rows, n_knots
     count = min(needed, most)
     return replace(rows, n_components=round(COMPONENTS_PER_ROOT * np.sqrt(count))), count
 
 
-def _knots_needed(rows: Rows, n_knots: int) -> int:
+def _knots_needed(X: Rows, n_knots: int, rng: np.random.Generator) -> int:
     """Return the knots that give most small clusters a few each.
 
     A row lies in a *clump* if the distances to its neighbours jump, and the last row before the
     jump has much the same neighbours.
     """
-    rng = np.random.default_rng(0)  # its own, so that data without clumps keep their knots
-    X = draw_sample(rows, n_knots, rng).block().X
-    X = X[np.unique(fingerprints(X), return_index=True)[1]]
     largest = min(KNOTS_PER_CLUSTER * len(X) // n_knots, len(X) - 1)  # a larger clump has enough
     if largest <= MIN_CLUMP:
         return 0
-    X = X - np.median(X[:: 1 + len(X) // N_PROBES], axis=0)
-    X /= max(X.max(), -X.min())
     near, squared = _neighbours(X, rng.permutation(len(X))[:N_PROBES], largest + 1)
     ranks = np.arange(MIN_CLUMP, largest + 1)
     # In a continuum, the step from the j-th neighbour to the next shrinks as 1 / j.
@@ -55,12 +60,22 @@ def _knots_needed(rows: Rows, n_knots: int) -> int:
     return round(np.quantile(needed, 1 - CLUMPED_SHARE))
 
 
-def _neighbours(X: Array, probes: Array, count: int) -> tuple[Array, Array]:
+def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
     """Return the rows nearest each probe, itself first, and their squared distances."""
-    norms = squared_norms(X)
-    with serial_blas:
-        squared = (-2 * X[probes]) @ X.T + norms
+    distinct, which = np.unique(probes, return_inverse=True)
+    points = rows.take(distinct).block().X[which]
+    centre = np.median(points, axis=0)
+    unit = np.abs(points - centre).max() or 1
+    points = (points - centre) / unit
+
+    def distances(block: Block) -> Array:
+        with np.errstate(over="ignore", invalid="ignore"):  # for rows that are far from all probes
+            X = block.X - centre
+            X /= unit
+            return X @ (-2 * points.T) + squared_norms(X)[:, None]
+
+    squared = np.ascontiguousarray(rows.map(distances, "Clumps").T)
     near = np.argpartition(squared, count - 1)[:, :count]
-    squared = np.take_along_axis(squared, near, axis=1) + norms[probes, None]
+    squared = np.take_along_axis(squared, near, axis=1) + squared_norms(points)[:, None]
     near = np.take_along_axis(near, np.argsort(squared), axis=1)
-    return near, np.maximum(np.sort(squared), np.finfo(X.dtype).tiny)
+    return near, np.maximum(np.sort(squared), np.finfo(squared.dtype).tiny)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count
+from ..rows.equal import without_copies
 from ..rows.groups import cell_sums
 from ..rows.passes import Block, Rows, Summary
 from ..rows.search import KnotSearch
-from ..rows.space import fingerprints
 from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
 from ..rows.threads import serial_blas
 from ..rows.training import training_rows
@@ -55,14 +55,15 @@ class KMeansKnots:
         """Return at most `n_knots` knots, shape (k, d), in the units of `X`."""
         rows, rng = training_rows(X), as_rng(random_state)
         with serial_blas:
-            sample = draw_sample(rows, n_knots, rng)
+            drawn = draw_sample(rows, n_knots, rng)
+            sample, _ = without_copies(drawn)
             subspace = _subspace(sample, is_fine(n_knots, len(rows)), rng)
             cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, rng)
             knots = cell_means(replace(sample, cells=cells), cells.max() + 1)
-            if len(sample) < len(rows) or rows.n_dims > PCA_ABOVE:
+            if len(drawn) < len(rows) or rows.n_dims > PCA_ABOVE:
                 mass = np.bincount(cells, sample.weights).astype(float)
                 mass *= (len(rows) if rows.weights is None else rows.weights.sum()) / mass.sum()
-                knots = relocate_knots(rows, knots, mass, n_knots, len(sample))
+                knots = relocate_knots(rows, knots, mass, n_knots, len(drawn))
                 knots, mass = _refit(rows, knots, subspace and subspace.including(knots, mass))
                 if subspace and subspace.has_noise_floor:
                     # The mean of a small cell is mostly noise outside the subspace.
@@ -73,9 +74,8 @@ class KMeansKnots:
         self, X: Array, weights: Array | None, k: int, rng: np.random.Generator
     ) -> Array:
         weights = np.ones(len(X)) if weights is None else weights
-        distinct = np.unique(fingerprints(X), return_inverse=True)[1]
-        if distinct.max() < k:
-            return distinct
+        if len(X) <= k:
+            return np.arange(len(X))
         kmeans = Hartigan(X, weights)
         fits = (kmeans.fit(k, rng) for _ in range(self.n_init))
         return min(fits, key=lambda fit: weights @ fit[1])[0]

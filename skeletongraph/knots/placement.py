@@ -1,6 +1,7 @@
 """Choose how many knots there are and where they lie."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ from scipy import sparse
 
 from .._utils import Array, check_count, choose, hook_name, listing
 from ..core.invariants import MAX_KNOTS
+from ..rows.equal import equal_rows
 from ..rows.inputs import as_matrix
+from ..rows.names import match_names
 from ..rows.passes import Rows
 from ..rows.space import Space
 from ..rows.span import flatten
 from ..rows.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
-from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, grow_knots
+from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
 from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {
@@ -69,11 +72,12 @@ def place_knots(
             )
         return given, rows
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
+    method = method.for_rows(X) if type(method) is LabelKnots else method
     # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
     takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
     count = count_knots(n_knots, len(rows))
     if n_knots == "auto":
-        rows, count = grow_knots(rows, count)
+        rows, count = fit_knots(rows, partial(count_knots, "auto"))
         count = max(count, min(KNOTS_PER_CLUSTER * n_clusters, len(rows)))
     some = rows
     if takes_rows and share < 1 and not isinstance(knots, LabelKnots):
@@ -114,10 +118,7 @@ def describe_knots(knots: Any) -> str:
 
 
 def _distinct(knots: Array, rows: Rows) -> Array:
-    first: dict[bytes, int] = {}
-    for position, point in enumerate(rows.space.embed_knots(knots) + 0.0):  # -0.0 becomes 0.0
-        first.setdefault(point.tobytes(), position)
-    return np.array(list(first.values()))
+    return equal_rows(rows.space.embed_knots(knots), float)[0]
 
 
 def _checked(knots: Any, rows: Rows, name: str) -> Array:
@@ -128,7 +129,8 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     if points.shape[1] != (rows.n_dims if is_placed else rows.n_features):
         raise ValueError(f"{name} has {points.shape[1]} columns, but X has {rows.n_features}.")
     if names and known and names != known and set(names) & set(known):
-        raise ValueError(f"{name} has columns {listing(names)}, but X has {listing(known)}.")
+        order = match_names(names, known, f"the columns of {name}", are_ids=True)
+        points = points if order is None else points[:, order]
     if len(points) > MAX_KNOTS:
         raise ValueError(f"{name} has {len(points)} rows, more than the limit of {MAX_KNOTS}.")
     if len(bad := np.argwhere(~(np.abs(points) < MAX_VALUE))):

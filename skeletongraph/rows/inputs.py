@@ -19,25 +19,25 @@ from .containers import (
     pandas_values,
     polars_values,
 )
+from .names import find_column, match_names
 from .passes import Rows
 from .space import NETWORK, Space
+
+NODE_LABELS = (
+    "This graph came from a network, so it places no rows, and only its archive keeps the nodes. "
+    "For a label per node, take the graph g from from_network or load, and call "
+    "g.with_node_data(cluster=edited.nodes['cluster']).segment(column='cluster').labels."
+)
 
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
     rows = open_table(X, space.representation)
+    if space.metric == NETWORK:
+        raise ValueError(NODE_LABELS)
     given, known = rows.space.feature_names, space.input_names
     if given and known and given != known:
-        if sorted(given) == sorted(known):
-            raise ValueError(f"The columns of X are in another order. Expected {listing(known)}.")
-        missing = [name for name in known if name not in given]
-        extra = [name for name in given if name not in known]
-        raise ValueError(
-            f"The columns of X differ from those of {owner}. "
-            f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
-        )
-    if space.metric == NETWORK:
-        raise ValueError("This graph came from a network, so it cannot place rows. Use its labels.")
+        rows = _by_column_names(rows, given, known, owner)
     if space.landmarks is not None:
         n_features = space.landmarks.n_rows
         if rows.n_features != n_features:
@@ -48,6 +48,34 @@ def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") ->
     if rows.n_features != n_features:
         raise ValueError(f"X has {rows.n_features} columns, but {owner} has {n_features}.")
     return replace(rows, space=space)
+
+
+def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:
+    """Put the columns in the known order. Unlike rows, they must be the very same ones."""
+    if all(find_column(known, len(known), name) == j for j, name in enumerate(given)):
+        return rows
+    missing, extra = pd.Index(known).difference(given), pd.Index(given).difference(known)
+    if len(missing) or len(extra):
+        raise ValueError(
+            f"The columns of X differ from those of {owner}. "
+            f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
+        )
+    if is_on_disk(rows.data):
+        raise ValueError("The columns of X are in another order. Call to_memory() on it first.")
+    order = match_names(given, known, "the columns of X", are_ids=True)
+    return replace(rows, data=rows.data[:, order])
+
+
+def square_by_name(X: Any, name: str) -> Any:
+    """Put the columns of a square frame in the order of its rows."""
+    if not isinstance(X, pd.DataFrame) or X.shape[0] != X.shape[1]:
+        return X
+    rows, columns = X.index.map(str), X.columns.map(str)
+    if not rows.isin(columns).any():  # as after R's "X1" for 1, or for rows that are only counted
+        return X
+    are_ids = rows.isin(columns).all()
+    order = match_names(columns, rows, f"the columns of {name}, against its rows,", are_ids)
+    return X if order is None else X.iloc[:, order]
 
 
 def as_weights(sample_weight: Any, n_rows: int) -> Array | None:

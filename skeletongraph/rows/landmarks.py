@@ -6,14 +6,17 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from .._utils import Array, warn
+from .eigen import leading_eigenpairs
 from .passes import BLOCK_BYTES
 from .space import Landmarks, Space
 from .subspace import N_COMPONENTS, count_signal
-from .threads import serial_blas, slices
-from .values import check_values
+from .threads import slices
+from .values import check_values, distance_slack
 
 MAX_LANDMARKS = 1000  # their eigenvectors take a moment, and new rows need only these distances
-TOLERANCE = 1e-5  # of the largest distance: what rounding in float32 or in a text file leaves
+N_JUDGED = 300  # rows, enough to tell what kind of matrix it is
+MAX_FALSE_ZEROS = 0.02  # of the pairs; a few can come from rounding, or from an unusual distance
 MIN_EIGENVALUE = 1e-9  # of the largest; below it lies rounding
 
 
@@ -22,18 +25,34 @@ def fit_landmarks(D: Any, space: Space) -> Landmarks:
     n, names = len(D), space.feature_names or ()
     rows = np.sort(np.random.default_rng(0).permutation(n)[:MAX_LANDMARKS])
     squared = np.asarray(D[rows])[:, rows].astype(float) ** 2
+    _warn_of_other_matrices(np.sqrt(squared[:N_JUDGED, :N_JUDGED]))
     centre = squared.mean(axis=0)
     gram = -(squared - centre - centre[:, None] + centre.mean()) / 2
-    leading = max(len(rows) - N_COMPONENTS, 0), len(rows) - 1
-    with serial_blas:
-        values, vectors = scipy.linalg.eigh(gram, subset_by_index=leading)
-    values, vectors = values[::-1], vectors[:, ::-1]
+    values, vectors = leading_eigenpairs(gram, N_COMPONENTS)
     # Negative eigenvalues are the part of a distance such as Jaccard's that is not Euclidean.
     values = values[values > MIN_EIGENVALUE * max(values[0], 0)]
     count = count_signal(values) or len(values)
     if not count:  # all rows coincide
         return Landmarks(n, rows, centre, np.zeros((len(rows), 1)), names)
     return Landmarks(n, rows, centre, -vectors[:, :count] / (2 * np.sqrt(values[:count])), names)
+
+
+def _warn_of_other_matrices(D: Array) -> None:
+    """Rows at a small distance have much the same distances to all others. Check that they do."""
+    given = D[np.triu_indices(len(D), 1)]
+    if len(D) < 10 or not np.ptp(given):
+        return
+    unlike = scipy.spatial.distance.pdist(D / D.max())
+    if ((given == 0) & (unlike > np.median(unlike) / 2)).mean() > MAX_FALSE_ZEROS:
+        warn(
+            "Many distances are 0 between rows that differ, as if 0 meant unknown or no tie. "
+            "Give every distance, or pass the ties' strengths to from_network."
+        )
+    elif (given - given.mean()) @ (unlike - unlike.mean()) < 0:
+        warn(
+            "X looks like similarities: rows with a high value between them are the more alike. "
+            "Convert them, such as by X.max() - X with a diagonal of 0, or use from_network."
+        )
 
 
 def _check_matrix(D: Any, space: Space) -> None:
@@ -45,7 +64,7 @@ def _check_matrix(D: Any, space: Space) -> None:
         raise ValueError(f"metric='precomputed' needs a square matrix, but X has shape {D.shape}.")
     parts = slices(len(D), max(BLOCK_BYTES // 8 // len(D), 1))
     diagonal = np.concatenate([np.diagonal(D[part, part]) for part in parts]).astype(float)
-    slack = TOLERANCE * max(float(np.nanmax(D[part])) for part in parts)
+    slack = distance_slack(D.dtype) * max(float(np.nanmax(D[part])) for part in parts)
     if (diagonal > slack).any():
         row = int(np.argmax(diagonal > slack))
         raise ValueError(
@@ -53,11 +72,13 @@ def _check_matrix(D: Any, space: Space) -> None:
             "holds similarities, convert them, such as by 1 - X, or use from_network."
         )
     for part in parts:
+        check_values(np.asarray(D[part]), part.start, space)
+    for part in parts:
         rows, mirrored = np.asarray(D[part], float), np.asarray(D[:, part], float).T
-        check_values(rows, part.start, space)
         if len(uneven := np.argwhere(np.abs(rows - mirrored) > slack)):
             i, j = uneven[0]
             raise ValueError(
                 f"A distance matrix must be symmetric, but X[{part.start + i}, {j}] is "
-                f"{rows[i, j]:g} and X[{j}, {part.start + i}] is {mirrored[i, j]:g}."
+                f"{rows[i, j]:g} and X[{j}, {part.start + i}] is {mirrored[i, j]:g}. If X is "
+                "one triangle, pass numpy.fmax(X, X.T)."
             )

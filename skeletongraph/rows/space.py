@@ -36,6 +36,16 @@ class Landmarks(NamedTuple):
     axes: Array  # (l, p)
     names: tuple[str, ...] = ()  # of the training matrix's columns, if it had any
 
+    def place(self, D: Array) -> Array:
+        return (D[:, self.rows].astype(float) ** 2 - self.centre) @ self.axes
+
+    def left_out(self, D: Array) -> Array:
+        """Return how much farther rows lie from the fitted directions than the landmarks do."""
+        lengths = squared_norms(self.axes.T)
+        fitted = (0.25 / lengths[lengths > 0]).sum() / len(self.rows)  # the landmarks' variance
+        squared = (D[:, self.rows].astype(float) ** 2).mean(axis=1) - self.centre.mean()
+        return np.sqrt(np.maximum(squared - (squared_norms(self.place(D)) - fitted), 0))
+
 
 @dataclass(frozen=True, eq=False)
 class Space:
@@ -80,8 +90,7 @@ class Space:
         if self.is_identity:
             return X.astype(np.float32 if np.can_cast(X.dtype, np.float32) else float, copy=False)
         if self.landmarks is not None:
-            _, rows, centre, axes, _ = self.landmarks
-            return (X[:, rows].astype(float) ** 2 - centre) @ axes
+            return self.landmarks.place(X)
         if self.metric == "haversine":
             latitude, longitude = np.radians(X.astype(float)).T
             x, y = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
@@ -151,9 +160,3 @@ class Space:
 
 def squared_norms(X: Array) -> Array:
     return np.einsum("ij,ij->i", X, X)
-
-
-def fingerprints(X: Array) -> Array:
-    """Project rows to one number each, which is equal for equal rows and hardly ever otherwise."""
-    # Not by BLAS, whose rounding depends on a row's place in the matrix.
-    return np.einsum("ij,j->i", X, np.cos(np.arange(X.shape[1])))

@@ -11,8 +11,9 @@ import numpy as np
 from .._utils import Array, check_between, choose, listing
 from .containers import is_anndata, require_fixed_order
 from .groups import cell_sums
-from .inputs import as_weights, open_table
+from .inputs import as_weights, open_table, square_by_name
 from .landmarks import fit_landmarks
+from .names import find_column, in_order, row_names
 from .nearest import NearestKnots
 from .passes import Block, Rows, Summary
 from .space import METRICS, TRANSFORMS, Space, Transform
@@ -42,7 +43,14 @@ def training_rows(
         raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
     if metric in ("haversine", "precomputed") and (standardize or transform or missing != "error"):
         raise ValueError(f"metric={metric!r} takes no standardize, transform or missing.")
+    if metric == "precomputed":
+        if len(getattr(X, "shape", ())) == 1:
+            raise ValueError(
+                "These distances are condensed. Pass scipy.spatial.distance.squareform(X)."
+            )
+        X = square_by_name(X, "X")
     rows = open_table(X, representation)
+    sample_weight = in_order(sample_weight, row_names(X), "the rows of sample_weight")
     if sample_weight is not None:
         require_fixed_order(rows.data, sample_weight)
     transforms = _transforms(rows, transform, cofactor)
@@ -68,11 +76,10 @@ def _transforms(rows: Rows, transform: Any, cofactor: Any) -> tuple[Transform, .
     def by_position(value: Any, what: str) -> dict[int, Any]:
         if not isinstance(value, Mapping):
             return dict.fromkeys(range(rows.n_features), value)
-        position: dict[Any, int] = {j: j for j in range(rows.n_features)}
-        position |= {name: j for j, name in enumerate(names)}
-        if unknown := [key for key in value if key not in position]:
+        positions = {key: find_column(names, rows.n_features, key) for key in value}
+        if unknown := [key for key in value if positions[key] is None]:
             raise ValueError(f"{what} names {listing(unknown)}, but X has no such column.")
-        return {position[key]: each for key, each in value.items()}
+        return {j: value[key] for key, j in positions.items() if j is not None}
 
     groups: dict[tuple[str, float], list[int]] = {}
     cofactors = {} if cofactor is None else by_position(cofactor, "cofactor")
@@ -94,7 +101,8 @@ def _check_coordinates(rows: Rows) -> None:
             f"metric='haversine' takes latitude and longitude, but X has {rows.n_features} columns."
         )
     first, second = (name.lower() for name in rows.space.feature_names or ("", ""))
-    if re.search("lon|lng", first) and "lat" in second:
+    is_pair = first[:-1] == second[:-1]  # as the entries of "latlng" are, which says their order
+    if re.search("(lon|lng).*lat" if is_pair else "lon|lng", first) and "lat" in second:
         raise ValueError(f"Latitude must come first, but the columns are {first!r}, {second!r}.")
 
 

@@ -9,6 +9,9 @@ from .space import Space
 from .threads import serial_blas
 
 MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
+ROUNDING_STEPS = 16  # units in the last place: what a few operations leave
+MIN_TOLERANCE = 1e-12  # an eigensolver leaves this much, even in float64
+TEXT_ROUNDING = 1e-5  # what writing six digits leaves, whatever type they are read into
 
 
 class RowError(ValueError):
@@ -33,7 +36,13 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
             np.abs(raw, dtype=float) >= MAX_VALUE,
             "{value} {at}, too large to square. Rescale the data.",
         )
-        if space.missing == "error":
+        if space.metric == "precomputed":
+            refuse(
+                np.isnan(raw),
+                "a missing value (NaN) {at}, but every distance is needed. If X is one triangle, "
+                "pass numpy.fmax(X, X.T).",
+            )
+        elif space.missing == "error":
             refuse(
                 np.isnan(raw),
                 "a missing value (NaN) {at}. Drop or fill such rows first, "
@@ -51,7 +60,8 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
             "{value} {at}, but must be latitude and then longitude, in degrees.",
         )
     elif space.metric == "precomputed":
-        refuse(raw < 0, "{value} {at}, but distances cannot be negative.")
+        slack = distance_slack(raw.dtype) * float(raw.max())
+        refuse(raw < -slack, "{value} {at}, but distances cannot be negative.")
     elif space.metric == "cosine" and space.scale is None:
         refuse_rows(
             ~np.nan_to_num(raw).any(axis=1), "is all zeros, so it has no direction for cosine."
@@ -61,6 +71,18 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
             np.nanmin(raw, axis=1) == np.nanmax(raw, axis=1),
             "is constant, so it has no correlation.",
         )
+
+
+def tolerance(dtype: Any) -> float:
+    """Return the relative difference that rounding explains in values of this type."""
+    if np.dtype(dtype).kind != "f":
+        return MIN_TOLERANCE
+    return max(ROUNDING_STEPS * float(np.finfo(dtype).eps), MIN_TOLERANCE)
+
+
+def distance_slack(dtype: Any) -> float:
+    """Return the share of the largest distance that rounding explains."""
+    return max(tolerance(dtype), TEXT_ROUNDING)
 
 
 def _is_modest(raw: Array) -> bool:

@@ -8,7 +8,9 @@ from scipy import sparse
 from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
+from ..edges.links import NEIGHBOUR_BOUNDS
 from ..rows.space import NETWORK
+from ..rows.values import tolerance
 
 GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
@@ -63,6 +65,7 @@ def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
     weights, volume = _weights_and_volume(graph, name)
     if name == "ld" and weight == "auto" and graph.space.metric != NETWORK:
         weights, volume = _sharpened(graph, weights, volume, volume / rows)
+    volume = volume * _copies(graph)
     bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
     source, target = np.hstack([graph.edge_ends, bridges.T])
     volume = np.maximum(volume, TINY * (volume.max() or 1))
@@ -71,10 +74,14 @@ def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
 
 
 def cut_column(graph: Skeleton, weight: str) -> str:
-    """Name the column to cut. "auto" is LD, or VD on a graph without links."""
+    """Name the column to cut. "auto" is LD, or VD on a graph without telling links."""
     if weight != "auto" or weight in graph.edge_columns:
         return weight
-    return "ld" if _has_volume(graph, "ld") and graph.edge_weights("ld").any() else "vd"
+    if not (_has_volume(graph, "ld") and graph.edge_weights("ld").any()):
+        return "vd"
+    # In a table hardly larger than one neighbourhood, rows link across any gap.
+    is_tiny = graph.params["n_rows"] <= 2 * NEIGHBOUR_BOUNDS[0] and graph.space.metric != NETWORK
+    return "vd" if is_tiny and "vd" in graph.edge_columns else "ld"
 
 
 def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
@@ -98,6 +105,16 @@ def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> 
     (a, b), inside = graph.edge_ends, np.maximum(volume - _at_knots(graph, links), 0)
     links = links * np.sqrt(density[a] * density[b])
     return links, inside * density + _at_knots(graph, links)
+
+
+def _copies(graph: Skeleton) -> Array:
+    """Say how many times the usual cell each is, if its rows are all equal; otherwise 1.
+
+    Equal rows have no links among them, and yet could not hold together better.
+    """
+    rows, radius = graph.node_columns["n_points"], graph.node_columns["radius"]
+    are_equal = radius <= tolerance(np.float32) * radius.max()
+    return np.maximum(are_equal * rows / (np.median(rows) or 1), 1)
 
 
 def _at_knots(graph: Skeleton, weights: Array) -> Array:

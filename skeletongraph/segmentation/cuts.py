@@ -122,7 +122,7 @@ def _settle(links: Affinity, labels: Array) -> Array:
     """Move each knot to the cluster that it has most weight with, if that lowers the cost."""
     member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     votes = links.matrix() @ member + member * (NO_LINK * links.volume[:, None])
-    moved = votes.argmax(axis=1)
+    moved = np.ravel(votes.argmax(axis=1))
     if len(np.unique(moved)) <= labels.max():
         return labels
 

@@ -106,4 +106,4 @@ class Levels:
     def _gather(self, fine: Array, count: int) -> Array:
         """Give each finer cluster, whole, to the cluster that has most of its rows."""
         overlap = sparse.csr_array((self.cuts.links.rows, (fine, self._best(count))))
-        return np.unique(overlap.argmax(axis=1), return_inverse=True)[1][fine]
+        return np.unique(np.ravel(overlap.argmax(axis=1)), return_inverse=True)[1][fine]

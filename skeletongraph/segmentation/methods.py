@@ -107,6 +107,9 @@ def leiden(
 
     Modularity prefers communities of like size, so it divides large or long clusters.
 
+    igraph cannot say which generator it has, so this leaves it with its default, as does the
+    "graph" layout. If you had called ``igraph.set_random_number_generator``, call it again.
+
     Parameters
     ----------
     graph : SkeletonGraph

@@ -27,13 +27,20 @@ BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN = 2**20, 2**11  # a block has many rows, how
 
 
 def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
+    grid, form = open_grid(file, options, stack)
+    source = read_grid(grid, options)
+    return replace(source, form=f"{form}, {source.form}")
+
+
+def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid, str]:
+    """Return the cells of a file, and its encoding and delimiter in words."""
     text, encoding = stack.enter_context(as_utf8(file, options.encoding))
-    head, delimiter = _head(text, options.header or 0), options.delimiter
+    head, delimiter = _head(text, options.header or 0), delimiter_of(options)
     start = len("".join(head).encode())
     check_width(1 + max((line.count(mark) for line in head for mark in ",;\t|"), default=0))
     if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):  # Excel's convention
         head[0], delimiter = "\n", delimiter or declared[1]
-    delimiter = delimiter or _find_delimiter(head[:100])
+    delimiter = delimiter or _find_delimiter(_first_rows(head))
 
     def rest(offset: int, line: int) -> Iterator[Row]:
         return _split(_lines(text, offset), delimiter, line)
@@ -43,9 +50,12 @@ def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Sourc
     if delimiter != " " and delimiter.isascii() and (end := _tail_start(text, start)):
         middle = partial(_parse_middle, text, start, end, delimiter, len(head) + 1)
         grid = grid._replace(middle=middle, tail=partial(rest, end))
-    source = read_grid(grid, options)
-    kind = DELIMITERS.get(delimiter, repr(delimiter))
-    return replace(source, form=f"{encoding}, {kind}-separated, {source.form}")
+    return grid, f"{encoding}, {DELIMITERS.get(delimiter, repr(delimiter))}-separated"
+
+
+def delimiter_of(options: Options) -> str | None:
+    by_name = {name: mark for mark, name in DELIMITERS.items()} | {"\\t": "\t"}
+    return by_name.get(options.delimiter or "", options.delimiter)
 
 
 def _lines(text: IO[bytes], offset: int) -> Iterator[str]:
@@ -128,9 +138,17 @@ def _parse_middle(
         line += int(spans.sum())
 
 
+def _first_rows(head: list[str]) -> list[str]:
+    """Return enough lines to tell the delimiter. A vector's own spaces and lines do not count."""
+    return re.sub(r'"?\[[-+.\de,\s]+\]"?', "0", "".join(head)).splitlines(keepends=True)[:100]
+
+
 def _find_delimiter(lines: list[str]) -> str:
     """Of the delimiters that split the lines evenly, take that which leaves most numbers whole."""
     digits = Counter[str]()
+    lines = [
+        re.sub(r" \{'.*\}\s*$", " 1\n", line) for line in lines
+    ]  # networkx's dicts have commas
     for delimiter in DELIMITERS:
         rows: list[list[str]] = []
         with suppress(ValueError):  # a wrong delimiter, or the sample's end, can break a quote
@@ -141,7 +159,7 @@ def _find_delimiter(lines: list[str]) -> str:
             continue
         numbers = [cell for row in rows for cell in row[:200] if is_number(cell)]
         only_numbers = len(numbers) == sum(len(row[:200]) for row in rows)
-        if delimiter != " " or only_numbers or (numbers and not any(digits.values())):
+        if delimiter != " " or only_numbers or not (any(digits.values()) if numbers else digits):
             digits[delimiter] = sum(map(len, numbers))
     return max(digits, key=digits.__getitem__, default=",")
 

@@ -15,6 +15,8 @@ from .._utils import Array, choose, optional, plural
 from .roles import CLOCK, LABELS, is_rising
 from .source import Options, Source, from_matrix, option
 
+# An instrument may spread its clock over two channels, neither of which keeps rising.
+CLOCK_PART = re.compile(r"(?i)time[ _-]?(\d|[ml]s[wb]|hi(gh)?|low?)?")
 SIGNATURE = re.compile(rb"FCS[123]\.\d {4}")
 GAP_BYTES = 4096  # of checksum and padding, that may part data sets joined end to end
 MAX_DATA_SETS = 10_000
@@ -51,7 +53,7 @@ def read_fcs(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     source = from_matrix(np.vstack(events), _names(first), others)
     reasons = dict.fromkeys(source.names[len(source.numeric) :], LABELS)
     for j, name in enumerate(source.numeric):
-        if j == first.time_index or is_rising(events[0][:, j]):
+        if j == first.time_index or is_rising(events[0][:, j]) or CLOCK_PART.fullmatch(name):
             reasons[name] = CLOCK
     form += ", compensated" if options.compensate else ", without compensation"
     return replace(source, reasons=reasons, form=form)

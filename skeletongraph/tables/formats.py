@@ -11,9 +11,10 @@ from typing import TypeAlias
 
 from .._utils import check_count, choose
 from ..io.files import PathLike, naming_faults
-from .delimited import DELIMITERS, read_delimited
+from .delimited import DELIMITERS, delimiter_of, read_delimited
+from .embeddings import read_json_lines, read_word_vectors
 from .fcs import read_fcs
-from .numbers import OTHER_MARK
+from .numbers import OTHER_MARK, mostly_numbers
 from .single_cell import find_10x_matrix, read_hdf5, read_matrix_market
 from .source import Options, Source, option
 from .typed import read_npy, read_parquet
@@ -21,7 +22,10 @@ from .xlsx import read_xlsx
 
 Reader: TypeAlias = Callable[..., Source]  # f(file or folder, options, stack of what stays open)
 
-OURS = "CSV, TSV, .xlsx, Parquet, .npy, .h5ad, FCS, Matrix Market, and 10x folders and .h5 files"
+OURS = (
+    "CSV, TSV, .xlsx, Parquet, JSON lines, word vectors, .npy, .h5ad, FCS, Matrix Market, and 10x "
+    "folders and .h5 files"
+)
 # Anything else is read as delimited text.
 READERS: dict[str, Reader] = {
     ".npy": read_npy,
@@ -32,6 +36,8 @@ READERS: dict[str, Reader] = {
     ".h5ad": read_hdf5,
     ".h5": read_hdf5,
     ".mtx": read_matrix_market,
+    ".jsonl": read_json_lines,
+    ".ndjson": read_json_lines,
     ".fcs": read_fcs,
     ".lmd": read_fcs,
 }
@@ -40,6 +46,7 @@ SIGNATURES: dict[bytes, Reader] = {
     rb"PAR1[^ -~]": read_parquet,
     rb"\x89HDF": read_hdf5,
     rb"%%MatrixMarket": read_matrix_market,
+    rb'(\{".*\}|\[[-\d][^\]]*\])\r?\n[\[{]': read_json_lines,
     rb"FCS[123]\.\d {4}": read_fcs,
     rb"PK\x03\x04(?s:.*)(?:xl/|\[Content_Types\])": read_xlsx,
 }
@@ -66,11 +73,15 @@ APPLICABLE: dict[Reader, tuple[str, ...]] = {
     read_xlsx: ("decimal", "header", "sheet"),
     read_hdf5: ("representation",),
     read_fcs: ("compensate",),
+    read_json_lines: ("encoding",),
+    read_word_vectors: ("encoding",),
 }
-SNIFFED_BYTES = 4096
+# Any counts of rows and columns, and then lines of a word and at least 8 decimal numbers.
+WORD_VECTORS = rb"(\d+ \d+ ?\r?\n)?(\S+( -?\d+(\.\d+)?(e[-+]?\d+)?){8,} ?\r?\n){2}"
+SNIFFED_BYTES = 2**16
 
 
-def find_reader(path: Path) -> Reader:
+def find_reader(path: Path, options: Options) -> Reader:
     if path.is_dir():
         if find_10x_matrix(path):
             return read_matrix_market
@@ -83,23 +94,33 @@ def find_reader(path: Path) -> Reader:
         raise ValueError(
             f"Cannot read {path}: this directory holds neither 10x files nor Parquet parts."
         )
-    start, suffix = _first_bytes(path), path.suffix.lower()
+    start, suffix = first_bytes(path), path.suffix.lower()
     for signature, reader in SIGNATURES.items():
         if re.match(signature, start) and suffix not in (".ods", ".npz"):
             return reader
     foreign = next(
         (what for mark, what in FOREIGN_SIGNATURES.items() if re.match(mark, start)), None
     )
-    if suffix in READERS and foreign in (None, "a zip archive"):
+    if suffix in READERS and foreign in (None, "a zip archive", "JSON"):
         return READERS[suffix]
     if foreign or suffix in FOREIGN_SUFFIXES:
         raise ValueError(
             f"Cannot read {path}: it is {foreign or f'a {suffix} file'}. The formats are {OURS}."
         )
-    return read_delimited
+    is_plain = (options.delimiter, options.decimal, options.header) == (None,) * 3
+    return read_word_vectors if is_plain and _has_word_vectors(start) else read_delimited
 
 
-def _first_bytes(path: Path) -> bytes:
+def _has_word_vectors(start: bytes) -> bool:
+    """Tell word2vec's and GloVe's text from a table of numbers, by its counts or its words."""
+    match = re.match(WORD_VECTORS, start)
+    if match is None or b"." not in match[2].partition(b" ")[2]:
+        return False
+    words = [line.partition(b" ")[0].decode(errors="replace") for line in start.splitlines()[1:]]
+    return bool(match[1]) or not mostly_numbers(words)
+
+
+def first_bytes(path: Path) -> bytes:
     with open(path, "rb") as file:
         start = file.read(SNIFFED_BYTES)
     if start.startswith(b"\x1f\x8b"):
@@ -112,8 +133,8 @@ def _first_bytes(path: Path) -> bytes:
 def open_source(path: PathLike, options: Options) -> Iterator[Source]:
     """Read a file or folder. Its columns can be asked for until the block ends."""
     place = Path(path).expanduser()
-    reader = find_reader(place)
-    _check_options(reader, place, options)
+    reader = find_reader(place, options)
+    check_options(reader, place, options)
     # Other people's readers fail in ways of their own.
     faults = (OSError, EOFError, zlib.error) if reader is read_delimited else (Exception,)
     with ExitStack() as stack:
@@ -125,13 +146,11 @@ def open_source(path: PathLike, options: Options) -> Iterator[Source]:
         yield source
 
 
-def _check_options(reader: Reader, path: Path, options: Options) -> None:
+def check_options(reader: Reader | None, path: Path, options: Options) -> None:
     for name, value in vars(options).items():
-        if value is not None and name not in APPLICABLE.get(reader, ()):
+        if value is not None and name not in (APPLICABLE.get(reader, ()) if reader else ()):
             raise ValueError(f"{option(name)} does not apply to a file like {path.name}.")
-    if options.delimiter is not None and (
-        len(options.delimiter) != 1 or options.delimiter in '"\r\n'
-    ):
+    if (mark := delimiter_of(options)) is not None and (len(mark) != 1 or mark in '"\r\n'):
         choose("delimiter", options.delimiter, dict.fromkeys(DELIMITERS.values()))
     if options.decimal is not None:
         choose("decimal mark", options.decimal, OTHER_MARK)

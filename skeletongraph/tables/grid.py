@@ -195,6 +195,7 @@ class _Columns:
 
 
 def _without_blanks(batch: Batch) -> Batch:
+    import pyarrow as pa
     import pyarrow.compute as pc
 
     blank = np.ones(len(batch.lines), bool)
@@ -202,7 +203,8 @@ def _without_blanks(batch: Batch) -> Batch:
         blank &= np.asarray(pc.binary_length(pc.utf8_trim_whitespace(column))) == 0
         if not blank.any():
             return batch
-    columns = [column.filter(~blank) for column in batch.columns]
+    kept = pa.array(~blank)
+    columns = [column.filter(kept) for column in batch.columns]
     return Batch(columns, batch.lines[~blank], batch.n_lines - int(blank.sum()))
 
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing, warn
+from .._utils import Array, listing, near_first, warn
+from ..rows.names import find_column
 from .numbers import is_missing, is_number
 from .source import INDEX, Source, option
 
@@ -24,6 +25,7 @@ SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "key", "serial", 
 LABEL_NAMES = frozenset({"label", "labels", "class", "target", "cluster", "group", "category"})
 CLOCK, DATES = "the clock", "dates"
 CLOCK_NAME = re.compile(r"(?i)^(time(stamp)?|date(time)?|clock|hdr-t)(?![a-z])")
+POSTAL_NAME = re.compile(r"(?i)(.*[ _.-])?(zip5?|plz|(zip|post|postal)[ _.-]?code)")
 MAX_CLOCK_RESTARTS = 0.02  # falls per rise
 EARLIEST_DATE = 19000101
 COUNTING_SHARE = 0.85  # of the steps from row to row that are +1; classes in turn have fewer
@@ -77,8 +79,13 @@ def find_columns(source: Source, wanted: Iterable[str | int] | str) -> list[str]
     keys = [wanted] if isinstance(wanted, str) else [str(key) for key in wanted]
     keys = [k for key in keys for k in ([key] if key in known else re.split(r"\s*,\s*", key)) if k]
     keys = [entry for key in keys for entry in source.vectors.get(key, [key])]
+    others = set(keys) - set(known)
+    known |= {k: names[j] for k in others if (j := find_column(names, len(names), k)) is not None}
     if unknown := [key for key in keys if key not in known]:
-        raise ValueError(f"it has no column {listing(unknown)}. There are {listing(names, 12)}.")
+        raise ValueError(
+            f"it has no column {listing(unknown)}. "
+            f"There are {listing(near_first(unknown[0], names), 12)}."
+        )
     return list(dict.fromkeys(known[key] for key in keys))
 
 
@@ -92,6 +99,8 @@ def _not_measured(name: str, values: Array, leading: bool) -> str | None:
     """Recognise numbers that name rows or classes, by the column's name or their pattern."""
     if CLOCK_NAME.search(name) and is_rising(values):
         return CLOCK
+    if POSTAL_NAME.fullmatch(name):  # whose cells with letters are no gaps
+        return IDS
     if not (start := values[:100]).size or (np.isfinite(start) & (start != start.round())).any():
         return None
     words = re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

@@ -17,13 +17,13 @@ MAX_COLUMNS = 200_000  # above the genes of any genome; knots are dense, so more
 class Options:
     """What settles an ambiguous file. None leaves it to the reader."""
 
-    delimiter: str | None
-    decimal: str | None
-    encoding: str | None
-    header: int | bool | None
-    sheet: str | None
-    representation: str | None
-    compensate: bool | None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: int | bool | None = None
+    sheet: str | None = None
+    representation: str | None = None
+    compensate: bool | None = None
 
 
 def as_frame(matrix: Array, names: list[str]) -> pd.DataFrame:

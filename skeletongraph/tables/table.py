@@ -12,7 +12,7 @@ from .._text import printable
 from .._utils import Array, choose, listing, plural
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
-from .delimited import DELIMITERS
+from .embeddings import warn_of_packed_bits
 from .formats import open_source
 from .gaps import (
     complete_rows,
@@ -24,7 +24,7 @@ from .gaps import (
 )
 from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
 from .source import INDEX, Options, Source, check_width, free_name, from_matrix
-from .written import with_amounts, with_gaps, with_vectors
+from .written import with_amounts, with_flags, with_gaps, with_vectors
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -120,11 +120,12 @@ def read_table(
     Parameters
     ----------
     path : str or path-like
-        CSV, TSV or Matrix Market, also gzipped; ``.npy``; or Parquet, also as a folder of parts.
+        CSV, TSV, JSON lines, word2vec or GloVe text, or Matrix Market, also gzipped; ``.npy``; or
+        Parquet, also as a folder of parts.
         With their libraries installed, ``.xlsx``, ``.h5ad``, FCS, or a 10x folder or ``.h5`` file.
     columns, exclude : sequence of str or int, optional
         The features, and columns that must not be features, by name or by number from 1. A
-        feature that is named may be written as percentages, currency or accounting negatives.
+        feature that is named may hold Booleans, percentages, currency or accounting negatives.
     drop_incomplete : bool, default False
         Drop the rows where a feature is missing or not a number, which are otherwise an error.
     delimiter : str, optional
@@ -166,8 +167,6 @@ def read_table(
     Set aside 'id': ids
     Set aside 'pet': text, such as 'cat'
     """
-    by_name = {name: mark for mark, name in DELIMITERS.items()} | {"\\t": "\t"}
-    delimiter = by_name.get(delimiter or "", delimiter)
     options = Options(
         delimiter, decimal, encoding, header, sheet, representation, compensate or None
     )
@@ -177,7 +176,7 @@ def read_table(
         source = _transposed(source) if transpose else with_vectors(source)
         if columns is not None:
             columns = find_columns(source, columns)
-            source = with_amounts(source, columns, decimal)
+            source = with_flags(with_amounts(source, columns, decimal), columns)
             source = with_gaps(source, columns) if missing == "impute" else source
         features, reasons = choose_features(source, columns, exclude)
         position = {name: j for j, name in enumerate(source.numeric)}
@@ -190,6 +189,7 @@ def read_table(
                 raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
         warn_of_totals(matrix, source.lines, kept)
+        warn_of_packed_bits(matrix)
         frame = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X, typed = source.wrap(matrix, features), _type_annotations(source, frame, reasons)
     origin = f"{path} ({source.form})" if source.form else str(path)

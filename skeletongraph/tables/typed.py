@@ -1,5 +1,6 @@
 """Formats whose columns have types: NumPy and Parquet."""
 
+import json
 import re
 from contextlib import ExitStack
 from dataclasses import replace
@@ -21,7 +22,7 @@ def read_npy(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     np.lib.format.read_magic(file)  # or NumPy takes the file for a pickle
     array = np.load(file.name, mmap_mode="r", allow_pickle=False)
     if array.dtype.names:
-        return _from_frame(pd.DataFrame(array))
+        return from_frame(pd.DataFrame(array))
     matrix, _ = as_matrix(array[:, None] if array.ndim == 1 else array, "the array")
     source = from_matrix(matrix, [""] * matrix.shape[1])
     return replace(source, wrap=lambda matrix, names: matrix)
@@ -54,10 +55,17 @@ def read_parquet(file: IO[bytes] | Path, options: Options, stack: ExitStack) -> 
         pa.uint64(): pd.UInt64Dtype(),
     }
     gappy = {column.type for column in table.columns if column.null_count}
+    # pandas cannot parse the name that it stores for an Arrow-backed list.
+    if about := table.schema.pandas_metadata:
+        for column in about["columns"]:
+            column["numpy_type"] = re.sub(
+                r".*>(\[\d+\])?\[pyarrow\]", "object", column["numpy_type"]
+            )
+        table = table.replace_schema_metadata({"pandas": json.dumps(about)})
     frame = table.to_pandas(types_mapper={t: d for t, d in nullable.items() if t in gappy}.get)
     if frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame))):
-        return _from_frame(frame)
-    source = _from_frame(frame.reset_index(allow_duplicates=True))
+        return from_frame(frame)
+    source = from_frame(frame.reset_index(allow_duplicates=True))
     return replace(source, reasons=dict.fromkeys(source.names[: frame.index.nlevels], INDEX))
 
 
@@ -73,7 +81,7 @@ def parquet_parts(folder: Path) -> list[Path]:
     )
 
 
-def _from_frame(frame: pd.DataFrame) -> Source:
+def from_frame(frame: pd.DataFrame) -> Source:
     frame = frame.set_axis(distinct(frame.columns), axis=1)
     columns = {name: _typed(name, values) for name, values in frame.items()}
     numeric = {name: values for name, values in columns.items() if values.dtype.kind in "iuf"}

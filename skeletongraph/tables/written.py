@@ -15,6 +15,7 @@ from .source import Source, check_width, free_name
 AMOUNT = re.compile(
     r"([-+(\u2212]?) ?([$€£¥₹]?) ?([-(\u2212]?)([\d.,][\d.,' \u00a0\u202f]*?) ?([$€£¥₹%]?)(\)?)"
 )
+FLAGS = {"true": 1, "false": 0, "yes": 1, "no": 0}
 VECTOR = re.compile(r"(?:array\()?[\[({]+([-+\d.eE,;\s]+)[\])}]+(?:, dtype=\w+\))?")
 
 
@@ -54,6 +55,16 @@ def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Arra
         lines = np.arange(len(texts)) + 1 if source.lines is None else source.lines
         settle_doubt(name, digits, lines, None, "," if "$" in units else ";")
     return signs * parse(digits, mark or ".")
+
+
+def with_flags(source: Source, named: list[str]) -> Source:
+    """Make 0 and 1 of the named columns that hold Booleans."""
+    numeric = set(source.numeric)
+    for name, cells in source.originals([n for n in named if n not in numeric]).items():
+        words = pd.Series(cells, dtype=object).astype("string").str.lower()
+        if (values := words.map(FLAGS)).notna().any() and values.count() == words.count():
+            source = _with_numbers(source, name, {name: values.to_numpy(float, na_value=np.nan)})
+    return source
 
 
 def with_gaps(source: Source, named: list[str]) -> Source:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, Seed, as_rng, listing, seeded_igraph
+from .._utils import Array, Seed, as_rng, listing, near_first, seeded_igraph
 from ..analysis.paths import components
 from ..core.components import bare_igraph
-from ..core.queries import cell_finder, feature_names, open_rows
+from ..core.queries import cell_finder, feature_names, find_feature, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
@@ -98,11 +98,10 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
 
 def _features(graph: Skeleton, chosen: Any) -> View:
     names, space = feature_names(graph), graph.space
-    if unknown := [f for f in chosen if f not in names and f not in range(len(names))]:
-        raise ValueError(
-            f"No feature {listing(unknown)} to lay out by. There are {listing(names)}."
-        )
-    columns = [names.index(f) if isinstance(f, str) else int(f) for f in chosen]
+    columns = [j for f in chosen if (j := find_feature(graph, f)) is not None]
+    if unknown := [f for f in chosen if find_feature(graph, f) is None]:
+        known = listing(near_first(unknown[0], names))
+        raise ValueError(f"No feature {listing(unknown)} to lay out by. There are {known}.")
 
     def project(points: Array) -> Array:
         return np.pad(space.restore(points)[:, columns], [(0, 0), (0, 2 - len(columns))])

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing
+from .._utils import Array, listing, near_first
 from ..analysis.aggregate import MAX_SHARES, category_shares
+from ..core.queries import find_feature
 from ..core.skeleton import Skeleton
 from ..rows.nearest import NearestKnots
 from ..segmentation.levels import is_level
@@ -43,9 +44,12 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     if not isinstance(column, str):
         raise ValueError("color must name a node column. aggregate makes one from values per row.")
     if column not in nodes:
-        if column in (features := graph.feature_names or ()):
-            return _ramp(column, graph.knots[:, features.index(column)])
-        raise ValueError(f"No node column {column!r} to colour by. There are {listing(nodes, 20)}.")
+        if (feature := find_feature(graph, column)) is not None:
+            return _ramp(column, graph.knots[:, feature])
+        raise ValueError(
+            f"No node column {column!r} to colour by. "
+            f"There are {listing(near_first(column, nodes), 20)}."
+        )
     values = nodes[column]
     if not is_categorical(column, values):
         return _ramp(column, values.astype(float))

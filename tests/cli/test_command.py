@@ -242,8 +242,6 @@ def test_distances_are_matched_by_their_column_names(points, command, saved):
     assert command(f"d.csv --metric precomputed -o {saved} -o g.html --labels l.csv")[0] == 0
     assert command(f"reversed.csv --graph {saved} --labels again.csv")[0] == 0
     assert pd.read_csv("again.csv").equals(pd.read_csv("l.csv"))
-    with pytest.raises(ValueError, match="another order"):
-        sg.build(D, metric="precomputed").assign(D.iloc[:, ::-1])
 
 
 def test_a_saved_graph_keeps_its_clusters_unless_asked(points, command):

@@ -250,7 +250,7 @@ def test_labels_are_text_that_lite_shows(tiny):
         return values(ElementTree.parse("g.graphml").getroot(), "node", "label")
 
     assert labels(tiny) == ["knot 0", "knot 1", "knot 2"]
-    g = tiny.segment(2, method="single").graph
+    g = tiny.segment(2).graph
     assert labels(g) == ["cluster 0 (0)", "cluster 0 (1)", "cluster 1 (2)"]
     g = g.aggregate(cell=["T, naive", "T, naive", "7", "7", None])
     assert labels(g) == ["T naive (0)", "cell 7 (1)", "knot (2)"]

@@ -61,8 +61,7 @@ def test_dataframes_with_empty_partitions(cloud):
     g = sg.build(lazy[lazy.a > 1.5], knots=cloud[1])
     assert_same_graph(g, sg.build(frame[frame.a > 1.5], knots=cloud[1]), rtol=1e-9)
     assert_array_equal(g.assign(lazy).compute(), g.assign(frame))
-    with pytest.raises(ValueError, match="another order"):
-        g.assign(lazy[list("bacd")])
+    assert_array_equal(g.assign(lazy[list("bacd")]).compute(), g.assign(frame))
     with pytest.raises(ValueError, match="Column 'e'"):
         sg.build(lazy.assign(e="text"))
 

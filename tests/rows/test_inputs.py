@@ -59,7 +59,6 @@ def test_new_rows_must_have_the_same_columns(cloud):
     seg = sg.build(frame, random_state=0).segment(3)
     assert seg.graph.feature_names == ("a", "b", "c", "d")
     for X, message in [
-        (frame[list("bacd")], "another order"),
         (frame.rename(columns={"a": "z"}), "Missing: 'a'. Unexpected: 'z'"),
         (cloud[0][:, :3], "3 columns, but the graph has 4"),
     ]:
@@ -203,8 +202,7 @@ def test_polars_errors_name_the_column():
         sg.build(pl.DataFrame({"a": [1, 2], "b": [True, None]}))
     frame = pl.DataFrame({"a": [1, 2], "b": [3, 5]})
     g = sg.build(frame, n_knots=2, random_state=0)
-    with pytest.raises(ValueError, match="another order"):
-        g.assign(frame.select("b", "a"))
+    np.testing.assert_array_equal(g.assign(frame.select("b", "a")), g.assignments)
     pets = g.aggregate(pet=pl.Series(["cat", None]), kg=frame["b"]).nodes.loc[g.assignments[0]]
     assert (pets["pet"], pets["kg"]) == ("cat", 3)
 
@@ -222,8 +220,8 @@ def test_anndata_representation_is_remembered(blobs):
     both = sg.compare(data, data[:99], 3, representation="X_pca", random_state=0)
     assert both.graph.n_features == 3
     np.testing.assert_array_equal(sg.denoise(data, representation="X_pca"), sg.denoise(X))
-    with pytest.raises(ValueError, match="another order"):
-        sg.build(data, random_state=0).assign(data[:, ::-1])
+    g = sg.build(data, random_state=0)
+    np.testing.assert_array_equal(g.assign(data[:, ::-1]), g.assignments)
     with pytest.raises(ValueError, match=r"no representation 'umap'.*'X', 'X_pca', 'wide'"):
         sg.build(data, representation="umap")
     with pytest.raises(ValueError, match="applies to AnnData"):

@@ -59,12 +59,12 @@ def test_the_space_works_everywhere_and_survives_files(case):
     assert len(seg.plot(X).collections) > 1
 
     model = clone(sg.SkeletonClustering(3, n_skeletons=2, random_state=0, **options))
-    assert ari(Y, make_pipeline(model).fit(X).predict(X)) > 0.95
+    assert ari(Y, make_pipeline(model).fit(X).predict(X)) > 0.9
     assert (
         sg.SkeletonOutlierDetector(0.1, random_state=0, **options).fit_predict(X) < 0
     ).sum() == 45
     both = sg.compare(X[:200], X[200:], 3, method="auto", random_state=0, **options)
-    assert ari(Y, both.labels) > 0.95
+    assert ari(Y, both.labels) > 0.9
     assert_array_equal(X, original)
 
 

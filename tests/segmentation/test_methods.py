@@ -8,7 +8,7 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
-from skeletongraph.segmentation import walk
+from skeletongraph.rows import eigen
 from skeletongraph.segmentation.labels import agreement
 
 from ..helpers import same_partition
@@ -129,7 +129,7 @@ def test_large_graphs_take_the_sparse_route(monkeypatch):
     X, y = make_blobs(6000, centers=CORNERS, random_state=0)
     g = build(X, n_knots=500)
     dense = g.segment(4).labels
-    monkeypatch.setattr(walk, "DENSE_UP_TO", 100)
+    monkeypatch.setattr(eigen, "DENSE_UP_TO", 100)
     assert score(y, dense) > 0.9
     assert score(dense, g.segment(4).labels) > 0.99
 

@@ -232,7 +232,7 @@ def test_choosing_columns():
     table = read(CLEAN, columns=["größe"])
     nodes = table.annotate(sg.build(table.X, n_knots=1)).nodes
     assert (nodes.loc[0, "mass"], nodes.loc[0, "mass_"]) == (1, pytest.approx(333_335))
-    with pytest.raises(ValueError, match=r"no column 'size'\. There are 'größe'"):
+    with pytest.raises(ValueError, match=r"no column 'size'\. There are 'site', 'größe'"):
         read(CLEAN, columns=["size"])
     with pytest.raises(ValueError, match="'site' cannot be a feature"):
         read(CLEAN, columns=["site"])

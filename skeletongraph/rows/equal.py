@@ -1,0 +1,40 @@
+"""Which rows are the same but for rounding."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array
+from .passes import Rows
+from .values import tolerance
+
+MAX_SHARE = 1e-5  # of the rows' extent, so that data far from zero do not melt into one row
+N_DIRECTIONS = 4  # rows that agree along so many random ones agree along all
+
+
+def without_copies(rows: Rows) -> tuple[Rows, Array]:
+    """Keep the first of each kind of local row, with the weight of them all, and say which."""
+    directions = np.random.default_rng(0).normal(size=(rows.n_dims, N_DIRECTIONS))
+    sketch = rows.map(lambda block: block.X @ directions, "Copies")
+    first, kind = equal_rows(sketch, rows.data.dtype)
+    if len(first) == len(rows):
+        return rows, kind
+    return replace(rows.take(first), weights=np.bincount(kind, rows.weights).astype(float)), kind
+
+
+def equal_rows(X: Array, dtype: Any) -> tuple[Array, Array]:
+    """Return the first row of each kind, ascending, and each row's kind.
+
+    `dtype` is that of the data that `X` was computed from.
+    """
+    order = np.argsort(np.einsum("ij,j->i", X, np.cos(np.arange(X.shape[1]))), kind="stable")
+    X = X[order]  # equal rows are now next to each other
+    slack = np.minimum(
+        tolerance(dtype) * np.abs(X[1:]).max(axis=1), MAX_SHARE * np.ptp(X, axis=0).max()
+    )
+    is_new = np.append(True, np.abs(np.diff(X, axis=0)).max(axis=1) > slack)
+    first = np.minimum.reduceat(order, np.flatnonzero(is_new))
+    kind = np.empty(len(X), int)
+    kind[order] = np.argsort(np.argsort(first))[np.cumsum(is_new) - 1]
+    return np.sort(first), kind

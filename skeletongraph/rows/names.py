@@ -1,0 +1,96 @@
+"""The one way to match rows, columns, nodes or knots by name."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array, listing, warn
+from .containers import is_anndata
+
+
+def row_names(X: Any) -> pd.Index | None:
+    """Return the index of a pandas object, or the ``obs_names`` of an AnnData."""
+    if isinstance(X, pd.DataFrame | pd.Series):
+        return X.index
+    return getattr(X, "obs_names", None) if is_anndata(X) else None
+
+
+def match_names(given: Any, known: Any, what: str, are_ids: bool = False) -> Array | None:
+    """Return where each `known` name is among the `given` ones, or None to go by position.
+
+    An index that merely counts from 0 names nothing, unless the known names `are_ids`, as a
+    network's are. `what` says in a message whose names the given ones are.
+    """
+    if given is None or known is None:
+        return None
+    given, known = _comparable(given, known)
+    if given.equals(known):
+        return None
+    found = known.isin(given)
+    is_complete = found.all() and given.is_unique and known.is_unique
+    is_counted = len(given) == len(known) and (_counts(given) or (_counts(known) and not are_ids))
+    if is_complete and (are_ids or not is_counted):
+        return given.get_indexer(known)
+    if is_counted or (len(given) == len(known) and not found.any()):
+        if is_complete or not is_counted:
+            warn(
+                f"Took {what} by position, though their names differ: {listing(given[:3])} for "
+                f"{listing(known[:3])}. To say so, pass an array. To match, name both alike."
+            )
+        return None
+    if found.all():
+        raise ValueError(f"Cannot match {what} by name, as names repeat. Put them in one order.")
+    raise ValueError(
+        f"The names of {what} match only in part. Missing: {listing(known[~found])}. "
+        f"Unexpected: {listing(given[~given.isin(known)]) or 'none'}."
+    )
+
+
+def in_order(values: Any, known: Any, what: str, are_ids: bool = False) -> Any:
+    """Put a Series in the order of the `known` names. Other values stay as they are."""
+    order = match_names(row_names(values), known, what, are_ids)
+    return values if order is None else values.iloc[order]
+
+
+def find_column(names: Sequence[str] | None, n_columns: int, key: Any) -> int | None:
+    """Look up a column by name or position. One without a name is both ``x0`` and ``column_1``."""
+    if not isinstance(key, str):
+        return int(key) if key in range(n_columns) else None
+    if names and key in names:
+        return names.index(key)
+    if not (match := re.fullmatch(r"x(\d+)|column_(\d+)", key)):
+        return None
+    j = int(match[1] or int(match[2]) - 1)
+    is_unnamed = 0 <= j < n_columns and (not names or names[j] in (f"x{j}", f"column_{j + 1}"))
+    return j if is_unnamed else None
+
+
+def shared_names(given: Any, known: Any) -> float | None:
+    """Return the share of the known names that are given, or None unless both sides have names."""
+    if given is None or known is None:
+        return None
+    given, known = _comparable(given, known)
+    return None if _counts(given) or _counts(known) else float(known.isin(given).mean())
+
+
+def _comparable(given: Any, known: Any) -> tuple[pd.Index, pd.Index]:
+    given, known = _as_index(given), _as_index(known)
+    if given.dtype.kind == known.dtype.kind != "O":
+        return given, known
+    return given.map(str), known.map(str)  # as AnnData and files have them
+
+
+def _as_index(names: Any) -> pd.Index:
+    if isinstance(names, pd.Index):
+        return names.to_flat_index()
+    return pd.Index(list(names), tupleize_cols=False)
+
+
+def _counts(names: pd.Index) -> bool:
+    numbers = pd.RangeIndex(len(names))
+    if names.dtype.kind in "iu":
+        return names.equals(numbers)
+    return bool(np.array_equal(names[:2], ["0", "1"])) and names.equals(numbers.map(str))

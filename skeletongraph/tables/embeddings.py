@@ -1,0 +1,73 @@
+"""Files of vectors: JSON lines, the text of word2vec and GloVe, and packed bits."""
+
+import csv
+import json
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from .._utils import warn
+from .encoding import as_utf8
+from .source import Options, Source
+from .typed import from_frame
+from .written import with_vector
+
+N_JUDGED = 2000  # rows
+# Bytes of packed bits take all 256 values about evenly, and say little of their neighbours.
+MIN_BITS, MAX_CORRELATION = 7, 0.3
+
+
+def read_json_lines(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
+    """Read an object, or a bare vector, from each line."""
+    text, _ = stack.enter_context(as_utf8(file, options.encoding))
+    records = []
+    for number, line in enumerate(text, 1):
+        try:
+            records += [json.loads(line)] if line.strip() else []
+        except json.JSONDecodeError:
+            raise ValueError(f"line {number} is not one whole JSON value.") from None
+    frame = pd.json_normalize([r if isinstance(r, dict) else {"vector": r} for r in records])
+    return replace(from_frame(frame.map(_as_vector)), form="JSON lines")
+
+
+def _as_vector(value: Any) -> Any:
+    is_vector = isinstance(value, list) and all(type(entry) in (int, float) for entry in value)
+    return np.array(value, float) if is_vector else value
+
+
+def read_word_vectors(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
+    """Read a word and its numbers from each line. Quotation marks and "#" are words there."""
+    text, encoding = stack.enter_context(as_utf8(file, options.encoding))
+    counts = text.readline().split()
+    has_counts = len(counts) == 2
+    text.seek(0)
+    reading = {"quoting": csv.QUOTE_NONE, "na_filter": False, "skiprows": int(has_counts)}
+    table = pd.read_csv(text, sep=" ", header=None, dtype={0: str}, **reading)
+    if (table.iloc[:, -1] == "").all():  # word2vec ends each line with a space
+        table = table.iloc[:, :-1]
+    vectors = table.iloc[:, 1:].to_numpy(float)
+    if has_counts and vectors.shape != tuple(map(int, counts)):
+        raise ValueError(
+            f"its first line promises {b' x '.join(counts).decode()}, but it has {vectors.shape}."
+        )
+    source = from_frame(pd.DataFrame({"word": table[0], "vector": ""}))
+    return replace(with_vector(source, "vector", list(vectors)), form=f"{encoding}, word vectors")
+
+
+def warn_of_packed_bits(matrix: Any) -> None:
+    if not isinstance(matrix, np.ndarray) or matrix.shape[1] < 8 or matrix.size < N_JUDGED:
+        return
+    some = np.asarray(matrix[:N_JUDGED, :256], float)
+    if (some != some.round()).any() or not 250 <= np.ptp(some) <= 255 or some.max() > 255:
+        return
+    bits = scipy.stats.entropy(np.unique(some, return_counts=True)[1], base=2)
+    neighbours = np.corrcoef(some[:, :-1].ravel(), some[:, 1:].ravel())[0, 1]
+    if bits > MIN_BITS and abs(neighbours) < MAX_CORRELATION and some.std() > 256 / 4:
+        warn(
+            "These bytes look like packed bits, as binary embeddings are stored. If so, unpack "
+            "them first: numpy.unpackbits(X.astype('uint8'), axis=1)."
+        )
