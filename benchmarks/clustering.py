@@ -42,7 +42,10 @@ def ours(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
     found = {
         "segment(S), VD alone": graph.segment(count, weight="vd"),
         **{f"segment(S), {m}": graph.segment(count, method=m) for m in ("leiden", "single")},
-        **{f"Paper, {m}": paper.segment(count, method=m) for m in ("single", "average")},
+        **{
+            f"Paper, {m}": paper.segment(min(count, paper.n_knots), method=m)
+            for m in ("single", "average")
+        },
     }
     return default_scores(graph, y) | {name: ari(y, seg.labels) for name, seg in found.items()}
 

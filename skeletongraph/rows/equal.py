@@ -16,22 +16,23 @@ N_DIRECTIONS = 4  # rows that agree along so many random ones agree along all
 def without_copies(rows: Rows) -> tuple[Rows, Array]:
     """Keep the first of each kind of local row, with the weight of them all, and say which."""
     directions = np.random.default_rng(0).normal(size=(rows.n_dims, N_DIRECTIONS))
-    sketch = rows.map(lambda block: block.X @ directions, "Copies")
-    first, kind = equal_rows(sketch, rows.data.dtype)
+    origin = rows.block(slice(1)).X  # or a column far from zero would swallow the others' digits
+    sketch = rows.map(lambda block: (block.X - origin) @ directions, "Copies")
+    first, kind = equal_rows(sketch, rows.data.dtype, origin @ directions)
     if len(first) == len(rows):
         return rows, kind
     return replace(rows.take(first), weights=np.bincount(kind, rows.weights).astype(float)), kind
 
 
-def equal_rows(X: Array, dtype: Any) -> tuple[Array, Array]:
+def equal_rows(X: Array, dtype: Any, origin: Any = 0) -> tuple[Array, Array]:
     """Return the first row of each kind, ascending, and each row's kind.
 
-    `dtype` is that of the data that `X` was computed from.
+    `dtype` is that of the data that `X` was computed from, and `origin` what was taken off it.
     """
-    order = np.argsort(np.einsum("ij,j->i", X, np.cos(np.arange(X.shape[1]))), kind="stable")
+    order = np.argsort(np.einsum("ij,j->i", X - X[0], np.cos(np.arange(X.shape[1]))), kind="stable")
     X = X[order]  # equal rows are now next to each other
     slack = np.minimum(
-        tolerance(dtype) * np.abs(X[1:]).max(axis=1), MAX_SHARE * np.ptp(X, axis=0).max()
+        tolerance(dtype) * np.abs(X[1:] + origin).max(axis=1), MAX_SHARE * np.ptp(X, axis=0).max()
     )
     is_new = np.append(True, np.abs(np.diff(X, axis=0)).max(axis=1) > slack)
     first = np.minimum.reduceat(order, np.flatnonzero(is_new))

@@ -85,6 +85,7 @@ def edges_of_table(
             f"A number in {names[source]!r} and the same in {names[target]!r} are one node. If "
             "they are two kinds of thing, pass --bipartite."
         )
+    _warn_of_spellings(pd.Series(pd.unique(ends.to_numpy().ravel())))
     unused = [names[j] for j in table if j not in (source, target, *weight) and table[j].any()]
     note = f"weights from {names[weight[0]]!r}" if weight else "no weights"
     return Edges(ends.to_numpy(), weights, note + f", not using {listing(unused)}" * bool(unused))
@@ -114,14 +115,14 @@ def _plain_cells(cells: list[str]) -> list[str]:
 def _find_names(rows: list[Row]) -> int | None:
     """Return the position of the header, which stands below any title."""
     at = next((i for i, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), 0)
-    if len(rows) < at + 2 or len(rows[at].cells) < 2:
+    if not rows or len(rows[at].cells) < 2:
         return None
     top, below = rows[at].cells, [row.cells for row in rows[at + 1 : at + N_JUDGED]]
     columns = [[cells[j] for cells in below if j < len(cells)] for j in range(len(top))]
     if all(any(role.fullmatch(cell) for cell in top) for role in (SOURCE, TARGET)):
         return at
     nodes = {cell for row in rows[at + 1 :] for cell in row.cells[:2]}
-    if {_normal(name) for name in top[:2]} & set(map(_normal, nodes)):
+    if not below or {_normal(name) for name in top[:2]} & set(map(_normal, nodes)):
         return None
     pairs = list(zip(top, columns, strict=True))
     if any(is_word(name) and mostly_numbers(cells) for name, cells in pairs):
@@ -165,6 +166,8 @@ def _roles(table: pd.DataFrame, names: list[str]) -> list[int]:
         raise ValueError(
             f"an edge needs two names, but it has one column. Check {option('delimiter')}."
         )
+    if WEIGHT_NAME.fullmatch(names[ends[1]]):
+        raise ValueError(f"an edge needs two names, but only {names[ends[0]]!r} holds any.")
     if table[ends[1]].head(N_JUDGED).str.fullmatch(r"[\d.]+ [\d.]+").all():
         raise ValueError("its columns are parted by a space and by another mark too. Use just one.")
     others = [
@@ -196,6 +199,13 @@ def _node_names(cells: pd.Series) -> pd.Series:
 
 def _normal(name: str) -> str:
     return unicodedata.normalize("NFC", name)
+
+
+def _warn_of_spellings(names: pd.Series) -> None:
+    folded = names.str.normalize("NFKC").str.casefold()
+    if (is_twin := folded.duplicated(keep=False)).any():
+        twins = names[folded == folded[is_twin].iloc[0]]
+        warn(f"Names that differ only in case are different nodes, such as {listing(twins)}.")
 
 
 def _may_be_two_kinds(ends: pd.DataFrame, first: str, second: str) -> bool:

@@ -11,10 +11,10 @@ import pandas as pd
 import scipy
 
 from .._utils import warn
+from .delimited import read_delimited
 from .encoding import as_utf8
 from .source import Options, Source
 from .typed import from_frame
-from .written import with_vector
 
 N_JUDGED = 2000  # rows
 # Bytes of packed bits take all 256 values about evenly, and say little of their neighbours.
@@ -46,16 +46,19 @@ def read_word_vectors(file: IO[bytes], options: Options, stack: ExitStack) -> So
     has_counts = len(counts) == 2
     text.seek(0)
     reading = {"quoting": csv.QUOTE_NONE, "na_filter": False, "skiprows": int(has_counts)}
-    table = pd.read_csv(text, sep=" ", header=None, dtype={0: str}, **reading)
-    if (table.iloc[:, -1] == "").all():  # word2vec ends each line with a space
-        table = table.iloc[:, :-1]
-    vectors = table.iloc[:, 1:].to_numpy(float)
+    try:
+        table = pd.read_csv(text, sep=" ", header=None, dtype={0: str}, **reading)
+        if (table.iloc[:, -1] == "").all():  # word2vec ends each line with a space
+            table = table.iloc[:, :-1]
+        vectors = table.iloc[:, 1:].to_numpy(float)
+    except ValueError:  # so it is a table with gaps or notes, which that reader mends or names
+        file.seek(0)
+        return read_delimited(file, options, stack)
     if has_counts and vectors.shape != tuple(map(int, counts)):
-        raise ValueError(
-            f"its first line promises {b' x '.join(counts).decode()}, but it has {vectors.shape}."
-        )
-    source = from_frame(pd.DataFrame({"word": table[0], "vector": ""}))
-    return replace(with_vector(source, "vector", list(vectors)), form=f"{encoding}, word vectors")
+        promised = b" x ".join(counts).decode()
+        raise ValueError(f"its first line promises {promised}, but it has {vectors.shape}.")
+    source = from_frame(table.set_axis([""] * table.shape[1], axis=1))
+    return replace(source, form=f"{encoding}, word vectors")
 
 
 def warn_of_packed_bits(matrix: Any) -> None:

@@ -91,6 +91,10 @@ def test_equal_rows(dtype):
     )
 
 
+def test_a_huge_constant_column_makes_no_rows_equal():
+    assert ari(Y, sg.build(np.c_[X, np.full(150, 1.7e18)], random_state=0).segment(3).labels) == 1
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_copies_of_a_row_are_weight(seed):
     shapes, y = sg.datasets.make_yinyang(random_state=seed)

@@ -29,7 +29,12 @@ def test_word_vectors(width, counts, end):
     Path("v.txt").write_text(f"300 {width}\n" * counts + "".join(rows))
     table = sg.read_table("v.txt")
     assert_allclose(table.X, E)
-    assert table.annotations["word"].tolist() == WORDS
+    assert table.annotations["column_1"].tolist() == WORDS
+
+
+def test_a_table_that_only_begins_like_word_vectors():
+    Path("t.txt").write_text(("s" + " 0.5" * 8 + "\n") * 9 + "t NA" + " 0.5" * 7 + "\n")
+    assert sg.read_table("t.txt", drop_incomplete=True).X.shape == (9, 8)
 
 
 def test_word_vectors_cut_short():

@@ -113,6 +113,26 @@ def test_doubts_and_their_remedies(capsys):
     assert run("--delimiter", ":")[0] == 0
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("target,weight\na,1.5\nb,2\n", "two names"),
+        ("source,target,weight\n,a,1.5\n,b,2\n", "two names"),
+        ("source,target\n", "no edges"),
+    ],
+)
+def test_a_table_without_edges(text, cause):
+    Path("e.csv").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        read_network("e.csv")
+
+
+def test_names_that_differ_in_case():
+    Path("e.csv").write_text("Ann,Bob\nann,Bob\n")
+    with pytest.warns(UserWarning, match="'Ann', 'ann'"):
+        read_network("e.csv")
+
+
 def test_konect_marks_two_kinds_of_node():
     Path("e.txt").write_text("% bip unweighted\n1 1\n1 2\n2 2\n")
     assert read_network("e.txt")[0].vcount() == 4
