@@ -17,7 +17,7 @@ MAX_LEVELS = 5
 LEVEL_RATIOS = (1.25, 4)
 LOSS_POWER = 0.2  # keeps that loss small but for near counts
 SLOPE_SHARE = 0.8  # of its score that a count keeps, if a neighbour scores higher
-LEVEL_SHARE, GOOD_SHARE = 0.2, 0.5  # of the best score: for a level, and to be named beside it
+LEVEL_SHARE, GOOD_SHARE = 0.2, 0.75  # of the best score: for a level, and to be named beside it
 
 
 def level_columns(levels: list[Array]) -> dict[str, Array]:
@@ -50,7 +50,7 @@ class Levels:
         if self._clouds is None and scores[1:].any():
             return scores / scores.max()
         # The best division of a cloud is still a level, but no good one.
-        scores = scores / (scores.max() or 1) * GOOD_SHARE**2
+        scores = scores / (scores.max() or 1) * (1 - GOOD_SHARE)
         scores[count - 1] = 1
         return scores
 
