@@ -22,7 +22,8 @@ CHUNKS = ((0, 1, 200, 0, 59, 100, 0), (3, 1))
 
 @pytest.fixture(scope="module", autouse=True)
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    # Any free port: with None, the scheduler still takes 8787, and two test runs collide.
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
         Client(cluster) as client,
