@@ -33,6 +33,7 @@ READING = (
 EDGE_READING = ("columns", "delimiter", "decimal", "encoding", "header", "sheet")
 SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
 BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
+DEFAULT_METHOD = (None, "auto", "ncut")  # the values of --method that ask for it
 SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
 DRAWING = ("layout", "color", "weight")
 

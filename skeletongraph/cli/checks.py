@@ -12,7 +12,7 @@ from ..segmentation.levels import is_level
 from ..segmentation.linkage import LINKAGES
 from ..tables.single_cell import read_gene
 from ..tables.table import Table, with_annotation
-from .arguments import EDGE_READING, READING, SPACE
+from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
@@ -74,7 +74,7 @@ def check_options(args: Namespace) -> None:
         raise ValueError("--bipartite applies only to --network.")
     if args.scores and not args.labels:
         raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
-    if args.levels and (args.exclude_anomalies or args.method not in (None, "auto", "ncut")):
+    if args.levels and (args.exclude_anomalies or args.method not in DEFAULT_METHOD):
         raise ValueError("--levels are those of the default method, without --exclude-anomalies.")
     if args.resolution is not None and args.method != "leiden":
         raise ValueError("--resolution applies only to --method leiden.")

@@ -35,7 +35,16 @@ from ..tables.roles import IDS, ROW_NUMBERS
 from ..tables.source import free_name
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from ..viz.reprs import headline, levels_text, other_counts_text
-from .arguments import BUILDING, DRAWING, EDGE_READING, READING, SEGMENTING, SPACE, given
+from .arguments import (
+    BUILDING,
+    DEFAULT_METHOD,
+    DRAWING,
+    EDGE_READING,
+    READING,
+    SEGMENTING,
+    SPACE,
+    given,
+)
 from .checks import check_options, check_paths, with_shown_columns
 from .output import cluster_table, say, write_graph
 
@@ -226,7 +235,7 @@ def _weights(args: Namespace) -> list[str]:
 def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
     """Name the levels where the default method chose the count, and add them on request."""
     is_chosen = not args.n_clusters and not args.exclude_anomalies
-    if not args.levels and not (is_chosen and args.method in (None, "auto", "ncut")):
+    if not args.levels and not (is_chosen and args.method in DEFAULT_METHOD):
         return seg
     nested = Levels(seg.graph, weight=args.weight or "auto").nested()
     if len(nested) > 1:
@@ -238,7 +247,7 @@ def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
 
 
 def _report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:
-    if args.n_clusters is None and args.method in (None, "auto", "ncut"):
+    if args.n_clusters is None and args.method in DEFAULT_METHOD:
         say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
     if seg.other_counts:
         say(other_counts_text(seg))
