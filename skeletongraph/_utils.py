@@ -91,7 +91,7 @@ def optional(module: str, purpose: str) -> Any:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         raise ImportError(
             f"{purpose} needs the package {package}: pip install {package}"
         ) from error

@@ -17,6 +17,7 @@ from .rows.inputs import new_rows, open_table
 from .rows.passes import Rows
 from .rows.threads import using_jobs
 from .rows.training import training_rows
+from .segmentation.names import with_name_column
 
 SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing")
 
@@ -36,7 +37,7 @@ class Comparison(Segmentation):
     """
 
     def __repr__(self) -> str:
-        table = self.summary()[["size", "proportion", "p_value"]]
+        table = self.summary().drop(columns=["n_a", "n_b"])
         text = table.to_string(float_format="{:.3g}".format, max_rows=30)
         return f"<Comparison: {plural(self.n_clusters, 'cluster')}\n{text}>"
 
@@ -72,7 +73,7 @@ class Comparison(Segmentation):
         counts = self.graph.nodes.groupby("cluster")[["n_a", "n_b"]].sum()
         counts.insert(0, "size", counts.sum(axis=1))
         proportion, p_value = proportion_test(counts["n_a"].to_numpy(), counts["n_b"].to_numpy())
-        return counts.assign(proportion=proportion, p_value=p_value)
+        return with_name_column(counts.assign(proportion=proportion, p_value=p_value), self.graph)
 
 
 def compare(

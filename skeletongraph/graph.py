@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import aggregate, anomalies, description, nearest_edge, paths, reshape
+from .analysis import aggregate, anomalies, description, naming, nearest_edge, paths, reshape, words
 from .core import queries
 from .core.skeleton import Skeleton
 from .edges import weights
@@ -246,6 +246,8 @@ class Segmentation(Clustering[SkeletonGraph]):
 
     _repr_html_ = reprs.segmentation_html
     describe = description.describe
+    keywords = words.keywords
+    with_names = naming.with_names
     to_anndata = anndata.to_anndata
     plot = plots.plot_segmentation
     plot_features = features.plot_features

@@ -1,6 +1,5 @@
 """Values per row, summarised per cell."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,8 @@ from scipy import sparse
 
 from .._utils import Array
 from ..core.columns import as_column
+from ..core.queries import training_cells, training_values
 from ..core.skeleton import Skeleton, SkeletonT
-from ..rows.containers import library, require_fixed_order
 
 MAX_SHARES = 50
 
@@ -40,20 +39,14 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     1     40.0  cat        0.5      0.5      0.5
     """
     columns = dict[str, Any]()
-    cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments))
+    cells = training_cells(graph)
     weights = (
         np.ones(len(cells))
         if graph.tessellation.sample_weight is None
         else graph.tessellation.sample_weight
     )
-    require_fixed_order(*values.values())
     for name, given in values.items():
-        given = given.compute() if library(given) == "dask" else given
-        given = pd.Series(given) if isinstance(given, Mapping) else given
-        if (order := graph.match_rows(given, repr(name))) is not None:
-            given = given.iloc[order]
-        if not pd.api.types.is_list_like(given) or len(given) != len(cells):
-            raise ValueError(f"{name!r} must have a value for each of the {len(cells)} rows.")
+        given = training_values(graph, name, given)
         column = as_column(name, given)
         used = (cells >= 0) & ~pd.isna(column) & (weights > 0)
         column, cell, weight = column[used], cells[used], weights[used]

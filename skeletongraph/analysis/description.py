@@ -1,5 +1,7 @@
 """What the clusters and cells hold: their features, and rows that stand for them."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,6 +23,7 @@ from .moments import knot_moments, row_moments
 
 MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
 CHECKED_ROWS, CHECKED_PER_KNOT = 2000, 4  # the larger is enough to see the spread within cells
+MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
@@ -163,6 +166,18 @@ def _unwrapped(places: Array, groups: Array) -> Array:
     direction = pd.Series(np.exp(1j * np.radians(longitude))).groupby(groups).transform("sum")
     centre = near(np.angle(direction, deg=True), longitude.groupby(groups).transform("first"))
     return np.column_stack([places[:, 0], near(longitude, centre)])
+
+
+def has_telling_features(graph: Skeleton) -> bool:
+    """Tell whether naming a few columns says anything, as it does not of an embedding's."""
+    if graph.space.is_abstract:
+        return False
+    names = feature_names(graph)
+    numbered = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names).most_common(1)[0][1]
+    if numbered <= max(len(names) / 2, MAX_TELLING):
+        return True
+    variances = (graph.embedded_knots / (np.abs(graph.embedded_knots).max() or 1)).var(axis=0)
+    return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
 
 
 def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:

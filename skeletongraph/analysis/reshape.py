@@ -14,6 +14,7 @@ from ..core.tessellation import Tessellation, translate
 from ..rows.cells import cell_radius
 from ..rows.groups import by_cell
 from ..rows.space import squared_norms
+from ..segmentation.names import NAME, cluster_names
 
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:
@@ -114,6 +115,8 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
     nodes = {"knot": np.arange(count), **{name: sums[name].to_numpy() for name in sums}}
     nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])
     nodes |= {"n_knots": np.bincount(labels + 1)[1:], "cluster": nodes["knot"]}
+    if names := cluster_names(graph):
+        nodes[NAME] = np.array([names.get(cluster) for cluster in range(count)], object)
 
     a, b = np.sort([labels[end] for end in graph.edge_ends], axis=0)
     added = [

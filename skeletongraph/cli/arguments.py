@@ -29,6 +29,8 @@ READING = (
     "compensate",
     "missing",
     "na_values",
+    "text",
+    "embed",
 )
 EDGE_READING = ("columns", "delimiter", "decimal", "encoding", "header", "sheet")
 SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
@@ -108,10 +110,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--scores", action="store_true", help="add anomaly and boundary scores to --labels")
     add("--levels", action="store_true", help="add a column per level, from coarse level_1 to fine")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
-    add("--layout", type=_layout, help="auto (the default), pca, graph, or two features as A,B")
-    add(
-        "--label", metavar="NAME", help="column that names the knots in Gephi (default: first text)"
-    )
+    add("--layout", type=_layout, help="auto (the default), pca, map, graph, or features A,B")
+    add("--label", metavar="NAME", help="label every knot in Gephi by this column")
     add("--color", metavar="NAME", help="node column to colour by (default: cluster)")
 
     add = parser.add_argument_group(
@@ -130,6 +130,8 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--missing", choices=("error", "impute"), help="impute places rows by the cells they have")
     add("--na-values", nargs="+", metavar="CODE", help="further codes for missing, such as -999")
+    add("--text", metavar="NAME", help="a column of texts, to name the clusters by and to search")
+    add("--embed", metavar="MODEL", help="embed --text with this model, such as all-MiniLM-L6-v2")
     add("--delimiter", metavar="CHAR", help="a character, or tab, space, comma, semicolon or bar")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")

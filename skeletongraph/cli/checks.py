@@ -4,7 +4,7 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from .._utils import check_count, listing, near_first, optional
+from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS
 from ..io.files import writable
 from ..rows.names import find_column
@@ -34,6 +34,7 @@ RESULT_COLUMNS = (
     "n_a",
     "n_b",
     "cluster",
+    "cluster_name",
     "ld_volume",
     "anomaly",
     "is_anomaly",
@@ -46,8 +47,6 @@ def check_paths(args: Namespace) -> None:
         suffix = Path(path).suffix.lower()
         if suffix not in OUTPUTS:
             raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
-        if suffix == ".html":
-            optional("plotly", "Writing HTML")
     sources = [Path(path).expanduser() for path in (args.input, args.graph, args.compare) if path]
     targets = set()
     for path in [*args.output, *filter(None, [args.labels])]:

@@ -9,9 +9,11 @@ from typing import Any
 import pandas as pd
 
 from .._text import printable
-from ..analysis.description import top_features
+from ..analysis.description import has_telling_features, top_features
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic
+from ..segmentation.names import cluster_names
+from ..viz.plots import figure_size
 
 MAX_LINES = 50  # of the table of clusters
 
@@ -24,7 +26,7 @@ def say(text: str) -> None:
 
 
 def write_graph(
-    graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any], label: str | None
+    graph: SkeletonGraph, X: Any, path: str, looks: dict[str, Any], label: str | None, texts: Any
 ) -> None:
     match Path(path).suffix.lower():
         case ".graphml":
@@ -32,22 +34,25 @@ def write_graph(
         case ".gexf":
             graph.to_gexf(path, label=label, **looks)
         case ".html":
-            graph.to_html(path, X, **looks)
+            graph.to_html(path, X, texts=texts, **looks)
         case ".npz":
             graph.save(path)
         case picture:
             from matplotlib.figure import Figure  # not pyplot, which would look for a screen
 
-            figure = Figure((6.4, 5.2), layout="constrained")
+            figure = Figure(figure_size(graph), layout="constrained")
             graph.plot(X, ax=figure.subplots(), **looks)
             with atomic(path) as file:
                 figure.savefig(file, format=picture[1:], dpi=200)
 
 
 def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any, names: Sequence[str]) -> str:
-    """Lay out a table by cluster, with the top features of `X` where features mean something."""
+    """Lay out a table by cluster, with its name, or else the top features of `X` if they tell."""
     heading, features = "", pd.Series(dtype=object)
-    if not seg.graph.space.is_abstract:
+    if called := cluster_names(seg.graph):
+        heading, features = "name", pd.Series(called).str.split().str.join(" ")
+        table = table.drop(columns="name", errors="ignore")
+    elif has_telling_features(seg.graph):
         heading, features = "top features", top_features(seg, X, names)
     features = features.reindex(table.index, fill_value="").head(MAX_LINES)
     table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})

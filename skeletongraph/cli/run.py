@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, choose, plural
+from ..analysis.description import has_telling_features
+from ..analysis.words import Corpus
 from ..building import Recipe
 from ..comparison import compare
 from ..consensus import find_consensus
@@ -29,9 +31,10 @@ from ..rows.training import training_rows
 from ..rows.values import RowError
 from ..segmentation.labels import agreement
 from ..segmentation.levels import Levels, is_level, level_columns
+from ..segmentation.names import NAME, cluster_names
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
-from ..tables.roles import IDS, ROW_NUMBERS
+from ..tables.roles import IDS, ROW_NUMBERS, TEXTS
 from ..tables.source import free_name
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from ..viz.reprs import headline, levels_text, other_counts_text
@@ -82,9 +85,12 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     options = given(args, SEGMENTING)
     seg = find_consensus(table.X, rows, recipe, args.n_clusters, **options).segmentation
     seg = _with_levels(seg, args)
+    seg = seg.with_names(texts=_texts(table)) if args.text else seg
     _report(seg, args, table.X, table.feature_names)
+    if args.text and not args.embed and has_telling_features(seg.graph):
+        say("The texts only name these clusters. To cluster by their meaning, add --embed MODEL.")
     _compare_with_truth(table, seg.labels, args)
-    _write_graphs(table.annotate(seg.graph), table.X, args, table)
+    _write_graphs(table.annotate(seg.graph), args, table)
     return _labels(table, seg, seg.graph.assignments, args)
 
 
@@ -100,7 +106,7 @@ def _label(args: Namespace) -> pd.DataFrame:
     seg = _with_levels(seg, args) if args.levels else seg
     # New rows are read as the training rows were.
     remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
-    if not args.columns:
+    if not args.columns and not args.embed:
         remembered["columns"] = graph.space.input_names
     if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
@@ -110,13 +116,15 @@ def _label(args: Namespace) -> pd.DataFrame:
     with _naming_lines(table):
         knots = graph.assign(table.X)
     labels = graph.by_site(seg.knot_labels, knots)
+    if args.text and not cluster_names(seg.graph):
+        seg = seg.with_names([t.name for t in Corpus(_texts(table)).topics(labels, seg.n_clusters)])
     sizes = pd.Series(labels, name="cluster").value_counts().sort_index()
     summary = pd.DataFrame({"size": sizes, "share": sizes / len(labels)})
     say(f"\n{cluster_table(seg, summary, None, table.feature_names)}\n")
     _compare_with_truth(table, labels, args)
     if args.output:
         say("The graph's sizes and columns are those of its training rows.")
-    _write_graphs(seg.graph, table.X, args)
+    _write_graphs(seg.graph, args, table)
     return _labels(table, seg, knots, args)
 
 
@@ -137,13 +145,15 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
 def _compare(args: Namespace) -> pd.DataFrame:
     a = _read(args.input, args)
     alike: dict[str, Any] = {"columns": a.feature_names} if hasattr(a.X, "columns") else {}
-    b = _read(args.compare, args, **alike)
+    b = _read(args.compare, args, **{} if args.embed else alike)
     options = given(args, (*SPACE, *BUILDING, "method", "weight"))
     result = compare(a.X, b.X, args.n_clusters, weights=_weights(args), **options)
+    if args.text:
+        result = result.with_names(texts=np.append(_texts(a), _texts(b)))
     _report(result, args, names=a.feature_names)
     say(f"proportion is the share from {args.input} (a), beside {args.compare} (b) at equal size.")
     say("The same rows chose the clusters and tested them, so the p-values are too small.")
-    _write_graphs(result.graph, None, args)
+    _write_graphs(result.graph, args)
     parts = []
     knots = np.split(result.graph.assignments, [a.kept.sum()])
     for sample, table, own in zip("ab", (a, b), knots, strict=True):
@@ -162,7 +172,7 @@ def _network(args: Namespace) -> pd.DataFrame:
     _report(seg, args)
     if n_left := int((seg.labels < 0).sum()):
         say(f"Labelled -1: {plural(n_left, 'node')}, isolated or in components too small to count.")
-    _write_graphs(seg.graph, None, args)
+    _write_graphs(seg.graph, args)
     return pd.DataFrame({"node": graph.row_names, **_per_row(seg, graph.assignments, args)})
 
 
@@ -178,6 +188,11 @@ def _read(path: str, args: Namespace, metric: str | None = None, **settled: Any)
         return table
     truth = choose("column for --truth", args.truth, dict(table.annotations))
     return with_annotation(table, args.truth, truth.astype("category"))
+
+
+def _texts(table: Table) -> Any:
+    named = (name for name, reason in table.set_aside.items() if reason == TEXTS)
+    return next((table.annotations[name].to_numpy(object)[table.kept] for name in named), None)
 
 
 def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
@@ -261,9 +276,7 @@ def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
         say(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
 
 
-def _write_graphs(
-    graph: SkeletonGraph, X: Any, args: Namespace, table: Table | None = None
-) -> None:
+def _write_graphs(graph: SkeletonGraph, args: Namespace, table: Table | None = None) -> None:
     def column(name: str | None) -> str | None:
         """Prefer the user's column to the graph's own of that name."""
         is_theirs = table is not None and name in table.annotations
@@ -272,8 +285,11 @@ def _write_graphs(
     if args.compensate:
         graph = graph.replace(params=graph.params | {"compensate": True})
     looks = given(args, DRAWING) | {"color": column(args.color)}
+    X, texts = (None, None) if table is None else (table.X, _texts(table))
+    if table is not None and isinstance(X, pd.DataFrame):  # rows are named as in the labels file
+        X = X.set_axis(np.flatnonzero(table.kept) + 1)
     for path in args.output:
-        write_graph(graph, X, path, looks, column(args.label))
+        write_graph(graph, X, path, looks, column(args.label), texts)
         say(f"Wrote {path}")
 
 
@@ -292,6 +308,8 @@ def _labels(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> p
     for name, values in results.items():
         columns[name] = np.full(len(table.kept), np.nan if values.dtype.kind == "f" else -1)
         columns[name][table.kept] = values
+    if names := cluster_names(seg.graph):
+        columns[NAME] = pd.Series(columns["cluster"]).map(names)
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values
     return pd.DataFrame(columns)

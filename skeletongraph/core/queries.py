@@ -1,13 +1,14 @@
 """Passes over new rows, against the knots of an existing graph."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._utils import Array
-from ..rows.containers import require_fixed_order
+from ..rows.containers import library, require_fixed_order
 from ..rows.inputs import new_rows
 from ..rows.names import find_column
 from ..rows.passes import Rows
@@ -83,6 +84,26 @@ def per_cell(graph: Skeleton, X: Any, values: Array) -> Any:
     """Give each row of `X` its knot's integer in `values`, or -1."""
     find, table = cell_finder(graph), np.append(values, -1)
     return open_rows(graph, X).map(lambda block: table[find(block.X)], "Assigning")
+
+
+def training_cells(graph: Skeleton) -> Array:
+    """Return the position of each training row's knot, or -1 if it was dropped."""
+    return graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments))
+
+
+def training_values(graph: Skeleton, name: str, values: Any) -> Any:
+    """Put a value per training row in the order of those rows, by name where both have names."""
+    require_fixed_order(values)
+    values = values.compute() if library(values) == "dask" else values
+    values = pd.Series(values) if isinstance(values, Mapping) else values
+    if (order := graph.match_rows(values, repr(name))) is not None:
+        values = values.iloc[order]
+    n_rows = len(graph.assignments)
+    if getattr(values, "ndim", 1) > 1:
+        raise ValueError(f"{name!r} must be 1-D, but its shape is {values.shape}.")
+    if not pd.api.types.is_list_like(values) or len(values) != n_rows:
+        raise ValueError(f"{name!r} must have a value for each of the {n_rows} rows.")
+    return values
 
 
 def find_feature(graph: Skeleton, name: Any) -> int | None:

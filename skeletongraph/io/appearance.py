@@ -5,29 +5,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from .._text import printable
 from .._utils import Array, choose
 from ..analysis.aggregate import annotations
+from ..analysis.naming import as_caption, captions
+from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
-from ..viz.layouts import make_view
-from ..viz.style import colour_knots, unit_square
+from ..viz.arrangements import push_apart, relative_radii
+from ..viz.layouts import View, make_view
+from ..viz.style import central_knots, colour_knots, unit_square
 
 # Sizes are in pixels, for a layout drawn PIXELS wide.
 PIXELS, UNITS_PER_PIXEL = 800, 2.5
 RADIUS_TIMES_ROOT, RADIUS_BOUNDS = 100, (3, 18)  # over sqrt(k), so that knots cover 5% in all
-RELATIVE_RADII = (0.6, 1.8)  # of the smallest and largest knot
 MIN_WIDTH = 1.7  # Lite's renderer blurs a thinner edge until it hardly shows
 MEDIAN_WIDTH = 2.2
 MAX_WIDTHS = (6, 16)  # among small and among large knots, which a wider edge would hide
-MAX_NUDGES = 1000
+MAX_NUDGES, CLEARANCE = 1000, 0.5
 EDGE_COLOUR, CUT_COLOUR = (130, 130, 130), (215, 25, 28)
+FAINT_COLOUR = (240, 240, 240)  # of the edges that a plot of a map leaves out
 MAX_LABEL = 40  # characters
+LETTER = (7.5, 24)  # the width and height that one needs, with room for nudges
+LABELLED_RADII = (4.5, 8)  # clear of the 6 pixels from which sigma draws a knot's label
 
 
 class Appearance(NamedTuple):
-    labels: list[str]
+    labels: list[str | None]
     positions: Array  # (k, 2)
     sizes: Array  # (k,) radii
     colours: Array  # (k, 3)
@@ -39,41 +43,80 @@ def make_appearance(
     graph: Skeleton, layout: Any, color: str | None, weight: str | None, label: str | None
 ) -> Appearance:
     colours = [list(bytes.fromhex(colour[1:])) for colour in colour_knots(graph, color).colours]
-    labels, weights = _labels(graph, label), graph.edge_weights(graph.main_weight(weight))
-    view = make_view(graph, layout)
-    square = unit_square(view.positions, view.to_scale)
-    positions, sizes = _place(square, graph.node_columns["mass"])
+    weights, view = graph.edge_weights(graph.main_weight(weight)), make_view(graph, layout)
+    square = _upright(view)
+    positions = (square - square.mean(axis=0)) * PIXELS
+    usual = np.clip(RADIUS_TIMES_ROOT / np.sqrt(graph.n_knots), *RADIUS_BOUNDS)
+    radii = usual * relative_radii(graph)
+    if label is None and (groups := _groups(graph)):
+        labels, radii = _label_centres(graph, *groups, positions, radii)
+    else:
+        labels = _knot_labels(graph, label)
+    positions, sizes = _place(positions, radii)
     is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     edge_colours = np.where(is_cut[:, None], CUT_COLOUR, EDGE_COLOUR)
+    edge_colours[~view.helpful_edges(graph)] = FAINT_COLOUR
     widths = _widths(weights, positions, sizes)
     return Appearance(labels, positions, sizes, np.array(colours), widths, edge_colours)
 
 
-def _labels(graph: Skeleton, column: str | None) -> list[str]:
-    """Name each knot by a column and its id.
+def _groups(graph: Skeleton) -> tuple[Array, list[str]] | None:
+    """Return the clusters and what they are called, or else the values of the first category."""
+    if "cluster" in graph.node_columns:
+        return captions(graph)
+    for category in annotations(graph):
+        groups = label_codes(values := graph.node_columns[category])
+        firsts = pd.Series(values).groupby(groups).first().loc[0:]
+        return groups, [as_caption(category, value) for value in firsts]
+    return None
 
-    Lite shows labels only if it takes them for free text: not numbers, not a few repeated
-    values, and not lists parted by commas, semicolons or bars.
-    """
-    nodes, ids = graph.node_columns, graph.knot_ids.tolist()
+
+def _label_centres(
+    graph: Skeleton, groups: Array, names: list[str], positions: Array, radii: Array
+) -> tuple[list[str | None], Array]:
+    """Label one knot of each group, and size it so that the label shows at once if it fits."""
+    texts = pd.Index([_free_text(as_caption("cluster", name)) for name in names])
+    central, repeats = central_knots(graph, positions, groups), texts.duplicated(keep=False)
+    labels: list[str | None] = [None] * graph.n_knots
+    radii, shown = radii.copy(), np.empty((0, 3))
+    for group in np.argsort(-np.bincount(groups + 1, graph.node_columns["n_points"])[1:]):
+        knot = central[group]
+        labels[knot] = text = texts[group] + f" ({graph.knot_ids[knot]})" * bool(repeats[group])
+        (dx, dy), width = np.abs(shown[:, :2] - positions[knot]).T, LETTER[0] * len(text)
+        if ((dx < np.maximum(shown[:, 2], width)) & (dy < LETTER[1])).any():
+            radii[knot] = min(radii[knot], LABELLED_RADII[0])
+        else:
+            radii[knot] = max(radii[knot], LABELLED_RADII[1])
+            shown = np.vstack([shown, [*positions[knot], width]])
+    return labels, radii
+
+
+def _knot_labels(graph: Skeleton, column: str | None) -> list[str | None]:
     if column is None:
-        column = next((name for name in [*annotations(graph), "cluster"] if name in nodes), None)
-    if column is None:
-        return [f"knot {knot}" for knot in ids]
+        return [f"knot {knot}" for knot in graph.knot_ids]
 
     def text(value: Any) -> str:
         if pd.isna(value):
             return "knot"
-        if column == "cluster" and value == -1:
-            return "noise"
-        if not isinstance(value, str):
-            value = f"{column} {value:.4g}" if isinstance(value, float) else f"{column} {value}"
-        elif not any(map(str.isalpha, value)):
-            value = f"{column} {value}"
-        return " ".join(re.sub("[,;|]", " ", printable(value)).split())[:MAX_LABEL]
+        return "noise" if column == "cluster" and value == -1 else as_caption(column, value)
 
-    values = choose("node column for labels", column, nodes).tolist()
-    return [f"{text(value)} ({knot})" for value, knot in zip(values, ids, strict=True)]
+    values = choose("node column for labels", column, graph.node_columns).tolist()
+    return [f"{_free_text(text(v))} ({k})" for v, k in zip(values, graph.knot_ids, strict=True)]
+
+
+def _free_text(label: str) -> str:
+    """Lite shows no labels that are numbers, repeat, or have commas, semicolons or bars."""
+    parts = (" ".join(part.split()) for part in re.split("[,;|]", printable(label)))
+    return " \N{MIDDLE DOT} ".join(filter(None, parts))[:MAX_LABEL]
+
+
+def _upright(view: View) -> Array:
+    """Fit a layout into a square. Lite's panels would cover the sides of a wider one."""
+    square = unit_square(view.positions, view.to_scale)
+    width, height = np.ptp(square, axis=0)
+    if width <= height:
+        return square
+    return unit_square(square, to_scale=False) if view.axes and height else square[:, ::-1]
 
 
 def _widths(weights: Array, positions: Array, sizes: Array) -> Array:
@@ -84,28 +127,11 @@ def _widths(weights: Array, positions: Array, sizes: Array) -> Array:
     return np.clip(MEDIAN_WIDTH * relative, MIN_WIDTH, widest) * pixel
 
 
-def _place(positions: Array, mass: Array) -> tuple[Array, Array]:
-    """Scale a layout in the unit square, and nudge its discs apart.
+def _place(positions: Array, radii: Array) -> tuple[Array, Array]:
+    """Scale a layout in pixels, and nudge its discs apart.
 
     On import Gephi stretches sizes to 4..100 and positions by the same factor, but never past
     5000. With our sizes at least 4 and our positions inside that limit, no overlap can appear.
     """
-    positions = (positions - positions.mean(axis=0)) * PIXELS * UNITS_PER_PIXEL
-    usual = np.clip(RADIUS_TIMES_ROOT / np.sqrt(len(mass)), *RADIUS_BOUNDS) * UNITS_PER_PIXEL
-    sizes = usual * np.clip(np.sqrt(mass / (mass.mean() or 1)), *RELATIVE_RADII)
-    rng = np.random.default_rng(0)
-    for _ in range(MAX_NUDGES):
-        a, b = (
-            scipy.spatial.KDTree(positions)
-            .query_pairs(2 * sizes.max() + 1, output_type="ndarray")
-            .T
-        )
-        apart = positions[a] - positions[b]
-        overlap = sizes[a] + sizes[b] + 1 - np.hypot(*apart.T)
-        if not (touching := overlap > 0).any():
-            break
-        apart = apart[touching] + rng.normal(0, 0.01, (touching.sum(), 2))
-        push = apart * ((overlap[touching] / 2 + 0.5) / np.hypot(*apart.T))[:, None]
-        np.add.at(positions, a[touching], push)
-        np.subtract.at(positions, b[touching], push)
-    return positions.round(2), sizes.round(2)
+    positions, sizes = positions * UNITS_PER_PIXEL, radii * UNITS_PER_PIXEL
+    return push_apart(positions, sizes + CLEARANCE, MAX_NUDGES).round(2), sizes.round(2)

@@ -12,6 +12,7 @@ from .._utils import Array
 from ..core.columns import kind_of
 from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
+from ..segmentation.names import NAME
 from .files import make_header
 
 HEADER, COORDINATES = "skeletongraph", "coordinates"
@@ -23,6 +24,7 @@ RESERVED = frozenset(
 )
 # Lite's GEXF writer moves these out of the columns, so ours are renamed. Others' are read.
 MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
+LEADING = ("cluster", NAME)  # columns that users look for first
 LANDMARK_COPIES = 4
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
@@ -37,11 +39,14 @@ def prepare_export(graph: Skeleton) -> Export:
     features = feature_names(graph)
     shown = zip(features, graph.knots.T, strict=True) if len(features) <= FEW_FEATURES else []
     nodes, node_names = _rename([*graph.node_columns.items(), *shown])
-    edges, edge_names = _rename(list(graph.edge_columns.items())[2:])
+    edge_columns = list(graph.edge_columns.items())[2:]
+    edges, edge_names = _rename([*edge_columns, *_relative_weights(graph)])
+    nodes = {name: nodes[name] for name in [*LEADING, *nodes] if name in nodes}
     header: dict[str, Any] = make_header(graph.space, graph.params) | {
         "nodes": node_names[: len(graph.node_columns)],
-        "edges": edge_names,
+        "edges": edge_names[: len(edge_columns)],
         "features": [name for name, _, _ in node_names[len(graph.node_columns) :]],
+        "relative": [name for name, _, _ in edge_names[len(edge_columns) :]],
         "n_sites": len(graph.tessellation.sites),
     }
     coordinates = [" ".join(map(repr, row)) for row in graph.knots.tolist()]
@@ -59,6 +64,16 @@ def prepare_export(graph: Skeleton) -> Export:
         object,
     )
     return Export(nodes, edges, to_json(header | {"dropped": []}))
+
+
+def _relative_weights(graph: Skeleton) -> list[tuple[str, Array]]:
+    """Repeat each density over its median, as Lite shows only three decimals."""
+    columns = []
+    for name in graph.params["weights"]:
+        values = graph.edge_columns.get(name, np.empty(0, object))
+        if values.dtype.kind == "f" and len(usual := values[np.isfinite(values) & (values > 0)]):
+            columns.append((f"{name}_relative", values / np.median(usual)))
+    return columns
 
 
 def _dropped_sites(graph: Skeleton) -> list[tuple[int, int, list[float]]]:

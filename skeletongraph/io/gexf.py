@@ -49,7 +49,9 @@ def to_gexf(
 
     parent = SubElement(body, "nodes")
     for row, knot in enumerate(graph.knot_ids):
-        node = SubElement(parent, "node", id=str(knot), label=looks.labels[row])
+        node = SubElement(parent, "node", id=str(knot))
+        if label := looks.labels[row]:
+            node.set("label", label)
         _fill(node, node_data, row, looks.colours[row])
         x, y = map(str, looks.positions[row])
         SubElement(node, "viz:position", x=x, y=y, z="0.0")

@@ -34,8 +34,8 @@ def to_graphml(
     layout, color, weight
         Positions, the node column for colours and the edge column for widths, as in `plot`.
     label : str, optional
-        The node column for labels. By default the first category that was aggregated, or else
-        ``cluster``. The knot's id follows in brackets.
+        A node column to label every knot by, with its id in brackets. By default one central knot
+        of each cluster has its name, or else its first aggregated category or its number.
 
     Examples
     --------

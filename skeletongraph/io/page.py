@@ -1,113 +1,144 @@
-"""Write the interactive view as a web page, with a panel that says what is in a knot or cluster."""
+"""Write the skeleton as a web page that can be zoomed, searched and asked what a cluster holds."""
 
 import base64
 import json
-import re
-from dataclasses import replace
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .._text import printable
 from .._utils import Array
-from ..analysis.aggregate import annotations, category_shares
-from ..analysis.description import exemplars, name_effects
-from ..analysis.moments import Moments, knot_moments, row_moments
-from ..core.queries import feature_names, open_rows, per_cell
+from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
-from ..viz.explore import KNOT_TRACE, make_figure, ramp_scale
-from ..viz.style import PALETTE
+from ..viz.choices import colour_columns, drawn_edges, hover_lines, make_slider, width_columns
+from ..viz.layouts import View, make_view
+from ..viz.style import GREY, PALETTE, colour_knots, diameters, ramp_colours, strengths
 from .files import PathLike, atomic
+from .page_contents import Contents
 
+SCRIPTS = ("state.js", "map.js", "panel.js", "controls.js")
 MAX_VALUES = 4_000_000  # knots times features to colour by; this many add 21 MB
-N_TOP_FEATURES = 5
+N_SHADES = 65  # of the colour ramp, so that its quarters are among them
+OVER_ROWS = 0.6  # the factor on the knots' size where they would hide rows to be read
 
 
-def to_html(graph: Skeleton, path: PathLike, X: Any = None, **options: Any) -> None:
-    """Write one HTML file, of about 5 MB, that works offline.
+def to_html(
+    graph: Skeleton,
+    path: PathLike,
+    X: Any = None,
+    *,
+    texts: Any = None,
+    vectorizer: Any = None,
+    layout: Any = "auto",
+    color: str | None = None,
+    weight: str | None = None,
+    method: Any = "auto",
+    max_clusters: int | None = None,
+) -> None:
+    """Write one HTML file that works offline: a map to zoom, search and click.
 
-    It has `explore`'s figure and a panel. Clicking a knot or a cluster shows its size, its top
-    features, the shares of any aggregated category and, with `X`, its exemplar rows. The panel
-    also colours by any feature, and downloads the knots' clusters at the slider's position.
+    A click on a row, knot or name shows its cluster's size, keywords, central texts, top features
+    and aggregated categories. A slider sets the number of clusters. With `texts`, names go from the
+    coarse `levels` to the fine ones as you zoom in.
 
     Parameters
     ----------
     path : str or path-like
         Replaced atomically if it exists.
-    X, **options
+    X : array-like of shape (n, d), optional
+        Rows to draw, in their knot's colour. Past 200,000, a sample.
+    texts : sequence of str, shape (n,), optional
+        One per row of `X`, or else per training row. They are written into the file, and long ones
+        are cut so that all take about 30 MB.
+    vectorizer : optional
+        As in `Segmentation.keywords`.
+    layout, color, weight, method, max_clusters
         As in `explore`.
 
     Examples
     --------
     >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_html("tiny.html")
+    >>> X, texts = [[0], [1], [3], [4]], ["my card", "a card", "my loan", "a loan"]
+    >>> sg.build(X, knots=[[0.5], [3.5]]).to_html("tiny.html", X, texts=texts)
     """
-    figure, steps = make_figure(graph, X, **options)
-    config = {"displaylogo": False, "scrollZoom": True}
-    plot = figure.to_html(config, full_html=False, div_id="skeleton")
+    view, weight = make_view(graph, layout), graph.main_weight(weight)
+    slider = make_slider(graph, method, weight, max_clusters)
+    graph = slider.cuts[slider.current]
+    colourings = [_colouring(graph, n) for n in colour_columns(graph, color) if n != "cluster"]
+    contents = Contents(graph, view, X, texts, vectorizer)
+    features = _feature_colourings(graph, contents.means)
+    data = _picture(graph, view, weight, contents) | {
+        "knots": contents.knots(),
+        "steps": [contents.step(cut, n in slider.levels) for n, cut in slider.cuts.items()],
+        "current": list(slider.cuts).index(slider.current),
+        "categories": contents.categories(),
+        "topTitle": "Top features" + ", judged by the knots" * (X is None),
+        "colourings": colourings + features,
+        "firstColouring": int(color not in (None, "cluster")),
+        "nLeftOut": graph.n_features - len(features) if features else 0,
+        "palette": PALETTE,
+        "grey": GREY,
+        "ramp": ramp_colours(N_SHADES),
+    }
+    folder = files(__package__) / "web"
+    scripts = "\n".join((folder / name).read_text("utf-8") for name in SCRIPTS)
+    page = (folder / "page.html").read_text("utf-8").replace("@SCRIPTS@", scripts)
     # As an escape, "<" cannot close the script element.
-    data = json.dumps(_panel_data(graph, X, steps)).replace("<", r"\u003c")
-    before, between, after = re.split(
-        "@PLOT@|@DATA@", files(__package__).joinpath("page.html").read_text("utf-8")
-    )
+    content = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", r"\u003c")
     with atomic(path) as file:
-        file.write(f"{before}{plot}{between}{data}{after}".encode())
+        file.write(page.replace("@DATA@", content).encode())
 
 
-def _panel_data(graph: Skeleton, X: Any, steps: list[Array]) -> dict[str, Any]:
-    is_abstract = graph.space.is_abstract
-    names, moments = feature_names(graph), _cell_moments(graph, None if is_abstract else X)
-
-    def top(moments: Moments) -> list[str]:
-        return [printable(name_effects(row, names, N_TOP_FEATURES)) for row in moments.effects()]
-
-    def step(labels: Array) -> dict[str, Any]:
-        # The first group is noise, with the rows of dropped knots.
-        clusters = moments.pooled(np.append(0, labels + 1), labels.max() + 2)
-        return {"labels": labels.tolist(), "top": top(clusters)[1:]}
-
-    means = np.where(moments.count[1:] > 0, moments.mean[1:], graph.knots)
-    most_varied = np.argsort(-means.var(axis=0), kind="stable")
-    shown = np.sort(most_varied[: 0 if is_abstract else max(MAX_VALUES // graph.n_knots, 1)])
-    with np.errstate(over="ignore"):
-        packed = means[:, shown].T.astype("<f4").tobytes()
+def _picture(graph: Skeleton, view: View, weight: str, contents: Contents) -> dict[str, Any]:
+    """Return what is drawn, with positions in the unit square."""
+    everything = np.vstack([view.positions, contents.places])
+    origin, span = np.nanmin(everything, axis=0), np.nanmax(everything, axis=0)
+    span -= origin
+    scale = np.full(2, span.max()) if view.to_scale else span.copy()
+    scale[scale == 0] = 1
+    axes = zip(view.axes or (), origin, scale, strict=False)
+    radii = diameters(graph, view.positions, 1, view.to_scale) / 2
+    drawn = drawn_edges(graph, view, weight)
+    edges = graph.edges.iloc[drawn].drop(columns="is_cut")
     return {
         "ids": graph.knot_ids.tolist(),
-        "rows": graph.node_columns["n_points"].tolist(),
-        "top": top(moments)[1:],
-        "steps": [step(labels) for labels in steps],
-        "categories": _categories(graph),
-        "exemplars": None if X is None else _exemplar_names(graph, X),
-        "features": [printable(names[j]) for j in shown],
-        "nFeatures": len(names),
-        "means": base64.b64encode(packed).decode(),
-        "palette": PALETTE,
-        "ramp": ramp_scale(),
-        "knotTrace": KNOT_TRACE,
+        "sizes": graph.node_columns["n_points"].tolist(),
+        "positions": _packed((view.positions - origin) / scale),
+        "radii": (radii * (OVER_ROWS if len(contents.places) else 1)).round(5).tolist(),
+        "extent": (span / scale).tolist(),
+        "axes": [{"name": printable(n), "origin": o, "scale": s} for n, o, s in axes] or None,
+        "isMap": view.is_map,
+        "rows": contents.rows() | {"positions": _packed((contents.places - origin) / scale)},
+        "edges": np.transpose(graph.edge_ends)[drawn].tolist(),
+        "edgeHovers": ["\n".join(lines) for lines in hover_lines(edges)],
+        "widths": [
+            {"name": printable(name), "values": _packed(strengths(graph, name)[drawn])}
+            for name in width_columns(graph, weight)
+        ],
     }
 
 
-def _cell_moments(graph: Skeleton, X: Any) -> Moments:
-    """Summarise each cell, after a first group for the rows of dropped knots."""
-    groups = np.arange(graph.n_knots) + 1
-    if X is None:
-        return knot_moments(graph).pooled(groups, graph.n_knots + 1)
-    cells = np.maximum(np.asarray(per_cell(graph, X, groups)), 0)
-    return row_moments(replace(open_rows(graph, X), cells=cells), graph.n_knots + 1)
+def _colouring(graph: Skeleton, column: str) -> dict[str, Any]:
+    found = colour_knots(graph, column)
+    if found.limits:
+        return _shading(column, found.codes, *found.limits)
+    legend = [[printable(value), colour] for value, colour in found.legend.items()]
+    return {"name": printable(column), "values": _packed(found.codes), "legend": legend}
 
 
-def _categories(graph: Skeleton) -> list[Any]:
-    """List each annotation with, for each of its values, the share of every cell."""
-    return [
-        [printable(name), [[printable(value), s.round(4).tolist()] for value, s in shares.items()]]
-        for name in annotations(graph)
-        if (shares := category_shares(graph, name))
-    ]
+def _feature_colourings(graph: Skeleton, means: Array | None) -> list[dict[str, Any]]:
+    if means is None:
+        return []
+    names, most_varied = feature_names(graph), np.argsort(-means.var(axis=0), kind="stable")
+    shown = np.sort(most_varied[: max(MAX_VALUES // graph.n_knots, 1)])
+    return [_shading(names[j], means[:, j], means[:, j].min(), means[:, j].max()) for j in shown]
 
 
-def _exemplar_names(graph: Skeleton, X: Any) -> list[str]:
-    names = X.index if isinstance(X, pd.DataFrame) else getattr(X, "obs_names", None)
-    rows = exemplars(graph, X)
-    return [printable(str(name)) for name in (rows if names is None else names[rows])]
+def _shading(name: str, values: Array, low: float, high: float) -> dict[str, Any]:
+    shares = (values - low) / (high - low or 1)
+    return {"name": printable(name), "values": _packed(shares), "limits": [float(low), float(high)]}
+
+
+def _packed(values: Array) -> str:
+    return base64.b64encode(values.astype("<f4").tobytes()).decode()

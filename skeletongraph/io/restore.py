@@ -44,7 +44,7 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
     space, params = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])
     edges = _ends(document, nodes["knot"])
-    edges |= _restore(document.edges, header["edges"], skip=list(edges))
+    edges |= _restore(document.edges, header["edges"], skip=[*edges, *header.get("relative", ())])
     cells = _tessellation(nodes["knot"], _coordinates(document), headers)
     nodes = _sorted(nodes, np.argsort(nodes["knot"]))
     edges = _sorted(edges, np.lexsort((edges["target"], edges["source"])))

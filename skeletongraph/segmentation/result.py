@@ -9,6 +9,7 @@ import pandas as pd
 from .._utils import Array, check_count, frozen, plural
 from ..core.queries import open_rows, per_cell
 from ..core.skeleton import SkeletonT
+from .names import cluster_names, with_name_column, without_stale_names
 from .soft import disagreement, membership
 
 
@@ -21,6 +22,7 @@ class Clustering(Generic[SkeletonT]):
         self._other_counts = other_counts
         source, target = graph.edge_ends
         is_cut = knot_labels[source] != knot_labels[target]
+        graph = without_stale_names(graph, knot_labels)
         self._graph = graph.with_node_data(cluster=knot_labels).with_edge_data(is_cut=is_cut)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -28,7 +30,9 @@ class Clustering(Generic[SkeletonT]):
 
     def __repr__(self) -> str:
         sizes = np.bincount(self.knot_labels + 1, self._graph.node_columns["n_points"])
-        shown = ", ".join(f"{size:.0f}" for size in sizes[1:11]) + ", ..." * (len(sizes) > 11)
+        names = {c: f"{name[:40]!r}: " for c, name in cluster_names(self._graph).items()}
+        entries = (f"{names.get(c, '')}{size:.0f}" for c, size in enumerate(sizes[1:11]))
+        shown = ", ".join(entries) + ", ..." * (len(sizes) > 11)
         noise = f", and {sizes[0]:.0f} of noise" if sizes[0] else ""
         return f"<Segmentation: {plural(self.n_clusters, 'cluster')} with [{shown}] rows{noise}>"
 
@@ -143,7 +147,7 @@ class Clustering(Generic[SkeletonT]):
         DataFrame
             By cluster, with -1 for any noise: its ``size`` in rows, its ``share`` of all rows, its
             ``n_knots``, and ``leak``, the share of the witnesses at its knots that are on cut
-            edges. A leak of 0 is a cluster that stands apart.
+            edges. A leak of 0 is a cluster that stands apart. Any ``name`` comes last.
 
         Examples
         --------
@@ -165,4 +169,5 @@ class Clustering(Generic[SkeletonT]):
             "seen": np.bincount(ends, seen, len(nodes)),
         }
         table = pd.DataFrame(per_knot).groupby(nodes["cluster"]).sum()
-        return table.assign(leak=(table["leak"] / table.pop("seen")).fillna(0))
+        table["leak"] = (table["leak"] / table.pop("seen")).fillna(0)
+        return with_name_column(table, self._graph)

@@ -40,12 +40,13 @@ def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid
     check_width(1 + max((line.count(mark) for line in head for mark in ",;\t|"), default=0))
     if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):  # Excel's convention
         head[0], delimiter = "\n", delimiter or declared[1]
-    delimiter = delimiter or _find_delimiter(_first_rows(head))
+    delimiter = delimiter or _beside_name(head, options.text) or _find_delimiter(_first_rows(head))
+    watchful = options.text is None  # prose has line breaks and commas of its own
 
     def rest(offset: int, line: int) -> Iterator[Row]:
-        return _split(_lines(text, offset), delimiter, line)
+        return _split(_lines(text, offset), delimiter, line, watchful)
 
-    rows = list(_split(head, delimiter))
+    rows = list(_split(head, delimiter, watchful=watchful))
     grid = Grid(rows, lambda: rest(start, len(head) + 1), delimiter)
     if delimiter != " " and delimiter.isascii() and (end := _tail_start(text, start)):
         middle = partial(_parse_middle, text, start, end, delimiter, len(head) + 1)
@@ -138,17 +139,24 @@ def _parse_middle(
         line += int(spans.sum())
 
 
+def _beside_name(head: list[str], name: str | None) -> str | None:
+    """Read the delimiter off a known column name, as the commas and spaces of prose mislead."""
+    if name is None:
+        return None
+    pattern = rf'(?:^|([\t;|,])) ?"?{re.escape(name)}"?(?:([\t;|,])|\s*$)'
+    match = next(filter(None, (re.search(pattern, line) for line in head[:MIN_HEAD_LINES])), None)
+    return (match[1] or match[2] or ",") if match else None
+
+
 def _first_rows(head: list[str]) -> list[str]:
-    """Return enough lines to tell the delimiter. A vector's own spaces and lines do not count."""
-    return re.sub(r'"?\[[-+.\de,\s]+\]"?', "0", "".join(head)).splitlines(keepends=True)[:100]
+    """Return enough lines to tell the delimiter, with a digit for a vector or networkx's dict."""
+    bracketed = r""""?\[[-+.\de,\s]+\]"?|(?<= )\{'.*\}(?=\s*$)"""
+    return re.sub(bracketed, "0", "".join(head), flags=re.M).splitlines(keepends=True)[:100]
 
 
 def _find_delimiter(lines: list[str]) -> str:
     """Of the delimiters that split the lines evenly, take that which leaves most numbers whole."""
     digits = Counter[str]()
-    lines = [
-        re.sub(r" \{'.*\}\s*$", " 1\n", line) for line in lines
-    ]  # networkx's dicts have commas
     for delimiter in DELIMITERS:
         rows: list[list[str]] = []
         with suppress(ValueError):  # a wrong delimiter, or the sample's end, can break a quote

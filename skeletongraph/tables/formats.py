@@ -147,8 +147,9 @@ def open_source(path: PathLike, options: Options) -> Iterator[Source]:
 
 
 def check_options(reader: Reader | None, path: Path, options: Options) -> None:
+    applicable = ("text", *(APPLICABLE.get(reader, ()) if reader else ()))
     for name, value in vars(options).items():
-        if value is not None and name not in (APPLICABLE.get(reader, ()) if reader else ()):
+        if value is not None and name not in applicable:
             raise ValueError(f"{option(name)} does not apply to a file like {path.name}.")
     if (mark := delimiter_of(options)) is not None and (len(mark) != 1 or mark in '"\r\n'):
         choose("delimiter", options.delimiter, dict.fromkeys(DELIMITERS.values()))

@@ -23,7 +23,7 @@ ID_NAME = re.compile(r"(row|user|pat|subj|sample)id|subject|participant|patient|
 # These also name measurements, so they mark ids only where no value repeats.
 SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "key", "serial", "#"})
 LABEL_NAMES = frozenset({"label", "labels", "class", "target", "cluster", "group", "category"})
-CLOCK, DATES = "the clock", "dates"
+CLOCK, DATES, TEXTS = "the clock", "dates", "the texts"
 CLOCK_NAME = re.compile(r"(?i)^(time(stamp)?|date(time)?|clock|hdr-t)(?![a-z])")
 POSTAL_NAME = re.compile(r"(?i)(.*[ _.-])?(zip5?|plz|(zip|post|postal)[ _.-]?code)")
 MAX_CLOCK_RESTARTS = 0.02  # falls per rise
@@ -60,6 +60,13 @@ def choose_features(source: Source, columns: Any, exclude: Any) -> tuple[list[st
         found = "; ".join(f"{name[:40]!r} is {why}" for name, why in list(reasons.items())[:4])
         hint = f" Name columns with {option('columns')}." * bool(source.numeric)
         hint += f" Check {option('delimiter')}." * (len(reasons) == 1 and source.lines is not None)
+        if TEXTS in reasons.values():
+            raise ValueError(
+                "it has no vectors for its texts. Make them with --embed MODEL, such as "
+                "all-MiniLM-L6-v2 (embed= in Python)."
+            )
+        if any(why.startswith("text") for why in reasons.values()):
+            hint += " To cluster texts by their meaning, give --text COLUMN and --embed MODEL."
         raise ValueError(f"it has no column of measurements ({found}).{hint}")
     if chosen is None and source.may_hold_ids:
         _warn_of_ids(

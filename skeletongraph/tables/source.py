@@ -24,6 +24,7 @@ class Options:
     sheet: str | None = None
     representation: str | None = None
     compensate: bool | None = None
+    text: str | None = None  # the name of a column of prose, which any file may have
 
 
 def as_frame(matrix: Array, names: list[str]) -> pd.DataFrame:

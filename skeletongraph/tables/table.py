@@ -12,6 +12,7 @@ from .._text import printable
 from .._utils import Array, choose, listing, plural
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
+from .corpus import with_texts
 from .embeddings import warn_of_packed_bits
 from .formats import open_source
 from .gaps import (
@@ -22,8 +23,18 @@ from .gaps import (
     warn_of_totals,
     without_codes,
 )
-from .roles import CLOCK, EMPTY, IDS, LABELS, NOT_CHOSEN, ROW_NUMBERS, choose_features, find_columns
-from .source import INDEX, Options, Source, check_width, free_name, from_matrix
+from .roles import (
+    CLOCK,
+    EMPTY,
+    IDS,
+    LABELS,
+    NOT_CHOSEN,
+    ROW_NUMBERS,
+    TEXTS,
+    choose_features,
+    find_columns,
+)
+from .source import INDEX, Options, Source, check_width, free_name, from_matrix, option
 from .written import with_amounts, with_flags, with_gaps, with_vectors
 
 
@@ -110,6 +121,8 @@ def read_table(
     compensate: bool = False,
     missing: str = "error",
     na_values: Iterable[str | float] = (),
+    text: str | None = None,
+    embed: str | None = None,
 ) -> Table:
     """Read a data file as the command does.
 
@@ -147,6 +160,12 @@ def read_table(
         "impute" keeps empty cells as NaN, for `build` with the same argument.
     na_values : sequence of str or float, optional
         Further codes for a missing value, such as -999.
+    text : str, optional
+        The column of a corpus's texts. It is set aside, and if the table has one column of vectors,
+        that alone gives the features.
+    embed : str, optional
+        The name or folder of a sentence-transformers model, which makes the features from `text`.
+        Rows without a text are dropped.
 
     Returns
     -------
@@ -168,12 +187,17 @@ def read_table(
     Set aside 'pet': text, such as 'cat'
     """
     options = Options(
-        delimiter, decimal, encoding, header, sheet, representation, compensate or None
+        delimiter, decimal, encoding, header, sheet, representation, compensate or None, text
     )
     choose("missing", missing, dict.fromkeys(["error", "impute"]))
+    if embed is not None and (text is None or columns is not None):
+        raise ValueError(f"{option('embed')} needs {option('text')}, and takes no other columns.")
     codes = list_codes(na_values)
     with open_source(path, options) as source:
         source = _transposed(source) if transpose else with_vectors(source)
+        if text is not None:
+            source, vector = with_texts(source, text, embed)
+            columns = vector if columns is None else columns
         if columns is not None:
             columns = find_columns(source, columns)
             source = with_flags(with_amounts(source, columns, decimal), columns)
@@ -185,7 +209,7 @@ def read_table(
         faults = find_faults(source, matrix, features, codes) if missing == "impute" else matrix
         kept = complete_rows(faults)
         if not kept.all():
-            if not drop_incomplete or not kept.any():
+            if not (drop_incomplete or embed) or not kept.any():
                 raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
         warn_of_totals(matrix, source.lines, kept)
@@ -252,7 +276,7 @@ def _type_annotations(
     for name, reason in reasons.items():
         if reason in (NOT_CHOSEN, CLOCK) and source.lines is not None:
             columns[name] = source.matrix[:, source.numeric.index(name)]
-        elif reason not in (INDEX, ROW_NUMBERS, IDS, EMPTY):
+        elif reason not in (INDEX, ROW_NUMBERS, IDS, EMPTY, TEXTS):
             values = annotations[name]
             columns[name] = values.astype("category") if reason == LABELS else values
     return columns

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import html
-import warnings
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,13 +10,20 @@ import pandas as pd
 import scipy
 
 from .._text import printable
-from .._utils import Array, check_count, optional
+from .._utils import Array, optional
 from ..core.skeleton import Skeleton
-from ..segmentation.levels import Levels
-from ..segmentation.result import Clustering
-from ..segmentation.segment import label_knots
+from .choices import colour_columns, drawn_edges, hover_lines, make_slider, width_columns
 from .layouts import make_view, sample_rows
-from .style import EDGE, GREY, RAMP, Colouring, colour_knots, diameters, strengths, unit_square
+from .style import (
+    EDGE,
+    GREY,
+    Colouring,
+    colour_knots,
+    diameters,
+    ramp_colours,
+    strengths,
+    unit_square,
+)
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -26,9 +31,9 @@ if TYPE_CHECKING:
 
 WIDTHS = (0.5, 1.2, 2.2, 3.4)  # a trace has one line width, so edges are drawn in classes
 CUT_TRACE, KNOT_TRACE = len(WIDTHS), len(WIDTHS) + 2  # positions among the traces
-SLIDER_COUNTS, LEVEL_MARK = 15, "\N{BLACK STAR}"
+LEVEL_MARK = "\N{BLACK STAR}"
 SIDE = 520  # pixels
-MAX_EDGES, MAX_ROWS, MAX_COLUMNS = 10_000, 5000, 25
+MAX_ROWS, N_SHADES = 5000, 17
 
 
 def explore(
@@ -44,7 +49,8 @@ def explore(
     """Make a Plotly figure to hover over and zoom, with menus and a slider. Needs ``plotly``.
 
     The menus choose the node column for colours and the edge column for widths, and the slider the
-    number of clusters. Of many edges only the strongest 10,000 are drawn.
+    number of clusters. Of many edges only the strongest 10,000 are drawn. For texts,
+    names and many rows, use `to_html`.
 
     Parameters
     ----------
@@ -68,24 +74,11 @@ def explore(
     >>> len(sg.build(X, random_state=0).explore(max_clusters=4).layout.sliders[0].steps)
     4
     """
-    return make_figure(graph, X, layout, color, weight, method, max_clusters)[0]
-
-
-def make_figure(
-    graph: Skeleton,
-    X: Any = None,
-    layout: Any = "auto",
-    color: str | None = None,
-    weight: str | None = None,
-    method: Any = "auto",
-    max_clusters: int | None = None,
-) -> tuple[Figure, list[Array]]:
-    """Return the figure of `explore`, and the knots' labels at each step of its slider."""
     go = optional("plotly.graph_objects", "explore")
     view, weight = make_view(graph, layout), graph.main_weight(weight)
-    cuts, current, levels = _segmentations(graph, method, weight, max_clusters)
+    cuts, current, levels = make_slider(graph, method, weight, max_clusters)
     graph, positions = cuts[current], view.positions
-    drawn = np.sort(np.argsort(-strengths(graph, weight), kind="stable")[:MAX_EDGES])
+    drawn = drawn_edges(graph, view, weight)
     ends = np.transpose(graph.edge_ends)[drawn]
     segments = positions[ends]
     nodes, edges = graph.nodes, graph.edges.iloc[drawn].drop(columns="is_cut")
@@ -103,9 +96,7 @@ def make_figure(
         dots |= {"customdata": cut.node_columns["cluster"].tolist(), **_marker(cut, column)}
         return _per_trace([_lines(segments[cut.edge_columns["is_cut"][drawn]]), dots])
 
-    columns = [n for n in _first(color or "cluster", nodes) if n == color or nodes[n].notna().any()]
-    usable = edges.iloc[:, 2:].select_dtypes("number")
-    weights = _first(weight, usable.loc[:, (np.isfinite(usable) & (usable >= 0)).all()])
+    columns, weights = colour_columns(graph, color), width_columns(graph, weight)
     shades = [f"rgba(85,85,85,{0.3 + 0.17 * c:.2f})" for c in range(len(WIDTHS))]
     scale = min(1, 250 / graph.n_knots) ** 0.4
     sizes, middles = diameters(graph, positions, SIDE, view.to_scale), segments.mean(axis=1)
@@ -188,37 +179,7 @@ def make_figure(
         ],
         sliders=[{"steps": by_count, "active": to_current["sliders[0].active"], **slider}],
     )
-    return figure, [cut.node_columns["cluster"] for cut in cuts.values()]
-
-
-def _segmentations(
-    graph: Skeleton, method: Any, weight: str, most: int | None
-) -> tuple[dict[int, Skeleton], int, set[int]]:
-    """Return the graph cut into each count, the count to show first, and those that are levels."""
-    own = "cluster" in graph.node_columns
-    # A weight chosen for the picture is cut only where there is no VD.
-    weight = "auto" if "vd" in graph.edge_columns else weight
-    top = SLIDER_COUNTS if most is None else check_count("max_clusters", most)
-    counts, nested = range(1, min(top, graph.n_knots) + 1), []
-    if method in ("auto", "ncut"):  # one pair of trees serves every count
-        levels = Levels(graph, weight=weight)
-        found = [levels.best(n) for n in counts]
-        nested, chosen = levels.nested() if most is None else [], levels.chosen()
-    else:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The graph has .* components")
-            cut = partial(label_knots, graph, method=method, weight=weight)
-            found = [cut(n)[0] for n in counts]
-            chosen = found[0] if own else cut()[0]  # a user's method need not be able to choose
-    first = label_knots(graph, column="cluster")[0] if own else chosen
-    cuts = {int(l.max()) + 1: Clustering(graph, l).graph for l in [*found, *nested, first]}
-    return dict(sorted(cuts.items())), int(first.max()) + 1, {l.max() + 1 for l in nested}
-
-
-def _first(name: str, table: pd.DataFrame) -> list[str]:
-    """List a table's columns for a menu, with `name` and any clusters first."""
-    names = dict.fromkeys([name, *table.columns.intersection(["cluster"]), *table])
-    return list(names)[:MAX_COLUMNS]
+    return figure
 
 
 def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
@@ -232,7 +193,7 @@ def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
     }
     if colouring.limits:
         values, (low, high) = colouring.codes, colouring.limits
-        scale = ramp_scale()
+        scale = [[i / (N_SHADES - 1), c] for i, c in enumerate(ramp_colours(N_SHADES))]
     else:
         values, n = colouring.codes, len(colouring.legend)
         low, high = -0.5, n - 0.5
@@ -256,12 +217,6 @@ def _marker(graph: Skeleton, column: str) -> dict[str, Any]:
     }
 
 
-def ramp_scale() -> list[list[Any]]:
-    from matplotlib import colormaps, colors
-
-    return [[s, colors.to_hex(colormaps[RAMP](s))] for s in np.linspace(0, 1, 17).tolist()]
-
-
 def _lines(segments: Array) -> dict[str, list[Any]]:
     x, y = (
         [v for a, b in axis.tolist() for v in (float(f"{a:.7g}"), float(f"{b:.7g}"), None)]
@@ -279,13 +234,7 @@ def _control(label: str, style: Any, layout: Any, traces: list[int]) -> dict[str
 
 
 def _hover(table: pd.DataFrame) -> list[str]:
-    def line(name: str, value: Any) -> str:
-        return _text(
-            f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}"[:80]
-        )
-
-    records = table.iloc[:, :MAX_COLUMNS].to_dict("records")
-    return ["<br>".join(line(*item) for item in record.items()) for record in records]
+    return ["<br>".join(map(_text, lines)) for lines in hover_lines(table)]
 
 
 def _text(text: str) -> str:

@@ -10,17 +10,16 @@ import pandas as pd
 from .._text import printable
 from .._utils import check_count
 from ..analysis.description import describe
+from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .plots import new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-EFFECT_LIMITS = (
-    1,
-    4,
-)  # for the colour scale, so that one extreme effect does not wash out the rest
+EFFECT_LIMITS = (1, 4)  # of the colour scale, so that one extreme does not wash out the rest
 INCHES_PER_CELL, MARGINS = 0.3, (2.4, 1.9)
+MAX_CLUSTERS = 50  # more would not fit a screen
 MAX_NAME = 30  # characters
 
 
@@ -28,6 +27,8 @@ def plot_features(
     segmentation: Clustering, X: Any = None, *, n_features: int = 20, ax: Axes | None = None
 ) -> Axes:
     """Draw a heat map of the effects in `describe`, for the features that tell clusters apart.
+
+    Of more than 50 clusters it shows the largest, and says so.
 
     Parameters
     ----------
@@ -54,21 +55,27 @@ def plot_features(
         raise ValueError("Every knot is noise, so there are no clusters to describe.")
     table = describe(segmentation, X)["effect"]
     effects, names = table.to_numpy().reshape(count, -1), table.loc[0].index
+    summary = segmentation.summary().loc[0:]
+    clusters = summary["size"].nlargest(MAX_CLUSTERS).index.sort_values()
+    effects = effects[clusters]
     picks = np.argsort(-np.abs(effects), axis=1, kind="stable").T.ravel()
     shown = pd.unique(picks)[:most]
     # Grouped by the cluster where each is highest, which gives the map a diagonal.
     shown = shown[np.lexsort((-effects[:, shown].max(axis=0), effects[:, shown].argmax(axis=0)))]
 
     ax = ax or new_axes(
-        *(INCHES_PER_CELL * np.array([max(len(shown), 5), max(count, 4)]) + MARGINS)
+        *(INCHES_PER_CELL * np.array([max(len(shown), 5), max(len(clusters), 4)]) + MARGINS)
     )
     limit = np.clip(np.abs(effects[:, shown]).max(), *EFFECT_LIMITS)
     image = ax.imshow(effects[:, shown], cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
     labels = [printable(name)[:MAX_NAME] for name in names[shown]]
     slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
     ax.set_xticks(range(len(shown)), labels, parse_math=False, fontsize=9, **slant)  # type: ignore[arg-type]
-    ax.set_yticks(range(count))
-    ax.set_ylabel("cluster")
+    called = cluster_names(segmentation.graph)
+    labels = [f"{printable(called.get(c, ''))[:MAX_NAME]} {c}".lstrip() for c in clusters]
+    ax.set_yticks(range(len(clusters)), labels, parse_math=False)
+    is_all = len(clusters) == len(summary)
+    ax.set_ylabel("cluster" if is_all else f"the {len(clusters)} largest of {count} clusters")
     ax.tick_params(length=0)
     ax.figure.colorbar(image, ax=ax, label="effect size" + ", from the knots" * (X is None))
     return ax

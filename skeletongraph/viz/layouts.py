@@ -6,22 +6,25 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from .._utils import Array, Seed, as_rng, listing, near_first, seeded_igraph
+from .._utils import Array, Seed, as_rng, listing, near_first
 from ..analysis.paths import components
-from ..core.components import bare_igraph
-from ..core.queries import cell_finder, feature_names, find_feature, open_rows
+from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
-from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
+from ..rows.space import NETWORK
+from .arrangements import force_directed, neighbour_map, relative_radii
 
+LAYOUTS = ("auto", "pca", "map", "graph")
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
 MIN_JUDGED, MAX_JUDGED = 10, 500  # knots: trustworthiness needs more than 10, and is quadratic
 MAX_ASPECT = 4  # a longer picture is stretched to fill its frame
-MIN_PULL = 0.5  # in witnesses, so that an edge without any still holds
-JITTER = 0.1  # parts knots that start at one point
-N_ITERATIONS = 300  # of Fruchterman and Reingold's layout, which has settled by then
+PLACING_KNOTS = 8  # that have a say in where a row goes; farther ones would weigh nothing
+ROW_REACH = 1  # in gaps between knots; a farther one pulls no harder, or rows lie in the void
+FAN = 0.14  # in the same gaps: the spread of a cell's rows
+EDGE_REACH = 4  # likewise; longer edges would turn a map into a hairball
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,19 @@ class View:
     positions: Array  # (k, 2)
     axes: tuple[str, str] | None = None  # None if the coordinates mean nothing
     project: Callable[[Array], Array] | None = None  # of embedded rows
+    is_map: bool = False  # whether only short distances mean something
 
     @property
     def to_scale(self) -> bool:
         """Whether to give both axes one unit, which would flatten a long thin picture."""
         width, height = np.ptp(self.positions, axis=0)
         return self.axes is None or bool(height / MAX_ASPECT <= width <= height * MAX_ASPECT)
+
+    def helpful_edges(self, graph: Skeleton) -> Array:
+        """Mark the edges to draw: on a map the short ones, and otherwise all."""
+        a, b = (self.positions[end] for end in graph.edge_ends)
+        reach = EDGE_REACH * _gap(self.positions) if self.is_map else np.inf
+        return np.hypot(*(a - b).T) <= reach
 
     def place(self, graph: Skeleton, rows: Rows) -> Array:
         project = self.project or _interpolator(graph, self.positions)
@@ -51,16 +61,17 @@ def layout(
     Parameters
     ----------
     method : str, pair of features, callable or array, default "auto"
-        "pca" is the knots' two principal components. "graph" is a force-directed layout with the
-        components side by side. "auto" shows one or two columns as they are, and more by "pca" if
-        that keeps neighbours together and components apart, or else by "graph". A pair names two
+        "pca" is the knots' two principal components. "map" is t-SNE of the knots, which keeps
+        neighbours together. "graph" is a force-directed layout with the components side by side.
+        "auto" shows one or two columns as they are, and more by "pca" if that keeps neighbours
+        together and components apart, or else by "map", or a network by "graph". A pair names two
         columns of ``X``, by name or position. A function ``f(graph)`` returns positions of shape
         (k, 2) or a dict by knot id, and either can also be passed as it is.
     X : array-like of shape (n, d), optional
-        Place these rows instead. Under features or PCA their positions are exact; otherwise each is
-        scattered about its place on an edge of its knot, and is NaN if that knot was dropped.
+        Place these rows instead, which may be new. Under features or PCA their positions are exact.
+        Otherwise each lies among its nearest knots, or is NaN if its own was dropped.
     random_state : int, Generator or None, default 0
-        Seed of the "graph" layout.
+        Seed of the "map" and "graph" layouts.
 
     Returns
     -------
@@ -79,9 +90,9 @@ def layout(
 
 def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
     if isinstance(method, str):
-        if method not in ("auto", "pca", "graph"):
+        if method not in LAYOUTS:
             raise ValueError(
-                f"Unknown layout {method!r}. Choose 'auto', 'pca', 'graph' or a pair of features."
+                f"Unknown layout {method!r}. Choose {listing(LAYOUTS)} or a pair of features."
             )
         if method == "auto" and graph.space.metric == "haversine":
             return _features(graph, (1, 0))  # a map, with longitude across
@@ -90,7 +101,9 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
         pca = _pca(graph)
         if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):
             return pca
-        return View(_force_directed(graph, pca.positions, as_rng(random_state)))
+        if method == "graph" or (method == "auto" and graph.space.metric == NETWORK):
+            return View(force_directed(graph, pca.positions, as_rng(random_state)))
+        return View(neighbour_map(graph, pca.positions, as_rng(random_state)), is_map=True)
     if isinstance(method, list | tuple) and len(method) == 2 and all(map(np.isscalar, method)):
         return _features(graph, method)
     return View(_checked(graph, method(graph) if callable(method) else method))
@@ -133,40 +146,6 @@ def _is_trustworthy(graph: Skeleton, view: View) -> bool:
     return len(points) <= MIN_JUDGED or trustworthiness(points, positions) >= MIN_TRUSTWORTHINESS
 
 
-def _force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
-    network = bare_igraph(graph)
-    # Witnesses, unlike densities, are on one scale in tight and in loose clusters.
-    # Their root keeps a weakly attached cluster from drifting far off.
-    pull = np.sqrt(np.maximum(graph.edge_columns["n_witnesses"], MIN_PULL))
-    network.es["pull"] = (pull * graph.n_knots / max(pull.sum(), 1)).tolist()
-    pieces = []
-    for _, knots in by_cell(components(graph)):
-        seed = start[knots] - start[knots].mean(axis=0)
-        seed = seed * (len(knots) ** 0.5 / (np.abs(seed).max() or 1))  # about a unit per knot
-        seed += rng.normal(0, JITTER, seed.shape)
-        with seeded_igraph(rng):
-            found = network.subgraph(knots.tolist()).layout_fruchterman_reingold(
-                "pull", niter=N_ITERATIONS, seed=seed.tolist()
-            )
-        places = np.array(found.coords)
-        pieces.append((knots, places / np.sqrt(np.median(NearestKnots(places).spacing()))))
-    return _pack_side_by_side(pieces, graph.n_knots)
-
-
-def _pack_side_by_side(pieces: list[tuple[Array, Array]], k: int) -> Array:
-    """Set the components' boxes side by side in rows, the tallest first."""
-    boxes = np.array([np.ptp(places, axis=0) + 2 for _, places in pieces])
-    width = max(boxes[:, 0].max(), 1.3 * np.sqrt(boxes.prod(axis=1).sum()))
-    positions, x, top, bottom = np.empty((k, 2)), 0.0, 0.0, 0.0
-    for piece in np.argsort(-boxes[:, 1], kind="stable"):
-        (knots, places), (w, h) = pieces[piece], boxes[piece]
-        if x + w > width:
-            x, top = 0.0, bottom
-        positions[knots] = places - places.min(axis=0) + (x, top - h)
-        x, bottom = x + w, min(bottom, top - h)
-    return positions
-
-
 def _checked(graph: Skeleton, positions: Any) -> Array:
     if isinstance(positions, pd.DataFrame) and set(graph.knot_ids) <= set(positions.index):
         positions = positions.loc[graph.knot_ids]
@@ -185,34 +164,41 @@ def _checked(graph: Skeleton, positions: Any) -> Array:
 
 def around_knots(graph: Skeleton, view: View) -> Array:
     """Scatter the training rows about their knots, without their values. Others get NaN."""
-    cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments))
-    offsets = np.random.default_rng(0).normal(0, _blur(view.positions), (len(cells), 2))
+    cells = training_cells(graph)
+    offsets = np.random.default_rng(0).normal(0, _gap(view.positions) / 5, (len(cells), 2))
     return np.where(cells[:, None] >= 0, view.positions[cells] + offsets, np.nan)
 
 
-def _blur(positions: Array) -> float:
-    """Return a spread for the rows of a cell that keeps them clear of the next knot."""
-    return 0.25 * float(np.sqrt(np.median(NearestKnots(positions).spacing())))
+def _gap(positions: Array) -> float:
+    """Return the usual distance from a knot to its three nearest, as knots often lie in pairs."""
+    ranks = [min(rank, len(positions)) for rank in (2, 3, 4)]  # the first is the knot itself
+    distances = scipy.spatial.KDTree(positions).query(positions, ranks)[0]
+    return float(np.median(distances.mean(axis=1))) or 1.0
 
 
 def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]:
+    """Place a row among its nearest knots, whatever other rows come with it."""
     points, find = graph.embedded_knots, cell_finder(graph)
-    search, joined = NearestKnots(points), graph.adjacency("length")
-    blur = _blur(positions)
+    search, gap = NearestKnots(points), _gap(positions)
+    count, reach = min(PLACING_KNOTS, graph.n_knots), ROW_REACH * gap
+    width = search.spacing() / 2  # the weights are those of `predict_proba`
+    # Rows that no other knot pulls at are fanned out by their direction from their own.
+    fan = np.random.default_rng(0).normal(0, FAN * gap, (points.shape[1], 2))
+    room = relative_radii(graph)
+
+    def among_knots(X: Array, squared: Array) -> Array:
+        own, near = squared.argmin(axis=1), np.argpartition(squared, count - 1)[:, :count]
+        excess = np.take_along_axis(squared, near, 1) - squared.min(axis=1, keepdims=True)
+        weights, steps = np.exp(-excess / width[own, None]), positions[near] - positions[own, None]
+        pulls = weights * reach / np.maximum(np.linalg.norm(steps, axis=2), reach)
+        shift = np.einsum("ij,ijk->ik", pulls, steps) / weights.sum(axis=1, keepdims=True)
+        offsets = X - points[own]
+        lengths = np.linalg.norm(offsets, axis=1)
+        scale = room[own] / np.where(lengths > 0, lengths, 1)
+        return positions[own] + shift + offsets @ fan * scale[:, None]
 
     def place(X: Array) -> Array:
-        own, other = search.nearest(X, min(graph.n_knots, 2)).T[[0, -1]]
-        squared = joined[own, other] ** 2
-        gap = search.residuals(X, own) - search.residuals(X, other) + squared
-        t = np.maximum(gap, 0) / np.where(squared > 0, 2 * squared, np.inf)
-        step = positions[other] - positions[own]
-        # However long an edge is drawn, rows stay near their own knot.
-        t = np.minimum(t, 4 * blur / np.maximum(np.hypot(*step.T), blur))
-        places = (
-            positions[own]
-            + t[:, None] * step
-            + np.random.default_rng(0).normal(0, blur, step.shape)
-        )
+        places = np.vstack([among_knots(X[part], tile) for part, tile in search.distances(X)])
         return np.where(find(X)[:, None] >= 0, places, np.nan)
 
     return place

@@ -9,7 +9,9 @@ import scipy
 
 from .._text import printable
 from .._utils import Array, plural
+from ..analysis.naming import captions
 from ..core.skeleton import Skeleton
+from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .layouts import View, make_view, sample_rows
 from .style import (
@@ -18,10 +20,12 @@ from .style import (
     GREY,
     RAMP,
     Colouring,
+    central_knots,
     colour_knots,
     colour_pies,
     diameters,
     strengths,
+    wrapped,
 )
 
 if TYPE_CHECKING:
@@ -31,6 +35,8 @@ if TYPE_CHECKING:
 
 MAX_ROWS = 20_000
 MAX_ENTRIES = 20  # of a legend
+MAX_PANELS = 36
+SIZE, MAX_GROWTH = (6.4, 5.2), 2  # inches, and the factor on them that makes room for names
 
 
 def plot(
@@ -47,6 +53,9 @@ def plot(
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed.
+
+    Clusters that have names, or are too many for a legend, are named on the picture, as far as
+    their names fit. A map shows only its short edges.
 
     Parameters
     ----------
@@ -66,6 +75,7 @@ def plot(
     labels : bool, default False
         Write each knot's id beside it.
     legend : bool, default True
+        False leaves out the legend or the names.
     ax : matplotlib Axes, optional
         By default a new figure.
 
@@ -89,7 +99,7 @@ def plot(
     strength = strengths(graph, weight)
     polygons = _cells(graph, view) if cells else None
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
-    ax = ax or new_axes(6.4, 5.2)
+    ax = ax or new_axes(*figure_size(graph))
     if rows is not None:
         _draw_rows(ax, *rows, colouring.colours)
     sizes = _draw_graph(ax, graph, view, colouring.colours, strength)
@@ -103,9 +113,20 @@ def plot(
         ax.add_collection(shading, autolim=False).set_zorder(0)
     for knot, position in zip(graph.knot_ids, view.positions, strict=True) if labels else ():
         ax.annotate(str(knot), position, (4, 4), textcoords="offset points", fontsize=7)
-    if legend:
+    has_captions = colouring.column == "cluster" and len(colouring.legend) > MAX_ENTRIES
+    if legend and (has_captions or cluster_names(graph)):
+        _draw_captions(ax, graph, view)
+        has_captions = colouring.column == "cluster"
+    if legend and not has_captions:
         _explain(ax, colouring)
     return ax
+
+
+def figure_size(graph: Skeleton) -> tuple[float, float]:
+    """Give each cluster as much room as it has among those of a full legend, up to a point."""
+    count = len(set(graph.node_columns.get("cluster", ())))
+    growth = np.clip(np.sqrt(count / MAX_ENTRIES), 1, MAX_GROWTH)
+    return SIZE[0] * growth, SIZE[1] * growth
 
 
 def plot_segmentation(segmentation: Clustering, X: Any = None, **options: Any) -> Axes:
@@ -123,7 +144,7 @@ def plot_segmentation(segmentation: Clustering, X: Any = None, **options: Any) -
 def plot_clusters(
     segmentation: Clustering, X: Any = None, *, layout: Any = "auto", weight: str | None = None
 ) -> Figure:
-    """Draw one panel per cluster, for the first 36, over a faint copy of the whole graph.
+    """Draw one panel per cluster, for the 36 largest, over a faint copy of the whole graph.
 
     Parameters
     ----------
@@ -147,7 +168,9 @@ def plot_clusters(
     view, colours = make_view(graph, layout), colour_knots(graph, "cluster").colours
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
     strength, (a, b) = strengths(graph, weight), graph.edge_ends
-    sizes = segmentation.summary()["size"].loc[0:].iloc[:36]
+    sizes = segmentation.summary()["size"].loc[0:]
+    n_clusters, names = len(sizes), cluster_names(graph)
+    sizes = sizes.nlargest(MAX_PANELS).sort_index()
     across = max(min(len(sizes), 5), int(np.ceil(len(sizes) ** 0.5)), 1)
     down = max(-(-len(sizes) // across), 1)
     fig = figure(figsize=(2.3 * across, 2.4 * down), layout="constrained")
@@ -159,7 +182,11 @@ def plot_clusters(
             _draw_rows(ax, rows[0][mine], rows[1][mine], shades)
         _draw_graph(ax, graph, view, shades, np.where(inside[a] & inside[b], strength, np.nan))
         ax.set_axis_off()
-        ax.set_title(f"cluster {cluster}: {plural(size, 'row')}", fontsize=9)
+        name = f"{wrapped(names[cluster])}\n" if cluster in names else ""
+        title = f"{name}cluster {cluster}: {plural(size, 'row')}"
+        ax.set_title(title, fontsize=9, parse_math=False)
+    if len(sizes) < n_clusters:
+        fig.suptitle(f"The {len(sizes)} largest of {n_clusters} clusters")
     return fig
 
 
@@ -193,11 +220,12 @@ def _draw_graph(
     sizes = diameters(graph, view.positions, side, view.to_scale)
     widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
     # A dense web is drawn fainter, so that it does not turn into a blot.
-    ink = min(1, (3 * graph.n_knots / max(graph.n_edges, 1)) ** 0.75)
+    helpful = view.helpful_edges(graph)
+    ink = min(1, (3 * graph.n_knots / max(helpful.sum(), 1)) ** 0.75)
     segments = view.positions[np.transpose(graph.edge_ends)]
     cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     for chosen, colour, style in ((cut, CUT_EDGE, (0, (3, 2))), (~cut, EDGE, "solid")):
-        shown = chosen & ~np.isnan(strength)
+        shown = chosen & ~np.isnan(strength) & helpful
         if shown.any():
             s = strength[shown]
             shades = to_rgba_array(colour, 0.35 * ink + (0.85 - 0.35 * ink) * s)
@@ -237,6 +265,16 @@ def _draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours:
         zorder=4,
     )
     ax.add_collection(wedges, autolim=False)
+
+
+def _draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
+    from .captions import Captions  # which imports Matplotlib
+
+    labels, names = captions(graph)
+    places = view.positions[central_knots(graph, view.positions, labels)]
+    sizes = np.bincount(labels + 1, graph.node_columns["n_points"])[1:]
+    Captions(ax, places, names, sizes)
+    ax.figure.canvas.figure.draw_without_rendering()  # so that the names are placed at once
 
 
 def _explain(ax: Axes, colouring: Colouring) -> None:

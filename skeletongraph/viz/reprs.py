@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array, plural
-from ..analysis.description import top_features
+from ..analysis.description import has_telling_features, top_features
 from ..analysis.paths import components
 from ..core.skeleton import Skeleton
 from ..segmentation.affinity import cut_column
@@ -48,7 +48,7 @@ def graph_html(graph: Skeleton) -> str:
 
 def segmentation_html(segmentation: Clustering) -> str:
     table = segmentation.summary()
-    if not segmentation.graph.space.is_abstract:
+    if has_telling_features(segmentation.graph):
         table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
     dots = {c: f'<span style="color:{category_colour(c)}">&#9679;</span>' for c in table.index}
     names = {c: f"{dot} {'noise' if c < 0 else c}" for c, dot in dots.items()}

@@ -1,22 +1,27 @@
 """Colours and sizes, the same in every view and file."""
 
+import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
+from .._text import printable
 from .._utils import Array, listing, near_first
 from ..analysis.aggregate import MAX_SHARES, category_shares
 from ..core.queries import find_feature
 from ..core.skeleton import Skeleton
+from ..rows.groups import by_cell
 from ..rows.nearest import NearestKnots
 from ..segmentation.levels import is_level
 
-# Okabe and Ito's colour-blind-safe set, then colours from Paul Tol's muted and light sets.
+# Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
+# that a black name on it cannot be read.
 PALETTE = (
     *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"),
-    *("#332288", "#882255", "#999933", "#222222", "#44aa99", "#aa4499", "#117733"),
-    *("#ffaabb", "#ddcc77", "#99ddff", "#ee8866", "#bbcc33", "#664422"),
+    *("#8877dd", "#ee3377", "#999933", "#778899", "#44aa99", "#aa4499", "#44bb44"),
+    *("#ffaabb", "#ddcc77", "#99ddff", "#ee8866", "#bbcc33", "#aa7744"),
 )
 GREY = "#bbbbbb"  # noise and missing values
 EDGE, CUT_EDGE = "#555555", "#999999"
@@ -24,6 +29,8 @@ RAMP = "viridis"
 WIDEST_QUANTILE = 0.95  # edges above it are drawn alike
 MIN_DIAMETER, MAX_DIAMETER = 1 / 75, 1 / 24  # of an average knot, in sides of the picture
 AREA_RANGE = (0.1, 9)  # of a knot over the average, so that none vanishes or hides the rest
+MAX_COMPARED = 500  # knots of a group; any of so many is central enough
+NAME_WIDTH, NAME_LINES = 18, 3  # in characters and lines, of a name on a picture
 
 
 class Colouring(NamedTuple):
@@ -105,11 +112,31 @@ def _ramp(column: str, values: Array) -> Colouring:
     return Colouring(column, [colors.to_hex(shade) for shade in shades], {}, (low, high), values)
 
 
+def ramp_colours(count: int) -> list[str]:
+    return _ramp("", np.linspace(0, 1, count)).colours
+
+
 def strengths(graph: Skeleton, weight: str | None) -> Array:
     """Scale an edge column to 0..1 for widths. A few very strong edges do not flatten the rest."""
     values = graph.edge_weights(graph.main_weight(weight))
     positive = values[values > 0]
     return np.minimum(values / (np.quantile(positive, WIDEST_QUANTILE) if len(positive) else 1), 1)
+
+
+def wrapped(name: str) -> str:
+    """Break a name into a few short lines."""
+    lines = textwrap.wrap(printable(name), NAME_WIDTH, break_on_hyphens=False)
+    return "\n".join(lines[:NAME_LINES]) + "\N{HORIZONTAL ELLIPSIS}" * (len(lines) > NAME_LINES)
+
+
+def central_knots(graph: Skeleton, positions: Array, labels: Array) -> Array:
+    """Find each group's knot that is nearest to the group's rows in the picture."""
+    rows, central = graph.node_columns["n_points"], []
+    for _, knots in by_cell(labels):
+        some = knots[:: 1 + len(knots) // MAX_COMPARED]
+        distances = scipy.spatial.distance.cdist(positions[some], positions[knots])
+        central.append(some[(distances @ rows[knots]).argmin()])
+    return np.array(central, int)
 
 
 def unit_square(positions: Array, to_scale: bool) -> Array:

@@ -1,0 +1,117 @@
+"""Giving names to clusters, and what to call those that have none."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array, listing, plural
+from ..core.columns import label_codes
+from ..core.skeleton import Skeleton
+from ..segmentation.names import NAME, cluster_names
+from ..segmentation.result import Clustering
+from .aggregate import annotations
+from .words import training_corpus
+
+ClusteringT = TypeVar("ClusteringT", bound=Clustering)
+MAJORITY = 0.5  # of a cluster's rows, above which their category may stand for it
+
+
+def with_names(
+    segmentation: ClusteringT, names: Any = None, *, texts: Any = None, vectorizer: Any = None
+) -> ClusteringT:
+    """Return the segmentation with names for its clusters, in the node column ``cluster_name``.
+
+    Summaries, plots, the web page and graph files then show them. Cutting the graph into other
+    clusters drops them.
+
+    Parameters
+    ----------
+    names : sequence, mapping or callable, optional
+        A name for each cluster, or a mapping from some of their numbers. A function
+        ``f(keywords, texts)`` is called for each cluster, with its 10 best keywords and its 5 most
+        central texts, and returns a name. Where none is given, a cluster gets its name from
+        `texts`, or else keeps the one that it has.
+    texts, vectorizer : optional
+        As in `keywords`. A name is made of a cluster's three best. Its central texts are those
+        most like its keywords.
+
+    Returns
+    -------
+    Segmentation
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> seg = sg.build([[0], [1], [8], [9]], knots=[[0.5], [8.5]]).segment(2)
+    >>> seg.with_names({1: "far"}).summary()["name"].tolist()
+    ['', 'far']
+    >>> texts = ["my card", "the card", "my loan", "the loan"]
+    >>> seg.with_names(lambda words, examples: words[0].title(), texts=texts)
+    <Segmentation: 2 clusters with ['Card': 2, 'Loan': 2] rows>
+    """
+    if texts is None and (names is None or callable(names)):
+        raise ValueError("Give a list or mapping of names, or texts= to name the clusters by.")
+    graph, count = segmentation.graph, segmentation.n_clusters
+    given = {} if names is None or callable(names) else _by_cluster(names, count)
+    found: dict[int, Any] = dict(cluster_names(graph))
+    if texts is not None:
+        corpus, labels = training_corpus(segmentation, texts, vectorizer)
+        for cluster, topic in enumerate(corpus.topics(labels, count)):
+            found[cluster] = topic.name or found.get(cluster)
+            if callable(names) and topic.central:
+                given[cluster] = _ask(names, list(topic.scores), corpus.texts[topic.central])
+    found |= {cluster: str(name) for cluster, name in given.items() if not pd.isna(name)}
+    column = np.array([found.get(c) or None for c in segmentation.knot_labels.tolist()], object)
+    named = graph.replace(node_columns={**graph.node_columns, NAME: column})
+    return type(segmentation)(named, segmentation.knot_labels, segmentation.other_counts)
+
+
+def _by_cluster(names: Any, count: int) -> dict[int, Any]:
+    if isinstance(names, Mapping | pd.Series):
+        names = dict(names.items())
+        if unknown := [key for key in names if key not in range(count)]:
+            raise ValueError(f"No cluster {listing(unknown)}. They are 0 to {count - 1}.")
+    elif not pd.api.types.is_list_like(names, allow_sets=False):
+        raise ValueError(f"names must be a list, a mapping or a function, not {names!r}.")
+    elif len(names := dict(enumerate(names))) != count:
+        raise ValueError(
+            f"Got {plural(len(names), 'name')} for {plural(count, 'cluster')}. "
+            "A text per row goes in texts=, and a mapping names some clusters."
+        )
+    if several := [key for key, name in names.items() if pd.api.types.is_list_like(name)]:
+        raise ValueError(f"The name of cluster {several[0]} is not one text.")
+    return names
+
+
+def _ask(function: Callable[..., Any], words: list[str], texts: Array) -> str | None:
+    name = function(words, texts.tolist())
+    if name is not None and not isinstance(name, str):
+        raise ValueError(f"The function must return a name as text, not a {type(name).__name__}.")
+    return name and name.strip()
+
+
+def captions(graph: Skeleton) -> tuple[Array, list[str]]:
+    """Return the clusters, numbered from 0, and what to call each in a picture.
+
+    That is its name, or else the first category that most of its rows have, or else its number.
+    """
+    nodes, names = graph.nodes, cluster_names(graph)
+    labels = label_codes(graph.node_columns["cluster"])
+    called = nodes["cluster"].groupby(labels).first().loc[0:]
+    found = [names.get(c, c if isinstance(c, str) else None) for c in called.tolist()]
+    for column in annotations(graph)[:1]:
+        rows = (nodes["n_points"] * nodes[f"{column}_share"]).groupby([labels, nodes[column]]).sum()
+        sizes = nodes["n_points"].groupby(labels).sum()
+        for (cluster, value), count in rows.items():
+            if cluster >= 0 and count > MAJORITY * sizes[cluster] and not found[cluster]:
+                found[cluster] = as_caption(column, value)
+    return labels, [name or as_caption("cluster", c) for name, c in zip(found, called, strict=True)]
+
+
+def as_caption(column: str, value: Any) -> str:
+    """Put the column's name before a value that says nothing without it."""
+    if isinstance(value, str) and any(map(str.isalpha, value)):
+        return value
+    return f"{column} {value:.4g}" if isinstance(value, float) else f"{column} {value}"

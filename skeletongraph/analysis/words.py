@@ -1,0 +1,167 @@
+"""The words that set clusters apart, and the texts that use them most."""
+
+from collections.abc import Iterable
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from .._utils import Array, check_count, listing
+from ..core.queries import training_cells, training_values
+from ..rows.groups import by_cell
+from ..segmentation.result import Clustering
+
+N_WORDS, N_CENTRAL, N_IN_NAME = 10, 5, 3
+PHRASE_SHARE = 0.7  # of a word's score, from which a phrase with that word stands in for it
+# scikit-learn's English stop words have some that can be a topic, and lack halves of contractions.
+TELLING = """amount back bill bottom call cry describe detail down empty fill find fire front full
+interest mill move name no off part show side system thick thin top up"""
+UNTELLING = "aren couldn did didn does doesn don hasn haven isn just ll shouldn ve wasn won wouldn"
+MIN_STEM = 3  # letters
+
+
+def keywords(
+    segmentation: Clustering, texts: Any, *, n_words: int = N_WORDS, vectorizer: Any = None
+) -> pd.DataFrame:
+    """List the words and phrases that set each cluster apart, by class-based tf-idf.
+
+    A term scores ``tf * log(tf / mean tf)``, where ``tf`` is the share of a cluster's texts that
+    have it, and the mean is over the clusters. Terms that all clusters use score nothing.
+
+    Parameters
+    ----------
+    texts : sequence of str, shape (n,)
+        One per training row. A Series is matched by name. Missing and empty texts are left out.
+    n_words : int, default 10
+        The most to list for a cluster.
+    vectorizer : scikit-learn vectoriser, optional
+        A copy of it is fitted. The default finds words and pairs of words, without English stop
+        words. For other languages pass ``CountVectorizer(stop_words=...)`` or ``tokenizer=``.
+
+    Returns
+    -------
+    DataFrame
+        With the columns ``cluster``, ``word`` and ``score``, each cluster's best word first.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> seg = sg.build([[0], [1], [8], [9]], knots=[[0.5], [8.5]]).segment(2)
+    >>> seg.keywords(["my card", "the card", "my loan", "the loan"], n_words=1).round(2)
+       cluster  word  score
+    0        0  card   0.69
+    1        1  loan   0.69
+    """
+    n_words = check_count("n_words", n_words)
+    corpus, labels = training_corpus(segmentation, texts, vectorizer)
+    topics = corpus.topics(labels, segmentation.n_clusters, n_words)
+    entries = [(c, *entry) for c, topic in enumerate(topics) for entry in topic.scores.items()]
+    table = pd.DataFrame(entries, columns=["cluster", "word", "score"])
+    return table.astype({"cluster": np.int64, "score": float})
+
+
+class Topic(NamedTuple):
+    scores: dict[str, float]  # of its keywords, the best first
+    central: list[int]  # positions of its most central texts
+
+    @property
+    def name(self) -> str | None:
+        """Join the best keywords that have no word in common."""
+        chosen: list[str] = []
+        for term, score in self.scores.items():
+            earlier = [other for other in chosen if _share_a_word(term, other)]
+            if not earlier:
+                chosen.append(term)
+            elif earlier[0] in term.split() and score >= PHRASE_SHARE * self.scores[earlier[0]]:
+                chosen[chosen.index(earlier[0])] = term
+                chosen = [other for other in chosen if other not in earlier]
+        return ", ".join(chosen[:N_IN_NAME]) or None
+
+
+def _share_a_word(a: str, b: str) -> bool:
+    """Words that differ only in their endings, such as "tax" and "taxes", count as one."""
+    for x, y in product(a.split(), b.split()):
+        stem = max(min(len(x), len(y)) - 1, MIN_STEM)
+        if x[:stem] == y[:stem]:
+            return True
+    return False
+
+
+class Corpus:
+    """Texts, and the terms that each one has."""
+
+    def __init__(self, texts: Iterable[Any], vectorizer: Any = None) -> None:
+        self.texts = as_texts(texts)
+        self._has, self._terms = _find_terms(self.texts, vectorizer)
+        self._n_terms = np.diff(self._has.indptr)
+
+    def topics(self, labels: Array, n_clusters: int, n_words: int = N_WORDS) -> list[Topic]:
+        """Describe each cluster, given a label per text."""
+        labels = np.where(self._n_terms > 0, labels, -1)
+        scores = self._scores(labels, n_clusters)
+        topics = [Topic({}, []) for _ in range(n_clusters)]
+        for cluster, rows in by_cell(labels):
+            own = slice(*scores.indptr[cluster : cluster + 2])
+            terms, values = scores.indices[own], scores.data[own]
+            best = np.lexsort((terms, -values))[: min(n_words, (values > 0).sum())]
+            words = dict(zip(self._terms[terms[best]].tolist(), values[best].tolist(), strict=True))
+            topics[cluster] = Topic(words, self._central(rows, terms[best], values[best]))
+        return topics
+
+    def _scores(self, labels: Array, n_clusters: int) -> sparse.csr_array:
+        rows = np.flatnonzero(labels >= 0)
+        sizes = np.bincount(labels[rows])
+        shape = n_clusters, len(labels)
+        tf = sparse.csr_array((np.ones(len(rows)), (labels[rows], rows)), shape) @ self._has
+        tf.data /= sizes.repeat(np.diff(tf.indptr)[: len(sizes)])
+        # A lone cluster is compared with an empty one, which leaves its commonest terms.
+        mean = tf.sum(axis=0) / max(np.count_nonzero(sizes), 2)
+        tf.data *= np.log(tf.data / mean[tf.indices]).round(12)
+        return tf
+
+    def _central(self, rows: Array, terms: Array, scores: Array) -> list[int]:
+        """Rank texts by their cosine with the keywords' scores, and skip any repeats."""
+        cosines = self._has[rows][:, terms] @ scores / np.sqrt(self._n_terms[rows])
+        ranked = rows[np.argsort(-cosines, kind="stable")]
+        return ranked[~pd.Index(self.texts[ranked]).duplicated()][:N_CENTRAL].tolist()
+
+
+def training_corpus(segmentation: Clustering, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
+    """Return the training rows' texts and labels."""
+    graph = segmentation.graph
+    corpus = Corpus(training_values(graph, "texts", texts), vectorizer)
+    return corpus, np.append(segmentation.knot_labels, -1)[training_cells(graph)]
+
+
+def as_texts(values: Iterable[Any]) -> Array:
+    """Return an array of str, in which a missing text is empty."""
+    texts = []
+    for row, value in enumerate(values):
+        if not isinstance(value, str):
+            if pd.api.types.is_list_like(value):
+                raise ValueError(f"texts must be one string per row, but row {row} holds several.")
+            value = value.decode(errors="replace") if isinstance(value, bytes) else value
+        texts.append("" if pd.isna(value) else str(value))
+    return np.array(texts, object)
+
+
+def _find_terms(texts: Array, vectorizer: Any) -> tuple[sparse.csr_array, Array]:
+    from sklearn.base import clone
+    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
+
+    if vectorizer is None:
+        stop_words = ENGLISH_STOP_WORDS - set(TELLING.split()) | set(UNTELLING.split())
+        vectorizer = CountVectorizer(ngram_range=(1, 2), stop_words=sorted(stop_words))
+    needed = ("fit_transform", "get_feature_names_out")
+    if lacking := [name for name in needed if not hasattr(vectorizer, name)]:
+        raise ValueError(f"vectorizer lacks {listing(lacking)}. Pass one like CountVectorizer().")
+    vectorizer = clone(vectorizer, safe=False)
+    try:
+        counts = sparse.csr_array(vectorizer.fit_transform(texts.tolist()))
+    except ValueError as error:
+        if "empty vocabulary" not in str(error):
+            raise
+        return sparse.csr_array((len(texts), 0)), np.empty(0, object)
+    return (counts > 0).astype(np.float32), np.asarray(vectorizer.get_feature_names_out(), object)

@@ -1,0 +1,147 @@
+"""What the web page says of rows, knots and clusters."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._text import printable
+from .._utils import Array
+from ..analysis.aggregate import annotations, category_shares
+from ..analysis.description import exemplars, has_telling_features, name_effects
+from ..analysis.moments import Moments, knot_moments, row_moments
+from ..analysis.naming import captions
+from ..analysis.words import Corpus
+from ..core.queries import (
+    feature_names,
+    open_rows,
+    per_cell,
+    training_cells,
+    training_values,
+)
+from ..core.skeleton import Skeleton
+from ..rows.names import in_order, row_names
+from ..segmentation.names import cluster_names
+from ..viz.choices import hover_lines
+from ..viz.layouts import View, around_knots
+from ..viz.style import central_knots, wrapped
+
+MAX_ROWS = 200_000  # a canvas draws so many about ten times a second
+MAX_CHARACTERS = 30_000_000  # of all texts, which a browser loads in a few seconds
+MAX_QUOTED = 300  # characters of a central text
+N_TOP_FEATURES = 5
+
+
+class Contents:
+    """The rows that the page shows, and summaries of all of them by knot and by cluster."""
+
+    def __init__(self, graph: Skeleton, view: View, X: Any, texts: Any, vectorizer: Any) -> None:
+        self._graph, self._view, self._X = graph, view, X
+        self._cells, self._names, texts = _cells_names_and_texts(graph, X, texts)
+        n = len(self._cells)
+        self._shown = np.sort(np.random.default_rng(0).permutation(n)[:MAX_ROWS])
+        self._corpus = None if texts is None else Corpus(texts, vectorizer)
+        self._moments = self._cell_moments()
+        self._is_telling = has_telling_features(graph)
+        if X is not None:
+            self.places = view.place(graph, open_rows(graph, X).take(self._shown))
+        else:
+            self.places = around_knots(graph, view)[self._shown] if n else np.empty((0, 2))
+
+    @property
+    def means(self) -> Array | None:
+        """The mean of each feature in each cell, unless they are of no use to colour by."""
+        if self._graph.space.is_abstract or (self._corpus and not self._is_telling):
+            return None
+        return np.where(self._moments.count[1:] > 0, self._moments.mean[1:], self._graph.knots)
+
+    def rows(self) -> dict[str, Any]:
+        longest = MAX_CHARACTERS // max(len(self._shown), 1)
+        return {
+            "knots": self._cells[self._shown].tolist(),
+            "names": [self._name(row) for row in self._shown.tolist()],
+            "texts": self._corpus and self._quote(self._shown, longest),
+            "total": len(self._cells),
+        }
+
+    def knots(self) -> list[dict[str, Any]]:
+        hovers = hover_lines(self._graph.nodes.drop(columns="cluster").reset_index())
+        about = {"hover": ["\n".join(lines) for lines in hovers], **self._top(self._moments)}
+        if self._X is not None:
+            rows = exemplars(self._graph, self._X)
+            about["exemplar"] = self._quote(rows) if self._corpus else [*map(self._name, rows)]
+        elif self._corpus:
+            topics = self._corpus.topics(self._cells, self._graph.n_knots)
+            about["exemplar"] = ["".join(self._quote(topic.central[:1])) for topic in topics]
+        return pd.DataFrame(about).to_dict("records")
+
+    def step(self, cut: Skeleton, is_level: bool) -> dict[str, Any]:
+        """Describe one segmentation of the graph."""
+        labels, names = captions(cut)
+        count, given = len(names), cluster_names(cut)
+        # The first group is noise, with the rows of dropped knots.
+        about: dict[str, Any] = self._top(self._moments.pooled(np.append(0, labels + 1), count + 1))
+        if self._corpus:
+            topics = self._corpus.topics(np.append(labels, -1)[self._cells], count)
+            names = [given.get(c) or topic.name or names[c] for c, topic in enumerate(topics)]
+            about["keywords"] = [printable(", ".join(topic.scores)) for topic in topics]
+            about["texts"] = [self._quote(topic.central) for topic in topics]
+        about |= {
+            "name": [*map(printable, names)],
+            "caption": [*map(wrapped, names)],
+            "size": np.bincount(labels + 1, cut.node_columns["n_points"])[1:],
+            "centre": central_knots(cut, self._view.positions, labels),
+        }
+        return {
+            "labels": labels.tolist(),
+            "clusters": pd.DataFrame(about).to_dict("records"),
+            "isLevel": is_level,
+            "isNamedLevel": is_level and self._corpus is not None,
+        }
+
+    def categories(self) -> list[Any]:
+        """List each annotation with, for each of its values, the share of every cell."""
+        return [
+            [printable(name), [[printable(v), s.round(4).tolist()] for v, s in shares.items()]]
+            for name in annotations(self._graph)
+            if (shares := category_shares(self._graph, name))
+        ]
+
+    def _cell_moments(self) -> Moments:
+        """Summarise each cell, after a first group for the rows of dropped knots."""
+        graph = self._graph
+        if self._X is None or graph.space.is_abstract:
+            return knot_moments(graph).pooled(np.arange(graph.n_knots) + 1, graph.n_knots + 1)
+        rows = replace(open_rows(graph, self._X), cells=self._cells + 1)
+        return row_moments(rows, graph.n_knots + 1)
+
+    def _top(self, moments: Moments) -> dict[str, list[str]]:
+        if not self._is_telling:
+            return {}
+        names, effects = feature_names(self._graph), moments.effects()[1:]
+        return {"top": [printable(name_effects(row, names, N_TOP_FEATURES)) for row in effects]}
+
+    def _name(self, row: int) -> str:
+        name = row if self._names is None else self._names[row]
+        return printable(name if isinstance(name, str) else f"row {name}")
+
+    def _quote(self, rows: Any, longest: int = MAX_QUOTED) -> list[str]:
+        assert self._corpus is not None
+        texts = (" ".join(text.split()) for text in self._corpus.texts[rows])
+        return [printable(t if len(t) <= longest else f"{t[:longest]}...") for t in texts]
+
+
+def _cells_names_and_texts(graph: Skeleton, X: Any, texts: Any) -> tuple[Array, Any, Any]:
+    """Return each row's knot, name and text: of `X`, or else of the training rows if needed."""
+    if X is None and texts is None and graph.row_names is None:
+        return np.empty(0, int), None, None
+    if X is None:
+        texts = None if texts is None else training_values(graph, "texts", texts)
+        return training_cells(graph), graph.tessellation.row_names, texts
+    cells = np.asarray(per_cell(graph, X, np.arange(graph.n_knots)))
+    if texts is not None:
+        texts = in_order(texts, row_names(X), "the rows of texts")
+        if not pd.api.types.is_list_like(texts) or len(texts) != len(cells):
+            raise ValueError(f"texts must have a value for each of the {len(cells)} rows of X.")
+    return cells, row_names(X), texts

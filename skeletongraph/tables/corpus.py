@@ -1,0 +1,40 @@
+"""A table of texts: its vectors are the features, and a model makes them if it has none."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._utils import Array, listing, optional
+from ..analysis.words import as_texts
+from .roles import TEXTS, find_columns
+from .source import Source, free_name, option
+from .written import with_vector
+
+
+def with_texts(source: Source, text: str, model: str | None) -> tuple[Source, list[str] | None]:
+    """Set the texts aside, embed them on request, and return the columns of the only vector."""
+    name, *others = find_columns(source, [text]) or [""]
+    if others or not name:
+        raise ValueError(f"{option('text')} takes one column of texts, which {text!r} is not.")
+    source = replace(source, reasons=source.reasons | {name: TEXTS})
+    if model is not None:
+        vector = free_name("embedding", {*source.names, *source.vectors})
+        vectors = embed(as_texts(source.original(name)), model)
+        source = replace(source, names=[*source.names, vector], vectors={})
+        source = with_vector(source, vector, vectors)
+    return source, next(iter(source.vectors.values())) if len(source.vectors) == 1 else None
+
+
+def embed(texts: Array, model: str) -> list[Any]:
+    """Return a unit vector for each text, and None for an empty one."""
+    distinct = list(dict.fromkeys(text for text in texts if text.strip()))
+    if not distinct:
+        raise ValueError("its texts are all empty.")
+    library = optional("sentence_transformers", "--embed")
+    try:
+        encoder = library.SentenceTransformer(model)
+    except (OSError, ValueError) as error:
+        raise ImportError(f"Cannot load the model {listing([model])}: {error}") from None
+    vectors = encoder.encode(distinct, normalize_embeddings=True, show_progress_bar=True)
+    return list(map(dict(zip(distinct, np.asarray(vectors), strict=True)).get, texts))

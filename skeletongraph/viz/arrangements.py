@@ -1,0 +1,101 @@
+"""Positions for knots that have no good projection: a neighbour map, or a force-directed layout."""
+
+import numpy as np
+import scipy
+from threadpoolctl import threadpool_limits
+
+from .._utils import Array, seeded_igraph
+from ..analysis.paths import components
+from ..core.components import bare_igraph
+from ..core.skeleton import Skeleton
+from ..rows.groups import by_cell
+from ..rows.nearest import NearestKnots
+
+PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
+MAP_ITERATIONS = 350  # of t-SNE; three times as many keep no more neighbours
+MIN_MAPPED = 5  # knots; fewer have no neighbourhoods to keep
+START_SPREAD = 1e-4  # as t-SNE's own start has
+COVERAGE = 0.15  # of the map's square, by a disc for each knot's rows
+RELATIVE_RADII = (0.6, 1.8)  # of the smallest and largest disc
+SLACK = 0.05  # of the smallest radius: a push goes so much too far, or discs would creep for ever
+MAP_NUDGES = 100  # enough to loosen the clumps; discs may still touch
+MIN_PULL = 0.5  # in witnesses, so that an edge without any still holds
+JITTER = 0.1  # parts knots that start at one point
+N_ITERATIONS = 300  # of Fruchterman and Reingold's layout, which has settled by then
+
+
+def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
+    """Embed the knots by t-SNE (van der Maaten and Hinton, 2008)."""
+    from sklearn.manifold import TSNE
+
+    if graph.n_knots < MIN_MAPPED:
+        return start
+    points = graph.embedded_knots - graph.embedded_knots.mean(axis=0)
+    start = start / start.std() + rng.normal(0, JITTER, start.shape)
+    embedding = TSNE(
+        perplexity=min(PERPLEXITY, (graph.n_knots - 1) / 3),
+        max_iter=MAP_ITERATIONS,
+        init=(START_SPREAD * start).astype(np.float32),
+    )
+    with threadpool_limits(1):  # threads would add up the forces in another order
+        positions = embedding.fit_transform(points / np.abs(points).max()).astype(float)
+    # t-SNE packs a tight cluster's knots into one dot, which leaves no room for their rows.
+    radius = np.ptp(positions, axis=0).max() * np.sqrt(COVERAGE / np.pi / graph.n_knots)
+    return push_apart(positions, radius * relative_radii(graph), MAP_NUDGES)
+
+
+def relative_radii(graph: Skeleton) -> Array:
+    """Size a disc for each knot by its rows, with 1 for the average."""
+    mass = graph.node_columns["mass"]
+    return np.clip(np.sqrt(mass / (mass.mean() or 1)), *RELATIVE_RADII)
+
+
+def push_apart(positions: Array, radii: Array, n_nudges: int) -> Array:
+    """Nudge discs until none overlap."""
+    positions, rng, slack = positions.copy(), np.random.default_rng(0), SLACK * radii.min()
+    for _ in range(n_nudges):
+        near = scipy.spatial.KDTree(positions).query_pairs(2 * radii.max(), output_type="ndarray")
+        a, b = near.T
+        apart = positions[a] - positions[b]
+        overlap = radii[a] + radii[b] - np.hypot(*apart.T)
+        if not (touching := overlap > 0).any():
+            break
+        apart = apart[touching] + rng.normal(0, slack / 50, (touching.sum(), 2))
+        push = apart * ((overlap[touching] / 2 + slack) / np.hypot(*apart.T))[:, None]
+        np.add.at(positions, a[touching], push)
+        np.subtract.at(positions, b[touching], push)
+    return positions
+
+
+def force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
+    network = bare_igraph(graph)
+    # Witnesses, unlike densities, are on one scale in tight and in loose clusters.
+    # Their root keeps a weakly attached cluster from drifting far off.
+    pull = np.sqrt(np.maximum(graph.edge_columns["n_witnesses"], MIN_PULL))
+    network.es["pull"] = (pull * graph.n_knots / max(pull.sum(), 1)).tolist()
+    pieces = []
+    for _, knots in by_cell(components(graph)):
+        seed = start[knots] - start[knots].mean(axis=0)
+        seed = seed * (len(knots) ** 0.5 / (np.abs(seed).max() or 1))  # about a unit per knot
+        seed += rng.normal(0, JITTER, seed.shape)
+        with seeded_igraph(rng):
+            found = network.subgraph(knots.tolist()).layout_fruchterman_reingold(
+                "pull", niter=N_ITERATIONS, seed=seed.tolist()
+            )
+        places = np.array(found.coords)
+        pieces.append((knots, places / np.sqrt(np.median(NearestKnots(places).spacing()))))
+    return _pack_side_by_side(pieces, graph.n_knots)
+
+
+def _pack_side_by_side(pieces: list[tuple[Array, Array]], k: int) -> Array:
+    """Set the components' boxes side by side in rows, the tallest first."""
+    boxes = np.array([np.ptp(places, axis=0) + 2 for _, places in pieces])
+    width = max(boxes[:, 0].max(), 1.3 * np.sqrt(boxes.prod(axis=1).sum()))
+    positions, x, top, bottom = np.empty((k, 2)), 0.0, 0.0, 0.0
+    for piece in np.argsort(-boxes[:, 1], kind="stable"):
+        (knots, places), (w, h) = pieces[piece], boxes[piece]
+        if x + w > width:
+            x, top = 0.0, bottom
+        positions[knots] = places - places.min(axis=0) + (x, top - h)
+        x, bottom = x + w, min(bottom, top - h)
+    return positions
