@@ -27,7 +27,7 @@ from ..viz.choices import hover_lines
 from ..viz.layouts import View, around_knots
 from ..viz.style import central_knots, wrapped
 
-MAX_ROWS = 200_000  # a canvas draws so many about ten times a second
+MAX_ROWS = 200_000  # a canvas draws so many fluidly
 MAX_CHARACTERS = 30_000_000  # of all texts, which a browser loads in a few seconds
 MAX_QUOTED = 300  # characters of a central text
 N_TOP_FEATURES = 5

@@ -1,8 +1,8 @@
 // The picture: rows, edges and knots on a canvas, and names over it.
-const canvas = byId("map"), pen = canvas.getContext("2d");
+const canvas = byId("map"), pen = canvas.getContext("2d"), layer = document.createElement("canvas");
 const MARGIN = 50, MAX_ZOOM = 2000;
 const NAMES_AT_FIRST = 40;  // about so many can be read at once
-const MAX_DISCS = 20000;  // more rows in view are drawn as squares, which is far quicker
+const MAX_DISCS = 8000;  // more rows in view are written as pixels, which is far quicker
 const DIMMED = 0.12;
 const camera = {x: data.extent[0] / 2, y: data.extent[1] / 2, zoom: 1};
 let frame = {width: 1, height: 1, unit: 1}, colours = [], rowsByColour = [], isDue = false;
@@ -57,23 +57,39 @@ function draw() {
 function drawRows(lit) {
   const inView = rowKnots.length / camera.zoom ** 2, isRow = state.matches?.isRow;
   const usual = Math.min(Math.max(170 / Math.sqrt(inView), 0.7), 4);
-  for (const isBright of [false, true]) {
-    const isFound = isBright && isRow, isRound = (isFound ? state.matches.rows.length : inView) < MAX_DISCS;
-    const radius = isFound ? Math.max(usual, isRound ? 3.5 : 1) : usual;
-    pen.globalAlpha = isFound ? 1 : isBright ? 0.6 : DIMMED;
-    pen.strokeStyle = "#222";
-    pen.lineWidth = 0.7;
-    for (const [colour, rows] of rowsByColour) {
-      pen.fillStyle = colour;
-      for (const row of rows) {
-        if (Boolean(isRow ? isRow[row] : lit[rowKnots[row]] ?? !state.chosen) !== isBright) continue;
-        const x = toX(rowPlaces[2 * row]), y = toY(rowPlaces[2 * row + 1]);
-        if (!isInView(x, y)) continue;
-        if (isRound) drawDisc(x, y, radius, isFound);
-        else pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-      }
+  const isBright = (row) => Boolean(isRow ? isRow[row] : lit[rowKnots[row]] ?? !state.chosen);
+  const dots = inView < MAX_DISCS ? drawDiscs : drawPixels;
+  if (state.chosen || isRow) dots((row) => !isBright(row), usual, DIMMED);
+  if (isRow && state.matches.rows.length < MAX_DISCS) drawDiscs(isBright, Math.max(usual, 3.5), 1, true);
+  else dots(isBright, usual, isRow ? 1 : 0.6);
+}
+
+function eachRowInView(isWanted, setColour, drawRow) {
+  for (const [colour, rows] of rowsByColour) {
+    setColour(colour);
+    for (const row of rows) {
+      const x = toX(rowPlaces[2 * row]), y = toY(rowPlaces[2 * row + 1]);
+      if (isInView(x, y) && isWanted(row)) drawRow(x, y);
     }
   }
+}
+
+function drawDiscs(isWanted, radius, globalAlpha, hasRim = false) {
+  Object.assign(pen, {globalAlpha, strokeStyle: "#222", lineWidth: 0.7});
+  eachRowInView(isWanted, (colour) => pen.fillStyle = colour, (x, y) => drawDisc(x, y, radius, hasRim));
+}
+
+function drawPixels(isWanted, radius, alpha) {
+  const side = Math.round(2 * radius), width = frame.width + side + 1, height = frame.height + side + 1;
+  const image = new ImageData(width, height), pixels = new Uint32Array(image.data.buffer);
+  let pixel;
+  const setColour = (hex) => pixel = new Uint32Array(Uint8Array.from([1, 3, 5, 0], (i) => i ? parseInt(hex.substr(i, 2), 16) : 255).buffer)[0];
+  eachRowInView(isWanted, setColour, (x, y) => {
+    for (let i = 0, at = (y | 0) * width + (x | 0); i < side; i++, at += width) for (let j = 0; j < side; j++) pixels[at + j] = pixel;
+  });
+  Object.assign(layer, {width, height}).getContext("2d").putImageData(image, 0, 0);
+  pen.globalAlpha = Math.sqrt(alpha);  // these dots do not add up where they overlap
+  pen.drawImage(layer, -(side >> 1), -(side >> 1));
 }
 
 function drawDisc(x, y, radius, hasRim) {
@@ -142,7 +158,7 @@ function namedStep() {
 }
 
 function drawNames(lit) {
-  const step = namedStep(), taken = [], layer = document.createDocumentFragment();
+  const step = namedStep(), taken = [], buttons = document.createDocumentFragment();
   const litClusters = new Set(step.labels.filter((_, knot) => lit[knot]));
   const bySize = range(step.clusters.length).sort((a, b) => step.clusters[b].size - step.clusters[a].size);
   const others = state.matches ? [] : bySize.filter((c) => !litClusters.has(c));
@@ -157,12 +173,12 @@ function drawNames(lit) {
     const top = [y - height - 5, y + 5].find((top) => top >= 0 && isFree(top));
     if (top === undefined) continue;
     taken.push([left, top, width, height]);
-    const button = add(layer, "button", caption);
+    const button = add(buttons, "button", caption);
     button.style.cssText = `font-size: ${pixels}px; transform: translate(${left}px, ${top}px)`;
     button.style.opacity = litClusters.has(cluster) ? 1 : 0.45;
     button.onclick = () => choose({step, cluster});
   }
-  byId("names").replaceChildren(layer);
+  byId("names").replaceChildren(buttons);
   const total = step.clusters.length, some = taken.length < total ? `Names of ${taken.length} of ${total} clusters. ` : "";
   const sample = rowKnots.length < data.rows.total ? `A sample of ${count(rowKnots.length, "row")} is drawn and searched. ` : "";
   byId("note").textContent = `${sample}${some}Scroll to zoom.`;
