@@ -33,7 +33,7 @@ docs: $(VENV)/.dev
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs docs/_build
 
 pictures: $(VENV)/.dev tests/graphology/node_modules
-	$(BIN)/python -m docs.pictures
+	$(BIN)/python -m docs.pictures $(ARGS)
 
 bench: $(VENV)/.bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed $(ARGS)
@@ -43,6 +43,7 @@ accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.clustering $(ARGS)
 	$(BIN)/python -m benchmarks.reliability $(ARGS)
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
+	$(BIN)/python -m benchmarks.corpora $(ARGS)
 
 reproduce: $(VENV)/.base
 	$(BIN)/python -m benchmarks.reproduce $(ARGS)

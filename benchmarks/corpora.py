@@ -7,7 +7,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from sklearn.manifold import TSNE, trustworthiness
 
 import skeletongraph as sg
@@ -28,16 +27,11 @@ CLOCK = """async (action) => {
 }"""
 
 
-def corpus(folder: Path, name: str) -> tuple[NDArray, NDArray, list[str]]:
-    with np.load(folder / f"text/{name}.npz") as arrays:
-        return *data.labelled(folder, name, "text"), arrays["text"].tolist()
-
-
 def maps(args: Namespace) -> dict:
     sets = {"digits": data.digits()[0]}
     if args.data:
         sets |= {
-            name: corpus(args.data, name)[0] for name in data.labelled_names(args.data, "text")
+            name: data.corpus(args.data, name)[0] for name in data.labelled_names(args.data, "text")
         }
     records = []
     for name, X in sets.items():
@@ -68,7 +62,7 @@ def topics(args: Namespace) -> dict | None:
 
     records = []
     for name in data.labelled_names(args.data, "text"):
-        X, y, texts = corpus(args.data, name)
+        X, y, texts = data.corpus(args.data, name)
         BERTopic().fit(texts[:5000], X[:5000])  # compiles UMAP
         for seed in SEEDS:
             for method, model in {"skeletongraph": ours(seed), "defaults": BERTopic()}.items():

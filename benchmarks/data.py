@@ -48,6 +48,11 @@ def labelled(folder: Path, name: str, group: str = "labelled") -> Labelled:
     return X.astype(np.promote_types(X.dtype, np.float32)), y
 
 
+def corpus(folder: Path, name: str) -> tuple[NDArray, NDArray, list[str]]:
+    with np.load(folder / f"text/{name}.npz") as arrays:
+        return *labelled(folder, name, "text"), arrays["text"].tolist()
+
+
 def topics(seed: int, n_rows: int = 200_000, n_topics: int = 1000) -> Labelled:
     """Draw unit vectors of 384 columns, in topics of log-normal size, 20 to a theme."""
     rng = np.random.default_rng(seed)

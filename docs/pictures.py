@@ -1,5 +1,6 @@
 """Draw the pictures of the README, the manual and the tutorials. `make pictures` runs this."""
 
+import argparse
 import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +14,7 @@ from playwright.sync_api import sync_playwright
 from sklearn.datasets import load_digits
 
 import skeletongraph as sg
+from benchmarks import data
 from tests import lite
 
 FOLDER = Path(__file__).parent / "pictures"
@@ -102,6 +104,12 @@ def gephi() -> None:
         plt.imsave(FOLDER / "gephi.png", lite.draw(browser, path, labels=True)[0])
 
 
+def corpus(folder: Path) -> None:
+    X, _, texts = data.corpus(folder, "clinc150")
+    ax = sg.build(X, random_state=0).segment(150).with_names(texts=texts).plot(X)
+    ax.figure.savefig(FOLDER / "corpus.png", dpi=90)
+
+
 def tutorials() -> None:
     os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the stored outputs
     for path in sorted((FOLDER.parents[1] / "tutorials").glob("*.ipynb")):
@@ -110,7 +118,10 @@ def tutorials() -> None:
 
 
 if __name__ == "__main__":
-    FOLDER.mkdir(exist_ok=True)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, help="the benchmarks' data, for the map of a corpus")
+    if folder := parser.parse_args().data:
+        corpus(folder)
     opening()
     stages()
     methods()

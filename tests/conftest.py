@@ -19,6 +19,24 @@ def browser():
         browser.close()
 
 
+@pytest.fixture
+def page(browser):
+    page = browser.new_page(viewport={"width": 1300, "height": 760})
+    yield page
+    page.close()
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    """Vectors, texts and topics: 4 themes of 15 topics, each with a word of its own."""
+    rng = np.random.default_rng(0)
+    centres = 3 * rng.normal(size=(4, 40)).repeat(15, axis=0) + rng.normal(size=(60, 40))
+    topics = np.arange(1800) % 60
+    texts = [f"the theme{t // 15} and {t}topic row{i}x" for i, t in enumerate(topics)]
+    X = centres[topics] + rng.normal(0, 0.25, (1800, 40))
+    return X, texts, topics, sg.build(X, n_knots=180, weights=("vd", "ld"), random_state=0)
+
+
 @pytest.fixture(scope="session")
 def cloud():
     """Uneven blobs in four dimensions, and knots that are not their cells' means."""

@@ -1,18 +1,14 @@
 """What the command does: read, do one of its four jobs, report and write."""
 
-import re
-import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, choose, plural
+from .._utils import Array, plural
 from ..analysis.description import has_telling_features
 from ..analysis.words import Corpus
 from ..building import Recipe
@@ -24,35 +20,31 @@ from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..loading import load, read_gexf, read_graphml
 from ..network import from_network
-from ..rows.passes import Rows
-from ..rows.space import NETWORK, Space
+from ..rows.space import NETWORK
 from ..rows.threads import using_jobs
 from ..rows.training import training_rows
-from ..rows.values import RowError
 from ..segmentation.labels import agreement
-from ..segmentation.levels import Levels, is_level, level_columns
-from ..segmentation.names import NAME, cluster_names
+from ..segmentation.levels import Levels, level_columns
+from ..segmentation.names import cluster_names
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
-from ..tables.roles import IDS, ROW_NUMBERS, TEXTS
 from ..tables.source import free_name
-from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
+from ..tables.table import Table
 from ..viz.reprs import headline, levels_text, other_counts_text
+from .advice import suggest_transform
 from .arguments import (
     BUILDING,
     DEFAULT_METHOD,
     DRAWING,
     EDGE_READING,
-    READING,
     SEGMENTING,
     SPACE,
     given,
 )
 from .checks import check_options, check_paths, with_shown_columns
+from .labels import labels_table, results_per_row
 from .output import cluster_table, say, write_graph
-
-SKEWED, SKEWED_SHARE = 2, 0.25  # an exponential's skewness, in this share of the columns
-SAMPLE_VALUES = 2**20
+from .reading import naming_lines, read_input, texts_of
 
 
 def run(args: Namespace) -> None:
@@ -77,21 +69,21 @@ def run(args: Namespace) -> None:
 
 
 def _cluster(args: Namespace) -> pd.DataFrame:
-    table = with_shown_columns(_read(args.input, args), args)
-    with _naming_lines(table):
+    table = with_shown_columns(read_input(args.input, args), args)
+    with naming_lines(table):
         rows = training_rows(table.X, **given(args, SPACE))
-    _suggest_transform(rows)
+    suggest_transform(rows)
     recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
     options = given(args, SEGMENTING)
     seg = find_consensus(table.X, rows, recipe, args.n_clusters, **options).segmentation
     seg = _with_levels(seg, args)
-    seg = seg.with_names(texts=_texts(table)) if args.text else seg
+    seg = seg.with_names(texts=texts_of(table)) if args.text else seg
     _report(seg, args, table.X, table.feature_names)
     if args.text and not args.embed and has_telling_features(seg.graph):
         say("The texts only name these clusters. To cluster by their meaning, add --embed MODEL.")
     _compare_with_truth(table, seg.labels, args)
     _write_graphs(table.annotate(seg.graph), args, table)
-    return _labels(table, seg, seg.graph.assignments, args)
+    return labels_table(table, seg, seg.graph.assignments, args)
 
 
 def _label(args: Namespace) -> pd.DataFrame:
@@ -110,14 +102,16 @@ def _label(args: Namespace) -> pd.DataFrame:
         remembered["columns"] = graph.space.input_names
     if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
-    table = _read(
+    table = read_input(
         args.input, args, graph.space.metric, **{k: v for k, v in remembered.items() if v}
     )
-    with _naming_lines(table):
+    with naming_lines(table):
         knots = graph.assign(table.X)
     labels = graph.by_site(seg.knot_labels, knots)
     if args.text and not cluster_names(seg.graph):
-        seg = seg.with_names([t.name for t in Corpus(_texts(table)).topics(labels, seg.n_clusters)])
+        seg = seg.with_names(
+            [t.name for t in Corpus(texts_of(table)).topics(labels, seg.n_clusters)]
+        )
     sizes = pd.Series(labels, name="cluster").value_counts().sort_index()
     summary = pd.DataFrame({"size": sizes, "share": sizes / len(labels)})
     say(f"\n{cluster_table(seg, summary, None, table.feature_names)}\n")
@@ -125,7 +119,7 @@ def _label(args: Namespace) -> pd.DataFrame:
     if args.output:
         say("The graph's sizes and columns are those of its training rows.")
     _write_graphs(seg.graph, args, table)
-    return _labels(table, seg, knots, args)
+    return labels_table(table, seg, knots, args)
 
 
 def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
@@ -143,13 +137,13 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
 
 
 def _compare(args: Namespace) -> pd.DataFrame:
-    a = _read(args.input, args)
+    a = read_input(args.input, args)
     alike: dict[str, Any] = {"columns": a.feature_names} if hasattr(a.X, "columns") else {}
-    b = _read(args.compare, args, **{} if args.embed else alike)
+    b = read_input(args.compare, args, **{} if args.embed else alike)
     options = given(args, (*SPACE, *BUILDING, "method", "weight"))
     result = compare(a.X, b.X, args.n_clusters, weights=_weights(args), **options)
     if args.text:
-        result = result.with_names(texts=np.append(_texts(a), _texts(b)))
+        result = result.with_names(texts=np.append(texts_of(a), texts_of(b)))
     _report(result, args, names=a.feature_names)
     say(f"proportion is the share from {args.input} (a), beside {args.compare} (b) at equal size.")
     say("The same rows chose the clusters and tested them, so the p-values are too small.")
@@ -158,7 +152,7 @@ def _compare(args: Namespace) -> pd.DataFrame:
     knots = np.split(result.graph.assignments, [a.kept.sum()])
     for sample, table, own in zip("ab", (a, b), knots, strict=True):
         _compare_with_truth(table, result.graph.by_site(result.knot_labels, own), args)
-        parts.append(labels := _labels(table, result, own, args))
+        parts.append(labels := labels_table(table, result, own, args))
         labels.insert(0, free_name("sample", [*a.annotations, *b.annotations]), sample)
     return pd.concat(parts)
 
@@ -173,74 +167,7 @@ def _network(args: Namespace) -> pd.DataFrame:
     if n_left := int((seg.labels < 0).sum()):
         say(f"Labelled -1: {plural(n_left, 'node')}, isolated or in components too small to count.")
     _write_graphs(seg.graph, args)
-    return pd.DataFrame({"node": graph.row_names, **_per_row(seg, graph.assignments, args)})
-
-
-def _read(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
-    reading = given(args, READING) | settled
-    if args.truth:
-        reading["exclude"] = [*reading.get("exclude", ()), args.truth]
-    if (metric or args.metric) == "precomputed" and "columns" not in reading:
-        reading["columns"] = _distance_columns(path, reading)
-    table = read_table(path, **reading)
-    say(repr(table))
-    if not args.truth:
-        return table
-    truth = choose("column for --truth", args.truth, dict(table.annotations))
-    return with_annotation(table, args.truth, truth.astype("category"))
-
-
-def _texts(table: Table) -> Any:
-    named = (name for name, reason in table.set_aside.items() if reason == TEXTS)
-    return next((table.annotations[name].to_numpy(object)[table.kept] for name in named), None)
-
-
-def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
-    """Name the columns of a distance file, in the order of its rows if it names those."""
-    with warnings.catch_warnings():  # distances can look like ids, so take them all
-        warnings.simplefilter("ignore")
-        table = read_table(path, **reading)
-    doubted = [name for name, why in table.set_aside.items() if why in (IDS, ROW_NUMBERS)]
-    columns = in_file_order(table, [*table.feature_names, *doubted])
-    naming = dict(table.annotations.astype(str))
-    if hasattr(table.X, "columns"):
-        naming[table.feature_names[0]] = table.X.iloc[:, 0].map("{:.0f}".format)
-    for name, values in naming.items():
-        if sorted(values) == sorted(set(columns) - {name}):
-            return list(values)
-    if len(columns) == len(table.kept) + 1:  # the first holds numbers that name the rows
-        return columns[1:]
-    return columns if doubted else None
-
-
-@contextmanager
-def _naming_lines(table: Table) -> Iterator[None]:
-    """Name a faulty row by its place in the file, which counts the rows that were dropped."""
-    try:
-        yield
-    except RowError as error:
-        text = re.sub(
-            r"(?i)row (\d+)( of X)?", lambda m: place_of_row(table, int(m[1])), str(error), count=1
-        )
-        raise ValueError(re.sub("^X ", "the table ", text)) from None
-
-
-def _suggest_transform(rows: Rows) -> None:
-    if rows.space.transforms or rows.space.metric not in ("euclidean", "correlation"):
-        return
-    size = max(SAMPLE_VALUES // rows.n_features, 100)
-    sample = replace(rows, space=Space()).sample(size, np.random.default_rng(0)).block().X
-    columns = pd.DataFrame(sample.astype(float))
-    # No transform helps a column of two values.
-    is_binary = (columns.eq(columns.min()) | columns.eq(columns.max()) | columns.isna()).all()
-    skewed = (columns.skew().abs() > SKEWED) & ~is_binary
-    if skewed.mean() >= SKEWED_SHARE:
-        name = "arcsinh" if columns.min().min() < 0 else "log1p"
-        say(
-            f"{skewed.sum()} of the {len(skewed)} columns are heavily skewed, so their largest "
-            f"values decide. Consider --transform {name}; for flow cytometry, arcsinh with "
-            "--cofactor 150."
-        )
+    return pd.DataFrame({"node": graph.row_names, **results_per_row(seg, graph.assignments, args)})
 
 
 def _weights(args: Namespace) -> list[str]:
@@ -285,31 +212,9 @@ def _write_graphs(graph: SkeletonGraph, args: Namespace, table: Table | None = N
     if args.compensate:
         graph = graph.replace(params=graph.params | {"compensate": True})
     looks = given(args, DRAWING) | {"color": column(args.color)}
-    X, texts = (None, None) if table is None else (table.X, _texts(table))
+    X, texts = (None, None) if table is None else (table.X, texts_of(table))
     if table is not None and isinstance(X, pd.DataFrame):  # rows are named as in the labels file
         X = X.set_axis(np.flatnonzero(table.kept) + 1)
     for path in args.output:
         write_graph(graph, X, path, looks, column(args.label), texts)
         say(f"Wrote {path}")
-
-
-def _per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:
-    nodes = seg.graph.node_columns
-    names = ["cluster", *(name for name in nodes if args.levels and is_level(name))]
-    return {"knot": knots} | {name: seg.graph.by_site(nodes[name], knots) for name in names}
-
-
-def _labels(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> pd.DataFrame:
-    columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
-    results = _per_row(seg, knots, args)
-    if args.scores:
-        results["anomaly_score"] = seg.graph.anomaly_score(table.X)
-        results["boundary_score"] = seg.boundary_score(table.X)
-    for name, values in results.items():
-        columns[name] = np.full(len(table.kept), np.nan if values.dtype.kind == "f" else -1)
-        columns[name][table.kept] = values
-    if names := cluster_names(seg.graph):
-        columns[NAME] = pd.Series(columns["cluster"]).map(names)
-    for name, values in table.annotations.items():
-        columns[free_name(name, columns)] = values
-    return pd.DataFrame(columns)

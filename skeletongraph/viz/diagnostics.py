@@ -12,7 +12,7 @@ from ..edges.bandwidth import bandwidths
 from ..edges.densities import TubeDensity, assign_training_rows
 from ..edges.smoothing import KERNELS
 from ..segmentation.linkage import Dendrogram, cut_dendrogram
-from .plots import label_axes, new_axes
+from .drawing import label_axes, new_axes
 from .style import EDGE, PALETTE, category_colour
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from .._utils import check_count
 from ..analysis.description import describe
 from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
-from .plots import new_axes
+from .drawing import new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,23 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from .._text import printable
 from .._utils import Array, plural
-from ..analysis.naming import captions
 from ..core.skeleton import Skeleton
 from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .layouts import View, make_view, sample_rows
 from .style import (
-    CUT_EDGE,
-    EDGE,
-    GREY,
-    RAMP,
-    Colouring,
-    central_knots,
     colour_knots,
     colour_pies,
-    diameters,
     strengths,
     wrapped,
 )
@@ -31,10 +22,9 @@ from .style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
+from .drawing import MAX_ENTRIES, draw_captions, draw_graph, draw_pies, draw_rows, explain, new_axes
 
 MAX_ROWS = 20_000
-MAX_ENTRIES = 20  # of a legend
 MAX_PANELS = 36
 SIZE, MAX_GROWTH = (6.4, 5.2), 2  # inches, and the factor on them that makes room for names
 
@@ -101,10 +91,10 @@ def plot(
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
     ax = ax or new_axes(*figure_size(graph))
     if rows is not None:
-        _draw_rows(ax, *rows, colouring.colours)
-    sizes = _draw_graph(ax, graph, view, colouring.colours, strength)
+        draw_rows(ax, *rows, colouring.colours)
+    sizes = draw_graph(ax, graph, view, colouring.colours, strength)
     if shares is not None:
-        _draw_pies(ax, view.positions, sizes, shares, list(colouring.legend.values()))
+        draw_pies(ax, view.positions, sizes, shares, list(colouring.legend.values()))
     if polygons is not None:
         from matplotlib.collections import PolyCollection
 
@@ -115,10 +105,10 @@ def plot(
         ax.annotate(str(knot), position, (4, 4), textcoords="offset points", fontsize=7)
     has_captions = colouring.column == "cluster" and len(colouring.legend) > MAX_ENTRIES
     if legend and (has_captions or cluster_names(graph)):
-        _draw_captions(ax, graph, view)
+        draw_captions(ax, graph, view)
         has_captions = colouring.column == "cluster"
     if legend and not has_captions:
-        _explain(ax, colouring)
+        explain(ax, colouring)
     return ax
 
 
@@ -179,8 +169,8 @@ def plot_clusters(
         shades = np.where(inside, colours, "#e4e4e4").tolist()
         if rows is not None:
             mine = np.append(inside, False)[rows[1]]
-            _draw_rows(ax, rows[0][mine], rows[1][mine], shades)
-        _draw_graph(ax, graph, view, shades, np.where(inside[a] & inside[b], strength, np.nan))
+            draw_rows(ax, rows[0][mine], rows[1][mine], shades)
+        draw_graph(ax, graph, view, shades, np.where(inside[a] & inside[b], strength, np.nan))
         ax.set_axis_off()
         name = f"{wrapped(names[cluster])}\n" if cluster in names else ""
         title = f"{name}cluster {cluster}: {plural(size, 'row')}"
@@ -188,116 +178,6 @@ def plot_clusters(
     if len(sizes) < n_clusters:
         fig.suptitle(f"The {len(sizes)} largest of {n_clusters} clusters")
     return fig
-
-
-def new_axes(width: float, height: float) -> Axes:
-    from matplotlib.pyplot import subplots
-
-    return subplots(figsize=(width, height), layout="constrained")[1]
-
-
-def label_axes(ax: Axes, x: str, y: str) -> None:
-    ax.set_xlabel(printable(x), parse_math=False)
-    ax.set_ylabel(printable(y), parse_math=False)
-    ax.spines[["top", "right"]].set_visible(False)
-
-
-def _draw_rows(ax: Axes, places: Array, cells: Array, colours: list[str]) -> None:
-    size = float(np.clip(2.5 * ax.bbox.width / np.sqrt(len(places) + 1) / 4, 1, 12))
-    shades = np.append(colours, GREY)[cells]
-    x, y = places.T
-    ax.scatter(x, y, size, shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
-
-
-def _draw_graph(
-    ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array
-) -> Array:
-    """Draw edges and knots, and return the knots' diameters in points."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.colors import to_rgba_array
-
-    side = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi
-    sizes = diameters(graph, view.positions, side, view.to_scale)
-    widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
-    # A dense web is drawn fainter, so that it does not turn into a blot.
-    helpful = view.helpful_edges(graph)
-    ink = min(1, (3 * graph.n_knots / max(helpful.sum(), 1)) ** 0.75)
-    segments = view.positions[np.transpose(graph.edge_ends)]
-    cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
-    for chosen, colour, style in ((cut, CUT_EDGE, (0, (3, 2))), (~cut, EDGE, "solid")):
-        shown = chosen & ~np.isnan(strength) & helpful
-        if shown.any():
-            s = strength[shown]
-            shades = to_rgba_array(colour, 0.35 * ink + (0.85 - 0.35 * ink) * s)
-            lines = LineCollection(
-                list(segments[shown]), colors=shades, linestyles=[style], zorder=2
-            )
-            lines.set_linewidth(widest * (0.2 + 0.8 * s))
-            ax.add_collection(lines)
-    x, y = view.positions.T
-    ax.scatter(x, y, sizes**2, colours, edgecolors="w", linewidths=list(sizes / 14), zorder=3)
-    ax.set_aspect("equal" if view.to_scale else "auto", "datalim")
-    if view.axes is None:
-        ax.set_axis_off()
-    else:
-        label_axes(ax, *view.axes)
-        ax.yaxis.set_visible(graph.n_features > 1)
-    return sizes
-
-
-def _draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours: list[str]) -> None:
-    """Cover the knots with wedges, for `shares` of shape (k, categories)."""
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-    from matplotlib.transforms import IdentityTransform
-
-    knot, category = np.nonzero(shares)
-    end = 360 * np.cumsum(shares, axis=1)[knot, category]
-    start = end - 360 * shares[knot, category]
-    wedges = PathCollection(
-        [Path.wedge(a, b) for a, b in zip(start, end, strict=True)],
-        (sizes[knot] / 2) ** 2,
-        offsets=positions[knot],
-        offset_transform=ax.transData,
-        transform=IdentityTransform(),
-        facecolors=[colours[c] for c in category],
-        linewidths=0,
-        zorder=4,
-    )
-    ax.add_collection(wedges, autolim=False)
-
-
-def _draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
-    from .captions import Captions  # which imports Matplotlib
-
-    labels, names = captions(graph)
-    places = view.positions[central_knots(graph, view.positions, labels)]
-    sizes = np.bincount(labels + 1, graph.node_columns["n_points"])[1:]
-    Captions(ax, places, names, sizes)
-    ax.figure.canvas.figure.draw_without_rendering()  # so that the names are placed at once
-
-
-def _explain(ax: Axes, colouring: Colouring) -> None:
-    from matplotlib import cm, colors, lines
-
-    title = printable(colouring.column or "")
-    if colouring.limits:
-        ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), RAMP)
-        ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
-    elif colouring.legend:
-        entries = list(colouring.legend.items())
-        if len(entries) > MAX_ENTRIES:
-            entries[MAX_ENTRIES - 1 :] = [(f"and {len(entries) - MAX_ENTRIES + 1} more", "none")]
-        dots = [lines.Line2D([], [], color=colour, marker="o", ls="") for _, colour in entries]
-        box = ax.legend(
-            dots, ["?"] * len(dots), loc="center left", frameon=False, handletextpad=0.2
-        )
-        box.set_bbox_to_anchor((1, 0.5))
-        box.set_title(title)
-        # Set afterwards, since Matplotlib reads a leading "_" and "$...$" as instructions.
-        for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-            text.set(text=printable(name)[:40], parse_math=False, fontsize=9)
-        box.get_title().set_parse_math(False)
 
 
 def _cells(graph: Skeleton, view: View) -> list[Array]:

@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 import skeletongraph as sg
-from skeletongraph.cli import main
 
 from ..helpers import assert_same_graph, same_partition
 
@@ -23,18 +22,6 @@ def points():
     frame = pd.DataFrame(X, columns=["a", "b", "c"]).assign(part=np.array(["ring", "core"])[y])
     frame.to_csv("in.csv")
     return frame
-
-
-@pytest.fixture
-def command(capsys):
-    def call(line):
-        try:
-            status = main(line.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return call
 
 
 def test_main_job(points, command):
@@ -59,7 +46,7 @@ def test_every_kind_of_output(points, command):
     assert "Chose 2 clusters" in out
     assert ElementTree.parse("g.gexf").getroot().tag.endswith("gexf")
     assert ElementTree.parse("g.svg").getroot().tag.endswith("svg")
-    assert "Plotly.newPlot" in Path("g.html").read_text("utf-8")
+    assert "<canvas" in Path("g.html").read_text("utf-8")
     assert plt.imread("g.PNG").std() > 0
     assert pd.read_csv("l.tsv.gz", sep="\t")["knot"].tolist() == list(sg.load("g.npz").assignments)
 

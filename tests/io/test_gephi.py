@@ -139,7 +139,10 @@ def test_graphology_parses_it(rich, suffix):
     assert_allclose((ratio := (weights / g.edges.vd)[unclipped]), ratio.mean())
     first = nodes[g.nodes.cluster.argmin()]
     assert first["color"] in ("rgb(0,114,178)", "#0072b2")
-    assert {"x", "y", "size", "label"} <= set(first)
+    assert {"x", "y", "size"} <= set(first)
+    assert sorted(node["label"] for node in nodes if "label" in node) == [
+        f"cluster {c}" for c in range(3)
+    ]
     assert nodes[0]["text"] == '<b>&"é'
 
 
@@ -207,8 +210,10 @@ def test_the_way_back_from_lite(rich, suffix):
     getattr(g, f"to_{suffix}")(f"g.{suffix}")
     Path("again.gexf").write_bytes(run_node("save.js", f"g.{suffix}"))
     back = sg.read_gexf("again.gexf")
-    assert_same_graph(g.with_node_data(**{"Modularity Class": g.nodes.index % 3}), back)
-    labels = back.segment(column="Modularity Class").predict(X)
+    assert_same_graph(g.with_node_data(modularityClass=g.nodes.index % 3), back)
+    with pytest.raises(ValueError, match="modularityClass"):
+        back.segment(column="Modularity Class")
+    labels = back.segment(column="modularityClass").predict(X)
     assert_array_equal(labels, np.where(g.assignments < 0, -1, g.assignments % 3))
 
     Path("fewer.gexf").write_bytes(run_node("save.js", f"g.{suffix}", "4", "5"))
@@ -251,10 +256,39 @@ def test_labels_are_text_that_lite_shows(tiny):
 
     assert labels(tiny) == ["knot 0", "knot 1", "knot 2"]
     g = tiny.segment(2).graph
-    assert labels(g) == ["cluster 0 (0)", "cluster 0 (1)", "cluster 1 (2)"]
-    g = g.aggregate(cell=["T, naive", "T, naive", "7", "7", None])
-    assert labels(g) == ["T naive (0)", "cell 7 (1)", "knot (2)"]
+    assert labels(g) == ["cluster 0", "cluster 1"]
+    g = g.aggregate(cell=["T, naive"] * 4 + ["7"])
+    assert labels(g) == ["T · naive", "cell 7"]
+    assert labels(tiny.segment(2).with_names(["same", "same"]).graph) == ["same (0)", "same (2)"]
     assert labels(g, label="mass") == ["mass 0.4 (0)", "mass 0.4 (1)", "mass 0.2 (2)"]
+
+
+def test_what_users_look_for_comes_first_and_reads_in_three_decimals(yinyang):
+    g = yinyang[2].segment(5).with_names(list("abcde")).graph
+    g.to_graphml("g.graphml")
+    root = ElementTree.parse("g.graphml").getroot()
+    names = [key["attr.name"] for key in keys(root, "node")]
+    assert [n for n in names if n not in LOOKS["node"]][:2] == ["cluster", "cluster_name"]
+    relative = np.array(values(root, "edge", "td_relative"), float)
+    assert_allclose(relative, g.edges.td / g.edges.td[g.edges.td > 0].median())
+    assert_same_graph(sg.read_graphml("g.graphml"), g)
+
+
+def test_a_wide_layout_is_no_wider_than_tall(tiny):
+    tiny.to_graphml("g.graphml", layout=[[0, 0], [5, 1], [10, 0]])
+    root = ElementTree.parse("g.graphml").getroot()
+    x, y = (np.array(values(root, "node", name), float) for name in "xy")
+    assert np.ptp(x) <= np.ptp(y)
+
+
+def test_the_way_back_for_a_network():
+    g = sg.from_network(nx.karate_club_graph(), n_knots=8, random_state=0)
+    g.with_node_data(cluster=g.knot_ids % 2).to_graphml("g.graphml")
+    edited = sg.read_graphml("g.graphml")
+    with pytest.raises(ValueError, match=r"call g\.with_node_data") as error:
+        _ = edited.segment(column="cluster").labels
+    labels = eval(str(error.value).split("call ")[1].rstrip("."), {"g": g, "edited": edited})
+    assert_array_equal(labels, g.assignments % 2)
 
 
 def test_a_column_of_mixed_types_from_networkx(tiny):

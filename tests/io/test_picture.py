@@ -5,6 +5,7 @@ import pytest
 from sklearn.datasets import load_digits
 
 import skeletongraph as sg
+from skeletongraph.viz.layouts import make_view
 
 from ..helpers import require
 from ..lite import GRAPHOLOGY, draw
@@ -38,6 +39,7 @@ def test_edges_show_and_cut_ones_stand_out(browser, case, suffix):
     clear = (np.linalg.norm(middles[:, None] - nodes[:, :2], axis=2) > nodes[:, 2] + 2.5).all(
         axis=1
     )
+    clear &= make_view(g, "auto").helpful_edges(g)  # a map's long edges are faint
     around = np.array([picture[y - 1 : y + 2, x - 1 : x + 2] for x, y in middles.astype(int)], int)
     inked = (around.min(axis=(1, 2, 3)) < 235)[clear]
     red = ((around[..., 0] - around[..., 1]).max(axis=(1, 2)) > 30)[clear]

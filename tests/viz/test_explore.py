@@ -2,26 +2,12 @@
 
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-import pytest
-from numpy.testing import assert_allclose
-
-import skeletongraph as sg
-
 KNOTS = ".scatterlayer .trace:last-child .point"
-
-
-@pytest.fixture
-def page(browser):
-    page = browser.new_page(viewport={"width": 1300, "height": 760})
-    yield page
-    page.close()
 
 
 def test_hover_slider_menus_and_zoom(page, yinyang):
     g = yinyang[2].segment(5).graph.with_node_data(note="<b>&</b><img src=x>")
-    g.to_html("view.html")
+    g.explore().write_html("view.html", config={"scrollZoom": True})
     faults, requests = [], []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
@@ -70,52 +56,5 @@ def test_hover_slider_menus_and_zoom(page, yinyang):
     page.mouse.wheel(0, -300)
     page.wait_for_function(f"{span} < {wide}")
 
-    assert page.locator(".modebar-btn[data-title*=Share]").count() == 0
     assert faults == []
     assert requests == [page.url]
-
-
-@pytest.mark.parametrize("k", [100, 1000])
-def test_the_panel(page, k):
-    X, y = sg.datasets.make_mickey(6000, random_state=0)
-    evil = "</script><img src=x onerror=alert(1)>"
-    frame = pd.DataFrame(X, [f"cell{i}" for i in range(6000)], ["<b>CD4", "CD8"])
-    g = sg.build(frame, n_knots=k, weights=("vd", "ld"), random_state=0)
-    seg = g.aggregate(kind=np.array(["head", evil, "left"])[y]).segment(3)
-    seg.graph.to_html("view.html", frame, max_clusters=4)
-    faults = []
-    page.on("pageerror", lambda error: faults.append(error))
-    page.goto(Path("view.html").resolve().as_uri())
-
-    right_ear = seg.labels[y == 1][0]
-    page.locator("#clusters button").nth(right_ear).click()
-    text = page.locator("#panel").inner_text()
-    assert f"Cluster {right_ear}\n" in text
-    assert "500 rows" in text
-    assert "high <b>CD4" in text
-    assert f"{evil}: 100%" in text
-    assert page.locator("img").count() == 0
-
-    knot = g.knots[:, 1].argmin()  # at the rim, where nothing covers it
-    box = page.locator(".trace").last.locator(".point").nth(knot).bounding_box()
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    page.wait_for_selector(".hovertext")
-    page.mouse.down()
-    page.mouse.up()
-    page.wait_for_selector(f"h2:text-is('Knot {knot}')")
-    nearest = np.linalg.norm(X - g.knots[knot], axis=1).argmin()
-    assert page.locator("section").first.inner_text().endswith(f"cell{nearest}")
-
-    page.select_option("#feature", label="CD8")
-    colours = page.evaluate("document.getElementById('skeleton').data[6].marker.color")
-    assert_allclose(colours, frame["CD8"].groupby(g.assignments).mean(), atol=1e-6)
-
-    rail = page.locator(".slider-rail-touch-rect").bounding_box()
-    page.mouse.click(rail["x"] + rail["width"] - 5, rail["y"] + rail["height"] / 2)
-    page.wait_for_function("document.querySelectorAll('#clusters button').length == 4")
-    with page.expect_download() as download:
-        page.click("#download")
-    assert (
-        pd.read_csv(download.value.path())["cluster"].tolist() == g.segment(4).knot_labels.tolist()
-    )
-    assert faults == []

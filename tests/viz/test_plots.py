@@ -50,7 +50,7 @@ def test_graph_layout_is_seeded_and_keeps_components_apart(yinyang):
 def test_auto_layout_avoids_pca_that_hides_structure():
     for make, pca in [(sg.datasets.make_yinyang, True), (sg.datasets.make_manifold_mixture, False)]:
         g = sg.build(make(n_features=20, random_state=0)[0], weights="vd", random_state=0)
-        assert_array_equal(g.layout(), g.layout("pca" if pca else "graph"))
+        assert_array_equal(g.layout(), g.layout("pca" if pca else "map"))
 
 
 def test_layout_hooks(tiny):

@@ -1,0 +1,36 @@
+"""The columns of the labels file."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array
+from ..graph import Segmentation
+from ..segmentation.levels import is_level
+from ..segmentation.names import NAME, cluster_names
+from ..tables.source import free_name
+from ..tables.table import Table
+
+
+def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:
+    nodes = seg.graph.node_columns
+    names = ["cluster", *(name for name in nodes if args.levels and is_level(name))]
+    return {"knot": knots} | {name: seg.graph.by_site(nodes[name], knots) for name in names}
+
+
+def labels_table(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> pd.DataFrame:
+    columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
+    results = results_per_row(seg, knots, args)
+    if args.scores:
+        results["anomaly_score"] = seg.graph.anomaly_score(table.X)
+        results["boundary_score"] = seg.boundary_score(table.X)
+    for name, values in results.items():
+        columns[name] = np.full(len(table.kept), np.nan if values.dtype.kind == "f" else -1)
+        columns[name][table.kept] = values
+    if names := cluster_names(seg.graph):
+        columns[NAME] = pd.Series(columns["cluster"]).map(names)
+    for name, values in table.annotations.items():
+        columns[free_name(name, columns)] = values
+    return pd.DataFrame(columns)

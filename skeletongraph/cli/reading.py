@@ -1,0 +1,67 @@
+"""Reading a table as the options ask."""
+
+import re
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._utils import choose
+from ..rows.values import RowError
+from ..tables.roles import IDS, ROW_NUMBERS, TEXTS
+from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
+from .arguments import (
+    READING,
+    given,
+)
+from .output import say
+
+
+def read_input(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
+    reading = given(args, READING) | settled
+    if args.truth:
+        reading["exclude"] = [*reading.get("exclude", ()), args.truth]
+    if (metric or args.metric) == "precomputed" and "columns" not in reading:
+        reading["columns"] = _distance_columns(path, reading)
+    table = read_table(path, **reading)
+    say(repr(table))
+    if not args.truth:
+        return table
+    truth = choose("column for --truth", args.truth, dict(table.annotations))
+    return with_annotation(table, args.truth, truth.astype("category"))
+
+
+def texts_of(table: Table) -> Any:
+    named = (name for name, reason in table.set_aside.items() if reason == TEXTS)
+    return next((table.annotations[name].to_numpy(object)[table.kept] for name in named), None)
+
+
+def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
+    """Name the columns of a distance file, in the order of its rows if it names those."""
+    with warnings.catch_warnings():  # distances can look like ids, so take them all
+        warnings.simplefilter("ignore")
+        table = read_table(path, **reading)
+    doubted = [name for name, why in table.set_aside.items() if why in (IDS, ROW_NUMBERS)]
+    columns = in_file_order(table, [*table.feature_names, *doubted])
+    naming = dict(table.annotations.astype(str))
+    if hasattr(table.X, "columns"):
+        naming[table.feature_names[0]] = table.X.iloc[:, 0].map("{:.0f}".format)
+    for name, values in naming.items():
+        if sorted(values) == sorted(set(columns) - {name}):
+            return list(values)
+    if len(columns) == len(table.kept) + 1:  # the first holds numbers that name the rows
+        return columns[1:]
+    return columns if doubted else None
+
+
+@contextmanager
+def naming_lines(table: Table) -> Iterator[None]:
+    """Name a faulty row by its place in the file, which counts the rows that were dropped."""
+    try:
+        yield
+    except RowError as error:
+        text = re.sub(
+            r"(?i)row (\d+)( of X)?", lambda m: place_of_row(table, int(m[1])), str(error), count=1
+        )
+        raise ValueError(re.sub("^X ", "the table ", text)) from None

@@ -1,0 +1,58 @@
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ..helpers import same_partition
+
+TEXTS = [f"={topic} question {i}" for i in range(40) for topic in ("card", "loan", "tax")]
+VECTORS = np.tile(np.eye(3, 30), (40, 1)) + np.random.default_rng(0).normal(0, 0.02, (120, 30))
+
+
+@pytest.fixture
+def model(monkeypatch):
+    """Stand in for sentence-transformers, which is too heavy for the tests."""
+
+    def encode(texts, *, normalize_embeddings, show_progress_bar):
+        assert show_progress_bar
+        return VECTORS[[TEXTS.index(text) for text in texts]]
+
+    library = SimpleNamespace(SentenceTransformer=lambda name: SimpleNamespace(encode=encode))
+    monkeypatch.setitem(sys.modules, "sentence_transformers", library)
+
+
+def test_vectors_and_texts(command):
+    pd.DataFrame({"text": TEXTS, "stars": np.arange(120) % 5 * 9.5, "v": [*VECTORS]}).to_parquet(
+        "c.parquet"
+    )
+    status, out, err = command("c.parquet --text text --clusters 3 -o map.html --labels out.csv")
+    assert (status, err) == (0, "")
+    labels = pd.read_csv("out.csv")
+    assert [name.split()[0].strip(",") for name in labels["cluster_name"]] == [
+        "card",
+        "loan",
+        "tax",
+    ] * 40
+    assert labels["cluster_name"][0] in out
+    assert labels["text"][0] == "'=card question 0"
+    assert TEXTS[-1] in Path("map.html").read_text("utf-8")
+
+
+def test_texts_alone(command, model):
+    pd.DataFrame({"id": range(121), "text": [*TEXTS, ""]}).to_csv("c.csv", index=False)
+    status, _, err = command("c.csv --text text --labels out.csv")
+    assert status == 1
+    assert "--embed" in err
+    assert command("c.csv --text text --embed any --clusters 3 --labels out.csv")[0] == 0
+    *labels, empty = pd.read_csv("out.csv")["cluster"]
+    assert same_partition(labels, np.arange(120) % 3)
+    assert empty == -1
+
+
+def test_the_missing_extra_is_named(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sentence_transformers", None)
+    pd.DataFrame({"text": TEXTS}).to_csv("c.csv")
+    assert "pip install sentence-transformers" in command("c.csv --text text --embed any")[2]
