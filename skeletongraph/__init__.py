@@ -14,15 +14,15 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from . import estimators as estimators
     from . import graph as graph
     from .analysis.denoise import denoise
-    from .building import build
     from .comparison import Comparison, compare
+    from .construction.building import build
+    from .construction.loading import load, read_gexf, read_graphml
+    from .construction.network import from_network
     from .edges.densities import FaceDensity, TubeDensity
     from .estimators import SkeletonClustering, SkeletonOutlierDetector
     from .graph import Hierarchy, Segmentation, SkeletonGraph
     from .knots.alternatives import LabelKnots
     from .knots.kmeans import KMeansKnots
-    from .loading import load, read_gexf, read_graphml
-    from .network import from_network
     from .tables.table import Table, read_table
 
 __version__ = "0.2.0"
@@ -55,15 +55,15 @@ __all__ = [
 _SUBMODULES = ("datasets", "estimators", "graph", "segmenters")
 _NAMES_BY_MODULE = {
     "analysis.denoise": ("denoise",),
-    "building": ("build",),
+    "construction.building": ("build",),
     "comparison": ("Comparison", "compare"),
     "edges.densities": ("FaceDensity", "TubeDensity"),
     "estimators": ("SkeletonClustering", "SkeletonOutlierDetector"),
     "graph": ("Hierarchy", "Segmentation", "SkeletonGraph"),
     "knots.alternatives": ("LabelKnots",),
     "knots.kmeans": ("KMeansKnots",),
-    "loading": ("load", "read_gexf", "read_graphml"),
-    "network": ("from_network",),
+    "construction.loading": ("load", "read_gexf", "read_graphml"),
+    "construction.network": ("from_network",),
     "tables.table": ("Table", "read_table"),
 }
 

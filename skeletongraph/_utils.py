@@ -40,6 +40,12 @@ def check_between(name: str, value: Any, low: float, high: float = np.inf) -> fl
     return float(value)
 
 
+def require(condition: Any, fault: str) -> None:
+    """Hold an invariant of a skeleton."""
+    if not condition:
+        raise ValueError(f"Not a valid skeleton: {fault}.")
+
+
 def choose(what: str, name: Any, options: Mapping[str, T]) -> T:
     if not isinstance(name, str) or name not in options:
         raise ValueError(

@@ -9,13 +9,13 @@ import scipy
 from scipy import sparse
 
 from ._utils import Array, Seed, plural
-from .building import build
+from .construction.building import build
 from .graph import Segmentation, SkeletonGraph
+from .kernel.threads import using_jobs
 from .knots.placement import place_knots
 from .rows.containers import is_anndata
 from .rows.inputs import new_rows, open_table
 from .rows.passes import Rows
-from .rows.threads import using_jobs
 from .rows.training import training_rows
 from .segmentation.names import with_name_column
 

@@ -12,8 +12,8 @@ import skeletongraph as sg
 from skeletongraph.cli import arguments
 from skeletongraph.edges.weights import WEIGHTS
 from skeletongraph.knots.placement import METHODS as KNOT_METHODS
-from skeletongraph.rows.space import METRICS
 from skeletongraph.segmentation.segment import METHODS
+from skeletongraph.spaces.space import METRICS
 
 from .helpers import DATA
 

@@ -10,11 +10,11 @@ import numpy as np
 from .._utils import Array, check_between, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
+from ..kernel.threads import serial_blas
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows
-from ..rows.space import Space
-from ..rows.threads import serial_blas
 from ..segmentation.linkage import dendrogram
+from ..spaces.space import Space
 from .measure import Measure
 from .nearest_edge import edge_finder
 

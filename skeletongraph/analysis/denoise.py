@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_between, check_count
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block
 from ..rows.training import training_rows
+from ..search.nearest import NearestKnots
 
 EXACT_UP_TO = 20_000  # rows; all their pairs take a few seconds
 

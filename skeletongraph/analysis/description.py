@@ -15,10 +15,10 @@ from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.inputs import open_table
 from ..rows.names import row_names, shared_names
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import NETWORK, Space
+from ..search.nearest import NearestKnots
 from ..segmentation.result import Clustering
+from ..spaces.space import NETWORK, Space
 from .moments import knot_moments, row_moments
 
 MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming

@@ -8,10 +8,10 @@ import scipy
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.balls import WIDE_ABOVE, enclose, rows_by_ball
-from ..rows.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
-from ..rows.span import Narrowed
-from ..rows.threads import slices
+from ..kernel.threads import slices
+from ..search.balls import WIDE_ABOVE, enclose, rows_by_ball
+from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
+from ..search.span import Narrowed
 
 SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
 

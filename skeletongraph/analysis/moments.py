@@ -9,7 +9,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows, Summary
-from ..rows.space import Space
+from ..spaces.space import Space
 
 # Of a feature's overall spread: the least to measure a difference by, so that effects are finite.
 MIN_SPREAD = 0.01

@@ -10,8 +10,8 @@ from .._utils import Array
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
 from ..edges.projection import HalfEdges
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block
+from ..search.nearest import NearestKnots
 from .paths import geodesic_distances
 
 

@@ -11,10 +11,10 @@ from .._utils import Array, check_between
 from ..core.columns import align
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation, translate
-from ..rows.cells import cell_radius
-from ..rows.groups import by_cell
-from ..rows.space import squared_norms
+from ..search.cells import cell_radius
+from ..search.groups import by_cell
 from ..segmentation.names import NAME, cluster_names
+from ..spaces.space import squared_norms
 
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:

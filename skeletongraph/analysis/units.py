@@ -8,7 +8,7 @@ import pandas as pd
 from .._utils import Array, listing, warn
 from ..core.skeleton import Skeleton
 from ..rows.passes import Rows
-from ..rows.space import Space
+from ..spaces.space import Space
 
 DOMINANT_SHARE = 0.9  # of the variance
 EDGE_SHARE = 0.6  # of the edges' squared lengths

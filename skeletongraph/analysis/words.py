@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._utils import Array, check_count, listing
 from ..core.queries import training_cells, training_values
-from ..rows.groups import by_cell
+from ..search.groups import by_cell
 from ..segmentation.result import Clustering
 
 N_WORDS, N_CENTRAL, N_IN_NAME = 10, 5, 3

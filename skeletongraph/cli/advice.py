@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..rows.passes import Rows
-from ..rows.space import Space
+from ..spaces.space import Space
 from .output import say
 
 SKEWED, SKEWED_SHARE = 2, 0.25  # an exponential's skewness, in this share of the columns

@@ -7,9 +7,9 @@ from pathlib import Path
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS
 from ..io.files import writable
-from ..rows.names import find_column
 from ..segmentation.levels import is_level
 from ..segmentation.linkage import LINKAGES
+from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene
 from ..tables.table import Table, with_annotation
 from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SPACE

@@ -11,21 +11,21 @@ import pandas as pd
 from .._utils import Array, plural
 from ..analysis.description import has_telling_features
 from ..analysis.words import Corpus
-from ..building import Recipe
 from ..comparison import compare
-from ..consensus import find_consensus
+from ..construction.building import Recipe
+from ..construction.consensus import find_consensus
+from ..construction.loading import load, read_gexf, read_graphml
+from ..construction.network import from_network
 from ..core.columns import label_codes
 from ..core.invariants import MAX_KNOTS
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
-from ..loading import load, read_gexf, read_graphml
-from ..network import from_network
-from ..rows.space import NETWORK
-from ..rows.threads import using_jobs
+from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
 from ..segmentation.labels import agreement
 from ..segmentation.levels import Levels, level_columns
 from ..segmentation.names import cluster_names
+from ..spaces.space import NETWORK
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
 from ..tables.source import free_name

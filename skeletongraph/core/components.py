@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from .._utils import Array
-from ..rows.nearest import NearestKnots
+from ..search.nearest import NearestKnots
 from .skeleton import Skeleton
 
 

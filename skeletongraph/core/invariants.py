@@ -1,13 +1,14 @@
 """What holds in every skeleton, whether it was built, derived or read from a file."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
-from .._utils import Array
-from ..rows.space import METRICS, NETWORK, TRANSFORMS, Space
-from ..rows.values import MAX_VALUE
+from .._utils import Array, require
+from ..spaces.space import Space
+from ..spaces.stored import check_space
+from ..spaces.values import MAX_VALUE
 from .tessellation import Tessellation
 
 MAX_KNOTS = 100_000
@@ -19,76 +20,54 @@ Columns: TypeAlias = Mapping[str, Array]
 
 def check_skeleton(cells: Tessellation, nodes: Columns, edges: Columns, space: Space) -> None:
     _check_sites(cells)
-    _check_space(space, cells.sites.shape[1])
+    check_space(space, cells.sites.shape[1])
     _check_table(nodes, NODE_COLUMNS[:-1])  # the degree is derived
     _check_table(edges, EDGE_COLUMNS)
     ids = nodes["knot"]
-    _require(_are_ids(ids) and np.isin(ids, cells.site_ids).all(), "a knot is unknown")
+    require(_are_ids(ids) and np.isin(ids, cells.site_ids).all(), "a knot is unknown")
     _check_ends(edges, ids)
     _check_rows(cells)
 
 
 def _check_sites(cells: Tessellation) -> None:
     sites, ids, merged_into = cells.sites, cells.site_ids, cells.merged_into
-    _require(sites.ndim == 2 and sites.size and sites.dtype == float, "it has no knots")
-    _require((np.abs(sites) < MAX_VALUE).all(), "a knot's coordinates are not finite")
-    _require(_are_ids(ids) and len(ids) == len(sites), "its knot ids are repeated or invalid")
+    require(sites.ndim == 2 and sites.size and sites.dtype == float, "it has no knots")
+    require((np.abs(sites) < MAX_VALUE).all(), "a knot's coordinates are not finite")
+    require(_are_ids(ids) and len(ids) == len(sites), "its knot ids are repeated or invalid")
     if merged_into is not None:
         valid = merged_into.shape == ids.shape and merged_into.dtype == np.int64
         known = valid and np.isin(merged_into, [-1, *ids]).all()
-        _require(known, "a cell is merged into an unknown knot")
-
-
-def _check_space(space: Space, n_features: int) -> None:
-    _require(space.metric in (*METRICS, NETWORK), f"its metric {space.metric!r} is unknown")
-    for per_feature in (space.offset, space.scale, space.feature_names):
-        fits = per_feature is None or len(per_feature) == n_features
-        _require(fits, "its features do not match its coordinates")
-    _require(space.missing in ("error", "impute"), "its rule for missing values is unknown")
-    _require(space.metric != "haversine" or n_features == 2, "it has no latitude and longitude")
-    for name, columns, cofactor in space.transforms:
-        known = name in TRANSFORMS and all(0 <= j < n_features for j in columns or ())
-        _require(known and 0 < cofactor < np.inf, "a transform is invalid")
-    _require((space.landmarks is None) != (space.metric == "precomputed"), "it has no landmarks")
-    if space.landmarks is not None:
-        n_rows, rows, centre, axes, names = space.landmarks
-        _require(len(names) in (0, n_rows), "its distance matrix has too few or too many names")
-        fits = rows.shape == centre.shape == axes.shape[:1] and axes.shape[1:] == (n_features,)
-        finite = fits and np.isfinite(axes).all() and np.isfinite(centre).all()
-        _require(finite and ((rows >= 0) & (rows < n_rows)).all(), "its landmarks are invalid")
-    if space.scale is not None or space.offset is not None:
-        scaling = np.array([space.scale, space.offset], float)
-        _require(np.isfinite(scaling).all() and scaling[0].min() > 0, "its scaling is invalid")
+        require(known, "a cell is merged into an unknown knot")
 
 
 def _check_table(table: Columns, required: tuple[str, ...]) -> None:
     for name in required:
-        _require(name in table, f"column {name!r} is missing")
+        require(name in table, f"column {name!r} is missing")
         column = table[name]
         valid = column.dtype.kind in "if" and (np.isfinite(column) & (column >= 0)).all()
-        _require(valid, f"column {name!r} has missing, negative or non-numeric values")
+        require(valid, f"column {name!r} has missing, negative or non-numeric values")
     shapes = {column.shape for column in table.values()}
-    _require(shapes == {(table[required[0]].size,)}, "its columns differ in length")
+    require(shapes == {(table[required[0]].size,)}, "its columns differ in length")
 
 
 def _check_ends(edges: Columns, ids: Array) -> None:
     source, target = edges["source"], edges["target"]
     known = np.isin([source, target], ids).all()
-    _require(known and source.dtype == target.dtype == np.int64, "an edge has an unknown knot")
-    _require((source < target).all() and edges["length"].all(), "an edge is a loop")
-    _require((np.diff(source * MAX_KNOTS + target) > 0).all(), "an edge is repeated")
+    require(known and source.dtype == target.dtype == np.int64, "an edge has an unknown knot")
+    require((source < target).all() and edges["length"].all(), "an edge is a loop")
+    require((np.diff(source * MAX_KNOTS + target) > 0).all(), "an edge is repeated")
 
 
 def _check_rows(cells: Tessellation) -> None:
     sites, weights = cells.assignments, cells.sample_weight
     if isinstance(sites, np.ndarray):
         valid = sites.ndim == 1 and sites.dtype.kind == "i"
-        _require(valid and _are_among(sites, cells.site_ids), "a row has an unknown knot")
+        require(valid and _are_among(sites, cells.site_ids), "a row has an unknown knot")
     if cells.row_names is not None:
-        _require(len(cells.row_names) == len(sites), "its rows and their names differ in number")
+        require(len(cells.row_names) == len(sites), "its rows and their names differ in number")
     if weights is not None:
         valid = weights.shape == np.shape(sites) and weights.dtype == float
-        _require(valid and np.isfinite(weights).all(), "its row weights are invalid")
+        require(valid and np.isfinite(weights).all(), "its row weights are invalid")
 
 
 def _are_among(values: Array, ids: Array) -> bool:
@@ -101,8 +80,3 @@ def _are_ids(ids: Array) -> bool:
     if ids.dtype != np.int64 or ids.ndim != 1 or not len(ids):
         return False
     return bool(ids.min() >= 0 and ids.max() < MAX_KNOTS and (np.diff(ids) > 0).all())
-
-
-def _require(condition: Any, fault: str) -> None:
-    if not condition:
-        raise ValueError(f"Not a valid skeleton: {fault}.")

@@ -10,9 +10,9 @@ import pandas as pd
 from .._utils import Array
 from ..rows.containers import library, require_fixed_order
 from ..rows.inputs import new_rows
-from ..rows.names import find_column
 from ..rows.passes import Rows
-from ..rows.search import QUERY_SKIPS_FROM, KnotSearch
+from ..search.search import QUERY_SKIPS_FROM, KnotSearch
+from ..spaces.columns import find_column
 from .skeleton import Skeleton
 
 

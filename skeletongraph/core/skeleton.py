@@ -14,7 +14,7 @@ from .._utils import Array, frozen, listing, near_first
 from ..rows.containers import require_fixed_order
 from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
-from ..rows.space import NETWORK, Space
+from ..spaces.space import NETWORK, Space
 from .columns import align
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS, Columns, check_skeleton
 from .tessellation import Tessellation, translate

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from .._utils import Array
-from ..rows.groups import by_cell
+from ..search.groups import by_cell
 from .projection import TrainingRows
 from .smoothing import gaussian, linear_bins
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._utils import Array, check_between, check_count, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.groups import by_cell
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Summary
+from ..search.groups import by_cell
+from ..search.nearest import NearestKnots
 from .bandwidth import SELECTORS, bandwidths
 from .projection import TrainingRows
 from .smoothing import KERNELS

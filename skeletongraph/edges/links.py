@@ -9,11 +9,11 @@ from scipy import sparse
 
 from .._utils import Array
 from ..core.skeleton import Skeleton
-from ..rows.equal import without_copies
+from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary
-from ..rows.subspace import PCA_ABOVE, signal_subspace
-from ..rows.threads import serial_blas
-from ..rows.values import tolerance
+from ..search.equal import without_copies
+from ..search.subspace import PCA_ABOVE, signal_subspace
+from ..spaces.values import tolerance
 from .neighbours import nearest_rows
 
 # Neighbours per row. Small tables have small clusters, and so get fewer. With fewer still, a

@@ -5,10 +5,10 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.groups import cell_sums, group_rows
-from ..rows.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
-from ..rows.space import squared_norms
-from ..rows.threads import parallel, progress, slices
+from ..kernel.threads import parallel, progress, slices
+from ..search.groups import cell_sums, group_rows
+from ..search.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
+from ..spaces.space import squared_norms
 
 # A cell's rows are compared with those of the nearest cells, as many as meet both minima. In 50
 # dimensions that finds about nine in ten of the true neighbours, and in few dimensions all.

@@ -15,10 +15,10 @@ from .. import kernel
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..kernel import calls
-from ..rows.groups import by_cell, group_rows
-from ..rows.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
+from ..kernel.threads import slices
 from ..rows.passes import Block, Rows, Summary
-from ..rows.threads import slices
+from ..search.groups import by_cell, group_rows
+from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
 from .links import RowLinks, find_links
 from .smoothing import KERNELS
 

@@ -14,10 +14,10 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from ..rows.balls import WIDE_ABOVE, enclose, rows_by_ball
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
-from ..rows.span import Narrowed
+from ..search.balls import WIDE_ABOVE, enclose, rows_by_ball
+from ..search.nearest import NearestKnots
+from ..search.span import Narrowed
 from .projection import ROUNDING, Projection, TrainingRows
 from .smoothing import Kernel, linear_bins
 

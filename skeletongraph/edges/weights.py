@@ -8,8 +8,8 @@ import numpy as np
 from .._utils import choose, hook_name
 from ..core.invariants import EDGE_COLUMNS
 from ..core.skeleton import SkeletonT
+from ..kernel.threads import serial_blas
 from ..rows.passes import Rows
-from ..rows.threads import serial_blas
 from .densities import (
     AverageDistance,
     FaceDensity,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..core.queries import assign, open_rows
 from ..rows.containers import is_anndata
-from ..rows.space import NETWORK
 from ..segmentation.result import Clustering
+from ..spaces.space import NETWORK
 from ..viz.layouts import around_knots, make_view
 from ..viz.style import category_colour
 

@@ -13,6 +13,7 @@ from ..core.columns import kind_of
 from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
 from ..segmentation.names import NAME
+from ..spaces.stored import BULKY
 from .files import make_header
 
 HEADER, COORDINATES = "skeletongraph", "coordinates"
@@ -25,7 +26,7 @@ RESERVED = frozenset(
 # Lite's GEXF writer moves these out of the columns, so ours are renamed. Others' are read.
 MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
 LEADING = ("cluster", NAME)  # columns that users look for first
-LANDMARK_COPIES = 4
+FULL_HEADERS = 4  # nodes whose header has the bulky parts too
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
 
@@ -54,11 +55,8 @@ def prepare_export(graph: Skeleton) -> Export:
     # Gephi drops graph-level data and users delete nodes, so every node carries the header,
     # and a share of the knots that are no longer in the graph.
     dropped, k = _dropped_sites(graph), graph.n_knots
-    # Landmarks are large, so only a few nodes hold them.
-    brief, every = (
-        header | {"space": header["space"] | {"landmarks": None}},
-        math.ceil(k / LANDMARK_COPIES),
-    )
+    brief = header | {"space": header["space"] | dict.fromkeys(BULKY)}
+    every = math.ceil(k / FULL_HEADERS)
     nodes[HEADER] = np.array(
         [to_json((brief if i % every else header) | {"dropped": dropped[i::k]}) for i in range(k)],
         object,

@@ -10,9 +10,8 @@ from tokenize import TokenError
 from typing import IO, Any, TypeAlias
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-import numpy as np
-
-from ..rows.space import Landmarks, Space, Transform
+from ..spaces.space import Space
+from ..spaces.stored import read_space, write_space
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -94,10 +93,7 @@ def refuse_entities(*declaration: Any) -> None:
 
 
 def make_header(space: Space, params: Mapping[str, Any]) -> dict[str, Any]:
-    stored = {name: value for name, value in vars(space).items() if name != "donors"}
-    if space.landmarks is not None:
-        stored["landmarks"] = [np.asarray(part, object).tolist() for part in space.landmarks]
-    return {"format_version": FORMAT_VERSION, "space": stored, "params": params}
+    return {"format_version": FORMAT_VERSION, "space": write_space(space), "params": params}
 
 
 def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
@@ -109,33 +105,8 @@ def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
             f"it has format version {version}, and this release reads up to {FORMAT_VERSION}. "
             "Upgrade skeletongraph."
         )
-    space, params = header["space"], dict(header["params"])
+    params = dict(header["params"])
     sound = isinstance(params["weights"], dict) and isinstance(params["sample_sizes"], dict)
     if not (sound and params["n_rows"] > 0 and params["total_weight"] > 0):
         raise ValueError("its build parameters are invalid.")
-
-    def items(name: str, kind: type) -> Any:
-        return None if space[name] is None else tuple(map(kind, space[name]))
-
-    offset, scale = items("offset", float), items("scale", float)
-    names, key = items("feature_names", str), space["representation"]
-    # Version 1 has none of the following.
-    transforms = tuple(
-        Transform(str(name), None if columns is None else tuple(map(int, columns)), float(cofactor))
-        for name, columns, cofactor in space.get("transforms", ())
-    )
-    if landmarks := space.get("landmarks"):
-        n_rows, rows, centre, axes, columns = landmarks
-        arrays = np.array(rows, int), np.array(centre, float), np.array(axes, float)
-        landmarks = Landmarks(int(n_rows), *arrays, tuple(map(str, columns)))
-    missing = str(space.get("missing", "error"))
-    return Space(
-        str(space["metric"]),
-        offset,
-        scale,
-        names,
-        key and str(key),
-        transforms,
-        missing,
-        landmarks or None,
-    ), params
+    return read_space(header["space"]), params

@@ -11,6 +11,7 @@ from .._utils import Array, plural, warn
 from ..core.columns import as_column
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
+from ..spaces.stored import BULKY
 from .export import COORDINATES, HEADER, RESERVED
 from .files import read_header
 
@@ -40,7 +41,7 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
             f"it has no {HEADER!r} attribute. Only a file that to_graphml or to_gexf wrote can be "
             "read, and a program that saves it again must keep its columns."
         )
-    header = next((each for each in headers if each["space"].get("landmarks")), headers[0])
+    header = next((each for each in headers if any(map(each["space"].get, BULKY))), headers[0])
     space, params = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])
     edges = _ends(document, nodes["knot"])

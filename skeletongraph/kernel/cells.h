@@ -1,4 +1,4 @@
-/* Sums over the rows of each cell: rows/nearest.py and rows/cells.py. */
+/* Sums over the rows of each cell: search/nearest.py and search/cells.py. */
 
 INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row,
                                   const double *point) {

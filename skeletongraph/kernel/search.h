@@ -1,4 +1,4 @@
-/* The float32 search of rows/nearest.py. Scores stay in registers, and only the least are kept.
+/* The float32 search of search/nearest.py. Scores stay in registers, and only the least are kept.
  *
  * A score's bits order as the score does, so it is handled as an integer key whose low bits name
  * the knot within a run of knots. A minimum and a maximum then move score and name together.

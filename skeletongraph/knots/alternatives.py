@@ -7,12 +7,12 @@ import numpy as np
 
 from .._utils import Array, Seed, as_rng
 from ..core.columns import as_column, label_codes
-from ..rows.groups import by_cell, cell_sums
 from ..rows.names import in_order, row_names
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
-from ..rows.space import squared_norms
 from ..rows.training import training_rows
+from ..search.groups import by_cell, cell_sums
+from ..search.nearest import NearestKnots
+from ..spaces.space import squared_norms
 from .kmeans import KMeansKnots, cell_means, draw_sample
 
 N_ROUNDS = 30  # of the map and of k-medians; both have settled by then

@@ -7,9 +7,9 @@ import numpy as np
 
 from .._utils import Array
 from ..core.invariants import MAX_KNOTS
-from ..rows.equal import without_copies
 from ..rows.passes import Block, Rows
-from ..rows.space import squared_norms
+from ..search.equal import without_copies
+from ..spaces.space import squared_norms
 from .kmeans import draw_sample
 
 KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any

@@ -12,11 +12,11 @@ import scipy
 
 from .._utils import Array
 from ..kernel.calls import Balls
-from ..rows.balls import enclose, group_knots, skipping_pays
-from ..rows.groups import cell_sums
-from ..rows.nearest import NearestKnots
-from ..rows.search import BUILD_SKIPS_FROM
-from ..rows.threads import parallel, progress, slices
+from ..kernel.threads import parallel, progress, slices
+from ..search.balls import enclose, group_knots, skipping_pays
+from ..search.groups import cell_sums
+from ..search.nearest import NearestKnots
+from ..search.search import BUILD_SKIPS_FROM
 
 CAREFUL_UP_TO = 3_500_000  # rows times knots up to which a careful fit is cheap
 SEEDING_ROWS_PER_KNOT = 16  # enough for k-means++ to find every region of a large sample

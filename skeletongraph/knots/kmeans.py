@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count
-from ..rows.equal import without_copies
-from ..rows.groups import cell_sums
+from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary
-from ..rows.search import KnotSearch
-from ..rows.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
-from ..rows.threads import serial_blas
 from ..rows.training import training_rows
+from ..search.equal import without_copies
+from ..search.groups import cell_sums
+from ..search.search import KnotSearch
+from ..search.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
 from .hartigan import Hartigan
 from .relocation import relocate_knots
 

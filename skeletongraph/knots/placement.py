@@ -9,13 +9,13 @@ from scipy import sparse
 
 from .._utils import Array, check_count, choose, hook_name, listing
 from ..core.invariants import MAX_KNOTS
-from ..rows.equal import equal_rows
 from ..rows.inputs import as_matrix
 from ..rows.names import match_names
 from ..rows.passes import Rows
-from ..rows.space import Space
-from ..rows.span import flatten
-from ..rows.values import MAX_VALUE, check_values
+from ..search.equal import equal_rows
+from ..search.span import flatten
+from ..spaces.space import Space
+from ..spaces.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
 from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
 from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, is_fine

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils import Array
-from ..rows.balls import farthest_first
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows, Summary
+from ..search.balls import farthest_first
+from ..search.nearest import NearestKnots
 
 N_LANDMARKS = 32  # knots that stand in for all, in the first search for far rows
 # A group that the sample missed has at most a few times `rows / sampled` rows. This many times

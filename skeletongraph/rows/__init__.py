@@ -1,1 +1,1 @@
-"""Rows: their containers, the space that they are measured in, and passes over them."""
+"""Containers of rows, and passes over them."""

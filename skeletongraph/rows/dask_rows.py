@@ -13,9 +13,9 @@ from dask.highlevelgraph import HighLevelGraph
 from scipy import sparse
 
 from .._utils import Array
+from ..kernel.threads import using_jobs
+from ..spaces.space import Space
 from .passes import Block, Rows, Summary, add
-from .space import Space
-from .threads import using_jobs
 
 FAN_IN = 8  # summaries added per task, so that no worker holds them all
 

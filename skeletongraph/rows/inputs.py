@@ -9,6 +9,8 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array, listing
+from ..spaces.columns import find_column
+from ..spaces.space import NETWORK, Space
 from .containers import (
     REPRESENTATION,
     Names,
@@ -19,9 +21,8 @@ from .containers import (
     pandas_values,
     polars_values,
 )
-from .names import find_column, match_names
+from .names import match_names
 from .passes import Rows
-from .space import NETWORK, Space
 
 NODE_LABELS = (
     "This graph came from a network, so it places no rows, and only its archive keeps the nodes. "

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array, T
-from .space import Space
-from .threads import parallel, progress, slices
-from .values import check_values
+from ..kernel.threads import parallel, progress, slices
+from ..spaces.space import Space
+from ..spaces.values import check_values
 
 Summary: TypeAlias = tuple[Any, ...]
 

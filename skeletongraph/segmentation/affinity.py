@@ -9,8 +9,8 @@ from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..edges.links import NEIGHBOUR_BOUNDS
-from ..rows.space import NETWORK
-from ..rows.values import tolerance
+from ..spaces.space import NETWORK
+from ..spaces.values import tolerance
 
 GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide

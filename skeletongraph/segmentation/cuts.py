@@ -12,8 +12,8 @@ from scipy import sparse
 from .._utils import Array
 from ..core.components import number_by_size
 from ..core.skeleton import Skeleton
-from ..rows.nearest import NearestKnots
-from ..rows.space import NETWORK
+from ..search.nearest import NearestKnots
+from ..spaces.space import NETWORK
 from .affinity import TINY, Affinity, affinity
 from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
 from .merging import MergeTree, cluster_cost

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._utils import Array
-from ..rows.space import squared_norms
+from ..spaces.space import squared_norms
 from .affinity import Affinity, pool_edges
 from .trees import cut_tree
 

@@ -6,8 +6,8 @@ import scipy
 from .._utils import Array, Seed, as_rng, check_between, seeded_igraph
 from ..core.components import bare_igraph, by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
+from ..kernel.threads import serial_blas
 from ..knots.hartigan import Hartigan
-from ..rows.threads import serial_blas
 from .affinity import affinity, cut_column
 from .gaps import SMALL_SHARE, join_components
 from .labels import check_n_clusters

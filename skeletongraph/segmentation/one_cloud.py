@@ -5,10 +5,10 @@ import scipy
 
 from .._utils import Array
 from ..edges.links import SAMPLE_ROWS_PER_KNOT
-from ..rows.groups import by_cell
-from ..rows.nearest import NearestKnots
-from ..rows.space import NETWORK
-from ..rows.threads import serial_blas
+from ..kernel.threads import serial_blas
+from ..search.groups import by_cell
+from ..search.nearest import NearestKnots
+from ..spaces.space import NETWORK
 from .affinity import TINY
 from .cuts import Cuts
 from .gaps import Gaps

@@ -7,7 +7,7 @@ import numpy as np
 from .._utils import Array
 from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
-from ..rows.nearest import NearestKnots
+from ..search.nearest import NearestKnots
 
 MIN_EXCESS = 1e-9  # makes a row's own cluster the argmax even on a border
 

@@ -7,7 +7,7 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array
-from ..rows.eigen import leading_eigenpairs
+from ..spaces.eigen import leading_eigenpairs
 from .affinity import TINY, Affinity
 
 N_MODES = 100  # faster ones add nothing to a place

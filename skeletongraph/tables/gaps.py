@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array, plural, warn
-from ..rows.threads import slices
+from ..kernel.threads import slices
 from .numbers import is_missing, is_number, parse
 from .source import Source, option
 from .written import AMOUNT

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
-from ..rows.names import find_column
+from ..spaces.columns import find_column
 from .numbers import is_missing, is_number
 from .source import INDEX, Source, option
 

@@ -12,9 +12,9 @@ from .._utils import Array, Seed, as_rng, listing, near_first
 from ..analysis.paths import components
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
-from ..rows.nearest import NearestKnots
 from ..rows.passes import Block, Rows
-from ..rows.space import NETWORK
+from ..search.nearest import NearestKnots
+from ..spaces.space import NETWORK
 from .arrangements import force_directed, neighbour_map, relative_radii
 
 LAYOUTS = ("auto", "pca", "map", "graph")

@@ -12,8 +12,8 @@ from .._utils import Array, listing, near_first
 from ..analysis.aggregate import MAX_SHARES, category_shares
 from ..core.queries import find_feature
 from ..core.skeleton import Skeleton
-from ..rows.groups import by_cell
-from ..rows.nearest import NearestKnots
+from ..search.groups import by_cell
+from ..search.nearest import NearestKnots
 from ..segmentation.levels import is_level
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark

@@ -8,7 +8,8 @@ from scipy.stats import norm, ortho_group
 
 import skeletongraph as sg
 from skeletongraph.edges import projection
-from skeletongraph.rows import nearest, passes
+from skeletongraph.rows import passes
+from skeletongraph.search import nearest
 
 from ..helpers import DATA, assert_same_graph, literal_skeleton, same_partition
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 import skeletongraph as sg
-from skeletongraph.rows.balls import enclose
-from skeletongraph.rows.nearest import NearestKnots
+from skeletongraph.search.balls import enclose
+from skeletongraph.search.nearest import NearestKnots
 
 # Rows, columns and knots. 131 columns take the paths for wide rows.
 SHAPES = [

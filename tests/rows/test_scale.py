@@ -15,8 +15,9 @@ from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import skeletongraph as sg
-from skeletongraph.rows import passes, threads
-from skeletongraph.rows.nearest import NearestKnots
+from skeletongraph.kernel import threads
+from skeletongraph.rows import passes
+from skeletongraph.search.nearest import NearestKnots
 
 from ..helpers import assert_same_graph, peak_bytes
 
@@ -110,7 +111,7 @@ def test_progress_shows_in_a_notebook_unless_disabled(monkeypatch, disabled):
         monkeypatch.setenv("TQDM_DISABLE", "1")
     cell = nbformat.v4.new_code_cell(
         "import skeletongraph as sg\n"
-        "from skeletongraph.rows import threads\n"
+        "from skeletongraph.kernel import threads\n"
         "threads.PROGRESS_DELAY = 0\n"
         "g = sg.build([[0], [1], [3]], n_knots=2)"
     )

@@ -8,8 +8,8 @@ from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
-from skeletongraph.rows import eigen
 from skeletongraph.segmentation.labels import agreement
+from skeletongraph.spaces import eigen
 
 from ..helpers import same_partition
 

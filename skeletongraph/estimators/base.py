@@ -9,10 +9,10 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._utils import Seed
-from .rows.containers import anndata_values, is_anndata, library
-from .rows.passes import Rows
-from .rows.training import training_rows
+from .._utils import Seed
+from ..rows.containers import anndata_values, is_anndata, library
+from ..rows.passes import Rows
+from ..rows.training import training_rows
 
 
 class SkeletonEstimator(BaseEstimator):

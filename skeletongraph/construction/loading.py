@@ -1,9 +1,9 @@
 """From a file to a skeleton graph."""
 
-from .graph import SkeletonGraph
-from .io.archive import read_archive
-from .io.files import PathLike
-from .io.xml_reader import read_xml
+from ..graph import SkeletonGraph
+from ..io.archive import read_archive
+from ..io.files import PathLike
+from ..io.xml_reader import read_xml
 
 
 def load(path: PathLike) -> SkeletonGraph:

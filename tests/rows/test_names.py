@@ -12,7 +12,7 @@ from sklearn.datasets import make_blobs
 
 import skeletongraph as sg
 
-from .helpers import assert_same_graph
+from ..helpers import assert_same_graph
 
 SEEDS = pytest.mark.parametrize("seed", range(3))
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array
-from .passes import Rows
-from .values import tolerance
+from ..rows.passes import Rows
+from ..spaces.values import tolerance
 
 MAX_SHARE = 1e-5  # of the rows' extent, so that data far from zero do not melt into one row
 N_DIRECTIONS = 4  # rows that agree along so many random ones agree along all

@@ -9,7 +9,7 @@ from scipy import sparse
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
-from .threads import slices
+from ..kernel.threads import slices
 
 SUMMED_AT_ONCE = 2**18  # values, which NumPy first copies as float64
 

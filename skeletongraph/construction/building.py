@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ._utils import Seed, as_rng, check_count, choose, warn
-from .analysis.description import exemplars
-from .analysis.units import warn_of_units
+from .._utils import Seed, as_rng, check_count, choose, warn
+from ..analysis.description import exemplars
+from ..analysis.units import warn_of_units
+from ..edges.densities import LinkDensity
+from ..edges.links import RowLinks, find_links, linked_pairs
+from ..edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
+from ..graph import SkeletonGraph
+from ..kernel.threads import using_jobs
+from ..knots.kmeans import is_fine
+from ..knots.placement import describe_knots, flatten_knots, place_knots
+from ..rows.names import row_names
+from ..rows.passes import Rows
+from ..rows.training import training_rows
 from .assembly import assemble, fill_cells
-from .edges.densities import LinkDensity
-from .edges.links import RowLinks, find_links, linked_pairs
-from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
-from .graph import SkeletonGraph
-from .knots.kmeans import is_fine
-from .knots.placement import describe_knots, flatten_knots, place_knots
-from .rows.names import row_names
-from .rows.passes import Rows
-from .rows.threads import using_jobs
-from .rows.training import training_rows
 
 
 def build(

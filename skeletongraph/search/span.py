@@ -7,10 +7,11 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..kernel.threads import serial_blas
+from ..spaces.eigen import N_COMPONENTS
+from ..spaces.space import squared_norms
 from .nearest import NearestKnots
-from .space import squared_norms
-from .subspace import N_COMPONENTS, Subspace
-from .threads import serial_blas
+from .subspace import Subspace
 
 SPAN_FROM = 256  # knots and columns; with fewer, projecting costs what it saves
 MAX_SPAN = 2 * N_COMPONENTS + 2  # the components, those of rare groups, a centre and a spare

@@ -9,24 +9,24 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from ._utils import Array, Seed, as_rng
-from .analysis.description import exemplars
+from .._utils import Array, Seed, as_rng
+from ..analysis.description import exemplars
+from ..core.components import number_by_size
+from ..edges.links import RowLinks, linked_pairs
+from ..edges.weights import resolve_weights, weigh
+from ..graph import SkeletonGraph
+from ..kernel.threads import serial_blas
+from ..knots.growth import fit_knots
+from ..knots.kmeans import KMeansKnots
+from ..knots.placement import count_knots
+from ..rows.adjacency import adjacency
+from ..rows.passes import Rows
+from ..rows.training import training_rows
+from ..search.groups import by_cell
+from ..spaces.eigen import leading_eigenpairs
+from ..spaces.space import NETWORK, Space
 from .assembly import assemble, fill_cells
 from .building import Recipe
-from .core.components import number_by_size
-from .edges.links import RowLinks, linked_pairs
-from .edges.weights import resolve_weights, weigh
-from .graph import SkeletonGraph
-from .knots.growth import fit_knots
-from .knots.kmeans import KMeansKnots
-from .knots.placement import count_knots
-from .rows.adjacency import adjacency
-from .rows.eigen import leading_eigenpairs
-from .rows.groups import by_cell
-from .rows.passes import Rows
-from .rows.space import NETWORK, Space
-from .rows.threads import serial_blas
-from .rows.training import training_rows
 
 N_VECTORS = 48
 N_STEPS, STEPS_PER_QR = 40, 5  # of subspace iteration, whose cost does not depend on the spectrum

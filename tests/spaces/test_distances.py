@@ -11,7 +11,7 @@ from sklearn.preprocessing import normalize
 
 import skeletongraph as sg
 from skeletongraph.cli import main
-from skeletongraph.rows.equal import equal_rows
+from skeletongraph.search.equal import equal_rows
 
 X, Y = make_blobs(150, centers=30 * np.eye(3), random_state=0)
 D = cdist(X, X)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array
+from ..kernel.threads import serial_blas
 from .space import Space
-from .threads import serial_blas
 
 MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64
 ROUNDING_STEPS = 16  # units in the last place: what a few operations leave

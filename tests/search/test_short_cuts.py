@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.spatial.distance import cdist
 
 import skeletongraph as sg
-from skeletongraph.rows import span
+from skeletongraph.search import span
 
 
 @pytest.fixture(scope="module")

@@ -6,16 +6,15 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..kernel.threads import slices
+from ..rows.passes import Rows
+from ..spaces.eigen import N_COMPONENTS, count_signal
+from ..spaces.space import squared_norms
 from .nearest import MIN_TILE_ROWS, TILE_SIZE
-from .passes import Rows
-from .space import squared_norms
-from .threads import slices
 
 PCA_ABOVE = 64  # columns; with fewer, projecting saves nothing
-N_COMPONENTS = 50  # as is usual before a neighbour graph
 PILOT_VALUES = 2**23  # numbers that we are willing to copy at once, to find the components
 PILOT_ROWS = (256, 4096)  # the least that estimate them, and the most that help
-NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
 # A knot's squared distance from the subspace, times its rows, is about the same for all knots if
 # it is due to noise. One with this many times the median marks a direction that was overlooked.
 STANDS_OUT = 5
@@ -86,12 +85,3 @@ def signal_subspace(sample: Rows, rng: np.random.Generator) -> Subspace:
     subspace, variances = principal_components(sample, rng, N_COMPONENTS)
     count = count_signal(variances)
     return Subspace(subspace.centre, subspace.axes[:, :count], True) if count else subspace
-
-
-def count_signal(variances: Array) -> int:
-    """Count the components above a floor of noise. 0 means no floor, or nothing above it."""
-    if len(variances) < N_COMPONENTS:
-        return 0
-    floor = variances[N_COMPONENTS // 2]
-    is_flat = floor < NOISE_SPREAD * variances[-1]
-    return int((variances > NOISE_SPREAD * floor).sum()) if is_flat else 0

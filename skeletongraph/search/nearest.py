@@ -8,9 +8,9 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
+from ..kernel.threads import slices
+from ..spaces.space import squared_norms
 from .groups import group_rows
-from .space import squared_norms
-from .threads import slices
 
 TILE_SIZE = 2**18  # numbers in a tile: 1 MB of float32, which fits a core's cache
 MIN_TILE_ROWS = 32  # with fewer, BLAS spends its time reading the knots

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._utils import Array, as_rng, check_count
-from .analysis.units import warn_of_units
+from .._utils import Array, as_rng, check_count
+from ..analysis.units import warn_of_units
+from ..edges.densities import Weight
+from ..edges.weights import resolve_weights
+from ..graph import Segmentation, SkeletonGraph
+from ..rows.passes import Rows
+from ..segmentation.counts import count_table, resampled
+from ..segmentation.cuts import Cuts
+from ..segmentation.labels import mean_agreement
+from ..segmentation.vote import knot_support, vote
 from .building import Recipe
-from .edges.densities import Weight
-from .edges.weights import resolve_weights
-from .graph import Segmentation, SkeletonGraph
-from .rows.passes import Rows
-from .segmentation.counts import count_table, resampled
-from .segmentation.cuts import Cuts
-from .segmentation.labels import mean_agreement
-from .segmentation.vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
 KNOT_FACTORS = (0.8, 0.65, 1.2, 0.9, 1.1, 0.7, 1)

@@ -7,15 +7,14 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array, warn
-from .eigen import leading_eigenpairs
-from .passes import BLOCK_BYTES
+from ..kernel.threads import slices
+from .eigen import N_COMPONENTS, count_signal, leading_eigenpairs
 from .space import Landmarks, Space
-from .subspace import N_COMPONENTS, count_signal
-from .threads import slices
 from .values import check_values, distance_slack
 
 MAX_LANDMARKS = 1000  # their eigenvectors take a moment, and new rows need only these distances
 N_JUDGED = 300  # rows, enough to tell what kind of matrix it is
+CHECKED_AT_ONCE = 2**22  # values, which are copied
 MAX_FALSE_ZEROS = 0.02  # of the pairs; a few can come from rounding, or from an unusual distance
 MIN_EIGENVALUE = 1e-9  # of the largest; below it lies rounding
 
@@ -62,7 +61,7 @@ def _check_matrix(D: Any, space: Space) -> None:
         )
     if D.shape[0] != D.shape[1]:
         raise ValueError(f"metric='precomputed' needs a square matrix, but X has shape {D.shape}.")
-    parts = slices(len(D), max(BLOCK_BYTES // 8 // len(D), 1))
+    parts = slices(len(D), max(CHECKED_AT_ONCE // len(D), 1))
     diagonal = np.concatenate([np.diagonal(D[part, part]) for part in parts]).astype(float)
     slack = distance_slack(D.dtype) * max(float(np.nanmax(D[part])) for part in parts)
     if (diagonal > slack).any():

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ._utils import Array
-from .core.tessellation import Tessellation
-from .edges.delaunay import delaunay_pairs
-from .graph import SkeletonGraph
-from .rows.cells import Cells, cell_radius, find_cells
-from .rows.nearest import TILE_SIZE
-from .rows.passes import Rows
-from .rows.threads import slices
-from .rows.values import MAX_VALUE
+from .._utils import Array
+from ..core.tessellation import Tessellation
+from ..edges.delaunay import delaunay_pairs
+from ..graph import SkeletonGraph
+from ..kernel.threads import slices
+from ..rows.passes import Rows
+from ..search.cells import Cells, cell_radius, find_cells
+from ..search.nearest import TILE_SIZE
+from ..spaces.values import MAX_VALUE
 
 
 def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Array, Cells]:

@@ -1,4 +1,4 @@
-"""Leading eigenvectors of a symmetric matrix, whose eigenvalues may repeat."""
+"""Leading eigenvectors of a symmetric matrix, whose eigenvalues may repeat, and which matter."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,8 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
-from .threads import serial_blas
+from ..kernel.threads import serial_blas
 
+N_COMPONENTS = 50  # as is usual before a neighbour graph
+NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
 DENSE_UP_TO = 1000  # rows; with more, iterating is quicker
 
 
@@ -30,3 +32,12 @@ def leading_eigenpairs(
             values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
             vectors = basis @ rotation
     return values[::-1][:count], vectors[:, ::-1][:, :count]
+
+
+def count_signal(variances: Array) -> int:
+    """Count the components above a floor of noise. 0 means no floor, or nothing above it."""
+    if len(variances) < N_COMPONENTS:
+        return 0
+    floor = variances[N_COMPONENTS // 2]
+    is_flat = floor < NOISE_SPREAD * variances[-1]
+    return int((variances > NOISE_SPREAD * floor).sum()) if is_flat else 0

@@ -11,7 +11,7 @@ import skeletongraph as sg
 from skeletongraph.cli import main
 from skeletongraph.tables.networks import read_network
 
-from .helpers import same_partition
+from ..helpers import same_partition
 
 
 @pytest.mark.parametrize("size", [60, 400])  # for the dense and the iterative eigenvectors

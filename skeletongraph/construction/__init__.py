@@ -1,0 +1,1 @@
+"""A graph from rows, from a network or from a file."""

@@ -1,0 +1,148 @@
+"""Clustering as a scikit-learn estimator."""
+
+from typing import Any
+
+import pandas as pd
+from scipy import sparse
+from sklearn.base import ClusterMixin
+from sklearn.utils.validation import check_is_fitted
+
+from .._utils import Seed, check_count
+from ..construction.building import Recipe
+from ..construction.consensus import find_consensus
+from ..edges.weights import DEFAULT_WEIGHTS, Weights
+from ..graph import SkeletonGraph
+from ..kernel.threads import using_jobs
+from .base import SkeletonEstimator
+
+
+class SkeletonClustering(ClusterMixin, SkeletonEstimator):
+    """Cluster rows through their skeleton: `build`, then `SkeletonGraph.segment`.
+
+    Parameters
+    ----------
+    n_clusters : int, optional
+        By default it is chosen from the data.
+    method, weight
+        As in `SkeletonGraph.segment`.
+    n_skeletons : int or "auto", default "auto"
+        "auto" builds one, and judges its stability by resampling its weights. A number builds so
+        many, which vote on the labels of the first; that is slower, and a sterner test.
+    n_knots, knots, weights, metric, standardize, transform, cofactor, missing
+        As in `build`.
+    representation, random_state, n_jobs
+        As in `build`.
+
+    Attributes
+    ----------
+    labels_ : ndarray of shape (n,)
+    n_clusters_ : int
+    graph_ : SkeletonGraph
+        The skeleton, whose ``cluster`` column gives `labels_` and every prediction.
+    stability_ : float
+        Mean adjusted Rand index between the clusterings: of the resampled weights, which is
+        optimistic as the knots stay put, or of the skeletons. NaN for ``n_skeletons=1``.
+    row_stability_ : ndarray of shape (n,) or None
+        Share of those clusterings that agree with each row's label. None for ``n_skeletons=1``.
+    candidates_ : DataFrame or None
+        As in `SkeletonGraph.candidates`, with that stability, if the default method chose the
+        count. None for ``n_skeletons=1``.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_yinyang(n_features=10, random_state=0)
+    >>> model = sg.SkeletonClustering(random_state=0).fit(X)
+    >>> model.n_clusters_, round(model.stability_, 2)
+    (5, 1.0)
+    """
+
+    def __init__(
+        self,
+        n_clusters: int | None = None,
+        *,
+        method: Any = "auto",
+        weight: str = "auto",
+        n_skeletons: int | str = "auto",
+        n_knots: int | str = "auto",
+        knots: Any = "kmeans",
+        weights: Weights = DEFAULT_WEIGHTS,
+        metric: str = "euclidean",
+        standardize: bool = False,
+        transform: Any = None,
+        cofactor: Any = None,
+        missing: str = "error",
+        representation: str | None = None,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.method = method
+        self.weight = weight
+        self.n_skeletons = n_skeletons
+        self.n_knots = n_knots
+        self.knots = knots
+        self.weights = weights
+        self.metric = metric
+        self.standardize = standardize
+        self.transform = transform
+        self.cofactor = cofactor
+        self.missing = missing
+        self.representation = representation
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> "SkeletonClustering":
+        """Cluster `X`, shape (n, d). `y` is ignored, and `sample_weight` is as in `build`."""
+        if self.n_clusters is not None:
+            check_count("n_clusters", self.n_clusters)
+        X = self._validate(X, reset=True)
+        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
+        with using_jobs(self.n_jobs):
+            rows = self._rows(X, sample_weight)
+            options = {"method": self.method, "weight": self.weight}
+            found = find_consensus(X, rows, recipe, self.n_clusters, self.n_skeletons, **options)
+        self._consensus = found
+        self._candidates: pd.DataFrame | None = None
+        self.graph_: SkeletonGraph = found.segmentation.graph
+        self.labels_ = found.segmentation.labels.copy()
+        self.n_clusters_ = found.segmentation.n_clusters
+        return self
+
+    @property
+    def stability_(self) -> float:
+        """How well other clusterings agree. Like the next two, it is worked out on first use."""
+        check_is_fitted(self)
+        return self._consensus.stability()
+
+    @property
+    def row_stability_(self) -> Any:
+        """How well they agree on each row, shape (n,)."""
+        check_is_fitted(self)
+        return self._consensus.row_stability()
+
+    @property
+    def candidates_(self) -> pd.DataFrame | None:
+        """The evidence for each count."""
+        check_is_fitted(self)
+        chosen = self.n_clusters is None and self.method in ("auto", "ncut")
+        if self._candidates is None and chosen:
+            self._candidates = self._consensus.candidates()
+        return self._candidates
+
+    def predict(self, X: Any) -> Any:
+        """Return the cluster of each row of `X`, shape (n,)."""
+        X = self._validate(X, reset=False)
+        with using_jobs(self.n_jobs):
+            return self._consensus.segmentation.predict(X)
+
+    def predict_proba(self, X: Any) -> Any:
+        """Return memberships, shape (n, S): those of `Segmentation.predict_proba`."""
+        if sparse.issparse(X):
+            # scikit-learn's checks allow only classifiers to give probabilities for sparse rows.
+            raise TypeError(
+                "predict_proba takes no sparse input. Pass X.toarray(), or use predict."
+            )
+        X = self._validate(X, reset=False)
+        with using_jobs(self.n_jobs):
+            return self._consensus.segmentation.predict_proba(X)

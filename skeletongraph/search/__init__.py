@@ -1,0 +1,1 @@
+"""The nearest knots of a row, and the short cuts to them."""

@@ -1,0 +1,1 @@
+"""What a row means: transforms, scales, gaps and metrics."""
