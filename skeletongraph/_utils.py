@@ -68,6 +68,12 @@ def near_first(name: Any, options: Collection[Any]) -> list[Any]:
     return near + [option for option in options if option not in near]
 
 
+def free_name(name: str, taken: Any) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
 def hook_name(hook: Any) -> str:
     """Name a method or a user's function, without memory addresses or data."""
     return hook if isinstance(hook, str) else getattr(hook, "__name__", type(hook).__name__)

@@ -14,12 +14,14 @@ from .graph import Segmentation, SkeletonGraph
 from .kernel.threads import using_jobs
 from .knots.placement import place_knots
 from .rows.containers import is_anndata
+from .rows.frames import as_frame
 from .rows.inputs import new_rows, open_table
 from .rows.passes import Rows
 from .rows.training import training_rows
 from .segmentation.names import with_name_column
+from .spaces.options import with_categories
 
-SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing")
+SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing", "categorical")
 
 
 class Comparison(Segmentation):
@@ -125,7 +127,8 @@ def compare(
     """
     if "sample_weight" in options:
         raise ValueError("compare takes no sample_weight: its p-values count rows.")
-    pooled, n_a = _pool(a, b, options.pop("representation", None), options.get("missing", "error"))
+    representation, missing = options.pop("representation", None), options.get("missing", "error")
+    pooled, n_a = _pool(a, b, representation, missing, options.get("categorical"))
     with using_jobs(options.get("n_jobs")):
         space = {name: options[name] for name in SPACE_OPTIONS if name in options}
         rows, hook = training_rows(pooled, **space), KnotsPerSample(n_a, knots, n_knots)
@@ -158,7 +161,9 @@ class KnotsPerSample:
         return np.vstack([place_knots(s, s, self.knots, self.n_knots, rng)[0] for s in samples])
 
 
-def _pool(a: Any, b: Any, representation: str | None, missing: str) -> tuple[Rows, int]:
+def _pool(
+    a: Any, b: Any, representation: str | None, missing: str, categorical: Any
+) -> tuple[Rows, int]:
     def checked(rows: Rows) -> Rows:
         rows = replace(rows, space=replace(rows.space, missing=missing))
         rows.reduce(lambda block: (), "Checking")
@@ -166,9 +171,14 @@ def _pool(a: Any, b: Any, representation: str | None, missing: str) -> tuple[Row
 
     if representation is not None and not is_anndata(a):
         raise ValueError(f"representation applies to AnnData, but a is a {type(a).__name__}.")
+    space = None if categorical is None else with_categories(_joined(a, b), categorical)
     name = "a"
     try:
-        first = checked(open_table(a, representation))
+        first = checked(
+            new_rows(a, space, len(space.feature_names or ()))
+            if space
+            else open_table(a, representation)
+        )
         name = "b"
         second = checked(new_rows(b, first.space, first.n_features, "sample a"))
     except ValueError as error:
@@ -178,6 +188,17 @@ def _pool(a: Any, b: Any, representation: str | None, missing: str) -> tuple[Row
     else:
         data = np.vstack([first.data, second.data])
     return Rows(data, first.space), len(first)
+
+
+def _joined(a: Any, b: Any) -> pd.DataFrame:
+    """Stack the samples in the columns of the first, whose categories keep any order."""
+    first = as_frame(a)
+    both = pd.concat([first, as_frame(b).reindex(columns=first.columns)], ignore_index=True)
+    for name, dtype in first.dtypes.items():
+        if getattr(dtype, "ordered", False):
+            levels = dict.fromkeys([*dtype.categories, *both[name].dropna().unique()])
+            both[name] = pd.Categorical(both[name], list(levels), ordered=True)
+    return both
 
 
 def _with_shares(graph: SkeletonGraph, n_a: int, labels: Array) -> SkeletonGraph:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array
-from ..core.columns import as_column
+from ..core.columns import as_column, category_columns
 from ..core.queries import training_cells, training_values
 from ..core.skeleton import Skeleton, SkeletonT
 
@@ -66,20 +66,45 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
 def _categories(name: str, column: Array, cell: Array, share: Array, seen: Array) -> dict[str, Any]:
     codes, categories = pd.factorize(column, sort=True)
     table = sparse.csr_array((share, (cell, codes)), shape=(len(seen), max(len(categories), 1)))
-    blank, common = np.where(seen, 0, np.nan), np.ravel(table.argmax(axis=1))
+    return _summary(name, categories, table, seen, len(categories) <= MAX_SHARES)
+
+
+def _summary(name: str, labels: Any, shares: Any, seen: Array, in_full: bool) -> dict[str, Any]:
+    """Make node columns of sparse shares, shape (k, labels)."""
+    blank, common = np.where(seen, 0, np.nan), np.ravel(shares.argmax(axis=1))
     summary = {
-        name: [categories[code] if ok else None for code, ok in zip(common, seen, strict=True)],
-        f"{name}_share": table.max(axis=1).toarray().ravel() + blank,
+        name: [labels[code] if ok else None for code, ok in zip(common, seen, strict=True)],
+        f"{name}_share": shares.max(axis=1).toarray().ravel() + blank,
     }
-    if len(categories) <= MAX_SHARES:
-        shares = zip(categories, table.toarray().T + blank, strict=False)
-        summary |= {f"{name}={category}": values for category, values in shares}
-    return summary
+    each = zip(labels, shares.toarray().T + blank, strict=False) if in_full else ()
+    return summary | {f"{name}={label}": values for label, values in each}
+
+
+def with_category_shares(graph: SkeletonT, counts: list[Array]) -> SkeletonT:
+    """Summarise the graph's own categories, given for each its counts, shape (k, labels)."""
+    columns = dict(graph.node_columns)
+    for (name, category), table in zip(category_columns(graph.space).items(), counts, strict=True):
+        total = table.sum(axis=1)
+        shares = sparse.csr_array(table / np.where(total > 0, total, 1)[:, None])
+        labels = category.labels if table[:, -1].any() else category.values
+        summary = _summary(name, labels, shares, total > 0, in_full=True)
+        columns |= summary | {name: np.array(summary[name], object)}
+    return graph.replace(node_columns=columns) if counts else graph
+
+
+def category_counts(graph: Skeleton) -> list[Array]:
+    """Recover those counts, as if no row had a gap."""
+    rows, counts = graph.node_columns["n_points"], []
+    for name, category in category_columns(graph.space).items():
+        shares = category_shares(graph, name)
+        counts.append(np.column_stack([rows * shares.get(label, 0) for label in category.labels]))
+    return counts
 
 
 def annotations(graph: Skeleton) -> list[str]:
     """Name the categories that were aggregated on a graph."""
-    return [name for name in graph.node_columns if f"{name}_share" in graph.node_columns]
+    nodes, features = graph.node_columns, category_columns(graph.space)
+    return [name for name in nodes if f"{name}_share" in nodes and name not in features]
 
 
 def category_shares(graph: Skeleton, name: str) -> dict[str, Array]:

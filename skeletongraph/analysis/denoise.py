@@ -23,6 +23,7 @@ def denoise(
     transform: str | Mapping[Any, str] | None = None,
     cofactor: float | Mapping[Any, float] | None = None,
     missing: str = "error",
+    categorical: Any = None,
     representation: str | None = None,
     random_state: Seed = 0,
 ) -> Array:
@@ -38,7 +39,7 @@ def denoise(
         Share of the rows to set aside.
     n_neighbors : int, optional
         By default ``round(sqrt(n))``.
-    metric, standardize, transform, cofactor, missing, representation
+    metric, standardize, transform, cofactor, missing, categorical, representation
         As in `build`.
     random_state : int, Generator or None, default 0
         Seed of the sample.
@@ -60,7 +61,9 @@ def denoise(
     """
     if fraction != 0:
         check_between("fraction", fraction, 0, 1)
-    rows = training_rows(X, metric, standardize, None, representation, transform, cofactor, missing)
+    rows = training_rows(
+        X, metric, standardize, None, representation, transform, cofactor, missing, categorical
+    )
     n, size = len(rows), min(len(rows), EXACT_UP_TO)
     if n_neighbors is None:
         n_neighbors = min(round(n**0.5), n - 1)

@@ -13,15 +13,16 @@ from .._utils import Array, warn
 from ..core.queries import assign, feature_names, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
-from ..rows.inputs import open_table
+from ..rows.frames import as_frame
+from ..rows.inputs import open_frame, open_table
 from ..rows.names import row_names, shared_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
 from ..segmentation.result import Clustering
 from ..spaces.space import NETWORK, Space
 from .moments import knot_moments, row_moments
+from .profiles import name_effects, profile
 
-MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
 CHECKED_ROWS, CHECKED_PER_KNOT = 2000, 4  # the larger is enough to see the spread within cells
 MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
@@ -51,7 +52,8 @@ def describe(
     DataFrame
         Indexed by ``cluster`` and ``feature``. ``mean`` and ``sd`` are in the units of `X`.
         ``effect`` is Cohen's d against all other rows: the difference of the means, over the root
-        of the mean of the two variances.
+        of the mean of the two variances. A category has no mean, but its commonest ``value`` and
+        that value's ``share``. One that is markedly rarer than in the other rows is passed over.
 
     Examples
     --------
@@ -65,7 +67,7 @@ def describe(
     """
     graph, count = segmentation.graph, segmentation.n_clusters
     if X is None:
-        names = feature_names(graph)
+        names, categories = feature_names(graph), graph.space.categories
         cells, groups = knot_moments(graph), segmentation.knot_labels + 1
         if graph.space.metric == "haversine":
             cells = replace(cells, mean=_unwrapped(cells.mean, groups))
@@ -73,15 +75,12 @@ def describe(
     else:
         rows = _labelled_rows(segmentation, X, training)
         names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
+        categories = rows.space.categories
         if graph.space.metric == "haversine" and names == feature_names(graph):
             places = replace(rows, space=Space(), checked=True).local().block()
             rows = Rows(_unwrapped(places.X, places.cells), Space(), places.weights, places.cells)
         moments = row_moments(rows, count + 1)
-    columns = {
-        "mean": np.where(moments.count > 0, moments.mean, np.nan),
-        "sd": np.where(moments.count > 1, np.sqrt(moments.variance), np.nan),
-        "effect": moments.effects(),
-    }
+    columns = profile(moments, categories)
     index = pd.MultiIndex.from_product([range(count), names], names=["cluster", "feature"])
     table = pd.DataFrame({name: values[1:].ravel() for name, values in columns.items()}, index)
     return table.rename_axis(columns="approximate, from the knots") if X is None else table
@@ -90,7 +89,7 @@ def describe(
 def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
     """Open `X` with each row's cluster plus one, so that noise is group 0."""
     graph, cells = segmentation.graph, segmentation.graph.tessellation
-    rows = open_table(X, graph.space.representation if is_anndata(X) and X.X is None else None)
+    rows = _open_any_columns(graph, X)
     is_as_many = len(rows) == graph.params["n_rows"]
     if training and not is_as_many:
         raise ValueError(f"X has {len(rows)} rows, not the {graph.params['n_rows']} training rows.")
@@ -109,6 +108,22 @@ def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> R
             f"{graph.n_features} columns, or its {graph.params['n_rows']} training rows."
         )
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+
+
+def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
+    """Open `X` with the graph's categories where it has them, and its other texts as categories."""
+    space = graph.space
+    if is_anndata(X):
+        return open_table(X, space.representation if X.X is None else None)
+    if not (space.categories or space.ignored):
+        return open_table(X)
+    if not hasattr(X, "columns"):
+        is_alike = np.shape(X)[1:] in [(graph.n_features + n,) for n in (0, len(space.ignored))]
+        return open_rows(graph, X) if is_alike else open_table(X)
+    own = {feature_names(graph)[category.column] for category in space.categories}
+    frame = as_frame(X).drop(columns=list(space.ignored), errors="ignore").infer_objects()
+    named = [n for n, dtype in frame.dtypes.items() if n in own or dtype.kind not in "biuf"]
+    return open_frame(frame, named)
 
 
 def _are_training_rows(graph: Skeleton, X: Any, rows: Rows, assignments: Array) -> bool:
@@ -170,8 +185,8 @@ def _unwrapped(places: Array, groups: Array) -> Array:
 
 def has_telling_features(graph: Skeleton) -> bool:
     """Tell whether naming a few columns says anything, as it does not of an embedding's."""
-    if graph.space.is_abstract:
-        return False
+    if graph.space.is_abstract or graph.space.categories:
+        return not graph.space.is_abstract
     names = feature_names(graph)
     numbered = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names).most_common(1)[0][1]
     if numbered <= max(len(names) / 2, MAX_TELLING):
@@ -182,17 +197,11 @@ def has_telling_features(graph: Skeleton) -> bool:
 
 def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
-    effects = describe(segmentation, X)["effect"].groupby("cluster")
-    return pd.Series(
-        {c: name_effects(e.to_numpy(), names or e.index.get_level_values(1)) for c, e in effects},
-        dtype=object,
-    )
-
-
-def name_effects(effects: Array, names: Sequence[str], most: int = 3) -> str:
-    strongest = np.argsort(-np.abs(effects), kind="stable")[:most]
-    named = [j for j in strongest if abs(effects[j]) >= MIN_EFFECT]
-    return ", ".join(f"{'high' if effects[j] > 0 else 'low'} {names[j]}" for j in named)
+    if not (count := segmentation.n_clusters):
+        return pd.Series(dtype=object)
+    table = describe(segmentation, X)
+    columns = {name: values.to_numpy().reshape(count, -1) for name, values in table.items()}
+    return pd.Series(name_effects(columns, names or table.loc[0].index), dtype=object)
 
 
 def exemplars(graph: Skeleton, X: Any) -> Array:

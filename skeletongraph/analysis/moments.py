@@ -9,7 +9,9 @@ from scipy import sparse
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows, Summary
+from ..spaces.categories import Category
 from ..spaces.space import Space
+from .aggregate import category_counts
 
 # Of a feature's overall spread: the least to measure a difference by, so that effects are finite.
 MIN_SPREAD = 0.01
@@ -17,7 +19,10 @@ MIN_SPREAD = 0.01
 
 @dataclass(frozen=True)
 class Moments:
-    """Arrays of shape (groups, d). Gaps are left out, so each feature has its own count."""
+    """Arrays of shape (groups, d). Gaps are left out, so each feature has its own count.
+
+    After the d columns come, for any categories, the indicators of their labels.
+    """
 
     count: Array
     mean: Array
@@ -70,14 +75,41 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
         X *= known
         return (Moments(count, mean, member @ np.square(X, out=X)),)
 
-    return replace(rows, space=Space(), checked=True).reduce(summarise, "Describing")[0]
+    (moments,) = replace(rows, space=Space(), checked=True).reduce(summarise, "Describing")
+    return _with_indicators(moments, count_values(rows, n_groups))
+
+
+def count_values(rows: Rows, n_groups: int) -> list[Array]:
+    """Return, for each category, its labels' weights in each group, shape (groups, labels)."""
+
+    def tally(block: Block, category: Category) -> Array:
+        codes, width = block.X[:, category.column], len(category.labels)
+        pairs = block.cells * width + np.nan_to_num(codes).astype(np.intp)
+        return np.bincount(pairs, block.weights * ~np.isnan(codes), n_groups * width).reshape(
+            -1, width
+        )
+
+    if not (categories := rows.space.categories):
+        return []
+    codes = replace(rows, space=Space(), checked=True)
+    return list(codes.reduce(lambda block: tuple(tally(block, c) for c in categories), "Counting"))
 
 
 def knot_moments(graph: Skeleton) -> Moments:
     """Approximate each cell: its mean by its knot, and its spread as equal in all directions."""
     count = np.repeat(graph.node_columns["n_points"].astype(float)[:, None], graph.n_features, 1)
     per_direction = graph.node_columns["inertia"][:, None] / graph.n_features
-    return Moments(count, graph.knots, per_direction * graph.space.units(graph.knots) ** 2)
+    knots = graph.coordinates[:, : graph.n_features]
+    moments = Moments(count, knots, per_direction * graph.space.units(knots) ** 2)
+    return _with_indicators(moments, category_counts(graph))
+
+
+def _with_indicators(moments: Moments, counts: list[Array]) -> Moments:
+    parts = [(moments.count, moments.mean, moments.squares)]
+    for table in counts:
+        total = table.sum(axis=1, keepdims=True) + np.zeros(table.shape)
+        parts.append((total, shares := _ratio(table, total), table * (1 - shares)))
+    return Moments(*map(np.hstack, zip(*parts, strict=True)))
 
 
 def _sparse_moments(X: Any, member: Any) -> Moments:

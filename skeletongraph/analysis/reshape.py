@@ -15,6 +15,7 @@ from ..search.cells import cell_radius
 from ..search.groups import by_cell
 from ..segmentation.names import NAME, cluster_names
 from ..spaces.space import squared_norms
+from .aggregate import category_counts, with_category_shares
 
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:
@@ -146,4 +147,6 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
         merged_into=graph.by_site(labels, cells.site_ids[order]),
     )
     edges = {name: table[name].to_numpy() for name in table}
-    return graph.replace(tessellation=merged, node_columns=nodes, edge_columns=edges)
+    contracted = graph.replace(tessellation=merged, node_columns=nodes, edge_columns=edges)
+    member = labels == np.arange(count)[:, None]
+    return with_category_shares(contracted, [member @ table for table in category_counts(graph)])

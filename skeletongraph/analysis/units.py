@@ -30,10 +30,7 @@ def warn_of_units(graph: Skeleton, rows: Rows) -> None:
         and np.sort(_edge_shares(graph))[-MAX_DOMINANT:].sum() < EDGE_SHARE
     ):
         return
-    size = np.clip(MAX_SAMPLE_VALUES // graph.n_features, 2, SAMPLE_ROWS)
-    X = replace(rows, space=Space()).sample(int(size), np.random.default_rng(0)).block().X
-    X = pd.DataFrame(graph.space.scaled(X))
-    variance = (X - X.iloc[0].fillna(0)).var().fillna(0).to_numpy()
+    variance = column_variances(rows)
     order = np.argsort(-variance)[: np.count_nonzero(variance)]
     if len(order) < least:
         return
@@ -54,9 +51,19 @@ def warn_of_units(graph: Skeleton, rows: Rows) -> None:
     )
 
 
+def column_variances(rows: Rows) -> Array:
+    """Return the variance that each column has where distances are measured, from a sample."""
+    size = np.clip(MAX_SAMPLE_VALUES // rows.n_dims, 2, SAMPLE_ROWS)
+    X = replace(rows, space=Space()).sample(int(size), np.random.default_rng(0)).block().X
+    X = pd.DataFrame(rows.space.scaled(X))
+    variance = (X - X.iloc[0].fillna(0)).var().fillna(0)
+    return np.bincount(rows.space.columns_of_dims(rows.n_features), variance)
+
+
 def _edge_shares(graph: Skeleton) -> Array:
     """Return each column's mean share of the squared length of an edge."""
-    every = 1 + graph.n_edges * graph.n_features // MAX_SAMPLE_VALUES
+    every = 1 + graph.n_edges * graph.embedded_knots.shape[1] // MAX_SAMPLE_VALUES
     source, target = (ends[::every] for ends in graph.edge_ends)
     steps = graph.embedded_knots[source] - graph.embedded_knots[target]
-    return ((steps / graph.edge_columns["length"][::every, None]) ** 2).mean(axis=0)
+    shares = ((steps / graph.edge_columns["length"][::every, None]) ** 2).mean(axis=0)
+    return np.bincount(graph.space.columns_of_dims(graph.n_features), shares)

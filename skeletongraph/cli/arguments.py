@@ -29,6 +29,7 @@ READING = (
     "compensate",
     "missing",
     "na_values",
+    "categorical",
     "text",
     "embed",
 )
@@ -122,6 +123,7 @@ def make_parser() -> argparse.ArgumentParser:
         **names,
         help="the features, by name or number from 1 (default: all measurements)",
     )
+    add("--categorical", **names, help="columns of categories to use too, or auto for all text")
     add("--exclude", **names, help="columns that are not features")
     add(
         "--drop-incomplete",

@@ -5,19 +5,19 @@ from argparse import Namespace
 from pathlib import Path
 
 from .._utils import check_count, listing, near_first
-from ..core.invariants import NODE_COLUMNS
+from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..io.files import writable
 from ..segmentation.levels import is_level
 from ..segmentation.linkage import LINKAGES
 from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene
-from ..tables.table import Table, with_annotation
+from ..tables.table import Table, category_names, with_annotation
 from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 UNUSED = {
-    "graph": (*SPACE, *_PLACING, "n_knots"),
+    "graph": (*SPACE, "categorical", *_PLACING, "n_knots"),
     "compare": ("exclude_anomalies", "threshold", "resolution", "levels"),
     "network": (
         *SPACE,
@@ -27,18 +27,6 @@ UNUSED = {
         "scores",
     ),
 }
-RESULT_COLUMNS = (
-    "exemplar",
-    "proportion",
-    "cluster_proportion",
-    "n_a",
-    "n_b",
-    "cluster",
-    "cluster_name",
-    "ld_volume",
-    "anomaly",
-    "is_anomaly",
-)
 
 
 def check_paths(args: Namespace) -> None:
@@ -89,7 +77,10 @@ def with_shown_columns(table: Table, args: Namespace) -> Table:
 
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
     for name in filter(None, (args.color, args.label)):
-        summarised = re.sub(r"(=.*|_share|_)$", "", name) in table.annotations
+        summarised = re.sub(r"(=.*|_share|_)$", "", name) in [
+            *table.annotations,
+            *category_names(table),
+        ]
         summarised |= args.levels and is_level(name)
         if name in known or summarised or (name == args.color and is_feature(name)):
             continue

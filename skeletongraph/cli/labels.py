@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array
+from .._utils import Array, free_name
 from ..graph import Segmentation
 from ..segmentation.levels import is_level
 from ..segmentation.names import NAME, cluster_names
-from ..tables.source import free_name
 from ..tables.table import Table
 
 

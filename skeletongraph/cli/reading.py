@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._utils import choose
+from ..spaces.roles import IDS, ROW_NUMBERS
 from ..spaces.values import RowError
-from ..tables.roles import IDS, ROW_NUMBERS, TEXTS
+from ..tables.roles import TEXTS
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from .arguments import (
     READING,

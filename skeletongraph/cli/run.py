@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, plural
+from .._utils import Array, free_name, plural
 from ..analysis.description import has_telling_features
 from ..analysis.words import Corpus
 from ..comparison import compare
@@ -18,6 +18,7 @@ from ..construction.loading import load, read_gexf, read_graphml
 from ..construction.network import from_network
 from ..core.columns import label_codes
 from ..core.invariants import MAX_KNOTS
+from ..core.queries import feature_names
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
@@ -28,10 +29,9 @@ from ..segmentation.names import cluster_names
 from ..spaces.space import NETWORK
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
-from ..tables.source import free_name
-from ..tables.table import Table
+from ..tables.table import Table, category_names
 from ..viz.reprs import headline, levels_text, other_counts_text
-from .advice import suggest_transform
+from .advice import suggest_categories, suggest_standardizing, suggest_transform
 from .arguments import (
     BUILDING,
     DEFAULT_METHOD,
@@ -71,7 +71,10 @@ def run(args: Namespace) -> None:
 def _cluster(args: Namespace) -> pd.DataFrame:
     table = with_shown_columns(read_input(args.input, args), args)
     with naming_lines(table):
-        rows = training_rows(table.X, **given(args, SPACE))
+        rows = training_rows(
+            table.X, **given(args, SPACE), categorical=category_names(table) or None
+        )
+    suggest_categories(table, args)
     suggest_transform(rows)
     recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
     options = given(args, SEGMENTING)
@@ -79,6 +82,7 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     seg = _with_levels(seg, args)
     seg = seg.with_names(texts=texts_of(table)) if args.text else seg
     _report(seg, args, table.X, table.feature_names)
+    suggest_standardizing(seg, rows)
     if args.text and not args.embed and has_telling_features(seg.graph):
         say("The texts only name these clusters. To cluster by their meaning, add --embed MODEL.")
     _compare_with_truth(table, seg.labels, args)
@@ -100,6 +104,7 @@ def _label(args: Namespace) -> pd.DataFrame:
     remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
     if not args.columns and not args.embed:
         remembered["columns"] = graph.space.input_names
+    remembered["categorical"] = [feature_names(graph)[c.column] for c in graph.space.categories]
     if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
     table = read_input(
@@ -139,8 +144,9 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
 def _compare(args: Namespace) -> pd.DataFrame:
     a = read_input(args.input, args)
     alike: dict[str, Any] = {"columns": a.feature_names} if hasattr(a.X, "columns") else {}
-    b = read_input(args.compare, args, **{} if args.embed else alike)
-    options = given(args, (*SPACE, *BUILDING, "method", "weight"))
+    categories: dict[str, Any] = {"categorical": category_names(a) or None}
+    b = read_input(args.compare, args, **{} if args.embed else alike | categories)
+    options = given(args, (*SPACE, *BUILDING, "method", "weight")) | categories
     result = compare(a.X, b.X, args.n_clusters, weights=_weights(args), **options)
     if args.text:
         result = result.with_names(texts=np.append(texts_of(a), texts_of(b)))
@@ -206,7 +212,7 @@ def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
 def _write_graphs(graph: SkeletonGraph, args: Namespace, table: Table | None = None) -> None:
     def column(name: str | None) -> str | None:
         """Prefer the user's column to the graph's own of that name."""
-        is_theirs = table is not None and name in table.annotations
+        is_theirs = table is not None and name in [*table.annotations, *category_names(table)]
         return f"{name}_" if is_theirs and f"{name}_" in graph.node_columns else name
 
     if args.compensate:

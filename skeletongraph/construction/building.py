@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Seed, as_rng, check_count, choose, warn
+from ..analysis.aggregate import with_category_shares
 from ..analysis.description import exemplars
+from ..analysis.moments import count_values
 from ..analysis.units import warn_of_units
 from ..edges.densities import LinkDensity
 from ..edges.links import RowLinks, find_links, linked_pairs
@@ -36,6 +38,7 @@ def build(
     transform: str | Mapping[Any, str] | None = None,
     cofactor: float | Mapping[Any, float] | None = None,
     missing: str = "error",
+    categorical: Any = None,
     sample_weight: Any = None,
     representation: str | None = None,
     random_state: Seed = None,
@@ -89,6 +92,11 @@ def build(
         "arcsinh" is ``arcsinh(x / cofactor)``. The default of 5 suits mass cytometry, and 150 flow.
     missing : {"error", "impute"}, default "error"
         With "impute", a row with NaNs goes to the knot that is nearest in the columns that it has.
+    categorical : "auto" or sequence of str, optional
+        The columns that hold categories, as text or as numeric codes. "auto", also among names, is
+        every column of text, Booleans or categories, and sets aside ids and free text. Each weighs
+        about as much as a standardised number. It gives a knot's commonest value as the node column
+        ``name``, and that value's share as ``name_share``.
     sample_weight : array-like of shape (n,), optional
         How many times each row counts. Weights that average below 1 are scaled to average 1.
     representation : str, optional
@@ -123,7 +131,15 @@ def build(
     rng = as_rng(random_state)
     with using_jobs(n_jobs):
         rows = training_rows(
-            X, metric, standardize, sample_weight, representation, transform, cofactor, missing
+            X,
+            metric,
+            standardize,
+            sample_weight,
+            representation,
+            transform,
+            cofactor,
+            missing,
+            categorical,
         )
         graph, _ = recipe.build(X, rows, rng)
         warn_of_units(graph, rows)
@@ -187,6 +203,7 @@ class Recipe:
             linked = linked_pairs(links.density)
             graph = assemble(knots, cells, params | {"edges": "linked"}, linked)
         graph = graph.replace(tessellation=replace(graph.tessellation, row_names=row_names(X)))
+        graph = with_category_shares(graph, count_values(cells.rows, graph.n_knots))
         if rows.space.landmarks is not None:
             graph = graph.with_node_data(exemplar=exemplars(graph, rows))
         return weigh(graph, cells.rows, X, hooks, links), links

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing
+from .._utils import Array, free_name, listing
 from ..rows.names import in_order
+from ..spaces.categories import Category
+from ..spaces.space import Space
+from .invariants import NODE_COLUMNS, RESULT_COLUMNS
 
 KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
 
@@ -15,6 +18,16 @@ KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
 def kind_of(column: Array) -> str:
     """Return the GraphML name of a column's type."""
     return KINDS[column.dtype.kind]
+
+
+def category_columns(space: Space) -> dict[str, Category]:
+    """Name the node column of each category. A name that the graph uses gets an underscore."""
+    names, taken, columns = space.feature_names or (), {*NODE_COLUMNS, *RESULT_COLUMNS}, {}
+    for category in space.categories:
+        name = free_name(names[category.column], taken)
+        columns[name] = category
+        taken |= {name, f"{name}_share", name.removesuffix("_share")}
+    return columns
 
 
 def as_column(name: str, values: Any) -> Array:

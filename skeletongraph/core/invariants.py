@@ -13,6 +13,10 @@ from .tessellation import Tessellation
 
 MAX_KNOTS = 100_000
 NODE_COLUMNS = ("knot", "n_points", "mass", "radius", "inertia", "degree")
+RESULT_COLUMNS = (  # that operations add
+    *("cluster", "cluster_name", "anomaly", "is_anomaly", "ld_volume", "exemplar"),
+    *("proportion", "cluster_proportion", "n_a", "n_b"),
+)
 EDGE_COLUMNS = ("source", "target", "length", "n_witnesses")
 
 Columns: TypeAlias = Mapping[str, Array]
@@ -20,7 +24,7 @@ Columns: TypeAlias = Mapping[str, Array]
 
 def check_skeleton(cells: Tessellation, nodes: Columns, edges: Columns, space: Space) -> None:
     _check_sites(cells)
-    check_space(space, cells.sites.shape[1])
+    check_space(space, cells.sites)
     _check_table(nodes, NODE_COLUMNS[:-1])  # the degree is derived
     _check_table(edges, EDGE_COLUMNS)
     ids = nodes["knot"]

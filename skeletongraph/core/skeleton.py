@@ -15,7 +15,7 @@ from ..rows.containers import require_fixed_order
 from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
 from ..spaces.space import NETWORK, Space
-from .columns import align
+from .columns import align, category_columns
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS, Columns, check_skeleton
 from .tessellation import Tessellation, translate
 
@@ -56,8 +56,14 @@ class Skeleton:
     def knots(self) -> Array:
         """Coordinates of the knots, shape (k, d), in the units of ``X``.
 
-        For a distance matrix or a network, they are abstract coordinates.
+        For a distance matrix or a network, they are abstract coordinates. With categories, this is
+        an array of objects, which has the value nearest to each knot.
         """
+        return frozen(self.space.readable(self._knots)) if self.space.categories else self._knots
+
+    @property
+    def coordinates(self) -> Array:
+        """The knots as the space and the files have them."""
         return self._knots
 
     @property
@@ -78,7 +84,10 @@ class Skeleton:
     @property
     def nodes(self) -> pd.DataFrame:
         """One row per knot, indexed by id: cell statistics, degree and added columns."""
-        return pd.DataFrame(dict(self.node_columns), copy=True).set_index("knot")
+        # The share of every value of every category is for pies, and would swamp the table.
+        hidden = tuple(f"{name}=" for name in category_columns(self.space))
+        shown = {n: values for n, values in self.node_columns.items() if not n.startswith(hidden)}
+        return pd.DataFrame(shown, copy=True).set_index("knot")
 
     @property
     def edges(self) -> pd.DataFrame:
@@ -108,7 +117,7 @@ class Skeleton:
     @property
     def n_features(self) -> int:
         """Number of columns of ``X``, d."""
-        return int(self.tessellation.sites.shape[1])
+        return self.space.n_features(self.tessellation.sites.shape[1])
 
     @property
     def feature_names(self) -> tuple[str, ...] | None:
@@ -269,7 +278,7 @@ class Skeleton:
 
     @cached_property
     def _embedded_knots(self) -> Array:
-        return frozen(self.space.embed_knots(self.knots))
+        return frozen(self.space.embed_knots(self._knots))
 
     @cached_property
     def _assignments(self) -> Any:

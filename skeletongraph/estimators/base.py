@@ -20,6 +20,7 @@ class SkeletonEstimator(BaseEstimator):
     standardize: bool
     cofactor: Any
     missing: str
+    categorical: Any
     representation: str | None
     random_state: Seed
 
@@ -55,6 +56,7 @@ class SkeletonEstimator(BaseEstimator):
             self._transform,
             self.cofactor,
             self.missing,
+            self.categorical,
         )
 
     def _seed(self) -> Seed:
@@ -69,7 +71,8 @@ class SkeletonEstimator(BaseEstimator):
             values, _ = anndata_values(X, self.representation)
             validate_data(self, values, reset=reset, skip_check_array=True)
             return X
-        if hasattr(X, "columns") or library(X) == "dask" or np.ma.isMA(X):
+        is_table = hasattr(X, "columns") or self.categorical is not None
+        if is_table or library(X) == "dask" or np.ma.isMA(X):
             return validate_data(self, X, reset=reset, skip_check_array=True)
         formats = "csr" if sparse.issparse(X) else False
         return validate_data(self, X, reset=reset, accept_sparse=formats, ensure_all_finite=False)

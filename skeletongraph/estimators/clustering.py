@@ -30,7 +30,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         many, which vote on the labels of the first; that is slower, and a sterner test.
     n_knots, knots, weights, metric, standardize, transform, cofactor, missing
         As in `build`.
-    representation, random_state, n_jobs
+    categorical, representation, random_state, n_jobs
         As in `build`.
 
     Attributes
@@ -72,6 +72,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         transform: Any = None,
         cofactor: Any = None,
         missing: str = "error",
+        categorical: Any = None,
         representation: str | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
@@ -88,6 +89,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         self.transform = transform
         self.cofactor = cofactor
         self.missing = missing
+        self.categorical = categorical
         self.representation = representation
         self.random_state = random_state
         self.n_jobs = n_jobs

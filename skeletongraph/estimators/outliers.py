@@ -37,7 +37,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         As in `SkeletonGraph.anomaly_score`.
     n_knots, knots, weights, metric, standardize, transform, cofactor, missing
         As in `build`.
-    representation, random_state, n_jobs
+    categorical, representation, random_state, n_jobs
         As in `build`.
 
     Attributes
@@ -68,6 +68,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         transform: Any = None,
         cofactor: Any = None,
         missing: str = "error",
+        categorical: Any = None,
         representation: str | None = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
@@ -82,6 +83,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         self.transform = transform
         self.cofactor = cofactor
         self.missing = missing
+        self.categorical = categorical
         self.representation = representation
         self.random_state = random_state
         self.n_jobs = n_jobs

@@ -38,7 +38,10 @@ class Export(NamedTuple):
 
 def prepare_export(graph: Skeleton) -> Export:
     features = feature_names(graph)
-    shown = zip(features, graph.knots.T, strict=True) if len(features) <= FEW_FEATURES else []
+    numeric = graph.space.numeric(graph.n_features)
+    shown = [
+        (features[j], graph.coordinates[:, j]) for j in numeric if len(numeric) <= FEW_FEATURES
+    ]
     nodes, node_names = _rename([*graph.node_columns.items(), *shown])
     edge_columns = list(graph.edge_columns.items())[2:]
     edges, edge_names = _rename([*edge_columns, *_relative_weights(graph)])
@@ -50,7 +53,7 @@ def prepare_export(graph: Skeleton) -> Export:
         "relative": [name for name, _, _ in edge_names[len(edge_columns) :]],
         "n_sites": len(graph.tessellation.sites),
     }
-    coordinates = [" ".join(map(repr, row)) for row in graph.knots.tolist()]
+    coordinates = [" ".join(map(repr, row)) for row in graph.coordinates.tolist()]
     nodes[COORDINATES] = np.array(coordinates, object)
     # Gephi drops graph-level data and users delete nodes, so every node carries the header,
     # and a share of the knots that are no longer in the graph.

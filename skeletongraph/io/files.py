@@ -15,7 +15,7 @@ from ..spaces.stored import read_space, write_space
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MAX_UNPACKED_BYTES = 2**34
 MAX_XML_BYTES = 2**31
 

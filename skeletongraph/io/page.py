@@ -76,7 +76,7 @@ def to_html(
         "topTitle": "Top features" + ", judged by the knots" * (X is None),
         "colourings": colourings + features,
         "firstColouring": int(color not in (None, "cluster")),
-        "nLeftOut": graph.n_features - len(features) if features else 0,
+        "nLeftOut": len(graph.space.numeric(graph.n_features)) - len(features) if features else 0,
         "palette": PALETTE,
         "grey": GREY,
         "ramp": ramp_colours(N_SHADES),
@@ -130,7 +130,8 @@ def _colouring(graph: Skeleton, column: str) -> dict[str, Any]:
 def _feature_colourings(graph: Skeleton, means: Array | None) -> list[dict[str, Any]]:
     if means is None:
         return []
-    names, most_varied = feature_names(graph), np.argsort(-means.var(axis=0), kind="stable")
+    names, numeric = feature_names(graph), graph.space.numeric(graph.n_features)
+    most_varied = numeric[np.argsort(-means[:, numeric].var(axis=0), kind="stable")]
     shown = np.sort(most_varied[: max(MAX_VALUES // graph.n_knots, 1)])
     return [_shading(names[j], means[:, j], means[:, j].min(), means[:, j].max()) for j in shown]
 

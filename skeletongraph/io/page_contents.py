@@ -9,10 +9,12 @@ import pandas as pd
 from .._text import printable
 from .._utils import Array
 from ..analysis.aggregate import annotations, category_shares
-from ..analysis.description import exemplars, has_telling_features, name_effects
+from ..analysis.description import exemplars, has_telling_features
 from ..analysis.moments import Moments, knot_moments, row_moments
 from ..analysis.naming import captions
+from ..analysis.profiles import name_effects, profile
 from ..analysis.words import Corpus
+from ..core.columns import category_columns
 from ..core.queries import (
     feature_names,
     open_rows,
@@ -54,7 +56,9 @@ class Contents:
         """The mean of each feature in each cell, unless they are of no use to colour by."""
         if self._graph.space.is_abstract or (self._corpus and not self._is_telling):
             return None
-        return np.where(self._moments.count[1:] > 0, self._moments.mean[1:], self._graph.knots)
+        own = np.s_[1:, : self._graph.n_features]
+        knots = self._graph.coordinates[:, own[1]]
+        return np.where(self._moments.count[own] > 0, self._moments.mean[own], knots)
 
     def rows(self) -> dict[str, Any]:
         longest = MAX_CHARACTERS // max(len(self._shown), 1)
@@ -104,7 +108,7 @@ class Contents:
         """List each annotation with, for each of its values, the share of every cell."""
         return [
             [printable(name), [[printable(v), s.round(4).tolist()] for v, s in shares.items()]]
-            for name in annotations(self._graph)
+            for name in [*annotations(self._graph), *category_columns(self._graph.space)]
             if (shares := category_shares(self._graph, name))
         ]
 
@@ -119,8 +123,9 @@ class Contents:
     def _top(self, moments: Moments) -> dict[str, list[str]]:
         if not self._is_telling:
             return {}
-        names, effects = feature_names(self._graph), moments.effects()[1:]
-        return {"top": [printable(name_effects(row, names, N_TOP_FEATURES)) for row in effects]}
+        columns = profile(moments, self._graph.space.categories)
+        phrases = name_effects(columns, feature_names(self._graph), N_TOP_FEATURES)
+        return {"top": [*map(printable, phrases[1:])]}
 
     def _name(self, row: int) -> str:
         name = row if self._names is None else self._names[row]

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._utils import Array, check_count, choose, hook_name, listing
 from ..core.invariants import MAX_KNOTS
-from ..rows.inputs import as_matrix
+from ..rows.inputs import as_matrix, new_rows
 from ..rows.names import match_names
 from ..rows.passes import Rows
 from ..search.equal import equal_rows
@@ -122,11 +122,14 @@ def _distinct(knots: Array, rows: Rows) -> Array:
 
 
 def _checked(knots: Any, rows: Rows, name: str) -> Array:
+    width = rows.space.as_knots(np.zeros((1, rows.n_features))).shape[1]
+    if rows.space.categories and (hasattr(knots, "columns") or np.shape(knots)[1:] != (width,)):
+        knots = new_rows(knots, rows.space, rows.n_features, "X").data  # the user's, not yet placed
     points, names = as_matrix(knots, name)
     points = (points.toarray() if sparse.issparse(points) else points).astype(float)
     known = rows.space.feature_names
-    is_placed = rows.space.landmarks is not None and points.shape[1] != rows.n_features
-    if points.shape[1] != (rows.n_dims if is_placed else rows.n_features):
+    is_placed = points.shape[1] != rows.n_features
+    if is_placed and points.shape[1] != width:
         raise ValueError(f"{name} has {points.shape[1]} columns, but X has {rows.n_features}.")
     if names and known and names != known and set(names) & set(known):
         order = match_names(names, known, f"the columns of {name}", are_ids=True)
@@ -136,7 +139,11 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     if len(bad := np.argwhere(~(np.abs(points) < MAX_VALUE))):
         row, column = bad[0]
         raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
-    if rows.space.landmarks is not None:  # given as distances, or placed by us among the points
-        return points if is_placed else rows.space.embed(points)
-    check_values(points, 0, Space(feature_names=known, transforms=rows.space.transforms), name)
-    return points
+    if rows.space.landmarks is None:
+        check_values(
+            points[:, : rows.n_features],
+            0,
+            Space(feature_names=known, transforms=rows.space.transforms),
+            name,
+        )
+    return points if is_placed else rows.space.as_knots(points)

@@ -54,9 +54,7 @@ def anndata_values(data: Any, representation: str | None) -> tuple[Any, Names]:
 def pandas_values(frame: pd.DataFrame, name: str) -> Any:
     if (frame.dtypes == "O").any():
         frame = frame.infer_objects()
-    for column, dtype in frame.dtypes.items():
-        if dtype.kind not in "biuf":
-            raise _not_numeric(column, name, dtype)
+    _refuse({c: dtype for c, dtype in frame.dtypes.items() if dtype.kind not in "biuf"}, name)
     if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in frame.dtypes):
         return frame.sparse.to_coo()
     dtype = np.float32 if all(dtype == np.float32 for dtype in frame.dtypes) else float
@@ -68,18 +66,21 @@ def pandas_values(frame: pd.DataFrame, name: str) -> Any:
 def polars_values(frame: Any, name: str) -> Any:
     import polars
 
-    for column, dtype in frame.schema.items():
-        if not (dtype.is_numeric() or dtype == polars.Boolean):
-            raise _not_numeric(column, name, dtype)
+    types = frame.schema.items()
+    _refuse({c: t for c, t in types if not (t.is_numeric() or t == polars.Boolean)}, name)
     single = all(dtype == polars.Float32 for dtype in frame.dtypes)
     return (frame if single else frame.cast(polars.Float64)).to_numpy()
 
 
-def _not_numeric(column: Any, name: str, dtype: Any) -> ValueError:
-    return ValueError(
-        f"Column {column!r} of {name} is not numeric (its type is {dtype}). "
-        "Drop it or encode it as numbers."
-    )
+def _refuse(types: dict[Any, Any], name: str) -> None:
+    """Name the columns that are not numeric, if there are any."""
+    if types:
+        (column, dtype), *others = types.items()
+        more = f", nor is {listing([each for each, _ in others], 20)}" * bool(others)
+        raise ValueError(
+            f"Column {column!r} of {name} is not numeric (its type is {dtype}){more}. "
+            "Drop such columns, or build with categorical='auto' to use their categories."
+        )
 
 
 def require_fixed_order(*collections: Any) -> None:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from .._utils import Array, listing
 from ..spaces.columns import find_column
+from ..spaces.options import with_categories
 from ..spaces.space import NETWORK, Space
 from .containers import (
     REPRESENTATION,
@@ -21,6 +22,7 @@ from .containers import (
     pandas_values,
     polars_values,
 )
+from .frames import as_frame, with_codes
 from .names import match_names
 from .passes import Rows
 
@@ -33,6 +35,8 @@ NODE_LABELS = (
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
+    if (space.categories or space.ignored) and not isinstance(X, Rows):
+        X = _with_known_columns(X, space, owner)
     rows = open_table(X, space.representation)
     if space.metric == NETWORK:
         raise ValueError(NODE_LABELS)
@@ -51,16 +55,32 @@ def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") ->
     return replace(rows, space=space)
 
 
-def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:
-    """Put the columns in the known order. Unlike rows, they must be the very same ones."""
-    if all(find_column(known, len(known), name) == j for j, name in enumerate(given)):
-        return rows
+def _with_known_columns(X: Any, space: Space, owner: str) -> pd.DataFrame:
+    frame = with_codes(X, space)
+    _check_columns(frame.columns, space.feature_names, owner)
+    return frame
+
+
+def _check_columns(given: Any, known: Any, owner: str) -> None:
     missing, extra = pd.Index(known).difference(given), pd.Index(given).difference(known)
     if len(missing) or len(extra):
         raise ValueError(
             f"The columns of X differ from those of {owner}. "
             f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
         )
+
+
+def open_frame(X: Any, categorical: Any, weights: Array | None = None) -> Rows:
+    """Open a table as rows with codes for its categories, which their space knows."""
+    space = with_categories(frame := as_frame(X), categorical, weights)
+    return replace(open_table(with_codes(frame, space)), space=space)
+
+
+def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:
+    """Put the columns in the known order. Unlike rows, they must be the very same ones."""
+    if all(find_column(known, len(known), name) == j for j, name in enumerate(given)):
+        return rows
+    _check_columns(given, known, owner)
     if is_on_disk(rows.data):
         raise ValueError("The columns of X are in another order. Call to_memory() on it first.")
     order = match_names(given, known, "the columns of X", are_ids=True)
@@ -179,7 +199,8 @@ def _parse_objects(X: Array, name: str) -> Array:
             out[row, column] = np.nan if value is None or value is pd.NA else float(value)
         except (TypeError, ValueError):
             raise ValueError(
-                f"{name} holds {listing([value])} at row {row}, column {column}: not a number."
+                f"{name} holds {listing([value])} at row {row}, column {column}: not a number. "
+                "Name columns of categories with categorical=."
             ) from None
     if X.dtype.kind != "O":
         raise ValueError(f"{name} holds text, from row 0, column 0. Convert it to numbers first.")

@@ -101,8 +101,9 @@ class Rows:
 
     def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
         first = self.block(slice(1)).X
-        size = min(BLOCK_BYTES // (first.itemsize * max(first.size, self.n_features)), BLOCK_ROWS)
-        if len(self) * self.n_features > THREADS_ABOVE:
+        width = max(first.size, self.n_features)
+        size = min(BLOCK_BYTES // (first.itemsize * width), BLOCK_ROWS)
+        if len(self) * width > THREADS_ABOVE:
             # An even number of blocks keeps two threads busy to the end.
             n_pairs = math.ceil(len(self) / (2 * max(size, 1)))
             size = math.ceil(len(self) / (2 * n_pairs))

@@ -13,7 +13,8 @@ from ..spaces.landmarks import fit_landmarks
 from ..spaces.options import check_options, with_options
 from ..spaces.space import Space
 from .containers import is_anndata, require_fixed_order
-from .inputs import as_weights, open_table, square_by_name
+from .frames import as_frame
+from .inputs import as_weights, open_frame, open_table, square_by_name
 from .names import in_order, row_names
 from .passes import Block, Rows, Summary
 
@@ -31,11 +32,12 @@ def training_rows(
     transform: str | Mapping[Any, str] | None = None,
     cofactor: float | Mapping[Any, float] | None = None,
     missing: str = "error",
+    categorical: Any = None,
 ) -> Rows:
     """Check every value of `X` in one pass, and fit its space. The arguments are `build`'s."""
     if isinstance(X, Rows) and X.checked:
         return X
-    check_options(metric, standardize, transform, missing)
+    check_options(metric, standardize, transform, missing, categorical)
     if representation is not None and not is_anndata(X):
         raise ValueError(f"representation applies to AnnData, but X is a {type(X).__name__}.")
     if metric == "precomputed":
@@ -44,8 +46,11 @@ def training_rows(
                 "These distances are condensed. Pass scipy.spatial.distance.squareform(X)."
             )
         X = square_by_name(X, "X")
-    rows = open_table(X, representation)
     sample_weight = in_order(sample_weight, row_names(X), "the rows of sample_weight")
+    if categorical is None or isinstance(X, Rows):
+        rows = open_table(X, representation)
+    else:
+        rows = open_frame(X := as_frame(X), categorical, as_weights(sample_weight, len(X)))
     if sample_weight is not None:
         require_fixed_order(rows.data, sample_weight)
     space = with_options(rows.space, rows.n_features, metric, transform, cofactor, missing)
@@ -65,7 +70,10 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
     """Find the columns' means and spreads, and first donors for any gaps."""
     space = rows.space
     # With the metric out of the way, blocks hold transformed values and their gaps.
-    values = replace(rows, space=replace(space, metric="euclidean"))
+    values = replace(rows, space=replace(space, metric="euclidean", categories=()))
+    if space.categories:
+        rows.reduce(lambda block: (), "Checking")
+        values = replace(values, checked=True)
     # Moments about a row of the data do not cancel, however far the data lie from zero.
     origin = np.nan_to_num(values.take(np.zeros(1, int)).block().X[0].astype(float))
 
@@ -88,6 +96,12 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
         rows.reduce(lambda block: (), "Checking")
     if space.missing == "impute":
         centre = np.zeros(len(mean)) if standardize else origin + mean
+        centre = np.concatenate(
+            [
+                centre[space.numeric(len(mean))],
+                *(c.points[:-1].mean(axis=0) for c in space.categories),
+            ]
+        )
         space = replace(space, donors=_first_donors(replace(rows, space=space), centre))
     return space
 
@@ -95,7 +109,7 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
 def _first_donors(rows: Rows, centre: Array) -> Array:
     """Run k-means on the values that are there, as in k-POD (Chi, Chi and Baraniuk, 2016)."""
     rng, space = np.random.default_rng(0), rows.space
-    size = min(DONOR_SAMPLE, max(DONOR_SAMPLE_VALUES // rows.n_features, N_DONORS))
+    size = min(DONOR_SAMPLE, max(DONOR_SAMPLE_VALUES // rows.n_dims, N_DONORS))
     sample = replace(rows, checked=True).sample(size, rng)
     raw = replace(sample, space=Space()).block().X
     points = replace(space, metric="euclidean", donors=centre[None]).embed(raw)

@@ -3,7 +3,8 @@
 ``docs/segmentation.md`` gives the rule and its reasons.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import scipy
@@ -15,7 +16,7 @@ from ..core.skeleton import Skeleton
 from ..search.nearest import NearestKnots
 from ..spaces.space import NETWORK
 from .affinity import TINY, Affinity, affinity
-from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
+from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts, widths_tell
 from .merging import MergeTree, cluster_cost
 from .walk import walk_places
 
@@ -26,13 +27,14 @@ N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet 
 
 
 class Cuts:
-    """Two trees over the knots of one skeleton. Arrays have an entry per count, from 1 to k."""
+    """Three trees over the knots of one skeleton. Arrays have an entry per count, from 1 to k."""
 
     def __init__(self, graph: Skeleton, weight: str = "auto", ignored: Array | None = None) -> None:
         self.graph, self._weight = graph, weight
         self._dust = find_dust(graph) if ignored is None else ignored
         self.links = affinity(graph, weight).ignoring(self._dust)
-        self._trees = MergeTree(self.links), MergeTree(self.links, walk_places(self.links))
+        places = None, walk_places(self.links), graph.embedded_knots
+        self._trees = [MergeTree(self.links, each) for each in places]
         costs = np.array([_costs(tree) for tree in self._trees])
         self._cheaper = costs.argmin(axis=0)
         self.costs = costs.min(axis=0)
@@ -43,9 +45,11 @@ class Cuts:
 
     def best(self, n_clusters: int) -> Array:
         """Return a label per knot, from 0."""
-        if n_clusters <= len(self.gaps.widths):
-            return self.gaps.labels(n_clusters)
-        return _settle(self.links, self._trees[self._cheaper[n_clusters - 1]].labels(n_clusters))
+        if n_clusters <= len(self.gaps.widths):  # where links say nothing, distances decide
+            return (self.gaps if widths_tell(self.graph) else self._trees[-1]).labels(n_clusters)
+        offers = [tree.labels(n_clusters) for tree in self._trees]
+        offers += [_settled(self.links, labels) for labels in offers]
+        return min(offers, key=partial(_cost, self.links))
 
     def numbered(self, labels: Array) -> Array:
         """Number clusters from the largest down. A network's dust is near none, and gets -1."""
@@ -87,11 +91,14 @@ class Cuts:
 
 
 def _costs(tree: MergeTree) -> Array:
+    total = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows, tree.n_rows))
+    entropy = tree.totals(scipy.special.entr(tree.share))
+    return _discounted(total, entropy, np.arange(1, tree.n_leaves + 1))
+
+
+def _discounted(total: Any, entropy: Any, count: Any) -> Any:
     """Return the mean cost of the clusters, discounted by the balance of their sizes."""
-    counts = np.arange(1, tree.n_leaves + 1)
-    mean = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows, tree.n_rows)) / counts
-    balance = tree.totals(scipy.special.entr(tree.share)) / np.log(np.maximum(counts, 2))
-    return mean / np.exp(balance)
+    return total / count / np.exp(entropy / np.log(np.maximum(count, 2)))
 
 
 def _silhouettes(tree: MergeTree, chance: float) -> Array:
@@ -118,18 +125,17 @@ def dimension(knots: Array) -> float:
     return float(1 / np.clip((log_r[:, -1:] - log_r[:, :-1]).mean(), TINY, 1))
 
 
-def _settle(links: Affinity, labels: Array) -> Array:
-    """Move each knot to the cluster that it has most weight with, if that lowers the cost."""
+def _cost(links: Affinity, labels: Array) -> float:
+    """Return what `_costs` does, for any partition."""
+    clusters = links.contracted(labels)
+    each = cluster_cost(clusters.degree(), clusters.volume, clusters.rows, links.rows.sum())
+    entropy = scipy.special.entr(clusters.rows / links.rows.sum()).sum()
+    return _discounted(each.sum(), entropy, len(each))
+
+
+def _settled(links: Affinity, labels: Array) -> Array:
+    """Move each knot to the cluster that it has most weight with, unless a cluster would vanish."""
     member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
     votes = links.matrix() @ member + member * (NO_LINK * links.volume[:, None])
     moved = np.ravel(votes.argmax(axis=1))
-    if len(np.unique(moved)) <= labels.max():
-        return labels
-
-    def cost(labels: Array) -> float:
-        clusters = links.contracted(labels)
-        return cluster_cost(
-            clusters.degree(), clusters.volume, clusters.rows, links.rows.sum()
-        ).sum()
-
-    return min(labels, moved, key=cost)
+    return moved if len(np.unique(moved)) > labels.max() else labels

@@ -48,6 +48,11 @@ class Gaps:
         return np.unique(groups.groups(), return_inverse=True)[1][self.parts]
 
 
+def widths_tell(graph: Skeleton) -> bool:
+    """Any two values of a category are equally far apart, so such gaps cannot be ranked."""
+    return not graph.space.categories
+
+
 def gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:
     """Compare, for 2, 3, ... parts, the narrowest gap between them with the widest inside one."""
     source, target = _linked(links)[:2]

@@ -9,7 +9,7 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..knots.hartigan import Hartigan
 from .affinity import affinity, cut_column
-from .gaps import SMALL_SHARE, join_components
+from .gaps import SMALL_SHARE, join_components, widths_tell
 from .labels import check_n_clusters
 from .levels import Levels
 from .merging import coarsen
@@ -54,9 +54,9 @@ def ncut(
     """
     if n_clusters is None:
         return Levels(graph, weight=weight, max_clusters=max_clusters).chosen()
-    if (joined := _join(graph, n_clusters)) is not None:
+    if widths_tell(graph) and (joined := _join(graph, n_clusters)) is not None:
         return joined
-    return Levels(graph, weight=weight).best(n_clusters)
+    return Levels(graph, weight=weight).best(check_n_clusters(graph, n_clusters))
 
 
 def spectral(

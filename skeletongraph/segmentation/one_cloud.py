@@ -4,6 +4,7 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..core.skeleton import Skeleton
 from ..edges.links import SAMPLE_ROWS_PER_KNOT
 from ..kernel.threads import serial_blas
 from ..search.groups import by_cell
@@ -21,6 +22,7 @@ MAX_DEVIATIONS = 2  # along an axis; beyond them, a few outliers would decide th
 LINE_ASPECT = 10  # a cloud this many times longer than wide is a line
 # The dip of a uniform line, the largest of any with one mode: by chance, and by the knots' spacing.
 CHANCE_DIP_PER_ROOT, KNOT_DIP = 0.5, 0.01
+N_SHUFFLES = 5  # k-means spreads knots more evenly than chance does, so a few are enough
 N_PEAKS = 20  # places tried for the one mode
 
 
@@ -30,6 +32,8 @@ def find_clouds(cuts: Cuts) -> Array | None:
     A network is no cloud, and neither is anything with a gap between two large parts.
     """
     if cuts.graph.space.metric == NETWORK or len(cuts.gaps.widths):
+        return None
+    if cuts.graph.space.categories and _go_together(cuts.graph):
         return None
     parts = cuts.gaps.parts
     outside = parts != np.bincount(parts, cuts.links.rows).argmax()
@@ -41,6 +45,20 @@ def find_clouds(cuts: Cuts) -> Array | None:
     number = satellites.labels(len(satellites.widths) + 1)
     is_apart = number != number[outside.argmin()]
     return np.unique(np.where(is_apart, -1 - number, labels), return_inverse=True)[1]
+
+
+def _go_together(graph: Skeleton) -> bool:
+    """Compare the knots' main axis with that after shuffling each category, as Horn (1965) does.
+
+    One class, in the sense of latent class analysis, has categories that are independent.
+    """
+    rng, blocks = np.random.default_rng(0), graph.space.split(graph.embedded_knots)
+    shuffled = [np.hstack([rng.permutation(b) for b in blocks]) for _ in range(N_SHUFFLES)]
+    found, *chance = (
+        np.linalg.norm(points - points.mean(axis=0), 2)
+        for points in (graph.embedded_knots, *shuffled)
+    )
+    return bool(found > max(chance))
 
 
 def _label_cloud(cuts: Cuts) -> Array | None:

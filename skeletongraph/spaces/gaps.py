@@ -23,6 +23,7 @@ def fill_gaps(X: Array, donors: Array, metric: str) -> None:
 def _nearest(X: Array, known: Array, donors: Array) -> Array:
     centre = donors.mean(axis=0)  # so that the squares do not cancel
     values, points = np.where(known, X - centre, 0), donors - centre
+    known = known | ~known.any(axis=1, keepdims=True)  # a blank row is taken to lie at the centre
     return donors[(known @ points.T**2 - 2 * values @ points.T).argmin(axis=1)]
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._utils import Array
+from .categories import Category
 from .gaps import fill_gaps
 
 METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
@@ -49,7 +50,12 @@ class Landmarks(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """Transform the columns, standardise them, fill any gaps, and apply the metric's own map."""
+    """Transform and standardise the columns, place categories, fill gaps, and apply the metric.
+
+    A *row* has the user's columns, with codes for categories. A *point* has the numeric columns and
+    then each category's coordinates. A *knot* is a row, followed by those coordinates, as it may
+    lie between the values.
+    """
 
     metric: str = "euclidean"
     offset: tuple[float, ...] | None = None
@@ -59,12 +65,14 @@ class Space:
     transforms: tuple[Transform, ...] = ()
     missing: str = "error"
     landmarks: Landmarks | None = None
+    categories: tuple[Category, ...] = ()
+    ignored: tuple[str, ...] = ()  # columns that were set aside, which new rows may have
     donors: Array | None = None  # embedded points that fill gaps; a graph's own knots, once placed
 
     @property
     def is_identity(self) -> bool:
         plain = self.scale is None and not self.transforms and self.missing == "error"
-        return plain and self.metric in ("euclidean", NETWORK)
+        return plain and not self.categories and self.metric in ("euclidean", NETWORK)
 
     @property
     def is_abstract(self) -> bool:
@@ -83,7 +91,20 @@ class Space:
     def n_dims(self, n_features: int) -> int:
         if self.landmarks is not None:
             return self.landmarks.axes.shape[1]
-        return 3 if self.metric == "haversine" else n_features
+        return 3 if self.metric == "haversine" else len(self.columns_of_dims(n_features))
+
+    def n_features(self, n_coordinates: int) -> int:
+        """Count the user's columns among a knot's coordinates."""
+        return n_coordinates - sum(len(each.values) for each in self.categories)
+
+    def numeric(self, n_features: int) -> Array:
+        """Return the positions of the columns that hold numbers."""
+        return np.delete(np.arange(n_features), [each.column for each in self.categories])
+
+    def columns_of_dims(self, n_features: int) -> Array:
+        """Return the column that each coordinate of a scaled row comes from."""
+        repeats = (np.full(len(each.values), each.column) for each in self.categories)
+        return np.concatenate([self.numeric(n_features), *repeats])
 
     def embed(self, X: Array) -> Array:
         """Map rows in the user's units, shape (b, d), to points, shape (b, n_dims)."""
@@ -102,31 +123,52 @@ class Space:
 
     def embed_knots(self, knots: Array) -> Array:
         """Map a graph's knots to points. Those of a distance matrix are points already."""
+        if self.categories:
+            rows, places = np.hsplit(knots, [self.n_features(knots.shape[1])])
+            return np.hstack([self._numbers(rows), places])
         return knots if self.landmarks is not None else self.embed(knots)
+
+    def as_knots(self, X: Array) -> Array:
+        """Return rows as knots."""
+        return self.embed(X) if self.landmarks else np.hstack([X, *self._places(X)])
+
+    def readable(self, knots: Array) -> Array:
+        """Return knots as the user would write rows: with any categories' nearest values."""
+        if not self.categories:
+            return knots
+        rows = knots[:, : self.n_features(knots.shape[1])].astype(object)
+        for each in self.categories:
+            rows[:, each.column] = np.array(each.labels, object)[knots[:, each.column].astype(int)]
+        return rows
 
     def restore(self, points: Array) -> Array:
         """Return points as knots: in the user's units, as near as the metric allows."""
         if self.metric == "haversine":
             x, y, z = points.T
             return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).T
-        knots = self._normalised(points.astype(float))
+        numbers, *places = self.split(self._normalised(points.astype(float)))
+        n_features = numbers.shape[1] + len(places)
+        knots = np.zeros((len(points), n_features))
+        knots[:, self.numeric(n_features)] = numbers
         if self.scale is not None:
             knots = knots * self.scale + np.array(self.offset)
         for transform in self.transforms:
             inverse = TRANSFORMS[transform.name][1]
             knots[:, transform.where] = transform.cofactor * inverse(knots[:, transform.where])
-        return knots
+        for category, place in zip(self.categories, places, strict=True):
+            knots[:, category.column] = category.nearest(place)
+        return np.hstack([knots, *places])
 
     def scaled(self, X: Array) -> Array:
-        """Return a copy with its columns transformed and standardised."""
-        X = X.astype(float)
-        for transform in self.transforms:
-            function = TRANSFORMS[transform.name][0]
-            X[:, transform.where] = function(X[:, transform.where] / transform.cofactor)
-        if self.scale is not None:
-            X -= np.array(self.offset)
-            X /= np.array(self.scale)
-        return X
+        """Return a copy with its numbers transformed and standardised, and categories placed."""
+        return (
+            np.hstack([self._numbers(X), *self._places(X)]) if self.categories else self._numbers(X)
+        )
+
+    def split(self, points: Array) -> list[Array]:
+        """Part points into their numbers and the coordinates of each category."""
+        widths = [len(each.values) for each in self.categories]
+        return np.hsplit(points, np.cumsum([self.n_features(points.shape[1]), *widths])[:-1])
 
     def units(self, knots: Array) -> Array:
         """Return how far each of the user's columns moves per unit of distance, at these knots."""
@@ -148,6 +190,19 @@ class Space:
         if self.metric != "haversine":
             return length
         return 2 * EARTH_RADIUS * np.sin(length / (2 * EARTH_RADIUS))
+
+    def _numbers(self, X: Array) -> Array:
+        X = X.astype(float)
+        for transform in self.transforms:
+            function = TRANSFORMS[transform.name][0]
+            X[:, transform.where] = function(X[:, transform.where] / transform.cofactor)
+        if self.scale is not None:
+            X -= np.array(self.offset)
+            X /= np.array(self.scale)
+        return X[:, self.numeric(X.shape[1])] if self.categories else X
+
+    def _places(self, X: Array) -> list[Array]:
+        return [each.place(X[:, each.column]) for each in self.categories]
 
     def _normalised(self, X: Array) -> Array:
         if self.metric == "correlation":

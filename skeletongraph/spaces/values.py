@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import Array
+from .._utils import Array, warn
 from ..kernel.threads import serial_blas
 from .space import Space
 
@@ -48,7 +48,13 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
                 "a missing value (NaN) {at}. Drop or fill such rows first, "
                 "or build with missing='impute'.",
             )
-        refuse_rows(np.isnan(raw).all(axis=1), "has no values at all.")
+        if not space.categories:
+            refuse_rows(np.isnan(raw).all(axis=1), "has no values at all.")
+        elif (blank := np.isnan(raw).all(axis=1)).any():  # as in any survey
+            warn(
+                f"Row {first_row + blank.argmax()} of {name} has no values at all. Such rows go to "
+                "the most central knot, which says nothing about them."
+            )
     for transform in space.transforms:
         if transform.name == "log1p":
             low = np.zeros(raw.shape, bool)

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import Array, listing, optional
+from .._utils import Array, free_name, listing, optional
 from ..analysis.words import as_texts
 from .roles import TEXTS, find_columns
-from .source import Source, free_name, option
+from .source import Source, option
 from .written import with_vector
 
 

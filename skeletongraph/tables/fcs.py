@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, choose, optional, plural
-from .roles import CLOCK, LABELS, is_rising
+from ..spaces.roles import CLOCK, LABELS, is_rising
 from .source import Options, Source, from_matrix, option
 
 # An instrument may spread its clock over two channels, neither of which keeps rising.

@@ -35,26 +35,28 @@ def list_codes(na_values: Any) -> list[str]:
     return codes + [part.strip() for code in lists for part in code.split(",")]
 
 
-def without_codes(matrix: Any, codes: list[str], decimal: str | None) -> Any:
-    """Put NaN in place of the codes for missing values that are numbers."""
+def without_codes(matrix: Any, codes: list[str], decimal: str | None, where: Any = True) -> Any:
+    """Put NaN, in the columns marked `where`, for the codes of missing values that are numbers."""
     if not any(map(is_number, codes)):
         return matrix
     matrix = matrix.astype(float)
     values = matrix.data if sparse.issparse(matrix) else matrix
     # A code is written as in the file, or else with the other decimal mark.
     first, second = (parse(codes, mark) for mark in (",." if decimal == "," else ".,"))
-    values[np.isin(values, np.where(np.isnan(first), second, first))] = np.nan
+    values[np.isin(values, np.where(np.isnan(first), second, first)) & where] = np.nan
     return matrix
 
 
-def find_faults(source: Source, matrix: Any, features: list[str], codes: list[str]) -> Any:
-    """Return the matrix with zeros in its gaps, but NaN for words and in empty rows."""
+def find_faults(
+    source: Source, matrix: Any, features: list[str], codes: list[str], blanks: bool
+) -> Any:
+    """Return the matrix with zeros in its gaps, but NaN for words and any unwanted blank rows."""
     if sparse.issparse(matrix):
         faults = matrix.copy()
         faults.data[np.isnan(faults.data)] = 0
         return faults
     gaps = np.isnan(matrix)
-    faults = np.where(gaps & ~gaps.all(axis=1, keepdims=True), 0, matrix)
+    faults = np.where(gaps & (blanks | ~gaps.all(axis=1, keepdims=True)), 0, matrix)
     # A cell that the file itself gave no number for may hold a word.
     position = {name: j for j, name in enumerate(source.numeric)}
     gappy = [j for j in np.flatnonzero(gaps.any(axis=0)) if source.lines is not None]

@@ -10,10 +10,11 @@ import numpy as np
 
 from .._utils import Array, plural, warn
 from ..io.files import check_size
+from ..spaces.roles import INDEX
 from .header import Row, find_header
 from .notes import is_comment, without_leading_total, without_notes
 from .numbers import decimal_mark, mostly_numbers, parse, parse_plain, settle_doubt
-from .source import INDEX, Options, Source, check_width, distinct, option
+from .source import Options, Source, check_width, distinct, option
 
 HEAD_ROWS = 200  # in which to look for the names
 BATCH_CELLS = 2**16

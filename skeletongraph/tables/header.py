@@ -67,7 +67,7 @@ def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | 
     body = padded[len(padded) // 4 + (len(padded) > 1) :]
     numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in body])]
     if not numeric:
-        return 0, 1
+        return _above_text(padded, width)
     used = sum(any(cells[j] for cells in body) for j in range(width))
     numbers = [sum(is_number(cells[j]) for j in numeric) for cells in padded]
     numbers = [0 if c[0].startswith("# ") else n for c, n in zip(padded, numbers, strict=True)]
@@ -98,6 +98,15 @@ def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | 
             f"{rows[start].line} or --no-header (header={rows[start].line} or False in Python)."
         )
     return (start, start + 1) if verdict else (None, start)
+
+
+def _above_text(rows: list[list[str]], width: int) -> tuple[int | None, int]:
+    """In a table without numbers, pass any narrow title. Names do not recur in their columns."""
+    if width <= 2:  # an edge list or a corpus
+        return 0, 1
+    at = next((i for i, cells in enumerate(rows) if 2 * sum(map(bool, cells)) > width), 0)
+    recurring = sum(any(cells[j] == rows[at][j] for cells in rows[at + 1 :]) for j in range(width))
+    return (None, at) if 2 * recurring > width else (at, at + 1)
 
 
 def _check_apart(above: Row, names: Row, below: Row) -> None:

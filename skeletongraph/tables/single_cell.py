@@ -15,7 +15,8 @@ from .._utils import Array, listing, optional
 from ..io.files import MAX_UNPACKED_BYTES, PathLike, check_size
 from ..rows.containers import REPRESENTATION
 from ..rows.inputs import as_matrix
-from .source import INDEX, MAX_COLUMNS, Options, Source, as_frame, from_matrix, option
+from ..spaces.roles import INDEX
+from .source import MAX_COLUMNS, Options, Source, as_frame, from_matrix, option
 
 
 def read_hdf5(file: IO[bytes], options: Options, stack: ExitStack) -> Source:

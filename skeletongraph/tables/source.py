@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array
+from .._utils import Array, free_name
 
-INDEX = "an index"
 MAX_COLUMNS = 200_000  # above the genes of any genome; knots are dense, so more would not fit
 
 
@@ -72,12 +71,6 @@ def check_width(n_columns: int) -> None:
 def option(name: str) -> str:
     """Name an option for users of the command and of Python alike."""
     return f"--{name.replace('_', '-')} ({name}= in Python)"
-
-
-def free_name(name: str, taken: Any) -> str:
-    while name in taken:
-        name += "_"
-    return name
 
 
 def distinct(names: Iterable[Any]) -> list[str]:

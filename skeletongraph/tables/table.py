@@ -9,9 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 from .._text import printable
-from .._utils import Array, choose, listing, plural
+from .._utils import Array, choose, free_name, listing, plural
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
+from ..spaces.roles import CLOCK, EMPTY, IDS, INDEX, LABELS, ROW_NUMBERS
+from .categories import as_categories, with_categories
 from .corpus import with_texts
 from .embeddings import warn_of_packed_bits
 from .formats import open_source
@@ -23,18 +25,8 @@ from .gaps import (
     warn_of_totals,
     without_codes,
 )
-from .roles import (
-    CLOCK,
-    EMPTY,
-    IDS,
-    LABELS,
-    NOT_CHOSEN,
-    ROW_NUMBERS,
-    TEXTS,
-    choose_features,
-    find_columns,
-)
-from .source import INDEX, Options, Source, check_width, free_name, from_matrix, option
+from .roles import NOT_CHOSEN, TEXTS, choose_features, find_columns
+from .source import Options, Source, check_width, from_matrix, option
 from .written import with_amounts, with_flags, with_gaps, with_vectors
 
 
@@ -80,6 +72,8 @@ class Table:
             lines.append(f"Dropped {plural(dropped, 'incomplete row')}")
         names, by_reason = self.feature_names, dict[str, list[str]]()
         lines.append(f"Using {plural(len(names), 'column')}: {listing(names, 12)}")
+        if categories := category_names(self):
+            lines.append(f"As categories: {listing(categories, 12)}")
         for name, reason in self.set_aside.items():
             by_reason.setdefault(reason, []).append(name)
         lines += [f"Set aside {listing(group)}: {reason}" for reason, group in by_reason.items()]
@@ -121,6 +115,7 @@ def read_table(
     compensate: bool = False,
     missing: str = "error",
     na_values: Iterable[str | float] = (),
+    categorical: Iterable[str | int] | str | None = None,
     text: str | None = None,
     embed: str | None = None,
 ) -> Table:
@@ -160,6 +155,9 @@ def read_table(
         "impute" keeps empty cells as NaN, for `build` with the same argument.
     na_values : sequence of str or float, optional
         Further codes for a missing value, such as -999.
+    categorical : "auto" or sequence of str or int, optional
+        Further features, which hold categories, as in `build`. They come as pandas categoricals.
+        Among them, only empty cells and `na_values` are missing.
     text : str, optional
         The column of a corpus's texts. It is set aside, and if the table has one column of vectors,
         that alone gives the features.
@@ -198,24 +196,38 @@ def read_table(
         if text is not None:
             source, vector = with_texts(source, text, embed)
             columns = vector if columns is None else columns
-        if columns is not None:
-            columns = find_columns(source, columns)
-            source = with_flags(with_amounts(source, columns, decimal), columns)
-            source = with_gaps(source, columns) if missing == "impute" else source
-        features, reasons = choose_features(source, columns, exclude)
+        named = None if columns is None else find_columns(source, columns)
+        source = with_amounts(source, named or [], decimal)
+        source, types = with_categories(source, categorical, named, exclude, codes)
+        if named is not None:
+            named = list(dict.fromkeys([*named, *types]))
+            source = with_flags(source, named)
+            source = with_gaps(source, named) if missing == "impute" else source
+        features, reasons = choose_features(source, named, exclude, types)
         position = {name: j for j, name in enumerate(source.numeric)}
         matrix = _columns_of(source.matrix, [position[name] for name in features])
-        matrix = without_codes(matrix, codes, decimal)
-        faults = find_faults(source, matrix, features, codes) if missing == "impute" else matrix
+        matrix = without_codes(
+            matrix, codes, decimal, ~np.isin(features, [*types]) if types else True
+        )
+        faults = (
+            find_faults(source, matrix, features, codes, bool(types))
+            if missing == "impute"
+            else matrix
+        )
         kept = complete_rows(faults)
         if not kept.all():
             if not (drop_incomplete or embed) or not kept.any():
                 raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
-        warn_of_totals(matrix, source.lines, kept)
-        warn_of_packed_bits(matrix)
+        if len(types) < len(features):
+            numbers = _columns_of(
+                matrix, [j for j, name in enumerate(features) if name not in types]
+            )
+            warn_of_totals(numbers, source.lines, kept)
+            warn_of_packed_bits(numbers)
         frame = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
-        X, typed = source.wrap(matrix, features), _type_annotations(source, frame, reasons)
+        X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)
+        typed = _type_annotations(source, frame, reasons)
     origin = f"{path} ({source.form})" if source.form else str(path)
     return Table(
         X, tuple(features), kept, frame, reasons, origin, typed, source.lines, source.names
@@ -251,6 +263,11 @@ def _transposed(source: Source) -> Source:
     return replace(
         turned, reasons={turned.names[-1]: INDEX}, may_hold_ids=False, wrap=source.wrap, form=form
     )
+
+
+def category_names(table: Table) -> list[str]:
+    types = getattr(table.X, "dtypes", {})
+    return [name for name, dtype in types.items() if isinstance(dtype, pd.CategoricalDtype)]
 
 
 def in_file_order(table: Table, names: list[str]) -> list[str]:

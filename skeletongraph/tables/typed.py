@@ -14,7 +14,8 @@ from ..core.columns import as_column
 from ..io.files import check_size
 from ..rows.containers import pandas_values
 from ..rows.inputs import as_matrix
-from .source import INDEX, Options, Source, distinct, from_matrix
+from ..spaces.roles import INDEX
+from .source import Options, Source, distinct, from_matrix
 from .written import with_vector
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing
+from .._utils import Array, free_name, listing
 from .numbers import decimal_mark, is_missing, parse, settle_doubt
-from .source import Source, check_width, free_name
+from .source import Source, check_width
 
 AMOUNT = re.compile(
     r"([-+(\u2212]?) ?([$€£¥₹]?) ?([-(\u2212]?)([\d.,][\d.,' \u00a0\u202f]*?) ?([$€£¥₹%]?)(\)?)"
@@ -27,7 +27,7 @@ def with_amounts(source: Source, named: list[str], decimal: str | None) -> Sourc
     gappy = [n for n in named if n not in position or np.isnan(source.matrix[:, position[n]]).any()]
     for name, cells in source.originals(gappy).items():
         if (values := _amounts(name, cells, source, decimal)) is not None:
-            source = _with_numbers(source, name, {name: values})
+            source = with_numbers(source, {name: {name: values}})
     return source
 
 
@@ -63,7 +63,7 @@ def with_flags(source: Source, named: list[str]) -> Source:
     for name, cells in source.originals([n for n in named if n not in numeric]).items():
         words = pd.Series(cells, dtype=object).astype("string").str.lower()
         if (values := words.map(FLAGS)).notna().any() and values.count() == words.count():
-            source = _with_numbers(source, name, {name: values.to_numpy(float, na_value=np.nan)})
+            source = with_numbers(source, {name: {name: values.to_numpy(float, na_value=np.nan)}})
     return source
 
 
@@ -72,7 +72,7 @@ def with_gaps(source: Source, named: list[str]) -> Source:
     numeric = set(source.numeric)
     for name, cells in source.originals([n for n in named if n not in numeric]).items():
         if all(pd.isna(cell) or is_missing(str(cell)) for cell in cells):
-            source = _with_numbers(source, name, {name: np.full(len(cells), np.nan)})
+            source = with_numbers(source, {name: {name: np.full(len(cells), np.nan)}})
     return source
 
 
@@ -116,17 +116,19 @@ def with_vector(source: Source, name: str, vectors: Sequence[Array | None]) -> S
     table = np.stack([gap if vector is None else vector for vector in vectors])
     taken = set(source.names)
     entries = {free_name(f"{name}_{j}", taken): column for j, column in enumerate(table.T, 1)}
-    source = _with_numbers(source, name, entries)
+    source = with_numbers(source, {name: entries})
     return replace(source, vectors=source.vectors | {name: list(entries)})
 
 
-def _with_numbers(source: Source, name: str, new: dict[str, Array]) -> Source:
-    names = [entry for old in source.names for entry in (new if old == name else [old])]
+def with_numbers(source: Source, numbers: dict[str, dict[str, Array]]) -> Source:
+    """Replace each named column by one or more columns of numbers."""
+    new = {entry: values for entries in numbers.values() for entry, values in entries.items()}
+    names = [entry for old in source.names for entry in numbers.get(old, [old])]
     columns = dict(zip(source.numeric, source.matrix.T, strict=True)) | new
     numeric = [name for name in names if name in columns]
 
     def originals(wanted: list[str]) -> dict[str, Any]:
-        found = new | source.originals([n for n in wanted if n == name or n not in new])
+        found = new | source.originals([n for n in wanted if n in numbers or n not in new])
         return {n: found[n] for n in wanted}
 
     matrix = np.array([columns[name] for name in numeric]).T

@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array, check_count
+from ..core.columns import category_columns
 from ..core.skeleton import Skeleton
 from ..segmentation.levels import Levels
 from ..segmentation.result import Clustering
@@ -56,7 +57,8 @@ def drawn_edges(graph: Skeleton, view: View, weight: str) -> Array:
 
 def colour_columns(graph: Skeleton, color: str | None) -> list[str]:
     nodes = graph.nodes
-    return [n for n in _first(color or "cluster", nodes) if n == color or nodes[n].notna().any()]
+    names = dict.fromkeys([*_first(color or "cluster", nodes), *category_columns(graph.space)])
+    return [n for n in names if n == color or (n in nodes and nodes[n].notna().any())]
 
 
 def width_columns(graph: Skeleton, weight: str) -> list[str]:

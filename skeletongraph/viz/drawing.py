@@ -76,7 +76,7 @@ def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], streng
         ax.set_axis_off()
     else:
         label_axes(ax, *view.axes)
-        ax.yaxis.set_visible(graph.n_features > 1)
+        ax.yaxis.set_visible(graph.embedded_knots.shape[1] > 1)
     return sizes
 
 

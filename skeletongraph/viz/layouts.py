@@ -96,7 +96,8 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
             )
         if method == "auto" and graph.space.metric == "haversine":
             return _features(graph, (1, 0))  # a map, with longitude across
-        if method == "auto" and graph.n_features <= 2 and not graph.space.transforms:
+        is_plain = not graph.space.transforms and not graph.space.categories
+        if method == "auto" and graph.n_features <= 2 and is_plain:
             return _features(graph, range(graph.n_features))
         pca = _pca(graph)
         if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):
@@ -115,6 +116,8 @@ def _features(graph: Skeleton, chosen: Any) -> View:
     if unknown := [f for f in chosen if find_feature(graph, f) is None]:
         known = listing(near_first(unknown[0], names))
         raise ValueError(f"No feature {listing(unknown)} to lay out by. There are {known}.")
+    if wrong := [names[each.column] for each in space.categories if each.column in columns]:
+        raise ValueError(f"Cannot lay out by {listing(wrong)}, which holds categories.")
 
     def project(points: Array) -> Array:
         return np.pad(space.restore(points)[:, columns], [(0, 0), (0, 2 - len(columns))])

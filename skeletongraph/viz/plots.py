@@ -184,7 +184,7 @@ def _cells(graph: Skeleton, view: View) -> list[Array]:
     flat = (
         graph.n_features == 2 and graph.space.metric == "euclidean" and not graph.space.transforms
     )
-    if not flat or view.project is None:
+    if not flat or graph.space.categories or view.project is None:
         raise ValueError(
             "Voronoi cells can be drawn only for 2 Euclidean columns without a transform, laid "
             f"out as features or by PCA. This graph has {plural(graph.n_features, 'column')} and "

@@ -32,7 +32,7 @@ def headline(graph: Skeleton) -> str:
 def graph_text(graph: Skeleton) -> str:
     return (
         f"<SkeletonGraph: {headline(graph)}\n"
-        f"  nodes: {', '.join(list(graph.node_columns)[1:])}\n"
+        f"  nodes: {', '.join(graph.nodes)}\n"
         f"  edges: {', '.join(graph.edge_columns)}>"
     )
 

@@ -10,6 +10,7 @@ import scipy
 from .._text import printable
 from .._utils import Array, listing, near_first
 from ..analysis.aggregate import MAX_SHARES, category_shares
+from ..core.columns import category_columns
 from ..core.queries import find_feature
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
@@ -51,8 +52,10 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     if not isinstance(column, str):
         raise ValueError("color must name a node column. aggregate makes one from values per row.")
     if column not in nodes:
-        if (feature := find_feature(graph, column)) is not None:
-            return _ramp(column, graph.knots[:, feature])
+        if (feature := find_feature(graph, column)) in graph.space.numeric(
+            graph.n_features
+        ).tolist():
+            return _ramp(column, graph.coordinates[:, feature])
         raise ValueError(
             f"No node column {column!r} to colour by. "
             f"There are {listing(near_first(column, nodes), 20)}."
@@ -60,7 +63,10 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     values = nodes[column]
     if not is_categorical(column, values):
         return _ramp(column, values.astype(float))
-    categories = sorted(set(values[~pd.isna(values)].tolist()))
+    categories = (
+        list(category_shares(graph, column)) if column in category_columns(graph.space) else []
+    )
+    categories += sorted(set(values[~pd.isna(values)].tolist()) - set(categories))
     colour = {value: category_colour(value, rank) for rank, value in enumerate(categories)}
     legend = {"noise" if value == -1 else str(value): c for value, c in colour.items()}
     if pd.isna(values).any():
@@ -71,7 +77,7 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
 
 def colour_pies(graph: Skeleton, name: str) -> tuple[Colouring, Array]:
     """Return the colouring by a category, with all of its values, and the (k, values) shares."""
-    if not (shares := category_shares(graph, name)):
+    if not (shares := category_shares(graph, name) or category_shares(graph, f"{name}_")):
         raise ValueError(
             f"No shares of {name!r} to draw as pies. aggregate makes them from text or a pandas "
             f"Categorical with up to {MAX_SHARES} values."

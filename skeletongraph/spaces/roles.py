@@ -1,0 +1,115 @@
+"""Columns that name rows, and so are neither measurements nor categories."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array
+from .categories import MAX_VALUES, distinct_texts
+
+INDEX, ROW_NUMBERS, IDS, LABELS, EMPTY = "an index", "row numbers", "ids", "labels", "empty"
+INDEX_NAME = re.compile(
+    r"unnamed: [\d.]+|\.\.\.1|_*index(_level_\d+__)?|level_0|row[ ._]?(names?)?|#"
+)
+ID_WORDS = frozenset({"id", "ids", "idx", "uid", "uuid", "zip", "zipcode", "barcode"})
+ID_NAME = re.compile(r"(row|user|pat|subj|sample)id|subject|participant|patient|respondent")
+# These also name measurements, so they mark ids only where no value repeats.
+SERIAL_WORDS = frozenset({"no", "nr", "num", "number", "code", "key", "serial", "#"})
+LABEL_NAMES = frozenset({"label", "labels", "class", "target", "cluster", "group", "category"})
+CLOCK, DATES = "the clock", "dates"
+CLOCK_NAME = re.compile(r"(?i)^(time(stamp)?|date(time)?|clock|hdr-t)(?![a-z])")
+POSTAL_NAME = re.compile(r"(?i)(.*[ _.-])?(zip5?|plz|(zip|post|postal)[ _.-]?code)")
+MAX_CLOCK_RESTARTS = 0.02  # falls per rise
+EARLIEST_DATE = 19000101
+COUNTING_SHARE = 0.85  # of the steps from row to row that are +1; classes in turn have fewer
+MAX_DISTINCT_SHARE = 0.5  # of the rows: with more values than this, few rows share one
+PROSE_WORDS = 4  # per cell, on average; the names of categories have fewer
+ENOUGH_ROWS = 10  # with fewer, measurements too are often ascending or all different
+
+
+def not_a_category(cells: pd.Series) -> str | None:
+    """Say why a column that holds no numbers is no category either."""
+    if cells.dtype.kind in "mM":
+        return DATES
+    if any(map(pd.api.types.is_list_like, cells.dropna().head(1))):
+        return "lists"
+    which, texts = distinct_texts(cells)
+    if not (n_filled := (which >= 0).sum()):
+        return EMPTY
+    if getattr(cells.dtype, "ordered", False):
+        return None
+    seldom_repeat = len(texts) > max(MAX_DISTINCT_SHARE * n_filled, ENOUGH_ROWS)
+    is_prose = np.mean([len(text.split()) for text in texts[:MAX_VALUES]]) >= PROSE_WORDS
+    if is_prose and (seldom_repeat or len(texts) > MAX_VALUES):
+        return "free text"
+    return IDS if seldom_repeat else None
+
+
+def not_measured(name: str, values: Array, leading: bool) -> str | None:
+    """Recognise numbers that name rows or classes, by the column's name or their pattern."""
+    if CLOCK_NAME.search(name) and is_rising(values):
+        return CLOCK
+    if POSTAL_NAME.fullmatch(name):  # whose cells with letters are no gaps
+        return IDS
+    if not (start := values[:100]).size or (np.isfinite(start) & (start != start.round())).any():
+        return None
+    words = re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    if INDEX_NAME.fullmatch(name.lower()):
+        return INDEX
+    if ID_WORDS.intersection(words[:1] + words[-1:]) or ID_NAME.fullmatch(name.lower()):
+        return IDS
+    if name.lower() in LABEL_NAMES:
+        return LABELS
+    if start[0] >= EARLIEST_DATE and _are_dates(values):
+        return DATES
+    if _count_up(start, words) and _count_up(values, words):
+        return ROW_NUMBERS
+    if not all_differ(values, least=3):
+        return None
+    known = values[np.isfinite(values)].astype(float)
+    enough, ascending = len(known) >= ENOUGH_ROWS, (np.diff(known) > 0).all()
+    if np.ptp(known) == len(known) - 1 and (enough or (ascending and known[0] in (0, 1))):
+        return ROW_NUMBERS
+    # Elsewhere than in front, an ascending column is more often what the table was sorted by.
+    counts_up = leading and enough and ascending
+    return IDS if counts_up or SERIAL_WORDS.intersection(words[-1:]) else None
+
+
+def is_rising(values: Array) -> bool:
+    """Tell whether a column runs like a clock, which may wrap round or restart now and then."""
+    steps = np.diff(values.astype(float))
+    falls, rises = (steps < 0).sum(), (steps > 0).sum()
+    return bool(rises >= 3 * ENOUGH_ROWS and falls <= MAX_CLOCK_RESTARTS * rises)
+
+
+def _count_up(values: Array, words: list[str]) -> bool:
+    """Recognise a counter that restarts. Under a name such as "No." it may also repeat values."""
+    steps = np.diff(values.astype(float))
+    if SERIAL_WORDS.intersection(words[-1:]):
+        steps = steps[steps != 0]
+    return len(steps) >= ENOUGH_ROWS and bool((steps == 1).mean() >= COUNTING_SHARE)
+
+
+def _are_dates(values: Array) -> bool:
+    """Recognise whole numbers such as 20240119, also with the time of day behind them."""
+    known = values[np.isfinite(values)].astype(float)
+    if len(known) < 3:
+        return False
+    days = known // next((unit for unit in (1e6, 1e4) if known.min() >= 1e7 * unit), 1)
+    year, month, day = days // 10_000, days // 100 % 100, days % 100
+    return bool(
+        (
+            (year >= 1900) & (year < 2100) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+        ).all()
+    )
+
+
+def all_differ(values: Array, least: int = 3 * ENOUGH_ROWS) -> bool:
+    """Tell whether a column has a different whole number in each row."""
+    start = [value for value in values[:100].tolist() if math.isfinite(value)]
+    if len(set(start)) < len(start) or any(value % 1 for value in start):
+        return False  # the first rows settle it for most columns
+    known = values[np.isfinite(values)].astype(float)
+    return len(known) >= least and not (known % 1).any() and len(np.unique(known)) == len(known)
