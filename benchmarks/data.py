@@ -53,6 +53,11 @@ def corpus(folder: Path, name: str) -> tuple[NDArray, NDArray, list[str]]:
         return *labelled(folder, name, "text"), arrays["text"].tolist()
 
 
+def mixed(file: Path) -> tuple[pd.DataFrame, NDArray]:
+    frame = pd.read_csv(file, keep_default_na=False, na_values=[""])
+    return frame.drop(columns="truth"), frame["truth"].factorize()[0]
+
+
 def topics(seed: int, n_rows: int = 200_000, n_topics: int = 1000) -> Labelled:
     """Draw unit vectors of 384 columns, in topics of log-normal size, 20 to a theme."""
     rng = np.random.default_rng(seed)

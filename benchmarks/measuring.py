@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 import skeletongraph as sg
@@ -45,6 +46,16 @@ def resident(function: Callable, *args: Any) -> float:
 def yinyang(n: int, d: int, seed: int = 0) -> NDArray:
     X = sg.datasets.make_yinyang(n, n_features=d, random_state=seed)[0].astype(np.float32)
     return np.random.default_rng(seed).permutation(X)
+
+
+def categories(n: int) -> pd.DataFrame:
+    """Draw 20 columns in which each of five classes has its favourite value."""
+    rng, columns = np.random.default_rng(0), {}
+    kind = rng.integers(5, size=n)
+    for j, m in enumerate(np.geomspace(2, 100, 20).round().astype(int)):
+        codes = np.where(rng.random(n) < 0.5, kind % m, rng.integers(m, size=n))
+        columns[f"c{j}"] = pd.Categorical.from_codes(codes, [f"v{i}" for i in range(m)])
+    return pd.DataFrame(columns)
 
 
 def on_disk(folder: str, n: int, d: int) -> NDArray:

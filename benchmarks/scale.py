@@ -15,7 +15,7 @@ from dask.distributed import Client
 import skeletongraph as sg
 
 from .harness import ari, run
-from .measuring import allocated, on_disk, resident, timed, yinyang
+from .measuring import allocated, categories, on_disk, resident, timed, yinyang
 
 # Run in a fresh process, it prints the seconds and the peak megabytes that `call` adds.
 PROBE = """
@@ -41,6 +41,11 @@ def memory(args: Namespace) -> dict:
             for step, call in steps.items():
                 peaks = allocated(call, X), round(resident(call, X))
                 records.append((where, step, f"{timed(call, X)[0]:.1f}", *peaks))
+    frame = categories(100_000 if args.quick else 1_000_000)
+    call = partial(sg.build, categorical="auto", random_state=0)
+    peaks = allocated(call, frame), round(resident(call, frame))
+    where = f"{len(frame):,} x 20 categories of 2 to 100 values"
+    records.append((where, "build", f"{timed(call, frame)[0]:.1f}", *peaks))
     columns = ["input", "step", "seconds", "peak MB allocated", "peak MB added to the process"]
     return {"memory": pd.DataFrame(records, columns=columns)}
 

@@ -12,7 +12,7 @@ import scipy
 
 from .._utils import Array
 from ..kernel.calls import Balls
-from ..kernel.threads import parallel, progress, slices
+from ..kernel.threads import parallel, progress, serial_blas, slices
 from ..search.balls import enclose, group_knots, skipping_pays
 from ..search.groups import cell_sums
 from ..search.nearest import NearestKnots
@@ -27,6 +27,7 @@ ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 2e-3, 3e-4
 # Surplus seeds: two per knot, but few enough for the merging, which is cubic, to stay cheap.
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
 SEED_BATCH_DIVISOR = 8  # a batch adds an eighth to the seeds, so its own rarely fall together
+N_STARTS = 10  # as in scikit-learn
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
 TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
 
@@ -153,6 +154,13 @@ class Hartigan:
         pairs = np.clip(n * k / 2, *TASK_PAIRS)
         list(parallel(search_part, slices(n, math.ceil(pairs / k))))
         return nearest, squared, own_squared
+
+
+def best_of_starts(X: Array, weights: Array, k: int, rng: np.random.Generator) -> Array:
+    """Return the cells of plain k-means, for few rows."""
+    with serial_blas:
+        fits = (Hartigan(X, weights).fit(k, rng, even=False) for _ in range(N_STARTS))
+        return min(fits, key=lambda fit: weights @ fit[1])[0]
 
 
 def _without_emptying(cells: Array, moved: Array) -> Array:

@@ -16,7 +16,7 @@ from ..core.skeleton import Skeleton
 from ..search.nearest import NearestKnots
 from ..spaces.space import NETWORK
 from .affinity import TINY, Affinity, affinity
-from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts, widths_tell
+from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
 from .merging import MergeTree, cluster_cost
 from .walk import walk_places
 
@@ -45,8 +45,8 @@ class Cuts:
 
     def best(self, n_clusters: int) -> Array:
         """Return a label per knot, from 0."""
-        if n_clusters <= len(self.gaps.widths):  # where links say nothing, distances decide
-            return (self.gaps if widths_tell(self.graph) else self._trees[-1]).labels(n_clusters)
+        if n_clusters <= len(self.gaps.widths):
+            return self.gaps.labels(n_clusters)
         offers = [tree.labels(n_clusters) for tree in self._trees]
         offers += [_settled(self.links, labels) for labels in offers]
         return min(offers, key=partial(_cost, self.links))

@@ -6,7 +6,9 @@ import scipy
 from .._utils import Array, warn
 from ..core.components import by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
-from .affinity import Affinity
+from ..knots.hartigan import best_of_starts
+from ..search.groups import cell_sums
+from .affinity import TINY, Affinity
 from .trees import Tree
 
 SMALL_SHARE = 0.1  # of the rows in a typical row's part; a smaller part may be mere outliers
@@ -26,7 +28,7 @@ class Gaps:
 
     def __init__(self, graph: Skeleton, parts: Array, min_rows: float) -> None:
         rows = np.bincount(parts, graph.node_columns["n_points"])
-        self.parts, self._links = parts, nearest_links(graph, parts)
+        self._graph, self.parts, self._links = graph, parts, nearest_links(graph, parts)
         groups = scipy.cluster.hierarchy.DisjointSet(range(len(rows)))
         counts = rows >= min_rows
         self._gaps: list[tuple[int, int]] = []
@@ -40,17 +42,22 @@ class Gaps:
         self.widths = np.array([np.linalg.norm(points[a] - points[b]) for a, b in self._gaps])
 
     def labels(self, n_clusters: int) -> Array:
-        """Close all but the widest gaps, of which there must be enough."""
+        """Group the parts, of which there must be enough."""
+        if not self._graph.space.categories or n_clusters > len(self.widths):
+            return self._by_width(n_clusters)
+        # Any two values of a category are equally far apart, so widths cannot rank such gaps.
+        parts = self._by_width(len(self.widths) + 1)
+        rows = np.maximum(self._graph.node_columns["n_points"], TINY)
+        sizes = np.bincount(parts, rows)
+        centres = cell_sums(self._graph.embedded_knots, parts, rows, len(sizes)) / sizes[:, None]
+        return best_of_starts(centres, sizes, n_clusters, np.random.default_rng(0))[parts]
+
+    def _by_width(self, n_clusters: int) -> Array:
         groups, kept = Tree(self.parts.max() + 1), set(self._gaps[: n_clusters - 1])
         for a, b in self._links:
             if (a, b) not in kept:
                 groups.join(self.parts[a], self.parts[b], 0)
         return np.unique(groups.groups(), return_inverse=True)[1][self.parts]
-
-
-def widths_tell(graph: Skeleton) -> bool:
-    """Any two values of a category are equally far apart, so such gaps cannot be ranked."""
-    return not graph.space.categories
 
 
 def gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:

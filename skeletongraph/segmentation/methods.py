@@ -7,16 +7,15 @@ from .._utils import Array, Seed, as_rng, check_between, seeded_igraph
 from ..core.components import bare_igraph, by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
-from ..knots.hartigan import Hartigan
+from ..knots.hartigan import best_of_starts
 from .affinity import affinity, cut_column
-from .gaps import SMALL_SHARE, join_components, widths_tell
+from .gaps import SMALL_SHARE, join_components
 from .labels import check_n_clusters
 from .levels import Levels
 from .merging import coarsen
 from .trees import Tree
 from .walk import slowest_modes, unit_rows
 
-N_STARTS = 10  # of k-means on the eigenvectors, as in scikit-learn
 MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins
 # Log resolutions from one community per component to one per knot, and when to stop bisecting.
 LOG_RESOLUTIONS, RESOLUTION_TOL = (-16.0, 8.0), 0.02
@@ -54,9 +53,9 @@ def ncut(
     """
     if n_clusters is None:
         return Levels(graph, weight=weight, max_clusters=max_clusters).chosen()
-    if widths_tell(graph) and (joined := _join(graph, n_clusters)) is not None:
+    if (joined := _join(graph, n_clusters)) is not None:
         return joined
-    return Levels(graph, weight=weight).best(check_n_clusters(graph, n_clusters))
+    return Levels(graph, weight=weight).best(n_clusters)
 
 
 def spectral(
@@ -90,9 +89,8 @@ def spectral(
     links, rng = affinity(graph, weight), as_rng(random_state)
     count = n_clusters or Levels(graph, weight=weight).counts[0]
     with serial_blas:
-        kmeans = Hartigan(unit_rows(slowest_modes(links, count)[1]), links.rows)
-        fits = (kmeans.fit(count, rng, even=False) for _ in range(N_STARTS))
-        return by_size(graph, min(fits, key=lambda fit: links.rows @ fit[1])[0])
+        places = unit_rows(slowest_modes(links, count)[1])
+    return by_size(graph, best_of_starts(places, links.rows, count, rng))
 
 
 def leiden(

@@ -7,6 +7,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import skeletongraph as sg
@@ -231,3 +232,15 @@ def test_version_2_keeps_landmarks_and_names():
         tuple("abcdef"),
         [0, 0, 0, 1, 1, 1],
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [("v3.npz", sg.load), ("v3.graphml", sg.read_graphml), ("v3.gexf", sg.read_gexf)],
+)
+def test_version_3_keeps_categories(name, read):
+    g = read(DATA / name)
+    assert g.knots.tolist() == [[0, "cat", "small"], [1, "dog", "large"]]
+    assert g.nodes["size_share"].tolist() == [2 / 3, 1]
+    new = pd.DataFrame({"id": 0, "size": ["large", "small"], "pet": ["dog", "cat"], "x": [0, 1]})
+    assert g.assign(new).tolist() == [1, 0]

@@ -1,0 +1,72 @@
+"""Tables with categories, beside the usual ways to cluster them. Writes to docs/benchmarks.md."""
+
+from argparse import Namespace
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from kmodes.kmodes import KModes
+from kmodes.kprototypes import KPrototypes
+from numpy.typing import NDArray
+from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.preprocessing import minmax_scale
+
+import skeletongraph as sg
+
+from . import data
+from .harness import ari, in_parallel, run
+
+
+def gower(numbers: NDArray, codes: NDArray) -> NDArray:
+    """Return Gower's distances, over the columns that both rows have. Gaps are NaN."""
+    total, count = np.zeros((2, len(codes), len(codes)), np.float32)
+    columns = [*(minmax_scale(column) for column in numbers.T), *codes.T]
+    for column in columns:
+        difference = np.abs(np.subtract.outer(*[column.astype(np.float32)] * 2))
+        total += np.nan_to_num(np.minimum(difference, 1))
+        count += ~np.isnan(difference)
+    return np.divide(total, count, out=np.ones_like(total), where=count > 0)
+
+
+def peer_labels(frame: pd.DataFrame, count: int, seed: int) -> dict[str, NDArray]:
+    """Run the peers. But for Gower's distance, a gap is the mean, or a value of its own."""
+    numbers, texts = frame.select_dtypes("number"), frame.select_dtypes(exclude="number")
+    scaled = ((numbers - numbers.mean()) / numbers.std()).fillna(0).to_numpy()
+    codes = np.column_stack([texts[name].factorize()[0] for name in texts])
+    indicators = np.hstack([scaled, pd.get_dummies(texts)])
+    found = {"k-means on indicators": KMeans(count, n_init=10, random_state=seed).fit(indicators)}
+    if numbers.shape[1]:
+        model = KPrototypes(count, n_init=3, random_state=seed)
+        model.fit(np.hstack([codes, scaled]), categorical=list(range(codes.shape[1])))
+    else:
+        model = KModes(count, n_init=3, random_state=seed).fit(codes)
+    found["k-prototypes"] = model
+    if seed == 0:
+        linkage = AgglomerativeClustering(count, metric="precomputed", linkage="average")
+        distances = gower(numbers.to_numpy(float), np.where(codes < 0, np.nan, codes))
+        found["Gower, average linkage"] = linkage.fit(distances)
+    return {name: model.labels_ for name, model in found.items()}
+
+
+def case(file: Path, seed: int) -> list[dict]:
+    frame, y = data.mixed(file)
+    graph = sg.build(
+        frame, categorical="auto", standardize=True, missing="impute", random_state=seed
+    )
+    found = {"segment()": graph.segment().labels, "segment(S)": graph.segment(y.max() + 1).labels}
+    found |= peer_labels(frame, y.max() + 1, seed)
+    return [{"table": file.stem, **{name: ari(y, labels) for name, labels in found.items()}}]
+
+
+def accuracy(args: Namespace) -> dict | None:
+    if not args.data:
+        return None
+    cases = product(sorted(args.data.glob("mixed/*.csv")), range(3))
+    table = in_parallel(case, cases).groupby("table").mean()
+    table.loc["**mean**"] = table.mean()
+    return {"categories": table}
+
+
+if __name__ == "__main__":
+    run("benchmarks.md", __doc__, {"accuracy": accuracy})
