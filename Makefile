@@ -42,6 +42,7 @@ bench: $(VENV)/.bench
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.clustering $(ARGS)
 	$(BIN)/python -m benchmarks.categories $(ARGS)
+	$(BIN)/python -m benchmarks.spreading $(ARGS)
 	$(BIN)/python -m benchmarks.reliability $(ARGS)
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
 	$(BIN)/python -m benchmarks.corpora $(ARGS)

@@ -19,7 +19,12 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .construction.loading import load, read_gexf, read_graphml
     from .construction.network import from_network
     from .edges.densities import FaceDensity, TubeDensity
-    from .estimators import SkeletonClustering, SkeletonOutlierDetector
+    from .estimators import (
+        SkeletonClassifier,
+        SkeletonClustering,
+        SkeletonOutlierDetector,
+        SkeletonRegressor,
+    )
     from .graph import Hierarchy, Segmentation, SkeletonGraph
     from .knots.alternatives import LabelKnots
     from .knots.kmeans import KMeansKnots
@@ -34,9 +39,11 @@ __all__ = [
     "KMeansKnots",
     "LabelKnots",
     "Segmentation",
+    "SkeletonClassifier",
     "SkeletonClustering",
     "SkeletonGraph",
     "SkeletonOutlierDetector",
+    "SkeletonRegressor",
     "Table",
     "TubeDensity",
     "build",
@@ -58,7 +65,12 @@ _NAMES_BY_MODULE = {
     "construction.building": ("build",),
     "comparison": ("Comparison", "compare"),
     "edges.densities": ("FaceDensity", "TubeDensity"),
-    "estimators": ("SkeletonClustering", "SkeletonOutlierDetector"),
+    "estimators": (
+        "SkeletonClassifier",
+        "SkeletonClustering",
+        "SkeletonOutlierDetector",
+        "SkeletonRegressor",
+    ),
     "graph": ("Hierarchy", "Segmentation", "SkeletonGraph"),
     "knots.alternatives": ("LabelKnots",),
     "knots.kmeans": ("KMeansKnots",),

@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import aggregate, anomalies, description, naming, nearest_edge, paths, reshape, words
+from .analysis import (
+    aggregate,
+    anomalies,
+    description,
+    naming,
+    nearest_edge,
+    paths,
+    reshape,
+    spreading,
+    words,
+)
 from .core import queries
 from .core.skeleton import Skeleton
 from .edges import weights
@@ -172,6 +182,8 @@ class SkeletonGraph(Skeleton):
 
     exemplars = description.exemplars
     aggregate = aggregate.aggregate
+    spread = spreading.spread
+    next_to_label = spreading.next_to_label
     subgraph = reshape.subgraph
     prune = reshape.prune
     components = paths.components

@@ -26,7 +26,7 @@ def suggest_categories(table: Table, args: Namespace) -> None:
     """Name the texts that were left out unasked, and that could serve as categories."""
     if args.columns or args.text or args.metric not in (None, "euclidean"):
         return
-    unwanted = {args.truth, *",".join(args.exclude or ()).split(",")}
+    unwanted = {args.truth, args.spread, *",".join(args.exclude or ()).split(",")}
     names = [
         name
         for name, why in table.set_aside.items()

@@ -111,6 +111,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--scores", action="store_true", help="add anomaly and boundary scores to --labels")
     add("--levels", action="store_true", help="add a column per level, from coarse level_1 to fine")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
+    add("--spread", metavar="NAME", help="fill in a partly empty column, or one of --graph's nodes")
     add("--layout", type=_layout, help="auto (the default), pca, map, graph, or features A,B")
     add("--label", metavar="NAME", help="label every knot in Gephi by this column")
     add("--color", metavar="NAME", help="node column to colour by (default: cluster)")

@@ -18,12 +18,13 @@ OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 UNUSED = {
     "graph": (*SPACE, "categorical", *_PLACING, "n_knots"),
-    "compare": ("exclude_anomalies", "threshold", "resolution", "levels"),
+    "compare": ("exclude_anomalies", "threshold", "resolution", "levels", "spread"),
     "network": (
         *SPACE,
         *_PLACING,
         *(n for n in READING if n not in EDGE_READING),
         "truth",
+        "spread",
         "scores",
     ),
 }
@@ -76,6 +77,7 @@ def with_shown_columns(table: Table, args: Namespace) -> Table:
         return find_column(table.feature_names, len(table.feature_names), name) is not None
 
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
+    known |= {f"{args.spread}_confidence"} if args.spread else set()
     for name in filter(None, (args.color, args.label)):
         summarised = re.sub(r"(=.*|_share|_)$", "", name) in [
             *table.annotations,

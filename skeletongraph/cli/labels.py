@@ -19,7 +19,9 @@ def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[st
     return {"knot": knots} | {name: seg.graph.by_site(nodes[name], knots) for name in names}
 
 
-def labels_table(table: Table, seg: Segmentation, knots: Array, args: Namespace) -> pd.DataFrame:
+def labels_table(
+    table: Table, seg: Segmentation, knots: Array, args: Namespace, /, **spread: Array
+) -> pd.DataFrame:
     columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
     results = results_per_row(seg, knots, args)
     if args.scores:
@@ -30,6 +32,10 @@ def labels_table(table: Table, seg: Segmentation, knots: Array, args: Namespace)
         columns[name][table.kept] = values
     if names := cluster_names(seg.graph):
         columns[NAME] = pd.Series(columns["cluster"]).map(names)
+    for name, values in spread.items():
+        columns[name] = pd.Series(values, np.flatnonzero(table.kept)).reindex(
+            range(len(table.kept))
+        )
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values
     return pd.DataFrame(columns)

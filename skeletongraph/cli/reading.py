@@ -12,17 +12,14 @@ from ..spaces.roles import IDS, ROW_NUMBERS
 from ..spaces.values import RowError
 from ..tables.roles import TEXTS
 from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
-from .arguments import (
-    READING,
-    given,
-)
+from .arguments import READING, given
 from .output import say
 
 
 def read_input(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
     reading = given(args, READING) | settled
-    if args.truth:
-        reading["exclude"] = [*reading.get("exclude", ()), args.truth]
+    if known := [name for name in (args.truth, not args.graph and args.spread) if name]:
+        reading["exclude"] = [*reading.get("exclude", ()), *known]
     if (metric or args.metric) == "precomputed" and "columns" not in reading:
         reading["columns"] = _distance_columns(path, reading)
     table = read_table(path, **reading)

@@ -45,6 +45,7 @@ from .checks import check_options, check_paths, with_shown_columns
 from .labels import labels_table, results_per_row
 from .output import cluster_table, say, write_graph
 from .reading import naming_lines, read_input, texts_of
+from .spreading import with_spread_knots, with_spread_rows
 
 
 def run(args: Namespace) -> None:
@@ -86,8 +87,9 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     if args.text and not args.embed and has_telling_features(seg.graph):
         say("The texts only name these clusters. To cluster by their meaning, add --embed MODEL.")
     _compare_with_truth(table, seg.labels, args)
-    _write_graphs(table.annotate(seg.graph), args, table)
-    return labels_table(table, seg, seg.graph.assignments, args)
+    seg, spread = with_spread_rows(seg, table, args) if args.spread else (seg, {})
+    _write_graphs(table.annotate(seg.graph), args, table, next(iter(spread), None))
+    return labels_table(table, seg, seg.graph.assignments, args, **spread)
 
 
 def _label(args: Namespace) -> pd.DataFrame:
@@ -123,8 +125,9 @@ def _label(args: Namespace) -> pd.DataFrame:
     _compare_with_truth(table, labels, args)
     if args.output:
         say("The graph's sizes and columns are those of its training rows.")
-    _write_graphs(seg.graph, args, table)
-    return labels_table(table, seg, knots, args)
+    seg, spread = with_spread_knots(seg, knots, args.spread) if args.spread else (seg, {})
+    _write_graphs(seg.graph, args, table, args.spread)
+    return labels_table(table, seg, knots, args, **spread)
 
 
 def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
@@ -209,15 +212,19 @@ def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
         say(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
 
 
-def _write_graphs(graph: SkeletonGraph, args: Namespace, table: Table | None = None) -> None:
+def _write_graphs(
+    graph: SkeletonGraph, args: Namespace, table: Table | None = None, spread: str | None = None
+) -> None:
     def column(name: str | None) -> str | None:
         """Prefer the user's column to the graph's own of that name."""
+        if name == args.spread:
+            return spread
         is_theirs = table is not None and name in [*table.annotations, *category_names(table)]
         return f"{name}_" if is_theirs and f"{name}_" in graph.node_columns else name
 
     if args.compensate:
         graph = graph.replace(params=graph.params | {"compensate": True})
-    looks = given(args, DRAWING) | {"color": column(args.color)}
+    looks = given(args, DRAWING) | {"color": column(args.color or args.spread)}
     X, texts = (None, None) if table is None else (table.X, texts_of(table))
     if table is not None and isinstance(X, pd.DataFrame):  # rows are named as in the labels file
         X = X.set_axis(np.flatnonzero(table.kept) + 1)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import Seed, as_rng, check_count, choose, warn
+from .._utils import Array, Seed, as_rng, check_count, choose, warn
 from ..analysis.aggregate import with_category_shares
 from ..analysis.description import exemplars
 from ..analysis.moments import count_values
@@ -17,7 +17,7 @@ from ..edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..knots.kmeans import is_fine
-from ..knots.placement import describe_knots, flatten_knots, place_knots
+from ..knots.placement import describe_knots, flatten_knots, place_knots, split_by_class
 from ..rows.names import row_names
 from ..rows.passes import Rows
 from ..rows.training import training_rows
@@ -160,6 +160,7 @@ class Recipe:
     random_state: Seed = None  # for the record; `build` takes the generator
     knot_share: float = 1  # of the rows, from which our methods place the knots
     n_clusters: int = 1  # that "auto" knots must be able to tell apart
+    classes: Array | None = None  # of the rows, or -1; placed knots then keep them apart
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", resolve_weights(self.weights))
@@ -191,6 +192,8 @@ class Recipe:
         )
         if self.n_knots == "auto" and isinstance(self.knots, str) and self.knots == "kmeans":
             knots = flatten_knots(knots, rows)
+        if self.classes is not None and self.places_knots:
+            knots = split_by_class(knots, rows, self.classes)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
         params, hooks = self.params(rows), resolve_weights(self.weights)
         graph = assemble(knots, cells, params)

@@ -2,5 +2,11 @@
 
 from .clustering import SkeletonClustering
 from .outliers import SkeletonOutlierDetector
+from .supervised import SkeletonClassifier, SkeletonRegressor
 
-__all__ = ["SkeletonClustering", "SkeletonOutlierDetector"]
+__all__ = [
+    "SkeletonClassifier",
+    "SkeletonClustering",
+    "SkeletonOutlierDetector",
+    "SkeletonRegressor",
+]

@@ -1,6 +1,7 @@
 """Choose how many knots there are and where they lie."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,12 +14,13 @@ from ..rows.inputs import as_matrix, new_rows
 from ..rows.names import match_names
 from ..rows.passes import Rows
 from ..search.equal import equal_rows
+from ..search.search import KnotSearch
 from ..search.span import flatten
 from ..spaces.space import Space
 from ..spaces.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
 from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
-from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, is_fine
+from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, cell_means, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {
     "kmeans": KMeansKnots(),
@@ -94,6 +96,18 @@ def flatten_knots(knots: Array, rows: Rows) -> Array:
     if flat is points:
         return knots
     knots = rows.space.restore(flat)
+    return knots[_distinct(knots, rows)]
+
+
+def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
+    """Replace the knot of a cell with rows of several `classes`, -1 aside, by their means."""
+    index, n_classes = np.flatnonzero(classes >= 0), classes.max() + 1
+    labelled, search = rows.take(index), KnotSearch(rows.space.embed_knots(knots))
+    cells = labelled.map(lambda block: search.nearest(block.X)[:, 0], "Classes")
+    groups, group = np.unique(cells * n_classes + classes[index], return_inverse=True)
+    is_mixed = np.bincount(groups // n_classes, minlength=len(knots)) > 1
+    means = cell_means(replace(labelled, cells=group), len(groups))[is_mixed[groups // n_classes]]
+    knots = np.vstack([knots[~is_mixed], rows.space.restore(means)])
     return knots[_distinct(knots, rows)]
 
 

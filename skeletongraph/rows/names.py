@@ -47,6 +47,18 @@ def match_names(given: Any, known: Any, what: str, are_ids: bool = False) -> Arr
     )
 
 
+def find_names(some: Any, known: Any, what: str) -> Array:
+    """Return the position of each of `some` names among the `known` ones."""
+    some, known = _comparable(some, known)
+    if not (some.is_unique and known.is_unique):
+        raise ValueError(f"Cannot match {what} by name, as names repeat.")
+    positions = known.get_indexer(some)
+    if (positions < 0).any():
+        unknown = listing(some[positions < 0])
+        raise ValueError(f"Among {what}, {unknown} is unknown. There are {listing(known[:6], 5)}.")
+    return positions
+
+
 def in_order(values: Any, known: Any, what: str, are_ids: bool = False) -> Any:
     """Put a Series in the order of the `known` names. Other values stay as they are."""
     order = match_names(row_names(values), known, what, are_ids)

@@ -281,6 +281,12 @@ def place_of_row(table: Table, row: int) -> str:
     return f"row {position + 1}" if lines is None else f"line {lines[position]}"
 
 
+def numbers_of(table: Table, name: str) -> Array | None:
+    """Return a column that was set aside as floats, one per row of the file, if it is numeric."""
+    values = pd.Series(table._typed_annotations.get(name, table.annotations[name]))  # noqa: SLF001
+    return values.to_numpy(float, na_value=np.nan) if values.dtype.kind in "iuf" else None
+
+
 def with_annotation(table: Table, name: str, values: Any) -> Table:
     """Have `Table.annotate` summarise these values, one per row of the file, under `name`."""
     return replace(table, _typed_annotations=table._typed_annotations | {name: values})  # noqa: SLF001

@@ -26,6 +26,14 @@ def test_scikit_learn_conventions(estimator, check):
     check(estimator)
 
 
+@parametrize_with_checks(
+    [sg.SkeletonClassifier(random_state=0), sg.SkeletonRegressor(random_state=0)],
+    expected_failed_checks=lambda _: {"check_classifiers_classes": "it takes -1 for a class"},
+)
+def test_supervised_conventions(estimator, check):
+    check(estimator)
+
+
 @pytest.mark.parametrize("n_skeletons", ["auto", 3])
 def test_digits(n_skeletons):
     X, y = load_digits(return_X_y=True)

@@ -1,0 +1,184 @@
+"""Values that are known on a few rows or knots, spread to all knots."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array, check_count, choose
+from ..core.columns import as_column
+from ..core.queries import training_values
+from ..core.skeleton import Skeleton, SkeletonT
+from ..kernel.threads import serial_blas
+from ..rows.names import find_names
+from .description import exemplars
+from .splines import Known, fit_values, indicators, roughness
+
+TAG_WEIGHT = 1e9  # in rows: enough for a knot to keep the value that it was given
+MAX_RANKED_KNOTS = 10_000  # whose covariance takes 800 MB
+
+
+class _Given(NamedTuple):
+    """The known values, each with the position of its knot and its weight."""
+
+    values: Array
+    cells: Array
+    weights: Array
+    are_classes: bool
+
+
+def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
+    """Return a graph with a value on every knot, from values that a few rows or knots have.
+
+    A knot takes the mean, or the commonest class, of the known rows that random walks from it
+    meet along the edges. That is the node column ``name``. ``name_confidence`` is the chance that
+    a walk meets that class, or any number, before it stops; it ranks knots, but is not calibrated.
+    A component with nothing known stays missing, which is -1 among integer classes.
+
+    Parameters
+    ----------
+    **values
+        For rows: shape (n,), with None or NaN where unknown; or a Series or dict of just the known
+        rows, by name or else by position. For knots, which then keep their value: the name of a
+        node column, a column of `nodes`, or shape (k,). Text and pandas categoricals are classes,
+        as are integers whose least is -1, which marks the unknown. Other numbers are averaged.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X = [[0], [1], [2], [3], [4], [5], [6], [7]]
+    >>> g = sg.build(X, knots=[[0.5], [2.5], [4.5], [6.5]]).spread(end={0: "left", 7: "right"})
+    >>> g.nodes["end"].tolist()
+    ['left', 'left', 'right', 'right']
+    >>> g.segment(column="end").predict([[1], [9]]).tolist()
+    [0, 1]
+    """
+    columns, penalty = dict[str, Any](), roughness(graph)
+    for name, each in values.items():
+        given = _given(graph, name, each)
+        if not len(given.values):
+            raise ValueError(f"{name!r} has no known value on this graph, so none can spread.")
+        classes, targets = None, given.values[:, None]
+        if given.are_classes:
+            codes, classes = pd.factorize(given.values, sort=True)
+            targets = indicators(codes, len(classes))
+        elif np.isinf(targets).any():
+            raise ValueError(f"{name!r} holds an infinite value. Unknown values are NaN.")
+        known = Known.of(indicators(given.cells, graph.n_knots), targets, given.weights)
+        found = knot_columns(name, *fit_values(known, penalty), classes)
+        if clash := found.keys() & columns.keys():
+            raise ValueError(f"Two columns would both be named {clash.pop()!r}. Rename one.")
+        columns |= found
+    return graph.with_node_data(**columns)
+
+
+def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) -> dict[str, Any]:
+    """Turn a fit into the node columns of `spread`."""
+    if classes is None:
+        return {name: values[:, 0], f"{name}_confidence": reach}
+    shares, unknown = (
+        np.clip(np.nan_to_num(values), 0, 1),
+        -1 if classes.dtype.kind == "i" else None,
+    )
+    best = np.where(reach > 0, classes.astype(object)[shares.argmax(axis=1)], unknown)
+    return {name: best, f"{name}_confidence": reach * shares.max(axis=1)}
+
+
+def next_to_label(graph: Skeleton, X: Any, n_rows: int = 10, known: Any = None) -> Array:
+    """Choose the rows whose labels would help `spread` most.
+
+    Each is the central row of the knot where a label most lowers the uncertainty of all rows
+    together, given those chosen before. A knot with a known value is not chosen.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, d)
+        The rows to choose from, usually the training rows.
+    n_rows : int, default 10
+        Fewer are returned if the knots run out.
+    known : optional
+        What is known already, in any form that `spread` takes.
+
+    Returns
+    -------
+    ndarray of shape (n_rows,)
+        Row positions, the most helpful first.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, y = sg.datasets.make_yinyang(random_state=0)
+    >>> rows = sg.build(X, random_state=0).next_to_label(X, 20)
+    >>> len(set(y[rows]))
+    5
+    """
+    check_count("n_rows", n_rows)
+    if graph.n_knots > MAX_RANKED_KNOTS:
+        raise ValueError(f"This ranks up to {MAX_RANKED_KNOTS:,} knots, not {graph.n_knots:,}.")
+    seen, mass = np.zeros(graph.n_knots), graph.node_columns["mass"]
+    if known is not None:
+        given = _given(graph, "known", known)
+        seen += np.bincount(given.cells, given.weights, graph.n_knots)
+    is_open, chosen = (seen == 0) & (mass > 0), []
+    with serial_blas:
+        # The fit is the mean of a Gaussian field on the knots, which has this covariance.
+        covariance = np.linalg.inv(roughness(graph).toarray() + np.diag(seen))
+        for _ in range(min(n_rows, is_open.sum())):
+            variance = covariance.diagonal() + 1  # of one more row's value
+            chosen.append(knot := int((is_open * (mass @ covariance) ** 2 / variance).argmax()))
+            covariance -= np.outer(covariance[knot], covariance[knot] / variance[knot])
+            is_open[knot] = False
+    return pd.unique(exemplars(graph, X)[chosen])
+
+
+def _given(graph: Skeleton, name: str, values: Any) -> _Given:
+    if isinstance(values, str):
+        values = choose("node column", values, graph.nodes.to_dict("series"))
+    if _are_on_knots(graph, values):
+        ids, found, are_classes = _known_entries(name, _on_knots(graph, name, values))
+        return _Given(found, ids, np.full(len(ids), TAG_WEIGHT), are_classes)
+    rows, found, are_classes = _known_entries(name, _on_rows(graph, name, values))
+    cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments)[rows])
+    weights = graph.tessellation.sample_weight
+    weights = np.ones(len(rows)) if weights is None else weights[rows]
+    used = (cells >= 0) & (weights > 0)
+    return _Given(found[used], cells[used], weights[used], are_classes)
+
+
+def _are_on_knots(graph: Skeleton, values: Any) -> bool:
+    if isinstance(values, pd.Series | Mapping):
+        is_by_knot = isinstance(values, pd.Series) and values.index.name == "knot"
+        return is_by_knot or graph.tessellation.assignments is None
+    return hasattr(values, "__len__") and len(values) == graph.n_knots != graph.params["n_rows"]
+
+
+def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:
+    """Index the values by the position of their knots. Those of dropped knots are left out."""
+    if not isinstance(values, pd.Series | Mapping):
+        return pd.Series(values)
+    values = pd.Series(values)
+    find_names(values.index, graph.tessellation.site_ids, f"the knots of {name!r}")
+    values = values[values.index.astype(int).isin(graph.knot_ids)]
+    return values.set_axis(graph.knot_positions(values.index.astype(int)))
+
+
+def _on_rows(graph: Skeleton, name: str, values: Any) -> pd.Series:
+    """Index the values, of all training rows or of some, by the position of their rows."""
+    values, n = pd.Series(values) if isinstance(values, Mapping) else values, len(graph.assignments)
+    if not isinstance(values, pd.Series) or len(values) >= n:
+        return pd.Series(training_values(graph, name, values)).reset_index(drop=True)
+    names = pd.RangeIndex(n) if (own := graph.tessellation.row_names) is None else own
+    return values.set_axis(find_names(values.index, names, f"the rows of {name!r}"))
+
+
+def _known_entries(name: str, values: pd.Series) -> tuple[Array, Array, bool]:
+    """Return the index of the known values, those values, and whether they are classes."""
+    codes, distinct = values.factorize()
+    distinct = as_column(name, distinct)
+    has_minus_one = distinct.dtype.kind == "i" and distinct.min(initial=0) == -1
+    if are_classes := distinct.dtype.kind == "O" or values.dtype == "category" or has_minus_one:
+        is_unknown = [str(value).strip() in ("", "-1") for value in distinct]
+        codes[np.array([*is_unknown, True])[codes]] = -1
+    known = np.flatnonzero(codes >= 0)
+    return values.index[known].to_numpy(), distinct[codes[known]], bool(are_classes)

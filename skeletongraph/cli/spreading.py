@@ -1,0 +1,69 @@
+"""Filling a partly empty column, for --spread."""
+
+from argparse import Namespace
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array, choose, free_name, plural
+from ..graph import Segmentation, SkeletonGraph
+from ..tables.gaps import list_codes, without_codes
+from ..tables.numbers import MISSING
+from ..tables.table import Table, numbers_of
+from .output import say
+
+BLANKS = MISSING - {"none"} | {"-1"}  # "none" can be a class
+MAX_CODES = 200  # whole numbers with more values than this are amounts
+
+
+def with_spread_rows(
+    seg: Segmentation, table: Table, args: Namespace
+) -> tuple[Segmentation, dict[str, Array]]:
+    """Spread a column of the table. Return its value and confidence, too, for each row used."""
+    known = _known_values(table, args)[table.kept].reset_index(drop=True)
+    name = free_name(args.spread, {*seg.graph.node_columns, "row"})
+    graph = seg.graph.spread(**{name: known.array})
+    value, confidence = _per_row(graph, name, graph.assignments).values()
+    has_value = known.notna().to_numpy()
+    value[has_value], confidence[has_value] = known[has_value].to_numpy(object), 1
+    kind = f"{known.nunique()} classes" if known.dtype == "category" else "numbers"
+    say(f"Spread {args.spread!r} from {plural(has_value.sum(), 'row')}, as {kind}.")
+    return _finish(seg, graph, {name: value, f"{name}_confidence": confidence})
+
+
+def with_spread_knots(
+    seg: Segmentation, knots: Array, name: str
+) -> tuple[Segmentation, dict[str, Array]]:
+    """Spread a node column of a saved graph, for rows on those `knots`."""
+    graph = seg.graph.spread(**{name: name})
+    return _finish(seg, graph, _per_row(graph, name, knots))
+
+
+def _known_values(table: Table, args: Namespace) -> pd.Series:
+    """Read the column as numbers or as classes, which a run of codes such as 0, 1, 2 are."""
+    cells = choose("column for --spread", args.spread, dict(table.annotations))
+    gaps, numbers = list_codes(args.na_values or ()), numbers_of(table, args.spread)
+    if numbers is None or args.spread in ",".join(args.categorical or ()).split(","):
+        texts = cells.astype("string").str.strip().replace(r"^(-?\d+)\.0$", r"\1", regex=True)
+        is_gap = texts.isin(gaps) | texts.fillna("").str.lower().isin(BLANKS)
+        return texts.mask(is_gap).astype(object).astype("category")
+    numbers = pd.Series(without_codes(numbers, gaps, args.decimal))
+    codes = np.unique(numbers.dropna())
+    if 1 < len(codes) <= MAX_CODES and codes[0] in (-1, 0, 1) and (np.diff(codes) == 1).all():
+        return numbers.mask(numbers == -1).astype("Int64").astype("category")
+    return numbers
+
+
+def _per_row(graph: SkeletonGraph, name: str, knots: Array) -> dict[str, Array]:
+    cells, nodes = graph.by_site(np.arange(graph.n_knots), knots), graph.node_columns
+    confidence = np.append(nodes[f"{name}_confidence"], 0)[cells]
+    value = np.where(confidence > 0, nodes[name].astype(object)[cells], None)
+    return {name: value, f"{name}_confidence": confidence}
+
+
+def _finish(
+    seg: Segmentation, graph: SkeletonGraph, columns: dict[str, Array]
+) -> tuple[Segmentation, dict[str, Array]]:
+    if n_left := pd.isna(next(iter(columns.values()))).sum():
+        say(f"Left empty: {plural(n_left, 'row')}, in components where nothing is known.")
+    return Segmentation(graph, seg.knot_labels, seg.other_counts), columns

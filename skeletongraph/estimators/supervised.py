@@ -1,0 +1,238 @@
+"""Classification and regression from rows of which any number have a known value."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.utils import assert_all_finite, column_or_1d
+from sklearn.utils.multiclass import check_classification_targets
+
+from .._utils import Array, Seed, as_rng, free_name
+from ..analysis.splines import Known, basis_maker, cross_validate, fit_values, indicators, roughness
+from ..analysis.spreading import knot_columns
+from ..analysis.units import warn_of_units
+from ..construction.building import Recipe
+from ..core.queries import open_rows
+from ..edges.weights import DEFAULT_WEIGHTS, Weights
+from ..graph import SkeletonGraph
+from ..kernel.threads import using_jobs
+from ..rows.names import in_order, row_names
+from ..rows.passes import Block, Rows, Summary
+from ..search.nearest import NearestKnots
+from .base import SkeletonEstimator
+
+N_FOLDS = 5
+NO_STOP = 1e-9  # a regression has rows enough, and stopping would pull it towards the near ones
+
+
+class _Supervised(SkeletonEstimator):
+    """A spline on the skeleton of all rows, fitted to those whose value is known."""
+
+    def __init__(
+        self,
+        *,
+        n_knots: int | str = "auto",
+        knots: Any = "kmeans",
+        weights: Weights = DEFAULT_WEIGHTS,
+        metric: str = "euclidean",
+        standardize: bool = False,
+        transform: Any = None,
+        cofactor: Any = None,
+        missing: str = "error",
+        categorical: Any = None,
+        representation: str | None = None,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.n_knots = n_knots
+        self.knots = knots
+        self.weights = weights
+        self.metric = metric
+        self.standardize = standardize
+        self.transform = transform
+        self.cofactor = cofactor
+        self.missing = missing
+        self.categorical = categorical
+        self.representation = representation
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def _targets(self, X: Any, y: Any) -> Array:
+        if y is None:
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None."
+            )
+        y = in_order(y, row_names(X), "the rows of y")
+        return column_or_1d(y, warn=True)
+
+    def _build(
+        self, X: Any, n_values: int, classes: Array | None = None
+    ) -> tuple[SkeletonGraph, Rows]:
+        rows = self._rows(X, None)
+        if len(rows) != n_values:
+            raise ValueError(f"X has {len(rows)} rows, but y has {n_values} values.")
+        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
+        graph = replace(recipe, classes=classes).build(X, rows, as_rng(recipe.random_state))[0]
+        warn_of_units(graph, rows)
+        recipe.warn_of_missing_knots(graph)
+        return graph, replace(rows, space=open_rows(graph, X).space)
+
+    def _keep(
+        self, graph: SkeletonGraph, values: Array, reach: Array, classes: Array | None
+    ) -> None:
+        """Store a fit. A component with nothing known takes the values of the nearest knot."""
+        name = free_name("prediction", graph.node_columns)
+        self.graph_ = graph.with_node_data(**knot_columns(name, values, reach, classes))
+        points, reached = graph.embedded_knots, reach > 0
+        self._values = values[reached][NearestKnots(points[reached]).nearest(points)[:, 0]]
+
+    def _read_off(self, X: Any, finish: Any) -> Any:
+        basis, values = basis_maker(self.graph_), self._values
+        with using_jobs(self.n_jobs):
+            rows = open_rows(self.graph_, X)
+            return rows.map(lambda block: finish(basis(block.X) @ values), "Predicting")
+
+
+def _summarise(
+    graph: SkeletonGraph, rows: Rows, is_known: Array, targets: Any, n_folds: int
+) -> list[Known]:
+    """Deal the known rows, whose `targets` are given, into folds."""
+    basis, index = basis_maker(graph), np.flatnonzero(is_known)
+    fold = as_rng(0).permutation(len(index)) % n_folds
+
+    def summarise(block: Block) -> Summary:
+        shares, own = basis(block.X), slice(block.start, block.start + len(block.X))
+        dealt = (np.flatnonzero(fold[own] == number) for number in range(n_folds))
+        return tuple(Known.of(shares[some], targets[own][some]) for some in dealt)
+
+    return list((rows if is_known.all() else rows.take(index)).reduce(summarise, "Fitting"))
+
+
+class SkeletonClassifier(ClassifierMixin, _Supervised):
+    """Label rows from any number of labelled ones, by spreading along the skeleton of them all.
+
+    This is `SkeletonGraph.spread`, but a row is read off the edges at its knot, and so can differ
+    from its cell. A cell with labelled rows of several classes is split into a knot for each.
+
+    Parameters
+    ----------
+    n_knots, knots, weights, metric, standardize, transform, cofactor, missing
+        As in `build`.
+    categorical, representation, random_state, n_jobs
+        As in `build`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (n_classes,)
+    transduction_ : ndarray of shape (n,)
+        The label of each training row: the given one, or else the predicted.
+    graph_ : SkeletonGraph
+        With the node columns ``prediction`` and ``prediction_confidence``.
+
+    Examples
+    --------
+    >>> import numpy as np, skeletongraph as sg
+    >>> X, y = sg.datasets.make_yinyang(random_state=0)
+    >>> few = np.where(np.arange(len(y)) % 50 == 0, y, -1)
+    >>> sg.SkeletonClassifier(random_state=0).fit(X, few).score(X, y) > 0.99
+    True
+    """
+
+    def fit(self, X: Any, y: Any) -> "SkeletonClassifier":
+        """Learn from `X`, shape (n, d), and `y`, shape (n,), with -1, None or NaN for no label."""
+        y, X = self._targets(X, y), self._validate(X, reset=True)
+        is_known = ~(pd.isna(y) | pd.Series(y).isin([-1, "-1", ""]).to_numpy())
+        if len(y) and not is_known.any():
+            raise ValueError("No row has a label: every value of y is -1, None or NaN.")
+        labels = np.array(y[is_known].tolist()) if y.dtype == object else y[is_known]
+        assert_all_finite(labels, input_name="y")
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        classes = np.full(len(y), -1)
+        classes[is_known] = codes
+        with using_jobs(self.n_jobs):
+            graph, rows = self._build(X, len(y), classes)
+            (known,) = _summarise(graph, rows, is_known, indicators(codes, len(self.classes_)), 1)
+        self._keep(graph, *fit_values(known, roughness(graph)), self.classes_)
+        if not is_known.all():
+            classes = np.where(is_known, classes, self._read_off(rows, _likeliest))
+        self.transduction_ = self.classes_[classes]
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """Return the likeliest class of each row of `X`, shape (n,)."""
+        codes = self._read_off(self._validate(X, reset=False), _likeliest)
+        return self.classes_[np.asarray(codes)]
+
+    def predict_proba(self, X: Any) -> Any:
+        """Return each class's share, shape (n, n_classes). From few labels they are too even."""
+        return self._read_off(self._validate(X, reset=False), _shares)
+
+
+def _likeliest(values: Array) -> Array:
+    return values.argmax(axis=1)
+
+
+def _shares(values: Array) -> Array:
+    values = np.maximum(values, 0)  # a spline can overshoot
+    return values / values.sum(axis=1, keepdims=True)
+
+
+class SkeletonRegressor(RegressorMixin, _Supervised):
+    """Fit a value per knot, and read rows off the edges by linear interpolation.
+
+    The fit is by least squares, with a penalty on the squared differences along the edges that is
+    chosen by five-fold cross-validation. It suits rows near curves or sheets, among noisy columns.
+
+    Parameters
+    ----------
+    n_knots, knots, weights, metric, standardize, transform, cofactor, missing
+        As in `build`.
+    categorical, representation, random_state, n_jobs
+        As in `build`.
+
+    Attributes
+    ----------
+    penalty_ : float
+        How many rows the average knot's edges count for.
+    graph_ : SkeletonGraph
+        With the node columns ``prediction`` and ``prediction_confidence``.
+
+    References
+    ----------
+    Z. Wei and Y.-C. Chen, "Skeleton Regression: A Graph-Based Approach to Estimation with Manifold
+    Structure", arXiv:2303.11786.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_yinyang(n_features=100, random_state=0)
+    >>> y = X[:, 0] * X[:, 1]
+    >>> sg.SkeletonRegressor(random_state=0).fit(X[::2], y[::2]).score(X[1::2], y[1::2]) > 0.95
+    True
+    """
+
+    def fit(self, X: Any, y: Any) -> "SkeletonRegressor":
+        """Learn from `X`, shape (n, d), and `y`, shape (n,), with NaN where it is unknown."""
+        y, X = self._targets(X, y), self._validate(X, reset=True)
+        y = np.where(pd.isna(y), np.nan, y).astype(float)
+        if np.isinf(y).any() or (len(y) and np.isnan(y).all()):
+            raise ValueError("y must have a known value, and no infinity. NaN marks the unknown.")
+        is_known = ~np.isnan(y)
+        with using_jobs(self.n_jobs):
+            graph, rows = self._build(X, len(y))
+            mean = y[is_known].mean()
+            folds = _summarise(graph, rows, is_known, y[is_known, None] - mean, N_FOLDS)
+            laplacian = roughness(graph, NO_STOP)
+            self.penalty_ = cross_validate(folds, laplacian)
+        values, reach = fit_values(reduce(add, folds), self.penalty_ * laplacian)
+        self._keep(graph, values + mean, reach, None)
+        return self
+
+    def predict(self, X: Any) -> Any:
+        """Return the response of each row of `X`, shape (n,)."""
+        return self._read_off(self._validate(X, reset=False), np.ravel)

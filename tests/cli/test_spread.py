@@ -1,0 +1,50 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import skeletongraph as sg
+
+BLOB = np.arange(200) % 2
+TABLE = pd.DataFrame(
+    np.random.default_rng(0).normal(size=(200, 2)) + 30 * BLOB[:, None], columns=["a", "b"]
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "blank", "said"),
+    [
+        ("kind", ["none", "some"], None, "2 classes"),
+        ("kind", ["B", "T"], "NA", "2 classes"),
+        ("digit", [0, 1], None, "2 classes"),
+        ("digit", [0, 1], -1, "2 classes"),
+        ("label", [3, 8], None, "2 classes"),
+        ("age", [20.5, 61], None, "numbers"),
+    ],
+)
+@pytest.mark.parametrize("file", ["t.csv", "t.parquet"])
+def test_a_column_is_filled(command, file, name, values, blank, said):
+    table = TABLE.assign(**{name: values + [blank] * 198})
+    table.to_csv(file, index=False) if file == "t.csv" else table.to_parquet(file)
+    status, out, _ = command(f"{file} --spread {name} --labels out.csv -o g.graphml")
+    assert status == 0
+    assert f"from 2 rows, as {said}" in out
+    labels = pd.read_csv("out.csv", keep_default_na=False)
+    assert labels[name].tolist() == pytest.approx(values * 100)
+    assert labels[f"{name}_confidence"].between(0.5, 1).all()
+    graph = sg.read_graphml("g.graphml")
+    assert graph.feature_names == ("a", "b")
+    assert graph.nodes[f"{name}_confidence"].min() > 0.5
+
+
+def test_rows_without_anything_known_stay_empty(command):
+    TABLE.assign(kind=["B"] + [None] * 199).to_csv("t.csv", index=False)
+    assert "Left empty: 100 rows" in command("t.csv --spread kind --labels out.csv")[1]
+    assert pd.read_csv("out.csv")["kind"].isna().tolist() == BLOB.tolist()
+
+
+def test_tags_on_a_saved_graph(command):
+    TABLE.to_csv("t.csv", index=False)
+    graph = sg.build(TABLE, random_state=0)
+    graph.with_node_data(tag=dict(zip(graph.assignments[:2], "xy", strict=True))).to_gexf("g.gexf")
+    assert command("t.csv --graph g.gexf --spread tag --labels out.csv")[0] == 0
+    assert pd.read_csv("out.csv")["tag"].tolist() == ["x", "y"] * 100
