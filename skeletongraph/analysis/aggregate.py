@@ -10,6 +10,7 @@ from .._utils import Array
 from ..core.columns import as_column, category_columns
 from ..core.queries import training_cells, training_values
 from ..core.skeleton import Skeleton, SkeletonT
+from ..search.groups import largest_per_row
 
 MAX_SHARES = 50
 
@@ -71,7 +72,7 @@ def _categories(name: str, column: Array, cell: Array, share: Array, seen: Array
 
 def _summary(name: str, labels: Any, shares: Any, seen: Array, in_full: bool) -> dict[str, Any]:
     """Make node columns of sparse shares, shape (k, labels)."""
-    blank, common = np.where(seen, 0, np.nan), np.ravel(shares.argmax(axis=1))
+    blank, common = np.where(seen, 0, np.nan), largest_per_row(shares)
     summary = {
         name: [labels[code] if ok else None for code, ok in zip(common, seen, strict=True)],
         f"{name}_share": shares.max(axis=1).toarray().ravel() + blank,

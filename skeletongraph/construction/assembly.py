@@ -11,10 +11,9 @@ from .._utils import Array
 from ..core.tessellation import Tessellation
 from ..edges.delaunay import delaunay_pairs
 from ..graph import SkeletonGraph
-from ..kernel.threads import slices
 from ..rows.passes import Rows
 from ..search.cells import Cells, cell_radius, find_cells
-from ..search.nearest import TILE_SIZE
+from ..search.nearest import residuals
 from ..spaces.values import MAX_VALUE
 
 
@@ -71,9 +70,7 @@ def assemble(
 
 
 def _lengths(points: Array, source: Array, target: Array) -> Array:
-    length = np.empty(len(source))
-    for part in slices(len(source), TILE_SIZE // points.shape[1]):
-        length[part] = np.linalg.norm(points[source[part]] - points[target[part]], axis=1)
+    length = np.sqrt(residuals(points, points, target, source))
     if not (length > 1 / MAX_VALUE).all():
         raise ValueError("Two knots are too close for their distance to be squared. Rescale X.")
     return length

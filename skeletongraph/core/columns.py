@@ -34,6 +34,8 @@ def as_column(name: str, values: Any) -> Array:
     """Convert to one of the four types. Missing numbers become NaN and missing text None."""
     if getattr(values, "ndim", 1) != 1:
         raise ValueError(f"Column {name!r} must be 1-D, but its shape is {np.shape(values)}.")
+    if type(values) is np.ndarray and values.dtype in (bool, np.int64, float):
+        return values.copy()
     series = pd.Series(values if hasattr(values, "dtype") else list(values))
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)

@@ -8,7 +8,7 @@ import numpy as np
 from .._utils import Array, check_between, check_count, choose
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.passes import Block, Summary
+from ..rows.passes import Block, Rows, Summary
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
 from .bandwidth import SELECTORS, bandwidths
@@ -147,10 +147,10 @@ class TubeDensity(_KernelWeight):
         check_count("random_state", self.random_state, minimum=0)
 
     def measure(self, training: TrainingRows) -> Array:
-        tubes, density = self.tubes(training)
-        return tubes.minima(density)
+        tubes, rows = self.tubes(training)
+        return tubes.minima(rows)
 
-    def tubes(self, training: TrainingRows) -> tuple[Tubes, Array]:
+    def tubes(self, training: TrainingRows) -> tuple[Tubes, Rows]:
         nodes = training.graph.node_columns
         radii = nodes["radius"]
         if self.radius == "uniform":
@@ -160,8 +160,7 @@ class TubeDensity(_KernelWeight):
             radii = np.full(len(radii), self.radius, float)
         h = bandwidths(training, self.bandwidth, self.rate)
         tubes = Tubes(training, KERNELS[self.kernel], h, radii)
-        rows = training.sample(self.sample_size, self.random_state, cells=False)
-        return tubes, tubes.smooth(rows, training.total * len(rows) / len(training.rows))
+        return tubes, training.sample(self.sample_size, self.random_state, cells=False)
 
 
 @dataclass(frozen=True)

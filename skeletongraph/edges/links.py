@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy
 from scipy import sparse
 
 from .._utils import Array
@@ -12,9 +11,10 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary
 from ..search.equal import without_copies
-from ..search.subspace import PCA_ABOVE, signal_subspace
+from ..search.groups import distinct, sort_codes
+from ..search.subspace import signal_subspace
 from ..spaces.values import tolerance
-from .neighbours import nearest_rows
+from .neighbours import nearest_rows, spanning_tree
 
 # Neighbours per row. Small tables have small clusters, and so get fewer. With fewer still, a
 # chance thin spot would be as cheap to cut as a gap.
@@ -45,8 +45,8 @@ class RowLinks:
     def density(self) -> sparse.csr_array:
         """The symmetric (k, k) link density. The diagonal has the links inside cells."""
         n_knots = self.n_knots
-        a, b = np.sort([self.cells[end] for end in self.ends], axis=0).astype(np.int64)
-        pairs, pair_of_link = np.unique(a * n_knots + b, return_inverse=True)
+        a, b = (self.cells[end].astype(np.int64) for end in self.ends)
+        pairs, _, pair_of_link = distinct(np.minimum(a, b) * n_knots + np.maximum(a, b))
         gap = np.full(len(pairs), np.inf)
         np.minimum.at(gap, pair_of_link, self.steps)
         # Rows of thin, parallel shapes are neighbours across the gap, but never by a short link.
@@ -121,17 +121,16 @@ def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
 
 def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
     """Return coordinates, positions and summed weights of the rows that differ."""
-    knots, subspace = graph.embedded_knots, None
-    if sample.n_dims > PCA_ABOVE + 1:
-        subspace = signal_subspace(sample, np.random.default_rng(0))
+    knots, subspace = graph.embedded_knots, signal_subspace(sample)
+    if subspace is not None:
         subspace = subspace.including(knots, graph.node_columns["n_points"])
 
     def coordinates(block: Block) -> Array:
         return block.X - knots[0] if subspace is None else subspace.project_roughly(block.X)
 
-    distinct, kind = without_copies(sample)
-    first = np.unique(kind, return_index=True)[1]
-    return distinct.map(coordinates, "Links").astype(float, copy=False), first, distinct.weights
+    unique, kind = without_copies(sample)
+    first = distinct(kind)[1]
+    return unique.map(coordinates, "Links").astype(float, copy=False), first, unique.weights
 
 
 def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Array]:
@@ -139,8 +138,15 @@ def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Ar
     n = len(neighbours)
     own = np.arange(n)[:, None]
     codes = np.minimum(own, neighbours) * n + np.maximum(own, neighbours)
-    pairs, first, times = np.unique(codes, return_index=True, return_counts=True)
-    return pairs // n, pairs % n, distances.ravel()[first], times == 2
+    ordered, order = sort_codes(codes.ravel())
+    starts = np.flatnonzero(np.diff(ordered, prepend=-1))
+    first, is_mutual = order[starts], np.diff(starts, append=len(order)) == 2
+    return (
+        first // neighbours.shape[1],
+        neighbours.ravel()[first],
+        distances.ravel()[first],
+        is_mutual,
+    )
 
 
 def _longest_steps(i: Array, j: Array, length: Array, neighbours: Array) -> Array:
@@ -149,9 +155,11 @@ def _longest_steps(i: Array, j: Array, length: Array, neighbours: Array) -> Arra
     A chance hole in the data is crossed by such an edge, so links over it count as short. This
     is Zahn's (1971) test for inconsistent edges.
     """
-    n = len(neighbours)
-    lengths = sparse.csr_array((length, (i.astype(np.int32), j.astype(np.int32))), shape=(n, n))
-    tree = scipy.sparse.csgraph.minimum_spanning_tree(lengths).tocoo()
-    longest = np.zeros(n)
-    np.maximum.at(longest, np.append(tree.row, tree.col), np.tile(tree.data, 2))
+    # Lengths that agree to 8 digits tie, and then the earlier link is the shorter.
+    order = sort_codes(length.view(np.int64) >> max(len(length).bit_length() + 1, 24))[1]
+    tree, longest = (
+        order[spanning_tree(i[order], j[order], len(neighbours))],
+        np.zeros(len(neighbours)),
+    )
+    np.maximum.at(longest, np.append(i[tree], j[tree]), np.tile(length[tree], 2))
     return np.maximum(longest, longest[neighbours[:, :STEP_NEIGHBOURS]].max(axis=1))

@@ -1,6 +1,8 @@
 """The nearest rows of each row, searched for in the cells around its own."""
 
 import numpy as np
+import scipy
+from scipy import sparse
 
 from .. import kernel
 from .._utils import Array
@@ -31,32 +33,52 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
     neighbours, distances = np.empty((len(X), count), np.int32), np.empty((len(X), count))
 
     def search(task: slice) -> None:
-        for cell in range(task.start, task.stop):
-            own, lengths = order[starts[cell] : starts[cell + 1]], sizes[around[cell]]
-            shifts = starts[around[cell]] - (np.cumsum(lengths) - lengths)
-            candidates = order[shifts.repeat(lengths) + np.arange(lengths.sum())]
-            if kernel.active:
-                keys = calls.nearest_rows(X, candidates, len(own), NAME_MASK, count)
-            else:
-                keys = _least_keys(X[candidates] - centres[cell], len(own), count)
-            neighbours[own] = candidates[keys & NAME_MASK]
-            distances[own] = np.sqrt((keys & ~NAME_MASK).view(float))
+        near = around.members[around.starts[task.start] : around.starts[task.stop]]
+        rows, ends = order[_ranges(starts[near], sizes[near])], np.append(0, np.cumsum(sizes[near]))
+        bounds = ends[around.starts[task.start : task.stop + 1] - around.starts[task.start]]
+        if kernel.active:
+            keys = calls.nearest_rows(X, calls.Groups(rows, bounds), sizes[task], NAME_MASK, count)
+        else:
+            groups = zip(np.split(rows, bounds[1:-1]), centres[task], sizes[task], strict=True)
+            keys = np.vstack(
+                [_least_keys(X[some] - centre, n, count) for some, centre, n in groups]
+            )
+        own = order[starts[task.start] : starts[task.stop]]
+        neighbours[own] = rows[bounds[:-1].repeat(sizes[task])[:, None] + (keys & NAME_MASK)]
+        distances[own] = np.sqrt((keys & ~NAME_MASK).view(float))
 
     tasks = slices(len(sizes), CELLS_PER_TASK)
     list(progress(parallel(search, tasks), len(tasks), "Links"))
     return neighbours, distances
 
 
-def _cells_around(centres: Array, sizes: Array) -> list[Array]:
+def spanning_tree(i: Array, j: Array, n_rows: int) -> Array:
+    """Mark the links, which come shortest first, of the rows' minimum spanning forest."""
+    if kernel.active:
+        return calls.spanning_tree(i, j, n_rows)
+    ends = i.astype(np.int32), j.astype(np.int32)
+    ranks = sparse.csr_array((np.arange(1.0, len(i) + 1), ends), shape=(n_rows, n_rows))
+    taken = scipy.sparse.csgraph.minimum_spanning_tree(ranks).data.astype(int) - 1
+    return np.bincount(taken, minlength=len(i)) > 0
+
+
+def _ranges(starts: Array, lengths: Array) -> Array:
+    return (starts - np.cumsum(lengths) + lengths).repeat(lengths) + np.arange(lengths.sum())
+
+
+def _cells_around(centres: Array, sizes: Array) -> calls.Groups:
     """List for each cell itself and then the others to search, nearest first."""
-    around = []
+    around, counts = [], [np.zeros(1, int)]
+    most = max(MIN_CELLS, (np.cumsum(np.sort(sizes)) < MIN_CANDIDATES).sum() + 1)
     for part, squared in NearestKnots(centres).distances(centres):
         np.fill_diagonal(squared[:, part], -1)
-        orders = np.argsort(squared)
-        enough = (np.cumsum(sizes[orders], axis=1) < MIN_CANDIDATES).sum(axis=1) + 1
-        counts = np.maximum(enough, MIN_CELLS)
-        around += [order[:count].copy() for order, count in zip(orders, counts, strict=True)]
-    return around
+        keys = (squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK | np.arange(len(sizes))
+        orders = np.sort(np.partition(keys, min(most, len(sizes)) - 1)[:, :most]) & NAME_MASK
+        is_needed = np.cumsum(sizes[orders], axis=1) - sizes[orders] < MIN_CANDIDATES
+        is_needed[:, :MIN_CELLS] = True
+        around.append(orders[is_needed])
+        counts.append(is_needed.sum(axis=1))
+    return calls.Groups(np.concatenate(around), np.cumsum(np.concatenate(counts)))
 
 
 def _least_keys(X: Array, n_queries: int, count: int) -> Array:

@@ -39,17 +39,17 @@ class Projection(NamedTuple):
 
 
 class HalfEdges:
-    """Both halves of every edge, sorted by the knot that they start from."""
+    """Both halves of the `edges`, sorted by the knot that they start from."""
 
-    def __init__(self, graph: Skeleton) -> None:
-        source, target = graph.edge_ends
+    def __init__(self, graph: Skeleton, edges: Array | slice = slice(None)) -> None:
+        source, target = (ends[edges] for ends in graph.edge_ends)
         order = np.argsort(np.concatenate([source, target]), kind="stable")
         self.knots = graph.embedded_knots
         self.start = np.concatenate([source, target])[order]
         self.end = np.concatenate([target, source])[order]
         self.edge = np.tile(np.arange(len(source)), 2)[order]
         self.sign = np.where(order < len(source), 1, -1)  # +1 if it runs from source to target
-        self.length = graph.space.to_straight(graph.edge_columns["length"])[self.edge]
+        self.length = graph.space.to_straight(graph.edge_columns["length"][edges])[self.edge]
         self._bounds = np.searchsorted(self.start, np.arange(len(self.knots) + 1)).tolist()
 
     def __len__(self) -> int:

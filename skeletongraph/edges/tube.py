@@ -6,7 +6,6 @@ fixed fraction of its own bandwidth wide, so one convolution smooths them all.
 """
 
 from collections.abc import Iterator
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +13,18 @@ import numpy as np
 from .. import kernel
 from .._utils import Array
 from ..kernel import calls
+from ..kernel.threads import parallel, slices
 from ..rows.passes import Block, Rows, Summary
-from ..search.balls import WIDE_ABOVE, enclose, rows_by_ball
+from ..search.balls import MEASURE_BALLS, WIDE_ABOVE, enclose, group_knots, rows_by_ball
+from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
 from ..search.span import Narrowed
-from .projection import ROUNDING, Projection, TrainingRows
+from .projection import ROUNDING, HalfEdges, Projection, TrainingRows
 from .smoothing import Kernel, linear_bins
 
 BIN_BUDGET = 2**21  # over all edges: 16 MB for each block of rows
+MAX_BINS = 5 * 2**19  # at once; with more, the edges take turns
+EDGES_PER_TASK = 1000  # worth a thread
 MIN_BINS_PER_BANDWIDTH = 3  # with fewer, binning visibly widens the kernel
 MAX_KERNEL_BINS = 160  # on either side, which bounds the cost of smoothing
 SPARE_BINS = 3  # per edge: both ends, and one for linear binning to spill into
@@ -45,19 +48,43 @@ class HalfTubes(NamedTuple):
 
 
 class Tubes:
-    """Tubes with the given `radii` at the knots, interpolated along each edge."""
+    """The tubes of all edges, with the given `radii` at the knots, interpolated along each edge."""
 
     def __init__(self, training: TrainingRows, smoother: Kernel, h: Array, radii: Array) -> None:
-        self._halves, self._kernel = copy(training.halves), smoother
-        self._narrowed = Narrowed(training.halves.knots, training.halves.is_compact)
-        self._halves.knots = self._narrowed.knots
-        self._h = np.maximum(h, training.length / MAX_BANDWIDTHS)
-        spans = training.length / self._h + 2 * smoother.reach
+        self.training, self.kernel, self.radii = training, smoother, radii
+        self.narrowed = Narrowed(training.halves.knots, training.halves.is_compact)
+        self.h = np.maximum(h, training.length / MAX_BANDWIDTHS)
+        self._spans = training.length / self.h + 2 * smoother.reach
         finest = MAX_KERNEL_BINS // smoother.reach
-        self._per_h = int(np.clip(BIN_BUDGET / spans.sum(), MIN_BINS_PER_BANDWIDTH, finest))
-        self._step = self._h / self._per_h
-        self._inner = training.length / self._step  # bins from source to target
-        self._margin = smoother.reach * self._per_h
+        self.per_h = int(np.clip(BIN_BUDGET / self._spans.sum(), MIN_BINS_PER_BANDWIDTH, finest))
+        self.groups = group_knots(self.narrowed.knots, MEASURE_BALLS)
+
+    def minima(self, rows: Rows) -> Array:
+        """Return the least density between the ends of each edge, from `rows` or a sample."""
+        # Edges that lie together are binned together, so that a batch can skip most rows.
+        order = np.argsort(self.groups[self.training.graph.edge_ends[0]], kind="stable")
+        batch = np.cumsum(self._spans[order] * self.per_h + SPARE_BINS) // MAX_BINS
+        least = np.empty(len(order))
+        for _, members in by_cell(batch.astype(int)):
+            edges = np.sort(order[members])
+            least[edges] = Bins(self, edges, rows).minima()
+        return least
+
+    def profile(self, rows: Rows, edge: int) -> tuple[Array, Array]:
+        """Return positions along one edge, ends included, and the density there."""
+        return Bins(self, np.array([edge]), rows).profile()
+
+
+class Bins:
+    """The density along some `edges`."""
+
+    def __init__(self, tubes: Tubes, edges: Array, rows: Rows) -> None:
+        training, smoother, radii = tubes.training, tubes.kernel, tubes.radii
+        self._halves, self._narrowed = HalfEdges(training.graph, edges), tubes.narrowed
+        self._halves.knots, self._is_compact = self._narrowed.knots, training.halves.is_compact
+        self._h, self._step = tubes.h[edges], tubes.h[edges] / tubes.per_h
+        self._inner = training.length[edges] / self._step  # bins from source to target
+        self._margin = smoother.reach * tubes.per_h
         self._sizes = self._inner.astype(int) + 2 * self._margin + SPARE_BINS
         self._first = np.cumsum(self._sizes) - self._sizes
         self._zero = self._first + self._margin  # the bin of each source
@@ -72,16 +99,33 @@ class Tubes:
             bins_per_unit=halves.sign / self._step[halves.edge],
             first_bin=self._first[halves.edge],
         )
+        taps = smoother.density(np.arange(-self._margin, self._margin + 1) / tubes.per_h)
+        taps[[0, -1]] /= 2  # the trapezoid rule, which matters for the uniform kernel
+        total = training.total * len(rows) / len(training.rows)
+        self._density = self._smooth(self._fill(rows, tubes.groups), taps / total)
 
-    def smooth(self, rows: Rows, total: float) -> Array:
-        """Return the density in every bin, for rows whose weights add up to `total`."""
+    def minima(self) -> Array:
+        """Return the least density between the ends of each edge."""
+        density, last = self._density, self._zero + self._inner.astype(int)
+        share = self._inner % 1
+        at_target = density[last] * (1 - share) + density[last + 1] * share
+        inside = np.minimum.reduceat(density, np.column_stack([self._zero, last + 1]).ravel())[::2]
+        return np.minimum(inside, at_target) / self._h
+
+    def profile(self) -> tuple[Array, Array]:
+        """Return positions along the first edge, and the density there."""
+        bins = np.append(np.arange(self._inner[0]), self._inner[0])
+        values = np.interp(self._zero[0] + bins, np.arange(len(self._density)), self._density)
+        return bins * self._step[0], values / self._h[0]
+
+    def _fill(self, rows: Rows, groups: Array) -> Array:
         halves, tubes, n_bins = self._halves, self._tubes, int(self._sizes.sum())
         # No row farther than this from a knot can count towards any of its half-edges.
         widest = tubes.radius + np.maximum(tubes.widening, 0)
         along = np.maximum(tubes.overhang, tubes.split)
         squared_reach = np.zeros(len(halves.knots))
         np.maximum.at(squared_reach, halves.start, (widest**2 + along**2) * (1 + ROUNDING))
-        balls = enclose(halves.knots, reach=np.sqrt(squared_reach))
+        balls = enclose(halves.knots, groups, np.sqrt(squared_reach))
 
         def summarise(block: Block) -> Summary:
             bins = np.zeros(n_bins)
@@ -94,32 +138,26 @@ class Tubes:
                     self._add(bins, projected, block.weights)
             return (bins,)
 
-        (bins,) = rows.reduce(summarise, "Tubes")
-        z = np.arange(-self._margin, self._margin + 1) / self._per_h
-        taps = self._kernel.density(z)
-        taps[[0, -1]] /= 2  # the trapezoid rule, which matters for the uniform kernel
-        return np.convolve(bins, taps / total, "same")
+        return rows.reduce(summarise, "Tubes")[0]
 
-    def minima(self, density: Array) -> Array:
-        """Return the least density between the ends of each edge."""
-        last = self._zero + self._inner.astype(int)
-        share = self._inner % 1
-        at_target = density[last] * (1 - share) + density[last + 1] * share
-        inside = np.minimum.reduceat(density, np.column_stack([self._zero, last + 1]).ravel())[::2]
-        return np.minimum(inside, at_target) / self._h
+    def _smooth(self, bins: Array, taps: Array) -> Array:
+        """Return the density in at least the bins from each source to just past its target."""
+        if not kernel.active:
+            return np.convolve(bins, taps, "same")
+        density, stops = np.zeros(len(bins)), self._zero + self._inner.astype(int) + 2
 
-    def profile(self, density: Array, edge: int) -> tuple[Array, Array]:
-        """Return positions along one edge, ends included, and the density there."""
-        bins = np.append(np.arange(self._inner[edge]), self._inner[edge])
-        values = np.interp(self._zero[edge] + bins, np.arange(len(density)), density)
-        return bins * self._step[edge], values / self._h[edge]
+        def smooth(part: slice) -> None:
+            calls.smooth_bins(bins, self._zero[part], stops[part], taps, density)
+
+        list(parallel(smooth, slices(len(stops), EDGES_PER_TASK)))
+        return density
 
     def _batches(
         self, block: Block, balls: calls.Balls
     ) -> Iterator[tuple[Array, calls.Groups, Array, calls.Halves, calls.Balls]]:
         """Yield rows for the kernel in groups that lie together: as they are, or as distances."""
         halves, groups = self._halves, rows_by_ball(block.X, balls)
-        if block.X.shape[1] <= WIDE_ABOVE or not halves.is_compact:
+        if block.X.shape[1] <= WIDE_ABOVE or not self._is_compact:
             yield block.X, groups, block.weights, halves.for_kernel, balls
             return
         measured = halves.for_kernel._replace(knots=None), calls.Balls.one(len(halves.knots))

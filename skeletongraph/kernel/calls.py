@@ -94,9 +94,13 @@ def nearest(X: Array, groups: Groups, search: Search, count: int, skip: Array | 
     return found
 
 
-def residuals(X: Array, knots: Array, cells: Array) -> Array:
-    out, cells = np.empty(len(X)), _indices(cells, len(knots))
-    _call("residuals", _matrix(X, knots.shape[1]), _doubles(knots), cells, out)
+def residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
+    out, listed = (
+        np.empty(len(X if rows is None else rows)),
+        rows if rows is None else _indices(rows, len(X)),
+    )
+    named = _doubles(knots), _indices(cells, len(knots))
+    _call("residuals", _matrix(X, knots.shape[1]), listed, len(out), *named, out)
     return out
 
 
@@ -106,11 +110,18 @@ def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
     return sums
 
 
-def nearest_rows(X: Array, candidates: Array, n_queries: int, name_mask: int, count: int) -> Array:
-    keys, rows = np.empty((n_queries, count), np.int64), _matrix(_doubles(X), X.shape[1])
-    listed = _indices(candidates, len(X)), len(candidates)
-    _call("nearest_rows", rows, *listed, n_queries, name_mask, count, keys)
+def nearest_rows(
+    X: Array, candidates: Groups, n_queries: Array, name_mask: int, count: int
+) -> Array:
+    keys, rows = np.empty((n_queries.sum(), count), np.int64), _matrix(_doubles(X), X.shape[1])
+    _call("nearest_rows", rows, _groups(candidates), _indices(n_queries), name_mask, count, keys)
     return keys
+
+
+def spanning_tree(i: Array, j: Array, n_rows: int) -> Array:
+    is_taken = np.empty(len(i), bool)
+    _call("spanning_tree", _indices(i, n_rows), _indices(j, n_rows), len(i), n_rows, is_taken)
+    return is_taken
 
 
 def cell_edge_sums(
@@ -145,6 +156,12 @@ def fill_tubes(
     )
     knots = _halves(halves), _balls(balls), _doubles(squared_reach)
     _call("fill_tubes", *rows, *knots, _doubles(np.column_stack(tubes)), wall_slack, bins)
+
+
+def smooth_bins(bins: Array, starts: Array, stops: Array, taps: Array, out: Array) -> None:
+    """Write to `out`, which is a plain array of float64."""
+    runs = _indices(starts), _indices(stops), len(starts)
+    _call("smooth_bins", _doubles(bins), *runs, _doubles(taps), len(taps) // 2, out)
 
 
 def mean_squares(X: Array, groups: Groups, measure: Measure, balls: Balls) -> Array:

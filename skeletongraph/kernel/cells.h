@@ -12,6 +12,10 @@ INLINE double squared_distance_as(int is_double, const Matrix *rows, index_t row
                 vector_at(&X, row * X.d + f + j * N_DOUBLES) - load(point + f + j * N_DOUBLES);
             sums[j] += step * step;
         }
+    for (; f + N_DOUBLES <= X.d; f += N_DOUBLES) {
+        doubles step = vector_at(&X, row * X.d + f) - load(point + f);
+        sums[0] += step * step;
+    }
     double sum = total((sums[0] + sums[1]) + (sums[2] + sums[3]));
     for (; f < X.d; f++) {
         double step = value_at(&X, row * X.d + f) - point[f];
@@ -26,10 +30,11 @@ static double squared_distance(const Matrix *X, index_t row, const double *point
                         : squared_distance_as(0, X, row, point);
 }
 
-/* Write each row's squared distance to the knot named for it. */
-int LOOP(residuals)(const Matrix *X, const double *knots, const index_t *cells, double *out) {
-    for (index_t row = 0; row < X->n; row++)
-        out[row] = squared_distance(X, row, knots + cells[row] * X->d);
+/* Write the squared distance of each of `n` listed rows, or of all, to the knot named for it. */
+int LOOP(residuals)(const Matrix *X, const index_t *rows, index_t n, const double *knots,
+                    const index_t *cells, double *out) {
+    for (index_t i = 0; i < n; i++)
+        out[i] = squared_distance(X, rows ? rows[i] : i, knots + cells[i] * X->d);
     return OK;
 }
 

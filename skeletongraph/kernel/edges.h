@@ -192,3 +192,29 @@ int LOOP(fill_tubes)(const Matrix *X, const Groups *rows, const double *weights,
         }
     return OK;
 }
+
+/* Smooth the bins from each start up to its stop, into `out`. The taps must not reach past `bins`. */
+int LOOP(smooth_bins)(const double *bins, const index_t *starts, const index_t *stops, index_t n,
+                      const double *taps, index_t margin, double *out) {
+    enum { N_SUMS = 8, AT_ONCE = N_SUMS * N_DOUBLES }; /* enough to keep both multipliers busy */
+    for (index_t run = 0; run < n; run++) {
+        index_t bin = starts[run];
+        for (; stops[run] - starts[run] >= N_DOUBLES && bin < stops[run]; bin += AT_ONCE) {
+            index_t first[N_SUMS]; /* near the stop they overlap */
+            doubles sums[N_SUMS] = {{0}};
+            EACH (j, N_SUMS)
+                first[j] = MIN(bin + j * N_DOUBLES, stops[run] - N_DOUBLES);
+            for (index_t tap = -margin; tap <= margin; tap++)
+                EACH (j, N_SUMS)
+                    sums[j] += taps[margin + tap] * load(bins + first[j] + tap);
+            EACH (j, N_SUMS)
+                memcpy(out + first[j], &sums[j], sizeof sums[j]);
+        }
+        for (; bin < stops[run]; bin++) {
+            out[bin] = 0;
+            for (index_t tap = -margin; tap <= margin; tap++)
+                out[bin] += taps[margin + tap] * bins[bin + tap];
+        }
+    }
+    return OK;
+}

@@ -11,7 +11,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
@@ -27,6 +27,7 @@ PROGRESS_DELAY = 2.0  # seconds; shorter work needs no bar
 
 _n_jobs: ContextVar[int | None] = ContextVar("n_jobs", default=None)
 _started: ContextVar[float | None] = ContextVar("started", default=None)
+_pools: ContextVar[dict[int, ThreadPoolExecutor]] = ContextVar("pools")
 
 
 @cache
@@ -69,7 +70,7 @@ serial_blas = _SerialBlas()
 def using_jobs(n_jobs: int | None) -> Iterator[None]:
     """Set the thread count for `parallel`: None keeps it, -1 is every core, -2 all but one.
 
-    The passes inside count as one piece of work, for deciding when to show progress.
+    The passes inside count as one piece of work, which keeps its threads and shows one progress.
     """
     if isinstance(n_jobs, Integral) and n_jobs < 0:
         from joblib import cpu_count  # which heeds affinity and container limits
@@ -77,9 +78,13 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
         n_jobs = max(cpu_count() + 1 + n_jobs, 1)
     token = _n_jobs.set(_n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs))
     clock = _started.set(_started.get() or time.monotonic())
+    pools = _pools.set({})
     try:
         yield
     finally:
+        for pool in _pools.get().values():
+            pool.shutdown()
+        _pools.reset(pools)
         _started.reset(clock)
         _n_jobs.reset(token)
 
@@ -87,21 +92,23 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
 def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Map in order. Few items are in flight, which bounds memory and lets Ctrl-C through."""
     with serial_blas as available:
-        threads = min(_n_jobs.get() or available, len(items))
-        if threads <= 1:
+        threads = _n_jobs.get() or available
+        if min(threads, len(items)) <= 1:
             yield from map(function, items)
             return
-        pool = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
+        pools = _pools.get({})  # outside `using_jobs`, the threads end with this call
+        if threads not in pools:
+            pools[threads] = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
         pending: deque[Future[R]] = deque()
         try:
             for item in items:
-                pending.append(pool.submit(function, item))
+                pending.append(pools[threads].submit(function, item))
                 if len(pending) > threads:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
         finally:
-            pool.shutdown(cancel_futures=True)
+            wait([future for future in pending if not future.cancel()])
 
 
 def progress(steps: Iterable[T], total: int | None, label: str) -> Iterable[T]:

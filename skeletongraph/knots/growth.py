@@ -7,8 +7,11 @@ import numpy as np
 
 from .._utils import Array
 from ..core.invariants import MAX_KNOTS
-from ..rows.passes import Block, Rows
+from ..kernel.threads import slices
+from ..rows.passes import Block, Rows, Summary
 from ..search.equal import without_copies
+from ..search.nearest import MIN_TILE_ROWS, TILE_SIZE
+from ..search.subspace import signal_subspace
 from ..spaces.space import squared_norms
 from .kmeans import draw_sample
 
@@ -16,6 +19,7 @@ KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any
 MIN_CELL_ROWS = 6  # with fewer, witnesses leave a shape in pieces
 MIN_GROWTH = 1.2  # a smaller step is within the error of the estimate
 COMPONENTS_PER_ROOT = 2.5  # of the knots: the usual 50 for 400, and 140 for 3,000
+ROWS_PER_KNOT = 64  # in the sample, which can then show about ten clusters per knot
 N_PROBES = 100  # rows whose surroundings are examined
 MIN_CLUMP = 6  # sampled rows; fewer fall together by chance
 MIN_OVERLAP = 0.75  # in a continuum, a neighbourhood shares about half with one at its edge
@@ -25,19 +29,20 @@ CLUMPED_SHARE = 0.25  # of the rows; in a continuum, chance puts under a fifth i
 def fit_knots(rows: Rows, usual: Callable[[int], int]) -> tuple[Rows, int]:
     """Count the knots: the `usual` number for the distinct rows, or more for many clusters.
 
-    More knots also get more principal components, which the returned rows ask for.
+    More knots also get more principal components, which the returned rows hold.
     """
     rng = np.random.default_rng(0)  # its own, so that data without clumps keep their knots
-    sample, kind = without_copies(draw_sample(rows, usual(len(rows)), rng))
+    sample, kind = without_copies(draw_sample(rows, usual(len(rows)), rng, ROWS_PER_KNOT))
     # A row's copies count only until they fill a cell.
     copies = np.bincount(kind)
     is_heavy = copies >= MIN_CELL_ROWS
     n_rows = round(len(rows) * copies[~is_heavy].sum() / len(kind)) + MIN_CELL_ROWS * is_heavy.sum()
     n_knots, most = usual(n_rows), min(n_rows // MIN_CELL_ROWS, MAX_KNOTS)
-    if n_knots >= most or (needed := _knots_needed(sample, n_knots, rng)) < MIN_GROWTH * n_knots:
-        return rows, n_knots
-    count = min(needed, most)
-    return replace(rows, n_components=round(COMPONENTS_PER_ROOT * np.sqrt(count))), count
+    n_components = 0
+    if n_knots < most and (needed := _knots_needed(sample, n_knots, rng)) >= MIN_GROWTH * n_knots:
+        n_knots = min(needed, most)
+        n_components = round(COMPONENTS_PER_ROOT * np.sqrt(n_knots))
+    return replace(rows, subspace=signal_subspace(sample, n_components)), n_knots
 
 
 def _knots_needed(X: Rows, n_knots: int, rng: np.random.Generator) -> int:
@@ -55,8 +60,11 @@ def _knots_needed(X: Rows, n_knots: int, rng: np.random.Generator) -> int:
     jumps = np.diff(np.log(squared))[:, MIN_CLUMP - 1 :] * ranks
     sizes = ranks[jumps.argmax(axis=1)]
     near_edge, _ = _neighbours(X, near[np.arange(len(near)), sizes - 1], largest)
-    shared = [np.isin(a[:n], b[:n]).mean() for a, b, n in zip(near, near_edge, sizes, strict=True)]
-    needed = np.where(np.array(shared) >= MIN_OVERLAP, KNOTS_PER_CLUSTER * len(X) / sizes, 0)
+    inside = np.arange(largest) < sizes[:, None]
+    marked, probe = np.zeros((len(near), len(X)), bool), np.arange(len(near))[:, None]
+    marked[probe, near_edge] = inside
+    shared = (marked[probe, near[:, :largest]] & inside).sum(axis=1) / sizes
+    needed = np.where(shared >= MIN_OVERLAP, KNOTS_PER_CLUSTER * len(X) / sizes, 0)
     return round(np.quantile(needed, 1 - CLUMPED_SHARE))
 
 
@@ -68,14 +76,30 @@ def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
     unit = np.abs(points - centre).max() or 1
     points = (points - centre) / unit
 
-    def distances(block: Block) -> Array:
+    def nearest(block: Block) -> Summary:
+        squared = np.empty((len(points), len(block.X)), points.dtype)
         with np.errstate(over="ignore", invalid="ignore"):  # for rows that are far from all probes
-            X = block.X - centre
-            X /= unit
-            return X @ (-2 * points.T) + squared_norms(X)[:, None]
+            for part in slices(len(block.X), TILE_SIZE // block.X.shape[1] + MIN_TILE_ROWS):
+                X = block.X[part] - centre
+                X /= unit
+                np.fmin(-2 * points @ X.T + squared_norms(X), np.inf, out=squared[:, part])
+        near = _least(squared, min(count, len(block.X)))
+        return [block.start + near], [np.take_along_axis(squared, near, axis=1)]
 
-    squared = np.ascontiguousarray(rows.map(distances, "Clumps").T)
-    near = np.argpartition(squared, count - 1)[:, :count]
-    squared = np.take_along_axis(squared, near, axis=1) + squared_norms(points)[:, None]
-    near = np.take_along_axis(near, np.argsort(squared), axis=1)
-    return near, np.maximum(np.sort(squared), np.finfo(squared.dtype).tiny)
+    near, squared = map(np.hstack, rows.reduce(nearest, "Clumps"))
+    order = np.argsort(squared)[:, :count]
+    squared = np.take_along_axis(squared, order, axis=1) + squared_norms(points)[:, None]
+    return np.take_along_axis(near, order, axis=1), np.maximum(
+        squared, np.finfo(squared.dtype).tiny
+    )
+
+
+def _least(values: Array, count: int) -> Array:
+    """Return the columns of each row's `count` least values, quicker than ``argpartition``."""
+    # The least of every few values are few to search, and bound those that are sought.
+    few = max(values.shape[1] // (4 * count), 1)
+    minima = values[:, : values.shape[1] // few * few].reshape(len(values), few, -1).min(axis=1)
+    bound = np.partition(minima, count - 1)[:, count - 1, None]
+    row, column = np.divmod(np.flatnonzero(values <= bound), values.shape[1])
+    column = column[np.lexsort((values[row, column], row))]
+    return column[np.searchsorted(row, np.arange(len(values)))[:, None] + np.arange(count)]

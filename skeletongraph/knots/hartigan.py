@@ -15,11 +15,12 @@ from ..kernel.calls import Balls
 from ..kernel.threads import parallel, progress, serial_blas, slices
 from ..search.balls import enclose, group_knots, skipping_pays
 from ..search.groups import cell_sums
-from ..search.nearest import NearestKnots
+from ..search.nearest import NearestKnots, residuals
 from ..search.search import BUILD_SKIPS_FROM
+from ..spaces.space import squared_norms
 
 CAREFUL_UP_TO = 3_500_000  # rows times knots up to which a careful fit is cheap
-SEEDING_ROWS_PER_KNOT = 16  # enough for k-means++ to find every region of a large sample
+SEEDING_ROWS_PER_KNOT = 8  # enough for k-means++ to find every region of a large sample
 MOVING_SHARE = 0.8  # moving every row that would gain makes them swap places for ever
 MAX_ROUNDS = 100  # a safeguard; the tolerances end a fit long before
 # A fit stops once a round could gain no more than this share of the inertia.
@@ -64,15 +65,18 @@ class Hartigan:
         ward = squared / np.add.outer(1 / mass, 1 / mass)
         np.fill_diagonal(ward, np.inf)
         biased = ward * np.add.outer(mass, mass) ** 2
-        merged_into = np.arange(len(mass))
+        merged_into, least = np.arange(len(mass)), biased.min(axis=1)
         for _ in range(len(mass) - k):
-            a, b = divmod(biased.argmin(), len(mass))
+            # `least` bounds each row's costs from below, and is renewed on demand.
+            while (cost := biased[a := least.argmin(), b := biased[a].argmin()]) > least[a]:
+                least[a] = cost
             # The update of Lance and Williams (1967) for Ward's cost.
             update = (mass[a] + mass) * ward[a] + (mass[b] + mass) * ward[b] - mass * ward[a, b]
             mass[a] += mass[b]
             ward[a] = ward[:, a] = update / (mass[a] + mass)
             biased[a] = biased[:, a] = ward[a] * (mass[a] + mass) ** 2
             ward[b] = ward[:, b] = biased[b] = biased[:, b] = np.inf
+            np.minimum(least, biased[a], out=least)
             merged_into[merged_into == b] = a
         return np.unique(merged_into, return_inverse=True)[1][cells]
 
@@ -89,11 +93,12 @@ class Hartigan:
     def _seed(self, k: int, rng: np.random.Generator) -> Array:
         """Return cells from k-means++ seeds (Arthur and Vassilvitskii, 2007), drawn in batches."""
         cells, costs = np.zeros(len(self.X), np.intp), np.full(len(self.X), np.inf)
-        chance, placed = self.weights, 0
+        chance, placed, norms = self.weights, 0, squared_norms(self.X)
         while placed < k and chance.any():
             size = min(1 + placed // SEED_BATCH_DIVISOR, k - placed, int(np.count_nonzero(chance)))
             picks = rng.choice(len(chance), size, replace=False, p=chance / chance.sum())
-            nearest, cost, _ = self._search(self.X[picks])
+            nearest = (self.X @ (-2 * self.X[picks].T) + norms[picks]).argmin(axis=1)
+            cost = residuals(self.X, self.X[picks], nearest)
             nearest[picks], cost[picks] = np.arange(size), 0
             closer = cost < costs
             cells[closer], costs[closer] = placed + nearest[closer], cost[closer]

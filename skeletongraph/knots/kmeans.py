@@ -13,11 +13,11 @@ from ..rows.training import training_rows
 from ..search.equal import without_copies
 from ..search.groups import cell_sums
 from ..search.search import KnotSearch
-from ..search.subspace import PCA_ABOVE, Subspace, principal_components, signal_subspace
+from ..search.subspace import PCA_ABOVE, Subspace, is_wide, principal_components, signal_subspace
 from .hartigan import Hartigan
 from .relocation import relocate_knots
 
-ROWS_PER_KNOT = 64  # in the sample; more hardly lowers the inertia
+ROWS_PER_KNOT = 32  # in the sample; twice as many lower the inertia by under 1%
 REFIT_ROWS_PER_KNOT = 256  # puts a knot within a sixteenth of its cell's radius of the mean
 MIN_SAMPLE = 12_000  # so few rows are cheap at any number of knots
 COARSE_COMPONENTS = 32  # enough to place the paper's number of knots
@@ -28,7 +28,7 @@ MEDIAN_ROWS = 1000  # any centre near the middle will do
 class KMeansKnots:
     """Knots by k-means, the default method of `build`.
 
-    Hartigan's moves run on a sample of 64 rows per knot, and above 64 columns on its leading
+    Hartigan's moves run on a sample of 32 rows per knot, and above 64 columns on its leading
     principal components. A pass over all rows then gives knots to small, distant groups that the
     sample missed, and another moves each knot to the mean of about 256 rows of its cell. With more
     than ``sqrt(n)`` knots, directions that hold nothing but noise are then taken out of them.
@@ -86,9 +86,11 @@ def is_fine(n_knots: int, n_rows: int) -> bool:
     return n_knots > round(math.sqrt(n_rows))
 
 
-def draw_sample(rows: Rows, n_knots: int, rng: np.random.Generator) -> Rows:
+def draw_sample(
+    rows: Rows, n_knots: int, rng: np.random.Generator, per_knot: int = ROWS_PER_KNOT
+) -> Rows:
     """Draw enough rows to place `n_knots`, none of them with weight zero."""
-    size = max(ROWS_PER_KNOT * n_knots, MIN_SAMPLE)
+    size = max(per_knot * n_knots, MIN_SAMPLE)
     if rows.weights is None:
         return rows.sample(size, rng)
     if size >= len(rows):
@@ -126,10 +128,8 @@ def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
 
 
 def _subspace(sample: Rows, fine: bool, rng: np.random.Generator) -> Subspace | None:
-    if sample.n_dims <= PCA_ABOVE + 1:  # with a constant column, no wider than the limit
-        return None
-    if fine:
-        return signal_subspace(sample, rng)
+    if fine or not is_wide(sample):
+        return signal_subspace(sample)
     return principal_components(sample, rng, COARSE_COMPONENTS)[0]
 
 
@@ -137,9 +137,9 @@ def _reduce(sample: Rows, subspace: Subspace | None) -> Array:
     """Return the sample centred, at unit scale, without constant columns, and narrow."""
     if subspace is None:
         X = sample.block().X
-        X = X[:, np.ptp(X, axis=0) > 0].astype(float)
+        X = np.compress((X[0] != X).any(axis=0), X, axis=1).astype(float, copy=False)
     else:
         X = sample.map(lambda block: subspace.project_roughly(block.X), "Projecting")
     X -= np.median(X[:: 1 + len(X) // MEDIAN_ROWS], axis=0)
-    X /= np.abs(X).max(initial=0) or 1
+    X /= max(X.max(initial=0), -X.min(initial=0)) or 1
     return X

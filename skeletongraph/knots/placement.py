@@ -117,6 +117,7 @@ def _share_of_rows(
     """Draw some of the rows, with two for each knot. A fixed count of knots decides how many."""
     least = 2 * count if is_fixed else MIN_SHARED_ROWS
     size = min(max(round(share * len(rows)), least), REFIT_ROWS_PER_KNOT * count)
+    rows = replace(rows, subspace=None)  # which the other rows helped to find
     if rows.weights is None:
         rows = rows.sample(size, rng)
     else:

@@ -63,7 +63,7 @@ class DaskRows(Rows):
             return None if arrays[0] is None else np.concatenate(arrays)
 
         parts = joined("data"), self.space, joined("weights"), joined("cells")
-        return Rows(*parts, self.checked, n_components=self.n_components)
+        return Rows(*parts, self.checked, subspace=self.subspace)
 
     def without_values(self) -> Rows:
         return replace(self, data=self.data[:, :1], space=Space(), checked=True)

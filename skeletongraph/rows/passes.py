@@ -42,7 +42,7 @@ class Rows:
     cells: Any = None
     checked: bool = False
     first_row: int = 0  # where `data` starts in the user's table
-    n_components: int = 0  # that their many clusters need; 0 for as few as the spectrum allows
+    subspace: Any = None  # the principal one of wide rows, once it has been found
 
     is_local: ClassVar[bool] = True
 

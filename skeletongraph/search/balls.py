@@ -7,6 +7,7 @@ import scipy
 
 from .._utils import Array
 from ..kernel.calls import Balls, Groups
+from ..spaces.space import squared_norms
 from .groups import cell_sums, group_rows
 from .nearest import NearestKnots
 
@@ -55,9 +56,10 @@ def rows_by_ball(X: Array, balls: Balls) -> Groups:
 
 def farthest_first(knots: Array, count: int) -> list[int]:
     """Choose the positions of up to `count` knots, each the farthest from those before."""
-    search, chosen, gap = NearestKnots(knots), [0], np.full(len(knots), np.inf)
+    centred = knots - knots[0]
+    norms, chosen, gap = squared_norms(centred), [0], np.full(len(knots), np.inf)
     while len(chosen) < min(count, len(knots)):
-        gap = np.minimum(gap, search.residuals(knots, np.full(len(knots), chosen[-1])))
+        np.minimum(gap, norms + norms[chosen[-1]] - 2 * (centred @ centred[chosen[-1]]), out=gap)
         chosen.append(int(gap.argmax()))
     return chosen
 

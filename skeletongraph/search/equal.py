@@ -8,6 +8,7 @@ import numpy as np
 from .._utils import Array
 from ..rows.passes import Rows
 from ..spaces.values import tolerance
+from .subspace import Subspace
 
 MAX_SHARE = 1e-5  # of the rows' extent, so that data far from zero do not melt into one row
 N_DIRECTIONS = 4  # rows that agree along so many random ones agree along all
@@ -17,7 +18,7 @@ def without_copies(rows: Rows) -> tuple[Rows, Array]:
     """Keep the first of each kind of local row, with the weight of them all, and say which."""
     directions = np.random.default_rng(0).normal(size=(rows.n_dims, N_DIRECTIONS))
     origin = rows.block(slice(1)).X  # or a column far from zero would swallow the others' digits
-    sketch = rows.map(lambda block: (block.X - origin) @ directions, "Copies")
+    sketch = rows.map(lambda block: Subspace(origin[0], directions).project(block.X), "Copies")
     first, kind = equal_rows(sketch, rows.data.dtype, origin @ directions)
     if len(first) == len(rows):
         return rows, kind
@@ -29,13 +30,22 @@ def equal_rows(X: Array, dtype: Any, origin: Any = 0) -> tuple[Array, Array]:
 
     `dtype` is that of the data that `X` was computed from, and `origin` what was taken off it.
     """
-    order = np.argsort(np.einsum("ij,j->i", X - X[0], np.cos(np.arange(X.shape[1]))), kind="stable")
-    X = X[order]  # equal rows are now next to each other
-    slack = np.minimum(
-        tolerance(dtype) * np.abs(X[1:] + origin).max(axis=1), MAX_SHARE * np.ptp(X, axis=0).max()
-    )
-    is_new = np.append(True, np.abs(np.diff(X, axis=0)).max(axis=1) > slack)
+    key = np.einsum("ij,j->i", X - X[0], np.cos(np.arange(X.shape[1])))
+    order = np.argsort(key)  # equal rows are now next to each other
+    most_slack = MAX_SHARE * np.ptp(np.asfortranarray(X), axis=0).max()
+    close = np.flatnonzero(np.diff(key[order]) <= X.shape[1] * most_slack)
+    before, after = X[order[close]], X[order[close + 1]]
+    slack = np.minimum(tolerance(dtype) * _largest(after + origin), most_slack)
+    is_new = np.ones(len(X), bool)
+    is_new[close + 1] = _largest(after - before) > slack
+    if is_new.all():
+        return np.arange(len(X)), np.arange(len(X))
     first = np.minimum.reduceat(order, np.flatnonzero(is_new))
     kind = np.empty(len(X), int)
     kind[order] = np.argsort(np.argsort(first))[np.cumsum(is_new) - 1]
     return np.sort(first), kind
+
+
+def _largest(X: Array) -> Array:
+    """Return each row's largest magnitude. NumPy is slow along short rows."""
+    return np.abs(np.asfortranarray(X)).max(axis=1)

@@ -22,6 +22,42 @@ def group_rows(cells: Array, k: int = 0) -> calls.Groups:
     return calls.Groups(order, np.cumsum(sizes))
 
 
+def sort_codes(codes: Array) -> tuple[Array, Array]:
+    """Return integers, none negative, in order, and that stable order.
+
+    Sorting values and positions as one number is several times quicker than ``argsort``.
+    """
+    shift = len(codes).bit_length()
+    if int(codes.max(initial=0)).bit_length() + shift > 63:
+        order = np.argsort(codes, kind="stable")
+        return codes[order], order
+    packed = codes.astype(np.int64) << shift
+    packed |= np.arange(len(codes))
+    packed.sort()
+    return packed >> shift, packed & (2**shift - 1)
+
+
+def distinct(codes: Array) -> tuple[Array, Array, Array]:
+    """Return the distinct integers, none negative, where each comes first, and which each is."""
+    ordered, order = sort_codes(codes)
+    is_new, which = np.ones(len(codes), bool), np.empty(len(codes), np.intp)
+    is_new[1:] = ordered[1:] != ordered[:-1]
+    which[order] = np.cumsum(is_new) - 1
+    return ordered[is_new], order[is_new], which
+
+
+def largest_per_row(table: sparse.csr_array) -> Array:
+    """Return the first column with each row's largest entry, or 0 for a row without any."""
+    table.sum_duplicates()
+    rows = np.arange(table.shape[0]).repeat(np.diff(table.indptr))
+    largest, columns = np.zeros(table.shape[0]), np.zeros(table.shape[0], np.intp)
+    np.maximum.at(largest, rows, table.data)
+    best = np.flatnonzero(table.data == largest[rows])
+    filled, first, _ = distinct(rows[best])
+    columns[filled] = table.indices[best[first]]
+    return columns
+
+
 def by_cell(cells: Array) -> Iterator[tuple[int, Array]]:
     """Yield each cell that has rows, with their positions."""
     order, starts = group_rows(cells)

@@ -37,7 +37,7 @@ class NearestKnots:
         self.knots = np.ascontiguousarray(knots, float)
         self._factors = np.ones(len(knots)) if factors is None else factors
         self.balls = balls or calls.Balls.one(len(knots))
-        self._centre = np.median(self.knots[:: 1 + len(knots) // MEDIAN_KNOTS], axis=0)
+        self._centre = _middle(self.knots[:: 1 + len(knots) // MEDIAN_KNOTS])
         self._unit = float(np.abs(self.knots - self._centre).max()) or 1.0
         # Unless the knots lie far from zero, float32 rows can be centred without a detour.
         in_range = 1 / FLOAT32_RANGE < self._unit < FLOAT32_RANGE
@@ -92,9 +92,7 @@ class NearestKnots:
 
     def residuals(self, X: Array, cells: Array) -> Array:
         """Return each row's float64 squared distance to the knot named for it."""
-        if kernel.active:
-            return calls.residuals(X, self.knots, cells)
-        return self._residuals(X, cells)
+        return residuals(X, self.knots, cells)
 
     def neighbours(self) -> Array:
         """Return the nearest other knot of each knot; itself if there is no other."""
@@ -125,13 +123,18 @@ class NearestKnots:
     def _basis32(self) -> Array:
         return self._basis.astype(np.float32)
 
+    @cached_property
+    def _ball_search(self) -> "NearestKnots":
+        assert self.balls.centres is not None
+        return NearestKnots(self.balls.centres)
+
     def _by_ball(self, X: Array, skip: Array | None) -> calls.Groups:
         """Group rows by a ball near them. A knot to skip is the row's own, and so is near."""
         (members, starts), centres = self.balls[:2]
         if centres is None:
             return calls.Groups.one(len(X))
         if skip is None:
-            return group_rows(NearestKnots(centres).nearest(X)[:, 0], len(centres))
+            return group_rows(self._ball_search.nearest(X)[:, 0], len(centres))
         ball = np.empty(len(members), np.intp)
         ball[members] = np.arange(len(centres)).repeat(np.diff(starts))
         return group_rows(ball[skip], len(centres))
@@ -176,23 +179,36 @@ class NearestKnots:
             row, knot = np.divmod(np.flatnonzero(~too_far), len(self.knots))
             pieces = slices(len(row), TILE_SIZE // X.shape[1])
             # Always by NumPy, so that its rounding settles a tie with the kernel or without.
-            exact = np.concatenate([self._residuals(X[part][row[p]], knot[p]) for p in pieces])
+            exact = np.concatenate(
+                [_residuals(X[part][row[p]], self.knots, knot[p]) for p in pieces]
+            )
             ranked = knot[np.lexsort((exact * self._factors[knot], row))]
             row_starts = np.searchsorted(row, np.arange(len(scores)))
             found[part] = ranked[row_starts[:, None] + np.arange(count)]
         return found
 
-    def _residuals(self, X: Array, cells: Array) -> Array:
-        out = np.empty(len(X))
-        for part in slices(len(X), TILE_SIZE // 4 // X.shape[1]):
-            offsets = self.knots[cells[part]]
-            offsets -= X[part]
-            out[part] = squared_norms(offsets)
-        return out
+
+def residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
+    """Return the float64 squared distance of each row, or each listed one, to its knot."""
+    return (calls.residuals if kernel.active else _residuals)(X, knots, cells, rows)
+
+
+def _residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
+    out = np.empty(len(cells))
+    for part in slices(len(cells), TILE_SIZE // 4 // X.shape[1]):
+        offsets = knots[cells[part]].astype(float, copy=False)
+        offsets -= X[part if rows is None else rows[part]]
+        out[part] = squared_norms(offsets)
+    return out
 
 
 def _take(values: Array | None, rows: Array) -> Array | None:
     return None if values is None else values[rows]
+
+
+def _middle(points: Array) -> Array:
+    """Return a median of each column. NumPy's own is slow on few rows."""
+    return np.sort(points, axis=0)[len(points) // 2]
 
 
 def _take_least(scores: Array, count: int) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import scipy
 
 from .._utils import Array
 from ..kernel.threads import serial_blas
-from ..spaces.eigen import N_COMPONENTS
+from ..spaces.eigen import N_COMPONENTS, leading_axes
 from ..spaces.space import squared_norms
 from .nearest import NearestKnots
 from .subspace import Subspace
@@ -23,12 +23,10 @@ def flatten(knots: Array) -> Array:
     """Project many wide knots on their own leading components, unless that moves them far."""
     if min(knots.shape) < SPAN_FROM:
         return knots
-    from sklearn.utils.extmath import randomized_svd
-
     with serial_blas:
         centre = knots.mean(axis=0)
-        axes = randomized_svd(knots - centre, N_COMPONENTS, n_iter=2, random_state=0)[2]
-        shifts = Subspace(centre, axes.T).including(knots, np.ones(len(knots))).residuals(knots)
+        axes = leading_axes(knots - centre, N_COMPONENTS, np.random.default_rng(0))[1]
+        shifts = Subspace(centre, axes).including(knots, np.ones(len(knots))).residuals(knots)
         spacing = np.median(NearestKnots(knots).spacing())
     return knots - shifts if np.median(squared_norms(shifts)) < MAX_SHIFT**2 * spacing else knots
 

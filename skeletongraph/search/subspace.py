@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from .._utils import Array
+from .._utils import Array, as_rng
 from ..kernel.threads import slices
 from ..rows.passes import Rows
-from ..spaces.eigen import N_COMPONENTS, count_signal
+from ..spaces.eigen import N_COMPONENTS, count_signal, leading_axes
 from ..spaces.space import squared_norms
 from .nearest import MIN_TILE_ROWS, TILE_SIZE
 
@@ -59,8 +59,6 @@ def principal_components(
     sample: Rows, rng: np.random.Generator, count: int
 ) -> tuple[Subspace, Array]:
     """Return up to `count` leading components of local rows, and their relative variances."""
-    from sklearn.utils.extmath import randomized_svd
-
     pilot_rows = int(np.clip(PILOT_VALUES // sample.n_dims, *PILOT_ROWS))
     pilot = sample.sample(pilot_rows, rng).block().X
     centre = pilot.mean(axis=0, dtype=float)
@@ -68,20 +66,27 @@ def principal_components(
     if not varies.any():  # nearly all rows are equal, and any direction tells the others apart
         axes = np.linalg.qr(rng.normal(size=(sample.n_dims, count)))[0]
         return Subspace(centre, axes), np.empty(0)
-    pilot = pilot - centre if varies.all() else pilot[:, varies] - centre[varies]
+    # Centred on a point of the rows' own type, they need no copy in float64.
+    pilot = pilot if varies.all() else pilot[:, varies]
+    pilot = pilot - centre[varies].astype(pilot.dtype)
     pilot /= max(pilot.max(), -pilot.min())
-    _, singular_values, found = randomized_svd(
-        pilot.astype(np.float32), count, n_iter=2, random_state=rng.integers(2**31)
-    )
-    axes = np.zeros((sample.n_dims, len(found)))
-    axes[varies] = found.T
-    return Subspace(centre, axes), singular_values**2
+    variances, found = leading_axes(pilot.astype(np.float32, copy=False), count, rng)
+    axes = np.zeros((sample.n_dims, len(variances)))
+    axes[varies] = found
+    return Subspace(centre, axes), variances
 
 
-def signal_subspace(sample: Rows, rng: np.random.Generator) -> Subspace:
-    """Return the leading components, without those at the level of a floor of noise."""
-    if sample.n_components:  # many small clusters have a flat spectrum, and would pass for noise
-        return principal_components(sample, rng, sample.n_components)[0]
-    subspace, variances = principal_components(sample, rng, N_COMPONENTS)
-    count = count_signal(variances)
-    return Subspace(subspace.centre, subspace.axes[:, :count], True) if count else subspace
+def signal_subspace(sample: Rows, count: int = 0) -> Subspace | None:
+    """Return the leading components of wide rows, without those at the level of a floor of noise.
+
+    A `count` overrules that, as many small clusters have a flat spectrum and would pass for noise.
+    """
+    if sample.subspace is not None or not is_wide(sample):
+        return sample.subspace
+    subspace, variances = principal_components(sample, as_rng(0), count or N_COMPONENTS)
+    n_signal = 0 if count else count_signal(variances)
+    return Subspace(subspace.centre, subspace.axes[:, :n_signal], True) if n_signal else subspace
+
+
+def is_wide(rows: Rows) -> bool:
+    return rows.n_dims > PCA_ABOVE + 1  # one column may be constant

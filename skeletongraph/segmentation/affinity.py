@@ -9,6 +9,7 @@ from .._utils import Array
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..edges.links import NEIGHBOUR_BOUNDS
+from ..search.groups import distinct
 from ..spaces.space import NETWORK
 from ..spaces.values import tolerance
 
@@ -55,7 +56,7 @@ def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Arra
     """Drop the loops, and add up the edges between the same two groups."""
     low, high = np.minimum(source, target), np.maximum(source, target)
     base, apart = high.max(initial=0) + 1, low != high
-    pairs, pair_of_edge = np.unique((low * base + high)[apart], return_inverse=True)
+    pairs, _, pair_of_edge = distinct((low * base + high)[apart])
     return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[apart]).astype(float)
 
 

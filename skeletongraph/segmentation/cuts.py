@@ -13,6 +13,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.components import number_by_size
 from ..core.skeleton import Skeleton
+from ..search.groups import largest_per_row
 from ..search.nearest import NearestKnots
 from ..spaces.space import NETWORK
 from .affinity import TINY, Affinity, affinity
@@ -48,7 +49,7 @@ class Cuts:
         if n_clusters <= len(self.gaps.widths):
             return self.gaps.labels(n_clusters)
         offers = [tree.labels(n_clusters) for tree in self._trees]
-        offers += [_settled(self.links, labels) for labels in offers]
+        offers += [_settled(self._matrix, self.links, labels) for labels in offers]
         return min(offers, key=partial(_cost, self.links))
 
     def numbered(self, labels: Array) -> Array:
@@ -85,6 +86,10 @@ class Cuts:
     @cached_property
     def gaps(self) -> Gaps:
         return linked_parts(self.graph, self.links)
+
+    @cached_property
+    def _matrix(self) -> sparse.csr_array:
+        return self.links.matrix()
 
     def _of_cheaper(self, by_tree: list[Array]) -> Array:
         return np.choose(self._cheaper, by_tree)
@@ -133,9 +138,9 @@ def _cost(links: Affinity, labels: Array) -> float:
     return _discounted(each.sum(), entropy, len(each))
 
 
-def _settled(links: Affinity, labels: Array) -> Array:
+def _settled(matrix: sparse.csr_array, links: Affinity, labels: Array) -> Array:
     """Move each knot to the cluster that it has most weight with, unless a cluster would vanish."""
     member = sparse.csr_array((np.ones(len(labels)), (np.arange(len(labels)), labels)))
-    votes = links.matrix() @ member + member * (NO_LINK * links.volume[:, None])
-    moved = np.ravel(votes.argmax(axis=1))
+    votes = matrix @ member + member * (NO_LINK * links.volume[:, None])
+    moved = largest_per_row(votes.tocsr())
     return moved if len(np.unique(moved)) > labels.max() else labels

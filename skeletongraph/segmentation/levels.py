@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .._utils import Array, check_count
 from ..core.skeleton import Skeleton
+from ..search.groups import largest_per_row
 from .cuts import Cuts
 from .merging import coarsen
 from .one_cloud import find_clouds
@@ -106,4 +107,4 @@ class Levels:
     def _gather(self, fine: Array, count: int) -> Array:
         """Give each finer cluster, whole, to the cluster that has most of its rows."""
         overlap = sparse.csr_array((self.cuts.links.rows, (fine, self._best(count))))
-        return np.unique(np.ravel(overlap.argmax(axis=1)), return_inverse=True)[1][fine]
+        return np.unique(largest_per_row(overlap), return_inverse=True)[1][fine]

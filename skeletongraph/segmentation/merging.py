@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._utils import Array
-from ..spaces.space import squared_norms
+from ..search.nearest import residuals
 from .affinity import Affinity, pool_edges
 from .trees import cut_tree
 
@@ -72,7 +72,7 @@ class MergeTree:
 
     def _added_inertia(self, a: Array, b: Array, weight: Array) -> Array:
         assert self._places is not None
-        squared = squared_norms(self._places[a] - self._places[b])
+        squared = residuals(self._places, self._places, b, a)
         return squared / (1 / self.rows[a] + 1 / self.rows[b])
 
     def _merge(self, a: Array, b: Array, weight: Array, height: Array) -> Array:

@@ -6,9 +6,9 @@ import scipy
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..edges.links import SAMPLE_ROWS_PER_KNOT
-from ..kernel.threads import serial_blas
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
+from ..spaces.eigen import leading_axes
 from ..spaces.space import NETWORK
 from .affinity import TINY
 from .cuts import Cuts
@@ -128,13 +128,10 @@ def _main_axes(knots: Array, rows: Array) -> tuple[Array, bool]:
     centred = knots - mass @ knots
     centred /= np.abs(centred).max()
     weighted = centred * np.sqrt(mass)[:, None]
-    with serial_blas:
-        if min(knots.shape) <= N_AXES:
-            _, spread, directions = np.linalg.svd(weighted, full_matrices=False)
-        else:
-            _, spread, directions = scipy.sparse.linalg.svds(weighted, N_AXES, random_state=0)
+    variances, directions = leading_axes(weighted, N_AXES, np.random.default_rng(0))
+    spread = np.sqrt(variances)
     order = np.argsort(-spread)[: (spread > np.sqrt(TINY) * spread.max()).sum()]
     # An axis no wider than a cell shows how the knots are packed, and not the data.
     cell_width = np.sqrt(np.median(NearestKnots(centred).spacing())) / 2
     is_line = (spread[order[1:]] < spread.max() / LINE_ASPECT).all()
-    return centred @ directions[order].T / np.hypot(spread[order], cell_width), bool(is_line)
+    return centred @ directions[:, order] / np.hypot(spread[order], cell_width), bool(is_line)

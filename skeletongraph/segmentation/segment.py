@@ -8,6 +8,7 @@ from typing import Any
 from .._utils import Array, choose
 from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
+from ..kernel.threads import serial_blas
 from .labels import check_n_clusters, read_labels
 from .levels import Levels
 from .linkage import LINKAGES, cut_dendrogram, dendrogram
@@ -35,8 +36,9 @@ def label_knots(
     if n_clusters is not None:
         n_clusters = check_n_clusters(graph, n_clusters)
     elif function is ncut:
-        levels = Levels(graph, **options)
-        return levels.chosen(), levels.other_counts()
+        with serial_blas:  # whose threads would only spin beside ours
+            levels = Levels(graph, **options)
+            return levels.chosen(), levels.other_counts()
     return read_labels(graph, function(graph, n_clusters, **options)), ()
 
 

@@ -11,11 +11,15 @@ from ..kernel.threads import serial_blas
 
 N_COMPONENTS = 50  # as is usual before a neighbour graph
 NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
+SPARE_AXES, N_ITERATIONS = 10, 3  # enough to tell components from a floor of noise
 DENSE_UP_TO = 1000  # rows; with more, iterating is quicker
 
 
 def leading_eigenpairs(
-    matrix: Any, count: int, iterate: Callable[[], Array] | None = None
+    matrix: Any,
+    count: int,
+    iterate: Callable[[], Array] | None = None,
+    exact_up_to: int = DENSE_UP_TO,
 ) -> tuple[Array, Array]:
     """Return up to `count` greatest eigenvalues, descending, and their vectors as columns.
 
@@ -23,7 +27,7 @@ def leading_eigenpairs(
     Lanczos' method would miss repeated values, and LAPACK's routine for a subset fails on them.
     """
     with serial_blas:
-        if iterate is None or matrix.shape[0] <= max(DENSE_UP_TO, 4 * count):
+        if iterate is None or matrix.shape[0] <= max(exact_up_to, 3 * count):
             values, vectors = np.linalg.eigh(
                 matrix.toarray() if sparse.issparse(matrix) else matrix
             )
@@ -32,6 +36,20 @@ def leading_eigenpairs(
             values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
             vectors = basis @ rotation
     return values[::-1][:count], vectors[:, ::-1][:, :count]
+
+
+def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return about the greatest eigenvalues of ``X'X`` and their vectors, shape (d, count).
+
+    This is subspace iteration from a random block (Halko, Martinsson and Tropp, 2011).
+    """
+    basis = rng.standard_normal((X.shape[1], min(count + SPARE_AXES, *X.shape)), X.dtype)
+    with serial_blas:
+        for _ in range(N_ITERATIONS):
+            basis = np.linalg.qr(X.T @ (X @ basis))[0]
+        projected = (X @ basis).astype(float)
+        values, rotation = leading_eigenpairs(projected.T @ projected, count)
+        return np.maximum(values, 0), np.linalg.qr(basis @ rotation)[0]
 
 
 def count_signal(variances: Array) -> int:

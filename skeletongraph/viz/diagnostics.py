@@ -141,8 +141,8 @@ def plot_edge(
         assign_training_rows(graph, X),
         density or TubeDensity(),
     )
-    tubes, bins = density.tubes(training)
-    u, tube = tubes.profile(bins, edge)
+    tubes, sample = density.tubes(training)
+    u, tube = tubes.profile(sample, edge)
 
     length, h = training.length[edge], bandwidths(training, density.bandwidth, density.rate)[edge]
     members = np.flatnonzero(np.isin(np.asarray(training.rows.cells), [j, l]))
