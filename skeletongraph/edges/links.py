@@ -142,7 +142,7 @@ def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Ar
     starts = np.flatnonzero(np.diff(ordered, prepend=-1))
     first, is_mutual = order[starts], np.diff(starts, append=len(order)) == 2
     return (
-        first // neighbours.shape[1],
+        (first // neighbours.shape[1]).astype(np.int32),
         neighbours.ravel()[first],
         distances.ravel()[first],
         is_mutual,

@@ -23,7 +23,7 @@ from .projection import ROUNDING, HalfEdges, Projection, TrainingRows
 from .smoothing import Kernel, linear_bins
 
 BIN_BUDGET = 2**21  # over all edges: 16 MB for each block of rows
-MAX_BINS = 5 * 2**19  # at once; with more, the edges take turns
+BATCH_BINS = 2**20  # at once, where the edges are too many for the budget and take turns
 EDGES_PER_TASK = 1000  # worth a thread
 MIN_BINS_PER_BANDWIDTH = 3  # with fewer, binning visibly widens the kernel
 MAX_KERNEL_BINS = 160  # on either side, which bounds the cost of smoothing
@@ -63,7 +63,8 @@ class Tubes:
         """Return the least density between the ends of each edge, from `rows` or a sample."""
         # Edges that lie together are binned together, so that a batch can skip most rows.
         order = np.argsort(self.groups[self.training.graph.edge_ends[0]], kind="stable")
-        batch = np.cumsum(self._spans[order] * self.per_h + SPARE_BINS) // MAX_BINS
+        n_bins = np.cumsum(self._spans[order] * self.per_h)
+        batch = n_bins // BATCH_BINS * (n_bins[-1] > BIN_BUDGET)
         least = np.empty(len(order))
         for _, members in by_cell(batch.astype(int)):
             edges = np.sort(order[members])

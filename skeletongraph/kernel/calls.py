@@ -72,7 +72,8 @@ def in_panels(basis: Array, groups: Groups) -> tuple[tuple[Any, ...], Array]:
     """Pad groups of a basis' columns to whole panels. Return the groups and the panels."""
     sizes = np.diff(groups.starts)
     padding = -sizes % PANEL
-    members = np.insert(groups.members, groups.starts[1:].repeat(padding), NO_KNOT)
+    members = np.full((sizes + padding).sum(), NO_KNOT)
+    members[np.arange(sizes.sum()) + (np.cumsum(padding) - padding).repeat(sizes)] = groups.members
     columns = np.ascontiguousarray(basis.T, np.float32)[members]
     columns[members == NO_KNOT] = 0
     columns[members == NO_KNOT, -2] = PADDING_SCORE
@@ -176,8 +177,13 @@ def wide_mean_squares(X: Array, measure: Measure, search: Search) -> Array:
     return out
 
 
+def _plain(values: Array, dtype: type) -> Array:
+    values = np.ascontiguousarray(values, dtype)
+    return values if values.flags.aligned else values.copy()
+
+
 def _doubles(values: Array) -> Array:
-    return np.require(values, np.float64, ("C_CONTIGUOUS", "ALIGNED"))
+    return _plain(values, np.float64)
 
 
 def _points(points: Array | None) -> Array | None:
@@ -191,14 +197,14 @@ def _n_columns(knots: Array | None, k: int) -> int:
 def _indices(values: Array, size: int | None = None) -> Array:
     if size is not None and len(values) and not 0 <= values.min() <= values.max() < size:
         raise IndexError(f"An index lies outside 0 to {size - 1}.")
-    return np.require(values, np.intp, ("C_CONTIGUOUS", "ALIGNED"))
+    return _plain(values, np.intp)
 
 
 def _matrix(X: Array, n_dims: int) -> tuple[Any, ...]:
     if X.shape[1] != n_dims:
         raise ValueError(f"The rows have {X.shape[1]} columns, but the knots have {n_dims}.")
     is_double = X.dtype != np.float32
-    values = np.require(X, np.float64 if is_double else np.float32, ("C_CONTIGUOUS", "ALIGNED"))
+    values = _plain(X, np.float64 if is_double else np.float32)
     return values, is_double, *X.shape
 
 

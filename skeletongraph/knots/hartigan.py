@@ -24,10 +24,10 @@ SEEDING_ROWS_PER_KNOT = 8  # enough for k-means++ to find every region of a larg
 MOVING_SHARE = 0.8  # moving every row that would gain makes them swap places for ever
 MAX_ROUNDS = 100  # a safeguard; the tolerances end a fit long before
 # A fit stops once a round could gain no more than this share of the inertia.
-ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 2e-3, 3e-4
+ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 4e-3, 1e-3
 # Surplus seeds: two per knot, but few enough for the merging, which is cubic, to stay cheap.
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
-SEED_BATCH_DIVISOR = 8  # a batch adds an eighth to the seeds, so its own rarely fall together
+SEED_BATCH_DIVISOR = 5  # a batch adds a fifth to the seeds, so its own rarely fall together
 N_STARTS = 10  # as in scikit-learn
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
 TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
@@ -61,7 +61,9 @@ class Hartigan:
         edge to another cluster. The bias towards even cells costs about 2% of inertia in 2-D.
         """
         centres, mass = self._centres(cells)
-        squared = scipy.spatial.distance.cdist(centres, centres, "sqeuclidean")
+        squared = scipy.spatial.distance.squareform(
+            scipy.spatial.distance.pdist(centres, "sqeuclidean")
+        )
         ward = squared / np.add.outer(1 / mass, 1 / mass)
         np.fill_diagonal(ward, np.inf)
         biased = ward * np.add.outer(mass, mass) ** 2

@@ -83,15 +83,18 @@ def _refuse(types: dict[Any, Any], name: str) -> None:
         )
 
 
+def has_fixed_order(lazy: Any) -> bool:
+    if library(lazy) != "dask":
+        return True
+    graph = lazy.optimize(fuse=False).dask if hasattr(lazy, "expr") else lazy.dask
+    names = {str(key[0] if isinstance(key, tuple) else key) for key in graph}
+    return not any(name.startswith(UNORDERED_TASKS) for name in names)
+
+
 def require_fixed_order(*collections: Any) -> None:
     """Refuse to match lazy rows by position if they come in another order at each compute."""
-    for lazy in collections:
-        if library(lazy) != "dask":
-            continue
-        graph = lazy.optimize(fuse=False).dask if hasattr(lazy, "expr") else lazy.dask
-        names = {str(key[0] if isinstance(key, tuple) else key) for key in graph}
-        if any(name.startswith(UNORDERED_TASKS) for name in names):
-            raise ValueError(
-                "These Dask rows were shuffled, as by set_index or merge, so their order changes "
-                "each time they are computed. Call persist() on the frame first."
-            )
+    if not all(map(has_fixed_order, collections)):
+        raise ValueError(
+            "These Dask rows were shuffled, as by set_index or merge, so their order changes "
+            "each time they are computed. Call persist() on the frame first."
+        )

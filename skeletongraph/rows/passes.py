@@ -70,6 +70,16 @@ class Rows:
         assert out is not None
         return out
 
+    def tally(
+        self, function: Callable[[Block], tuple[Summary, Array]], label: str
+    ) -> tuple[Summary, Any]:
+        """Reduce and map in one pass. The result per row is of 32-bit integers."""
+        total, out = None, np.empty(len(self), np.int32)
+        for part, (summary, values) in self._run(function, label):
+            total, out[part] = summary if total is None else add(total, summary), values
+        assert total is not None
+        return total, out
+
     def take(self, index: Array | slice) -> "Rows":
         """Return the rows at a sorted index, on this machine."""
         weights, cells = (None if a is None else a[index] for a in (self.weights, self.cells))

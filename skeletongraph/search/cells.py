@@ -21,25 +21,20 @@ class Cells(NamedTuple):
 def find_cells(rows: Rows, knots: Array) -> Cells:
     """Tally the rows by their two nearest `knots`, which are already embedded."""
     search, k = KnotSearch(knots), len(knots)
-    local = rows.is_local
 
-    def summarise(block: Block) -> Summary:
+    def summarise(block: Block) -> tuple[Summary, Array]:
         pairs = search.nearest(block.X, min(k, 2))
         cells, w = pairs[:, 0], block.weights
         ends = (np.minimum(cells, pairs[:, -1]), np.maximum(cells, pairs[:, -1]))
-        return (
+        summary = (
             np.bincount(cells, w, k),
             np.bincount(cells, w * search.residuals(block.X, cells), k),
             sparse.csr_array((w, ends), shape=(k, k)),
-            [cells.astype(np.int32)] if local else [],
         )
+        return summary, cells
 
-    counts, inertia, witnesses, cells = rows.reduce(summarise, "Edges")
-    if local:
-        rows = replace(rows, cells=np.concatenate(cells))
-    else:
-        lazy = rows.map(lambda block: search.nearest(block.X)[:, 0].astype(np.int32), "Assigning")
-        rows = replace(rows, cells=lazy)
+    (counts, inertia, witnesses), cells = rows.tally(summarise, "Edges")
+    rows = replace(rows, cells=cells)
     return Cells(rows, counts, inertia, sparse.triu(witnesses, 1, format="csr"))
 
 
