@@ -5,8 +5,9 @@ BIN := $(VENV)/bin
 ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
+PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
 
-.PHONY: demo test test-oldest lint docs pictures bench accuracy reproduce clean
+.PHONY: demo test test-kernel test-oldest lint docs pictures bench accuracy reproduce wheel clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo_data.py out
@@ -14,14 +15,18 @@ demo: $(VENV)/.base
 	$(BIN)/skeletongraph out/yinyang.csv --clusters 5 --truth part -o out/yinyang.graphml -o out/yinyang.png
 
 test: $(VENV)/.dev tests/graphology/node_modules
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest $(PYTEST)
+
+# The kernel, built by Clang, and built for ARM and run under QEMU.
+test-kernel: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 tests/kernel/test_compilers.py
 
 # The tests, with every requirement at the oldest version that setup.cfg allows.
 test-oldest: tests/graphology/node_modules
 	$(PYTHON) -m venv --clear $(VENV)-oldest
 	sed -n '/^install_requires/,/^$$/s/^ *\(.*\)>=/\1==/p' setup.cfg > $(VENV)-oldest/oldest.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/oldest.txt --editable ".[dev]"
-	$(VENV)-oldest/bin/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(VENV)-oldest/bin/python -m pytest $(PYTEST)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -36,6 +41,7 @@ pictures: $(VENV)/.dev tests/graphology/node_modules
 	$(BIN)/python -m docs.pictures $(ARGS)
 
 bench: $(VENV)/.bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.everyday $(ARGS)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.speed $(ARGS)
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks.scale $(ARGS)
 
@@ -50,8 +56,18 @@ accuracy: $(VENV)/.bench
 reproduce: $(VENV)/.base
 	$(BIN)/python -m benchmarks.reproduce $(ARGS)
 
+# A wheel for this machine's Linux, checked in an environment of its own.
+wheel: $(BIN)/python
+	$(BIN)/python -m pip install --quiet build auditwheel patchelf
+	rm -rf build dist
+	$(BIN)/python -m build --outdir build/dist
+	PATH="$(abspath $(BIN)):$$PATH" auditwheel repair --wheel-dir dist build/dist/*.whl
+	$(PYTHON) -m venv --clear $(VENV)-wheel
+	$(VENV)-wheel/bin/python -m pip install --quiet dist/*.whl
+	cd dist && $(abspath $(VENV))-wheel/bin/python ../examples/check_install.py
+
 clean:
-	rm -rf $(VENV) $(VENV)-oldest skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
+	rm -rf $(VENV) $(VENV)-oldest $(VENV)-wheel skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

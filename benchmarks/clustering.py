@@ -23,7 +23,6 @@ from .merging import gap_statistic
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
 GIVEN, CHOSEN, LEVEL = "segment(S)", "segment()", "Best of levels()"
 REAL = ["labelled", "table", "text"]
-TIMED = ["digits", "coil20", "sc_zeisel", "usps", "pendigits", "banking77", "clinc150"]
 
 
 def default_scores(graph: sg.SkeletonGraph, y: NDArray) -> dict[str, float]:
@@ -168,28 +167,6 @@ def many_topics(args: Namespace) -> dict:
     return {"topics": pd.DataFrame.from_dict(records, orient="index").rename_axis("method")}
 
 
-def beside_umap(args: Namespace) -> dict:
-    """Time the estimator at its defaults beside UMAP and EVoC, once numba has compiled those."""
-
-    def recipe(X: NDArray) -> NDArray:
-        return peers.hdbscan_on_embedding(peers.fit_umap(peers.reduce(X), 0).embedding_)
-
-    def seconds(function: Callable, X: NDArray) -> float:
-        return min(timed(function, X)[0] for _ in range(2))
-
-    sets = {name: load()[0] for _, name, load in datasets(args) if name in TIMED}
-    records = {}
-    for name, X in sets.items():
-        estimator = seconds(sg.SkeletonClustering(random_state=0).fit, X)
-        records[name] = {
-            "rows": len(X),
-            "our seconds": estimator,
-            "UMAP + HDBSCAN / ours": seconds(recipe, X) / estimator,
-            "EVoC / ours": seconds(peers.fit_evoc, X) / estimator,
-        }
-    return {"umap": pd.DataFrame.from_dict(records, orient="index").rename_axis("data")}
-
-
 if __name__ == "__main__":
     if not data.FASHION.is_dir():
         print(f"Without {data.FASHION}, only --quick can run. See benchmarks/README.md.")
@@ -198,7 +175,6 @@ if __name__ == "__main__":
         __doc__,
         {
             "accuracy": accuracy,
-            "umap": beside_umap,
             "gap": gap,
             "networks": networks,
             "topics": many_topics,

@@ -61,7 +61,7 @@ def dask(args: Namespace) -> dict:
     with Client(n_workers=2, threads_per_worker=1, dashboard_address=None) as client:
         parts = np.split(X, 8)
         sent = zip(client.scatter(parts), parts, strict=True)
-        chunks = da.concatenate([da.from_delayed(f, p.shape, p.dtype) for f, p in sent])
+        chunks = da.concatenate([da.from_delayed(f, p.shape, p.dtype) for f, p in sent]).persist()
         steps(chunks[:20_000])  # loads the package on the workers
         runs = [(steps(chunks), steps(X)) for _ in range(3)]
     on_dask, local = np.median([[lazy[0], plain[0]] for lazy, plain in runs], axis=0)

@@ -83,7 +83,7 @@ def race(X: NDArray, repeats: int) -> dict[str, pd.Series]:
     times["Ours: `anomaly_score`"] = seconds["Ours: `anomaly_score`"] / seconds[PREDICT]
     return {
         "speed": times.median(),
-        "seconds": seconds.median(),
+        "seconds": seconds[[PEER, "Ours: the defaults"]].median(),
         "inertia": inertias.div(inertias[PEER], axis=0).median().dropna().drop(PEER),
     }
 

@@ -6,7 +6,7 @@
 #include <immintrin.h>
 
 #define VECTOR_BYTES 32
-#define LOOP(name) name##_avx2
+#define LOOP(name) EXPORT name##_avx2
 #define X86(name) _mm256_##name
 #define X86_SET_LANES(mask) _mm256_movemask_pd((__m256d)(mask))
 typedef __m256i x86_ints;

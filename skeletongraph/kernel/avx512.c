@@ -6,7 +6,7 @@
 #include <immintrin.h>
 
 #define VECTOR_BYTES 64
-#define LOOP(name) name##_avx512
+#define LOOP(name) EXPORT name##_avx512
 #define X86(name) _mm512_##name
 #define X86_SET_LANES(mask) _mm512_movepi64_mask((__m512i)(mask))
 typedef __m512i x86_ints;

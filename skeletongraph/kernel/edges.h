@@ -193,7 +193,8 @@ int LOOP(fill_tubes)(const Matrix *X, const Groups *rows, const double *weights,
     return OK;
 }
 
-/* Smooth the bins from each start up to its stop, into `out`. The taps must not reach past `bins`. */
+/* Smooth the bins from each start up to its stop, into `out`. The taps must not reach past `bins`.
+ */
 int LOOP(smooth_bins)(const double *bins, const index_t *starts, const index_t *stops, index_t n,
                       const double *taps, index_t margin, double *out) {
     enum { N_SUMS = 8, AT_ONCE = N_SUMS * N_DOUBLES }; /* enough to keep both multipliers busy */

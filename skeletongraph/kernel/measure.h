@@ -197,7 +197,7 @@ static void write_means(Nearby *nearby, const Measure *measure, const index_t *r
     SCRATCH(Column, squared, k);                                                                   \
     SCRATCH(Column, place, k);                                                                     \
     SCRATCH(Noted, noted, k);                                                                      \
-    SCRATCH(Cell, edge, (k) * TILE_ROWS);                                                          \
+    SCRATCH(Cell, edge, (k)*TILE_ROWS);                                                            \
     Nearby nearby = {.knot = knots, .squared = squared, .place = place, .noted = noted}
 
 /* Write mean squares, shape (n, masses). Rows come grouped by a ball near them. */

@@ -1,4 +1,5 @@
-/* The search among rows of edges/neighbours.py, which explains the keys, and their spanning tree. */
+/* The search among rows of edges/neighbours.py, which explains the keys, and their spanning tree.
+ */
 
 /* Keep the `count` least keys in order. The last must be greater than `key`. */
 INLINE void insert_key(int64_t *keys, index_t count, int64_t key) {

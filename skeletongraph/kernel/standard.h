@@ -7,6 +7,28 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef _WIN32
+#include <malloc.h>
+#define EXPORT __declspec(dllexport)
+#define ALLOCATE(alignment, size) _aligned_malloc(size, alignment)
+#define FREE _aligned_free
+#else
+#define EXPORT
+#define ALLOCATE aligned_alloc
+#define FREE free
+#endif
+
+/* In Microsoft's mode, Clang's immintrin.h declares only the instructions that are named. */
+#if defined(_MSC_VER) && defined(__x86_64__) && !defined(__AVX__)
+#define __SSE3__ 1
+#define __SSSE3__ 1
+#define __SSE4_1__ 1
+#define __AVX__ 1
+#define __AVX2__ 1
+#define __AVX512F__ 1
+#define __AVX512DQ__ 1
+#endif
+
 #define PRAGMA(text) _Pragma(#text)
 #ifdef __clang__
 #define BEGIN_TARGET(features)                                                                     \

@@ -82,9 +82,9 @@ INLINE doubles exponential(doubles x) {
 static void release(void *variable) {
     void *memory;
     memcpy(&memory, variable, sizeof memory);
-    free(memory);
+    FREE(memory);
 }
 #define SCRATCH(type, name, count)                                                                 \
     type *name __attribute__((cleanup(release))) =                                                 \
-        aligned_alloc(64, (sizeof(type) * (size_t)(count) / 64 + 1) * 64);                         \
+        ALLOCATE(64, (sizeof(type) * (size_t)(count) / 64 + 1) * 64);                              \
     if (!name) return NO_MEMORY

@@ -1,8 +1,13 @@
 """Work that reaches every compiled loop, on shapes that fill no vector, tile or panel evenly."""
 
+from unittest.mock import patch
+
 import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import cdist
 
 import skeletongraph as sg
+from skeletongraph import kernel
 from skeletongraph.search.balls import enclose
 from skeletongraph.search.nearest import NearestKnots
 
@@ -54,3 +59,24 @@ def results(X, knots, **options):
         **{mass: g.anomaly_score(X, mass=mass) for mass in (None, 0.001, 0.4, 0.999)},
         "labels": g.segment(max_clusters=6).knot_labels,
     }
+
+
+def with_numpy(function, *args, **options):
+    with patch.object(kernel, "active", None):
+        return function(*args, **options)
+
+
+def assert_agree(X, knots, rtol=1e-7, **options):
+    expected = with_numpy(results, X, knots, **options)
+    for name, values in results(X, knots, **options).items():
+        slack = 1e-3 * rtol * np.abs(expected[name]).max(initial=0)
+        assert_allclose(values, expected[name], rtol, slack, err_msg=str(name))
+
+
+def assert_searches_are_exact(X, knots):
+    rng, squared = np.random.default_rng(0), cdist(X, knots, "sqeuclidean")
+    costs = squared * rng.uniform(0.3, 1, len(knots))
+    costs[np.arange(len(X)), rng.integers(len(knots), size=len(X))] = np.inf
+    for name, found in searches(X, knots).items():
+        ranked = np.argsort(costs if "skip" in name else squared, axis=1, kind="stable")
+        assert_array_equal(found, ranked[:, : found.shape[1]], err_msg=str(name))

@@ -16,7 +16,15 @@ from skeletongraph import kernel
 from skeletongraph.cli import main
 
 from ..helpers import assert_same_graph, require
-from .cases import SHAPES, cloud, results, searches
+from .cases import (
+    SHAPES,
+    assert_agree,
+    assert_searches_are_exact,
+    cloud,
+    results,
+    searches,
+    with_numpy,
+)
 
 ROOT = Path(__file__).parents[2]
 LAYOUTS = {
@@ -47,28 +55,6 @@ def path(request, monkeypatch):
 
 
 compiled = pytest.mark.parametrize("path", kernel.INSTRUCTION_SETS, indirect=True)
-
-
-def with_numpy(function, *args, **options):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(kernel, "active", None)
-        return function(*args, **options)
-
-
-def assert_agree(X, knots, rtol=1e-7, **options):
-    expected = with_numpy(results, X, knots, **options)
-    for name, values in results(X, knots, **options).items():
-        slack = 1e-3 * rtol * np.abs(expected[name]).max(initial=0)
-        assert_allclose(values, expected[name], rtol, slack, err_msg=str(name))
-
-
-def assert_searches_are_exact(X, knots):
-    rng, squared = np.random.default_rng(0), cdist(X, knots, "sqeuclidean")
-    costs = squared * rng.uniform(0.3, 1, len(knots))
-    costs[np.arange(len(X)), rng.integers(len(knots), size=len(X))] = np.inf
-    for name, found in searches(X, knots).items():
-        ranked = np.argsort(costs if "skip" in name else squared, axis=1, kind="stable")
-        assert_array_equal(found, ranked[:, : found.shape[1]], err_msg=str(name))
 
 
 @pytest.mark.parametrize("shape", [*SHAPES, (3000, 5, 1100)])

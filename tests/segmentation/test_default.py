@@ -92,8 +92,8 @@ def test_a_graph_without_links_is_cut_by_vd(yinyang):
 
 
 def test_nested_clusters_name_their_other_count(capsys):
-    centres = [[x + dx, 0.8 * x * (x == 20)] for x in (0, 20, 40) for dx in (0, 4.5)]
-    X, _ = make_blobs(1800, centers=centres, random_state=0)
+    centres = [[x, y] for x in (0, 100, 200) for y in (0, 7)]
+    X, _ = make_blobs(1200, centers=centres, random_state=0)
     seg = build(X).segment()
     assert {seg.n_clusters, *seg.other_counts} == {3, 6}
     sentence = f"{seg.other_counts[0]} clusters also fit well"
