@@ -16,7 +16,7 @@ from sklearn.cluster import KMeans
 import skeletongraph as sg
 
 from . import data, peers, unseen
-from .harness import ari, in_parallel, run
+from .harness import ari, in_parallel, markdown, run
 from .measuring import timed
 from .merging import gap_statistic
 
@@ -81,6 +81,10 @@ def halves(table: pd.DataFrame) -> pd.DataFrame:
     return table.groupby(["group", half], sort=False)[[GIVEN, CHOSEN, LEVEL]].mean()
 
 
+def listed(sets: pd.MultiIndex) -> str:
+    return ", ".join(f"`{name}`" for _, name in sets) or "none"
+
+
 def accuracy(args: Namespace) -> dict:
     seeds = range(1 if args.quick else 3)
     cases = [(*dataset, seed, args.cache) for dataset in datasets(args) for seed in seeds]
@@ -90,18 +94,19 @@ def accuracy(args: Namespace) -> dict:
     chosen = [CHOSEN, *peers.CHOSEN, LEVEL, peers.BEST_LAYER]
     means = table.groupby("group", sort=False).mean().T
     each = table[[GIVEN, CHOSEN]].assign(
-        peer=table[peers.GIVEN].idxmax(axis=1), ari=table[peers.GIVEN].max(axis=1)
+        peer=table[peers.GIVEN].idxmax(axis=1), ARI=table[peers.GIVEN].max(axis=1)
     )
-    each.columns = pd.Index(["count given", "count chosen", "best peer, given", "its ARI"])
-    is_behind = each["count given"] < each["its ARI"] - 0.1
-    is_miscounted = each["count chosen"] < each["count given"] - 0.15
+    print(markdown(each), end="\n\n")
+    behind = each[each[GIVEN] < each["ARI"] - 0.1].drop(columns=CHOSEN).droplevel("group")
+    miscounted = each.index[each[CHOSEN] < each[GIVEN] - 0.15]
     clouds = table.index[table["one cloud"] > 0.5]
     return {
         "count given": means.loc[given].rename_axis("count given"),
         "count chosen": means.loc[chosen].rename_axis("count chosen"),
         "halves": halves(table[groups.isin([*REAL, "suite"])]) if args.data else "",
-        "losses": each[is_behind | is_miscounted],
-        "clouds": f"Called one cloud: {', '.join(f'`{g}/{n}`' for g, n in clouds) or 'none'}.",
+        "losses": behind,
+        "miscounted": f"Choosing the count costs us over 0.15 on {listed(miscounted)}. "
+        f"Called one cloud: {listed(clouds)}.",
     }
 
 

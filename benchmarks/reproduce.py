@@ -14,7 +14,7 @@ import skeletongraph as sg
 from skeletongraph.segmentation.trees import cut_tree
 
 from . import data
-from .harness import ari, in_parallel, run
+from .harness import ari, in_parallel, markdown, run
 from .merging import kmh, mcomb
 
 WEIGHTS = ["vd", "fd", "td", "ad"]
@@ -31,6 +31,13 @@ PAPER_GVHD = [
 
 def dimensions(args: Namespace) -> list[int]:
     return [10] if args.quick else [10, 100, 500, 1000]
+
+
+def extremes(table: pd.DataFrame) -> pd.DataFrame:
+    """Print a whole table, and keep its lowest and highest dimension for the manual."""
+    print(markdown(table), end="\n\n")
+    d = table.reset_index()["d"].to_numpy()
+    return table[(d == d.min()) | (d == d.max())]
 
 
 def all_methods(X: NDArray, y: NDArray, seed: int, n_knots: int | str = "sqrt") -> dict[str, float]:
@@ -52,7 +59,8 @@ def weights_case(name: str, d: int, seed: int) -> list[dict]:
 def weights(args: Namespace) -> dict:
     names = ["yinyang", "mickey", "manifold_mixture", "ring"]
     cases = product(names, dimensions(args), range(1 if args.quick else 11))
-    return {"weights": in_parallel(weights_case, cases).groupby(["data", "d"], sort=False).median()}
+    medians = in_parallel(weights_case, cases).groupby(["data", "d"], sort=False).median()
+    return {"weights": extremes(medians)}
 
 
 def merging_case(name: str, d: int, seed: int) -> list[dict]:
@@ -107,7 +115,7 @@ def linkage(args: Namespace) -> dict:
         f"{(gaps >= -0.05).sum()} of the {len(gaps)} bold entries are matched within 0.05 or "
         f"beaten. Ours minus the paper's is {gaps.min():+.3f} to {gaps.max():+.3f}.{misses}"
     )
-    return {"linkage": cells.mask(bold, "**" + cells + "**"), "linkage verdict": verdict}
+    return {"linkage": extremes(cells.mask(bold, "**" + cells + "**")), "linkage verdict": verdict}
 
 
 def gvhd(args: Namespace) -> dict | None:
@@ -123,6 +131,7 @@ def gvhd(args: Namespace) -> dict | None:
     first = tables[0][["size", "proportion", "p_value", *pooled]].copy()
     first["p_value"] = first["p_value"].map("{:.0e}".format)
     first["paper: size, proportion, p"] = [f"{n}, {s:.3f}, {p:.0e}" for n, s, p in PAPER_GVHD]
+    print("One run, with the paper's clusters by rank of size:", markdown(first), sep="\n\n")
 
     def spread(rows: list[pd.Series]) -> dict[str, str]:
         low, middle, high = (
@@ -137,7 +146,7 @@ def gvhd(args: Namespace) -> dict | None:
         {"cluster": "high in CD3, CD4 and CD8b", "paper": "812, 0.934", **spread(high)},
         {"cluster": "most control rows", "paper": "3881, 0.008", **spread(control)},
     ]
-    return {"gvhd key": pd.DataFrame(key), "gvhd": first}
+    return {"gvhd key": pd.DataFrame(key)}
 
 
 def real_case(name: str, X: NDArray, y: NDArray, denoised: bool, seed: int) -> list[dict]:
@@ -193,7 +202,8 @@ def error_case(d: int, k: int, n_batches: int) -> list[dict]:
 
 def error(args: Namespace) -> dict:
     sizes = product([2, 10] if args.quick else [2, 10, 100, 1000], [25, 100])
-    return {"error": in_parallel(error_case, [(d, k, 5 if args.quick else 25) for d, k in sizes])}
+    cases = [(d, k, 5 if args.quick else 25) for d, k in sizes]
+    return {"error": extremes(in_parallel(error_case, cases))}
 
 
 if __name__ == "__main__":
