@@ -35,7 +35,7 @@ def case(group: str, name: str, load: Callable, seed: int) -> list[dict]:
 def outliers(args: Namespace) -> dict:
     sets = [
         ("simulated", f"noisy Yinyang, d = {d}", partial(data.simulated, "noisy_yinyang", d))
-        for d in ((2, 10) if args.quick else (2, 10, 100, 500, 1000))
+        for d in ((2, 10) if args.quick else (2, 100, 1000))
     ]
     for file in sorted(args.data.glob("anomaly/*.npz")) if args.data else ():
         sets.append(("public", file.stem, partial(data.anomalies, file)))

@@ -73,7 +73,8 @@ def merging_case(name: str, d: int, seed: int) -> list[dict]:
 
 def merging(args: Namespace) -> dict:
     cases = product(["yinyang", "mickey"], [10] if args.quick else [2, 10, 100, 1000], range(5))
-    return {"merging": in_parallel(merging_case, cases).groupby(["data", "d"], sort=False).median()}
+    medians = in_parallel(merging_case, cases).groupby(["data", "d"], sort=False).median()
+    return {"merging": extremes(medians)}
 
 
 def table_ari(table: NDArray) -> float:
