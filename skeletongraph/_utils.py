@@ -83,9 +83,9 @@ def plural(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
-def frozen(values: Any, dtype: Any = None) -> Array:
+def frozen(values: Any, dtype: Any = None, *, copy: bool = True) -> Array:
     """Copy to a read-only view, which unlike an owning array cannot be made writable again."""
-    array = np.array(values, dtype=dtype)
+    array = np.array(values, dtype=dtype) if copy else values
     array.flags.writeable = False
     return array.view()
 

@@ -26,7 +26,8 @@ class Tessellation:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray):
-                object.__setattr__(self, name, frozen(value))
+                # Assignments are large, and never come from the user.
+                object.__setattr__(self, name, frozen(value, copy=name != "assignments"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, as unpickled arrays are writable.

@@ -15,7 +15,7 @@ from ..kernel.calls import Balls
 from ..kernel.threads import parallel, progress, serial_blas, slices
 from ..search.balls import enclose, group_knots, skipping_pays
 from ..search.groups import cell_sums
-from ..search.nearest import NearestKnots, residuals
+from ..search.nearest import TILE_SIZE, NearestKnots, residuals
 from ..search.search import BUILD_SKIPS_FROM
 from ..spaces.space import squared_norms
 
@@ -99,13 +99,20 @@ class Hartigan:
         while placed < k and chance.any():
             size = min(1 + placed // SEED_BATCH_DIVISOR, k - placed, int(np.count_nonzero(chance)))
             picks = rng.choice(len(chance), size, replace=False, p=chance / chance.sum())
-            nearest = (self.X @ (-2 * self.X[picks].T) + norms[picks]).argmin(axis=1)
+            nearest = self._nearest_of(picks, norms)
             cost = residuals(self.X, self.X[picks], nearest)
             nearest[picks], cost[picks] = np.arange(size), 0
             closer = cost < costs
             cells[closer], costs[closer] = placed + nearest[closer], cost[closer]
             chance, placed = costs * self.weights, placed + size
         return cells
+
+    def _nearest_of(self, picks: Array, norms: Array) -> Array:
+        """Return each row's nearest among the rows `picks`, to rounding."""
+        seeds, nearest = -2 * self.X[picks].T, np.empty(len(self.X), np.intp)
+        for part in slices(len(self.X), math.ceil(TILE_SIZE / 8 / len(picks))):
+            nearest[part] = (self.X[part] @ seeds + norms[picks]).argmin(axis=1)
+        return nearest
 
     def _improve(self, cells: Array, rng: np.random.Generator, tol: float) -> tuple[Array, Array]:
         """Move rows until a round gains under `tol` of the inertia; return cells and row costs."""
