@@ -112,7 +112,7 @@ def _first_donors(rows: Rows, centre: Array) -> Array:
     size = min(DONOR_SAMPLE, max(DONOR_SAMPLE_VALUES // rows.n_dims, N_DONORS))
     sample = replace(rows, checked=True).sample(size, rng)
     raw = replace(sample, space=Space()).block().X
-    points = replace(space, metric="euclidean", donors=centre[None]).embed(raw)
+    points = replace(space, donors=centre[None]).embed(raw)
     fullest = np.lexsort((rng.random(len(raw)), np.isnan(raw).sum(axis=1)))
     count = min(N_DONORS, math.isqrt(len(raw)) + 1, len(raw))
     donors = points[rng.choice(fullest[: max(len(raw) // 2, count)], count, replace=False)]

@@ -154,11 +154,12 @@ def test_rare_values_are_pooled():
     def peak(n_values):
         frame = pd.DataFrame({"v": np.arange(6000) % n_values, "x": np.linspace(0, 1, 6000) ** 2})
         tracemalloc.start()
-        sg.build(frame, categorical=["v"], n_knots=10, weights="vd", random_state=0)
+        sg.build(frame, categorical=["v"], n_knots=10, weights="vd", random_state=0, n_jobs=1)
         found = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return found
 
+    peak(100)  # loads what is loaded on first use
     assert peak(3000) < 1.2 * peak(100)
 
 

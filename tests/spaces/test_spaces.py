@@ -45,7 +45,7 @@ def test_the_space_works_everywhere_and_survives_files(case):
     X, options = CASES[case]
     original = X.copy()
     seg = sg.build(X, random_state=0, **options).segment(3)
-    assert ari(Y, seg.labels) > 0.8  # gaps cost the cosine 0 to 0.15, by the seed
+    assert ari(Y, seg.labels) > 0.9
     g = seg.graph.flag_anomalies()
     for write, read in [
         (g.save, sg.load),
@@ -89,6 +89,14 @@ def test_rows_with_gaps_go_by_the_columns_that_they_have():
     partial = np.nansum((GAPPY[:, None] - g.knots) ** 2, axis=2)
     assert_array_equal(g.assignments, partial.argmin(axis=1))
     assert_allclose(g.nodes.inertia.sum(), partial.min(axis=1).sum())
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cosine", "correlation"])
+@pytest.mark.parametrize("unit", [1e-3, 1, 1e3])
+def test_gaps_cost_no_clusters_in_any_unit(metric, unit):
+    for seed in range(3):
+        graph = sg.build(GAPPY * unit, metric=metric, missing="impute", random_state=seed)
+        assert ari(Y, graph.segment(3).labels) > 0.97
 
 
 def test_haversine_lengths_are_kilometres():
