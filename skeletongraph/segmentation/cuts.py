@@ -24,6 +24,7 @@ from .walk import walk_places
 SILHOUETTE_FLOOR = 0.005  # in its denominator, so that a cluster nearly in pieces scores less
 BASE_SCORE = 0.05  # added to the silhouette, so that modularity decides where there is none
 MODULARITY_POWER = 0.7  # more would cut a large cluster to match a small one
+COST_ROUNDING = 1e-7  # the root of what rounding leaves of a leak of zero
 N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet from a cloud
 
 
@@ -37,8 +38,8 @@ class Cuts:
         places = None, walk_places(self.links), graph.embedded_knots
         self._trees = [MergeTree(self.links, each) for each in places]
         costs = np.array([_costs(tree) for tree in self._trees])
-        self._cheaper = costs.argmin(axis=0)
         self.costs = costs.min(axis=0)
+        self._cheaper = (costs <= self.costs + COST_ROUNDING).argmax(axis=0)  # the first of a tie
 
     def without(self, knots: Array) -> "Cuts":
         """Return the cuts if the marked knots counted for nothing."""

@@ -133,3 +133,14 @@ def test_neither_many_rows_nor_heavy_weights_make_a_cloud_look_skewed():
     assert build(rng.normal(size=(200_000, 4))).segment().n_clusters == 1
     X, weights = rng.normal(size=(1000, 3)), np.full(1000, 200)
     assert sg.build(X, sample_weight=weights, random_state=0).segment().n_clusters == 1
+
+
+def test_rounding_does_not_decide_between_trees_with_the_same_cut():
+    X, _ = make_blobs(1500, centers=12 * np.eye(4), random_state=0)
+    graph = sg.build(X, random_state=0)
+    first, *others = (
+        graph.with_edge_data(w=unit * graph.edges["ld"]).candidates(weight="w")["score"][:6]
+        for unit in (1, 3, 7, 11, 13, 0.1)
+    )
+    for scores in others:
+        np.testing.assert_allclose(scores, first, atol=1e-5)
