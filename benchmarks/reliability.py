@@ -46,7 +46,7 @@ CASES = {
     "Yinyang, d = 1000": (yinyang, 200),
     "Noisy Yinyang, d = 100": (noisy_yinyang, 50),
     "Three spirals of 120 rows": (spirals, 50),
-    "100 rows, 8 sd from blobs of 200,000": (rare_population, 10),
+    "100 rows, 8 sd from blobs of 200,000": (rare_population, 50),
     "One Gaussian of 200 to 10,000 rows and 1 to 100 columns": (partial(cloud, "normal"), 100),
     "One uniform box of the same sizes": (partial(cloud, "uniform"), 100),
 }

@@ -117,7 +117,8 @@ def large(args: Namespace) -> dict:
             "inertia": "inertia, relative",
         }.items()
     }
-    about = f"{machine('superkmeans', 'faiss-cpu')} Ours: {kernel.describe()}."
+    versions = machine("pandas", "evoc", "umap-learn", "superkmeans", "faiss-cpu")
+    about = f"{versions} Ours: {kernel.describe()}."
     return {"machine": about, "blas": blas_kernels(), **tables}
 
 
