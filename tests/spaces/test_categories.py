@@ -131,8 +131,9 @@ def test_other_options_work_with_them(mushrooms):
 
 def test_every_entry_point_takes_them(mushrooms):
     frame, kind, _ = mushrooms
-    model = sg.SkeletonClustering(2, **AUTO).fit(pl.from_pandas(frame))
-    assert same_partition(model.predict(frame), kind)
+    model = sg.SkeletonClustering(2, **AUTO).fit(polars := pl.from_pandas(frame))
+    assert same_partition(model.predict(polars), kind)
+    assert same_partition(model.graph_.segment(2).predict(frame), kind)
     odd = pd.concat([frame, frame[:1].assign(odor="sweet", cap="blue")], ignore_index=True)
     assert sg.SkeletonOutlierDetector(**AUTO).fit(frame).score_samples(odd).argmin() == 300
     assert not sg.denoise(odd, 0.01, categorical="auto")[300]
