@@ -84,8 +84,11 @@ def plural(count: float, noun: str) -> str:
 
 
 def frozen(values: Any, dtype: Any = None, *, copy: bool = True) -> Array:
-    """Copy to a read-only view, which unlike an owning array cannot be made writable again."""
-    array = np.array(values, dtype=dtype) if copy else values
+    """Return a read-only view, which unlike an owning array cannot be made writable again.
+
+    Without `copy`, an array of that type is itself made read-only, so it must be our own.
+    """
+    array = np.array(values, dtype) if copy else np.asarray(values, dtype)
     array.flags.writeable = False
     return array.view()
 

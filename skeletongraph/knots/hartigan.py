@@ -28,6 +28,7 @@ ROUGH_TOL, QUICK_TOL, CAREFUL_TOL = 2e-2, 4e-3, 1e-3
 # Surplus seeds: two per knot, but few enough for the merging, which is cubic, to stay cheap.
 SURPLUS_PER_KNOT, MAX_SURPLUS = 2, 256
 SEED_BATCH_DIVISOR = 5  # a batch adds a fifth to the seeds, so its own rarely fall together
+SEEDING_TILE = TILE_SIZE // 8  # float64 scores; they and their temporary stay in a core's cache
 N_STARTS = 10  # as in scikit-learn
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
 TASK_PAIRS = (2**20, 2**25)  # of a row and a centre: worth a thread, yet short enough to interrupt
@@ -108,9 +109,12 @@ class Hartigan:
         return cells
 
     def _nearest_of(self, picks: Array, norms: Array) -> Array:
-        """Return each row's nearest among the rows `picks`, to rounding."""
+        """Return each row's nearest among the rows `picks`, to rounding.
+
+        Seeds need no exact search, and on few rows `_search` takes twice as long to seed.
+        """
         seeds, nearest = -2 * self.X[picks].T, np.empty(len(self.X), np.intp)
-        for part in slices(len(self.X), math.ceil(TILE_SIZE / 8 / len(picks))):
+        for part in slices(len(self.X), math.ceil(SEEDING_TILE / len(picks))):
             nearest[part] = (self.X[part] @ seeds + norms[picks]).argmin(axis=1)
         return nearest
 
