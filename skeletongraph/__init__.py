@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from . import datasets, segmenters
     from . import estimators as estimators
     from . import graph as graph
-    from .analysis.denoise import denoise
+    from .anomalies.denoise import denoise
     from .comparison import Comparison, compare
     from .construction.building import build
     from .construction.loading import load, read_gexf, read_graphml
@@ -61,7 +61,7 @@ __all__ = [
 # Loading on first use keeps scikit-learn out of most programs, and pandas out of --help.
 _SUBMODULES = ("datasets", "estimators", "graph", "segmenters")
 _NAMES_BY_MODULE = {
-    "analysis.denoise": ("denoise",),
+    "anomalies.denoise": ("denoise",),
     "construction.building": ("build",),
     "comparison": ("Comparison", "compare"),
     "edges.densities": ("FaceDensity", "TubeDensity"),

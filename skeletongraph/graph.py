@@ -5,19 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .analysis import (
-    aggregate,
-    anomalies,
-    description,
-    naming,
-    nearest_edge,
-    paths,
-    reshape,
-    spreading,
-    words,
-)
+from .anomalies import scores as anomalies
 from .core import queries
 from .core.skeleton import Skeleton
+from .description import aggregate, naming, words
+from .description import features as description
 from .edges import weights
 from .io import anndata, archive, convert, gexf, graphml, page
 from .segmentation import counts
@@ -25,6 +17,8 @@ from .segmentation.levels import Levels
 from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram
 from .segmentation.result import Clustering
 from .segmentation.segment import label_knots
+from .shape import nearest_edge, paths, reshape
+from .spreading import spread as spreading
 from .viz import diagnostics, explore, features, layouts, plots, reprs
 
 

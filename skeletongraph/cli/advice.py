@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import listing
-from ..analysis.units import column_variances
+from ..construction.units import column_variances
 from ..core.queries import feature_names
 from ..graph import Segmentation
 from ..rows.passes import Rows

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._text import printable
-from ..analysis.description import has_telling_features, top_features
+from ..description.features import has_telling_features, top_features
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic
 from ..segmentation.names import cluster_names

@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name, plural
-from ..analysis.description import has_telling_features
-from ..analysis.words import Corpus
 from ..comparison import compare
 from ..construction.building import Recipe
 from ..construction.consensus import find_consensus
@@ -19,6 +17,8 @@ from ..construction.network import from_network
 from ..core.columns import label_codes
 from ..core.invariants import MAX_KNOTS
 from ..core.queries import feature_names
+from ..description.features import has_telling_features
+from ..description.words import Corpus
 from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng, check_count, choose, warn
-from ..analysis.aggregate import with_category_shares
-from ..analysis.description import exemplars
-from ..analysis.moments import count_values
-from ..analysis.units import warn_of_units
+from ..description.aggregate import with_category_shares
+from ..description.features import exemplars
+from ..description.moments import count_values
 from ..edges.densities import LinkDensity
 from ..edges.links import RowLinks, find_links, linked_pairs
 from ..edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
@@ -22,6 +21,7 @@ from ..rows.names import row_names
 from ..rows.passes import Rows
 from ..rows.training import training_rows
 from .assembly import assemble, fill_cells
+from .units import warn_of_units
 
 
 def build(

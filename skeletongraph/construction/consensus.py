@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, as_rng, check_count
-from ..analysis.units import warn_of_units
 from ..edges.densities import Weight
 from ..edges.weights import resolve_weights
 from ..graph import Segmentation, SkeletonGraph
@@ -19,6 +18,7 @@ from ..segmentation.cuts import Cuts
 from ..segmentation.labels import mean_agreement
 from ..segmentation.vote import knot_support, vote
 from .building import Recipe
+from .units import warn_of_units
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
 KNOT_FACTORS = (0.8, 0.65, 1.2, 0.9, 1.1, 0.7, 1)

@@ -10,8 +10,8 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array, Seed, as_rng
-from ..analysis.description import exemplars
 from ..core.components import number_by_size
+from ..description.features import exemplars
 from ..edges.links import RowLinks, linked_pairs
 from ..edges.weights import resolve_weights, weigh
 from ..graph import SkeletonGraph

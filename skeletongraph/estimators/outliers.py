@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.base import OutlierMixin
 
 from .._utils import Array, Seed, as_rng, check_between
-from ..analysis.anomalies import ROUNDING, cutoff
-from ..analysis.units import warn_of_units
+from ..anomalies.scores import ROUNDING, cutoff
 from ..construction.building import Recipe
+from ..construction.units import warn_of_units
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..kernel.threads import using_jobs
 from .base import SkeletonEstimator

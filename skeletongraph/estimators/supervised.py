@@ -12,10 +12,8 @@ from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
 from .._utils import Array, Seed, as_rng, free_name
-from ..analysis.splines import Known, basis_maker, cross_validate, fit_values, indicators, roughness
-from ..analysis.spreading import knot_columns
-from ..analysis.units import warn_of_units
 from ..construction.building import Recipe
+from ..construction.units import warn_of_units
 from ..core.queries import open_rows
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
@@ -23,6 +21,15 @@ from ..kernel.threads import using_jobs
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
+from ..spreading.splines import (
+    Known,
+    basis_maker,
+    cross_validate,
+    fit_values,
+    indicators,
+    roughness,
+)
+from ..spreading.spread import knot_columns
 from .base import SkeletonEstimator
 
 N_FOLDS = 5

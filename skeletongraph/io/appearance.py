@@ -8,10 +8,10 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array, choose
-from ..analysis.aggregate import annotations
-from ..analysis.naming import as_caption, captions
 from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
+from ..description.aggregate import annotations
+from ..description.naming import as_caption, captions
 from ..viz.arrangements import push_apart, relative_radii
 from ..viz.layouts import View, make_view
 from ..viz.style import central_knots, colour_knots, unit_square

@@ -8,12 +8,6 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array
-from ..analysis.aggregate import annotations, category_shares
-from ..analysis.description import exemplars, has_telling_features
-from ..analysis.moments import Moments, knot_moments, row_moments
-from ..analysis.naming import captions
-from ..analysis.profiles import name_effects, profile
-from ..analysis.words import Corpus
 from ..core.columns import category_columns
 from ..core.queries import (
     feature_names,
@@ -23,6 +17,12 @@ from ..core.queries import (
     training_values,
 )
 from ..core.skeleton import Skeleton
+from ..description.aggregate import annotations, category_shares
+from ..description.features import exemplars, has_telling_features
+from ..description.moments import Moments, knot_moments, row_moments
+from ..description.naming import captions
+from ..description.profiles import name_effects, profile
+from ..description.words import Corpus
 from ..rows.names import in_order, row_names
 from ..segmentation.names import cluster_names
 from ..viz.choices import hover_lines

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, free_name, listing, optional
-from ..analysis.words import as_texts
+from ..description.words import as_texts
 from .roles import TEXTS, find_columns
 from .source import Source, option
 from .written import with_vector

@@ -5,11 +5,11 @@ import scipy
 from threadpoolctl import threadpool_limits
 
 from .._utils import Array, seeded_igraph
-from ..analysis.paths import components
 from ..core.components import bare_igraph
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
+from ..shape.paths import components
 
 PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
 MAP_ITERATIONS = 350  # of t-SNE; three times as many keep no more neighbours

@@ -8,8 +8,8 @@ import numpy as np
 
 from .._text import printable
 from .._utils import Array
-from ..analysis.naming import captions
 from ..core.skeleton import Skeleton
+from ..description.naming import captions
 from .layouts import View
 from .style import (
     CUT_EDGE,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import check_count
-from ..analysis.description import describe
+from ..description.features import describe
 from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .drawing import new_axes

@@ -9,11 +9,11 @@ import pandas as pd
 import scipy
 
 from .._utils import Array, Seed, as_rng, listing, near_first
-from ..analysis.paths import components
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows
 from ..search.nearest import NearestKnots
+from ..shape.paths import components
 from ..spaces.space import NETWORK
 from .arrangements import force_directed, neighbour_map, relative_radii
 

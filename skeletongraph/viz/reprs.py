@@ -8,12 +8,12 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array, plural
-from ..analysis.description import has_telling_features, top_features
-from ..analysis.paths import components
 from ..core.skeleton import Skeleton
+from ..description.features import has_telling_features, top_features
 from ..segmentation.affinity import cut_column
 from ..segmentation.levels import Levels
 from ..segmentation.result import Clustering
+from ..shape.paths import components
 from .style import category_colour
 
 MAX_TEXT = 120  # characters in a cell

@@ -9,10 +9,10 @@ import scipy
 
 from .._text import printable
 from .._utils import Array, listing, near_first
-from ..analysis.aggregate import MAX_SHARES, category_shares
 from ..core.columns import category_columns
 from ..core.queries import find_feature
 from ..core.skeleton import Skeleton
+from ..description.aggregate import MAX_SHARES, category_shares
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
 from ..segmentation.levels import is_level

@@ -10,9 +10,9 @@ from .._utils import Array, check_count, choose
 from ..core.columns import as_column
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
+from ..description.features import exemplars
 from ..kernel.threads import serial_blas
 from ..rows.names import find_names
-from .description import exemplars
 from .splines import Known, fit_values, indicators, roughness
 
 TAG_WEIGHT = 1e9  # in rows: enough for a knot to keep the value that it was given

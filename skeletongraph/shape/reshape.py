@@ -11,11 +11,11 @@ from .._utils import Array, check_between
 from ..core.columns import align
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation, translate
+from ..description.aggregate import category_counts, with_category_shares
 from ..search.cells import cell_radius
 from ..search.groups import by_cell
 from ..segmentation.names import NAME, cluster_names
 from ..spaces.space import squared_norms
-from .aggregate import category_counts, with_category_shares
 
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:

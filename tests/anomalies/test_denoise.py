@@ -19,5 +19,5 @@ def test_denoise_drops_the_rows_with_the_farthest_neighbours(cloud):
 def test_denoise_from_a_sample_agrees(monkeypatch):
     X, _ = sg.datasets.make_ring(4000, n_noise=400, random_state=0)
     exact = sg.denoise(X)
-    monkeypatch.setattr("skeletongraph.analysis.denoise.EXACT_UP_TO", 1500)
+    monkeypatch.setattr("skeletongraph.anomalies.denoise.EXACT_UP_TO", 1500)
     assert (~sg.denoise(X))[~exact].mean() > 0.8

@@ -1,1 +1,0 @@
-"""Questions to ask of a graph: anomalies, two samples, paths and branches."""

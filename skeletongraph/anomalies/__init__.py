@@ -1,0 +1,1 @@
+"""How odd rows and knots are."""

@@ -1,0 +1,1 @@
+"""What a cluster or a cell holds: its features, its words and its name."""

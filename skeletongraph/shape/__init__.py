@@ -1,0 +1,1 @@
+"""Paths, branches and smaller graphs."""

@@ -1,0 +1,1 @@
+"""Known values, carried along the edges to the other knots."""
