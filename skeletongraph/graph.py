@@ -11,7 +11,8 @@ from .core.skeleton import Skeleton
 from .description import aggregate, naming, words
 from .description import features as description
 from .edges import weights
-from .io import anndata, archive, convert, gexf, graphml, page
+from .explorer import page
+from .io import anndata, archive, convert, gexf, graphml
 from .segmentation import counts
 from .segmentation.levels import Levels
 from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram

@@ -11,11 +11,11 @@ from .._text import printable
 from .._utils import Array
 from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
+from ..io.files import PathLike, atomic
 from ..viz.choices import colour_columns, drawn_edges, hover_lines, make_slider, width_columns
 from ..viz.layouts import View, make_view
 from ..viz.style import GREY, PALETTE, colour_knots, diameters, ramp_colours, strengths
-from .files import PathLike, atomic
-from .page_contents import Contents
+from .contents import Contents
 
 SCRIPTS = ("state.js", "map.js", "panel.js", "controls.js")
 MAX_VALUES = 4_000_000  # knots times features to colour by; this many add 21 MB

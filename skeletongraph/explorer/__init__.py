@@ -1,0 +1,1 @@
+"""The web page for exploring a graph, and its JavaScript."""
