@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._utils import Array, choose, free_name, plural
 from ..graph import Segmentation, SkeletonGraph
-from ..tables.gaps import list_codes, without_codes
+from ..tables.missing import list_codes, without_codes
 from ..tables.numbers import MISSING
 from ..tables.table import Table, numbers_of
 from .output import say

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._utils import Array
 from .categories import Category
-from .gaps import fill_gaps
+from .imputation import fill_gaps
 
 METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
 NETWORK = "network"  # the metric of `from_network`, which has no map for new rows

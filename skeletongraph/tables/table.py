@@ -17,7 +17,7 @@ from .categories import as_categories, with_categories
 from .corpus import with_texts
 from .embeddings import warn_of_packed_bits
 from .formats import open_source
-from .gaps import (
+from .missing import (
     complete_rows,
     describe_gap,
     find_faults,
