@@ -14,7 +14,7 @@ from .edges import weights
 from .explorer import page
 from .io import anndata, archive, convert, gexf, graphml
 from .segmentation import counts
-from .segmentation.levels import Levels
+from .segmentation.default.levels import Levels
 from .segmentation.linkage import Dendrogram, cut_dendrogram, dendrogram
 from .segmentation.result import Clustering
 from .segmentation.segment import label_knots

@@ -7,7 +7,7 @@ from pathlib import Path
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..io.files import writable
-from ..segmentation.levels import is_level
+from ..segmentation.default.levels import is_level
 from ..segmentation.linkage import LINKAGES
 from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene

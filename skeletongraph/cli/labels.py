@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._utils import Array, free_name
 from ..graph import Segmentation
-from ..segmentation.levels import is_level
+from ..segmentation.default.levels import is_level
 from ..segmentation.names import NAME, cluster_names
 from ..tables.table import Table
 

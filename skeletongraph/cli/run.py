@@ -23,8 +23,8 @@ from ..edges.weights import DEFAULT_WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
+from ..segmentation.default.levels import Levels, level_columns
 from ..segmentation.labels import agreement
-from ..segmentation.levels import Levels, level_columns
 from ..segmentation.names import cluster_names
 from ..spaces.space import NETWORK
 from ..tables.labels_file import write_labels

@@ -14,7 +14,7 @@ from ..edges.weights import resolve_weights
 from ..graph import Segmentation, SkeletonGraph
 from ..rows.passes import Rows
 from ..segmentation.counts import count_table, resampled
-from ..segmentation.cuts import Cuts
+from ..segmentation.default.cuts import Cuts
 from ..segmentation.labels import mean_agreement
 from ..segmentation.vote import knot_support, vote
 from .building import Recipe

@@ -8,9 +8,9 @@ import pandas as pd
 from .._utils import Seed, as_rng
 from ..core.skeleton import Skeleton, SkeletonT
 from .affinity import cut_column
-from .cuts import Cuts
+from .default.cuts import Cuts
+from .default.levels import Levels
 from .labels import mean_agreement
-from .levels import Levels
 from .linkage import dendrogram, lifetimes
 from .walk import slowest_modes
 

@@ -9,9 +9,9 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..knots.hartigan import best_of_starts
 from .affinity import affinity, cut_column
+from .default.levels import Levels
 from .gaps import SMALL_SHARE, join_components
 from .labels import check_n_clusters
-from .levels import Levels
 from .merging import coarsen
 from .trees import Tree
 from .walk import slowest_modes, unit_rows

@@ -9,8 +9,8 @@ from .._utils import Array, choose
 from ..core.columns import label_codes
 from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
+from .default.levels import Levels
 from .labels import check_n_clusters, read_labels
-from .levels import Levels
 from .linkage import LINKAGES, cut_dendrogram, dendrogram
 from .methods import excess_mass, leiden, ncut, spectral
 

@@ -11,7 +11,7 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.skeleton import Skeleton
-from ..segmentation.levels import Levels
+from ..segmentation.default.levels import Levels
 from ..segmentation.result import Clustering
 from ..segmentation.segment import label_knots
 from .layouts import View

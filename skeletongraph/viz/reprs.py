@@ -11,7 +11,7 @@ from .._utils import Array, plural
 from ..core.skeleton import Skeleton
 from ..description.features import has_telling_features, top_features
 from ..segmentation.affinity import cut_column
-from ..segmentation.levels import Levels
+from ..segmentation.default.levels import Levels
 from ..segmentation.result import Clustering
 from ..shape.paths import components
 from .style import category_colour

@@ -15,7 +15,7 @@ from ..core.skeleton import Skeleton
 from ..description.aggregate import MAX_SHARES, category_shares
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
-from ..segmentation.levels import is_level
+from ..segmentation.default.levels import is_level
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array, check_count
-from ..core.skeleton import Skeleton
-from ..search.groups import largest_per_row
+from ..._utils import Array, check_count
+from ...core.skeleton import Skeleton
+from ...search.groups import largest_per_row
+from ..merging import coarsen
 from .cuts import Cuts
-from .merging import coarsen
 from .one_cloud import find_clouds
 
 MAX_LEVELS = 5

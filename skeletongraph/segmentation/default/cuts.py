@@ -10,16 +10,16 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from .._utils import Array
-from ..core.components import number_by_size
-from ..core.skeleton import Skeleton
-from ..search.groups import largest_per_row
-from ..search.nearest import NearestKnots
-from ..spaces.space import NETWORK
-from .affinity import TINY, Affinity, affinity
-from .gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
-from .merging import MergeTree, cluster_cost
-from .walk import walk_places
+from ..._utils import Array
+from ...core.components import number_by_size
+from ...core.skeleton import Skeleton
+from ...search.groups import largest_per_row
+from ...search.nearest import NearestKnots
+from ...spaces.space import NETWORK
+from ..affinity import TINY, Affinity, affinity
+from ..gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
+from ..merging import MergeTree, cluster_cost
+from ..walk import walk_places
 
 SILHOUETTE_FLOOR = 0.005  # in its denominator, so that a cluster nearly in pieces scores less
 BASE_SCORE = 0.05  # added to the silhouette, so that modularity decides where there is none

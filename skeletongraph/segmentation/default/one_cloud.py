@@ -3,16 +3,16 @@
 import numpy as np
 import scipy
 
-from .._utils import Array
-from ..core.skeleton import Skeleton
-from ..edges.links import SAMPLE_ROWS_PER_KNOT
-from ..search.groups import by_cell
-from ..search.nearest import NearestKnots
-from ..spaces.eigen import leading_axes
-from ..spaces.space import NETWORK
-from .affinity import TINY
+from ..._utils import Array
+from ...core.skeleton import Skeleton
+from ...edges.links import SAMPLE_ROWS_PER_KNOT
+from ...search.groups import by_cell
+from ...search.nearest import NearestKnots
+from ...spaces.eigen import leading_axes
+from ...spaces.space import NETWORK
+from ..affinity import TINY
+from ..gaps import Gaps
 from .cuts import Cuts
-from .gaps import Gaps
 
 SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers
 MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.4, and under this in one sample of 30
