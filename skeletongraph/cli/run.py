@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, free_name, plural
+from .._utils import Array, as_rng, free_name, plural
 from ..comparison import compare
 from ..construction.building import Recipe
-from ..construction.consensus import find_consensus
 from ..construction.loading import load, read_gexf, read_graphml
 from ..construction.network import from_network
+from ..construction.units import warn_of_units
 from ..core.columns import label_codes
 from ..core.invariants import MAX_KNOTS
 from ..core.queries import feature_names
@@ -77,9 +77,13 @@ def _cluster(args: Namespace) -> pd.DataFrame:
         )
     suggest_categories(table, args)
     suggest_transform(rows)
-    recipe = Recipe(weights=_weights(args), **given(args, BUILDING))
-    options = given(args, SEGMENTING)
-    seg = find_consensus(table.X, rows, recipe, args.n_clusters, **options).segmentation
+    recipe = Recipe(
+        weights=_weights(args), n_clusters=args.n_clusters or 1, **given(args, BUILDING)
+    )
+    graph, _ = recipe.build(table.X, rows, as_rng(recipe.random_state))
+    recipe.warn_of_missing_knots(graph)
+    warn_of_units(graph, rows)
+    seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
     seg = _with_levels(seg, args)
     seg = seg.with_names(texts=texts_of(table)) if args.text else seg
     _report(seg, args, table.X, table.feature_names)

@@ -9,11 +9,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._utils import Seed, check_count
 from ..construction.building import Recipe
-from ..construction.consensus import find_consensus
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
 from .base import SkeletonEstimator
+from .consensus import find_consensus
 
 
 class SkeletonClustering(ClusterMixin, SkeletonEstimator):

@@ -1,4 +1,4 @@
-"""From rows to clusters, and how stable they are. The estimator and the command run this."""
+"""From rows to clusters, and how stable they are."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, as_rng, check_count
+from ..construction.building import Recipe
+from ..construction.units import warn_of_units
 from ..edges.densities import Weight
 from ..edges.weights import resolve_weights
 from ..graph import Segmentation, SkeletonGraph
@@ -16,9 +18,7 @@ from ..rows.passes import Rows
 from ..segmentation.counts import count_table, resampled
 from ..segmentation.default.cuts import Cuts
 from ..segmentation.labels import mean_agreement
-from ..segmentation.vote import knot_support, vote
-from .building import Recipe
-from .units import warn_of_units
+from .vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
 KNOT_FACTORS = (0.8, 0.65, 1.2, 0.9, 1.1, 0.7, 1)

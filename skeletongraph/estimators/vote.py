@@ -7,8 +7,8 @@ import scipy
 
 from .._utils import Array
 from ..core.components import number_by_size
-from .labels import contingency
-from .result import Clustering
+from ..segmentation.labels import contingency
+from ..segmentation.result import Clustering
 
 TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 
