@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import skeletongraph as sg
-from skeletongraph.io import page_contents
+from skeletongraph.explorer import contents
 
 EVIL = "</script><img src=x onerror=alert(1)>"
 
@@ -103,6 +103,6 @@ def test_a_table(page, show):
 
 
 def test_a_sample_of_many_rows_is_declared(page, show, tiny, monkeypatch):
-    monkeypatch.setattr(page_contents, "MAX_ROWS", 3)
+    monkeypatch.setattr(contents, "MAX_ROWS", 3)
     show(tiny, texts=["aa", "bb", None, "", "cc"])
     assert "A sample of 3 rows" in page.locator("#note").inner_text()
