@@ -46,11 +46,20 @@ def require(condition: Any, fault: str) -> None:
         raise ValueError(f"Not a valid skeleton: {fault}.")
 
 
-def choose(what: str, name: Any, options: Mapping[str, T]) -> T:
+def check_flag(name: str, value: Any) -> bool:
+    """Refuse a word or a list where a yes or no is meant, since even "False" would count as yes."""
+    if value is not None and not (np.isscalar(value) and value in (0, 1)):
+        raise ValueError(f"{name} must be True or False, got {value!r}.")
+    return bool(value)
+
+
+def check_choice(what: str, name: Any, options: Collection[str]) -> None:
     if not isinstance(name, str) or name not in options:
-        raise ValueError(
-            f"Unknown {what} {name!r}. Choose from {listing(near_first(name, options), 20)}."
-        )
+        raise ValueError(f"Unknown {what} {name!r}. Choose from {offer(name, options)}")
+
+
+def choose(what: str, name: Any, options: Mapping[str, T]) -> T:
+    check_choice(what, name, options)
     return options[name]
 
 
@@ -61,11 +70,26 @@ def listing(items: Any, most: int = 6) -> str:
     return shown + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
+def offer(name: Any, options: Collection[Any]) -> str:
+    """End an error message with the options, and with the one that `name` may stand for."""
+    return f"{listing(near_first(name, options), 20)}.{did_you_mean(name, options)}"
+
+
+def did_you_mean(name: Any, options: Collection[Any]) -> str:
+    """Return a sentence that suggests the nearest option, or nothing if none is near."""
+    near = _near_matches(name, options)
+    return f" Did you mean {listing(near[:1])}?" if near else ""
+
+
 def near_first(name: Any, options: Collection[Any]) -> list[Any]:
     """Move the options that look like a misspelt name to the front, where no listing cuts them."""
-    by_text = {str(option).casefold(): option for option in options}
-    near = [by_text[text] for text in difflib.get_close_matches(str(name).casefold(), by_text)]
+    near = _near_matches(name, options)
     return near + [option for option in options if option not in near]
+
+
+def _near_matches(name: Any, options: Collection[Any]) -> list[Any]:
+    by_text = {str(option).casefold(): option for option in options}
+    return [by_text[text] for text in difflib.get_close_matches(str(name).casefold(), by_text)]
 
 
 def free_name(name: str, taken: Any) -> str:
@@ -95,9 +119,11 @@ def frozen(values: Any, dtype: Any = None, *, copy: bool = True) -> Array:
 
 def warn(message: str) -> None:
     """Warn at the first line outside this package, which is the one the user can change."""
-    frame, level = currentframe(), 1
+    frame = currentframe()
+    level = 1
     while frame and str(frame.f_globals.get("__name__")).startswith("skeletongraph."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, UserWarning, stacklevel=level)
 
 

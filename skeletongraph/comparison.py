@@ -8,8 +8,18 @@ import pandas as pd
 import scipy
 from scipy import sparse
 
-from ._utils import Array, Seed, plural
+from ._keywords import check_passed_on
+from ._options import KnotCount, KnotMethod
+from ._types import (
+    Integers,
+    Segmenter,
+)
+from ._utils import Array, Seed, hook_name, plural
 from .construction.building import build
+from .core.editing import with_node_data
+from .core.meanings import CLUSTER, Meaning, Role
+from .edges.densities import Weight
+from .edges.weights import WeightHook, Weights, resolve_weights
 from .graph import Segmentation, SkeletonGraph
 from .kernel.threads import using_jobs
 from .knots.placement import place_knots
@@ -38,20 +48,26 @@ class Comparison(Segmentation):
     ([0, 0, 0, 0, 1], [1, 1])
     """
 
+    def __init__(
+        self, graph: SkeletonGraph, knot_labels: Array, other_counts: tuple[int, ...] = ()
+    ) -> None:
+        clustered = Segmentation(graph, knot_labels).graph
+        super().__init__(_with_cluster_proportions(clustered), knot_labels, other_counts)
+
     def __repr__(self) -> str:
         table = self.summary().drop(columns=["n_a", "n_b"])
         text = table.to_string(float_format="{:.3g}".format, max_rows=30)
         return f"<Comparison: {plural(self.n_clusters, 'cluster')}\n{text}>"
 
     @property
-    def labels_a(self) -> Array:
+    def labels_a(self) -> Integers:
         """Cluster of each row of ``a``."""
-        return self.labels[: self.graph.params["n_rows_a"]]
+        return self.labels[: self.graph.build_record.n_rows_a]
 
     @property
-    def labels_b(self) -> Array:
+    def labels_b(self) -> Integers:
         """Cluster of each row of ``b``."""
-        return self.labels[self.graph.params["n_rows_a"] :]
+        return self.labels[self.graph.build_record.n_rows_a :]
 
     def summary(self) -> pd.DataFrame:
         """Tabulate how each cluster divides between the samples.
@@ -83,10 +99,10 @@ def compare(
     b: Any,
     n_clusters: int | None = None,
     *,
-    n_knots: int | str = "sqrt",
-    knots: str = "kmeans",
-    method: Any = "average",
-    weight: str = "vd",
+    n_knots: KnotCount = "sqrt",
+    knots: KnotMethod = "kmeans",
+    method: Segmenter = "average",
+    weight: str | None = "vd",
     random_state: Seed = None,
     **options: Any,
 ) -> Comparison:
@@ -125,6 +141,7 @@ def compare(
     >>> table["proportion"].round(2).tolist()
     [0.48, 0.48, 1.0]
     """
+    check_passed_on("compare()", options, build, 1, ["n_clusters", "method", "weight"])
     if "sample_weight" in options:
         raise ValueError("compare takes no sample_weight: its p-values count rows.")
     representation, missing = options.pop("representation", None), options.get("missing", "error")
@@ -132,13 +149,15 @@ def compare(
     with using_jobs(options.get("n_jobs")):
         space = {name: options[name] for name in SPACE_OPTIONS if name in options}
         rows, hook = training_rows(pooled, **space), KnotsPerSample(n_a, knots, n_knots)
+        if "weights" in options:
+            options["weights"] = _on_pooled_rows(options["weights"], a, b, pooled)
         graph = build(rows, knots=hook, random_state=random_state, **options)
-    recipe = {"n_knots": n_knots, "knots": repr(hook), "n_rows_a": n_a}
-    graph = graph.replace(params=graph.params | recipe)
+    record = replace(graph.build_record, n_knots=n_knots, knots=repr(hook), n_rows_a=n_a)
+    graph = _with_sample_counts(graph.replace(build_record=record), n_a)
     if n_clusters is None and method == "average":  # whose longest-lived cut parts most knots
         n_clusters = graph.segment(weight="auto" if weight == "vd" else weight).n_clusters
     labels = graph.segment(n_clusters, method=method, weight=weight).knot_labels
-    return Comparison(_with_shares(graph, n_a, labels), labels)
+    return Comparison(graph, labels)
 
 
 def proportion_test(n_a: Array, n_b: Array) -> tuple[Array, Array]:
@@ -201,12 +220,37 @@ def _joined(a: Any, b: Any) -> pd.DataFrame:
     return both
 
 
-def _with_shares(graph: SkeletonGraph, n_a: int, labels: Array) -> SkeletonGraph:
-    a, b = (np.bincount(s, minlength=graph.n_knots) for s in np.split(graph.assignments, [n_a]))
-    _, cluster = np.unique(labels, return_inverse=True)
-    return graph.with_node_data(
-        n_a=a,
-        n_b=b,
-        proportion=proportion_test(a, b)[0],
-        cluster_proportion=proportion_test(*(np.bincount(cluster, n) for n in (a, b)))[0][cluster],
+def _on_pooled_rows(weights: Weights, a: Any, b: Any, pooled: Rows) -> dict[str, WeightHook]:
+    """Hand the user's weight functions both samples, in the form that `build` would."""
+
+    def given_rows(hook: WeightHook) -> WeightHook:
+        def weigh(graph: SkeletonGraph, checked_rows: Rows) -> Any:
+            if hasattr(a, "columns") or pooled.space.reads_frames:
+                return hook(graph, _joined(a, b))
+            return hook(graph, pooled.data)
+
+        weigh.__name__ = hook_name(hook)
+        return weigh
+
+    hooks = resolve_weights(weights)
+    return {
+        name: hook if isinstance(hook, Weight) else given_rows(hook) for name, hook in hooks.items()
+    }
+
+
+def _with_sample_counts(graph: SkeletonGraph, n_rows_a: int) -> SkeletonGraph:
+    n_a = np.bincount(graph.assignments[:n_rows_a], minlength=graph.n_knots)
+    n_b = np.bincount(graph.assignments[n_rows_a:], minlength=graph.n_knots)
+    proportion, _ = proportion_test(n_a, n_b)
+    columns = {"n_a": n_a, "n_b": n_b, "proportion": proportion}
+    return with_node_data(graph, columns, {"proportion": Meaning(Role.PROPORTION, ("n_a", "n_b"))})
+
+
+def _with_cluster_proportions(graph: SkeletonGraph) -> SkeletonGraph:
+    nodes = graph.node_columns
+    _, cluster = np.unique(nodes[CLUSTER], return_inverse=True)
+    proportion, _ = proportion_test(
+        np.bincount(cluster, nodes["n_a"]), np.bincount(cluster, nodes["n_b"])
     )
+    meanings = {"cluster_proportion": Meaning(Role.PROPORTION, ("n_a", "n_b", CLUSTER))}
+    return with_node_data(graph, {"cluster_proportion": proportion[cluster]}, meanings)

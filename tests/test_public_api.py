@@ -5,15 +5,19 @@ import json
 import subprocess
 import sys
 from functools import reduce
+from typing import get_args
 
 import pytest
 
 import skeletongraph as sg
+from skeletongraph._options import AnomalyName, LinkageName, TransformName
+from skeletongraph.anomalies.scores import METHODS as ANOMALY_METHODS
 from skeletongraph.cli import arguments
 from skeletongraph.edges.weights import WEIGHTS
 from skeletongraph.knots.placement import METHODS as KNOT_METHODS
+from skeletongraph.segmentation.linkage import LINKAGES
 from skeletongraph.segmentation.segment import METHODS
-from skeletongraph.spaces.space import METRICS
+from skeletongraph.spaces.space import METRICS, TRANSFORMS
 
 from .helpers import DATA
 
@@ -48,11 +52,14 @@ def test_released_flags_and_choices():
         assert set(choices) <= set(flags[flag].choices or ()), flag
 
 
-def test_the_command_offers_every_method():
+def test_the_types_and_the_command_offer_every_method():
     assert tuple(METRICS) == arguments.METRICS
     assert tuple(KNOT_METHODS) == arguments.KNOT_METHODS
     assert tuple(WEIGHTS) == arguments.WEIGHTS
-    assert tuple(METHODS) == arguments.METHODS
+    assert set(METHODS) == set(arguments.METHODS)
+    assert set(LINKAGES) == set(get_args(LinkageName))
+    assert set(ANOMALY_METHODS) == set(get_args(AnomalyName))
+    assert set(TRANSFORMS) == set(get_args(TransformName))
 
 
 def test_every_public_name_loads_and_is_listed():

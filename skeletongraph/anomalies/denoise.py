@@ -1,10 +1,12 @@
 """Set aside the rows of lowest density before building."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from .._keywords import checks_keywords
+from .._options import Metric, Missing
+from .._types import Booleans, Cofactors, Transforms
 from .._utils import Array, Seed, as_rng, check_between, check_count
 from ..rows.passes import Block
 from ..rows.training import training_rows
@@ -13,20 +15,21 @@ from ..search.nearest import NearestKnots
 EXACT_UP_TO = 20_000  # rows; all their pairs take a few seconds
 
 
+@checks_keywords
 def denoise(
     X: Any,
     fraction: float = 0.1,
     *,
     n_neighbors: int | None = None,
-    metric: str = "euclidean",
+    metric: Metric = "euclidean",
     standardize: bool = False,
-    transform: str | Mapping[Any, str] | None = None,
-    cofactor: float | Mapping[Any, float] | None = None,
-    missing: str = "error",
+    transform: Transforms = None,
+    cofactor: Cofactors = None,
+    missing: Missing = "error",
     categorical: Any = None,
     representation: str | None = None,
     random_state: Seed = 0,
-) -> Array:
+) -> Booleans:
     """Mark the rows to keep: all but those of lowest nearest-neighbour density.
 
     A row's density falls with the distance to its `n_neighbors`-th nearest other row. Above 20,000

@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import Array, check_between, choose
+from .._keywords import check_passed_on
+from .._types import (
+    AnomalyMethod,
+    Floats,
+)
+from .._utils import Array, check_between, choose, hook_name
+from ..core.editing import with_node_data
+from ..core.meanings import Meaning, Role
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
@@ -24,40 +31,12 @@ MASSES = (0.03, 0.08)
 ROUNDING = 1e-9
 
 
-def anomaly_score(
-    graph: Skeleton, X: Any, method: str | Callable[..., Any] = "dtm", **options: Any
-) -> Any:
-    """Score how odd rows are, from the graph alone. Higher is odder.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        Training rows or new ones.
-    method : {"dtm", "edge", "group"} or callable, default "dtm"
-        "dtm" is the distance to measure: the root mean square distance to the rows of the nearest
-        cells that together hold ``mass`` of the data. By default it is the larger of those for
-        3% and for 8%, scaled to agree on typical rows. "edge" is the distance to the nearest edge.
-        "group" is the paper's idea: ``log(strongest / w)``, where ``w`` is the ``weight`` at
-        which single linkage joins the row's knot to a group that holds ``mass``. A function
-        ``f(graph, X)`` returns a score per row.
-    **options
-        ``mass`` (for "group" by default 0.02) and ``weight`` (default "vd"), or keywords of the
-        function.
-
-    Returns
-    -------
-    ndarray of shape (n,)
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> g = sg.build([[0, 0], [1, 0], [3, 0], [4, 0]], knots=[[0.5, 0], [3.5, 0]])
-    >>> g.anomaly_score([[0.5, 0], [2, 9]]).round(2).tolist()
-    [0.5, 9.14]
-    >>> g.anomaly_score([[0.5, 0], [2, 9]], method="edge").round(2).tolist()
-    [0.0, 9.0]
-    """
-    function = method if callable(method) else choose("anomaly method", method, METHODS)
+def anomaly_score(graph: Skeleton, X: Any, method: AnomalyMethod, **options: Any) -> Floats:
+    """Score how odd rows are, from the graph alone. Higher is odder."""
+    function = _function(method)
+    check_passed_on(
+        f"anomaly_score(method={hook_name(method)!r})", options, function, 2, ["method"]
+    )
     scores = function(graph, X, **options)
     if not callable(method):
         return scores
@@ -72,41 +51,17 @@ def anomaly_score(
 
 def flag_anomalies(
     graph: SkeletonT,
-    method: str | Callable[..., Any] = "dtm",
+    method: AnomalyMethod,
     *,
-    contamination: float | None = None,
-    threshold: float | None = None,
+    contamination: float | None,
+    threshold: float | None,
     **options: Any,
 ) -> SkeletonT:
-    """Score the knots as if they were rows, and flag the odd ones.
-
-    By default a knot is flagged if its score lies 1.5 interquartile ranges above the upper
-    quartile, with knots counted by their mass.
-
-    Parameters
-    ----------
-    method, **options
-        As in `anomaly_score`. Every knot lies on the skeleton, so "edge" cannot score them.
-    contamination : float, optional
-        Flag the oddest knots that together hold at most this share of the rows.
-    threshold : float, optional
-        Flag the knots that score above this.
-
-    Returns
-    -------
-    SkeletonGraph
-        With node columns ``anomaly`` and ``is_anomaly``.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> g = sg.build([*X, [30, 30]], random_state=0).flag_anomalies(threshold=5)
-    >>> g.knots[g.nodes["is_anomaly"]].tolist()
-    [[30.0, 30.0]]
-    """
+    """Score the knots as if they were rows, and flag the odd ones."""
     if contamination is not None and threshold is not None:
         raise ValueError("Give contamination or threshold, not both.")
+    own = ["method", "contamination", "threshold"]
+    check_passed_on("flag_anomalies()", options, _function(method), 2, own)
     if method == "edge":
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
     if callable(method) and graph.space.is_abstract:
@@ -116,7 +71,12 @@ def flag_anomalies(
     if threshold is None:
         threshold = cutoff(scores, graph.node_columns["mass"], contamination)
     flags = scores > check_between("threshold", threshold, -np.inf)
-    return graph.with_node_data(anomaly=scores, is_anomaly=flags)
+    columns = {"anomaly": scores, "is_anomaly": flags}
+    return with_node_data(graph, columns, {"is_anomaly": Meaning(Role.FLAG, ("anomaly",))})
+
+
+def _function(method: AnomalyMethod) -> Callable[..., Any]:
+    return method if callable(method) else choose("anomaly method", method, METHODS)
 
 
 def cutoff(
@@ -171,7 +131,8 @@ def _with_left_out(rows: Rows, distance: Callable[[Block], Array]) -> Any:
     return np.hypot(inside, given.map(lambda block: landmarks.left_out(block.X), "Scoring"))
 
 
-def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str = "vd") -> Any:
+def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str | None = "vd") -> Any:
+    weight = graph.main_weight(weight)
     k, merges = graph.n_knots, dendrogram(graph, "single", weight).linkage
     values = graph.edge_values(weight)
     top = values.max(initial=0) or 1

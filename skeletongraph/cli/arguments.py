@@ -2,18 +2,15 @@
 
 import argparse
 import re
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 from .. import __version__, kernel
+from .._options import KnotMethod, Metric, SegmenterName, WeightName
 
-# Spelt out, so that --help loads no library. A test compares them with the package's own tables.
-METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
-KNOT_METHODS = ("kmeans", "subsample", "coreset", "som", "kmedians")
-WEIGHTS = ("vd", "fd", "td", "ad", "ld")
-METHODS = (
-    *("auto", "excess_mass", "leiden", "ncut", "spectral"),
-    *("single", "average", "complete", "mcquitty", "centroid", "median", "ward", "minimax"),
-)
+METRICS = get_args(Metric)
+KNOT_METHODS = get_args(KnotMethod)
+WEIGHTS = get_args(WeightName)
+METHODS = get_args(SegmenterName)
 
 READING = (
     "columns",
@@ -181,7 +178,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--method", choices=METHODS, metavar="METHOD", help=_one_of(METHODS))
     add(
         "--weight",
-        choices=WEIGHTS,
+        choices=(*WEIGHTS, "auto"),
         help="the edge weight to cut and draw (default: cut ld, draw vd)",
     )
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")

@@ -7,7 +7,7 @@ from pathlib import Path
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..io.files import writable
-from ..segmentation.default.levels import is_level
+from ..segmentation.default.levels import LEVEL_COLUMNS
 from ..segmentation.linkage import LINKAGES
 from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene
@@ -83,7 +83,7 @@ def with_shown_columns(table: Table, args: Namespace) -> Table:
             *table.annotations,
             *category_names(table),
         ]
-        summarised |= args.levels and is_level(name)
+        summarised |= args.levels and name in LEVEL_COLUMNS
         if name in known or summarised or (name == args.color and is_feature(name)):
             continue
         if not args.representation or (gene := read_gene(args.input, name)) is None:

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name
+from ..core.cluster_columns import cluster_names
+from ..core.meanings import NAME, Role
 from ..graph import Segmentation
-from ..segmentation.default.levels import is_level
-from ..segmentation.names import NAME, cluster_names
 from ..tables.table import Table
 
 
 def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:
     nodes = seg.graph.node_columns
-    names = ["cluster", *(name for name in nodes if args.levels and is_level(name))]
+    names = ["cluster"]
+    if args.levels:
+        names += seg.graph.meanings.with_role(Role.LEVEL)
     return {"knot": knots} | {name: seg.graph.by_site(nodes[name], knots) for name in names}
 
 

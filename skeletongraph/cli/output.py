@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from .._text import printable
+from ..core.cluster_columns import cluster_names
 from ..description.features import has_telling_features, top_features
 from ..graph import Segmentation, SkeletonGraph
 from ..io.files import atomic
-from ..segmentation.names import cluster_names
 from ..viz.plots import figure_size
 
 MAX_LINES = 50  # of the table of clusters

@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,19 +15,17 @@ from ..construction.building import Recipe
 from ..construction.loading import load, read_gexf, read_graphml
 from ..construction.network import from_network
 from ..construction.units import warn_of_units
+from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.invariants import MAX_KNOTS
-from ..core.queries import feature_names
 from ..description.features import has_telling_features
 from ..description.words import Corpus
-from ..edges.weights import DEFAULT_WEIGHTS
+from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
-from ..segmentation.default.levels import Levels, level_columns
+from ..segmentation.default.levels import Levels, with_level_columns
 from ..segmentation.labels import agreement
-from ..segmentation.names import cluster_names
-from ..spaces.space import NETWORK
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
 from ..tables.table import Table, category_names
@@ -99,7 +98,7 @@ def _cluster(args: Namespace) -> pd.DataFrame:
 def _label(args: Namespace) -> pd.DataFrame:
     readers = {".graphml": read_graphml, ".gexf": read_gexf}
     graph = readers.get(Path(args.graph).suffix.lower(), load)(args.graph)
-    if graph.space.metric == NETWORK:
+    if not graph.space.traits.places_new_rows:
         raise ValueError(
             f"{args.graph} is of a network, so it places no rows. For a label per node, join its "
             "clusters to the column 'knot' of the file that --network --labels wrote."
@@ -107,10 +106,10 @@ def _label(args: Namespace) -> pd.DataFrame:
     seg = _saved_clusters(graph, args)
     seg = _with_levels(seg, args) if args.levels else seg
     # New rows are read as the training rows were.
-    remembered = {"missing": graph.space.missing, "compensate": graph.params.get("compensate")}
+    remembered = {"missing": graph.space.missing, "compensate": graph.build_record.compensate}
     if not args.columns and not args.embed:
         remembered["columns"] = graph.space.input_names
-    remembered["categorical"] = [feature_names(graph)[c.column] for c in graph.space.categories]
+    remembered["categorical"] = graph.space.category_names
     if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
     table = read_input(
@@ -183,8 +182,10 @@ def _network(args: Namespace) -> pd.DataFrame:
     return pd.DataFrame({"node": graph.row_names, **results_per_row(seg, graph.assignments, args)})
 
 
-def _weights(args: Namespace) -> list[str]:
-    return ",".join([*(args.weights or DEFAULT_WEIGHTS), args.weight or "vd"]).split(",")
+def _weights(args: Namespace) -> list[Any]:
+    """List the weights to build: those asked for, and the one to cut or draw."""
+    needed = args.weight if args.weight in WEIGHTS else "vd"
+    return ",".join([*(args.weights or DEFAULT_WEIGHTS), needed]).split(",")
 
 
 def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
@@ -192,12 +193,12 @@ def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
     is_chosen = not args.n_clusters and not args.exclude_anomalies
     if not args.levels and not (is_chosen and args.method in DEFAULT_METHOD):
         return seg
-    nested = Levels(seg.graph, weight=args.weight or "auto").nested()
+    nested = Levels(seg.graph, weight=args.weight).nested()
     if len(nested) > 1:
         say(levels_text(nested) + " Keep them with --levels." * (not args.levels))
     if not args.levels:
         return seg
-    graph = seg.graph.with_node_data(**level_columns(nested))
+    graph = with_level_columns(seg.graph, nested)
     return Segmentation(graph, seg.knot_labels, seg.other_counts)
 
 
@@ -227,7 +228,7 @@ def _write_graphs(
         return f"{name}_" if is_theirs and f"{name}_" in graph.node_columns else name
 
     if args.compensate:
-        graph = graph.replace(params=graph.params | {"compensate": True})
+        graph = graph.replace(build_record=replace(graph.build_record, compensate=True))
     looks = given(args, DRAWING) | {"color": column(args.color or args.spread)}
     X, texts = (None, None) if table is None else (table.X, texts_of(table))
     if table is not None and isinstance(X, pd.DataFrame):  # rows are named as in the labels file

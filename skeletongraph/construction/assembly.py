@@ -1,13 +1,12 @@
 """From knots and the rows in their cells to a graph without weights."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._utils import Array
+from ..core.build_record import BuildRecord
 from ..core.tessellation import Tessellation
 from ..edges.delaunay import delaunay_pairs
 from ..graph import SkeletonGraph
@@ -36,7 +35,7 @@ def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tup
 
 
 def assemble(
-    knots: Array, cells: Cells, params: Mapping[str, Any], linked: sparse.csr_array | None = None
+    knots: Array, cells: Cells, record: BuildRecord, linked: sparse.csr_array | None = None
 ) -> SkeletonGraph:
     rows, counts, inertia, witnesses = cells
     whole = rows.weights is None or not (rows.weights % 1).any()
@@ -51,10 +50,10 @@ def assemble(
     }
     points = rows.space.embed_knots(knots)
     # One witness is enough however little it weighs.
-    pairs = witnesses > 0 if params["min_witnesses"] == 1 else witnesses >= params["min_witnesses"]
+    pairs = witnesses > 0 if record.min_witnesses == 1 else witnesses >= record.min_witnesses
     if linked is not None:
         pairs += linked
-    if params["edges"] == "delaunay":
+    if record.edges == "delaunay":
         pairs += delaunay_pairs(points, on_sphere=rows.space.is_spherical)
     source, target = np.array(pairs.sorted_indices().nonzero(), np.int64)
     seen = witnesses[source, target] if len(source) else np.empty(0)
@@ -64,9 +63,8 @@ def assemble(
         "length": rows.space.to_length(_lengths(points, source, target)),
         "n_witnesses": seen.astype(count_type),
     }
-    params = {**params, "n_rows": len(rows), "total_weight": float(counts.sum())}
     tessellation = Tessellation(knots, ids, rows.cells, rows.weights)
-    return SkeletonGraph(tessellation, nodes, edges, replace(rows.space, donors=None), params)
+    return SkeletonGraph(tessellation, nodes, edges, replace(rows.space, donors=None), record)
 
 
 def _lengths(points: Array, source: Array, target: Array) -> Array:

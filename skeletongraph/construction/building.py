@@ -1,13 +1,16 @@
 """From rows to a skeleton graph."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from .._utils import Array, Seed, as_rng, check_count, choose, warn
-from ..description.aggregate import with_category_shares
+from .._keywords import checks_keywords
+from .._options import EdgeRule, KnotCount, Metric, Missing
+from .._types import Cofactors, Knots, Transforms
+from .._utils import Array, Seed, as_rng, check_choice, check_count, warn
+from ..core.build_record import BuildRecord
+from ..core.shares import with_category_shares
 from ..description.features import exemplars
 from ..description.moments import count_values
 from ..edges.densities import LinkDensity
@@ -20,24 +23,26 @@ from ..knots.placement import describe_knots, flatten_knots, place_knots, split_
 from ..rows.names import row_names
 from ..rows.passes import Rows
 from ..rows.training import training_rows
+from ..search.cells import Cells
 from .assembly import assemble, fill_cells
 from .units import warn_of_units
 
 
+@checks_keywords
 def build(
     X: Any,
     *,
-    n_knots: int | str = "auto",
-    knots: Any = "kmeans",
-    edges: str = "auto",
+    n_knots: KnotCount = "auto",
+    knots: Knots = "kmeans",
+    edges: EdgeRule = "auto",
     weights: Weights = DEFAULT_WEIGHTS,
     min_witnesses: int = 1,
     min_cell_size: int = 0,
-    metric: str = "euclidean",
+    metric: Metric = "euclidean",
     standardize: bool = False,
-    transform: str | Mapping[Any, str] | None = None,
-    cofactor: float | Mapping[Any, float] | None = None,
-    missing: str = "error",
+    transform: Transforms = None,
+    cofactor: Cofactors = None,
+    missing: Missing = "error",
     categorical: Any = None,
     sample_weight: Any = None,
     representation: str | None = None,
@@ -151,9 +156,9 @@ def build(
 class Recipe:
     """The arguments of `build` that do not concern the rows, checked before any work."""
 
-    n_knots: int | str = "auto"
-    knots: Any = "kmeans"
-    edges: str = "auto"
+    n_knots: KnotCount = "auto"
+    knots: Knots = "kmeans"
+    edges: EdgeRule = "auto"
     weights: Weights = DEFAULT_WEIGHTS
     min_witnesses: int = 1
     min_cell_size: int = 0
@@ -168,7 +173,7 @@ class Recipe:
             check_count("n_knots", self.n_knots)
         check_count("min_witnesses", self.min_witnesses)
         check_count("min_cell_size", self.min_cell_size, minimum=0)
-        choose("edges", self.edges, dict.fromkeys(["auto", "witnessed", "delaunay"]))
+        check_choice("edges", self.edges, get_args(EdgeRule))
         if self.edges == "delaunay" and self.min_witnesses != 1:
             raise ValueError(
                 "min_witnesses does not apply to edges='delaunay', which need no witness."
@@ -195,8 +200,9 @@ class Recipe:
         if self.classes is not None and self.places_knots:
             knots = split_by_class(knots, rows, self.classes)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
-        params, hooks = self.params(rows), resolve_weights(self.weights)
-        graph = assemble(knots, cells, params)
+        record = self.record(cells)
+        hooks = resolve_weights(self.weights)
+        graph = assemble(knots, cells, record)
         if links:
             links = replace(links, cells=cells.rows.cells[links.rows], n_knots=len(knots))
         elif LinkDensity() in hooks.values():
@@ -204,7 +210,7 @@ class Recipe:
         may_link = self.edges == "auto" and self.min_witnesses == 1 and self.places_knots
         if links and may_link and is_fine(len(knots), len(rows)):
             linked = linked_pairs(links.density)
-            graph = assemble(knots, cells, params | {"edges": "linked"}, linked)
+            graph = assemble(knots, cells, replace(record, edges="linked"), linked)
         graph = graph.replace(tessellation=replace(graph.tessellation, row_names=row_names(X)))
         graph = with_category_shares(graph, count_values(cells.rows, graph.n_knots))
         if rows.space.landmarks is not None:
@@ -223,17 +229,17 @@ class Recipe:
                 "for. X has too few distinct rows, or the method left some cells empty."
             )
 
-    def params(self, rows: Rows) -> dict[str, Any]:
+    def record(self, cells: Cells) -> BuildRecord:
         seed = self.random_state
-        return {
-            "n_knots": self.n_knots if isinstance(self.n_knots, str) else int(self.n_knots),
-            "knots": describe_knots(self.knots),
-            "edges": "witnessed" if self.edges == "auto" else self.edges,
-            "weights": {},
-            "sample_sizes": {},
-            "min_witnesses": int(self.min_witnesses),
-            "min_cell_size": int(self.min_cell_size),
-            "metric": rows.space.metric,
-            "standardize": rows.space.scale is not None,
-            "random_state": int(seed) if isinstance(seed, int | np.integer) else None,
-        }
+        return BuildRecord(
+            n_knots=self.n_knots if isinstance(self.n_knots, str) else int(self.n_knots),
+            knots=describe_knots(self.knots),
+            edges="witnessed" if self.edges == "auto" else self.edges,
+            min_witnesses=int(self.min_witnesses),
+            min_cell_size=int(self.min_cell_size),
+            metric=cells.rows.space.metric,
+            standardize=cells.rows.space.scale is not None,
+            random_state=int(seed) if isinstance(seed, int | np.integer) else None,
+            n_rows=len(cells.rows),
+            total_weight=float(cells.counts.sum()),
+        )

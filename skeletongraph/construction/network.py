@@ -9,6 +9,8 @@ import numpy as np
 import scipy
 from scipy import sparse
 
+from .._keywords import checks_keywords
+from .._options import KnotCount
 from .._utils import Array, Seed, as_rng
 from ..core.components import number_by_size
 from ..description.features import exemplars
@@ -24,7 +26,7 @@ from ..rows.passes import Rows
 from ..rows.training import training_rows
 from ..search.groups import by_cell
 from ..spaces.eigen import leading_eigenpairs
-from ..spaces.space import NETWORK, Space
+from ..spaces.space import Space
 from .assembly import assemble, fill_cells
 from .building import Recipe
 
@@ -35,11 +37,12 @@ N_PARTNERS = 8  # most tied cells that a cell gets edges to; ties spread wider t
 COMPONENT_SPACING = 10  # between the unit spheres that components are placed on
 
 
+@checks_keywords
 def from_network(
     G: Any,
     *,
     weight: str | None = "weight",
-    n_knots: int | str = "auto",
+    n_knots: KnotCount = "auto",
     random_state: Seed = None,
 ) -> SkeletonGraph:
     """Build the skeleton of a network, whose nodes play the part of rows.
@@ -54,7 +57,7 @@ def from_network(
         A frame's columns are matched to its rows by name.
     weight : str or None, default "weight"
         The edge attribute with the strength of each tie. Edges without it, or all if None, weigh 1.
-        Any other name than the default must occur on some edge.
+        "auto" means the default. Any other name must occur on some edge.
     n_knots, random_state
         As in `build`. Each component gets at least one knot.
 
@@ -75,14 +78,14 @@ def from_network(
     >>> bool(cluster["n0"] == cluster["n19"] != cluster["n20"])
     True
     """
-    A, names = adjacency(G, weight)
+    A, names = adjacency(G, "weight" if weight == "auto" else weight)
     # In order of their names, so that the order in which nodes were added changes nothing.
     order = np.array(sorted(range(len(names)), key=lambda i: _sort_key(names[i])))
     A = A[order][:, order].sorted_indices()
     rng = as_rng(random_state)
     with serial_blas:
         points, knots, n_kept = _place(A, n_knots, rng)
-    rows = Rows(points, Space(NETWORK), checked=True)
+    rows = Rows(points, Space.of_a_network(), checked=True)
     knots, cells = fill_cells(rows, knots, 0, keep_empty=True)
     ties, k = sparse.triu(A).tocoo(), len(knots)
     shares = ties.data / (2 * ties.data.sum())
@@ -95,8 +98,8 @@ def from_network(
     )
     linked = linked_pairs(links.density, N_PARTNERS)
     linked += sparse.csr_array(sparse.triu(forest + forest.T) != 0)
-    params = Recipe(n_knots, random_state=random_state).params(rows) | {"edges": "linked"}
-    graph = assemble(knots, cells, params, linked)
+    record = Recipe(n_knots, random_state=random_state).record(cells)
+    graph = assemble(knots, cells, replace(record, edges="linked"), linked)
     graph = weigh(graph, cells.rows, None, resolve_weights(("vd", "ld")), links)
     central = order[exemplars(graph, rows)]
     graph = graph.with_node_data(exemplar=[_plain(names[node]) for node in central])

@@ -10,7 +10,7 @@ from .._utils import Array, free_name, listing
 from ..rows.names import in_order
 from ..spaces.categories import Category
 from ..spaces.space import Space
-from .invariants import NODE_COLUMNS, RESULT_COLUMNS
+from .invariants import NODE_COLUMNS, RESULT_COLUMNS, Columns
 
 KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
 
@@ -22,9 +22,10 @@ def kind_of(column: Array) -> str:
 
 def category_columns(space: Space) -> dict[str, Category]:
     """Name the node column of each category. A name that the graph uses gets an underscore."""
-    names, taken, columns = space.feature_names or (), {*NODE_COLUMNS, *RESULT_COLUMNS}, {}
-    for category in space.categories:
-        name = free_name(names[category.column], taken)
+    taken = {*NODE_COLUMNS, *RESULT_COLUMNS}
+    columns = {}
+    for feature, category in zip(space.category_names, space.categories, strict=True):
+        name = free_name(feature, taken)
         columns[name] = category
         taken |= {name, f"{name}_share", name.removesuffix("_share")}
     return columns
@@ -39,7 +40,8 @@ def as_column(name: str, values: Any) -> Array:
     series = pd.Series(values if hasattr(values, "dtype") else list(values))
     if isinstance(series.dtype, pd.CategoricalDtype):
         series = series.astype(object)
-    found, missing = pd.api.types.infer_dtype(series.dropna()), series.isna().to_numpy()
+    found = pd.api.types.infer_dtype(series.dropna())
+    missing = series.isna().to_numpy()
     if found == "boolean" and not missing.any():
         return series.to_numpy(bool)
     if found == "integer" and not missing.any() and series.between(-(2**63), 2**63 - 1).all():
@@ -52,6 +54,12 @@ def as_column(name: str, values: Any) -> Array:
         raise ValueError(f"Column {name!r} must hold one number, boolean or text per entry.")
     text = [None if gap else str(value) for value, gap in zip(series, missing, strict=True)]
     return np.array(text, dtype=object)
+
+
+def are_equal(one: Array, other: Array) -> bool:
+    """Compare two columns. Missing values equal each other."""
+    has_nan = one.dtype.kind == "f"
+    return one.dtype == other.dtype and np.array_equal(one, other, equal_nan=has_nan)
 
 
 def label_codes(column: Array) -> Array:
@@ -79,3 +87,16 @@ def align(name: str, values: Any, keys: list[Any], what: str) -> Array:
             f"{name!r} has {len(column)} values, but the graph has {len(keys)} {what}s."
         )
     return column
+
+
+def align_on_edges(name: str, values: Any, edges: Columns) -> Array:
+    """Make an edge column as `align` does, or from values by pair of knot ids."""
+    keys: list[Any] = list(range(len(edges["source"])))
+    if isinstance(values, pd.Series) and values.index.nlevels == 2:
+        values = values.to_dict()
+    if isinstance(values, dict) and all(isinstance(key, tuple) for key in values):
+        values = {tuple(sorted(pair)): value for pair, value in values.items()}
+        keys = list(zip(edges["source"].tolist(), edges["target"].tolist(), strict=True))
+    elif isinstance(values, pd.Series) and len(values) > len(keys):
+        values = values.to_numpy()  # from before pruning: its index no longer fits
+    return align(name, values, keys, "edge")

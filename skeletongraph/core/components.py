@@ -28,13 +28,15 @@ def number_by_size(sizes: Array, labels: Array) -> Array:
 
 def nearest_links(graph: Skeleton, groups: Array) -> list[tuple[int, int]]:
     """Return the pairs of knots that join all groups by single linkage, shortest first."""
-    points, groups = graph.embedded_knots, pd.factorize(groups)[0]
+    points = graph.embedded_knots
+    groups = pd.factorize(groups)[0]
     joined = scipy.cluster.hierarchy.DisjointSet(range(groups.max() + 1))
     links: list[tuple[float, int, int]] = []
     while joined.n_subsets > 1:  # Boruvka's algorithm: each group but the largest joins its nearest
         group = np.array([joined[g] for g in range(len(joined))])[groups]
         knots = np.flatnonzero(group != np.bincount(group).argmax())
-        search, partners = NearestKnots(points), np.empty_like(knots)
+        search = NearestKnots(points)
+        partners = np.empty_like(knots)
         for part, squared in search.distances(points[knots]):
             squared[group[knots[part], None] == group] = np.inf
             partners[part] = squared.argmin(axis=1)
@@ -43,7 +45,7 @@ def nearest_links(graph: Skeleton, groups: Array) -> list[tuple[int, int]]:
         for i in order[np.unique(group[knots[order]], return_index=True)[1]]:
             if joined.merge(groups[knots[i]], groups[partners[i]]):
                 links.append((gaps[i], partners[i], knots[i]))
-    return [(a, b) for _, a, b in sorted(links)]
+    return [(source, target) for _, source, target in sorted(links)]
 
 
 def bare_igraph(graph: Skeleton) -> Any:

@@ -9,6 +9,7 @@ from .._utils import Array, require
 from ..spaces.space import Space
 from ..spaces.stored import check_space
 from ..spaces.values import MAX_VALUE
+from .meanings import Meanings
 from .tessellation import Tessellation
 
 MAX_KNOTS = 100_000
@@ -22,7 +23,9 @@ EDGE_COLUMNS = ("source", "target", "length", "n_witnesses")
 Columns: TypeAlias = Mapping[str, Array]
 
 
-def check_skeleton(cells: Tessellation, nodes: Columns, edges: Columns, space: Space) -> None:
+def check_skeleton(
+    cells: Tessellation, nodes: Columns, edges: Columns, space: Space, meanings: Meanings
+) -> None:
     _check_sites(cells)
     check_space(space, cells.sites)
     _check_table(nodes, NODE_COLUMNS[:-1])  # the degree is derived
@@ -31,10 +34,20 @@ def check_skeleton(cells: Tessellation, nodes: Columns, edges: Columns, space: S
     require(_are_ids(ids) and np.isin(ids, cells.site_ids).all(), "a knot is unknown")
     _check_ends(edges, ids)
     _check_rows(cells)
+    _check_meanings(meanings, nodes, edges)
+
+
+def _check_meanings(meanings: Meanings, nodes: Columns, edges: Columns) -> None:
+    for table, recorded in ((nodes, meanings.nodes), (edges, meanings.edges)):
+        for name, meaning in recorded.items():
+            require(name in table, f"column {name!r} is missing")
+            require(meaning.has_sources(nodes, edges), f"column {name!r} has lost its source")
 
 
 def _check_sites(cells: Tessellation) -> None:
-    sites, ids, merged_into = cells.sites, cells.site_ids, cells.merged_into
+    sites = cells.sites
+    ids = cells.site_ids
+    merged_into = cells.merged_into
     require(sites.ndim == 2 and sites.size and sites.dtype == float, "it has no knots")
     require((np.abs(sites) < MAX_VALUE).all(), "a knot's coordinates are not finite")
     require(_are_ids(ids) and len(ids) == len(sites), "its knot ids are repeated or invalid")
@@ -55,7 +68,8 @@ def _check_table(table: Columns, required: tuple[str, ...]) -> None:
 
 
 def _check_ends(edges: Columns, ids: Array) -> None:
-    source, target = edges["source"], edges["target"]
+    source = edges["source"]
+    target = edges["target"]
     known = np.isin([source, target], ids).all()
     require(known and source.dtype == target.dtype == np.int64, "an edge has an unknown knot")
     require((source < target).all() and edges["length"].all(), "an edge is a loop")
@@ -63,7 +77,8 @@ def _check_ends(edges: Columns, ids: Array) -> None:
 
 
 def _check_rows(cells: Tessellation) -> None:
-    sites, weights = cells.assignments, cells.sample_weight
+    sites = cells.assignments
+    weights = cells.sample_weight
     if isinstance(sites, np.ndarray):
         valid = sites.ndim == 1 and sites.dtype.kind == "i"
         require(valid and _are_among(sites, cells.site_ids), "a row has an unknown knot")

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._types import (
+    Integers,
+)
 from .._utils import Array
 from ..rows.containers import library, require_fixed_order
 from ..rows.inputs import new_rows
@@ -16,48 +19,13 @@ from ..spaces.columns import find_column
 from .skeleton import Skeleton
 
 
-def assign(graph: Skeleton, X: Any) -> Any:
-    """Find the nearest knot of each row.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        Rows with the columns that the graph was built from.
-
-    Returns
-    -------
-    ndarray of shape (n,)
-        Knot ids, and -1 where the nearest knot was dropped from the graph.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
-    >>> g.assign([[10], [-2]]).tolist()
-    [1, 0]
-    """
+def assign(graph: Skeleton, X: Any) -> Integers:
+    """Find the nearest knot of each row."""
     return per_cell(graph, X, graph.knot_ids)
 
 
-def members(graph: Skeleton, knot: int) -> Array:
-    """List the training rows in a knot's cell.
-
-    Parameters
-    ----------
-    knot : int
-        A knot id.
-
-    Returns
-    -------
-    ndarray of shape (n_points,)
-        Row positions, ascending.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [3], [1], [4]], knots=[[0.5], [3.5]]).members(1).tolist()
-    [1, 3]
-    """
+def members(graph: Skeleton, knot: int) -> Integers:
+    """List the training rows in a knot's cell."""
     graph.knot_positions([knot])
     return np.asarray(np.flatnonzero(graph.assignments == knot))
 
@@ -82,7 +50,8 @@ def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
 
 def per_cell(graph: Skeleton, X: Any, values: Array) -> Any:
     """Give each row of `X` its knot's integer in `values`, or -1."""
-    find, table = cell_finder(graph), np.append(values, -1)
+    find = cell_finder(graph)
+    table = np.append(values, -1)  # the last entry answers to -1
     return open_rows(graph, X).map(lambda block: table[find(block.X)], "Assigning")
 
 

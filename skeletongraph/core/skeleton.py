@@ -1,7 +1,5 @@
 """The skeleton's data and its accessors. Every operation is a function of this class."""
 
-import copy
-from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeVar
@@ -10,13 +8,16 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array, frozen, listing, near_first
+from .._keywords import checks_keywords
+from .._types import Floats, Integers
+from .._utils import Array, frozen, listing, offer
 from ..rows.containers import require_fixed_order
 from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
-from ..spaces.space import NETWORK, Space
-from .columns import align, category_columns
-from .invariants import EDGE_COLUMNS, NODE_COLUMNS, Columns, check_skeleton
+from ..spaces.space import Space
+from .build_record import BuildRecord
+from .invariants import Columns, check_skeleton
+from .meanings import Meanings, Role
 from .tessellation import Tessellation, translate
 
 SkeletonT = TypeVar("SkeletonT", bound="Skeleton")
@@ -31,9 +32,11 @@ class Skeleton:
         node_columns: Columns,
         edge_columns: Columns,
         space: Space,
-        params: Mapping[str, Any],
+        build_record: BuildRecord,
+        meanings: Meanings | None = None,
     ) -> None:
-        check_skeleton(tessellation, node_columns, edge_columns, space)
+        meanings = meanings or Meanings()
+        check_skeleton(tessellation, node_columns, edge_columns, space, meanings)
         ids = node_columns["knot"]
         source, target = (np.searchsorted(ids, edge_columns[end]) for end in ("source", "target"))
         degree = np.bincount(np.append(source, target), minlength=len(ids))
@@ -41,7 +44,8 @@ class Skeleton:
         self.node_columns = _read_only({**node_columns, "degree": degree})
         self.edge_columns = _read_only(edge_columns)
         self.space = space
-        self._params = params
+        self.build_record = build_record
+        self.meanings = meanings
         self._ends = frozen(source), frozen(target)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -59,7 +63,9 @@ class Skeleton:
         For a distance matrix or a network, they are abstract coordinates. With categories, this is
         an array of objects, which has the value nearest to each knot.
         """
-        return frozen(self.space.readable(self._knots)) if self.space.categories else self._knots
+        if self.space.traits.has_categories:
+            return frozen(self.space.readable(self._knots))
+        return self._knots
 
     @property
     def coordinates(self) -> Array:
@@ -67,17 +73,17 @@ class Skeleton:
         return self._knots
 
     @property
-    def embedded_knots(self) -> Array:
+    def embedded_knots(self) -> Floats:
         """The knots in the space where they are measured, by Euclidean distance."""
         return self._embedded_knots
 
     @property
-    def knot_ids(self) -> Array:
+    def knot_ids(self) -> Integers:
         """Id of each knot, shape (k,), ascending. It is the index of `nodes`."""
         return self.node_columns["knot"]
 
     @property
-    def edge_ends(self) -> tuple[Array, Array]:
+    def edge_ends(self) -> tuple[Integers, Integers]:
         """Source and target of each edge, each of shape (m,), as positions in `nodes`."""
         return self._ends
 
@@ -85,8 +91,10 @@ class Skeleton:
     def nodes(self) -> pd.DataFrame:
         """One row per knot, indexed by id: cell statistics, degree and added columns."""
         # The share of every value of every category is for pies, and would swamp the table.
-        hidden = tuple(f"{name}=" for name in category_columns(self.space))
-        shown = {n: values for n, values in self.node_columns.items() if not n.startswith(hidden)}
+        shown = dict(self.node_columns)
+        for category in self.meanings.with_role(Role.FEATURE_CATEGORY):
+            for share in self.meanings.with_role(Role.SHARE, source=category):
+                del shown[share]
         return pd.DataFrame(shown, copy=True).set_index("knot")
 
     @property
@@ -95,14 +103,14 @@ class Skeleton:
         return pd.DataFrame(dict(self.edge_columns), copy=True)
 
     @property
-    def assignments(self) -> Any:
+    def assignments(self) -> Integers:
         """Id of the nearest knot of each training row, shape (n,); -1 if it was dropped."""
         return self._assignments
 
     @property
     def row_names(self) -> tuple[Any, ...] | None:
         """For `from_network`, the name of the node behind each of `assignments`; else None."""
-        return self.tessellation.row_names if self.space.metric == NETWORK else None
+        return self.tessellation.row_names if self.space.traits.rows_have_ids else None
 
     @property
     def n_knots(self) -> int:
@@ -126,10 +134,11 @@ class Skeleton:
 
     @property
     def params(self) -> dict[str, Any]:
-        """How the graph was built, as plain values."""
-        return copy.deepcopy(dict(self._params))
+        """How the graph was built, as a new dict of plain values."""
+        return self.build_record.to_params()
 
-    def edge_weights(self, weight: str = "vd") -> Array:
+    @checks_keywords
+    def edge_weights(self, weight: str | None = "vd") -> Floats:
         """Return an edge column as similarities, or say why it cannot be one.
 
         Parameters
@@ -147,15 +156,18 @@ class Skeleton:
         >>> sg.build([[0], [1], [3], [4]], knots=[[0], [4]]).edge_weights("vd").tolist()
         [0.25]
         """
+        weight = self.main_weight(weight)
         values = self.edge_values(weight)
-        if not (valid := np.isfinite(values) & (values >= 0)).all():
+        valid = np.isfinite(values) & (values >= 0)
+        if not valid.all():
             raise ValueError(
                 f"Weights must be finite and not negative, but {weight!r} is "
                 f"{values[valid.argmin()]} on edge {valid.argmin()}."
             )
         return values
 
-    def adjacency(self, weight: str = "vd") -> sparse.csr_array:
+    @checks_keywords
+    def adjacency(self, weight: str | None = "vd") -> sparse.csr_array:
         """Return an edge column as a symmetric sparse matrix.
 
         Parameters
@@ -177,75 +189,49 @@ class Skeleton:
         """
         source, target = (end.astype(np.int32) for end in self.edge_ends)
         ends = np.concatenate([source, target]), np.concatenate([target, source])
-        values = np.tile(self.edge_values(weight), 2)
+        values = np.tile(self.edge_values(self.main_weight(weight)), 2)
         return sparse.csr_array((values, ends), shape=(self.n_knots, self.n_knots))
-
-    def with_node_data(self: SkeletonT, /, **columns: Any) -> SkeletonT:
-        """Return a graph with more node columns.
-
-        Parameters
-        ----------
-        **columns
-            Each has shape (k,), or is a Series or dict by knot id, or one value for all. Values
-            are stored as booleans, integers, floats or text.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]])
-        >>> g.with_node_data(side=["left", "right"]).nodes["side"].tolist()
-        ['left', 'right']
-        """
-        _refuse_reserved(columns, NODE_COLUMNS)
-        ids = self.knot_ids.tolist()
-        added = {name: align(name, values, ids, "knot") for name, values in columns.items()}
-        return self.replace(node_columns={**self.node_columns, **added})
-
-    def with_edge_data(self: SkeletonT, /, **columns: Any) -> SkeletonT:
-        """Return a graph with more edge columns.
-
-        Parameters
-        ----------
-        **columns
-            Each has shape (m,), or is a Series indexed like `edges`, a dict by pair of knot ids,
-            or one value for all.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [2.5]])
-        >>> g.with_edge_data(closeness=1 / g.edges["length"]).edges["closeness"].tolist()
-        [0.5]
-        """
-        _refuse_reserved(columns, EDGE_COLUMNS)
-        edges = dict(self.edge_columns)
-        for name, values in columns.items():
-            keys: list[Any] = list(range(self.n_edges))
-            if isinstance(values, pd.Series) and values.index.nlevels == 2:
-                values = values.to_dict()
-            if isinstance(values, dict) and all(isinstance(key, tuple) for key in values):
-                values = {tuple(sorted(pair)): value for pair, value in values.items()}
-                keys = list(zip(edges["source"].tolist(), edges["target"].tolist(), strict=True))
-            elif isinstance(values, pd.Series) and len(values) > self.n_edges:
-                values = values.to_numpy()  # from before pruning: its index no longer fits
-            edges[name] = align(name, values, keys, "edge")
-        return self.replace(edge_columns=edges)
 
     def edge_values(self, name: str) -> Array:
         """Return any numeric edge column as floats."""
-        edges = self.edge_columns
-        numeric = [key for key in edges if key not in EDGE_COLUMNS[:2] and edges[key].dtype != "O"]
-        if not isinstance(name, str) or name not in numeric:
+        if not self._is_numeric(name):
+            numeric = [column for column in self.edge_columns if self._is_numeric(column)]
+            raise ValueError(f"No numeric edge column {name!r}. There are {offer(name, numeric)}")
+        return self.edge_columns[name].astype(float)
+
+    def named_weight(self, weight: str | None) -> str | None:
+        """Read the argument ``weight=``: an edge column, or None for the default.
+
+        None and "auto" both ask for the default, unless the graph has a column called "auto".
+        """
+        if weight is not None and not isinstance(weight, str):
             raise ValueError(
-                f"No numeric edge column {name!r}. "
-                f"There are {listing(near_first(name, numeric), 20)}."
+                f"weight must name an edge column, but it is a {type(weight).__name__}. "
+                "with_edge_data adds values as a column."
             )
-        return edges[name].astype(float)
+        return None if weight == "auto" and "auto" not in self.edge_columns else weight
 
     def main_weight(self, weight: str | None) -> str:
-        """Name the weight to show: the one asked for, else VD, else the first that was built."""
-        choices = ("vd", *self._params.get("weights", ()), "n_witnesses")
-        return weight or next(name for name in choices if name in self.edge_columns)
+        """Name the weight that was asked for, or else VD, or else the first that was built."""
+        if (named := self.named_weight(weight)) is not None:
+            return named
+        return next(
+            name for name in ("vd", *self.built_weights, "n_witnesses") if self._is_numeric(name)
+        )
+
+    @property
+    def built_weights(self) -> list[str]:
+        """The edge columns that were measured as weights, and still hold numbers."""
+        return [name for name in self.build_record.weights if self._is_numeric(name)]
+
+    @property
+    def has_links(self) -> bool:
+        """Whether the edge column ``ld`` is the link density, and some edge has a link."""
+        return self.meanings.volume_of("ld") is not None and bool(self.edge_weights("ld").any())
+
+    def sum_at_knots(self, values: Array) -> Array:
+        """Add up a value per edge at both of its ends, shape (k,)."""
+        return np.bincount(np.concatenate(self.edge_ends), np.tile(values, 2), self.n_knots)
 
     def knot_positions(self, ids: Any) -> Array:
         """Look up knot ids in `nodes`."""
@@ -257,7 +243,8 @@ class Skeleton:
 
     def match_rows(self, values: Any, what: str) -> Array | None:
         """Return where each training row is in named `values`, or None to go by position."""
-        names, are_ids = self.tessellation.row_names, self.space.metric == NETWORK
+        names = self.tessellation.row_names
+        are_ids = self.space.traits.rows_have_ids
         return match_names(row_names(values), names, f"the rows of {what}", are_ids)
 
     def by_site(self, values: Array, site_ids: Any) -> Any:
@@ -283,7 +270,7 @@ class Skeleton:
     @cached_property
     def _assignments(self) -> Any:
         if self.tessellation.assignments is None:
-            if self.space.metric == NETWORK:
+            if not self.space.traits.places_new_rows:
                 raise ValueError(NODE_LABELS)
             raise ValueError(
                 "This graph came from GraphML or GEXF, which hold nothing per row. "
@@ -293,20 +280,22 @@ class Skeleton:
         ids = self.by_site(self.knot_ids, self.tessellation.assignments)
         return frozen(ids) if isinstance(ids, np.ndarray) else ids
 
+    def _is_numeric(self, name: Any) -> bool:
+        is_column = isinstance(name, str) and name in self.edge_columns
+        return (
+            is_column and name not in ("source", "target") and self.edge_columns[name].dtype != "O"
+        )
+
     def _arguments(self) -> dict[str, Any]:
         return {
             "tessellation": self.tessellation,
             "node_columns": dict(self.node_columns),
             "edge_columns": dict(self.edge_columns),
             "space": self.space,
-            "params": self._params,
+            "build_record": self.build_record,
+            "meanings": self.meanings,
         }
 
 
 def _read_only(columns: Columns) -> Columns:
     return MappingProxyType({name: frozen(column) for name, column in columns.items()})
-
-
-def _refuse_reserved(columns: dict[str, Any], reserved: tuple[str, ...]) -> None:
-    if taken := [name for name in columns if name in reserved]:
-        raise ValueError(f"Column {listing(taken)} belongs to the graph. Choose another name.")

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, warn
+from .._types import (
+    Integers,
+)
+from .._utils import Array, check_flag, warn
 from ..core.queries import assign, feature_names, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
@@ -19,7 +22,7 @@ from ..rows.names import row_names, shared_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
 from ..segmentation.result import Clustering
-from ..spaces.space import NETWORK, Space
+from ..spaces.space import Space
 from .moments import knot_moments, row_moments
 from .profiles import name_effects, profile
 
@@ -28,43 +31,9 @@ MAX_TELLING = 20  # numbered columns that share the variance; more are an embedd
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
-def describe(
-    segmentation: Clustering, X: Any = None, *, training: bool | None = None
-) -> pd.DataFrame:
-    """Tabulate each feature in each cluster.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, p), optional
-        Any columns for the training rows, by name or in their order, such as genes after
-        clustering on components. Of an AnnData, its ``X``. Or other rows with the graph's
-        columns, which are predicted. Missing values are left out.
-
-        Without `X`, the table is approximate, and its header says so: knots stand in for their
-        cells' means, and a cell's spread is taken to be the same in every direction.
-    training : bool, optional
-        Whether `X` holds the training rows. By default the rows' names say so, or else their
-        number. As many unnamed rows are taken for another sample if they fit the cells far better
-        once predicted.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``cluster`` and ``feature``. ``mean`` and ``sd`` are in the units of `X`.
-        ``effect`` is Cohen's d against all other rows: the difference of the means, over the root
-        of the mean of the two variances. A category has no mean, but its commonest ``value`` and
-        that value's ``share``. One that is markedly rarer than in the other rows is passed over.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0], [1], [2], [7], [9]]
-    >>> sg.build(X, knots=[[1], [8]]).segment(2).describe(X).round(2)
-                     mean    sd  effect
-    cluster feature
-    0       x0        1.0  1.00   -5.72
-    1       x0        8.0  1.41    5.72
-    """
+def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
+    """Tabulate each feature in each cluster."""
+    check_flag("training", training)
     graph, count = segmentation.graph, segmentation.n_clusters
     if X is None:
         names, categories = feature_names(graph), graph.space.categories
@@ -90,9 +59,11 @@ def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> R
     """Open `X` with each row's cluster plus one, so that noise is group 0."""
     graph, cells = segmentation.graph, segmentation.graph.tessellation
     rows = _open_any_columns(graph, X)
-    is_as_many = len(rows) == graph.params["n_rows"]
+    is_as_many = len(rows) == graph.build_record.n_rows
     if training and not is_as_many:
-        raise ValueError(f"X has {len(rows)} rows, not the {graph.params['n_rows']} training rows.")
+        raise ValueError(
+            f"X has {len(rows)} rows, not the {graph.build_record.n_rows} training rows."
+        )
     if training or (training is None and is_as_many and cells.assignments is not None):
         require_fixed_order(rows.data)
         knots = np.asarray(graph.assignments)  # once, as on Dask it is a pass over the rows
@@ -105,7 +76,7 @@ def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> R
     if not is_anndata(X) and rows.n_features != graph.n_features and not graph.space.landmarks:
         raise ValueError(
             f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
-            f"{graph.n_features} columns, or its {graph.params['n_rows']} training rows."
+            f"{graph.n_features} columns, or its {graph.build_record.n_rows} training rows."
         )
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
 
@@ -115,12 +86,12 @@ def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
     space = graph.space
     if is_anndata(X):
         return open_table(X, space.representation if X.X is None else None)
-    if not (space.categories or space.ignored):
+    if not space.reads_frames:
         return open_table(X)
     if not hasattr(X, "columns"):
         is_alike = np.shape(X)[1:] in [(graph.n_features + n,) for n in (0, len(space.ignored))]
         return open_rows(graph, X) if is_alike else open_table(X)
-    own = {feature_names(graph)[category.column] for category in space.categories}
+    own = set(space.category_names)
     frame = as_frame(X).drop(columns=list(space.ignored), errors="ignore").infer_objects()
     named = [n for n, dtype in frame.dtypes.items() if n in own or dtype.kind not in "biuf"]
     return open_frame(frame, named)
@@ -128,7 +99,7 @@ def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
 
 def _are_training_rows(graph: Skeleton, X: Any, rows: Rows, assignments: Array) -> bool:
     """Judge as many rows as there were, by their names where both sides have any."""
-    if graph.space.metric == NETWORK:
+    if not graph.space.traits.places_new_rows:
         return True
     if (share := shared_names(row_names(X), graph.tessellation.row_names)) is not None:
         return share == 1 or rows.n_features != graph.n_features
@@ -185,8 +156,10 @@ def _unwrapped(places: Array, groups: Array) -> Array:
 
 def has_telling_features(graph: Skeleton) -> bool:
     """Tell whether naming a few columns says anything, as it does not of an embedding's."""
-    if graph.space.is_abstract or graph.space.categories:
-        return not graph.space.is_abstract
+    if graph.space.is_abstract:
+        return False
+    if graph.space.traits.has_categories:
+        return True
     names = feature_names(graph)
     numbered = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names).most_common(1)[0][1]
     if numbered <= max(len(names) / 2, MAX_TELLING):
@@ -199,31 +172,13 @@ def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] =
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
     if not (count := segmentation.n_clusters):
         return pd.Series(dtype=object)
-    table = describe(segmentation, X)
+    table = describe(segmentation, X, training=None)
     columns = {name: values.to_numpy().reshape(count, -1) for name, values in table.items()}
     return pd.Series(name_effects(columns, names or table.loc[0].index), dtype=object)
 
 
-def exemplars(graph: Skeleton, X: Any) -> Array:
-    """Find the row nearest to each knot, which is a real example of its cell.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        Training rows or new ones.
-
-    Returns
-    -------
-    ndarray of shape (k,)
-        Row positions, in the order of `nodes`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0], [1], [3], [7], [9], [10]]
-    >>> sg.build(X, knots=[[1.3], [8.7]]).exemplars(X).tolist()
-    [1, 4]
-    """
+def exemplars(graph: Skeleton, X: Any) -> Integers:
+    """Find the row nearest to each knot, which is a real example of its cell."""
     knots = graph.embedded_knots
 
     def summarise(block: Block) -> Summary:

@@ -7,11 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
+from ..core.shares import category_counts
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows, Summary
 from ..spaces.categories import Category
 from ..spaces.space import Space
-from .aggregate import category_counts
 
 # Of a feature's overall spread: the least to measure a difference by, so that effects are finite.
 MIN_SPREAD = 0.01

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, plural
+from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
+from ..core.meanings import NAME
+from ..core.shares import annotations, top_shares
 from ..core.skeleton import Skeleton
-from ..segmentation.names import NAME, cluster_names
 from ..segmentation.result import Clustering
-from .aggregate import annotations
 from .words import training_corpus
 
 ClusteringT = TypeVar("ClusteringT", bound=Clustering)
@@ -19,38 +20,9 @@ MAJORITY = 0.5  # of a cluster's rows, above which their category may stand for 
 
 
 def with_names(
-    segmentation: ClusteringT, names: Any = None, *, texts: Any = None, vectorizer: Any = None
+    segmentation: ClusteringT, names: Any, *, texts: Any, vectorizer: Any
 ) -> ClusteringT:
-    """Return the segmentation with names for its clusters, in the node column ``cluster_name``.
-
-    Summaries, plots, the web page and graph files then show them. Cutting the graph into other
-    clusters drops them.
-
-    Parameters
-    ----------
-    names : sequence, mapping or callable, optional
-        A name for each cluster, or a mapping from some of their numbers. A function
-        ``f(keywords, texts)`` is called for each cluster, with its 10 best keywords and its 5 most
-        central texts, and returns a name. Where none is given, a cluster gets its name from
-        `texts`, or else keeps the one that it has.
-    texts, vectorizer : optional
-        As in `keywords`. A name is made of a cluster's three best. Its central texts are those
-        most like its keywords.
-
-    Returns
-    -------
-    Segmentation
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> seg = sg.build([[0], [1], [8], [9]], knots=[[0.5], [8.5]]).segment(2)
-    >>> seg.with_names({1: "far"}).summary()["name"].tolist()
-    ['', 'far']
-    >>> texts = ["my card", "the card", "my loan", "the loan"]
-    >>> seg.with_names(lambda words, examples: words[0].title(), texts=texts)
-    <Segmentation: 2 clusters with ['Card': 2, 'Loan': 2] rows>
-    """
+    """Return the segmentation with names for its clusters, in the node column ``cluster_name``."""
     if texts is None and (names is None or callable(names)):
         raise ValueError("Give a list or mapping of names, or texts= to name the clusters by.")
     graph, count = segmentation.graph, segmentation.n_clusters
@@ -102,7 +74,9 @@ def captions(graph: Skeleton) -> tuple[Array, list[str]]:
     called = nodes["cluster"].groupby(labels).first().loc[0:]
     found = [names.get(c, c if isinstance(c, str) else None) for c in called.tolist()]
     for column in annotations(graph)[:1]:
-        rows = (nodes["n_points"] * nodes[f"{column}_share"]).groupby([labels, nodes[column]]).sum()
+        rows = (
+            (nodes["n_points"] * top_shares(graph, column)).groupby([labels, nodes[column]]).sum()
+        )
         sizes = nodes["n_points"].groupby(labels).sum()
         for (cluster, value), count in rows.items():
             if cluster >= 0 and count > MAJORITY * sizes[cluster] and not found[cluster]:

@@ -23,37 +23,9 @@ MIN_STEM = 3  # letters
 
 
 def keywords(
-    segmentation: Clustering, texts: Any, *, n_words: int = N_WORDS, vectorizer: Any = None
+    segmentation: Clustering, texts: Any, *, n_words: int, vectorizer: Any
 ) -> pd.DataFrame:
-    """List the words and phrases that set each cluster apart, by class-based tf-idf.
-
-    A term scores ``tf * log(tf / mean tf)``, where ``tf`` is the share of a cluster's texts that
-    have it, and the mean is over the clusters. Terms that all clusters use score nothing.
-
-    Parameters
-    ----------
-    texts : sequence of str, shape (n,)
-        One per training row. A Series is matched by name. Missing and empty texts are left out.
-    n_words : int, default 10
-        The most to list for a cluster.
-    vectorizer : scikit-learn vectoriser, optional
-        A copy of it is fitted. The default finds words and pairs of words, without English stop
-        words. For other languages pass ``CountVectorizer(stop_words=...)`` or ``tokenizer=``.
-
-    Returns
-    -------
-    DataFrame
-        With the columns ``cluster``, ``word`` and ``score``, each cluster's best word first.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> seg = sg.build([[0], [1], [8], [9]], knots=[[0.5], [8.5]]).segment(2)
-    >>> seg.keywords(["my card", "the card", "my loan", "the loan"], n_words=1).round(2)
-       cluster  word  score
-    0        0  card   0.69
-    1        1  loan   0.69
-    """
+    """List the words and phrases that set each cluster apart, by class-based tf-idf."""
     n_words = check_count("n_words", n_words)
     corpus, labels = training_corpus(segmentation, texts, vectorizer)
     topics = corpus.topics(labels, segmentation.n_clusters, n_words)

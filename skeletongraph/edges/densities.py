@@ -190,9 +190,9 @@ class AverageDistance(Weight):
 def assign_training_rows(graph: Skeleton, X: Any) -> TrainingRows:
     """Place `X` on a graph, making sure that these are its training rows."""
     rows, find = open_rows(graph, X), cell_finder(graph)
-    if len(rows) != graph.params["n_rows"]:
+    if len(rows) != graph.build_record.n_rows:
         raise ValueError(
-            f"X must be the {graph.params['n_rows']} rows that the graph was built from, "
+            f"X must be the {graph.build_record.n_rows} rows that the graph was built from, "
             f"but it has {len(rows)}."
         )
     cells = rows.map(lambda block: find(block.X), "Assigning")

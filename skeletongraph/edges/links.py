@@ -75,7 +75,7 @@ def find_links(graph: Skeleton, rows: Rows) -> RowLinks:
     # Dividing by the reach of the neighbourhood makes a link in sparse regions count for less.
     density = counts / distances[:, -1]
     weights = np.where(mutual, 1, ONE_SIDED) * np.sqrt(density[i]) * np.sqrt(density[j])
-    weights /= count * graph.params["total_weight"]
+    weights /= count * graph.build_record.total_weight
     step = _longest_steps(i, j, length, neighbours)
     steps = length / np.sqrt(step[i] * step[j])
     return RowLinks(index[first], (i, j), weights, steps, cells, graph.n_knots, sample_size)

@@ -153,7 +153,7 @@ class TrainingRows:
         self.graph = graph
         self.rows = rows  # with `cells` filled in
         self.length = graph.space.to_straight(graph.edge_columns["length"])
-        self.total = float(graph.params["total_weight"])
+        self.total = float(graph.build_record.total_weight)
         self.sampled: int | None = None
 
     @cached_property

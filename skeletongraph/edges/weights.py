@@ -1,11 +1,16 @@
 """Add weight columns to a graph, from names, configured weights or the user's functions."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from collections.abc import Set as AbstractSet
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._options import WeightName
 from .._utils import choose, hook_name
+from ..core.build_record import WeightRecord
+from ..core.editing import with_measured_weight
 from ..core.invariants import EDGE_COLUMNS
 from ..core.skeleton import SkeletonT
 from ..kernel.threads import serial_blas
@@ -23,7 +28,13 @@ from .links import RowLinks
 from .projection import TrainingRows
 
 WeightHook: TypeAlias = Callable[[Any, Any], Any]  # f(graph, X)
-Weights: TypeAlias = str | Iterable[str] | Mapping[str, str | WeightHook]
+Weights: TypeAlias = (
+    WeightName
+    | list[WeightName]
+    | tuple[WeightName, ...]
+    | AbstractSet[WeightName]
+    | Mapping[str, WeightName | WeightHook]
+)
 
 WEIGHTS: dict[str, WeightHook] = {
     "vd": VoronoiDensity(),
@@ -32,27 +43,11 @@ WEIGHTS: dict[str, WeightHook] = {
     "ad": AverageDistance(),
     "ld": LinkDensity(),
 }
-DEFAULT_WEIGHTS = ("vd", "fd", "td", "ld")
+DEFAULT_WEIGHTS: tuple[WeightName, ...] = ("vd", "fd", "td", "ld")
 
 
 def with_weights(graph: SkeletonT, X: Any, weights: Weights) -> SkeletonT:
-    """Return a graph with more edge weights.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        The rows that the graph was built from.
-    weights : str, sequence of str, or mapping
-        As in `build`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0], [1], [2], [3]]
-    >>> g = sg.build(X, knots=[[0.5], [2.5]], weights=["vd"])
-    >>> g.with_weights(X, "ad").edges["ad"].tolist()
-    [0.5]
-    """
+    """Return a graph with more edge weights."""
     hooks = resolve_weights(weights)
     return weigh(graph, assign_training_rows(graph, X).rows, X, hooks)
 
@@ -82,22 +77,21 @@ def weigh(
     links: RowLinks | None = None,
 ) -> SkeletonT:
     """Add the columns in order, so that a user's function sees those before its own."""
-    training, params = TrainingRows(graph, rows, links), graph.params
+    training = TrainingRows(graph, rows, links)
+    records = dict(graph.build_record.weights)
     for name, hook in hooks.items():
         training.sampled = None
+        volume = None
         if isinstance(hook, Weight):
             with serial_blas:
                 values = hook.measure(training) if graph.n_edges else np.empty(0)
-            if (volume := hook.volume(training)) is not None:
-                graph = graph.with_node_data(**{f"{name}_volume": volume})
+            volume = hook.volume(training)
         else:
             values = hook(graph, X)
             if np.ndim(values) == 0 and not isinstance(values, Mapping):
                 raise ValueError(f"Weight {name!r} must return a value per edge, not {values!r}.")
-        graph = graph.with_edge_data(**{name: values})
-        graph.edge_weights(name)
-        params["weights"][name] = repr(hook) if isinstance(hook, Weight) else hook_name(hook)
-        params["sample_sizes"].pop(name, None)
-        if training.sampled:
-            params["sample_sizes"][name] = int(training.sampled)
-    return graph.replace(params=params)
+        graph = with_measured_weight(graph, name, values, volume)
+        graph.edge_weights(name)  # refuses negative and missing values
+        method = repr(hook) if isinstance(hook, Weight) else hook_name(hook)
+        records[name] = WeightRecord(method, int(training.sampled) if training.sampled else None)
+    return graph.replace(build_record=replace(graph.build_record, weights=records))

@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .._options import Metric, Missing
 from .._utils import Seed
 from ..rows.containers import anndata_values, is_anndata, library
 from ..rows.passes import Rows
@@ -16,10 +17,10 @@ from ..rows.training import training_rows
 
 
 class SkeletonEstimator(BaseEstimator):
-    metric: str
+    metric: Metric
     standardize: bool
     cofactor: Any
-    missing: str
+    missing: Missing
     categorical: Any
     representation: str | None
     random_state: Seed

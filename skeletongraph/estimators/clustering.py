@@ -1,12 +1,22 @@
 """Clustering as a scikit-learn estimator."""
 
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 from scipy import sparse
 from sklearn.base import ClusterMixin
 from sklearn.utils.validation import check_is_fitted
 
+from .._keywords import checks_keywords
+from .._options import KnotCount, Metric, Missing
+from .._types import (
+    Cofactors,
+    Floats,
+    Integers,
+    Knots,
+    Segmenter,
+    Transforms,
+)
 from .._utils import Seed, check_count
 from ..construction.building import Recipe
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
@@ -57,21 +67,22 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     (5, 1.0)
     """
 
+    @checks_keywords
     def __init__(
         self,
         n_clusters: int | None = None,
         *,
-        method: Any = "auto",
-        weight: str = "auto",
-        n_skeletons: int | str = "auto",
-        n_knots: int | str = "auto",
-        knots: Any = "kmeans",
+        method: Segmenter = "auto",
+        weight: str | None = "auto",
+        n_skeletons: int | Literal["auto"] = "auto",
+        n_knots: KnotCount = "auto",
+        knots: Knots = "kmeans",
         weights: Weights = DEFAULT_WEIGHTS,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         standardize: bool = False,
-        transform: Any = None,
-        cofactor: Any = None,
-        missing: str = "error",
+        transform: Transforms = None,
+        cofactor: Cofactors = None,
+        missing: Missing = "error",
         categorical: Any = None,
         representation: str | None = None,
         random_state: Seed = None,
@@ -118,7 +129,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         return self._consensus.stability()
 
     @property
-    def row_stability_(self) -> Any:
+    def row_stability_(self) -> Floats | None:
         """How well they agree on each row, shape (n,)."""
         check_is_fitted(self)
         return self._consensus.row_stability()
@@ -132,13 +143,13 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
             self._candidates = self._consensus.candidates()
         return self._candidates
 
-    def predict(self, X: Any) -> Any:
+    def predict(self, X: Any) -> Integers:
         """Return the cluster of each row of `X`, shape (n,)."""
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
             return self._consensus.segmentation.predict(X)
 
-    def predict_proba(self, X: Any) -> Any:
+    def predict_proba(self, X: Any) -> Floats:
         """Return memberships, shape (n, S): those of `Segmentation.predict_proba`."""
         if sparse.issparse(X):
             # scikit-learn's checks allow only classifiers to give probabilities for sparse rows.

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -95,7 +95,7 @@ def find_consensus(
     rows: Rows,
     recipe: Recipe,
     n_clusters: int | None = None,
-    n_skeletons: int | str = "auto",
+    n_skeletons: int | Literal["auto"] = "auto",
     **options: Any,
 ) -> Consensus:
     """Build and segment a skeleton, and let any others vote on its knots.
@@ -115,7 +115,11 @@ def find_consensus(
     if not n_voters:
         return (Resampled if n_skeletons == "auto" else Consensus)(first, options)
 
-    if isinstance(options["method"], str) and options["weight"] in ("auto", "vd", "ld"):
+    if isinstance(options["method"], str) and graph.named_weight(options["weight"]) in (
+        None,
+        "vd",
+        "ld",
+    ):
         # The voters need only the weights that are cut. A user's function might read any.
         hooks = resolve_weights(recipe.weights)
         if all(isinstance(hook, Weight) for hook in hooks.values()):

@@ -1,11 +1,21 @@
 """Outlier detection as a scikit-learn estimator."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from sklearn.base import OutlierMixin
 
+from .._keywords import checks_keywords
+from .._options import KnotCount, Metric, Missing
+from .._types import (
+    AnomalyMethod,
+    Cofactors,
+    Floats,
+    Integers,
+    Knots,
+    Transforms,
+)
 from .._utils import Array, Seed, as_rng, check_between
 from ..anomalies.scores import ROUNDING, cutoff
 from ..construction.building import Recipe
@@ -55,19 +65,20 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
     [1, -1]
     """
 
+    @checks_keywords
     def __init__(
         self,
-        contamination: float | str = "auto",
+        contamination: float | Literal["auto"] = "auto",
         *,
-        method: Any = "dtm",
-        n_knots: int | str = "auto",
-        knots: Any = "kmeans",
+        method: AnomalyMethod = "dtm",
+        n_knots: KnotCount = "auto",
+        knots: Knots = "kmeans",
         weights: Weights = DEFAULT_WEIGHTS,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         standardize: bool = False,
-        transform: Any = None,
-        cofactor: Any = None,
-        missing: str = "error",
+        transform: Transforms = None,
+        cofactor: Cofactors = None,
+        missing: Missing = "error",
         categorical: Any = None,
         representation: str | None = None,
         random_state: Seed = None,
@@ -115,17 +126,17 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
         return self
 
-    def score_samples(self, X: Any) -> Any:
+    def score_samples(self, X: Any) -> Floats:
         """Return the negated anomaly score of each row, shape (n,). Lower is odder."""
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
             return -self.graph_.anomaly_score(X, self.method)
 
-    def decision_function(self, X: Any) -> Any:
+    def decision_function(self, X: Any) -> Floats:
         """Return a score per row, shape (n,), that is negative for outliers."""
         return self.score_samples(X) - self.offset_
 
-    def predict(self, X: Any) -> Any:
+    def predict(self, X: Any) -> Integers:
         """Return -1 for outliers and 1 for other rows, shape (n,)."""
         return np.where(self.decision_function(X) < 0, -1, 1)
 

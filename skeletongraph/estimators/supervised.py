@@ -11,9 +11,18 @@ from sklearn.base import ClassifierMixin, RegressorMixin
 from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 
+from .._keywords import checks_keywords
+from .._options import KnotCount, Metric, Missing
+from .._types import (
+    Cofactors,
+    Floats,
+    Knots,
+    Transforms,
+)
 from .._utils import Array, Seed, as_rng, free_name
 from ..construction.building import Recipe
 from ..construction.units import warn_of_units
+from ..core.editing import with_node_data
 from ..core.queries import open_rows
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
@@ -39,17 +48,18 @@ NO_STOP = 1e-9  # a regression has rows enough, and stopping would pull it towar
 class _Supervised(SkeletonEstimator):
     """A spline on the skeleton of all rows, fitted to those whose value is known."""
 
+    @checks_keywords
     def __init__(
         self,
         *,
-        n_knots: int | str = "auto",
-        knots: Any = "kmeans",
+        n_knots: KnotCount = "auto",
+        knots: Knots = "kmeans",
         weights: Weights = DEFAULT_WEIGHTS,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         standardize: bool = False,
-        transform: Any = None,
-        cofactor: Any = None,
-        missing: str = "error",
+        transform: Transforms = None,
+        cofactor: Cofactors = None,
+        missing: Missing = "error",
         categorical: Any = None,
         representation: str | None = None,
         random_state: Seed = None,
@@ -93,7 +103,8 @@ class _Supervised(SkeletonEstimator):
     ) -> None:
         """Store a fit. A component with nothing known takes the values of the nearest knot."""
         name = free_name("prediction", graph.node_columns)
-        self.graph_ = graph.with_node_data(**knot_columns(name, values, reach, classes))
+        made = knot_columns(name, values, reach, classes)
+        self.graph_ = with_node_data(graph, made.columns, made.meanings)
         points, reached = graph.embedded_knots, reach > 0
         self._values = values[reached][NearestKnots(points[reached]).nearest(points)[:, 0]]
 
@@ -175,7 +186,7 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
         codes = self._read_off(self._validate(X, reset=False), _likeliest)
         return self.classes_[np.asarray(codes)]
 
-    def predict_proba(self, X: Any) -> Any:
+    def predict_proba(self, X: Any) -> Floats:
         """Return each class's share, shape (n, n_classes). From few labels they are too even."""
         return self._read_off(self._validate(X, reset=False), _shares)
 
@@ -240,6 +251,6 @@ class SkeletonRegressor(RegressorMixin, _Supervised):
         self._keep(graph, values + mean, reach, None)
         return self
 
-    def predict(self, X: Any) -> Any:
+    def predict(self, X: Any) -> Floats:
         """Return the response of each row of `X`, shape (n,)."""
         return self._read_off(self._validate(X, reset=False), np.ravel)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array
+from ..core.cluster_columns import cluster_names
 from ..core.columns import category_columns
 from ..core.queries import (
     feature_names,
@@ -16,15 +17,14 @@ from ..core.queries import (
     training_cells,
     training_values,
 )
+from ..core.shares import annotations, category_shares
 from ..core.skeleton import Skeleton
-from ..description.aggregate import annotations, category_shares
 from ..description.features import exemplars, has_telling_features
 from ..description.moments import Moments, knot_moments, row_moments
 from ..description.naming import captions
 from ..description.profiles import name_effects, profile
 from ..description.words import Corpus
 from ..rows.names import in_order, row_names
-from ..segmentation.names import cluster_names
 from ..viz.choices import hover_lines
 from ..viz.layouts import View, around_knots
 from ..viz.style import central_knots, wrapped

@@ -8,6 +8,10 @@ from typing import Any
 import numpy as np
 
 from .._text import printable
+from .._types import (
+    Layout,
+    Segmenter,
+)
 from .._utils import Array
 from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
@@ -26,42 +30,17 @@ OVER_ROWS = 0.6  # the factor on the knots' size where they would hide rows to b
 def to_html(
     graph: Skeleton,
     path: PathLike,
-    X: Any = None,
+    X: Any,
     *,
-    texts: Any = None,
-    vectorizer: Any = None,
-    layout: Any = "auto",
-    color: str | None = None,
-    weight: str | None = None,
-    method: Any = "auto",
-    max_clusters: int | None = None,
+    texts: Any,
+    vectorizer: Any,
+    layout: Layout,
+    color: str | None,
+    weight: str | None,
+    method: Segmenter,
+    max_clusters: int | None,
 ) -> None:
-    """Write one HTML file that works offline: a map to zoom, search and click.
-
-    A click on a row, knot or name shows its cluster's size, keywords, central texts, top features
-    and aggregated categories. A slider sets the number of clusters. With `texts`, names go from the
-    coarse `levels` to the fine ones as you zoom in.
-
-    Parameters
-    ----------
-    path : str or path-like
-        Replaced atomically if it exists.
-    X : array-like of shape (n, d), optional
-        Rows to draw, in their knot's colour. Past 200,000, a sample.
-    texts : sequence of str, shape (n,), optional
-        One per row of `X`, or else per training row. They are written into the file, and long ones
-        are cut so that all take about 30 MB.
-    vectorizer : optional
-        As in `Segmentation.keywords`.
-    layout, color, weight, method, max_clusters
-        As in `explore`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, texts = [[0], [1], [3], [4]], ["my card", "a card", "my loan", "a loan"]
-    >>> sg.build(X, knots=[[0.5], [3.5]]).to_html("tiny.html", X, texts=texts)
-    """
+    """Write one HTML file that works offline: a map to zoom, search and click."""
     view, weight = make_view(graph, layout), graph.main_weight(weight)
     slider = make_slider(graph, method, weight, max_clusters)
     graph = slider.cuts[slider.current]

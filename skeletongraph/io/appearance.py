@@ -9,8 +9,8 @@ import pandas as pd
 from .._text import printable
 from .._utils import Array, choose
 from ..core.columns import label_codes
+from ..core.shares import annotations
 from ..core.skeleton import Skeleton
-from ..description.aggregate import annotations
 from ..description.naming import as_caption, captions
 from ..viz.arrangements import push_apart, relative_radii
 from ..viz.layouts import View, make_view

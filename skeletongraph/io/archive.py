@@ -16,7 +16,8 @@ from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
 from ..rows.containers import require_fixed_order
-from .files import PathLike, atomic, check_size, check_zip, make_header, read_header, reading
+from .files import PathLike, atomic, check_size, check_zip, reading
+from .header import make_header, read_header
 
 HEADER = "skeletongraph.json"
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
@@ -32,25 +33,12 @@ COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}
 
 
 def save(graph: Skeleton, path: PathLike) -> None:
-    """Write everything that the graph holds, the cell of each row included. `load` reads it.
-
-    Parameters
-    ----------
-    path : str or path-like
-        Used as it is, and replaced atomically if it exists. The usual extension is ``.npz``.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).save("tiny.npz")
-    >>> sg.load("tiny.npz").assignments.tolist()
-    [0, 0, 1, 1]
-    """
+    """Write everything that the graph holds, the cell of each row included. `load` reads it."""
     require_fixed_order(graph.tessellation.assignments)
     stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
     present = [name for name in ARRAYS if stored[name] is not None]
     arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}
-    header = make_header(graph.space, graph.params)
+    header = make_header(graph)
     header["arrays"] = present
     names = graph.tessellation.row_names
     if graph.row_names or (names is not None and len(names) <= MAX_NAMED_ROWS):
@@ -102,8 +90,8 @@ def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     _check_sizes(archive)
     with archive.open(HEADER) as member:
         header = json.loads(member.read(archive.getinfo(HEADER).file_size))
-    space, params = read_header(header)
-    per_row = dict.fromkeys(("assignments", "sample_weight"), params["n_rows"])
+    known = read_header(header)
+    per_row = dict.fromkeys(("assignments", "sample_weight"), known.build_record.n_rows)
     arrays = {
         name: _read_array(archive, name, ARRAYS[name], per_row.get(name, MAX_KNOTS))
         for name in header["arrays"]
@@ -112,13 +100,8 @@ def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     edges = _read_table(archive, "edges", header["edges"], len(arrays["sites"]) ** 2)
     merged_into = arrays.pop("heirs", None)
     row_names = tuple(header["row_names"]) if "row_names" in header else None
-    return kind(
-        Tessellation(**arrays, merged_into=merged_into, row_names=row_names),
-        nodes,
-        edges,
-        space,
-        params,
-    )
+    cells = Tessellation(**arrays, merged_into=merged_into, row_names=row_names)
+    return known.graph(kind, cells, nodes, edges)
 
 
 def _read_table(

@@ -15,25 +15,8 @@ if TYPE_CHECKING:
     import networkx
 
 
-def to_networkx(graph: Skeleton, weight: str | None = None) -> networkx.Graph:
-    """Convert to a networkx graph whose nodes are the knot ids.
-
-    Columns become attributes with plain Python values. Missing values are left out, and control
-    characters in text are escaped, so that networkx's own writers work.
-
-    Parameters
-    ----------
-    weight : str, optional
-        The edge column to repeat as ``weight``, which networkx's algorithms use by default. By
-        default a column of that name, or else "vd".
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> G = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_networkx()
-    >>> G.nodes[0]["n_points"], G.edges[0, 1]["length"]
-    (2, 3.0)
-    """
+def to_networkx(graph: Skeleton, weight: str | None) -> networkx.Graph:
+    """Convert to a networkx graph whose nodes are the knot ids."""
     import networkx
 
     nodes, edges = _attributes(graph, weight)
@@ -44,24 +27,8 @@ def to_networkx(graph: Skeleton, weight: str | None = None) -> networkx.Graph:
     return result
 
 
-def to_igraph(graph: Skeleton, weight: str | None = None) -> igraph.Graph:
-    """Convert to an igraph graph, with vertices in the order of `nodes`.
-
-    The vertex attribute ``knot`` holds the knot ids. Other columns become attributes with plain
-    Python values, and control characters in text are escaped.
-
-    Parameters
-    ----------
-    weight : str, optional
-        The edge column to repeat as ``weight``. By default a column of that name, or else "vd".
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> G = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_igraph()
-    >>> G.vs["knot"], G.es["length"]
-    ([0, 1], [3.0])
-    """
+def to_igraph(graph: Skeleton, weight: str | None) -> igraph.Graph:
+    """Convert to an igraph graph, with vertices in the order of `nodes`."""
     import igraph
 
     nodes, edges = _attributes(graph, weight)
@@ -72,7 +39,7 @@ def to_igraph(graph: Skeleton, weight: str | None = None) -> igraph.Graph:
 
 def _attributes(graph: Skeleton, weight: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
     edges = dict(graph.edge_columns)
-    if weight is not None or "weight" not in edges:
+    if graph.named_weight(weight) is not None or "weight" not in edges:
         edges["weight"] = graph.edge_values(graph.main_weight(weight))
     nodes = {printable(name): _plain(column) for name, column in graph.node_columns.items()}
     return nodes, {printable(name): _plain(column) for name, column in edges.items()}

@@ -10,13 +10,14 @@ import numpy as np
 from .._text import escape
 from .._utils import Array
 from ..core.columns import kind_of
+from ..core.meanings import CLUSTER, NAME, Role
 from ..core.queries import feature_names
 from ..core.skeleton import Skeleton
-from ..segmentation.names import NAME
 from ..spaces.stored import BULKY
-from .files import make_header
+from .header import make_header
 
-HEADER, COORDINATES = "skeletongraph", "coordinates"
+HEADER = "skeletongraph"
+COORDINATES = "coordinates"
 # Names that Gephi or a parser takes for appearance or identity, and the two that we add.
 RESERVED = frozenset(
     {"label", "x", "y", "z", "size", "r", "g", "b", "color", "weight", "id", "key", "timeset"}
@@ -25,9 +26,15 @@ RESERVED = frozenset(
 )
 # Lite's GEXF writer moves these out of the columns, so ours are renamed. Others' are read.
 MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
-LEADING = ("cluster", NAME)  # columns that users look for first
+LEADING = (CLUSTER, NAME)  # columns that users look for first
 FULL_HEADERS = 4  # nodes whose header has the bulky parts too
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
+
+
+class ColumnName(NamedTuple):
+    in_file: str
+    name: str
+    kind: str
 
 
 class Export(NamedTuple):
@@ -37,44 +44,77 @@ class Export(NamedTuple):
 
 
 def prepare_export(graph: Skeleton) -> Export:
-    features = feature_names(graph)
-    numeric = graph.space.numeric(graph.n_features)
-    shown = [
-        (features[j], graph.coordinates[:, j]) for j in numeric if len(numeric) <= FEW_FEATURES
+    nodes, node_names = _rename([*graph.node_columns.items(), *_feature_columns(graph)])
+    edge_columns = [
+        item for item in graph.edge_columns.items() if item[0] not in ("source", "target")
     ]
-    nodes, node_names = _rename([*graph.node_columns.items(), *shown])
-    edge_columns = list(graph.edge_columns.items())[2:]
-    edges, edge_names = _rename([*edge_columns, *_relative_weights(graph)])
-    nodes = {name: nodes[name] for name in [*LEADING, *nodes] if name in nodes}
-    header: dict[str, Any] = make_header(graph.space, graph.params) | {
-        "nodes": node_names[: len(graph.node_columns)],
+    medians = _median_weights(graph)
+    # Lite shows only three decimals, so each density is repeated over its median.
+    relative = [(f"{name}_relative", graph.edge_columns[name] / medians[name]) for name in medians]
+    edges, edge_names = _rename([*edge_columns, *relative])
+    n_node_columns = len(graph.node_columns)
+    header: dict[str, Any] = make_header(graph) | {
+        "nodes": node_names[:n_node_columns],
         "edges": edge_names[: len(edge_columns)],
-        "features": [name for name, _, _ in node_names[len(graph.node_columns) :]],
-        "relative": [name for name, _, _ in edge_names[len(edge_columns) :]],
+        "features": [each.in_file for each in node_names[n_node_columns:]],
+        "relative": [each.in_file for each in edge_names[len(edge_columns) :]],
+        "medians": list(medians.items()),
+        "watched": _watched_columns(graph),
         "n_sites": len(graph.tessellation.sites),
     }
+    nodes = {name: nodes[name] for name in [*LEADING, *nodes] if name in nodes}
     coordinates = [" ".join(map(repr, row)) for row in graph.coordinates.tolist()]
     nodes[COORDINATES] = np.array(coordinates, object)
-    # Gephi drops graph-level data and users delete nodes, so every node carries the header,
-    # and a share of the knots that are no longer in the graph.
-    dropped, k = _dropped_sites(graph), graph.n_knots
-    brief = header | {"space": header["space"] | dict.fromkeys(BULKY)}
-    every = math.ceil(k / FULL_HEADERS)
-    nodes[HEADER] = np.array(
-        [to_json((brief if i % every else header) | {"dropped": dropped[i::k]}) for i in range(k)],
-        object,
-    )
+    nodes[HEADER] = _node_headers(graph, header)
     return Export(nodes, edges, to_json(header | {"dropped": []}))
 
 
-def _relative_weights(graph: Skeleton) -> list[tuple[str, Array]]:
-    """Repeat each density over its median, as Lite shows only three decimals."""
-    columns = []
-    for name in graph.params["weights"]:
-        values = graph.edge_columns.get(name, np.empty(0, object))
-        if values.dtype.kind == "f" and len(usual := values[np.isfinite(values) & (values > 0)]):
-            columns.append((f"{name}_relative", values / np.median(usual)))
-    return columns
+def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
+    """Give every node the header, since Gephi drops graph-level data and users delete nodes.
+
+    Each also has a share of the knots that are no longer in the graph, and a copy of its own
+    watched values, by which a reader sees what was edited.
+    """
+    dropped = _dropped_sites(graph)
+    watched = [to_text(graph.node_columns[name]) for name in header["watched"]]
+    brief = header | {"space": header["space"] | dict.fromkeys(BULKY)}
+    step = math.ceil(graph.n_knots / FULL_HEADERS)
+    texts = []
+    for node in range(graph.n_knots):
+        shared = header if node % step == 0 else brief
+        own = {
+            "dropped": dropped[node :: graph.n_knots],
+            "written": [column[node] for column in watched],
+        }
+        texts.append(to_json(shared | own))
+    return np.array(texts, object)
+
+
+def _watched_columns(graph: Skeleton) -> list[str]:
+    """Name the node columns whose edit changes their meaning, or other columns."""
+    meanings = graph.meanings.nodes
+    watched = {CLUSTER, NAME}
+    watched.update(name for name, meaning in meanings.items() if meaning.role is not Role.SHARE)
+    watched.update(source for meaning in meanings.values() for source in meaning.sources)
+    return [name for name in graph.node_columns if name in watched]
+
+
+def _feature_columns(graph: Skeleton) -> list[tuple[str, Array]]:
+    names = feature_names(graph)
+    numeric = graph.space.numeric(graph.n_features)
+    if len(numeric) > FEW_FEATURES:
+        return []
+    return [(names[j], graph.coordinates[:, j]) for j in numeric]
+
+
+def _median_weights(graph: Skeleton) -> dict[str, float]:
+    medians = {}
+    for name in graph.built_weights:
+        values = graph.edge_columns[name]
+        positive = values[np.isfinite(values) & (values > 0)]
+        if values.dtype.kind == "f" and len(positive):
+            medians[name] = float(np.median(positive))
+    return medians
 
 
 def _dropped_sites(graph: Skeleton) -> list[tuple[int, int, list[float]]]:
@@ -98,14 +138,16 @@ def to_text(column: Array) -> list[str | None]:
     return [special.get(text, text) for text in (repr(value).lower() for value in column.tolist())]
 
 
-def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[list[str]]]:
-    """Return columns by names that are free ignoring case, and [file name, name, type] of each."""
-    renamed, record, taken = {}, [], set(RESERVED | MOVED_BY_LITE)
+def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[ColumnName]]:
+    """Return the columns under names that are free, ignoring case, and a record of those names."""
+    renamed = {}
+    record = []
+    taken = set(RESERVED | MOVED_BY_LITE)
     for name, column in columns:
         safe = " ".join(escape(name).split())
         while safe.lower() in taken:
             safe += "_"
         taken.add(safe.lower())
         renamed[safe] = column
-        record.append([safe, name, kind_of(column)])
+        record.append(ColumnName(safe, name, kind_of(column)))
     return renamed, record

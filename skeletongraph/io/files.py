@@ -1,21 +1,17 @@
-"""What every reader and writer shares: atomic replacement, the format version and limits."""
+"""What every reader and writer shares: atomic replacement, errors and limits."""
 
 import os
 import secrets
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any, TypeAlias
 from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
-from ..spaces.space import Space
-from ..spaces.stored import read_space, write_space
-
 PathLike: TypeAlias = str | os.PathLike[str]
 
-FORMAT_VERSION = 3
 MAX_UNPACKED_BYTES = 2**34
 MAX_XML_BYTES = 2**31
 
@@ -90,23 +86,3 @@ def check_zip(archive: ZipFile) -> None:
 
 def refuse_entities(*declaration: Any) -> None:
     raise ValueError("it declares XML entities, which are refused as unsafe.")
-
-
-def make_header(space: Space, params: Mapping[str, Any]) -> dict[str, Any]:
-    return {"format_version": FORMAT_VERSION, "space": write_space(space), "params": params}
-
-
-def read_header(header: Any) -> tuple[Space, dict[str, Any]]:
-    version = header["format_version"]
-    if type(version) is not int or version < 1:
-        raise ValueError(f"its format version {version!r} is invalid.")
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"it has format version {version}, and this release reads up to {FORMAT_VERSION}. "
-            "Upgrade skeletongraph."
-        )
-    params = dict(header["params"])
-    sound = isinstance(params["weights"], dict) and isinstance(params["sample_sizes"], dict)
-    if not (sound and params["n_rows"] > 0 and params["total_weight"] > 0):
-        raise ValueError("its build parameters are invalid.")
-    return read_space(header["space"]), params

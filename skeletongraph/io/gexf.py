@@ -1,8 +1,10 @@
 """Write GEXF, Gephi's own format."""
 
-from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
+from .._types import (
+    Layout,
+)
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
@@ -18,29 +20,12 @@ def to_gexf(
     graph: Skeleton,
     path: PathLike,
     *,
-    layout: Any = "auto",
-    color: str | None = None,
-    weight: str | None = None,
-    label: str | None = None,
+    layout: Layout,
+    color: str | None,
+    weight: str | None,
+    label: str | None,
 ) -> None:
-    """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled.
-
-    It holds the same columns as `to_graphml`. `read_gexf` reads it back.
-
-    Parameters
-    ----------
-    path : str or path-like
-        Replaced atomically if it exists.
-    layout, color, weight
-        Positions, the node column for colours and the edge column for widths, as in `plot`.
-    label : str, optional
-        As in `to_graphml`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
-    """
+    """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled."""
     export, looks = prepare_export(graph), make_appearance(graph, layout, color, weight, label)
     root = Element("gexf", {"xmlns": NAMESPACE, "xmlns:viz": f"{NAMESPACE}/viz", "version": "1.2"})
     body = SubElement(root, "graph", mode="static", defaultedgetype="undirected")

@@ -1,10 +1,12 @@
 """Write GraphML."""
 
-from typing import Any
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from .._types import (
+    Layout,
+)
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
@@ -17,33 +19,12 @@ def to_graphml(
     graph: Skeleton,
     path: PathLike,
     *,
-    layout: Any = "auto",
-    color: str | None = None,
-    weight: str | None = None,
-    label: str | None = None,
+    layout: Layout,
+    color: str | None,
+    weight: str | None,
+    label: str | None,
 ) -> None:
-    """Write GraphML that opens in Gephi laid out, sized, coloured and labelled.
-
-    The file holds the knots, every column and the build parameters, but nothing per row.
-    `read_graphml` reads it back exactly.
-
-    Parameters
-    ----------
-    path : str or path-like
-        Replaced atomically if it exists.
-    layout, color, weight
-        Positions, the node column for colours and the edge column for widths, as in `plot`.
-    label : str, optional
-        A node column to label every knot by, with its id in brackets. By default one central knot
-        of each cluster has its name, or else its first aggregated category or its number.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_graphml("tiny.graphml")
-    >>> sg.read_graphml("tiny.graphml").knots.tolist()
-    [[0.5], [3.5]]
-    """
+    """Write GraphML that opens in Gephi laid out, sized, coloured and labelled."""
     export, looks = prepare_export(graph), make_appearance(graph, layout, color, weight, label)
     node_looks = {
         "label": np.array(looks.labels, object),

@@ -13,7 +13,8 @@ from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
 from ..spaces.stored import BULKY
 from .export import COORDINATES, HEADER, RESERVED
-from .files import read_header
+from .header import read_header
+from .outside_edits import Versions, with_edits
 
 NUMBER_KINDS = frozenset({"byte", "short", "int", "integer", "long", "float", "double"})
 
@@ -42,14 +43,24 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
             "read, and a program that saves it again must keep its columns."
         )
     header = next((each for each in headers if any(map(each["space"].get, BULKY))), headers[0])
-    space, params = read_header(header)
+    known = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])
     edges = _ends(document, nodes["knot"])
     edges |= _restore(document.edges, header["edges"], skip=[*edges, *header.get("relative", ())])
     cells = _tessellation(nodes["knot"], _coordinates(document), headers)
-    nodes = _sorted(nodes, np.argsort(nodes["knot"]))
-    edges = _sorted(edges, np.lexsort((edges["target"], edges["source"])))
-    graph = kind(cells, nodes, edges, space, params)
+    node_order = np.argsort(nodes["knot"])
+    edge_order = np.lexsort((edges["target"], edges["source"]))
+    graph = with_edits(
+        known,
+        kind,
+        cells,
+        nodes=Versions(
+            _sorted(nodes, node_order), _sorted(_nodes_as_written(document, header), node_order)
+        ),
+        edges=Versions(
+            _sorted(edges, edge_order), _sorted(_weights_as_written(document, header), edge_order)
+        ),
+    )
     if (lost := header.get("n_sites", 0) - len(cells.sites)) > 0:
         warn(
             f"The file has lost {plural(lost, 'knot')} since it was written, so their rows cannot "
@@ -62,6 +73,29 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
 def _headers(table: TextColumns) -> list[Any]:
     texts = table[HEADER].texts if HEADER in table else []
     return [json.loads(unescape(text)) for text in dict.fromkeys(texts) if text]
+
+
+def _nodes_as_written(document: Document, header: Any) -> dict[str, Array]:
+    """Return the watched columns as we wrote them, unless some node has lost its header."""
+    texts = document.nodes[HEADER].texts if HEADER in document.nodes else [None]
+    if not header.get("watched") or not all(texts):
+        return {}
+    by_node = [json.loads(unescape(str(text)))["written"] for text in texts]
+    kinds = {name: kind for _, name, kind in header["nodes"]}
+    return {
+        name: _convert(name, kinds[name], [values[position] for values in by_node])
+        for position, name in enumerate(header["watched"])
+    }
+
+
+def _weights_as_written(document: Document, header: Any) -> dict[str, Array]:
+    """Recover each weight from the column that repeats it over its median."""
+    pairs = zip(header.get("medians", ()), header.get("relative", ()), strict=False)
+    return {
+        name: median * _convert(name, "double", document.edges[relative].texts)
+        for (name, median), relative in pairs
+        if relative in document.edges
+    }
 
 
 def _tessellation(ids: Array, knots: Array, headers: list[Any]) -> Tessellation:

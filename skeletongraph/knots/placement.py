@@ -138,7 +138,9 @@ def _distinct(knots: Array, rows: Rows) -> Array:
 
 def _checked(knots: Any, rows: Rows, name: str) -> Array:
     width = rows.space.as_knots(np.zeros((1, rows.n_features))).shape[1]
-    if rows.space.categories and (hasattr(knots, "columns") or np.shape(knots)[1:] != (width,)):
+    if rows.space.traits.has_categories and (
+        hasattr(knots, "columns") or np.shape(knots)[1:] != (width,)
+    ):
         knots = new_rows(knots, rows.space, rows.n_features, "X").data  # the user's, not yet placed
     points, names = as_matrix(knots, name)
     points = (points.toarray() if sparse.issparse(points) else points).astype(float)

@@ -11,7 +11,7 @@ from scipy import sparse
 from .._utils import Array, listing
 from ..spaces.columns import find_column
 from ..spaces.options import with_categories
-from ..spaces.space import NETWORK, Space
+from ..spaces.space import Space
 from .containers import (
     REPRESENTATION,
     Names,
@@ -35,10 +35,10 @@ NODE_LABELS = (
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
-    if (space.categories or space.ignored) and not isinstance(X, Rows):
+    if space.reads_frames and not isinstance(X, Rows):
         X = _with_known_columns(X, space, owner)
     rows = open_table(X, space.representation)
-    if space.metric == NETWORK:
+    if not space.traits.places_new_rows:
         raise ValueError(NODE_LABELS)
     given, known = rows.space.feature_names, space.input_names
     if given and known and given != known:

@@ -71,7 +71,7 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
     space = rows.space
     # With the metric out of the way, blocks hold transformed values and their gaps.
     values = replace(rows, space=replace(space, metric="euclidean", categories=()))
-    if space.categories:
+    if space.traits.has_categories:
         rows.reduce(lambda block: (), "Checking")
         values = replace(values, checked=True)
     # Moments about a row of the data do not cancel, however far the data lie from zero.

@@ -10,7 +10,6 @@ from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..edges.links import NEIGHBOUR_BOUNDS
 from ..search.groups import distinct
-from ..spaces.space import NETWORK
 from ..spaces.values import tolerance
 
 GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
@@ -60,11 +59,12 @@ def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Arra
     return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[apart]).astype(float)
 
 
-def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
+def affinity(graph: Skeleton, weight: str | None = "auto") -> Affinity:
     """Weigh the graph by an edge column. Edges of weight 0 join its nearest components."""
     name, rows = cut_column(graph, weight), np.maximum(graph.node_columns["n_points"], TINY)
     weights, volume = _weights_and_volume(graph, name)
-    if name == "ld" and weight == "auto" and graph.space.metric != NETWORK:
+    is_default = graph.named_weight(weight) is None
+    if is_default and name == "ld" and not graph.space.traits.links_are_given:
         weights, volume = _sharpened(graph, weights, volume, volume / rows)
     volume = volume * _copies(graph)
     bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
@@ -74,24 +74,24 @@ def affinity(graph: Skeleton, weight: str = "auto") -> Affinity:
     return Affinity(source, target, weights, volume / volume.sum(), rows)
 
 
-def cut_column(graph: Skeleton, weight: str) -> str:
-    """Name the column to cut. "auto" is LD, or VD on a graph without telling links."""
-    if weight != "auto" or weight in graph.edge_columns:
-        return weight
-    if not (_has_volume(graph, "ld") and graph.edge_weights("ld").any()):
-        return "vd"
+def cut_column(graph: Skeleton, weight: str | None) -> str:
+    """Name the column to cut. The default is LD, or VD on a graph without telling links."""
+    if graph.named_weight(weight) is not None or not graph.has_links:
+        return graph.main_weight(weight)
     # In a table hardly larger than one neighbourhood, rows link across any gap.
-    is_tiny = graph.params["n_rows"] <= 2 * NEIGHBOUR_BOUNDS[0] and graph.space.metric != NETWORK
-    return "vd" if is_tiny and "vd" in graph.edge_columns else "ld"
+    is_tiny = graph.build_record.n_rows <= 2 * NEIGHBOUR_BOUNDS[0]
+    if is_tiny and not graph.space.traits.links_are_given and "vd" in graph.built_weights:
+        return "vd"
+    return "ld"
 
 
 def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
     (a, b), weights = graph.edge_ends, graph.edge_weights(name)
     unit = weights.max(initial=0) or 1  # so that no sum can overflow
     weights = weights / unit
-    volume = _at_knots(graph, weights)
-    if _has_volume(graph, name):
-        return weights, np.fmax(graph.node_columns[f"{name}_volume"] / unit, volume)
+    volume = graph.sum_at_knots(weights)
+    if (column := graph.meanings.volume_of(name)) is not None:
+        return weights, np.fmax(graph.node_columns[column] / unit, volume)
 
     # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
     # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
@@ -103,9 +103,9 @@ def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
 
 def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> tuple[Array, Array]:
     """Weigh links by the density of their cells, so that background noise joins nothing."""
-    (a, b), inside = graph.edge_ends, np.maximum(volume - _at_knots(graph, links), 0)
+    (a, b), inside = graph.edge_ends, np.maximum(volume - graph.sum_at_knots(links), 0)
     links = links * np.sqrt(density[a] * density[b])
-    return links, inside * density + _at_knots(graph, links)
+    return links, inside * density + graph.sum_at_knots(links)
 
 
 def _copies(graph: Skeleton) -> Array:
@@ -116,12 +116,3 @@ def _copies(graph: Skeleton) -> Array:
     rows, radius = graph.node_columns["n_points"], graph.node_columns["radius"]
     are_equal = radius <= tolerance(np.float32) * radius.max()
     return np.maximum(are_equal * rows / (np.median(rows) or 1), 1)
-
-
-def _at_knots(graph: Skeleton, weights: Array) -> Array:
-    return np.bincount(np.concatenate(graph.edge_ends), np.tile(weights, 2), graph.n_knots)
-
-
-def _has_volume(graph: Skeleton, name: str) -> bool:
-    volume = graph.node_columns.get(f"{name}_volume")
-    return name in graph.edge_columns and volume is not None and volume.dtype == float

@@ -19,41 +19,9 @@ N_RESAMPLES = 4
 
 
 def candidates(
-    graph: Skeleton,
-    max_clusters: int | None = None,
-    *,
-    weight: str = "auto",
-    random_state: Seed = 0,
+    graph: Skeleton, max_clusters: int | None, *, weight: str | None, random_state: Seed
 ) -> pd.DataFrame:
-    """Tabulate the evidence for each number of clusters.
-
-    Parameters
-    ----------
-    max_clusters : int, optional
-        The largest count to consider. By default all are, and the table shows the first 50, or
-        as many as reach the finest of the `levels`.
-    weight : str, default "auto"
-        As in `segment`.
-    random_state : int, Generator or None, default 0
-        Seed for the stability.
-
-    Returns
-    -------
-    DataFrame
-        Indexed by ``n_clusters``. ``score`` is 1 for the count that ``segment()`` takes, and the
-        others are relative to it. ``cost`` is what the cut minimises. ``lifetime`` is the share of
-        the single-linkage dendrogram's height with that count, and ``eigengap`` the step to the
-        next eigenvalue. ``stability`` is the mean ARI between cuts after resampling the witnesses;
-        it is optimistic, as the knots stay put. Higher is better, but for ``cost``.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_mickey(random_state=0)
-    >>> table = sg.build(X, random_state=0).candidates(6)
-    >>> list(table), int(table["score"].idxmax())
-    (['score', 'cost', 'lifetime', 'eigengap', 'stability'], 3)
-    """
+    """Tabulate the evidence for each number of clusters."""
     cuts = [Cuts(other, weight) for other in resampled(graph, weight, as_rng(random_state))]
 
     def stability(count: int) -> float:
@@ -63,12 +31,12 @@ def candidates(
 
 
 def count_table(
-    graph: Skeleton, max_clusters: int | None, weight: str, stability: Callable[[int], float]
+    graph: Skeleton, max_clusters: int | None, weight: str | None, stability: Callable[[int], float]
 ) -> pd.DataFrame:
     levels = Levels(graph, weight=weight, max_clusters=max_clusters)
     n = min(max_clusters or max(MIN_TABLE, *levels.counts), graph.n_knots)
     eigenvalues = slowest_modes(levels.cuts.links, n + 1)[0]
-    weight = graph.main_weight(None if weight == "auto" else weight)
+    weight = graph.main_weight(weight)
     top = graph.edge_values(weight).max(initial=0) or 1
     columns = {
         "score": levels.scores[:n],
@@ -80,11 +48,13 @@ def count_table(
     return pd.DataFrame(columns, pd.Index(np.arange(1, n + 1), name="n_clusters"))
 
 
-def resampled(graph: SkeletonT, weight: str, rng: np.random.Generator) -> list[SkeletonT]:
+def resampled(graph: SkeletonT, weight: str | None, rng: np.random.Generator) -> list[SkeletonT]:
     """Return graphs whose weights vary as much as each edge's count of witnesses would."""
     seen = np.maximum(graph.edge_columns["n_witnesses"], 1)
-    names = {cut_column(graph, weight), *graph.params["weights"]} & set(graph.edge_columns)
-    return [
-        graph.with_edge_data(**{name: graph.edge_values(name) * factor for name in names})
-        for factor in rng.gamma(seen, size=(N_RESAMPLES, len(seen))) / seen
-    ]
+    names = {cut_column(graph, weight), *graph.built_weights}
+    graphs = []
+    for factor in rng.gamma(seen, size=(N_RESAMPLES, len(seen))) / seen:
+        # The volumes stay: a cell keeps its links, and only where they lead is in doubt.
+        varied = {name: graph.edge_values(name) * factor for name in names}
+        graphs.append(graph.replace(edge_columns={**graph.edge_columns, **varied}))
+    return graphs

@@ -43,7 +43,7 @@ class Gaps:
 
     def labels(self, n_clusters: int) -> Array:
         """Group the parts, of which there must be enough."""
-        if not self._graph.space.categories or n_clusters > len(self.widths):
+        if not self._graph.space.traits.has_categories or n_clusters > len(self.widths):
             return self._by_width(n_clusters)
         # Any two values of a category are equally far apart, so widths cannot rank such gaps.
         parts = self._by_width(len(self.widths) + 1)

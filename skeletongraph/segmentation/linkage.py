@@ -59,9 +59,10 @@ def _heights(tree: Dendrogram) -> Array:
     return np.maximum.accumulate(tree.linkage[:, 2])
 
 
-def dendrogram(graph: SkeletonT, method: str, weight: str) -> Dendrogram[SkeletonT]:
+def dendrogram(graph: SkeletonT, method: str, weight: str | None) -> Dendrogram[SkeletonT]:
     """Merge the knots by a linkage of the largest weight minus each edge's."""
     link, k = choose("linkage", method, LINKAGES), graph.n_knots
+    weight = graph.main_weight(weight)
     weights = graph.edge_weights(weight)
     source, target = graph.edge_ends
     top = weights.max(initial=0)

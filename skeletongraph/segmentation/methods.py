@@ -3,6 +3,9 @@
 import numpy as np
 import scipy
 
+from .._types import (
+    Integers,
+)
 from .._utils import Array, Seed, as_rng, check_between, seeded_igraph
 from ..core.components import bare_igraph, by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
@@ -25,9 +28,9 @@ def ncut(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "auto",
+    weight: str | None = "auto",
     max_clusters: int | None = None,
-) -> Array:
+) -> Integers:
     """Normalised cut: weigh the links that leave each cluster against all of its links.
 
     This is ``method="auto"``. It cuts through overlap and background noise, which defeat single
@@ -62,9 +65,9 @@ def spectral(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "auto",
+    weight: str | None = "auto",
     random_state: Seed = 0,
-) -> Array:
+) -> Integers:
     """Spectral clustering: k-means on the slowest modes of a random walk on the graph.
 
     Parameters
@@ -97,10 +100,10 @@ def leiden(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "auto",
+    weight: str | None = "auto",
     resolution: float | None = None,
     random_state: Seed = 0,
-) -> Array:
+) -> Integers:
     """Communities of high modularity, by igraph's Leiden algorithm.
 
     Modularity prefers communities of like size, so it divides large or long clusters.
@@ -157,9 +160,9 @@ def excess_mass(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    weight: str = "vd",
+    weight: str | None = "vd",
     min_excess: float = 0.05,
-) -> Array:
+) -> Integers:
     """Prune the single-linkage tree by excess mass, after Stuetzle and Nugent (2010).
 
     A branch's excess mass is the share of the rows that stands above the density at which it

@@ -4,19 +4,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array
+from ..core.cluster_columns import cluster_names
+from ..core.editing import with_edge_data, with_node_data, without_node_columns
+from ..core.meanings import CLUSTER, NAME, Meaning, Role
 from ..core.skeleton import Skeleton, SkeletonT
-
-NAME = "cluster_name"
-
-
-def cluster_names(graph: Skeleton) -> dict[int, str]:
-    """Return the name of each cluster whose knots agree on one."""
-    nodes = graph.node_columns
-    if [nodes[name].dtype.kind for name in (NAME, "cluster") if name in nodes] != ["O", "i"]:
-        return {}
-    names = pd.Series(nodes[NAME]).groupby(nodes["cluster"])
-    agreed = names.first()[names.nunique() == 1]
-    return {cluster: name for cluster, name in agreed.items() if cluster >= 0}
 
 
 def with_name_column(table: pd.DataFrame, graph: Skeleton) -> pd.DataFrame:
@@ -25,14 +16,17 @@ def with_name_column(table: pd.DataFrame, graph: Skeleton) -> pd.DataFrame:
     return table.assign(name=[names.get(c, "") for c in table.index]) if names else table
 
 
-def without_stale_names(graph: SkeletonT, labels: Array) -> SkeletonT:
-    """Drop the names unless `labels` are the clusters that they were given to, noise aside."""
-    if not cluster_names(graph):
-        return graph
-    nodes = dict(graph.node_columns)
-    old, new = (pd.factorize(each[labels >= 0])[0] for each in (nodes["cluster"], labels))
-    if np.array_equal(old, new):
-        nodes[NAME] = np.where(labels >= 0, nodes[NAME], np.array(None))
-    else:
-        del nodes[NAME]
-    return graph.replace(node_columns=nodes)
+def with_clusters(graph: SkeletonT, labels: Array) -> SkeletonT:
+    """Set the clusters and the cut edges. Names stay only if the partition does, noise aside."""
+    columns = {CLUSTER: labels}
+    if cluster_names(graph):
+        old = pd.factorize(graph.node_columns[CLUSTER][labels >= 0])[0]
+        new = pd.factorize(labels[labels >= 0])[0]
+        if np.array_equal(old, new):
+            columns[NAME] = np.where(labels >= 0, graph.node_columns[NAME], np.array(None))
+        else:
+            graph = without_node_columns(graph, [NAME])
+    source, target = graph.edge_ends
+    is_cut = labels[source] != labels[target]
+    graph = with_node_data(graph, columns)
+    return with_edge_data(graph, {"is_cut": is_cut}, {"is_cut": Meaning(Role.CUT, (CLUSTER,))})

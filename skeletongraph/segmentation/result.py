@@ -6,10 +6,16 @@ from typing import Any, Generic
 import numpy as np
 import pandas as pd
 
+from .._keywords import checks_keywords
+from .._types import (
+    Floats,
+    Integers,
+)
 from .._utils import Array, check_count, frozen, plural
+from ..core.cluster_columns import cluster_names
 from ..core.queries import open_rows, per_cell
 from ..core.skeleton import SkeletonT
-from .names import cluster_names, with_name_column, without_stale_names
+from .names import with_clusters, with_name_column
 from .soft import disagreement, membership
 
 
@@ -20,10 +26,7 @@ class Clustering(Generic[SkeletonT]):
         self, graph: SkeletonT, knot_labels: Array, other_counts: tuple[int, ...] = ()
     ) -> None:
         self._other_counts = other_counts
-        source, target = graph.edge_ends
-        is_cut = knot_labels[source] != knot_labels[target]
-        graph = without_stale_names(graph, knot_labels)
-        self._graph = graph.with_node_data(cluster=knot_labels).with_edge_data(is_cut=is_cut)
+        self._graph = with_clusters(graph, knot_labels)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._graph, self.knot_labels, self._other_counts)
@@ -42,7 +45,7 @@ class Clustering(Generic[SkeletonT]):
         return self._graph
 
     @property
-    def knot_labels(self) -> Array:
+    def knot_labels(self) -> Integers:
         """Cluster of each knot, shape (k,), in the order of ``graph.nodes``."""
         return self._graph.node_columns["cluster"]
 
@@ -60,7 +63,7 @@ class Clustering(Generic[SkeletonT]):
         return self._other_counts
 
     @property
-    def labels(self) -> Any:
+    def labels(self) -> Integers:
         """Cluster of each training row, shape (n,)."""
         return self._labels
 
@@ -69,7 +72,8 @@ class Clustering(Generic[SkeletonT]):
         labels = self._graph.by_site(self.knot_labels, self._graph.assignments)
         return frozen(labels) if isinstance(labels, np.ndarray) else labels
 
-    def predict(self, X: Any) -> Any:
+    @checks_keywords
+    def predict(self, X: Any) -> Integers:
         """Label rows by the cluster of their nearest knot.
 
         Parameters
@@ -89,7 +93,8 @@ class Clustering(Generic[SkeletonT]):
         """
         return per_cell(self._graph, X, self.knot_labels)
 
-    def predict_proba(self, X: Any) -> Any:
+    @checks_keywords
+    def predict_proba(self, X: Any) -> Floats:
         """Share each row among the clusters, by its distance to the nearest knot of each.
 
         The shares are proportional to ``exp(-distance^2 / (2 sigma^2))``, where sigma is half the
@@ -114,7 +119,8 @@ class Clustering(Generic[SkeletonT]):
         shares = membership(self._graph, self.knot_labels, self.n_clusters)
         return open_rows(self._graph, X).map(lambda block: shares(block.X), "Sharing")
 
-    def boundary_score(self, X: Any, n_neighbors: int = 5) -> Any:
+    @checks_keywords
+    def boundary_score(self, X: Any, n_neighbors: int = 5) -> Floats:
         """Score how near rows are to another cluster, by the labels of their nearest knots.
 
         Parameters
@@ -146,8 +152,9 @@ class Clustering(Generic[SkeletonT]):
         -------
         DataFrame
             By cluster, with -1 for any noise: its ``size`` in rows, its ``share`` of all rows, its
-            ``n_knots``, and ``leak``, the share of the witnesses at its knots that are on cut
-            edges. A leak of 0 is a cluster that stands apart. Any ``name`` comes last.
+            ``n_knots``, and ``leak``. That column counts witnesses in place of links: it is the
+            share of those at the cluster's knots that are on cut edges, and 0 for a cluster that
+            stands apart. Any ``name`` comes last.
 
         Examples
         --------

@@ -22,34 +22,10 @@ class NearestPoints(NamedTuple):
     distance: Array
 
 
-def project(graph: Skeleton, X: Any, origin: int | None = None) -> pd.DataFrame:
-    """Find the nearest point on the skeleton's edges for each row.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-    origin : int, optional
-        A knot id, from which to measure along the skeleton. This orders rows along a curve.
-
-    Returns
-    -------
-    DataFrame with n rows
-        The ``edge`` (a row of `edges`) with its ``source`` and ``target``; the ``position`` along
-        it, as a distance from the source; the ``distance`` from it; and with `origin` the
-        ``geodesic`` distance. A knot without edges has edge -1, and is both source and target.
-        Rows of dropped knots have -1 and NaN throughout.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> corner = [[0, 0], [4, 0], [4, 5]]
-    >>> sg.build(corner, knots=corner).project([[1, 1], [6, 3]], origin=0).round(2)
-       edge  source  target  position  distance  geodesic
-    0     0       0       1       1.0       1.0       1.0
-    1     1       1       2       3.0       2.0       7.0
-    """
+def project(graph: Skeleton, X: Any, origin: int | None) -> pd.DataFrame:
+    """Find the nearest point on the skeleton's edges for each row."""
     find, cell = edge_finder(graph), cell_finder(graph)
-    far = None if origin is None else geodesic_distances(graph, origin)
+    far = None if origin is None else geodesic_distances(graph, origin, "length")
 
     def locate(block: Block) -> Array:
         return np.column_stack([*find(block.X), cell(block.X) >= 0])

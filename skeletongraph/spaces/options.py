@@ -3,12 +3,22 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, check_between, choose, listing, warn
+from .._options import Missing
+from .._utils import (
+    Array,
+    check_between,
+    check_choice,
+    check_flag,
+    choose,
+    did_you_mean,
+    listing,
+    warn,
+)
 from .categories import fit_category
 from .columns import find_column
 from .roles import IDS, INDEX, ROW_NUMBERS, not_a_category, not_measured
@@ -21,8 +31,9 @@ DEFAULT_COFACTOR = 5.0  # the usual one for mass cytometry
 def check_options(
     metric: str, standardize: bool, transform: Any, missing: str, categorical: Any
 ) -> None:
-    choose("metric", metric, dict.fromkeys(METRICS))
-    choose("missing", missing, dict.fromkeys(["error", "impute"]))
+    check_choice("metric", metric, METRICS)
+    check_choice("missing", missing, get_args(Missing))
+    check_flag("standardize", standardize)
     if metric in ("haversine", "precomputed") and (standardize or transform or missing != "error"):
         raise ValueError(f"metric={metric!r} takes no standardize, transform or missing.")
     if categorical is not None and metric != "euclidean":
@@ -61,7 +72,8 @@ def _positions(
 ) -> list[int]:
     found = [find_column(names, n_features, key) for key in keys]
     if unknown := [key for key, j in zip(keys, found, strict=True) if j is None]:
-        raise ValueError(f"{what} names {listing(unknown)}, but X has no such column.")
+        hint = did_you_mean(unknown[0], names)
+        raise ValueError(f"{what} names {listing(unknown)}, but X has no such column.{hint}")
     return [j for j in found if j is not None]
 
 

@@ -1,15 +1,17 @@
 """The map from the user's data to the space in which distances are Euclidean."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
+from .._options import Metric
 from .._utils import Array
 from .categories import Category
 from .imputation import fill_gaps
+from .traits import OF_A_NETWORK, OF_CATEGORIES, OF_NUMBERS, Traits
 
-METRICS = ("euclidean", "cosine", "correlation", "haversine", "precomputed")
+METRICS = get_args(Metric)
 NETWORK = "network"  # the metric of `from_network`, which has no map for new rows
 TRANSFORMS: dict[str, tuple[Any, Any]] = {  # each with its inverse
     "log1p": (np.log1p, np.expm1),
@@ -68,6 +70,31 @@ class Space:
     categories: tuple[Category, ...] = ()
     ignored: tuple[str, ...] = ()  # columns that were set aside, which new rows may have
     donors: Array | None = None  # embedded points that fill gaps; a graph's own knots, once placed
+
+    @classmethod
+    def of_a_network(cls) -> "Space":
+        return cls(NETWORK)
+
+    @property
+    def traits(self) -> Traits:
+        if self.metric == NETWORK:
+            return OF_A_NETWORK
+        return OF_CATEGORIES if self.categories else OF_NUMBERS
+
+    @property
+    def keeps_shapes(self) -> bool:
+        """Whether the user's columns are axes as they stand: not bent, and none of categories."""
+        return not self.transforms and not self.categories
+
+    @property
+    def reads_frames(self) -> bool:
+        """Whether rows come with columns that must be coded or dropped before they are numbers."""
+        return bool(self.categories or self.ignored)
+
+    @property
+    def category_names(self) -> list[str]:
+        names = self.feature_names or ()
+        return [names[each.column] for each in self.categories]
 
     @property
     def is_identity(self) -> bool:

@@ -59,7 +59,8 @@ def roughness(graph: Skeleton, stop_chance: float = STOP_CHANCE) -> sparse.csr_a
     edges, k = graph.edge_columns, graph.n_knots
     witnesses = edges["n_witnesses"] + 0.1  # so that every edge carries something
     weights = WITNESS_SHARE * witnesses / witnesses.sum()
-    if "ld" in edges and (links := graph.edge_weights("ld")).any():
+    if graph.has_links:
+        links = graph.edge_weights("ld")
         weights = weights + links / links.sum()
     upper = sparse.csr_array((weights * k / (2 * weights.sum() or 1), graph.edge_ends), (k, k))
     adjacency, rows = upper + upper.T, graph.node_columns["n_points"] + 1

@@ -6,8 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._types import (
+    Integers,
+)
 from .._utils import Array, check_count, choose
 from ..core.columns import as_column
+from ..core.editing import with_node_data
+from ..core.meanings import Meaning, NewColumns, Role
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
 from ..description.features import exemplars
@@ -29,32 +34,9 @@ class _Given(NamedTuple):
 
 
 def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
-    """Return a graph with a value on every knot, from values that a few rows or knots have.
-
-    A knot takes the mean, or the commonest class, of the known rows that random walks from it
-    meet along the edges. That is the node column ``name``. ``name_confidence`` is the chance that
-    a walk meets that class, or any number, before it stops; it ranks knots, but is not calibrated.
-    A component with nothing known stays missing, which is -1 among integer classes.
-
-    Parameters
-    ----------
-    **values
-        For rows: shape (n,), with None or NaN where unknown; or a Series or dict of just the known
-        rows, by name or else by position. For knots, which then keep their value: the name of a
-        node column, a column of `nodes`, or shape (k,). Text and pandas categoricals are classes,
-        as are integers whose least is -1, which marks the unknown. Other numbers are averaged.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0], [1], [2], [3], [4], [5], [6], [7]]
-    >>> g = sg.build(X, knots=[[0.5], [2.5], [4.5], [6.5]]).spread(end={0: "left", 7: "right"})
-    >>> g.nodes["end"].tolist()
-    ['left', 'left', 'right', 'right']
-    >>> g.segment(column="end").predict([[1], [9]]).tolist()
-    [0, 1]
-    """
-    columns, penalty = dict[str, Any](), roughness(graph)
+    """Return a graph with a value on every knot, from values that a few rows or knots have."""
+    made = NewColumns({}, {})
+    penalty = roughness(graph)
     for name, each in values.items():
         given = _given(graph, name, each)
         if not len(given.values):
@@ -67,52 +49,29 @@ def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
             raise ValueError(f"{name!r} holds an infinite value. Unknown values are NaN.")
         known = Known.of(indicators(given.cells, graph.n_knots), targets, given.weights)
         found = knot_columns(name, *fit_values(known, penalty), classes)
-        if clash := found.keys() & columns.keys():
+        if clash := found.columns.keys() & made.columns.keys():
             raise ValueError(f"Two columns would both be named {clash.pop()!r}. Rename one.")
-        columns |= found
-    return graph.with_node_data(**columns)
+        made.columns.update(found.columns)
+        made.meanings.update(found.meanings)
+    return with_node_data(graph, made.columns, made.meanings)
 
 
-def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) -> dict[str, Any]:
+def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) -> NewColumns:
     """Turn a fit into the node columns of `spread`."""
+    confidence = f"{name}_confidence"
+    meanings = {confidence: Meaning(Role.CONFIDENCE, (name,))}
     if classes is None:
-        return {name: values[:, 0], f"{name}_confidence": reach}
-    shares, unknown = (
-        np.clip(np.nan_to_num(values), 0, 1),
-        -1 if classes.dtype.kind == "i" else None,
-    )
+        meanings[name] = Meaning(Role.MEAN)
+        return NewColumns({name: values[:, 0], confidence: reach}, meanings)
+    shares = np.clip(np.nan_to_num(values), 0, 1)
+    unknown = -1 if classes.dtype.kind == "i" else None
     best = np.where(reach > 0, classes.astype(object)[shares.argmax(axis=1)], unknown)
-    return {name: best, f"{name}_confidence": reach * shares.max(axis=1)}
+    meanings[name] = Meaning(Role.CLASS)
+    return NewColumns({name: best, confidence: reach * shares.max(axis=1)}, meanings)
 
 
-def next_to_label(graph: Skeleton, X: Any, n_rows: int = 10, known: Any = None) -> Array:
-    """Choose the rows whose labels would help `spread` most.
-
-    Each is the central row of the knot where a label most lowers the uncertainty of all rows
-    together, given those chosen before. A knot with a known value is not chosen.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        The rows to choose from, usually the training rows.
-    n_rows : int, default 10
-        Fewer are returned if the knots run out.
-    known : optional
-        What is known already, in any form that `spread` takes.
-
-    Returns
-    -------
-    ndarray of shape (n_rows,)
-        Row positions, the most helpful first.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, y = sg.datasets.make_yinyang(random_state=0)
-    >>> rows = sg.build(X, random_state=0).next_to_label(X, 20)
-    >>> len(set(y[rows]))
-    5
-    """
+def next_to_label(graph: Skeleton, X: Any, n_rows: int, known: Any) -> Integers:
+    """Choose the rows whose labels would help `spread` most."""
     check_count("n_rows", n_rows)
     if graph.n_knots > MAX_RANKED_KNOTS:
         raise ValueError(f"This ranks up to {MAX_RANKED_KNOTS:,} knots, not {graph.n_knots:,}.")
@@ -150,7 +109,7 @@ def _are_on_knots(graph: Skeleton, values: Any) -> bool:
     if isinstance(values, pd.Series | Mapping):
         is_by_knot = isinstance(values, pd.Series) and values.index.name == "knot"
         return is_by_knot or graph.tessellation.assignments is None
-    return hasattr(values, "__len__") and len(values) == graph.n_knots != graph.params["n_rows"]
+    return hasattr(values, "__len__") and len(values) == graph.n_knots != graph.build_record.n_rows
 
 
 def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:

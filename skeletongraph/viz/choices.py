@@ -30,17 +30,17 @@ class Slider(NamedTuple):
 def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> Slider:
     own = "cluster" in graph.node_columns
     # A weight chosen for the picture is cut only where there is no VD.
-    weight = "auto" if "vd" in graph.edge_columns else weight
+    cut_weight = None if "vd" in graph.edge_columns else weight
     top = SLIDER_COUNTS if most is None else check_count("max_clusters", most)
     counts, nested = range(1, min(top, graph.n_knots) + 1), []
     if method in ("auto", "ncut"):  # one pair of trees serves every count
-        levels = Levels(graph, weight=weight)
+        levels = Levels(graph, weight=cut_weight)
         found = [levels.best(n) for n in counts]
         nested, chosen = levels.nested() if most is None else [], levels.chosen()
     else:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The graph has .* components")
-            cut = partial(label_knots, graph, method=method, weight=weight)
+            cut = partial(label_knots, graph, method=method, weight=cut_weight)
             found = [cut(n)[0] for n in counts]
             chosen = found[0] if own else cut()[0]  # a user's method need not be able to choose
     first = label_knots(graph, column="cluster")[0] if own else chosen

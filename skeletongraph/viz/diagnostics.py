@@ -19,28 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_tree(
-    hierarchy: Dendrogram, n_clusters: int | None = None, *, ax: Axes | None = None
-) -> Axes:
-    """Draw the dendrogram, with the similarity of each merge falling towards the root.
-
-    Parameters
-    ----------
-    n_clusters : int, optional
-        Colour the branches of this cut, as its clusters are coloured elsewhere.
-    ax : matplotlib Axes, optional
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> sg.build(X, random_state=0).hierarchy().plot(2).get_ylabel()
-    'vd at single linkage'
-    """
+def plot_tree(hierarchy: Dendrogram, n_clusters: int | None, *, ax: Axes | None) -> Axes:
+    """Draw the dendrogram, with the similarity of each merge falling towards the root."""
     from matplotlib.collections import LineCollection
 
     graph, k = hierarchy.graph, hierarchy.graph.n_knots
@@ -71,24 +51,8 @@ def plot_tree(
     return ax
 
 
-def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None = None) -> Axes:
-    """Draw a histogram of rows per cell. Many tiny cells call for fewer knots, or for pruning.
-
-    Parameters
-    ----------
-    ax : matplotlib Axes, optional
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> sg.build(X, random_state=0).plot_cell_sizes().get_xlabel()
-    'rows in a cell'
-    """
+def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None) -> Axes:
+    """Draw a histogram of rows per cell. Many tiny cells call for fewer knots, or for pruning."""
     from matplotlib.ticker import MaxNLocator
 
     sizes, ax = graph.node_columns["n_points"], ax or new_axes(4.8, 3.2)
@@ -101,38 +65,9 @@ def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None = None) -> Axes:
 
 
 def plot_edge(
-    graph: Skeleton,
-    X: Any,
-    a: int,
-    b: int,
-    *,
-    density: TubeDensity | None = None,
-    ax: Axes | None = None,
+    graph: Skeleton, X: Any, a: int, b: int, *, density: TubeDensity | None, ax: Axes | None
 ) -> Axes:
-    """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d)
-        The training rows.
-    a, b : int
-        The ids of the edge's knots.
-    density : TubeDensity, optional
-        The kernel, bandwidth and radius, if they are not the defaults.
-    ax : matplotlib Axes, optional
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0], [1], [3], [4]]
-    >>> ax = sg.build(X, knots=[[0.5], [3.5]]).plot_edge(X, 0, 1)
-    >>> [text.get_text() for text in ax.get_legend().texts]
-    ['two cells: FD = 0.161', 'tube: TD = 0.148']
-    """
+    """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD."""
     (j, l), (source, target) = np.sort(graph.knot_positions([a, b])), graph.edge_ends
     if not (found := (source == j) & (target == l)).any():
         raise ValueError(f"No edge joins knots {a} and {b}.")

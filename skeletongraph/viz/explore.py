@@ -10,6 +10,10 @@ import pandas as pd
 import scipy
 
 from .._text import printable
+from .._types import (
+    Layout,
+    Segmenter,
+)
 from .._utils import Array, optional
 from ..core.skeleton import Skeleton
 from .choices import colour_columns, drawn_edges, hover_lines, make_slider, width_columns
@@ -38,42 +42,15 @@ MAX_ROWS, N_SHADES = 5000, 17
 
 def explore(
     graph: Skeleton,
-    X: Any = None,
+    X: Any,
     *,
-    layout: Any = "auto",
-    color: str | None = None,
-    weight: str | None = None,
-    method: Any = "auto",
-    max_clusters: int | None = None,
+    layout: Layout,
+    color: str | None,
+    weight: str | None,
+    method: Segmenter,
+    max_clusters: int | None,
 ) -> Figure:
-    """Make a Plotly figure to hover over and zoom, with menus and a slider. Needs ``plotly``.
-
-    The menus choose the node column for colours and the edge column for widths, and the slider the
-    number of clusters. Of many edges only the strongest 10,000 are drawn. For texts,
-    names and many rows, use `to_html`.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d), optional
-        Rows to draw beneath in grey. Past 5,000, a sample.
-    layout, color, weight
-        As in `plot`.
-    method : str or callable, default "auto"
-        The segmenter behind the slider. The graph's own ``cluster`` column keeps its count.
-    max_clusters : int, optional
-        The slider's range. By default it has the counts up to 15, and the graph's `levels`.
-
-    Returns
-    -------
-    plotly Figure
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> len(sg.build(X, random_state=0).explore(max_clusters=4).layout.sliders[0].steps)
-    4
-    """
+    """Make a Plotly figure to hover over and zoom, with menus and a slider. Needs ``plotly``."""
     go = optional("plotly.graph_objects", "explore")
     view, weight = make_view(graph, layout), graph.main_weight(weight)
     cuts, current, levels = make_slider(graph, method, weight, max_clusters)

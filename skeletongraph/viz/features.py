@@ -9,8 +9,8 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import check_count
+from ..core.cluster_columns import cluster_names
 from ..description.features import describe
-from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .drawing import new_axes
 
@@ -24,38 +24,12 @@ MAX_CLUSTERS = 50  # more would not fit a screen
 MAX_NAME = 30  # characters
 
 
-def plot_features(
-    segmentation: Clustering, X: Any = None, *, n_features: int = 20, ax: Axes | None = None
-) -> Axes:
-    """Draw a heat map of the effects in `describe`, for the features that tell clusters apart.
-
-    A category's cells give its value and share. Of more than 50 clusters it shows the largest,
-    and says so.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, p), optional
-        As in `describe`.
-    n_features : int, default 20
-        The most to show. The clusters take turns to pick their strongest.
-    ax : matplotlib Axes, optional
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_mickey(random_state=0)
-    >>> ax = sg.build(X, random_state=0).segment(3).plot_features(X)
-    >>> ax.images[0].get_array().shape
-    (3, 2)
-    """
+def plot_features(segmentation: Clustering, X: Any, *, n_features: int, ax: Axes | None) -> Axes:
+    """Draw a heat map of the effects in `describe`, for the features that tell clusters apart."""
     count, most = segmentation.n_clusters, check_count("n_features", n_features)
     if not count:
         raise ValueError("Every knot is noise, so there are no clusters to describe.")
-    table = describe(segmentation, X)
+    table = describe(segmentation, X, training=None)
     effects, names = table["effect"].to_numpy().reshape(count, -1), table.loc[0].index
     cell = WORDED_CELL if "value" in table else CELL
     summary = segmentation.summary().loc[0:]

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from .._utils import Array, Seed, as_rng, listing, near_first
+from .._options import LayoutName
+from .._types import (
+    Floats,
+    Layout,
+)
+from .._utils import Array, Seed, as_rng, did_you_mean, listing, offer
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows
 from ..search.nearest import NearestKnots
 from ..shape.paths import components
-from ..spaces.space import NETWORK
 from .arrangements import force_directed, neighbour_map, relative_radii
 
-LAYOUTS = ("auto", "pca", "map", "graph")
+LAYOUTS = get_args(LayoutName)
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
 MIN_JUDGED, MAX_JUDGED = 10, 500  # knots: trustworthiness needs more than 10, and is quadratic
 MAX_ASPECT = 4  # a longer picture is stretched to fill its frame
@@ -53,37 +57,8 @@ class View:
         return np.asarray(rows.map(lambda block: project(block.X), "Placing"))
 
 
-def layout(
-    graph: Skeleton, method: Any = "auto", *, X: Any = None, random_state: Seed = 0
-) -> Array:
-    """Place the knots, or rows, in the plane.
-
-    Parameters
-    ----------
-    method : str, pair of features, callable or array, default "auto"
-        "pca" is the knots' two principal components. "map" is t-SNE of the knots, which keeps
-        neighbours together. "graph" is a force-directed layout with the components side by side.
-        "auto" shows one or two columns as they are, and more by "pca" if that keeps neighbours
-        together and components apart, or else by "map", or a network by "graph". A pair names two
-        columns of ``X``, by name or position. A function ``f(graph)`` returns positions of shape
-        (k, 2) or a dict by knot id, and either can also be passed as it is.
-    X : array-like of shape (n, d), optional
-        Place these rows instead, which may be new. Under features or PCA their positions are exact.
-        Otherwise each lies among its nearest knots, or is NaN if its own was dropped.
-    random_state : int, Generator or None, default 0
-        Seed of the "map" and "graph" layouts.
-
-    Returns
-    -------
-    ndarray of shape (k, 2), or (n, 2) with `X`
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X = [[0, 1, 2], [3, 4, 5]]
-    >>> sg.build(X, knots=X).layout((2, 0)).tolist()
-    [[2.0, 0.0], [5.0, 3.0]]
-    """
+def layout(graph: Skeleton, method: Layout, *, X: Any, random_state: Seed) -> Floats:
+    """Place the knots, or rows, in the plane."""
     view = make_view(graph, method, random_state)
     return view.positions.copy() if X is None else view.place(graph, open_rows(graph, X))
 
@@ -93,16 +68,16 @@ def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
         if method not in LAYOUTS:
             raise ValueError(
                 f"Unknown layout {method!r}. Choose {listing(LAYOUTS)} or a pair of features."
+                + did_you_mean(method, LAYOUTS)
             )
         if method == "auto" and graph.space.metric == "haversine":
             return _features(graph, (1, 0))  # a map, with longitude across
-        is_plain = not graph.space.transforms and not graph.space.categories
-        if method == "auto" and graph.n_features <= 2 and is_plain:
+        if method == "auto" and graph.n_features <= 2 and graph.space.keeps_shapes:
             return _features(graph, range(graph.n_features))
         pca = _pca(graph)
         if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):
             return pca
-        if method == "graph" or (method == "auto" and graph.space.metric == NETWORK):
+        if method == "graph" or (method == "auto" and not graph.space.traits.has_geometry):
             return View(force_directed(graph, pca.positions, as_rng(random_state)))
         return View(neighbour_map(graph, pca.positions, as_rng(random_state)), is_map=True)
     if isinstance(method, list | tuple) and len(method) == 2 and all(map(np.isscalar, method)):
@@ -114,8 +89,8 @@ def _features(graph: Skeleton, chosen: Any) -> View:
     names, space = feature_names(graph), graph.space
     columns = [j for f in chosen if (j := find_feature(graph, f)) is not None]
     if unknown := [f for f in chosen if find_feature(graph, f) is None]:
-        known = listing(near_first(unknown[0], names))
-        raise ValueError(f"No feature {listing(unknown)} to lay out by. There are {known}.")
+        known = offer(unknown[0], names)
+        raise ValueError(f"No feature {listing(unknown)} to lay out by. There are {known}")
     if wrong := [names[each.column] for each in space.categories if each.column in columns]:
         raise ValueError(f"Cannot lay out by {listing(wrong)}, which holds categories.")
 

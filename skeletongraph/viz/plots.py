@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import scipy
 
-from .._utils import Array, plural
+from .._types import (
+    Layout,
+)
+from .._utils import Array, check_flag, plural
+from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
-from ..segmentation.names import cluster_names
 from ..segmentation.result import Clustering
 from .layouts import View, make_view, sample_rows
 from .style import (
@@ -31,57 +34,23 @@ SIZE, MAX_GROWTH = (6.4, 5.2), 2  # inches, and the factor on them that makes ro
 
 def plot(
     graph: Skeleton,
-    X: Any = None,
+    X: Any,
     *,
-    layout: Any = "auto",
-    color: str | None = None,
-    pie: str | None = None,
-    weight: str | None = None,
-    cells: bool = False,
-    labels: bool = False,
-    legend: bool = True,
-    ax: Axes | None = None,
+    layout: Layout,
+    color: str | None,
+    pie: str | None,
+    weight: str | None,
+    cells: bool,
+    labels: bool,
+    legend: bool,
+    ax: Axes | None,
 ) -> Axes:
-    """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed.
-
-    Clusters that have names, or are too many for a legend, are named on the picture, as far as
-    their names fit. A map shows only its short edges.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, d), optional
-        Rows to draw beneath, in their knot's colour. Past 20,000, a sample.
-    layout : default "auto"
-        As the `method` of `layout`.
-    color : str, optional
-        A node column or a feature. By default ``cluster``, or else ``anomaly``, if there is one.
-        Text, booleans and small integers get a legend, and other numbers a colour bar.
-    pie : str, optional
-        A category that was aggregated. Knots are drawn as pies of its shares, in place of `color`.
-    weight : str, optional
-        The edge column for widths; by default "vd".
-    cells : bool, default False
-        Shade the Voronoi cells. The data must have two columns, shown as they are.
-    labels : bool, default False
-        Write each knot's id beside it.
-    legend : bool, default True
-        False leaves out the legend or the names.
-    ax : matplotlib Axes, optional
-        By default a new figure.
-
-    Returns
-    -------
-    matplotlib Axes
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_yinyang(random_state=0)
-    >>> ax = sg.build(X, random_state=0).plot(X, color="radius", cells=True)
-    >>> ax.figure.savefig("yinyang.png")
-    """
+    """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed."""
     if pie is not None and color is not None:
         raise ValueError("Give color or pie, not both.")
+    check_flag("cells", cells)
+    check_flag("labels", labels)
+    check_flag("legend", legend)
     view = make_view(graph, layout)
     colouring, shares = (
         (colour_knots(graph, color), None) if pie is None else colour_pies(graph, pie)
@@ -119,39 +88,10 @@ def figure_size(graph: Skeleton) -> tuple[float, float]:
     return SIZE[0] * growth, SIZE[1] * growth
 
 
-def plot_segmentation(segmentation: Clustering, X: Any = None, **options: Any) -> Axes:
-    """Draw the graph coloured by cluster. Arguments and result are as in `SkeletonGraph.plot`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> ax = sg.build(X, random_state=0).segment(2).plot(X)
-    """
-    return plot(segmentation.graph, X, **options)
-
-
 def plot_clusters(
-    segmentation: Clustering, X: Any = None, *, layout: Any = "auto", weight: str | None = None
+    segmentation: Clustering, X: Any, *, layout: Layout, weight: str | None
 ) -> Figure:
-    """Draw one panel per cluster, for the 36 largest, over a faint copy of the whole graph.
-
-    Parameters
-    ----------
-    X, layout, weight
-        As in `SkeletonGraph.plot`.
-
-    Returns
-    -------
-    matplotlib Figure
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_ring(random_state=0)
-    >>> len(sg.build(X, random_state=0).segment(2).plot_clusters().axes)
-    2
-    """
+    """Draw one panel per cluster, for the 36 largest, over a faint copy of the whole graph."""
     from matplotlib.pyplot import figure
 
     graph, labels = segmentation.graph, segmentation.knot_labels
@@ -181,10 +121,8 @@ def plot_clusters(
 
 
 def _cells(graph: Skeleton, view: View) -> list[Array]:
-    flat = (
-        graph.n_features == 2 and graph.space.metric == "euclidean" and not graph.space.transforms
-    )
-    if not flat or graph.space.categories or view.project is None:
+    is_flat = graph.n_features == 2 and graph.space.metric == "euclidean"
+    if not is_flat or not graph.space.keeps_shapes or view.project is None:
         raise ValueError(
             "Voronoi cells can be drawn only for 2 Euclidean columns without a transform, laid "
             f"out as features or by PCA. This graph has {plural(graph.n_features, 'column')} and "

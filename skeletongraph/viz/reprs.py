@@ -10,7 +10,6 @@ from .._text import printable
 from .._utils import Array, plural
 from ..core.skeleton import Skeleton
 from ..description.features import has_telling_features, top_features
-from ..segmentation.affinity import cut_column
 from ..segmentation.default.levels import Levels
 from ..segmentation.result import Clustering
 from ..shape.paths import components
@@ -57,10 +56,8 @@ def segmentation_html(segmentation: Clustering) -> str:
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
     graph = segmentation.graph
-    if (
-        cut_column(graph, "auto") in graph.edge_columns
-        and len(nested := Levels(graph).nested()) > 1
-    ):
+    nested = Levels(graph).nested()
+    if len(nested) > 1:
         body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)
 

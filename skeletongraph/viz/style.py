@@ -8,14 +8,14 @@ import pandas as pd
 import scipy
 
 from .._text import printable
-from .._utils import Array, listing, near_first
+from .._utils import Array, offer
 from ..core.columns import category_columns
+from ..core.meanings import CLUSTER, Role
 from ..core.queries import find_feature
+from ..core.shares import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
-from ..description.aggregate import MAX_SHARES, category_shares
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
-from ..segmentation.default.levels import is_level
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.
@@ -57,11 +57,10 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
         ).tolist():
             return _ramp(column, graph.coordinates[:, feature])
         raise ValueError(
-            f"No node column {column!r} to colour by. "
-            f"There are {listing(near_first(column, nodes), 20)}."
+            f"No node column {column!r} to colour by. There are {offer(column, nodes)}"
         )
     values = nodes[column]
-    if not is_categorical(column, values):
+    if not is_categorical(graph, column):
         return _ramp(column, values.astype(float))
     categories = (
         list(category_shares(graph, column)) if column in category_columns(graph.space) else []
@@ -88,14 +87,17 @@ def colour_pies(graph: Skeleton, name: str) -> tuple[Colouring, Array]:
     return Colouring(name, colours.tolist(), legend, None), table
 
 
-def is_categorical(name: str, values: Array) -> bool:
-    """Tell labels from amounts: integers are labels if they are few or named as clusters."""
+def is_categorical(graph: Skeleton, name: str) -> bool:
+    """Tell labels from amounts: integers are labels if they are few or are known to be."""
+    values = graph.node_columns[name]
+    labels = (Role.CLASS, Role.CATEGORY, Role.FEATURE_CATEGORY, Role.COMPONENT, Role.LEVEL)
+    if graph.meanings.role_of(name) in labels:
+        return True
     if values.dtype.kind != "i":
         return values.dtype.kind != "f"
     if name in ("knot", "degree") or name.startswith("n_"):
         return False
-    is_named = name in ("cluster", "component") or is_level(name)
-    return is_named or -1 <= values.min() <= values.max() < len(PALETTE)
+    return name == CLUSTER or -1 <= values.min() <= values.max() < len(PALETTE)
 
 
 def category_colour(value: Any, rank: int = 0) -> str:

@@ -69,7 +69,7 @@ def test_archive_of_a_graph_without_rows(tiny):
 def test_numpy_opens_the_archive_without_pickle(rich):
     rich[1].save("g.npz")
     with np.load("g.npz", allow_pickle=False) as archive:
-        assert json.loads(archive["skeletongraph.json"])["format_version"] == 3
+        assert json.loads(archive["skeletongraph.json"])["format_version"] == 4
         assert all(archive[n].dtype.kind in "bif" for n in archive if not n.endswith(".json"))
         np.testing.assert_array_equal(archive["sites"], rich[1].knots)
 

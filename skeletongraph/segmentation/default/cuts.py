@@ -15,7 +15,6 @@ from ...core.components import number_by_size
 from ...core.skeleton import Skeleton
 from ...search.groups import largest_per_row
 from ...search.nearest import NearestKnots
-from ...spaces.space import NETWORK
 from ..affinity import TINY, Affinity, affinity
 from ..gaps import NO_LINK, Gaps, find_dust, gap_silhouettes, linked_parts
 from ..merging import MergeTree, cluster_cost
@@ -31,7 +30,9 @@ N_NEIGHBOURS, N_PROBES = 10, 500  # per knot, and knots: enough to tell a sheet 
 class Cuts:
     """Three trees over the knots of one skeleton. Arrays have an entry per count, from 1 to k."""
 
-    def __init__(self, graph: Skeleton, weight: str = "auto", ignored: Array | None = None) -> None:
+    def __init__(
+        self, graph: Skeleton, weight: str | None = "auto", ignored: Array | None = None
+    ) -> None:
         self.graph, self._weight = graph, weight
         self._dust = find_dust(graph) if ignored is None else ignored
         self.links = affinity(graph, weight).ignoring(self._dust)
@@ -56,7 +57,7 @@ class Cuts:
     def numbered(self, labels: Array) -> Array:
         """Number clusters from the largest down. A network's dust is near none, and gets -1."""
         labels = number_by_size(self.links.rows, labels)
-        if self.graph.space.metric == NETWORK and labels[~self._dust].max() == labels.max():
+        if not self.graph.space.traits.has_geometry and labels[~self._dust].max() == labels.max():
             labels[self._dust] = -1
         return labels
 

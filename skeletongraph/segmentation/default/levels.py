@@ -1,19 +1,21 @@
 """The counts that fit, and their partitions, nested."""
 
-import re
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..._utils import Array, check_count
-from ...core.skeleton import Skeleton
+from ...core.editing import with_node_data, without_node_columns
+from ...core.meanings import Meaning, Role
+from ...core.skeleton import Skeleton, SkeletonT
 from ...search.groups import largest_per_row
 from ..merging import coarsen
 from .cuts import Cuts
 from .one_cloud import find_clouds
 
 MAX_LEVELS = 5
+LEVEL_COLUMNS = tuple(f"level_{number}" for number in range(1, MAX_LEVELS + 1))
 # A count loses all its score within the first factor of a level's, and some within the second.
 LEVEL_RATIOS = (1.25, 4)
 LOSS_POWER = 0.2  # keeps that loss small but for near counts
@@ -21,19 +23,18 @@ SLOPE_SHARE = 0.8  # of its score that a count keeps, if a neighbour scores high
 LEVEL_SHARE, GOOD_SHARE = 0.2, 0.75  # of the best score: for a level, and to be named beside it
 
 
-def level_columns(levels: list[Array]) -> dict[str, Array]:
-    return {f"level_{number}": labels for number, labels in enumerate(levels, 1)}
-
-
-def is_level(column: str) -> bool:
-    return bool(re.fullmatch(f"level_[1-{MAX_LEVELS}]", column))
+def with_level_columns(graph: SkeletonT, levels: list[Array]) -> SkeletonT:
+    """Set the node columns ``level_1`` and so on, in place of any earlier levels."""
+    graph = without_node_columns(graph, graph.meanings.with_role(Role.LEVEL))
+    columns = dict(zip(LEVEL_COLUMNS, levels, strict=False))
+    return with_node_data(graph, columns, dict.fromkeys(columns, Meaning(Role.LEVEL)))
 
 
 class Levels:
     """The choice among the counts of one skeleton."""
 
     def __init__(
-        self, graph: Skeleton, *, weight: str = "auto", max_clusters: int | None = None
+        self, graph: Skeleton, *, weight: str | None = "auto", max_clusters: int | None = None
     ) -> None:
         self._most = None if max_clusters is None else check_count("max_clusters", max_clusters)
         self.cuts = Cuts(graph, weight)

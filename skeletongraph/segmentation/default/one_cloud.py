@@ -9,7 +9,6 @@ from ...edges.links import SAMPLE_ROWS_PER_KNOT
 from ...search.groups import by_cell
 from ...search.nearest import NearestKnots
 from ...spaces.eigen import leading_axes
-from ...spaces.space import NETWORK
 from ..affinity import TINY
 from ..gaps import Gaps
 from .cuts import Cuts
@@ -31,9 +30,10 @@ def find_clouds(cuts: Cuts) -> Array | None:
 
     A network is no cloud, and neither is anything with a gap between two large parts.
     """
-    if cuts.graph.space.metric == NETWORK or len(cuts.gaps.widths):
+    traits = cuts.graph.space.traits
+    if not traits.has_geometry or len(cuts.gaps.widths):
         return None
-    if cuts.graph.space.categories and _go_together(cuts.graph):
+    if traits.has_categories and _go_together(cuts.graph):
         return None
     parts = cuts.gaps.parts
     outside = parts != np.bincount(parts, cuts.links.rows).argmax()
@@ -86,7 +86,7 @@ def _skewness(cuts: Cuts, axes: Array) -> float:
     """Return Mardia's (1970) statistic, ``n / 6`` times the sum of squared third moments."""
     rows = cuts.links.rows
     # Knots show a shape only so finely, and a row's weight adds no evidence.
-    n = min(rows.sum(), SAMPLE_ROWS_PER_KNOT * len(rows), cuts.graph.params.get("n_rows", np.inf))
+    n = min(rows.sum(), SAMPLE_ROWS_PER_KNOT * len(rows), cuts.graph.build_record.n_rows)
     axes = np.clip(axes, -MAX_DEVIATIONS, MAX_DEVIATIONS)
     axes -= np.average(axes, axis=0, weights=rows)
     moments = np.einsum("i,ia,ib,ic->abc", rows / rows.sum(), axes, axes, axes)

@@ -1,0 +1,50 @@
+"""What follows from the node column ``cluster``: the cut edges, and the clusters' names."""
+
+import numpy as np
+import pandas as pd
+
+from .._utils import Array
+from .columns import label_codes
+from .meanings import CLUSTER, NAME
+from .skeleton import Skeleton
+
+
+def cut_edges(graph: Skeleton) -> Array:
+    """Mark the edges whose knots lie in different clusters, shape (m,)."""
+    labels = label_codes(graph.node_columns[CLUSTER])
+    source, target = graph.edge_ends
+    return labels[source] != labels[target]
+
+
+def cluster_names(graph: Skeleton) -> dict[int, str]:
+    """Return the name of each cluster whose knots agree on one."""
+    nodes = graph.node_columns
+    if NAME not in nodes or CLUSTER not in nodes:
+        return {}
+    if nodes[NAME].dtype.kind != "O" or nodes[CLUSTER].dtype.kind != "i":
+        return {}
+    names = pd.Series(nodes[NAME]).groupby(nodes[CLUSTER])
+    agreed = names.first()[names.nunique() == 1]
+    return {cluster: name for cluster, name in agreed.items() if cluster >= 0}
+
+
+def names_after_edit(graph: Skeleton, labels: Array) -> Array:
+    """Return the column of names, shape (k,), for the graph once its clusters are `labels`.
+
+    A name stays with a cluster that has the very same knots, whatever its new id. Otherwise it
+    stays with its id, if that still holds most of the rows that it did.
+    """
+    rows = graph.node_columns["n_points"]
+    is_clustered = label_codes(labels) >= 0
+    column = np.full(graph.n_knots, None, object)
+    renumbered = np.zeros(graph.n_knots, bool)
+    for cluster, name in cluster_names(graph).items():
+        before = graph.node_columns[CLUSTER] == cluster
+        same_knots = is_clustered & (labels == labels[before.argmax()])
+        same_id = is_clustered & (labels == cluster)
+        if np.array_equal(same_knots, before):
+            column[before] = name
+            renumbered |= before
+        elif rows[before & same_id].sum() > rows[before].sum() / 2:
+            column[same_id & ~renumbered] = name
+    return column

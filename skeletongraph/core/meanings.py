@@ -1,0 +1,96 @@
+"""What a column is, recorded when it is made, so that nothing is guessed from its name."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple
+
+# These two node columns are known by their names, so that users can set them, in Gephi too.
+CLUSTER = "cluster"
+NAME = "cluster_name"
+
+
+class Role(Enum):
+    """The kinds of column that the library makes. Files hold the values, so they never change."""
+
+    # Node columns that were measured on the rows.
+    MEAN = "mean"  # of numbers, so its values are no labels
+    CATEGORY = "category"  # the commonest value of a category that was aggregated
+    FEATURE_CATEGORY = "feature_category"  # the same, of one that the graph was built from
+    CLASS = "class"  # the class that was spread to a knot
+    LEVEL = "level"  # the clusters at one of the nested levels
+
+    # Node columns that go with others, and are dropped when one of those changes.
+    SHARE = "share"  # of one value of a category
+    TOP_SHARE = "top_share"  # of its commonest value
+    CONFIDENCE = "confidence"  # of a value that was spread
+    FLAG = "flag"  # whether a score is past a threshold
+    PROPORTION = "proportion"  # of the first of two samples
+
+    # All the weight at a knot, inside its cell too. Its source is an edge column.
+    VOLUME = "volume"  # follows its weight
+    OWN_VOLUME = "own_volume"  # set by the user, so it stays as it is
+
+    # Columns that restate the graph, and are computed again when it changes.
+    COMPONENT = "component"
+    KNOT_KIND = "knot_kind"  # tip, junction and so on
+    BRANCH = "branch"  # of an edge
+    CUT = "cut"  # whether an edge joins two clusters
+
+
+VOLUMES = (Role.VOLUME, Role.OWN_VOLUME)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    role: Role
+    sources: tuple[str, ...] = ()  # the columns that this one was derived from
+    value: str | None = None  # for a share, the value whose share it is
+
+    def has_sources(self, nodes: Collection[str], edges: Collection[str]) -> bool:
+        """Tell whether its sources are among these columns."""
+        table = edges if self.role in VOLUMES else nodes
+        return all(source in table for source in self.sources)
+
+
+class NewColumns(NamedTuple):
+    """Columns that an operation has made, and what they are."""
+
+    columns: dict[str, Any]
+    meanings: dict[str, Meaning]
+
+
+@dataclass(frozen=True)
+class Meanings:
+    """The meaning of each column that has one. Any other is the user's, and is left alone."""
+
+    nodes: Mapping[str, Meaning] = field(default_factory=dict)
+    edges: Mapping[str, Meaning] = field(default_factory=dict)
+
+    def among(self, nodes: Collection[str], edges: Collection[str]) -> "Meanings":
+        """Keep the meanings of these columns alone."""
+        return Meanings(
+            {name: meaning for name, meaning in self.nodes.items() if name in nodes},
+            {name: meaning for name, meaning in self.edges.items() if name in edges},
+        )
+
+    def role_of(self, node_column: str) -> Role | None:
+        meaning = self.nodes.get(node_column)
+        return None if meaning is None else meaning.role
+
+    def with_role(self, *roles: Role, source: str | None = None) -> list[str]:
+        """Name the node columns with any of these roles, and if asked, with that source."""
+        return [
+            name
+            for name, meaning in self.nodes.items()
+            if meaning.role in roles and (source is None or source in meaning.sources)
+        ]
+
+    def volume_of(self, weight: str) -> str | None:
+        """Name the node column that holds the volume of an edge column, if it has one."""
+        return next(iter(self.with_role(*VOLUMES, source=weight)), None)
+
+    def shares_of(self, category: str) -> dict[str, str]:
+        """Return the node column that holds the share of each value of a category."""
+        columns = self.with_role(Role.SHARE, source=category)
+        return {str(self.nodes[name].value): name for name in columns}

@@ -1,0 +1,219 @@
+"""The graph's methods that draw it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._keywords import checks_keywords
+from .._types import Floats, Layout, Segmenter
+from .._utils import Seed
+from ..core.skeleton import Skeleton
+from ..edges.densities import TubeDensity
+from ..viz import diagnostics, layouts, plots
+from ..viz import explore as figures
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure as PlotlyFigure
+
+
+class PictureMethods(Skeleton):
+    """Layouts and plots."""
+
+    @checks_keywords
+    def layout(self, method: Layout = "auto", *, X: Any = None, random_state: Seed = 0) -> Floats:
+        """Place the knots, or rows, in the plane.
+
+        Parameters
+        ----------
+        method : str, pair of features, callable or array, default "auto"
+            "pca" is the knots' two principal components. "map" is t-SNE of the knots, which keeps
+            neighbours together. "graph" is a force-directed layout with the components side by
+            side. "auto" shows one or two columns as they are, and more by "pca" if that keeps
+            neighbours together and components apart, or else by "map", or a network by "graph". A
+            pair names two columns of ``X``, by name or position. A function ``f(graph)`` returns
+            positions of shape (k, 2) or a dict by knot id, and either can also be passed as it is.
+        X : array-like of shape (n, d), optional
+            Place these rows instead, which may be new. Under features or PCA their positions are
+            exact. Otherwise each lies among its nearest knots, or is NaN if its own was dropped.
+        random_state : int, Generator or None, default 0
+            Seed of the "map" and "graph" layouts.
+
+        Returns
+        -------
+        ndarray of shape (k, 2), or (n, 2) with `X`
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0, 1, 2], [3, 4, 5]]
+        >>> sg.build(X, knots=X).layout((2, 0)).tolist()
+        [[2.0, 0.0], [5.0, 3.0]]
+        """
+        return layouts.layout(self, method, X=X, random_state=random_state)
+
+    @checks_keywords
+    def plot(
+        self,
+        X: Any = None,
+        *,
+        layout: Layout = "auto",
+        color: str | None = None,
+        pie: str | None = None,
+        weight: str | None = None,
+        cells: bool = False,
+        labels: bool = False,
+        legend: bool = True,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed.
+
+        Clusters that have names, or are too many for a legend, are named on the picture, as far as
+        their names fit. A map shows only its short edges.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d), optional
+            Rows to draw beneath, in their knot's colour. Past 20,000, a sample.
+        layout : default "auto"
+            As the `method` of `layout`.
+        color : str, optional
+            A node column or a feature. By default ``cluster``, or else ``anomaly``, if there is
+            one. Text, booleans and small integers get a legend, and other numbers a colour bar.
+        pie : str, optional
+            A category that was aggregated. Knots are drawn as pies of its shares, in place of
+            `color`.
+        weight : str, optional
+            The edge column for widths; by default "vd".
+        cells : bool, default False
+            Shade the Voronoi cells. The data must have two columns, shown as they are.
+        labels : bool, default False
+            Write each knot's id beside it.
+        legend : bool, default True
+            False leaves out the legend or the names.
+        ax : matplotlib Axes, optional
+            By default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_yinyang(random_state=0)
+        >>> ax = sg.build(X, random_state=0).plot(X, color="radius", cells=True)
+        >>> ax.figure.savefig("yinyang.png")
+        """
+        return plots.plot(
+            self,
+            X,
+            layout=layout,
+            color=color,
+            pie=pie,
+            weight=weight,
+            cells=cells,
+            labels=labels,
+            legend=legend,
+            ax=ax,
+        )
+
+    @checks_keywords
+    def plot_cell_sizes(self, *, ax: Axes | None = None) -> Axes:
+        """Draw a histogram of rows per cell. Many tiny cells call for fewer knots, or for pruning.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> sg.build(X, random_state=0).plot_cell_sizes().get_xlabel()
+        'rows in a cell'
+        """
+        return diagnostics.plot_cell_sizes(self, ax=ax)
+
+    @checks_keywords
+    def plot_edge(
+        self, X: Any, a: int, b: int, *, density: TubeDensity | None = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            The training rows.
+        a, b : int
+            The ids of the edge's knots.
+        density : TubeDensity, optional
+            The kernel, bandwidth and radius, if they are not the defaults.
+        ax : matplotlib Axes, optional
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0], [1], [3], [4]]
+        >>> ax = sg.build(X, knots=[[0.5], [3.5]]).plot_edge(X, 0, 1)
+        >>> [text.get_text() for text in ax.get_legend().texts]
+        ['two cells: FD = 0.161', 'tube: TD = 0.148']
+        """
+        return diagnostics.plot_edge(self, X, a, b, density=density, ax=ax)
+
+    @checks_keywords
+    def explore(
+        self,
+        X: Any = None,
+        *,
+        layout: Layout = "auto",
+        color: str | None = None,
+        weight: str | None = None,
+        method: Segmenter = "auto",
+        max_clusters: int | None = None,
+    ) -> PlotlyFigure:
+        """Make a Plotly figure to hover over and zoom, with menus and a slider. Needs ``plotly``.
+
+        The menus choose the node column for colours and the edge column for widths, and the slider
+        the number of clusters. Of many edges only the strongest 10,000 are drawn. For texts, names
+        and many rows, use `to_html`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d), optional
+            Rows to draw beneath in grey. Past 5,000, a sample.
+        layout, color, weight
+            As in `plot`.
+        method : str or callable, default "auto"
+            The segmenter behind the slider. The graph's own ``cluster`` column keeps its count.
+        max_clusters : int, optional
+            The slider's range. By default it has the counts up to 15, and the graph's `levels`.
+
+        Returns
+        -------
+        plotly Figure
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> len(sg.build(X, random_state=0).explore(max_clusters=4).layout.sliders[0].steps)
+        4
+        """
+        return figures.explore(
+            self,
+            X,
+            layout=layout,
+            color=color,
+            weight=weight,
+            method=method,
+            max_clusters=max_clusters,
+        )

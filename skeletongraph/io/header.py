@@ -1,0 +1,57 @@
+"""The header that every readable file carries: all that a graph holds beside its arrays."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..core.build_record import BuildRecord
+from ..core.editing import restated
+from ..core.invariants import Columns
+from ..core.meanings import Meanings
+from ..core.skeleton import Skeleton, SkeletonT
+from ..core.tessellation import Tessellation
+from ..spaces.space import Space
+from ..spaces.stored import read_space, write_space
+from .stored_meanings import infer_meanings, read_meanings, write_meanings
+
+FORMAT_VERSION = 4
+FIRST_WITH_MEANINGS = 4
+
+
+@dataclass(frozen=True)
+class Header:
+    space: Space
+    build_record: BuildRecord
+    meanings: Meanings | None  # None in a file from before they were recorded
+
+    def graph(
+        self, kind: type[SkeletonT], cells: Tessellation, nodes: Columns, edges: Columns
+    ) -> SkeletonT:
+        """Make the graph of a file's arrays."""
+        graph = kind(cells, nodes, edges, self.space, self.build_record, self.meanings)
+        if self.meanings is None:
+            graph = graph.replace(meanings=infer_meanings(graph))
+        # An older release may have saved a stale column, and Gephi may have deleted an edge.
+        return restated(graph)
+
+
+def make_header(graph: Skeleton) -> dict[str, Any]:
+    return {
+        "format_version": FORMAT_VERSION,
+        "space": write_space(graph.space),
+        "params": graph.params,
+        "meanings": write_meanings(graph.meanings),
+    }
+
+
+def read_header(header: Any) -> Header:
+    version = header["format_version"]
+    if type(version) is not int or version < 1:
+        raise ValueError(f"its format version {version!r} is invalid.")
+    if version > FORMAT_VERSION:
+        raise ValueError(
+            f"it has format version {version}, and this release reads up to {FORMAT_VERSION}. "
+            "Upgrade skeletongraph."
+        )
+    build_record = BuildRecord.from_params(dict(header["params"]))
+    meanings = read_meanings(header["meanings"]) if version >= FIRST_WITH_MEANINGS else None
+    return Header(read_space(header["space"]), build_record, meanings)
