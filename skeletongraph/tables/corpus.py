@@ -14,16 +14,19 @@ from .written import with_vector
 
 def with_texts(source: Source, text: str, model: str | None) -> tuple[Source, list[str] | None]:
     """Set the texts aside, embed them on request, and return the columns of the only vector."""
-    name, *others = find_columns(source, [text]) or [""]
-    if others or not name:
+    found = find_columns(source, [text])
+    if len(found) != 1:
         raise ValueError(f"{option('text')} takes one column of texts, which {text!r} is not.")
+    name = found[0]
     source = replace(source, reasons=source.reasons | {name: TEXTS})
     if model is not None:
         vector = free_name("embedding", {*source.names, *source.vectors})
         vectors = embed(as_texts(source.original(name)), model)
         source = replace(source, names=[*source.names, vector], vectors={})
         source = with_vector(source, vector, vectors)
-    return source, next(iter(source.vectors.values())) if len(source.vectors) == 1 else None
+    if len(source.vectors) != 1:
+        return source, None
+    return source, next(iter(source.vectors.values()))
 
 
 def embed(texts: Array, model: str) -> list[Any]:
@@ -37,4 +40,5 @@ def embed(texts: Array, model: str) -> list[Any]:
     except (OSError, ValueError) as error:
         raise ImportError(f"Cannot load the model {listing([model])}: {error}") from None
     vectors = encoder.encode(distinct, normalize_embeddings=True, show_progress_bar=True)
-    return list(map(dict(zip(distinct, np.asarray(vectors), strict=True)).get, texts))
+    vector_of = dict(zip(distinct, np.asarray(vectors), strict=True))
+    return [vector_of.get(text) for text in texts]

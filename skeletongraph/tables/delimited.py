@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
-from .._utils import warn
+from .._utils import Array, warn
 from .encoding import as_utf8
 from .grid import HEAD_ROWS, Batch, Grid, read_grid
 from .header import Row
@@ -21,9 +21,15 @@ from .numbers import is_number
 from .source import Options, Source, check_width
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
-HEAD_BYTES, TAIL_BYTES = 2**18, 2**13  # that the ends may take, beyond their least lines
+# The sizes that the two ends of a file may take, beyond their least number of lines.
+HEAD_BYTES = 2**18
+TAIL_BYTES = 2**13
 MIN_HEAD_LINES = 12  # with a title, enough to tell names from data
-BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN = 2**20, 2**11  # a block has many rows, however wide
+BLOCK_BYTES = 2**20
+BLOCK_BYTES_PER_COLUMN = 2**11  # so that a block has many rows, however wide they are
+SAMPLE_LINES = 100  # by which the delimiter is judged
+SAMPLE_CELLS = 200  # of each of those lines
+DOS_END = "\x1a"  # DOS ended files with this character
 
 
 def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
@@ -35,27 +41,38 @@ def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Sourc
 def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid, str]:
     """Return the cells of a file, and its encoding and delimiter in words."""
     text, encoding = stack.enter_context(as_utf8(file, options.encoding))
-    head, delimiter = _head(text, options.header or 0), delimiter_of(options)
-    start = len("".join(head).encode())
-    check_width(1 + max((line.count(mark) for line in head for mark in ",;\t|"), default=0))
+    head = _head(text, options.header or 0)
+    head_end = len("".join(head).encode())
+    next_line = len(head) + 1
+    most_marks = max((line.count(mark) for line in head for mark in ",;\t|"), default=0)
+    check_width(most_marks + 1)
+
+    delimiter = delimiter_of(options)
     if head and (declared := re.fullmatch(r'"?sep=(.)"?\s*', head[0])):  # Excel's convention
-        head[0], delimiter = "\n", delimiter or declared[1]
-    delimiter = delimiter or _beside_name(head, options.text) or _find_delimiter(_first_rows(head))
-    watchful = options.text is None  # prose has line breaks and commas of its own
+        head[0] = "\n"  # a blank line, so that the others keep their numbers
+        delimiter = delimiter or declared[1]
+    if not delimiter:
+        delimiter = _beside_name(head, options.text) or _find_delimiter(_first_rows(head))
+    warn_of_joins = options.text is None  # prose has line breaks and commas of its own
 
-    def rest(offset: int, line: int) -> Iterator[Row]:
-        return _split(_lines(text, offset), delimiter, line, watchful)
+    def rows_from(offset: int, line: int) -> Iterator[Row]:
+        return _split(_lines(text, offset), delimiter, line, warn_of_joins)
 
-    rows = list(_split(head, delimiter, watchful=watchful))
-    grid = Grid(rows, lambda: rest(start, len(head) + 1), delimiter)
-    if delimiter != " " and delimiter.isascii() and (end := _tail_start(text, start)):
-        middle = partial(_parse_middle, text, start, end, delimiter, len(head) + 1)
-        grid = grid._replace(middle=middle, tail=partial(rest, end))
-    return grid, f"{encoding}, {DELIMITERS.get(delimiter, repr(delimiter))}-separated"
+    head_rows = list(_split(head, delimiter, warn_of_joins=warn_of_joins))
+    grid = Grid(head_rows, partial(rows_from, head_end, next_line), delimiter)
+    if delimiter != " " and delimiter.isascii():
+        tail_start = _tail_start(text, head_end)
+        if tail_start is not None:
+            middle = partial(_parse_middle, text, head_end, tail_start, delimiter, next_line)
+            grid = grid._replace(middle=middle, tail=partial(rows_from, tail_start))
+    delimiter_name = DELIMITERS.get(delimiter, repr(delimiter))
+    return grid, f"{encoding}, {delimiter_name}-separated"
 
 
 def delimiter_of(options: Options) -> str | None:
-    by_name = {name: mark for mark, name in DELIMITERS.items()} | {"\\t": "\t"}
+    """Return the character that the user means, who may have given its name."""
+    by_name = {name: mark for mark, name in DELIMITERS.items()}
+    by_name["\\t"] = "\t"
     return by_name.get(options.delimiter or "", options.delimiter)
 
 
@@ -73,25 +90,31 @@ def _lines(text: IO[bytes], offset: int) -> Iterator[str]:
 def _head(text: IO[bytes], header_line: int) -> list[str]:
     """Return the first lines, which end outside quotation marks."""
     head: list[str] = []
-    size = quotes = 0
+    size = 0
+    n_quotes = 0
     for line in _lines(text, 0):
         head.append(line)
-        size, quotes = size + len(line), quotes + line.count('"')
+        size += len(line)
+        n_quotes += line.count('"')
         enough = MIN_HEAD_LINES if size > HEAD_BYTES else HEAD_ROWS
-        if len(head) >= enough + header_line and (quotes % 2 == 0 or size > 4 * HEAD_BYTES):
+        may_end = n_quotes % 2 == 0 or size > 4 * HEAD_BYTES  # a quote may never be closed
+        if len(head) >= enough + header_line and may_end:
             break
     return head
 
 
-def _tail_start(text: IO[bytes], start: int) -> int | None:
+def _tail_start(text: IO[bytes], head_end: int) -> int | None:
     """Find where the last lines begin, outside quotation marks, if there is a middle at all."""
     size = text.seek(0, os.SEEK_END)
-    if (offset := size - TAIL_BYTES) <= start:
+    offset = size - TAIL_BYTES
+    if offset <= head_end:
         return None
     text.seek(offset)
     tail = text.read()
-    breaks = (match.end() for match in re.finditer(b"\n", tail))
-    return offset + next((at for at in breaks if tail.count(b'"', at) % 2 == 0), len(tail))
+    for line_break in re.finditer(b"\n", tail):
+        if tail.count(b'"', line_break.end()) % 2 == 0:
+            return offset + line_break.end()
+    return offset + len(tail)
 
 
 def _parse_middle(
@@ -99,107 +122,149 @@ def _parse_middle(
 ) -> Iterator[Batch]:
     """Yield batches of text cells. Rows of another width raise ArrowInvalid."""
     import pyarrow as pa
-    import pyarrow.compute
+
+    block_size = max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * width)
+    text.seek(start)
+    while text.tell() < end:
+        block, n_quotes = _read_block(text, block_size, end)
+        if n_quotes and (n_quotes % 2 or f'{delimiter} "'.encode() in block):
+            raise pa.ArrowInvalid("Arrow reads a stray or padded quotation mark in another way.")
+        columns = _parse_block(block, delimiter, width)
+        n_rows = len(columns[0])
+        if n_quotes and block.count(b"\n") > n_rows:
+            spans = _lines_per_row(columns, delimiter)
+        else:
+            spans = np.ones(n_rows, int)
+        n_lines = int(spans.sum())
+        yield Batch(columns, line + np.cumsum(spans) - spans, n_lines)
+        line += n_lines
+
+
+def _read_block(text: IO[bytes], size: int, end: int) -> tuple[bytes, int]:
+    """Read on to the end of a line outside quotation marks, and count those marks."""
+    start = text.read(min(size, end - text.tell()))
+    n_quotes = start.count(b'"') if b'"' in start else 0  # searching is quicker than counting
+    pieces = [start]
+    while text.tell() < end and (n_quotes % 2 or not pieces[-1].endswith(b"\n")):
+        pieces.append(text.readline())
+        n_quotes += pieces[-1].count(b'"')
+    return b"".join(pieces), n_quotes
+
+
+def _parse_block(block: bytes, delimiter: str, width: int) -> list[Any]:
+    """Return an Arrow array of text for each column."""
+    import pyarrow as pa
     import pyarrow.csv
 
     names = [str(j) for j in range(width)]
-    block_size = max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * width)
-    text.seek(start)
-    while (left := end - text.tell()) > 0:
-        block = text.read(min(block_size, left))
-        # A block ends with a line, outside quotation marks.
-        quotes = block.count(b'"') if b'"' in block else 0
-        ending = [block]
-        while text.tell() < end and (quotes % 2 or not ending[-1].endswith(b"\n")):
-            ending.append(text.readline())
-            quotes += ending[-1].count(b'"')
-        block = b"".join(ending)
-        if quotes and (quotes % 2 or f'{delimiter} "'.encode() in block):
-            raise pa.ArrowInvalid("Arrow reads a stray or padded quotation mark in another way.")
-        table = pyarrow.csv.read_csv(
-            pa.py_buffer(block),
-            pyarrow.csv.ReadOptions(
-                use_threads=False, block_size=len(block) + 1, column_names=names
-            ),
-            pyarrow.csv.ParseOptions(
-                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
-            ),
-            pyarrow.csv.ConvertOptions(
-                check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-            ),
-        )
-        columns = [column.combine_chunks() for column in table.columns]
-        spans = np.ones(len(table), int)
-        if quotes and block.count(b"\n") > len(table):
-            spans += sum(np.asarray(pa.compute.count_substring(c, "\n")) for c in columns)
-            for row in np.flatnonzero(spans > 1):
-                if _holds_rows([column[row].as_py() for column in columns], delimiter):
-                    raise pa.ArrowInvalid("Quotation marks may have joined rows.")
-        yield Batch(columns, line + np.cumsum(spans) - spans, int(spans.sum()))
-        line += int(spans.sum())
+    table = pyarrow.csv.read_csv(
+        pa.py_buffer(block),
+        pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
+        pyarrow.csv.ParseOptions(
+            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+        ),
+        pyarrow.csv.ConvertOptions(
+            check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+        ),
+    )
+    return [column.combine_chunks() for column in table.columns]
+
+
+def _lines_per_row(columns: list[Any], delimiter: str) -> Array:
+    """Count the lines that each row takes, as a quoted cell may hold line breaks."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    spans = np.ones(len(columns[0]), int)
+    for column in columns:
+        spans += np.asarray(pc.count_substring(column, "\n"))
+    for row in np.flatnonzero(spans > 1):
+        if _holds_rows([column[row].as_py() for column in columns], delimiter):
+            raise pa.ArrowInvalid("Quotation marks may have joined rows.")
+    return spans
 
 
 def _beside_name(head: list[str], name: str | None) -> str | None:
     """Read the delimiter off a known column name, as the commas and spaces of prose mislead."""
     if name is None:
         return None
-    pattern = rf'(?:^|([\t;|,])) ?"?{re.escape(name)}"?(?:([\t;|,])|\s*$)'
-    match = next(filter(None, (re.search(pattern, line) for line in head[:MIN_HEAD_LINES])), None)
-    return (match[1] or match[2] or ",") if match else None
+    pattern = rf'(?:^|(?P<before>[\t;|,])) ?"?{re.escape(name)}"?(?:(?P<after>[\t;|,])|\s*$)'
+    for line in head[:MIN_HEAD_LINES]:
+        if match := re.search(pattern, line):
+            return match["before"] or match["after"] or ","
+    return None
 
 
 def _first_rows(head: list[str]) -> list[str]:
     """Return enough lines to tell the delimiter, with a digit for a vector or networkx's dict."""
     bracketed = r""""?\[[-+.\de,\s]+\]"?|(?<= )\{'.*\}(?=\s*$)"""
-    return re.sub(bracketed, "0", "".join(head), flags=re.M).splitlines(keepends=True)[:100]
+    text = re.sub(bracketed, "0", "".join(head), flags=re.MULTILINE)
+    return text.splitlines(keepends=True)[:SAMPLE_LINES]
 
 
 def _find_delimiter(lines: list[str]) -> str:
     """Of the delimiters that split the lines evenly, take that which leaves most numbers whole."""
-    digits = Counter[str]()
+    scores: dict[str, int] = {}  # how many characters are in numbers
     for delimiter in DELIMITERS:
-        rows: list[list[str]] = []
+        rows = []
         with suppress(ValueError):  # a wrong delimiter, or the sample's end, can break a quote
-            rows.extend(row.cells for row in _split(lines, delimiter, watchful=False))
+            for row in _split(lines, delimiter, warn_of_joins=False):
+                rows.append(row.cells)
         rows = rows[len(rows) // 2 :]  # past any title
-        widths = Counter(map(len, rows)).most_common(1)
-        if not widths or widths[0][0] < 2 or 2 * widths[0][1] < len(rows):
+        if not _are_even(rows):
             continue
-        numbers = [cell for row in rows for cell in row[:200] if is_number(cell)]
-        only_numbers = len(numbers) == sum(len(row[:200]) for row in rows)
-        if delimiter != " " or only_numbers or not (any(digits.values()) if numbers else digits):
-            digits[delimiter] = sum(map(len, numbers))
-    return max(digits, key=digits.__getitem__, default=",")
+        cells = [cell for row in rows for cell in row[:SAMPLE_CELLS]]
+        numbers = [cell for cell in cells if is_number(cell)]
+        if delimiter == " " and len(numbers) < len(cells):
+            # Text has spaces of its own. So the space, which is tried last, gives way to any
+            # other delimiter, unless it alone finds numbers.
+            alone_finds_numbers = bool(numbers) and not any(scores.values())
+            if scores and not alone_finds_numbers:
+                continue
+        scores[delimiter] = sum(map(len, numbers))
+    return max(scores, key=lambda delimiter: scores[delimiter], default=",")
+
+
+def _are_even(rows: list[list[str]]) -> bool:
+    """Tell whether at least half of the rows have the same number of cells, and more than one."""
+    if not rows:
+        return False
+    width, n_rows = Counter(map(len, rows)).most_common(1)[0]
+    return width > 1 and 2 * n_rows >= len(rows)
 
 
 def _split(
-    lines: Iterable[str], delimiter: str, first: int = 1, watchful: bool = True
+    lines: Iterable[str], delimiter: str, first_line: int = 1, warn_of_joins: bool = True
 ) -> Iterator[Row]:
     """Yield the rows that are not blank, without the spaces around their cells."""
-    ended = False
+    ran_out = False
 
-    def watched() -> Iterator[str]:
-        nonlocal ended
+    def feed() -> Iterator[str]:
+        nonlocal ran_out
         for line in lines:
-            yield line.strip() + "\n" if delimiter == " " else line
-        ended = True
+            if delimiter == " ":
+                line = line.strip() + "\n"
+            yield line
+        ran_out = True
 
-    reader, line = csv.reader(watched(), delimiter=delimiter, skipinitialspace=True), first
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
+    line = first_line
     try:
         for cells in reader:
-            if ended:
+            if ran_out:  # only inside a quote does the reader look past the last line
                 raise ValueError(f"a quotation mark on line {line} is never closed.")
-            last = first + reader.line_num - 1
-            if watchful and last > line and _holds_rows(cells, delimiter):
-                warn(f"Quotation marks join lines {line} to {last} into one row.")
-                watchful = False
+            last_line = first_line + reader.line_num - 1
+            if warn_of_joins and last_line > line and _holds_rows(cells, delimiter):
+                warn(f"Quotation marks join lines {line} to {last_line} into one row.")
+                warn_of_joins = False
             cells = list(map(str.strip, cells))
-            if any(cells) and cells != ["\x1a"]:  # DOS ended files with that character
+            if any(cells) and cells != [DOS_END]:
                 yield Row(line, cells)
-            line = last + 1
+            line = last_line + 1
     except csv.Error as error:
         raise ValueError(f"line {line} is not CSV, or leaves a quote open ({error}).") from None
 
 
 def _holds_rows(cells: list[str], delimiter: str) -> bool:
+    """Tell whether a cell has a line break and enough delimiters to be a row itself."""
     return any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells)

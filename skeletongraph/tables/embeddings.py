@@ -18,7 +18,8 @@ from .typed import from_frame
 
 N_JUDGED = 2000  # rows
 # Bytes of packed bits take all 256 values about evenly, and say little of their neighbours.
-MIN_BITS, MAX_CORRELATION = 7, 0.3
+MIN_BITS = 7  # of entropy
+MAX_CORRELATION = 0.3
 
 
 def read_json_lines(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
@@ -26,11 +27,14 @@ def read_json_lines(file: IO[bytes], options: Options, stack: ExitStack) -> Sour
     text, _ = stack.enter_context(as_utf8(file, options.encoding))
     records = []
     for number, line in enumerate(text, 1):
+        if not line.strip():
+            continue
         try:
-            records += [json.loads(line)] if line.strip() else []
+            value = json.loads(line)
         except json.JSONDecodeError:
             raise ValueError(f"line {number} is not one whole JSON value.") from None
-    frame = pd.json_normalize([r if isinstance(r, dict) else {"vector": r} for r in records])
+        records.append(value if isinstance(value, dict) else {"vector": value})
+    frame = pd.json_normalize(records)
     return replace(from_frame(frame.map(_as_vector)), form="JSON lines")
 
 
@@ -45,9 +49,16 @@ def read_word_vectors(file: IO[bytes], options: Options, stack: ExitStack) -> So
     counts = text.readline().split()
     has_counts = len(counts) == 2
     text.seek(0)
-    reading = {"quoting": csv.QUOTE_NONE, "na_filter": False, "skiprows": int(has_counts)}
     try:
-        table = pd.read_csv(text, sep=" ", header=None, dtype={0: str}, **reading)
+        table = pd.read_csv(
+            text,
+            sep=" ",
+            header=None,
+            dtype={0: str},
+            quoting=csv.QUOTE_NONE,
+            na_filter=False,
+            skiprows=1 if has_counts else 0,
+        )
         if (table.iloc[:, -1] == "").all():  # word2vec ends each line with a space
             table = table.iloc[:, :-1]
         vectors = table.iloc[:, 1:].to_numpy(float)
@@ -64,12 +75,16 @@ def read_word_vectors(file: IO[bytes], options: Options, stack: ExitStack) -> So
 def warn_of_packed_bits(matrix: Any) -> None:
     if not isinstance(matrix, np.ndarray) or matrix.shape[1] < 8 or matrix.size < N_JUDGED:
         return
-    some = np.asarray(matrix[:N_JUDGED, :256], float)
-    if (some != some.round()).any() or not 250 <= np.ptp(some) <= 255 or some.max() > 255:
+    sample = np.asarray(matrix[:N_JUDGED, :256], float)
+    if (sample != sample.round()).any():
         return
-    bits = scipy.stats.entropy(np.unique(some, return_counts=True)[1], base=2)
-    neighbours = np.corrcoef(some[:, :-1].ravel(), some[:, 1:].ravel())[0, 1]
-    if bits > MIN_BITS and abs(neighbours) < MAX_CORRELATION and some.std() > 256 / 4:
+    spans_a_byte = 250 <= np.ptp(sample) <= 255 and sample.max() <= 255
+    if not spans_a_byte:
+        return
+    _, counts = np.unique(sample, return_counts=True)
+    bits = scipy.stats.entropy(counts, base=2)
+    correlation = np.corrcoef(sample[:, :-1].ravel(), sample[:, 1:].ravel())[0, 1]
+    if bits > MIN_BITS and abs(correlation) < MAX_CORRELATION and sample.std() > 256 / 4:
         warn(
             "These bytes look like packed bits, as binary embeddings are stored. If so, unpack "
             "them first: numpy.unpackbits(X.astype('uint8'), axis=1)."

@@ -22,6 +22,7 @@ MARKS = {  # the longer ones first, since they begin like the shorter
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+GZIP_MARK = b"\x1f\x8b"
 CHUNK = 2**20  # bytes
 # Bytes that Windows-1252 lacks, or several accented letters in a row: another alphabet.
 FOREIGN = re.compile(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]")
@@ -30,7 +31,7 @@ FOREIGN = re.compile(rb"[\x80-\xff]{3}|[\x00\x81\x8d\x8f\x90\x9d]")
 @contextmanager
 def as_utf8(file: IO[bytes], given: str | None) -> Iterator[tuple[IO[bytes], str]]:
     """Yield the file, or else a temporary copy of it in UTF-8, and the encoding that it had."""
-    packed = file.read(2) == b"\x1f\x8b"
+    packed = file.read(2) == GZIP_MARK
     check_size(file.seek(0, os.SEEK_END))
     file.seek(0)
     content: Any = gzip.open(file) if packed else file  # noqa: SIM115
@@ -47,10 +48,8 @@ def as_utf8(file: IO[bytes], given: str | None) -> Iterator[tuple[IO[bytes], str
 
 
 def _find_encoding(content: IO[bytes], given: str | None) -> str:
-    start = content.read(200)
-    encoding = next((name for mark, name in MARKS.items() if start.startswith(mark)), given)
-    if encoding is None and start.count(0) > len(start) / 4:
-        encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    """Choose an encoding by the first bytes, and check that the whole file is in it."""
+    encoding = _by_first_bytes(content.read(200), given)
     content.seek(0)
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     try:
@@ -65,7 +64,19 @@ def _find_encoding(content: IO[bytes], given: str | None) -> str:
     return encoding or "utf-8"
 
 
+def _by_first_bytes(start: bytes, given: str | None) -> str | None:
+    for mark, encoding in MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    # In UTF-16, each Latin letter has a zero byte before it or after it.
+    if given is None and start.count(0) > len(start) / 4:
+        zeros_come_first = start[::2].count(0) > start[1::2].count(0)
+        return "utf-16-be" if zeros_come_first else "utf-16-le"
+    return given
+
+
 def _western_or_fail(content: IO[bytes], error: UnicodeDecodeError, encoding: str | None) -> str:
+    """Fall back on Windows-1252 with a warning, unless the text is plainly something else."""
     from charset_normalizer import from_bytes
 
     chunk = bytes(error.object)

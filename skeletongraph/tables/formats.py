@@ -13,6 +13,7 @@ from .._utils import check_count, choose
 from ..io.files import PathLike, naming_faults
 from .delimited import DELIMITERS, delimiter_of, read_delimited
 from .embeddings import read_json_lines, read_word_vectors
+from .encoding import GZIP_MARK
 from .fcs import read_fcs
 from .numbers import OTHER_MARK, mostly_numbers
 from .single_cell import find_10x_matrix, read_hdf5, read_matrix_market
@@ -68,6 +69,7 @@ FOREIGN_SIGNATURES = {
     rb"(?i)(%.*\n|\s)*@relation\s": "ARFF",
 }
 FOREIGN_SUFFIXES = (".xls", ".ods", ".zip", ".npz", ".json", ".graphml", ".gexf", ".xml", ".html")
+# The options that each reader takes, besides "text".
 APPLICABLE: dict[Reader, tuple[str, ...]] = {
     read_delimited: ("delimiter", "decimal", "encoding", "header"),
     read_xlsx: ("decimal", "header", "sheet"),
@@ -77,53 +79,71 @@ APPLICABLE: dict[Reader, tuple[str, ...]] = {
     read_word_vectors: ("encoding",),
 }
 # Any counts of rows and columns, and then lines of a word and at least 8 decimal numbers.
-WORD_VECTORS = rb"(\d+ \d+ ?\r?\n)?(\S+( -?\d+(\.\d+)?(e[-+]?\d+)?){8,} ?\r?\n){2}"
+WORD_VECTORS = (
+    rb"(?P<counts>\d+ \d+ ?\r?\n)?"
+    rb"(?P<line>\S+( -?\d+(\.\d+)?(e[-+]?\d+)?){8,} ?\r?\n){2}"
+)
 SNIFFED_BYTES = 2**16
 
 
 def find_reader(path: Path, options: Options) -> Reader:
     if path.is_dir():
-        if find_10x_matrix(path):
-            return read_matrix_market
-        if (
-            path.suffix in (".parquet", ".pq")
-            or any(path.glob("part*.parquet"))
-            or any(path.glob("*=*"))
-        ):
-            return read_parquet
-        raise ValueError(
-            f"Cannot read {path}: this directory holds neither 10x files nor Parquet parts."
-        )
-    start, suffix = first_bytes(path), path.suffix.lower()
+        return _folder_reader(path)
+    start = first_bytes(path)
+    suffix = path.suffix.lower()
     for signature, reader in SIGNATURES.items():
         if re.match(signature, start) and suffix not in (".ods", ".npz"):
             return reader
-    foreign = next(
-        (what for mark, what in FOREIGN_SIGNATURES.items() if re.match(mark, start)), None
-    )
+    foreign = _foreign_format(start)
     if suffix in READERS and foreign in (None, "a zip archive", "JSON"):
         return READERS[suffix]
     if foreign or suffix in FOREIGN_SUFFIXES:
-        raise ValueError(
-            f"Cannot read {path}: it is {foreign or f'a {suffix} file'}. The formats are {OURS}."
-        )
-    is_plain = (options.delimiter, options.decimal, options.header) == (None,) * 3
-    return read_word_vectors if is_plain and _has_word_vectors(start) else read_delimited
+        what = foreign or f"a {suffix} file"
+        raise ValueError(f"Cannot read {path}: it is {what}. The formats are {OURS}.")
+    is_plain = options.delimiter is None and options.decimal is None and options.header is None
+    if is_plain and _has_word_vectors(start):
+        return read_word_vectors
+    return read_delimited
+
+
+def _folder_reader(path: Path) -> Reader:
+    if find_10x_matrix(path):
+        return read_matrix_market
+    if (
+        path.suffix in (".parquet", ".pq")
+        or any(path.glob("part*.parquet"))
+        or any(path.glob("*=*"))  # partitions, such as year=2020
+    ):
+        return read_parquet
+    raise ValueError(
+        f"Cannot read {path}: this directory holds neither 10x files nor Parquet parts."
+    )
+
+
+def _foreign_format(start: bytes) -> str | None:
+    """Name the format of these first bytes, if it is one that we know but do not read."""
+    for signature, description in FOREIGN_SIGNATURES.items():
+        if re.match(signature, start):
+            return description
+    return None
 
 
 def _has_word_vectors(start: bytes) -> bool:
     """Tell word2vec's and GloVe's text from a table of numbers, by its counts or its words."""
     match = re.match(WORD_VECTORS, start)
-    if match is None or b"." not in match[2].partition(b" ")[2]:
+    if match is None:
+        return False
+    _, _, numbers = match["line"].partition(b" ")
+    if b"." not in numbers:
         return False
     words = [line.partition(b" ")[0].decode(errors="replace") for line in start.splitlines()[1:]]
-    return bool(match[1]) or not mostly_numbers(words)
+    return bool(match["counts"]) or not mostly_numbers(words)
 
 
 def first_bytes(path: Path) -> bytes:
     with open(path, "rb") as file:
         start = file.read(SNIFFED_BYTES)
-    if start.startswith(b"\x1f\x8b"):
+    if start.startswith(GZIP_MARK):
         with suppress(OSError, EOFError, zlib.error), gzip.open(path) as content:
             return content.read(SNIFFED_BYTES)  # the reader reports any damage
     return start
@@ -147,11 +167,15 @@ def open_source(path: PathLike, options: Options) -> Iterator[Source]:
 
 
 def check_options(reader: Reader | None, path: Path, options: Options) -> None:
-    applicable = ("text", *(APPLICABLE.get(reader, ()) if reader else ()))
+    """Refuse options that the reader does not take, and values that no reader does."""
+    applicable = ["text"]
+    if reader is not None:
+        applicable.extend(APPLICABLE.get(reader, ()))
     for name, value in vars(options).items():
         if value is not None and name not in applicable:
             raise ValueError(f"{option(name)} does not apply to a file like {path.name}.")
-    if (mark := delimiter_of(options)) is not None and (len(mark) != 1 or mark in '"\r\n'):
+    mark = delimiter_of(options)
+    if mark is not None and (len(mark) != 1 or mark in '"\r\n'):
         choose("delimiter", options.delimiter, dict.fromkeys(DELIMITERS.values()))
     if options.decimal is not None:
         choose("decimal mark", options.decimal, OTHER_MARK)

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from .source import Options, Source, check_width, distinct, option
 
 HEAD_ROWS = 200  # in which to look for the names
 BATCH_CELLS = 2**16
-MAX_KEPT_AS_TEXT = 4
+MAX_KEPT_AS_TEXT = 4  # columns of whole numbers
 PADDED = re.compile(r"0\d+")
 
 
@@ -44,155 +45,212 @@ def read_grid(grid: Grid, options: Options) -> Source:
     if not grid.head:
         raise ValueError("it is empty.")
     header, start = find_header(grid.head, options.header)
+    grid = grid._replace(head=grid.head[start:])
     try:
-        return _Columns(grid._replace(head=grid.head[start:]), header).read(options.decimal)
-    except pa.ArrowInvalid:  # an irregular row, which the slow reader fixes or names
-        grid = grid._replace(head=grid.head[start:], middle=None)
         return _Columns(grid, header).read(options.decimal)
+    except pa.ArrowInvalid:  # an irregular row, which the slow reader fixes or names
+        return _Columns(grid._replace(middle=None), header).read(options.decimal)
 
 
 class _Columns:
     """Converts plain numbers as they come, and keeps or reads again the text of the others."""
 
     def __init__(self, grid: Grid, header: Row | None) -> None:
-        self._grid, self._header, self._model = grid, header, header or grid.head[0]
-        self._width = len(self._model.cells)
+        self._grid = grid
+        self._header = header
+        self._first_row = header or grid.head[0]
+        self._width = len(self._first_row.cells)
         check_width(self._width)
-        if (
-            grid.delimiter == " "
-            and grid.head
-            and all(len(r.cells) < self._width for r in grid.head)
-        ):
+        all_short = all(len(row.cells) < self._width for row in grid.head)
+        if grid.delimiter == " " and grid.head and all_short:
             raise ValueError(
                 f"its {self._width} names are more than its columns. Put names with spaces in "
                 f"quotes, or check {option('delimiter')}."
             )
-        self._given = header.cells if header else [""] * self._width
-        self._cells: dict[int, list[Any]] = {}  # Arrow arrays
+        self._given_names = header.cells if header else [""] * self._width
+        # The text of a column, by its position: first as Arrow arrays, and as strings once used.
+        self._cells: dict[int, list[Any]] = {}
         self._texts: dict[int, Array] = {}
 
     def read(self, decimal: str | None) -> Source:
-        import pyarrow as pa
-
+        """Read every column. `decimal` is the decimal mark, if the user gave one."""
+        # Convert the columns whose first rows look like plain numbers.
         rows = [row.cells + [""] * self._width for row in self._grid.head]
         sample = {j: [cells[j] for cells in rows] for j in range(self._width)}
         likely = [j for j, cells in sample.items() if mostly_numbers(cells)]
-        shown = decimal_mark({str(j): sample[j] for j in likely})
-        mark = decimal or shown
+        shown_mark = decimal_mark({str(j): sample[j] for j in likely})
+        mark = decimal or shown_mark
         # Without a known mark, a number such as 1.234 needs a closer look.
         plain = [j for j in likely if mark or not any("." in cell for cell in sample[j])]
         # Whole numbers may turn out to be ids, whose text would take a second reading.
-        whole = list(islice((j for j in plain if "".join(sample[j]).isdigit()), MAX_KEPT_AS_TEXT))
-        numbers, lines, n_lines = self._convert(plain, whole, mark or ".")
+        whole = (j for j in plain if "".join(sample[j]).isdigit())
+        kept_as_text = list(islice(whole, MAX_KEPT_AS_TEXT))
+        numbers, lines, n_lines = self._convert(plain, kept_as_text, mark or ".")
 
+        # Name the columns, leaving out those with neither a name nor any content.
         texts = self._text_of([j for j in range(self._width) if j not in numbers])
-        used = [j for j in range(self._width) if self._given[j] or j in numbers or texts[j].any()]
-        name_of = dict(zip(used, distinct(self._given[j] for j in used), strict=True))
+        given = self._given_names
+        used = [j for j in range(self._width) if given[j] or j in numbers or texts[j].any()]
+        name_of = dict(zip(used, distinct(given[j] for j in used), strict=True))
+
+        # Parse the other columns of numbers, now that all rows can show the decimal mark.
         written = {j: cells for j, cells in texts.items() if mostly_numbers(cells)}
-        shown = shown or decimal_mark({str(j): cells for j, cells in written.items()})
-        if not (decimal or shown) and any(
-            (np.fmod(v, 1) != 0)[np.isfinite(v)].any() for v in chain(*numbers.values())
-        ):
-            shown = "."
-        mark = decimal or shown or "."
+        if not shown_mark:
+            shown_mark = decimal_mark({str(j): cells for j, cells in written.items()})
+        if not decimal and not shown_mark and _has_fractions(numbers):
+            shown_mark = "."
+        mark = decimal or shown_mark or "."
+        table_mark = mark if shown_mark else None
         for j, cells in written.items():
-            if shown or not decimal:
-                settle_doubt(name_of[j], cells, lines, shown and mark, self._grid.delimiter)
+            if shown_mark or not decimal:
+                settle_doubt(name_of[j], cells, lines, table_mark, self._grid.delimiter)
             numbers[j] = [parse(cells, mark)]
 
         numeric = sorted(numbers)
-        matrix = np.empty((len(lines), len(numeric)), order="F")
-        for position, j in enumerate(numeric):
-            np.concatenate(numbers.pop(j), out=matrix[:, position])
-        pa.default_memory_pool().release_unused()  # the pieces, which Arrow would keep
         reasons = {name_of[j]: "codes with leading zeros" for j in numeric if _is_padded(sample[j])}
-        unnamed = next((count for count, j in enumerate(used) if self._given[j]), 0)
-        reasons |= {name_of[j]: INDEX for j in used[:unnamed]}
-        place = {name: j for j, name in name_of.items()}
-
-        def originals(names: list[str]) -> dict[str, Array]:
-            cells = self._text_of([place[name] for name in names])
-            gap = np.array(None)
-            return {n: np.where(cells[place[n]] == "", gap, cells[place[n]]) for n in names}
-
-        form = self._form(mark, lines, n_lines)
+        # Columns without a name, before the first that has one, are an index.
+        n_unnamed = next((count for count, j in enumerate(used) if given[j]), 0)
+        reasons |= {name_of[j]: INDEX for j in used[:n_unnamed]}
+        position_of = {name: j for j, name in name_of.items()}
         return Source(
-            list(place), [name_of[j] for j in numeric], matrix, originals, reasons, lines, form=form
+            names=list(position_of),
+            numeric=[name_of[j] for j in numeric],
+            matrix=_move_into_matrix(numbers, len(lines)),
+            originals=partial(self._originals, position_of),
+            reasons=reasons,
+            lines=lines,
+            form=self._form(mark, lines, n_lines),
         )
 
+    def _originals(self, position_of: dict[str, int], names: list[str]) -> dict[str, Array]:
+        """Return the text of the named columns, with None for an empty cell."""
+        texts = self._text_of([position_of[name] for name in names])
+        gap = np.array(None)
+        columns = {}
+        for name in names:
+            cells = texts[position_of[name]]
+            columns[name] = np.where(cells == "", gap, cells)
+        return columns
+
     def _convert(
-        self, plain: list[int], whole: list[int], mark: str
+        self, plain: list[int], kept_as_text: list[int], mark: str
     ) -> tuple[dict[int, list[Array]], Array, int]:
         """Return the plain columns in pieces, each row's line, and the lines taken."""
         pieces: dict[int, list[Any]] = {j: [] for j in plain}
-        self._cells = {j: [] for j in range(self._width) if j not in pieces or j in whole}
-        lines, n_lines, size = [], 0, 0
+        self._cells = {j: [] for j in range(self._width) if j not in pieces or j in kept_as_text}
+        lines = []
+        n_lines = 0
+        n_rows = 0
         for batch in self._batches():
-            check_size(size := size + 8 * self._width * len(batch.lines))  # as numbers
-            values = parse_plain([batch.columns[j] for j in plain], mark) if plain else np.empty(0)
-            if values is None:
-                each = {j: parse_plain([batch.columns[j]], mark) for j in plain}
-                plain = [j for j in plain if each[j] is not None]
-                values = np.array([each[j] for j in plain]).reshape(len(plain), len(batch.lines))
-            for j, column in zip(plain, values, strict=True):
+            n_rows += len(batch.lines)
+            check_size(8 * self._width * n_rows)  # as numbers
+            converted = _plain_columns(batch, plain, mark)
+            plain = list(converted)
+            for j, column in converted.items():
                 pieces[j].append(column)
             for j, cells in self._cells.items():
                 cells.append(batch.columns[j])
             lines.append(batch.lines)
             n_lines += batch.n_lines
         if not lines:
-            raise ValueError(f"it has no rows below line {self._model.line}.")
+            raise ValueError(f"it has no rows below line {self._first_row.line}.")
         return {j: pieces[j] for j in plain}, np.concatenate(lines), n_lines
 
     def _text_of(self, wanted: list[int]) -> dict[int, Array]:
-        if missing := [j for j in wanted if j not in self._texts and j not in self._cells]:
+        """Return columns as strings, reading the file again for any whose text was not kept."""
+        missing = {j for j in wanted if j not in self._texts and j not in self._cells}
+        if missing:
+            self._cells |= {j: [] for j in missing}
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", UserWarning)  # the first reading gave them
-                batches = [[batch.columns[j] for j in missing] for batch in self._batches()]
-            self._cells |= zip(missing, map(list, zip(*batches, strict=True)), strict=True)
-        self._texts |= {j: _strings(self._cells.pop(j)) for j in wanted if j in self._cells}
+                for batch in self._batches():
+                    for j in missing:
+                        self._cells[j].append(batch.columns[j])
+        for j in wanted:
+            if j in self._cells:
+                self._texts[j] = _strings(self._cells.pop(j))
         return {j: self._texts[j] for j in wanted}
 
     def _batches(self) -> Iterator[Batch]:
-        grid, width = self._grid, self._width
+        """Yield all rows of data, from the first."""
+        grid = self._grid
+        width = self._width
         head = without_leading_total(grid.head)
         if grid.middle is None or grid.tail is None:
             yield from self._from_rows(without_notes(chain(head, grid.rest()), width))
             return
         yield from self._from_rows(row for row in head if not is_comment(row, width))
         for batch in grid.middle(width):
-            line = int(batch.lines[0]) + batch.n_lines
+            next_line = int(batch.lines[0]) + batch.n_lines
             yield _without_blanks(batch)
-        yield from self._from_rows(without_notes(grid.tail(line), width))
+        yield from self._from_rows(without_notes(grid.tail(next_line), width))
 
     def _from_rows(self, rows: Iterator[Row]) -> Iterator[Batch]:
         """Pad short rows. In a sheet a long row has a note beside it, and in text it is a fault."""
         import pyarrow as pa
 
         width = self._width
-        while batch := list(islice(rows, max(BATCH_CELLS // width, HEAD_ROWS))):
+        batch_size = max(BATCH_CELLS // width, HEAD_ROWS)
+        while batch := list(islice(rows, batch_size)):
             for line, cells in batch:
-                if any(cells[width:]) and not self._grid.delimiter:
-                    warn("Left out the cells to the right of the named columns.")
-                elif any(cells[width:]):
+                if not any(cells[width:]):
+                    continue
+                if self._grid.delimiter:
                     raise ValueError(
-                        f"line {line} has {len(cells)} cells, but line {self._model.line} has "
+                        f"line {line} has {len(cells)} cells, but line {self._first_row.line} has "
                         f"{width}. Fix it, or check {option('delimiter')} and {option('header')}."
                     )
+                warn("Left out the cells to the right of the named columns.")
             table = [cells[:width] + [""] * (width - len(cells)) for _, cells in batch]
             n_lines = len(table) + sum("".join(cells).count("\n") for cells in table)
             columns = [pa.array(cells, pa.string()) for cells in zip(*table, strict=True)]
             yield Batch(columns, np.array([row.line for row in batch]), n_lines)
 
     def _form(self, mark: str, lines: Array, n_lines: int) -> str:
-        form = f"decimal {'point' if mark == '.' else 'comma'}, "
+        """Say how the table was read, for the user to check."""
+        form = "decimal point, " if mark == "." else "decimal comma, "
         if self._header:
             form += f"names on line {self._header.line}"
         else:
             form += f"no header, data from line {lines[0]}"
-        if (skipped := lines[-1] - lines[0] + 1 - n_lines) > 0:
+        skipped = lines[-1] - lines[0] + 1 - n_lines
+        if skipped > 0:
             form += f", skipping {plural(skipped, 'blank line')} among the rows"
         return form
+
+
+def _plain_columns(batch: Batch, wanted: list[int], mark: str) -> dict[int, Array]:
+    """Convert those of the `wanted` columns that hold only bare numbers and gaps."""
+    if not wanted:
+        return {}
+    together = parse_plain([batch.columns[j] for j in wanted], mark)
+    if together is not None:
+        return dict(zip(wanted, together, strict=True))
+    columns = {}
+    for j in wanted:
+        alone = parse_plain([batch.columns[j]], mark)
+        if alone is not None:
+            columns[j] = alone.ravel()
+    return columns
+
+
+def _has_fractions(numbers: dict[int, list[Array]]) -> bool:
+    for piece in chain.from_iterable(numbers.values()):
+        is_fraction = (np.fmod(piece, 1) != 0) & np.isfinite(piece)
+        if is_fraction.any():
+            return True
+    return False
+
+
+def _move_into_matrix(numbers: dict[int, list[Array]], n_rows: int) -> Array:
+    """Join the pieces of each column, in the file's order. This empties `numbers`."""
+    import pyarrow as pa
+
+    matrix = np.empty((n_rows, len(numbers)), order="F")
+    for position, j in enumerate(sorted(numbers)):
+        np.concatenate(numbers.pop(j), out=matrix[:, position])
+    pa.default_memory_pool().release_unused()  # the pieces, which Arrow would keep
+    return matrix
 
 
 def _without_blanks(batch: Batch) -> Batch:
@@ -220,4 +278,5 @@ def _strings(pieces: Iterable[Any]) -> Array:
 
 
 def _is_padded(cells: list[str]) -> bool:
+    """Tell whether the cells are all digits, and some have leading zeros."""
     return any(map(PADDED.fullmatch, cells)) and "".join(cells).isdigit()

@@ -25,93 +25,153 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class _Tally(NamedTuple):
+    """What one row holds."""
+
+    numbers: int  # in the columns of numbers
+    words: int  # in the same columns
+    filled: int  # cells, in all columns
+    is_wide: bool  # it fills over half of the columns in use, whereas titles are narrow
+
+
 def find_header(rows: list[Row], header: int | bool | None) -> tuple[Row | None, int]:
     """Return the row of names if there is one, and the position of the first row of data."""
-    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
-    padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     if header is False:
         return None, 0
+    widths = Counter(len(row.cells) for row in reversed(rows))  # a tie goes to the later rows
+    width, _ = widths.most_common(1)[0]
+    padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     if header is None:
-        at, start = _guess(rows, padded, width)
+        names_at, data_at = _guess(rows, padded, width)
     else:
-        at = next((i for i, row in enumerate(rows) if header is True or row.line == header), None)
-        if at is None:
+        names_at = position_of_header(rows, header)
+        if names_at is None:
             raise ValueError(f"line {header} is blank or past the end, so it is not the header.")
-        start = at + 1
-    if at is None:
-        return None, start
-    names = list(rows[at].cells)
+        data_at = names_at + 1
+    if names_at is None:
+        return None, data_at
+
+    names = list(rows[names_at].cells)
     if names[0] == "#" and len(names) > width:  # NumPy writes its header as a comment
         del names[0]
-    elif names[0].startswith("# "):
-        names[0] = names[0][2:]
+    else:
+        names[0] = names[0].removeprefix("# ")
     # R writes no name above its row names.
-    if len(names) == width - 1 and all(cells[width - 1] for cells in padded[start:]):
+    if len(names) == width - 1 and all(cells[width - 1] for cells in padded[data_at:]):
         names.insert(0, "")
-    if start < len(rows) and _are_units(rows[start], padded[start + 1 :]):
-        start += 1
-    return Row(rows[at].line, names), start
+    if data_at < len(rows) and _are_units(rows[data_at], padded[data_at + 1 :]):
+        data_at += 1
+    return Row(rows[names_at].line, names), data_at
+
+
+def position_of_header(rows: list[Row], header: int | bool) -> int | None:
+    """Find the row on the line that the user gave. True stands for the first row."""
+    for position, row in enumerate(rows):
+        if header is True or row.line == header:
+            return position
+    return None
 
 
 def _are_units(row: Row, body: list[list[str]]) -> bool:
     """Tell whether a row has only units, or nothing, above columns of numbers."""
-    cells = row.cells[: min(len(body[0]), MAX_JUDGED)] if body else []
-    above = [cell for j, cell in enumerate(cells) if mostly_numbers([c[j] for c in body[:20]])]
-    words = [cell for cell in above if not is_missing(cell)]
-    return bool(words) and all(UNIT.fullmatch(cell) and is_word(cell) for cell in words)
+    if not body:
+        return False
+    width = min(len(body[0]), MAX_JUDGED)
+    words = []
+    for j, cell in enumerate(row.cells[:width]):
+        column = [cells[j] for cells in body[:20]]
+        if mostly_numbers(column) and not is_missing(cell):
+            words.append(cell)
+    return bool(words) and all(UNIT.fullmatch(word) and is_word(word) for word in words)
 
 
 def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | None, int]:
+    """Return the positions of the row of names, if there is one, and of the first row of data."""
     padded = [cells[:MAX_JUDGED] for cells in padded]
     width = min(width, MAX_JUDGED)
-    body = padded[len(padded) // 4 + (len(padded) > 1) :]
+    # The first quarter of the rows may be titles and names, so the rest judge the columns.
+    body = padded[len(padded) // 4 + 1 :] if len(padded) > 1 else padded
     numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in body])]
     if not numeric:
         return _above_text(padded, width)
-    used = sum(any(cells[j] for cells in body) for j in range(width))
-    numbers = [sum(is_number(cells[j]) for j in numeric) for cells in padded]
-    numbers = [0 if c[0].startswith("# ") else n for c, n in zip(padded, numbers, strict=True)]
-    words = [sum(is_word(cells[j]) for j in numeric) for cells in padded]
-    # Titles are narrow. An index has no name, so a blank first cell counts as filled.
-    filled = [1 + sum(map(bool, cells[1:])) for cells in padded]
+    n_used = sum(any(cells[j] for cells in body) for j in range(width))
+    tallies = [_tally(cells, numeric, n_used) for cells in padded]
+
     # The first row that is plainly data. What lies above it is a title, names or faulty data.
-    first = next((i for i, count in enumerate(numbers) if 2 * count > len(numeric)), 0)
-    named = [i for i in range(first) if words[i] and not numbers[i] and 2 * filled[i] > used]
-    if named:
-        if len(named) > 1 and _are_units(rows[named[-1]], padded[named[-1] + 1 :]):
-            named = named[:-1] if filled[named[-2]] >= filled[named[-1]] else named
-        *earlier, last = named
-        if earlier and filled[earlier[-1]] >= filled[last] and used > 1:
-            _check_apart(rows[earlier[-1]], *rows[last : last + 2])
-        return last, last + 1
-    start = next(i for i in range(first + 1) if i == first or numbers[i] or 2 * filled[i] > used)
-    under_one_name = start and width == 2 and len(rows[start - 1].cells) == 1
+    first_data = next((i for i, tally in enumerate(tallies) if 2 * tally.numbers > len(numeric)), 0)
+    above = tallies[:first_data]
+    worded = [
+        i for i, tally in enumerate(above) if tally.is_wide and tally.words and not tally.numbers
+    ]
+    if worded:
+        names_at = _choose_names(rows, padded, tallies, worded, n_used)
+        return names_at, names_at + 1
+
+    start = next((i for i, tally in enumerate(above) if tally.numbers or tally.is_wide), first_data)
+    under_one_name = start > 0 and width == 2 and len(rows[start - 1].cells) == 1
     if under_one_name and all(is_number(",".join(row.cells)) for row in rows[start:]):
         raise ValueError(
             f"line {rows[start].line} could hold two numbers, or one with a decimal comma. "
             f"Set {option('delimiter')} to 'semicolon' for one, or name both columns for two."
         )
-    verdict = None if words[start] else _are_names(padded[start:], numeric)
-    if verdict is None:
+    are_names = None if tallies[start].words else _are_names(padded[start:], numeric)
+    if are_names is None:
         raise ValueError(
             f"line {rows[start].line} could be column names or data. Pass --header "
             f"{rows[start].line} or --no-header (header={rows[start].line} or False in Python)."
         )
-    return (start, start + 1) if verdict else (None, start)
+    if are_names:
+        return start, start + 1
+    return None, start
+
+
+def _tally(cells: list[str], numeric: list[int], n_used: int) -> _Tally:
+    is_comment = cells[0].startswith("# ")
+    # An index has no name, so a blank first cell counts as filled.
+    filled = 1 + sum(map(bool, cells[1:]))
+    return _Tally(
+        numbers=0 if is_comment else sum(is_number(cells[j]) for j in numeric),
+        words=sum(is_word(cells[j]) for j in numeric),
+        filled=filled,
+        is_wide=2 * filled > n_used,
+    )
+
+
+def _choose_names(
+    rows: list[Row], padded: list[list[str]], tallies: list[_Tally], worded: list[int], n_used: int
+) -> int:
+    """Of the rows of words above the data, take the last, unless it gives another's units."""
+
+    def last_has_rival(candidates: list[int]) -> bool:
+        if len(candidates) < 2:
+            return False
+        return tallies[candidates[-2]].filled >= tallies[candidates[-1]].filled
+
+    last = worded[-1]
+    if last_has_rival(worded) and _are_units(rows[last], padded[last + 1 :]):
+        worded = worded[:-1]
+        last = worded[-1]
+    if last_has_rival(worded) and n_used > 1:
+        _check_apart(above=rows[worded[-2]], names=rows[last], below=rows[last + 1])
+    return last
 
 
 def _above_text(rows: list[list[str]], width: int) -> tuple[int | None, int]:
     """In a table without numbers, pass any narrow title. Names do not recur in their columns."""
     if width <= 2:  # an edge list or a corpus
         return 0, 1
-    at = next((i for i, cells in enumerate(rows) if 2 * sum(map(bool, cells)) > width), 0)
-    recurring = sum(any(cells[j] == rows[at][j] for cells in rows[at + 1 :]) for j in range(width))
-    return (None, at) if 2 * recurring > width else (at, at + 1)
+    start = next((i for i, cells in enumerate(rows) if 2 * sum(map(bool, cells)) > width), 0)
+    first, *body = rows[start:]
+    n_recurring = sum(any(cells[j] == first[j] for cells in body) for j in range(width))
+    if 2 * n_recurring > width:
+        return None, start
+    return start, start + 1
 
 
 def _check_apart(above: Row, names: Row, below: Row) -> None:
     """A wide title is told from the names only by a gap, or by being a comment."""
-    if names.line - above.line <= below.line - names.line and not above.cells[0].startswith("#"):
+    has_gap = names.line - above.line > below.line - names.line
+    if not has_gap and not above.cells[0].startswith("#"):
         raise ValueError(
             f"lines {above.line} and {names.line} could both be the column names. "
             f"Give the right line with {option('header')}. Below it, lines of units or remarks "
@@ -122,34 +182,52 @@ def _check_apart(above: Row, names: Row, below: Row) -> None:
 def _are_names(rows: list[list[str]], numeric: list[int]) -> bool | None:
     """Judge a first row of numbers, such as pandas' 0, 1, 2 or wavelengths. None means unsure."""
     first, *body = rows
-    unnamed_index = not first[0] and all(cells[0] for cells in body)
-    numeric = [j for j in numeric if j or not unnamed_index][:100]
+    if not body:
+        return False
+    has_unnamed_index = not first[0] and all(cells[0] for cells in body)
+    if has_unnamed_index:
+        numeric = [j for j in numeric if j != 0]
+        if not numeric:
+            return True  # the index is the only column of numbers
+    numeric = numeric[:100]
     names = [first[j] for j in numeric]
-    if unnamed_index and body and not names:
-        return True  # the index is the only column of numbers
-    if not body or not names or not all(map(is_number, names)):
+    if not names or not all(map(is_number, names)):
         return False
+
     text = [cells[j] for cells in rows for j in numeric]
-    table = np.fmin(*(parse(text, mark) for mark in ".,")).reshape(len(rows), -1)
-    values, data, long = table[0], table[1:][np.isfinite(table[1:]).all(axis=1)], len(body) >= 10
+    # The decimal mark is not known yet. fmin passes over the NaN that the wrong one gives.
+    table = np.fmin(parse(text, "."), parse(text, ",")).reshape(len(rows), -1)
+    values = table[0]
+    data = table[1:]
+    data = data[np.isfinite(data).all(axis=1)]
+    is_long = len(body) >= 10
+    # The first row has only whole numbers, and the data have hardly any.
     alone_whole = all(map(str.isdigit, names)) and 10 * (data % 1 == 0).sum() < data.size
-    if names == [str(j) for j in range(len(names))]:
-        if unnamed_index or len(names) + alone_whole >= 3:
+
+    if names == [str(j) for j in range(len(names))]:  # as pandas numbers its columns
+        enough_names = 2 if alone_whole else 3
+        if has_unnamed_index or len(names) >= enough_names:
             return True
-        return None if alone_whole or long else False
-    if unnamed_index:
+        return None if alone_whole or is_long else False
+    if has_unnamed_index:
         return None
-    if len(names) < 2 or not len(data) or not np.ptp(values):
+    if len(names) < 2 or len(data) == 0 or np.ptp(values) == 0:
         return False
-    reach = 3 * np.ptp(data, axis=0) if long else 100 * np.abs(data).max()
-    far = (np.abs(values - np.median(data, axis=0)) > reach).mean() > 0.5
-    years = all(YEAR.fullmatch(name) for name in names) and _is_sorted(values)
-    if years and len(names) >= 3 and any(map(is_word, first)) and not _is_sorted(data).all():
+
+    reach = 3 * np.ptp(data, axis=0) if is_long else 100 * np.abs(data).max()
+    is_far = (np.abs(values - np.median(data, axis=0)) > reach).mean() > 0.5
+    are_years = all(YEAR.fullmatch(name) for name in names) and _is_sorted(values)
+    if are_years and len(names) >= 3 and any(map(is_word, first)) and not _is_sorted(data).all():
         return True  # as in "Country, 2011, 2012, 2013"
     alone_sorted = _is_sorted(values) and _is_sorted(data).mean() < 0.5 and len(names) >= 6
-    whole_sorted = alone_whole and _is_sorted(values) and long
-    return None if far or years or alone_sorted or whole_sorted else False
+    whole_and_sorted = alone_whole and _is_sorted(values) and is_long
+    if is_far or are_years or alone_sorted or whole_and_sorted:
+        return None
+    return False
 
 
 def _is_sorted(rows: Array) -> Array:
-    return np.abs(np.sign(np.diff(rows)).sum(axis=-1)) == rows.shape[-1] - 1
+    """Tell for each row whether it rises at every step, or falls at every step."""
+    directions = np.sign(np.diff(rows))
+    n_steps = rows.shape[-1] - 1
+    return np.abs(directions.sum(axis=-1)) == n_steps

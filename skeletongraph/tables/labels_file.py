@@ -17,14 +17,19 @@ def write_labels(table: pd.DataFrame, path: PathLike) -> None:
     for name in table.select_dtypes(exclude=["number", "bool"]):
         table[name] = table[name].astype(object).map(_inert, na_action="ignore")
     suffixes = [suffix.lower() for suffix in Path(path).suffixes[-2:]]
-    text = table.to_csv(sep="\t" if ".tsv" in suffixes else ",", index=False, lineterminator="\n")
+    delimiter = "\t" if ".tsv" in suffixes else ","
+    text = table.to_csv(sep=delimiter, index=False, lineterminator="\n")
     # Without a byte-order mark, Excel reads UTF-8 as the local code page.
     content = text.encode("ascii" if text.isascii() else "utf-8-sig")
+    if suffixes and suffixes[-1] == ".gz":
+        content = gzip.compress(content, mtime=0)
     with atomic(path) as file:
-        file.write(gzip.compress(content, mtime=0) if suffixes[-1:] == [".gz"] else content)
+        file.write(content)
 
 
 def _inert(value: Any) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     text = printable(str(value))
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text)
-    return "'" + text if formula else text
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not is_number(text):
+        return "'" + text
+    return text

@@ -38,18 +38,21 @@ def read_network(
     place = Path(path).expanduser()
     start = b"" if place.is_dir() else first_bytes(place)
     options = Options(**form)
-    if kind := next((k for k, mark in IGRAPH_FORMATS.items() if re.match(mark, start)), None):
-        check_options(None, place, options)
-        with naming_faults(path, igraph.InternalError):
-            return _by_igraph(place, kind, start)
+    for kind, signature in IGRAPH_FORMATS.items():
+        if re.match(signature, start):
+            check_options(None, place, options)
+            with naming_faults(path, igraph.InternalError):
+                return _by_igraph(place, kind, start)
+
     reader = find_reader(place, options)
     if reader is read_delimited:
         check_options(reader, place, options)
         with reading(path, OSError, EOFError) as file, ExitStack() as stack:
             grid, kind = open_grid(file, options, stack)
             rows = [*grid.head, *grid.rest()]
-            how = {"columns": columns, "bipartite": bipartite}
-            edges = edges_of_rows(rows, grid.delimiter, options.header, options.decimal, **how)
+            edges = edges_of_rows(
+                rows, grid.delimiter, options.header, options.decimal, columns, bipartite
+            )
             edges = edges._replace(note=f"{kind}, {edges.note}")
     else:
         with open_source(path, options) as source:
@@ -68,12 +71,14 @@ def _of_edges(edges: Edges) -> Any:
 
 def _of_matrix(matrix: Any, bipartite: bool) -> tuple[Any, str]:
     """Number nodes from 1, as the file does. A matrix that is not square has two kinds."""
-    entries, (n_rows, n_columns) = sparse.coo_array(matrix), matrix.shape
-    names, shift = [str(i + 1) for i in range(n_rows)], 0
+    entries = sparse.coo_array(matrix)
+    n_rows, n_columns = matrix.shape
+    names = [str(i + 1) for i in range(n_rows)]
+    first_column_node = 0
     if bipartite or n_rows != n_columns:
         names = [f"row:{name}" for name in names] + [f"column:{j + 1}" for j in range(n_columns)]
-        shift = n_rows
-    ends = np.column_stack([entries.row, entries.col + shift])
+        first_column_node = n_rows
+    ends = np.column_stack([entries.row, entries.col + first_column_node])
     return _graph(names, ends, entries.data), "Matrix Market, weights from its entries"
 
 
@@ -85,19 +90,44 @@ def _by_igraph(path: Path, kind: str, start: bytes) -> tuple[Any, str]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RuntimeWarning)  # of attributes that we have no use for
         found = getattr(igraph.Graph, f"Read_{kind}")(str(path))
-    spelt = [found.vs[key] for key in ("name", "label", "id") if key in found.vs.attributes()]
-    spelt = [[re.sub(r"^(\d+)\.0$", r"\1", str(name)) for name in names] for names in spelt]
-    numbers = [str(i + 1) for i in range(found.vcount())]
-    names = next(names for names in [*spelt, numbers] if len(set(names)) == len(names))
-    numeric = [k for k in found.es.attributes() if isinstance((found.es[k] or [""])[0], float)]
-    keys = sorted(filter(WEIGHT_NAME.fullmatch, numeric), key=lambda key: key.lower() != "weight")
-    weights = np.nan_to_num(found.es[keys[0]], nan=1) if keys else np.ones(found.ecount())
-    note = f"{kind}, weights from {keys[0]!r}" if keys else f"{kind}, no weights"
-    return _graph(names, np.array(found.get_edgelist()), weights), note
+    key = _weight_attribute(found)
+    if key is None:
+        weights = np.ones(found.ecount())
+        note = f"{kind}, no weights"
+    else:
+        weights = np.nan_to_num(found.es[key], nan=1)
+        note = f"{kind}, weights from {key!r}"
+    return _graph(_node_names(found), np.array(found.get_edgelist()), weights), note
+
+
+def _node_names(graph: Any) -> list[str]:
+    """Take the first attribute that tells all nodes apart, or else number them from 1."""
+    for key in ("name", "label", "id"):
+        if key in graph.vs.attributes():
+            # igraph reads the id 7 as 7.0.
+            names = [re.sub(r"^(\d+)\.0$", r"\1", str(name)) for name in graph.vs[key]]
+            if len(set(names)) == len(names):
+                return names
+    return [str(i + 1) for i in range(graph.vcount())]
+
+
+def _weight_attribute(graph: Any) -> str | None:
+    """Find an attribute of the edges that is numeric and named like a weight, best "weight"."""
+    if graph.ecount() == 0:
+        return None
+    named = filter(WEIGHT_NAME.fullmatch, graph.es.attributes())
+    keys = [key for key in named if isinstance(graph.es[key][0], float)]
+    if not keys:
+        return None
+    return next((key for key in keys if key.lower() == "weight"), keys[0])
 
 
 def _graph(names: list[str], ends: Any, weights: Any) -> Any:
     import igraph
 
-    attributes = {"vertex_attrs": {"name": names}, "edge_attrs": {"weight": weights.tolist()}}
-    return igraph.Graph(len(names), ends.tolist(), **attributes)
+    return igraph.Graph(
+        len(names),
+        ends.tolist(),
+        vertex_attrs={"name": names},
+        edge_attrs={"weight": weights.tolist()},
+    )

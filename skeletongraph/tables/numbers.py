@@ -18,10 +18,15 @@ _SPACES = " '\u2019\u00a0\u202f\u2009"
 
 
 def _pattern(mark: str) -> re.Pattern[str]:
+    """Match a number that has `mark` as its decimal mark."""
     gap = f"[{OTHER_MARK[mark]}{_SPACES}]"
-    grouped = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+|[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"
-    tail = r"(?:[.]\d*)?" if mark == "." else r"(?:,\d+)?"
-    return re.compile(rf"[-+{MINUS}]?(?:(?:\d+|{grouped}){tail}|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+    thousands = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"  # 1,234,567
+    lakhs = rf"[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"  # 12,34,567, as in India
+    whole = rf"(?:\d+|{thousands}|{lakhs})"
+    fraction = r"(?:[.]\d*)?" if mark == "." else r"(?:,\d+)?"
+    sign = f"[-+{MINUS}]?"
+    exponent = r"(?:[eE][-+]?\d+)?"
+    return re.compile(rf"{sign}(?:{whole}{fraction}|[{mark}]\d+){exponent}")
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
@@ -31,9 +36,9 @@ Cells: TypeAlias = Sequence[str] | Array
 
 
 def is_number(cell: str) -> bool:
-    return (cell.isascii() and cell.isdigit()) or bool(
-        _NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell)
-    )
+    if cell.isascii() and cell.isdigit():  # quicker than the patterns
+        return True
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
@@ -48,11 +53,14 @@ def mostly_numbers(cells: Cells) -> bool:
     """Judge by some of the filled cells, spread over the column."""
     if all(map(str.isdecimal, cells[:VOTING_CELLS])) and 0 < len(cells) <= VOTING_CELLS:
         return True  # counts, in what may be thousands of columns
-    spread = cells[:: max(len(cells) // VOTING_CELLS, 1)]
-    some = [cell for cell in spread if not is_missing(cell)]
-    if len(some) < VOTING_CELLS // 4:
-        some = list(islice((cell for cell in cells if not is_missing(cell)), VOTING_CELLS))
-    return 2 * sum(map(is_number, some)) >= len(some) > 0
+    step = max(len(cells) // VOTING_CELLS, 1)
+    voters = [cell for cell in cells[::step] if not is_missing(cell)]
+    if len(voters) < VOTING_CELLS // 4:
+        filled = (cell for cell in cells if not is_missing(cell))
+        voters = list(islice(filled, VOTING_CELLS))
+    if not voters:
+        return False
+    return 2 * sum(map(is_number, voters)) >= len(voters)
 
 
 def parse(cells: Any, mark: str) -> Array:
@@ -61,11 +69,11 @@ def parse(cells: Any, mark: str) -> Array:
     import pyarrow.compute as pc
 
     cells = pa.array(cells, pa.string())
-    numbers = pc.if_else(
-        pc.match_substring_regex(cells, f"^(?:{_NUMBER[mark].pattern})$"), cells, None
-    )
+    matches = pc.match_substring_regex(cells, f"^(?:{_NUMBER[mark].pattern})$")
+    numbers = pc.if_else(matches, cells, None)
     numbers = pc.replace_substring_regex(numbers, f"[+{OTHER_MARK[mark]}{_SPACES}]", "")
-    numbers = pc.replace_substring(pc.replace_substring(numbers, mark, "."), MINUS, "-")
+    numbers = pc.replace_substring(numbers, mark, ".")
+    numbers = pc.replace_substring(numbers, MINUS, "-")
     return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
@@ -75,7 +83,7 @@ def parse_plain(columns: list[Any], mark: str) -> Array | None:
     import pyarrow.compute as pc
 
     cells = pa.concat_arrays(columns)
-    if mark == ",":
+    if mark == ",":  # Arrow knows only the decimal point, so the two marks change places
         validity, offsets, text = cells.buffers()
         swapped = pa.py_buffer(text.to_pybytes().translate(bytes.maketrans(b".,", b",.")))
         cells = pa.Array.from_buffers(pa.string(), len(cells), [validity, offsets, swapped])
@@ -83,7 +91,8 @@ def parse_plain(columns: list[Any], mark: str) -> Array | None:
     def cast(cells: Any) -> Array:
         return cells.cast(pa.float64()).to_numpy(zero_copy_only=False).reshape(len(columns), -1)
 
-    if pc.min(pc.binary_length(cells)).as_py():  # none is empty
+    shortest = pc.min(pc.binary_length(cells)).as_py()
+    if shortest:  # none is empty
         with suppress(pa.ArrowInvalid):
             return cast(cells)
     cells = pc.utf8_trim_whitespace(cells)
@@ -97,10 +106,15 @@ def decimal_mark(columns: Mapping[str, Cells]) -> str | None:
     """Find the table's decimal mark from the numbers that can be read in only one way."""
     votes = Counter[str]()
     for cells in islice(columns.values(), VOTING_CELLS):
-        for cell in islice((c for c in cells if "." in c or "," in c), VOTING_CELLS):
-            if len(marks := _marks(cell)) == 1:
+        marked = (cell for cell in cells if "." in cell or "," in cell)
+        for cell in islice(marked, VOTING_CELLS):
+            marks = _possible_marks(cell)
+            if len(marks) == 1:
                 votes[marks[0]] += 1
-    return votes.most_common(1)[0][0] if votes else None
+    if not votes:
+        return None
+    winner, _ = votes.most_common(1)[0]
+    return winner
 
 
 def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimiter: str) -> None:
@@ -108,14 +122,20 @@ def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimite
 
     `mark` is that of the table, if another column has shown it.
     """
-    # Semicolons are the delimiter where the comma is decimal, so a point there may group digits.
-    suspects = OTHER_MARK[mark] if mark else ",." if delimiter in (";", "\t") else ","
+    if mark:
+        suspects = OTHER_MARK[mark]
+    elif delimiter in (";", "\t"):
+        # Semicolons are the delimiter where the comma is decimal, so a point may group digits.
+        suspects = ",."
+    else:
+        suspects = ","
     doubtful = None
     for row, cell in enumerate(cells):
         if "." in cell or "," in cell:
-            if len(marks := _marks(cell)) == 1:
+            marks = _possible_marks(cell)
+            if len(marks) == 1:
                 return
-            if doubtful is None and marks and any(s in cell for s in suspects):
+            if doubtful is None and marks and any(suspect in cell for suspect in suspects):
                 doubtful = row
     if doubtful is None:
         return
@@ -132,8 +152,10 @@ def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimite
         if mark
         else f"If the decimal mark is a comma, use {option('decimal')}."
     )
-    warn(f"Read {where} as {parse([cell], mark or '.')[0]:g}. {advice}")
+    value = parse([cell], mark or ".")[0]
+    warn(f"Read {where} as {value:g}. {advice}")
 
 
-def _marks(cell: str) -> list[str]:
+def _possible_marks(cell: str) -> list[str]:
+    """Return the decimal marks with which the cell is a number."""
     return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]

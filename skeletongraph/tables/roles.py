@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import listing, near_first, warn
+from .._utils import Array, listing, near_first, warn
 from ..spaces.columns import find_column
 from ..spaces.roles import EMPTY, all_differ, not_measured
 from .numbers import is_missing, is_number
 from .source import Source, option
 
-NOT_CHOSEN, TEXTS = "not chosen", "the texts"
+NOT_CHOSEN = "not chosen"
+TEXTS = "the texts"
 
 
 def choose_features(
@@ -23,66 +24,58 @@ def choose_features(
     """Return the names of the features, and the reason for setting each other column aside."""
     position = {name: j for j, name in enumerate(source.numeric)}
     excluded = set(find_columns(source, () if exclude is None else exclude))
-    chosen = None if columns is None else find_columns(source, columns)
-    if wrong := [name for name in chosen or () if name not in position]:
-        why = source.reasons.get(wrong[0]) or _not_numbers(source.original(wrong[0]))
-        raise ValueError(
-            f"column {wrong[0]!r} cannot be a feature, as it is {why}."
-            + f" Categories go in {option('categorical')}." * why.startswith("text")
-        )
-    wanted, reasons = set(source.numeric if chosen is None else chosen) - excluded, {}
-    entries = {entry for vector in source.vectors.values() for entry in vector}
-    entries |= set(categories)  # neither are ids
+    if columns is None:
+        candidates = source.numeric
+    else:
+        candidates = find_columns(source, columns)
+        _check_numeric(source, candidates)
+    wanted = set(candidates) - excluded
+    never_ids = {entry for vector in source.vectors.values() for entry in vector}
+    never_ids.update(categories)
+
+    reasons = {}
     for name in source.names:
         reason = source.reasons.get(name)
         if name not in position:
             reasons[name] = reason or _not_numbers(source.original(name))
             continue
-        if not reason and source.may_hold_ids and name not in entries:
-            values = source.matrix[:, position[name]]
-            blank = source.lines is None and np.isnan(values[0]) and np.isnan(values).all()
-            reason = EMPTY if blank else not_measured(name, values, name == source.names[0])
+        if not reason and source.may_hold_ids and name not in never_ids:
+            reason = _not_a_measurement(source, name, source.matrix[:, position[name]])
         if name not in wanted:
             reasons[name] = reason or NOT_CHOSEN
-        elif reason and chosen is None:
+        elif reason and columns is None:  # a column that the user named stays in
             reasons[name] = reason
-    features = [name for name in chosen or source.numeric if name not in reasons]
+
+    features = [name for name in candidates if name not in reasons]
     if not features:
-        found = "; ".join(f"{name[:40]!r} is {why}" for name, why in list(reasons.items())[:4])
-        hint = f" Name columns with {option('columns')}." * bool(source.numeric)
-        hint += f" Check {option('delimiter')}." * (len(reasons) == 1 and source.lines is not None)
-        if TEXTS in reasons.values():
-            raise ValueError(
-                "it has no vectors for its texts. Make them with --embed MODEL, such as "
-                "all-MiniLM-L6-v2 (embed= in Python)."
-            )
-        if any(why.startswith("text") for why in reasons.values()):
-            hint += (
-                " To use categories, add --categorical auto (categorical='auto' in Python). To "
-                "cluster texts by their meaning, give --text COLUMN and --embed MODEL."
-            )
-        raise ValueError(f"it has no column of measurements ({found}).{hint}")
-    if chosen is None and source.may_hold_ids:
-        _warn_of_ids(
-            [
-                name
-                for name in features
-                if name not in entries and all_differ(source.matrix[:, position[name]])
-            ]
-        )
+        raise ValueError(_explain_no_features(source, reasons))
+    if columns is None and source.may_hold_ids:
+        suspects = [name for name in features if name not in never_ids]
+        _warn_of_ids([name for name in suspects if all_differ(source.matrix[:, position[name]])])
     return features, reasons
 
 
 def find_columns(source: Source, wanted: Iterable[str | int] | str) -> list[str]:
     """Look up columns by name, or else by their number from 1. Commas may part several."""
     names = source.names
-    known = {str(number): name for number, name in enumerate(names, 1)} | {n: n for n in names}
-    keys = [wanted] if isinstance(wanted, str) else [str(key) for key in wanted]
-    keys = [k for key in keys for k in ([key] if key in known else re.split(r"\s*,\s*", key)) if k]
-    keys = [entry for key in keys for entry in source.vectors.get(key, [key])]
-    others = set(keys) - set(known)
-    known |= {k: names[j] for k in others if (j := find_column(names, len(names), k)) is not None}
-    if unknown := [key for key in keys if key not in known]:
+    by_number = {str(number): name for number, name in enumerate(names, 1)}
+    by_name = {name: name for name in names}
+    known = by_number | by_name
+
+    if isinstance(wanted, str):
+        wanted = [wanted]
+    keys: list[str] = []
+    for given in map(str, wanted):
+        parts = [given] if given in known else re.split(r"\s*,\s*", given)
+        for part in filter(None, parts):
+            keys.extend(source.vectors.get(part, [part]))  # a vector stands for its entries
+
+    for key in set(keys) - set(known):
+        j = find_column(names, len(names), key)
+        if j is not None:
+            known[key] = names[j]
+    unknown = [key for key in keys if key not in known]
+    if unknown:
         raise ValueError(
             f"it has no column {listing(unknown)}. "
             f"There are {listing(near_first(unknown[0], names), 12)}."
@@ -90,9 +83,51 @@ def find_columns(source: Source, wanted: Iterable[str | int] | str) -> list[str]
     return list(dict.fromkeys(known[key] for key in keys))
 
 
+def _check_numeric(source: Source, chosen: list[str]) -> None:
+    numeric = set(source.numeric)
+    for name in chosen:
+        if name in numeric:
+            continue
+        reason = source.reasons.get(name) or _not_numbers(source.original(name))
+        message = f"column {name!r} cannot be a feature, as it is {reason}."
+        if reason.startswith("text"):
+            message += f" Categories go in {option('categorical')}."
+        raise ValueError(message)
+
+
+def _not_a_measurement(source: Source, name: str, values: Array) -> str | None:
+    """Give the reason, if there is one, why a column of numbers is no feature."""
+    # The first value mostly settles it, which saves reading the whole column.
+    if source.lines is None and np.isnan(values[0]) and np.isnan(values).all():
+        return EMPTY
+    is_first = name == source.names[0]
+    return not_measured(name, values, is_first)
+
+
+def _explain_no_features(source: Source, reasons: dict[str, str]) -> str:
+    if TEXTS in reasons.values():
+        return (
+            "it has no vectors for its texts. Make them with --embed MODEL, such as "
+            "all-MiniLM-L6-v2 (embed= in Python)."
+        )
+    found = "; ".join(f"{name[:40]!r} is {why}" for name, why in islice(reasons.items(), 4))
+    message = f"it has no column of measurements ({found})."
+    if source.numeric:
+        message += f" Name columns with {option('columns')}."
+    if len(reasons) == 1 and source.lines is not None:
+        message += f" Check {option('delimiter')}."
+    if any(why.startswith("text") for why in reasons.values()):
+        message += (
+            " To use categories, add --categorical auto (categorical='auto' in Python). To "
+            "cluster texts by their meaning, give --text COLUMN and --embed MODEL."
+        )
+    return message
+
+
 def _not_numbers(values: Any) -> str:
-    filled = (str(v) for v in values if not pd.isna(v) and not is_missing(str(v)))
-    examples = sorted(islice(filled, 100), key=is_number)
+    """Give the reason for setting aside a column that is not numeric, with an example."""
+    filled = (str(value) for value in values if not pd.isna(value) and not is_missing(str(value)))
+    examples = sorted(islice(filled, 100), key=is_number)  # words first
     return f"text, such as {examples[0][:20]!r}" if examples else EMPTY
 
 

@@ -16,6 +16,7 @@ from ..io.files import MAX_UNPACKED_BYTES, PathLike, check_size
 from ..rows.containers import REPRESENTATION
 from ..rows.inputs import as_matrix
 from ..spaces.roles import INDEX
+from .encoding import GZIP_MARK
 from .source import MAX_COLUMNS, Options, Source, as_frame, from_matrix, option
 
 
@@ -32,19 +33,25 @@ def read_hdf5(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
 def read_gene(path: PathLike, name: str) -> Array | None:
     """Return a column of an AnnData file's ``X``, if it has one of that name."""
     with optional("h5py", "Reading HDF5").File(Path(path).expanduser()) as store:
-        if "X" not in store or name not in (genes := list(_element(store["var"]).index)):
+        if "X" not in store:
             return None
-        if hasattr(X := store["X"], "keys"):
+        genes = list(_element(store["var"]).index)
+        if name not in genes:
+            return None
+        X = store["X"]
+        if hasattr(X, "keys"):  # a sparse matrix is stored as a group of arrays
             X = optional("anndata.io", "Reading .h5ad").sparse_dataset(X)
             return X[:, [genes.index(name)]].toarray().ravel()
         return X[:, genes.index(name)]
 
 
 def _read_anndata(store: Any, key: str) -> Source:
-    places = {
-        name: f"{group}/{name}" for group in ("layers", "obsm") for name in store.get(group, ())
-    }
-    places |= {"X": "X"} if "X" in store else {}
+    places = {}  # of each matrix in the file
+    for group in ("layers", "obsm"):
+        for name in store.get(group, ()):
+            places[name] = f"{group}/{name}"
+    if "X" in store:
+        places["X"] = "X"
     if key not in places:
         raise ValueError(
             f"it has no matrix {key!r}. Choose from {listing(places, 20) or 'none'} with "
@@ -60,6 +67,7 @@ def _read_anndata(store: Any, key: str) -> Source:
 
 
 def _element(item: Any) -> Any:
+    """Read a part of an AnnData file into memory, unless it is too large."""
     _check_bytes(item)
     return optional("anndata.io", "Reading .h5ad").read_elem(item)
 
@@ -92,11 +100,11 @@ def read_matrix_market(file: IO[bytes] | Path, options: Options, stack: ExitStac
     matrix = _read_mtx(path)
     if not (barcodes and genes):
         source = from_matrix(sparse.csr_array(matrix), [""] * min(matrix.shape[1], MAX_COLUMNS))
-        return replace(source, may_hold_ids=False, wrap=lambda m, names: m, form="Matrix Market")
-    cells, features = (
-        pd.read_csv(name, sep="\t", header=None, dtype=str, keep_default_na=False)
-        for name in (barcodes, genes)
-    )
+        return replace(
+            source, may_hold_ids=False, wrap=lambda matrix, names: matrix, form="Matrix Market"
+        )
+    cells = _read_names(barcodes)
+    features = _read_names(genes)
     names = features[min(1, features.shape[1] - 1)]  # the symbols, which follow the ids
     source = _cells(sparse.csr_array(matrix.T), names, pd.DataFrame({"barcode": cells[0]}))
     return replace(source, form="10x, cells as rows")
@@ -107,22 +115,35 @@ def find_10x_matrix(folder: Path) -> Path | None:
     return found[0] if len(found) == 1 else None
 
 
+def _read_names(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, sep="\t", header=None, dtype=str, keep_default_na=False)
+
+
 def _read_mtx(path: Path) -> Any:
     with open(path, "rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    with (gzip.open if packed else open)(path, "rb") as content:
-        text = content.read(MAX_UNPACKED_BYTES + 1) if packed else content.read()
+        packed = file.read(2) == GZIP_MARK
+    if packed:
+        with gzip.open(path) as content:
+            text = content.read(MAX_UNPACKED_BYTES + 1)
+    else:
+        text = path.read_bytes()
     check_size(len(text))
     if b"\0" in text:
         raise ValueError("it holds a zero byte, so it is not Matrix Market text.")
     text += b"\n"  # SciPy's reader runs past the end of a last line that has none
     n_rows, n_columns, n_entries, *_ = scipy.io.mminfo(io.BytesIO(text))
     check_size(8 * (n_rows + n_columns + 3 * n_entries))
-    return as_matrix(sparse.coo_array(scipy.io.mmread(io.BytesIO(text))), "the matrix")[0]
+    entries = sparse.coo_array(scipy.io.mmread(io.BytesIO(text)))
+    matrix, _ = as_matrix(entries, "the matrix")
+    return matrix
 
 
 def _beside(path: Path, name: str) -> Path | None:
-    return next((p for p in map(path.with_name, (name, f"{name}.gz")) if p.is_file()), None)
+    """Find a file of this name, gzipped or not, in the same folder as `path`."""
+    for candidate in (path.with_name(name), path.with_name(f"{name}.gz")):
+        if candidate.is_file():
+            return candidate
+    return None
 
 
 def _cells(matrix: Any, names: Any, obs: pd.DataFrame, key: str = "X") -> Source:
@@ -140,11 +161,11 @@ def _cells(matrix: Any, names: Any, obs: pd.DataFrame, key: str = "X") -> Source
             frame = as_frame(matrix, names)
             frame.attrs = remembered
             return frame
-        X, var = sparse.csr_matrix(matrix), pd.DataFrame(index=names)
+        X = sparse.csr_matrix(matrix)
+        var = pd.DataFrame(index=names)
+        layers = {} if key == "X" else {key: X}
         anndata = optional("anndata", "Reading sparse counts")
-        return anndata.AnnData(
-            X, var=var, layers=dict.fromkeys(remembered.values(), X), uns=remembered
-        )
+        return anndata.AnnData(X, var=var, layers=layers, uns=remembered)
 
     source = from_matrix(matrix, names, obs)
     index, *observed = source.names[len(names) :]

@@ -1,6 +1,6 @@
 """What the reader of any format takes and gives."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,17 +50,22 @@ class Source:
 def from_matrix(matrix: Any, numeric: Any, others: pd.DataFrame | None = None) -> Source:
     """Describe a dense or sparse matrix with named columns, and further columns beside it."""
     check_width(matrix.shape[1])
-    names = distinct([*numeric, *([] if others is None else others.columns)])
-    position, width = {name: j for j, name in enumerate(names)}, len(numeric)
+    other_names = [] if others is None else others.columns
+    names = distinct([*numeric, *other_names])
+    position = {name: j for j, name in enumerate(names)}
+    width = len(numeric)
 
     def original(j: int) -> Any:
         if others is not None and j >= width:
             return others.iloc[:, j - width].array
-        return matrix[:, [j]].toarray().ravel() if sparse.issparse(matrix) else matrix[:, j]
+        if sparse.issparse(matrix):
+            return matrix[:, [j]].toarray().ravel()
+        return matrix[:, j]
 
-    return Source(
-        names, names[:width], matrix, lambda some: {n: original(position[n]) for n in some}
-    )
+    def originals(wanted: list[str]) -> dict[str, Any]:
+        return {name: original(position[name]) for name in wanted}
+
+    return Source(names, names[:width], matrix, originals)
 
 
 def check_width(n_columns: int) -> None:
@@ -71,6 +76,15 @@ def check_width(n_columns: int) -> None:
 def option(name: str) -> str:
     """Name an option for users of the command and of Python alike."""
     return f"--{name.replace('_', '-')} ({name}= in Python)"
+
+
+def split_at_commas(keys: Iterable[str], known: Container[str]) -> list[str]:
+    """Take "a, b" for two names, unless it is itself a `known` name."""
+    names: list[str] = []
+    for key in keys:
+        parts = [key] if key in known else key.split(",")
+        names.extend(part.strip() for part in parts)
+    return names
 
 
 def distinct(names: Iterable[Any]) -> list[str]:

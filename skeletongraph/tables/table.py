@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from .._text import printable
 from .._utils import Array, choose, free_name, listing, plural
@@ -26,7 +25,8 @@ from .missing import (
     without_codes,
 )
 from .roles import NOT_CHOSEN, TEXTS, choose_features, find_columns
-from .source import Options, Source, check_width, from_matrix, option
+from .source import Options, Source, option
+from .transposed import transposed
 from .written import with_amounts, with_flags, with_gaps, with_vectors
 
 
@@ -68,12 +68,14 @@ class Table:
 
     def __repr__(self) -> str:
         lines = [f"Read {plural(len(self.kept), 'row')} from {self._origin}"]
-        if dropped := (~self.kept).sum():
-            lines.append(f"Dropped {plural(dropped, 'incomplete row')}")
-        names, by_reason = self.feature_names, dict[str, list[str]]()
+        n_dropped = (~self.kept).sum()
+        if n_dropped:
+            lines.append(f"Dropped {plural(n_dropped, 'incomplete row')}")
+        names = self.feature_names
         lines.append(f"Using {plural(len(names), 'column')}: {listing(names, 12)}")
         if categories := category_names(self):
             lines.append(f"As categories: {listing(categories, 12)}")
+        by_reason: dict[str, list[str]] = {}
         for name, reason in self.set_aside.items():
             by_reason.setdefault(reason, []).append(name)
         lines += [f"Set aside {listing(group)}: {reason}" for reason, group in by_reason.items()]
@@ -185,84 +187,83 @@ def read_table(
     Set aside 'pet': text, such as 'cat'
     """
     options = Options(
-        delimiter, decimal, encoding, header, sheet, representation, compensate or None, text
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        header=header,
+        sheet=sheet,
+        representation=representation,
+        compensate=compensate or None,
+        text=text,
     )
     choose("missing", missing, dict.fromkeys(["error", "impute"]))
     if embed is not None and (text is None or columns is not None):
         raise ValueError(f"{option('embed')} needs {option('text')}, and takes no other columns.")
     codes = list_codes(na_values)
     with open_source(path, options) as source:
-        source = _transposed(source) if transpose else with_vectors(source)
+        # Turn into numbers whatever may become a feature.
+        source = transposed(source) if transpose else with_vectors(source)
         if text is not None:
             source, vector = with_texts(source, text, embed)
-            columns = vector if columns is None else columns
+            if columns is None:
+                columns = vector
         named = None if columns is None else find_columns(source, columns)
         source = with_amounts(source, named or [], decimal)
         source, types = with_categories(source, categorical, named, exclude, codes)
         if named is not None:
             named = list(dict.fromkeys([*named, *types]))
             source = with_flags(source, named)
-            source = with_gaps(source, named) if missing == "impute" else source
+            if missing == "impute":
+                source = with_gaps(source, named)
+
+        # Choose the columns.
         features, reasons = choose_features(source, named, exclude, types)
         position = {name: j for j, name in enumerate(source.numeric)}
         matrix = _columns_of(source.matrix, [position[name] for name in features])
-        matrix = without_codes(
-            matrix, codes, decimal, ~np.isin(features, [*types]) if types else True
-        )
-        faults = (
-            find_faults(source, matrix, features, codes, bool(types))
-            if missing == "impute"
-            else matrix
-        )
+        is_measured = ~np.isin(features, list(types)) if types else True
+        matrix = without_codes(matrix, codes, decimal, where=is_measured)
+
+        # Choose the rows.
+        faults = matrix
+        if missing == "impute":
+            faults = find_faults(source, matrix, features, codes, allow_blank_rows=bool(types))
         kept = complete_rows(faults)
         if not kept.all():
-            if not (drop_incomplete or embed) or not kept.any():
+            may_drop = drop_incomplete or bool(embed)
+            if not may_drop or not kept.any():
                 raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
+
         if len(types) < len(features):
-            numbers = _columns_of(
-                matrix, [j for j, name in enumerate(features) if name not in types]
-            )
+            measured = [j for j, name in enumerate(features) if name not in types]
+            numbers = _columns_of(matrix, measured)
             warn_of_totals(numbers, source.lines, kept)
             warn_of_packed_bits(numbers)
-        frame = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
+        annotations = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)
-        typed = _type_annotations(source, frame, reasons)
-    origin = f"{path} ({source.form})" if source.form else str(path)
+        typed_annotations = _type_annotations(source, annotations, reasons)
     return Table(
-        X, tuple(features), kept, frame, reasons, origin, typed, source.lines, source.names
+        X=X,
+        feature_names=tuple(features),
+        kept=kept,
+        annotations=annotations,
+        set_aside=reasons,
+        _origin=f"{path} ({source.form})" if source.form else str(path),
+        _typed_annotations=typed_annotations,
+        _lines=source.lines,
+        _names=source.names,
     )
 
 
 def _columns_of(matrix: Any, positions: list[int]) -> Any:
     """Select columns, without a copy if they stand side by side."""
-    if positions != list(range(positions[0], positions[-1] + 1)):
+    start = positions[0]
+    stop = positions[-1] + 1
+    if positions != list(range(start, stop)):
         return matrix[:, positions]
-    return (
-        matrix if len(positions) == matrix.shape[1] else matrix[:, positions[0] : positions[-1] + 1]
-    )
-
-
-def _transposed(source: Source) -> Source:
-    """Make rows of the columns of numbers. The first other column names the new columns."""
-    numeric, n_rows = set(source.numeric), source.matrix.shape[0]
-    naming = next((n for n in source.names if n not in numeric or n in source.reasons), None)
-    samples = [j for j, name in enumerate(source.numeric) if name not in source.reasons]
-    check_width(n_rows)
-    names = (
-        [""] * n_rows
-        if naming is None
-        else pd.Series(source.original(naming)).astype(object).fillna("")
-    )
-    matrix = source.matrix[:, samples].T
-    matrix = sparse.csr_array(matrix) if sparse.issparse(matrix) else matrix
-    turned = from_matrix(
-        matrix, names, pd.DataFrame({"sample": [source.numeric[j] for j in samples]})
-    )
-    form = f"{source.form}, transposed".lstrip(", ")
-    return replace(
-        turned, reasons={turned.names[-1]: INDEX}, may_hold_ids=False, wrap=source.wrap, form=form
-    )
+    if len(positions) == matrix.shape[1]:
+        return matrix
+    return matrix[:, start:stop]
 
 
 def category_names(table: Table) -> list[str]:
@@ -277,7 +278,8 @@ def in_file_order(table: Table, names: list[str]) -> list[str]:
 
 def place_of_row(table: Table, row: int) -> str:
     """Say where a row of ``table.X`` is in the file."""
-    position, lines = np.flatnonzero(table.kept)[row], table._lines  # noqa: SLF001
+    position = np.flatnonzero(table.kept)[row]
+    lines = table._lines  # noqa: SLF001
     return f"row {position + 1}" if lines is None else f"line {lines[position]}"
 
 
@@ -295,6 +297,7 @@ def with_annotation(table: Table, name: str, values: Any) -> Table:
 def _type_annotations(
     source: Source, annotations: pd.DataFrame, reasons: dict[str, str]
 ) -> dict[str, Any]:
+    """Return the annotations that are worth a summary, each as numbers, categories or text."""
     columns = {}
     for name, reason in reasons.items():
         if reason in (NOT_CHOSEN, CLOCK) and source.lines is not None:

@@ -24,30 +24,42 @@ def read_npy(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     array = np.load(file.name, mmap_mode="r", allow_pickle=False)
     if array.dtype.names:
         return from_frame(pd.DataFrame(array))
-    matrix, _ = as_matrix(array[:, None] if array.ndim == 1 else array, "the array")
+    if array.ndim == 1:
+        array = array[:, None]
+    matrix, _ = as_matrix(array, "the array")
     source = from_matrix(matrix, [""] * matrix.shape[1])
     return replace(source, wrap=lambda matrix, names: matrix)
 
 
 def read_parquet(file: IO[bytes] | Path, options: Options, stack: ExitStack) -> Source:
     """Read a file, or a folder of parts as Dask and Spark write them."""
-    import pyarrow as pa
     import pyarrow.dataset
     import pyarrow.parquet
 
     parts = parquet_parts(file) if isinstance(file, Path) else [file]
     footers = [pyarrow.parquet.read_metadata(part) for part in parts]
-    check_size(sum(about.num_rows * about.num_columns for about in footers))
-    groups = [about.row_group(i) for about in footers for i in range(about.num_row_groups)]
+    check_size(sum(footer.num_rows * footer.num_columns for footer in footers))
+    groups = [footer.row_group(i) for footer in footers for i in range(footer.num_row_groups)]
     check_size(sum(group.total_byte_size for group in groups))
     if isinstance(file, Path):
-        keys = pyarrow.dataset.HivePartitioning.discover(infer_dictionary=True)
-        paths, base = list(map(str, parts)), str(file)
-        table = pyarrow.dataset.dataset(
-            paths, partitioning=keys, partition_base_dir=base
-        ).to_table()
+        dataset = pyarrow.dataset.dataset(
+            [str(part) for part in parts],
+            partitioning=pyarrow.dataset.HivePartitioning.discover(infer_dictionary=True),
+            partition_base_dir=str(file),
+        )
+        table = dataset.to_table()
     else:
         table = pyarrow.parquet.ParquetFile(file).read()
+
+    frame = _to_pandas(table)
+    if frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame))):
+        return from_frame(frame)
+    source = from_frame(frame.reset_index(allow_duplicates=True))
+    return replace(source, reasons=dict.fromkeys(source.names[: frame.index.nlevels], INDEX))
+
+
+def _to_pandas(table: Any) -> pd.DataFrame:
+    import pyarrow as pa
 
     # NumPy's own types have no null, so they would turn these into floats or objects.
     nullable = {
@@ -56,59 +68,65 @@ def read_parquet(file: IO[bytes] | Path, options: Options, stack: ExitStack) -> 
         pa.uint64(): pd.UInt64Dtype(),
     }
     gappy = {column.type for column in table.columns if column.null_count}
+    dtypes = {arrow_type: dtype for arrow_type, dtype in nullable.items() if arrow_type in gappy}
+
     # pandas cannot parse the name that it stores for an Arrow-backed list.
-    if about := table.schema.pandas_metadata:
-        for column in about["columns"]:
-            column["numpy_type"] = re.sub(
-                r".*>(\[\d+\])?\[pyarrow\]", "object", column["numpy_type"]
-            )
-        table = table.replace_schema_metadata({"pandas": json.dumps(about)})
-    frame = table.to_pandas(types_mapper={t: d for t, d in nullable.items() if t in gappy}.get)
-    if frame.index.names == [None] and frame.index.equals(pd.RangeIndex(len(frame))):
-        return from_frame(frame)
-    source = from_frame(frame.reset_index(allow_duplicates=True))
-    return replace(source, reasons=dict.fromkeys(source.names[: frame.index.nlevels], INDEX))
+    if metadata := table.schema.pandas_metadata:
+        arrow_list = r".*>(\[\d+\])?\[pyarrow\]"
+        for column in metadata["columns"]:
+            column["numpy_type"] = re.sub(arrow_list, "object", column["numpy_type"])
+        table = table.replace_schema_metadata({"pandas": json.dumps(metadata)})
+    return table.to_pandas(types_mapper=dtypes.get)
 
 
 def parquet_parts(folder: Path) -> list[Path]:
     """List the parts in the order of their numbers, so that 10 follows 9."""
 
     def order(path: Path) -> list[Any]:
-        return [int(s) if i % 2 else s for i, s in enumerate(re.split("([0-9]+)", str(path)))]
+        pieces = re.split("([0-9]+)", str(path))  # text and digits in turn
+        return [int(piece) if i % 2 else piece for i, piece in enumerate(pieces)]
 
     found = (path for path in folder.rglob("*") if path.suffix in (".parquet", ".pq"))
-    return sorted(
-        (path for path in found if path.is_file() and path.name[0] not in "._"), key=order
-    )
+    parts = [path for path in found if path.is_file() and not path.name.startswith((".", "_"))]
+    return sorted(parts, key=order)
 
 
 def from_frame(frame: pd.DataFrame) -> Source:
+    """Describe a data frame, with each column of vectors spread over columns of numbers."""
     frame = frame.set_axis(distinct(frame.columns), axis=1)
     columns = {name: _typed(name, values) for name, values in frame.items()}
     numeric = {name: values for name, values in columns.items() if values.dtype.kind in "iuf"}
-    matrix = (
-        pandas_values(pd.DataFrame(numeric), "the table") if numeric else np.empty((len(frame), 0))
-    )
-    source = Source(
-        list(columns), list(numeric), matrix, lambda some: {n: columns[n] for n in some}
-    )
+    if numeric:
+        matrix = pandas_values(pd.DataFrame(numeric), "the table")
+    else:
+        matrix = np.empty((len(frame), 0))
+
+    def originals(wanted: list[str]) -> dict[str, Any]:
+        return {name: columns[name] for name in wanted}
+
+    source = Source(list(columns), list(numeric), matrix, originals)
     for name, values in frame.items():
-        if (
-            values.dtype == "O"
-            and (filled := values.dropna()).size
-            and all(map(_is_vector, filled))
-        ):
-            source = with_vector(source, name, [v if _is_vector(v) else None for v in values])
+        if values.dtype == "O" and _holds_vectors(values):
+            vectors = [value if _is_vector(value) else None for value in values]
+            source = with_vector(source, name, vectors)
     return source
 
 
 def _typed(name: str, values: pd.Series) -> Any:
+    """Give a column of Python objects a type. Lists that are not vectors become text."""
     if values.dtype != "O":
         return values.array
-    nested = values.map(pd.api.types.is_list_like).any()
-    if nested and all(map(_is_vector, values.dropna())) and values.dropna().map(len).nunique() == 1:
+    is_nested = values.map(pd.api.types.is_list_like).any()
+    if not is_nested:
+        return as_column(name, values)
+    if _holds_vectors(values) and values.dropna().map(len).nunique() == 1:
         return values.array  # to be spread over columns
-    return as_column(name, values.map(str, na_action="ignore") if nested else values)
+    return as_column(name, values.map(str, na_action="ignore"))
+
+
+def _holds_vectors(values: pd.Series) -> bool:
+    filled = values.dropna()
+    return len(filled) > 0 and all(map(_is_vector, filled))
 
 
 def _is_vector(value: Any) -> bool:

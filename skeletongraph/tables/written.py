@@ -13,7 +13,12 @@ from .numbers import decimal_mark, is_missing, parse, settle_doubt
 from .source import Source, check_width
 
 AMOUNT = re.compile(
-    r"([-+(\u2212]?) ?([$€£¥₹]?) ?([-(\u2212]?)([\d.,][\d.,' \u00a0\u202f]*?) ?([$€£¥₹%]?)(\)?)"
+    r"(?P<outer_sign>[-+(\u2212]?) ?"
+    r"(?P<currency>[$€£¥₹]?) ?"
+    r"(?P<inner_sign>[-(\u2212]?)"
+    r"(?P<digits>[\d.,][\d.,' \u00a0\u202f]*?) ?"
+    r"(?P<suffix>[$€£¥₹%]?)"
+    r"(?P<closing>\)?)"
 )
 FLAGS = {"true": 1, "false": 0, "yes": 1, "no": 0}
 VECTOR = re.compile(r"(?:array\()?[\[({]+([-+\d.eE,;\s]+)[\])}]+(?:, dtype=\w+\))?")
@@ -21,87 +26,113 @@ VECTOR = re.compile(r"(?:array\()?[\[({]+([-+\d.eE,;\s]+)[\])}]+(?:, dtype=\w+\)
 
 def with_amounts(source: Source, named: list[str], decimal: str | None) -> Source:
     """Make numbers of the named columns in which every cell is an amount of one kind."""
-    position = {name: j for j, name in enumerate(source.numeric)}
     if not source.may_hold_ids:  # a matrix of measurements, with no text among them
         return source
-    gappy = [n for n in named if n not in position or np.isnan(source.matrix[:, position[n]]).any()]
+    position = {name: j for j, name in enumerate(source.numeric)}
+    gappy = [
+        name
+        for name in named
+        if name not in position or np.isnan(source.matrix[:, position[name]]).any()
+    ]
     for name, cells in source.originals(gappy).items():
-        if (values := _amounts(name, cells, source, decimal)) is not None:
+        values = _amounts(name, cells, source, decimal)
+        if values is not None:
             source = with_numbers(source, {name: {name: values}})
     return source
 
 
 def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Array | None:
+    """Parse a column of amounts. Return None if it holds anything else, or only bare numbers."""
     texts = ["" if pd.isna(cell) else str(cell).strip() for cell in cells]
-    matches = {
-        row: AMOUNT.fullmatch(text) for row, text in enumerate(texts) if not is_missing(text)
-    }
-    digits, signs, units, bracketed = [""] * len(texts), np.ones(len(texts)), set(), False
-    for row, match in matches.items():
+    digits = [""] * len(texts)
+    signs = np.ones(len(texts))
+    units = set()
+    has_brackets = False
+    for row, text in enumerate(texts):
+        if is_missing(text):
+            continue
+        match = AMOUNT.fullmatch(text)
         if match is None:
             return None
-        lead, currency, inner, digits[row], suffix, closing = match.groups()
-        if ("(" in lead + inner) != bool(closing):
+        sign = match["outer_sign"] + match["inner_sign"]
+        is_bracketed = "(" in sign  # as accountants write a negative amount
+        if is_bracketed != bool(match["closing"]):
             return None
-        signs[row] = -1 if (lead + inner).strip("+") else 1
-        units.add(currency + suffix)
-        bracketed |= bool(closing)
+        if is_bracketed:
+            has_brackets = True
+        if sign not in ("", "+"):
+            signs[row] = -1
+        digits[row] = match["digits"]
+        units.add(match["currency"] + match["suffix"])
+
     if len(units) > 1:
         raise ValueError(f"column {name!r} mixes the units {listing(sorted(units))}.")
-    if not bracketed and not any(units):
+    if not has_brackets and not any(units):
         return None
     mark = decimal or decimal_mark({name: digits})
     if mark is None:
         lines = np.arange(len(texts)) + 1 if source.lines is None else source.lines
-        settle_doubt(name, digits, lines, None, "," if "$" in units else ";")
+        # Dollars go with a decimal point, like a file parted by commas. Others may go with either.
+        delimiter = "," if "$" in units else ";"
+        settle_doubt(name, digits, lines, None, delimiter)
     return signs * parse(digits, mark or ".")
 
 
 def with_flags(source: Source, named: list[str]) -> Source:
     """Make 0 and 1 of the named columns that hold Booleans."""
-    numeric = set(source.numeric)
-    for name, cells in source.originals([n for n in named if n not in numeric]).items():
+    for name, cells in _not_numeric(source, named).items():
         words = pd.Series(cells, dtype=object).astype("string").str.lower()
-        if (values := words.map(FLAGS)).notna().any() and values.count() == words.count():
+        values = words.map(FLAGS)
+        if values.notna().any() and values.count() == words.count():
             source = with_numbers(source, {name: {name: values.to_numpy(float, na_value=np.nan)}})
     return source
 
 
 def with_gaps(source: Source, named: list[str]) -> Source:
     """Make columns of missing numbers of the named ones that are wholly empty."""
-    numeric = set(source.numeric)
-    for name, cells in source.originals([n for n in named if n not in numeric]).items():
+    for name, cells in _not_numeric(source, named).items():
         if all(pd.isna(cell) or is_missing(str(cell)) for cell in cells):
             source = with_numbers(source, {name: {name: np.full(len(cells), np.nan)}})
     return source
 
 
+def _not_numeric(source: Source, names: list[str]) -> dict[str, Any]:
+    """Return the cells of those of the named columns that are not numbers yet."""
+    numeric = set(source.numeric)
+    return source.originals([name for name in names if name not in numeric])
+
+
 def with_vectors(source: Source) -> Source:
     """Spread each text column of equally long vectors, such as embeddings, over a column each."""
-    numeric = set(source.numeric)
-    others = [name for name in source.names if name not in numeric and name not in source.reasons]
-    for name, cells in source.originals(others).items():
+    eligible = [name for name in source.names if name not in source.reasons]
+    for name, cells in _not_numeric(source, eligible).items():
         first = next((cell for cell in cells if isinstance(cell, str)), "")
-        if first.startswith("[") and "..." in first and VECTOR.fullmatch(first):
+        if not VECTOR.fullmatch(first):
+            continue
+        if first.startswith("[") and "..." in first:
             raise ValueError(
                 f"the vectors in column {name!r} were cut short with '...' on writing."
             )
-        if VECTOR.fullmatch(first) and (vectors := _vectors(cells)) is not None:
+        vectors = _vectors(cells)
+        if vectors is not None:
             source = with_vector(source, name, vectors)
     return source
 
 
 def _vectors(cells: Any) -> list[Array | None] | None:
+    """Parse a vector from each cell that is filled. Return None if one holds something else."""
     vectors: list[Array | None] = []
     for cell in cells:
         if pd.isna(cell):
             vectors.append(None)
-        elif match := VECTOR.fullmatch(str(cell)):
-            try:
-                vectors.append(np.array(re.sub("[,;]", " ", match[1]).split(), float))
-            except ValueError:
-                return None
-        else:
+            continue
+        match = VECTOR.fullmatch(str(cell))
+        if match is None:
+            return None
+        entries = re.sub("[,;]", " ", match[1]).split()
+        try:
+            vectors.append(np.array(entries, float))
+        except ValueError:
             return None
     return vectors
 
@@ -109,8 +140,9 @@ def _vectors(cells: Any) -> list[Array | None] | None:
 def with_vector(source: Source, name: str, vectors: Sequence[Array | None]) -> Source:
     """Replace a column by its entries, if the vectors that it has are equally long."""
     lengths = {len(vector) for vector in vectors if vector is not None}
-    if len(lengths) != 1 or not (length := lengths.pop()):
+    if len(lengths) != 1 or 0 in lengths:
         return source
+    length = lengths.pop()
     check_width(length)
     gap = np.full(length, np.nan)
     table = np.stack([gap if vector is None else vector for vector in vectors])
@@ -128,8 +160,9 @@ def with_numbers(source: Source, numbers: dict[str, dict[str, Array]]) -> Source
     numeric = [name for name in names if name in columns]
 
     def originals(wanted: list[str]) -> dict[str, Any]:
-        found = new | source.originals([n for n in wanted if n in numbers or n not in new])
-        return {n: found[n] for n in wanted}
+        in_file = [name for name in wanted if name in numbers or name not in new]
+        found = new | source.originals(in_file)
+        return {name: found[name] for name in wanted}
 
     matrix = np.array([columns[name] for name in numeric]).T
     return replace(source, names=names, numeric=numeric, matrix=matrix, originals=originals)

@@ -32,30 +32,42 @@ def read_xlsx(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
             name = options.sheet or _only_table(sheets)
             rows = list(_rows(choose("sheet", name, sheets), options.decimal))
     n_head = HEAD_ROWS + (options.header or 0)
-    source = read_grid(Grid(rows[:n_head], lambda: iter(rows[n_head:]), ""), options)
+    grid = Grid(head=rows[:n_head], rest=lambda: iter(rows[n_head:]), delimiter="")
+    source = read_grid(grid, options)
     return replace(source, form=f"sheet {name!r}, {source.form}")
 
 
 def _check_prolog(part: IO[bytes]) -> None:
     """Parse as far as the first element, since entities can be declared only before it."""
-    parser, elements = expat.ParserCreate(), []
+    elements = []
+    parser = expat.ParserCreate()
     parser.EntityDeclHandler = refuse_entities
     parser.StartElementHandler = lambda *element: elements.append(element)
     with suppress(expat.ExpatError):  # not every part is XML
-        while not elements and (chunk := part.read(1024)):
+        while not elements:
+            chunk = part.read(1024)
+            if not chunk:
+                break
             parser.Parse(chunk)
 
 
 def _only_table(sheets: dict[str, Any]) -> str:
-    def has_numbers(sheet: Any) -> bool:
-        return sum(any(map(is_number, row.cells)) for row in islice(_rows(sheet, None), 100)) > 1
-
+    """Name the one visible sheet that holds numbers, or the first sheet if none does."""
     found = [
-        n for n, sheet in sheets.items() if sheet.sheet_state == "visible" and has_numbers(sheet)
+        name
+        for name, sheet in sheets.items()
+        if sheet.sheet_state == "visible" and _has_numbers(sheet)
     ]
     if len(found) > 1:
         raise ValueError(f"sheets {listing(found)} hold numbers. Choose with {option('sheet')}.")
-    return (found or list(sheets))[0]
+    candidates = found or list(sheets)
+    return candidates[0]
+
+
+def _has_numbers(sheet: Any) -> bool:
+    first_rows = islice(_rows(sheet, None), 100)
+    n_with_numbers = sum(any(map(is_number, row.cells)) for row in first_rows)
+    return n_with_numbers > 1
 
 
 def _rows(sheet: Any, decimal: str | None) -> Iterator[Row]:
