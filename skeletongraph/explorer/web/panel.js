@@ -1,103 +1,162 @@
 // The side panel: the list of clusters, the search's results, and what is in the chosen cluster.
-const MAX_SHARES = 6, MAX_RESULTS = 100, MAX_ENTRIES = 25;
-const sum = (members, value) => members.reduce((total, knot) => total + value(knot), 0);
-const size = (members) => sum(members, (knot) => data.sizes[knot]);
-const percent = (share) => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
-const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-let searchable = null;  // the rows' folded texts, made at the first search
+const MAX_SHARES = 6; // values of one category
+const MAX_EXEMPLARS = 5;
+const MAX_RESULTS = 100;
+const MAX_LEGEND_ENTRIES = 25;
+let searchable = null; // the rows' folded texts, made at the first search
+
+const sumOver = (members, valueOf) => members.reduce((total, knot) => total + valueOf(knot), 0);
+const countRows = (members) => sumOver(members, (knot) => data.sizes[knot]);
+
+function percent(share) {
+  const decimals = share < 0.1 ? 1 : 0;
+  return `${(100 * share).toFixed(decimals)}%`;
+}
+
+// Drops accents and capitals, which a search ignores.
+function folded(text) {
+  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+}
 
 function addEntry(parent, text, cluster, onclick) {
   const button = add(parent, "button", "", "entry");
   add(button, "span", text);
   button.style.borderLeftColor = clusterColour(cluster);
-  return Object.assign(button, {onclick});
+  button.onclick = onclick;
+  return button;
 }
 
+// Adds a heading and its paragraphs, unless there is nothing to say.
 function addPart(section, title, texts, className) {
   if (!texts?.length || !texts[0]) return;
   add(section, "h3", title);
   for (const text of texts) add(section, "p", text, className);
 }
 
+// Adds a bar for each of a category's commonest values among these knots.
+function addShares(section, values, members) {
+  const nRows = countRows(members);
+  const totals = values.map(([value, shares]) => ({
+    value,
+    total: sumOver(members, (knot) => shares[knot] * data.sizes[knot]),
+  }));
+  const present = totals.filter(({ total }) => total > 0);
+  present.sort((one, other) => other.total - one.total);
+  for (const { value, total } of present.slice(0, MAX_SHARES)) {
+    const bar = add(section, "p", `${value}: ${percent(total / nRows)}`, "share");
+    const length = (100 * total) / nRows;
+    bar.style.background = `linear-gradient(to right, #cfe0ee ${length}%, transparent 0)`;
+  }
+}
+
+function addExemplars(section, members) {
+  const bySize = [...members].sort((one, other) => data.sizes[other] - data.sizes[one]);
+  const exemplars = bySize.slice(0, MAX_EXEMPLARS).map((knot) => data.knots[knot].exemplar);
+  const title = members.length > 1 ? "Exemplar rows" : "Exemplar row";
+  addPart(section, title, exemplars, "text");
+}
+
+// Adds a section on a cluster or a single knot. Its members are knots.
 function describe(title, members, about) {
-  const section = add(byId("panel"), "section"), rows = size(members);
+  const section = add(byId("panel"), "section");
   add(section, "h2", title);
-  const inKnots = members.length > 1 ? ` in ${count(members.length, "knot")}` : "";
-  add(section, "p", `${count(rows, "row")}${inKnots}, ${percent(rows / size(knots))} of all`);
+  const nRows = countRows(members);
+  let size = plural(nRows, "row");
+  if (members.length > 1) size += ` in ${plural(members.length, "knot")}`;
+  add(section, "p", `${size}, ${percent(nRows / countRows(knots))} of all`);
   addPart(section, "Keywords", [about.keywords]);
   addPart(section, "Central texts", about.texts, "text");
   if ("top" in about) addPart(section, data.topTitle, [about.top || "None stands out"]);
   for (const [name, values] of data.categories) {
     add(section, "h3", name);
-    const totals = values.map(([value, shares]) => [value, sum(members, (k) => shares[k] * data.sizes[k])]);
-    for (const [value, total] of totals.filter((t) => t[1]).sort((a, b) => b[1] - a[1]).slice(0, MAX_SHARES)) {
-      const bar = add(section, "p", `${value}: ${percent(total / rows)}`, "share");
-      bar.style.background = `linear-gradient(to right, #cfe0ee ${100 * total / rows}%, transparent 0)`;
-    }
+    addShares(section, values, members);
   }
-  if (!about.texts) {
-    const largest = [...members].sort((a, b) => data.sizes[b] - data.sizes[a]).slice(0, 5);
-    addPart(section, members.length > 1 ? "Exemplar rows" : "Exemplar row", largest.map((k) => data.knots[k].exemplar), "text");
+  if (!about.texts) addExemplars(section, members);
+}
+
+function showChosen({ step, cluster, knot, row }) {
+  if (row !== undefined) {
+    const section = add(byId("panel"), "section");
+    addPart(section, data.rows.names[row], [rowText(row)], "text");
+  }
+  if (knot !== undefined) describe(`Knot ${data.ids[knot]}`, [knot], data.knots[knot]);
+  const members = knots.filter((member) => step.labels[member] === cluster);
+  describe(clusterName(step, cluster), members, step.clusters[cluster] ?? {});
+}
+
+function showResults(rows) {
+  const results = add(byId("panel"), "section");
+  results.id = "results";
+  let title = `${plural(rows.length, "row")} found`;
+  if (rows.length > MAX_RESULTS) title += `; the first ${MAX_RESULTS}`;
+  add(results, "h2", title);
+  for (const row of rows.slice(0, MAX_RESULTS)) {
+    addEntry(results, rowText(row).slice(0, 300), clusterOf({ row }), () => {
+      chooseItem({ row });
+      lookAt(rowPlaces[2 * row], rowPlaces[2 * row + 1], Math.max(camera.zoom, 4));
+    });
   }
 }
 
 function showPanel() {
-  const panel = byId("panel"), {chosen, matches} = state;
+  const { chosen, matches } = state;
+  const panel = byId("panel");
   panel.replaceChildren();
-  if (chosen) {
-    const {step, cluster, knot, row} = chosen, about = step.clusters[cluster] ?? {};
-    if (row !== undefined) addPart(add(panel, "section"), data.rows.names[row], [rowText(row)], "text");
-    if (knot !== undefined) describe(`Knot ${data.ids[knot]}`, [knot], data.knots[knot]);
-    describe(clusterName(step, cluster), knots.filter((k) => step.labels[k] === cluster), about);
-  } else if (!matches) {
+  if (chosen) showChosen(chosen);
+  if (matches) showResults(matches.rows);
+  if (!chosen && !matches) {
     add(panel, "p", "Click a name, a dot or a cluster above to see what is in it.");
-  }
-  if (matches) {
-    const results = Object.assign(add(panel, "section"), {id: "results"}), n = matches.rows.length;
-    add(results, "h2", `${count(n, "row")} found${n > MAX_RESULTS ? `; the first ${MAX_RESULTS}` : ""}`);
-    for (const row of matches.rows.slice(0, MAX_RESULTS)) {
-      addEntry(results, rowText(row).slice(0, 300), state.step.labels[rowKnots[row]] ?? -1, () => {
-        chooseItem({row});
-        lookAt(rowPlaces[2 * row], rowPlaces[2 * row + 1], Math.max(camera.zoom, 4));
-      });
-    }
   }
   panel.scrollTop = 0;
 }
 
 function showList() {
-  const {step, matches, chosen} = state, list = byId("clusters"), position = list.scrollTop;
-  const found = matches && new Set(step.labels.filter((_, knot) => matches.isKnot[knot]));
+  const { step, matches, chosen } = state;
+  const list = byId("clusters");
+  const scrollBefore = list.scrollTop;
+  const found = new Set(step.labels.filter((_, knot) => matches?.isKnot[knot]));
   list.replaceChildren();
-  step.clusters.forEach(({name, size, centre}, cluster) => {
-    if (found && !found.has(cluster)) return;
+  step.clusters.forEach(({ name, size, centre }, cluster) => {
+    if (matches && !found.has(cluster)) return;
     const button = addEntry(list, name, cluster, () => {
       byId("search").value = "";
       state.matches = null;
-      choose({step, cluster});
-      if (!isInView(...onScreen(knotPlaces, centre))) lookAt(knotPlaces[2 * centre], knotPlaces[2 * centre + 1], camera.zoom);
+      choose({ step, cluster });
+      if (!isInView(...onScreen(knotPlaces, centre))) {
+        lookAt(knotPlaces[2 * centre], knotPlaces[2 * centre + 1], camera.zoom);
+      }
     });
     add(button, "small", Math.round(size).toLocaleString("en"));
     button.classList.toggle("chosen", chosen?.step === step && chosen.cluster === cluster);
   });
-  list.scrollTop = position;
-  list.querySelector(".chosen")?.scrollIntoView({block: "nearest"});
+  list.scrollTop = scrollBefore;
+  list.querySelector(".chosen")?.scrollIntoView({ block: "nearest" });
+}
+
+// Pairs of a value and its colour, at the ends and the quarters of the ramp.
+function rampLegend([low, high]) {
+  return [1, 0.75, 0.5, 0.25, 0].map((share) => [
+    formatNumber(low + share * (high - low)),
+    shade(share),
+  ]);
 }
 
 function showLegend() {
-  const box = byId("legend"), {name, limits, legend} = state.colouring ?? {};
+  const box = byId("legend");
   box.replaceChildren();
   box.hidden = !state.colouring;
   if (box.hidden) return;
+  const { name, limits, legend } = state.colouring;
   add(box, "h3", name);
-  const level = (share) => [number(limits[0] + share * (limits[1] - limits[0])), data.ramp[share * (data.ramp.length - 1)]];
-  const entries = limits ? [1, 0.75, 0.5, 0.25, 0].map(level) : legend;
-  for (const [value, colour] of entries.slice(0, MAX_ENTRIES)) {
+  const entries = limits ? rampLegend(limits) : legend;
+  for (const [value, colour] of entries.slice(0, MAX_LEGEND_ENTRIES)) {
     const line = add(box, "p");
-    add(line, "span", "", "swatch").style.background = colour;
+    const swatch = add(line, "span", "", "swatch");
+    swatch.style.background = colour;
     line.append(value.slice(0, 40));
   }
-  if (entries.length > MAX_ENTRIES) add(box, "p", `and ${entries.length - MAX_ENTRIES} more`);
+  const nLeftOut = entries.length - MAX_LEGEND_ENTRIES;
+  if (nLeftOut > 0) add(box, "p", `and ${nLeftOut} more`);
 }
 
 function choose(chosen) {
@@ -107,22 +166,30 @@ function choose(chosen) {
   redraw();
 }
 
-function chooseItem({row, knot}) {
-  choose({step: state.step, cluster: state.step.labels[knot ?? rowKnots[row]] ?? -1, row, knot});
+function chooseItem({ row, knot }) {
+  choose({ step: state.step, cluster: clusterOf({ row, knot }), row, knot });
 }
 
 // A row matches if it has all the words, and a cluster if its name does.
+function findMatches(words) {
+  const hasAllWords = (text) => words.every((word) => text.includes(word));
+  searchable ??= rowKnots.map((_, row) => folded(rowText(row)));
+  const isRow = searchable.map(hasAllWords);
+  const rows = range(isRow.length).filter((row) => isRow[row]);
+
+  const isCluster = state.step.clusters.map(({ name }) => hasAllWords(folded(name)));
+  const isKnot = state.step.labels.map((cluster) => isCluster[cluster] ?? false);
+  for (const row of rows) isKnot[rowKnots[row]] = true;
+
+  // Rows that have the words as one phrase come first.
+  const phrase = words.join(" ");
+  const exact = rows.filter((row) => searchable[row].includes(phrase));
+  const loose = rows.filter((row) => !searchable[row].includes(phrase));
+  return { rows: [...exact, ...loose], isRow, isKnot };
+}
+
 function search(query) {
-  const words = folded(query).split(/\s+/).filter(Boolean), has = (text) => words.every((word) => text.includes(word));
-  state.matches = null;
-  if (words.length) {
-    searchable ??= rowKnots.map((_, row) => folded(rowText(row)));
-    const isRow = searchable.map(has), rows = range(isRow.length).filter((row) => isRow[row]);
-    const isNamed = state.step.clusters.map(({name}) => has(folded(name)));
-    const isKnot = state.step.labels.map((cluster) => isNamed[cluster] ?? false);
-    for (const row of rows) isKnot[rowKnots[row]] = true;
-    const phrase = words.join(" "), isExact = (row) => searchable[row].includes(phrase);
-    state.matches = {rows: [...rows.filter(isExact), ...rows.filter((row) => !isExact(row))], isRow, isKnot};
-  }
+  const words = folded(query).split(/\s+/).filter(Boolean);
+  state.matches = words.length > 0 ? findMatches(words) : null;
   choose(null);
 }
