@@ -6,6 +6,8 @@ ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
+JS := $(wildcard skeletongraph/explorer/web/*.js tests/graphology/*.js) eslint.config.js
+HTML := $(wildcard skeletongraph/explorer/web/*.html)
 
 .PHONY: demo test test-kernel test-oldest lint docs pictures bench accuracy reproduce wheel clean
 
@@ -28,11 +30,13 @@ test-oldest: tests/graphology/node_modules
 	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/oldest.txt --editable ".[dev]"
 	$(VENV)-oldest/bin/python -m pytest $(PYTEST)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	node_modules/.bin/prettier --check $(JS) $(HTML)
+	node_modules/.bin/eslint $(JS)
 
 docs: $(VENV)/.dev
 	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env docs docs/_build
@@ -67,7 +71,7 @@ wheel: $(BIN)/python
 	cd dist && $(abspath $(VENV))-wheel/bin/python ../examples/check_install.py
 
 clean:
-	rm -rf $(VENV) $(VENV)-oldest $(VENV)-wheel skeletongraph/kernel/*.so out build dist docs/_build tests/graphology/node_modules
+	rm -rf $(VENV) $(VENV)-oldest $(VENV)-wheel skeletongraph/kernel/*.so out build dist docs/_build node_modules tests/graphology/node_modules
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -78,6 +82,11 @@ $(VENV)/.base: $(SETUP) | $(BIN)/python
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(SETUP) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
+	touch $@
+
+# Prettier and ESLint. These need npm, as a lint that skipped them would pass in silence.
+node_modules: package.json
+	npm install --silent --no-package-lock --no-audit
 	touch $@
 
 # Without npm, the tests that need Gephi Lite's parts are skipped, and say so.
