@@ -8,7 +8,7 @@ import numpy as np
 from .._utils import Array, Seed, as_rng
 from ..core.columns import as_column, label_codes
 from ..rows.names import in_order, row_names
-from ..rows.passes import Block, Rows
+from ..rows.passes import Rows
 from ..rows.training import training_rows
 from ..search.groups import by_cell, cell_sums
 from ..search.nearest import NearestKnots
@@ -45,11 +45,13 @@ class LabelKnots:
 
     def __call__(self, X: Any, n_knots: int | None = None, random_state: Seed = None) -> Array:
         """Return a knot per label, shape (k, d), whatever `n_knots` is."""
-        rows, labels = training_rows(X), as_column("labels", self.for_rows(X).labels)
+        rows = training_rows(X)
+        labels = as_column("labels", self.for_rows(X).labels)
         if len(labels) != len(rows):
             raise ValueError(f"There are {len(labels)} labels, but X has {len(rows)} rows.")
         cells = label_codes(labels)
-        weights = (cells >= 0) * (1.0 if rows.weights is None else rows.weights)
+        # Rows without a label go to the first cell, where they weigh nothing.
+        weights = np.where(cells >= 0, 1.0 if rows.weights is None else rows.weights, 0.0)
         if not weights.any():
             raise ValueError("No row has a label: each is -1, missing or of weight zero.")
         rows = replace(rows, cells=np.maximum(cells, 0), weights=weights)
@@ -59,36 +61,41 @@ class LabelKnots:
 def subsample(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Draw distinct rows at random."""
     rng = as_rng(random_state)
-    rows, (points, weights, *_) = _sample(X, n_knots, rng)
+    rows, points, weights = _sample(X, n_knots, rng)
     return rows.space.restore(_draw(points, weights, n_knots, rng))
 
 
 def coreset(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Draw the lightweight coreset of Bachem, Lucic and Krause (2018), which favours far rows."""
     rng = as_rng(random_state)
-    rows, (points, weights, *_) = _sample(X, n_knots, rng)
-    far = weights * squared_norms(points - np.average(points, axis=0, weights=weights))
-    chance = weights / weights.sum() + far / (far.sum() or 1)
+    rows, points, weights = _sample(X, n_knots, rng)
+    centre = np.average(points, axis=0, weights=weights)
+    inertia = weights * squared_norms(points - centre)
+    chance = weights / weights.sum() + inertia / (inertia.sum() or 1)
     return rows.space.restore(_draw(points, chance, n_knots, rng))
 
 
 def som(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     """Train Kohonen's batch self-organising map on a square grid."""
     rng = as_rng(random_state)
-    rows, (points, weights, *_) = _sample(X, n_knots, rng)
+    rows, points, weights = _sample(X, n_knots, rng)
     knots = _draw(points, weights, n_knots, rng)
-    k, side = len(knots), int(np.ceil(np.sqrt(len(knots))))
-    steps = np.subtract.outer(np.arange(side), np.arange(side)) ** 2
+    k = len(knots)
+    side = int(np.ceil(np.sqrt(k)))
+    squared_steps = np.subtract.outer(np.arange(side), np.arange(side)) ** 2
 
     def blur(values: Array, width: float) -> Array:
-        kernel = np.exp(-steps / (2 * width**2))
+        """Share each knot's values with its neighbours on the grid, along one axis at a time."""
+        kernel = np.exp(-squared_steps / (2 * width**2))
         grid = np.pad(values, [(0, side**2 - k), (0, 0)]).reshape(side, side, -1)
-        return (kernel @ np.tensordot(kernel, grid, 1)).reshape(side**2, -1)[:k]
+        blurred = kernel @ np.tensordot(kernel, grid, 1)
+        return blurred.reshape(side**2, -1)[:k]
 
     for width in np.geomspace(side / 2, SOM_FINAL_WIDTH, N_ROUNDS):
         cells = NearestKnots(knots).nearest(points)[:, 0]
         mass = blur(np.bincount(cells, weights, k)[:, None], width)
-        np.divide(blur(cell_sums(points, cells, weights, k), width), mass, knots, where=mass > 1e-9)
+        sums = blur(cell_sums(points, cells, weights, k), width)
+        np.divide(sums, mass, out=knots, where=mass > 1e-9)
     return rows.space.restore(knots)
 
 
@@ -97,30 +104,39 @@ def kmedians(X: Any, n_knots: int, random_state: Seed = None) -> Array:
     from sklearn.metrics import pairwise_distances_argmin
 
     rng = as_rng(random_state)
-    rows, (points, weights, *_) = _sample(X, n_knots, rng)
+    rows, points, weights = _sample(X, n_knots, rng)
     knots = rows.space.embed_knots(KMeansKnots()(rows, n_knots, rng))
     for _ in range(N_ROUNDS):
-        cells, before = pairwise_distances_argmin(points, knots, metric="manhattan"), knots
-        knots = np.array([_median(points[rows], weights[rows]) for _, rows in by_cell(cells)])
+        before = knots
+        cells = pairwise_distances_argmin(points, knots, metric="manhattan")
+        knots = np.array(
+            [_median(points[members], weights[members]) for _, members in by_cell(cells)]
+        )
         if np.array_equal(knots, before):
             break
     return rows.space.restore(knots)
 
 
-def _sample(X: Any, n_knots: int, rng: np.random.Generator) -> tuple[Rows, Block]:
+def _sample(X: Any, n_knots: int, rng: np.random.Generator) -> tuple[Rows, Array, Array]:
+    """Return enough rows to place the knots, their embedded float64 points, and their weights."""
     sample = draw_sample(training_rows(X), n_knots, rng)
     block = sample.block()
-    return sample, block._replace(X=block.X.astype(float))
+    return sample, block.X.astype(float), block.weights
 
 
 def _draw(points: Array, chance: Array, size: int, rng: np.random.Generator) -> Array:
+    """Draw up to `size` distinct points. Equal points pool their chances."""
     distinct, which = np.unique(points, axis=0, return_inverse=True)
     chance = np.bincount(which.ravel(), chance)
     return rng.choice(distinct, min(size, len(distinct)), replace=False, p=chance / chance.sum())
 
 
 def _median(points: Array, weights: Array) -> Array:
+    """Return the weighted median of each column: the mean of its lower and its upper median."""
     order = np.argsort(points, axis=0)
-    below, half = np.cumsum(weights[order], axis=0), weights.sum() / 2
-    middle = np.array([(below < half).sum(axis=0), (below <= half).sum(axis=0)])
-    return np.take_along_axis(points, np.take_along_axis(order, middle, 0), 0).mean(axis=0)
+    weight_so_far = np.cumsum(weights[order], axis=0)
+    half = weights.sum() / 2
+    lower_rank = (weight_so_far < half).sum(axis=0)
+    upper_rank = (weight_so_far <= half).sum(axis=0)
+    middle_rows = np.take_along_axis(order, np.array([lower_rank, upper_rank]), axis=0)
+    return np.take_along_axis(points, middle_rows, axis=0).mean(axis=0)

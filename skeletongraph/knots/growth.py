@@ -35,37 +35,55 @@ def fit_knots(rows: Rows, usual: Callable[[int], int]) -> tuple[Rows, int]:
     sample, kind = without_copies(draw_sample(rows, usual(len(rows)), rng, ROWS_PER_KNOT))
     # A row's copies count only until they fill a cell.
     copies = np.bincount(kind)
-    is_heavy = copies >= MIN_CELL_ROWS
-    n_rows = round(len(rows) * copies[~is_heavy].sum() / len(kind)) + MIN_CELL_ROWS * is_heavy.sum()
-    n_knots, most = usual(n_rows), min(n_rows // MIN_CELL_ROWS, MAX_KNOTS)
+    fills_cell = copies >= MIN_CELL_ROWS
+    n_other_rows = round(len(rows) * copies[~fills_cell].sum() / len(kind))
+    n_rows = n_other_rows + MIN_CELL_ROWS * fills_cell.sum()
+
+    n_knots = usual(n_rows)
+    most_knots = min(n_rows // MIN_CELL_ROWS, MAX_KNOTS)
     n_components = 0
-    if n_knots < most and (needed := _knots_needed(sample, n_knots, rng)) >= MIN_GROWTH * n_knots:
-        n_knots = min(needed, most)
-        n_components = round(COMPONENTS_PER_ROOT * np.sqrt(n_knots))
+    if n_knots < most_knots:
+        needed = _knots_needed(sample, n_knots, rng)
+        if needed >= MIN_GROWTH * n_knots:
+            n_knots = min(needed, most_knots)
+            n_components = round(COMPONENTS_PER_ROOT * np.sqrt(n_knots))
     return replace(rows, subspace=signal_subspace(sample, n_components)), n_knots
 
 
-def _knots_needed(X: Rows, n_knots: int, rng: np.random.Generator) -> int:
+def _knots_needed(sample: Rows, n_knots: int, rng: np.random.Generator) -> int:
     """Return the knots that give most small clusters a few each.
 
     A row lies in a *clump* if the distances to its neighbours jump, and the last row before the
     jump has much the same neighbours.
     """
-    largest = min(KNOTS_PER_CLUSTER * len(X) // n_knots, len(X) - 1)  # a larger clump has enough
+    n_rows = len(sample)
+    largest = min(KNOTS_PER_CLUSTER * n_rows // n_knots, n_rows - 1)  # a larger clump has enough
     if largest <= MIN_CLUMP:
         return 0
-    near, squared = _neighbours(X, rng.permutation(len(X))[:N_PROBES], largest + 1)
+    probes = rng.permutation(n_rows)[:N_PROBES]
+    near_probe, squared = _neighbours(sample, probes, largest + 1)
+
+    # A probe's clump would end at the greatest jump. In a continuum, the step from the j-th
+    # neighbour to the next shrinks as 1 / j, so each step is multiplied by its rank.
     ranks = np.arange(MIN_CLUMP, largest + 1)
-    # In a continuum, the step from the j-th neighbour to the next shrinks as 1 / j.
     jumps = np.diff(np.log(squared))[:, MIN_CLUMP - 1 :] * ranks
     sizes = ranks[jumps.argmax(axis=1)]
-    near_edge, _ = _neighbours(X, near[np.arange(len(near)), sizes - 1], largest)
-    inside = np.arange(largest) < sizes[:, None]
-    marked, probe = np.zeros((len(near), len(X)), bool), np.arange(len(near))[:, None]
-    marked[probe, near_edge] = inside
-    shared = (marked[probe, near[:, :largest]] & inside).sum(axis=1) / sizes
-    needed = np.where(shared >= MIN_OVERLAP, KNOTS_PER_CLUSTER * len(X) / sizes, 0)
+
+    last_rows = near_probe[np.arange(len(probes)), sizes - 1]
+    near_last, _ = _neighbours(sample, last_rows, largest)
+    overlap = _overlap(near_probe[:, :largest], near_last, sizes, n_rows)
+    needed = np.where(overlap >= MIN_OVERLAP, KNOTS_PER_CLUSTER * n_rows / sizes, 0)
     return round(np.quantile(needed, 1 - CLUMPED_SHARE))
+
+
+def _overlap(near_probe: Array, near_last: Array, sizes: Array, n_rows: int) -> Array:
+    """Return, for each probe, the share of its first `sizes` neighbours that both lists have."""
+    n_probes, n_listed = near_probe.shape
+    in_clump = np.arange(n_listed) < sizes[:, None]
+    probe = np.arange(n_probes)[:, None]
+    is_near_last = np.zeros((n_probes, n_rows), bool)
+    is_near_last[probe, near_last] = in_clump
+    return (is_near_last[probe, near_probe] & in_clump).sum(axis=1) / sizes
 
 
 def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
@@ -77,29 +95,36 @@ def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
     points = (points - centre) / unit
 
     def nearest(block: Block) -> Summary:
+        # A probe's own squared norm does not change its ranking, so it is added at the end.
         squared = np.empty((len(points), len(block.X)), points.dtype)
         with np.errstate(over="ignore", invalid="ignore"):  # for rows that are far from all probes
             for part in slices(len(block.X), TILE_SIZE // block.X.shape[1] + MIN_TILE_ROWS):
                 X = block.X[part] - centre
                 X /= unit
+                # fmin turns the NaN that an overflow can leave into infinity.
                 np.fmin(-2 * points @ X.T + squared_norms(X), np.inf, out=squared[:, part])
         near = _least(squared, min(count, len(block.X)))
+        # Summaries are added up, which joins these lists.
         return [block.start + near], [np.take_along_axis(squared, near, axis=1)]
 
     near, squared = map(np.hstack, rows.reduce(nearest, "Clumps"))
     order = np.argsort(squared)[:, :count]
+    near = np.take_along_axis(near, order, axis=1)
     squared = np.take_along_axis(squared, order, axis=1) + squared_norms(points)[:, None]
-    return np.take_along_axis(near, order, axis=1), np.maximum(
-        squared, np.finfo(squared.dtype).tiny
-    )
+    return near, np.maximum(squared, np.finfo(squared.dtype).tiny)
 
 
 def _least(values: Array, count: int) -> Array:
     """Return the columns of each row's `count` least values, quicker than ``argpartition``."""
-    # The least of every few values are few to search, and bound those that are sought.
-    few = max(values.shape[1] // (4 * count), 1)
-    minima = values[:, : values.shape[1] // few * few].reshape(len(values), few, -1).min(axis=1)
+    n_rows, n_columns = values.shape
+    # The minima of small groups of values are few to search, and bound those that are sought.
+    group_size = max(n_columns // (4 * count), 1)
+    n_grouped = n_columns // group_size * group_size
+    minima = values[:, :n_grouped].reshape(n_rows, group_size, -1).min(axis=1)
     bound = np.partition(minima, count - 1)[:, count - 1, None]
-    row, column = np.divmod(np.flatnonzero(values <= bound), values.shape[1])
+
+    # Sort the values within the bound by row and then by size, and take the first of each row.
+    row, column = np.divmod(np.flatnonzero(values <= bound), n_columns)
     column = column[np.lexsort((values[row, column], row))]
-    return column[np.searchsorted(row, np.arange(len(values)))[:, None] + np.arange(count)]
+    row_starts = np.searchsorted(row, np.arange(n_rows))
+    return column[row_starts[:, None] + np.arange(count)]

@@ -14,7 +14,7 @@ from ..search.equal import without_copies
 from ..search.groups import cell_sums
 from ..search.search import KnotSearch
 from ..search.subspace import PCA_ABOVE, Subspace, is_wide, principal_components, signal_subspace
-from .hartigan import Hartigan
+from .hartigan import Hartigan, best_fit
 from .relocation import relocate_knots
 
 ROWS_PER_KNOT = 32  # in the sample; twice as many lower the inertia by under 1%
@@ -53,7 +53,8 @@ class KMeansKnots:
 
     def __call__(self, X: Any, n_knots: int, random_state: Seed = None) -> Array:
         """Return at most `n_knots` knots, shape (k, d), in the units of `X`."""
-        rows, rng = training_rows(X), as_rng(random_state)
+        rows = training_rows(X)
+        rng = as_rng(random_state)
         with serial_blas:
             drawn = draw_sample(rows, n_knots, rng)
             sample, _ = without_copies(drawn)
@@ -61,11 +62,14 @@ class KMeansKnots:
             cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, rng)
             knots = cell_means(replace(sample, cells=cells), cells.max() + 1)
             if len(drawn) < len(rows) or rows.n_dims > PCA_ABOVE:
+                # The cells were found without some rows or some columns, so now look at them all.
+                total_weight = len(rows) if rows.weights is None else rows.weights.sum()
                 mass = np.bincount(cells, sample.weights).astype(float)
-                mass *= (len(rows) if rows.weights is None else rows.weights.sum()) / mass.sum()
+                mass *= total_weight / mass.sum()
                 knots = relocate_knots(rows, knots, mass, n_knots, len(drawn))
-                knots, mass = _refit(rows, knots, subspace and subspace.including(knots, mass))
-                if subspace and subspace.has_noise_floor:
+                widened = None if subspace is None else subspace.including(knots, mass)
+                knots, mass = _refit(rows, knots, widened)
+                if subspace is not None and subspace.has_noise_floor:
                     # The mean of a small cell is mostly noise outside the subspace.
                     knots -= subspace.including(knots, mass).residuals(knots)
         return rows.space.restore(knots)
@@ -73,12 +77,14 @@ class KMeansKnots:
     def _partition(
         self, X: Array, weights: Array | None, k: int, rng: np.random.Generator
     ) -> Array:
-        weights = np.ones(len(X)) if weights is None else weights
+        """Return each row's cell, from the best of the starts."""
+        if weights is None:
+            weights = np.ones(len(X))
         if len(X) <= k:
             return np.arange(len(X))
         kmeans = Hartigan(X, weights)
         fits = (kmeans.fit(k, rng) for _ in range(self.n_init))
-        return min(fits, key=lambda fit: weights @ fit[1])[0]
+        return best_fit(fits, weights).cells
 
 
 def is_fine(n_knots: int, n_rows: int) -> bool:
@@ -108,38 +114,53 @@ def cell_means(rows: Rows, k: int) -> Array:
 
 def _refit(rows: Rows, knots: Array, subspace: Subspace | None) -> tuple[Array, Array]:
     """Move each knot to the mean of its cell, in all columns, and count the rows used."""
-    narrow = subspace.project_roughly if subspace else np.asarray
-    search, k = KnotSearch(narrow(knots)), len(knots)
+    k = len(knots)
     share = REFIT_ROWS_PER_KNOT * k / len(rows)
 
+    def narrow(X: Array) -> Array:
+        return X if subspace is None else subspace.project_roughly(X)
+
+    search = KnotSearch(narrow(knots))
+
     def sums(block: Block) -> Summary:
-        X, w = block.X, block.weights
+        X = block.X
+        weights = block.weights
         if share < 1:
-            some = np.random.default_rng(len(X)).random(len(X)) < share
-            X, w = X[some], w[some]
-        return _sums(X, w, search.nearest(narrow(X))[:, 0], k)
+            is_used = np.random.default_rng(len(X)).random(len(X)) < share
+            X = X[is_used]
+            weights = weights[is_used]
+        cells = search.nearest(narrow(X))[:, 0]
+        return _sums(X, weights, cells, k)
 
     total, mass = rows.reduce(sums, "Knots")
-    return np.divide(total, mass[:, None], out=knots.copy(), where=mass[:, None] > 0), mass
+    # A knot without rows stays where it is.
+    means = np.divide(total, mass[:, None], out=knots.copy(), where=mass[:, None] > 0)
+    return means, mass
 
 
 def _sums(X: Array, weights: Array, cells: Array, k: int) -> Summary:
+    """Return the weighted sum of each cell's rows, and their total weight."""
     return cell_sums(X, cells, weights, k), np.bincount(cells, weights, k)
 
 
 def _subspace(sample: Rows, fine: bool, rng: np.random.Generator) -> Subspace | None:
+    """Return the subspace in which to find the cells, or None to use all columns."""
     if fine or not is_wide(sample):
         return signal_subspace(sample)
-    return principal_components(sample, rng, COARSE_COMPONENTS)[0]
+    subspace, _ = principal_components(sample, rng, COARSE_COMPONENTS)
+    return subspace
 
 
 def _reduce(sample: Rows, subspace: Subspace | None) -> Array:
     """Return the sample centred, at unit scale, without constant columns, and narrow."""
     if subspace is None:
         X = sample.block().X
-        X = np.compress((X[0] != X).any(axis=0), X, axis=1).astype(float, copy=False)
+        varies = (X[0] != X).any(axis=0)
+        X = np.compress(varies, X, axis=1).astype(float, copy=False)
     else:
         X = sample.map(lambda block: subspace.project_roughly(block.X), "Projecting")
-    X -= np.median(X[:: 1 + len(X) // MEDIAN_ROWS], axis=0)
-    X /= max(X.max(initial=0), -X.min(initial=0)) or 1
+    stride = 1 + len(X) // MEDIAN_ROWS
+    X -= np.median(X[::stride], axis=0)
+    largest = max(X.max(initial=0), -X.min(initial=0))
+    X /= largest or 1
     return X

@@ -12,7 +12,9 @@ from ..search.nearest import NearestKnots
 N_LANDMARKS = 32  # knots that stand in for all, in the first search for far rows
 # A group that the sample missed has at most a few times `rows / sampled` rows. This many times
 # that are kept, within bounds that keep the matrix of their distances small.
-OUTLIERS_PER_SKIPPED_ROW, OUTLIER_BOUNDS = 32, (64, 2048)
+OUTLIERS_PER_SKIPPED_ROW = 32
+MIN_OUTLIERS = 64
+MAX_OUTLIERS = 2048
 MARGIN = 4  # gain over cost; keeps rows of ordinary noise, all far out, from winning knots
 ROUNDING = 1e-12  # of the largest cost
 
@@ -27,7 +29,8 @@ class Outliers:
     costs: Array
 
     def __add__(self, other: "Outliers") -> "Outliers":
-        X, weights = np.vstack([self.X, other.X]), np.append(self.weights, other.weights)
+        X = np.vstack([self.X, other.X])
+        weights = np.append(self.weights, other.weights)
         costs = np.append(self.costs, other.costs)
         far = _largest(costs, self.most)
         return Outliers(self.most, X[far], weights[far], costs[far])
@@ -35,8 +38,9 @@ class Outliers:
 
 def relocate_knots(rows: Rows, knots: Array, mass: Array, n_knots: int, sampled: int) -> Array:
     """Move knots to outlying groups wherever that clearly lowers the inertia."""
-    search, landmarks = NearestKnots(knots), NearestKnots(knots[farthest_first(knots, N_LANDMARKS)])
-    most = int(np.clip(OUTLIERS_PER_SKIPPED_ROW * len(rows) / sampled, *OUTLIER_BOUNDS))
+    search = NearestKnots(knots)
+    landmarks = NearestKnots(knots[farthest_first(knots, N_LANDMARKS)])
+    most = int(np.clip(OUTLIERS_PER_SKIPPED_ROW * len(rows) / sampled, MIN_OUTLIERS, MAX_OUTLIERS))
 
     def farthest(block: Block) -> Summary:
         # What is far from all knots is far from a few of them, which are much quicker to search.
@@ -47,28 +51,33 @@ def relocate_knots(rows: Rows, knots: Array, mass: Array, n_knots: int, sampled:
         return (Outliers(most, X, block.weights[far], costs),)
 
     (outliers,) = rows.reduce(farthest, "Outliers")
+    # Knots that the sample had no use for join as empty cells, which cost nothing to move.
     spare = n_knots - len(knots)
-    knots, mass = np.pad(knots, [(0, spare), (0, 0)], "edge"), np.pad(mass, (0, spare))
+    knots = np.pad(knots, [(0, spare), (0, 0)], "edge")
+    mass = np.pad(mass, (0, spare))
     return _move_to_outliers(knots, mass, outliers)
 
 
 def _largest(values: Array, count: int) -> Array:
+    """Return the positions of up to `count` largest values, in no order."""
     return np.argpartition(-values, min(count, len(values)) - 1)[:count]
 
 
 def _move_to_outliers(knots: Array, mass: Array, outliers: Outliers) -> Array:
     """Give a group of outliers a knot, paying for it with an empty cell or by merging two."""
+    # The tiles share one buffer, so each is copied.
     between = np.vstack([tile.copy() for _, tile in NearestKnots(outliers.X).distances(outliers.X)])
     # savings[i, j]: the inertia that row j would save if row i became a knot.
     savings = np.maximum(outliers.costs - between, 0) * outliers.weights
     while True:
-        group = savings[savings.sum(axis=1).argmax()]
+        best_savings = savings[savings.sum(axis=1).argmax()]
         merge_cost, freed, kept = _cheapest_merge(knots, mass)
-        if group.sum() <= MARGIN * merge_cost + ROUNDING * outliers.costs.max():
+        if best_savings.sum() <= MARGIN * merge_cost + ROUNDING * outliers.costs.max():
             return knots[mass > 0]
-        taken = group > 0
+        # One cell takes over the rows of another, whose knot is then free to go to the outliers.
         mass[kept] += mass[freed]
         knots[kept] += (knots[freed] - knots[kept]) * (mass[freed] / mass[kept])
+        taken = best_savings > 0
         knots[freed] = np.average(outliers.X[taken], axis=0, weights=outliers.weights[taken])
         mass[freed] = outliers.weights[taken].sum()
         savings[:, taken] = 0
@@ -83,4 +92,5 @@ def _cheapest_merge(knots: Array, mass: Array) -> tuple[float, int, int]:
     search = NearestKnots(knots)
     other = search.neighbours()
     merge_cost = search.residuals(knots, other) * mass * mass[other] / (mass + mass[other])
-    return float(merge_cost.min()), int(merge_cost.argmin()), int(other[merge_cost.argmin()])
+    cheapest = int(merge_cost.argmin())
+    return float(merge_cost[cheapest]), cheapest, int(other[cheapest])
