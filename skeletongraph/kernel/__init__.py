@@ -29,7 +29,8 @@ def load(limit: str | None = None) -> Kernel | None:
         usable = INSTRUCTION_SETS[: library.count_instruction_sets()]
     except (ImportError, AttributeError):  # the second if a linker exported only the module
         return None
-    return Kernel(library, limit if limit in usable else usable[-1])
+    instructions = limit if limit in usable else usable[-1]
+    return Kernel(library, instructions)
 
 
 active = load(os.environ.get(SETTING) or None)

@@ -3,16 +3,16 @@
 A tuple stands for a struct with those fields. Callers check `kernel.active` first.
 """
 
-import ctypes
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import kernel
 from .._utils import Array
+from .structs import as_argument
 
-PANEL, NO_KNOT = 6, -1  # as in search.h
+PANEL = 6  # as in search.h
+NO_KNOT = -1  # as in search.h
 PADDING_SCORE = 1e37  # of the knots that fill the last panel; just within float32
 SUMMANDS = ("moments", "gaussian", "uniform", "epanechnikov")  # as in edges.h
 
@@ -72,36 +72,37 @@ def in_panels(basis: Array, groups: Groups) -> tuple[tuple[Any, ...], Array]:
     """Pad groups of a basis' columns to whole panels. Return the groups and the panels."""
     sizes = np.diff(groups.starts)
     padding = -sizes % PANEL
-    members = np.full((sizes + padding).sum(), NO_KNOT)
-    members[np.arange(sizes.sum()) + (np.cumsum(padding) - padding).repeat(sizes)] = groups.members
+    starts = np.append(0, np.cumsum(sizes + padding))
+    # Each member shifts by the padding of all groups before its own.
+    shifts = (np.cumsum(padding) - padding).repeat(sizes)
+    members = np.full(starts[-1], NO_KNOT)
+    members[np.arange(sizes.sum()) + shifts] = groups.members
+
     columns = np.ascontiguousarray(basis.T, np.float32)[members]
-    columns[members == NO_KNOT] = 0
-    columns[members == NO_KNOT, -2] = PADDING_SCORE
-    padded = Groups(members, np.append(0, np.cumsum(sizes + padding)))
-    return _groups(padded), columns.reshape(-1, PANEL, len(basis)).transpose(0, 2, 1).copy()
+    is_padding = members == NO_KNOT
+    columns[is_padding] = 0
+    columns[is_padding, -2] = PADDING_SCORE  # the entry that each row multiplies by 1
+    panels = columns.reshape(-1, PANEL, len(basis)).transpose(0, 2, 1).copy()
+    return _groups(Groups(members, starts)), panels
 
 
 def nearest(X: Array, groups: Groups, search: Search, count: int, skip: Array | None) -> Array:
-    found, rows = np.empty((len(X), count), np.intp), _matrix(X, len(search.centre))
-    _call(
-        "nearest",
-        rows,
-        _groups(groups),
-        search,
-        skip if skip is None else _indices(skip),
-        count,
-        found,
-    )
+    found = np.empty((len(X), count), np.intp)
+    matrix = _matrix(X, len(search.centre))
+    if skip is not None:
+        skip = _indices(skip)
+    _call("nearest", matrix, _groups(groups), search, skip, count, found)
     return found
 
 
 def residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
-    out, listed = (
-        np.empty(len(X if rows is None else rows)),
-        rows if rows is None else _indices(rows, len(X)),
-    )
-    named = _doubles(knots), _indices(cells, len(knots))
-    _call("residuals", _matrix(X, knots.shape[1]), listed, len(out), *named, out)
+    if rows is None:
+        out = np.empty(len(X))
+    else:
+        out = np.empty(len(rows))
+        rows = _indices(rows, len(X))
+    cells = _indices(cells, len(knots))
+    _call("residuals", _matrix(X, knots.shape[1]), rows, len(out), _doubles(knots), cells, out)
     return out
 
 
@@ -114,8 +115,9 @@ def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
 def nearest_rows(
     X: Array, candidates: Groups, n_queries: Array, name_mask: int, count: int
 ) -> Array:
-    keys, rows = np.empty((n_queries.sum(), count), np.int64), _matrix(_doubles(X), X.shape[1])
-    _call("nearest_rows", rows, _groups(candidates), _indices(n_queries), name_mask, count, keys)
+    keys = np.empty((n_queries.sum(), count), np.int64)
+    matrix = _matrix(_doubles(X), X.shape[1])
+    _call("nearest_rows", matrix, _groups(candidates), _indices(n_queries), name_mask, count, keys)
     return keys
 
 
@@ -129,12 +131,17 @@ def cell_edge_sums(
     X: Array, cells: Groups, weights: Array, halves: Halves, width: Array, summand: str
 ) -> Array:
     sums = np.zeros((len(width), 2))
-    rows = (
-        _matrix(X, _n_columns(halves.knots, len(halves.ends.starts) - 1)),
+    n_knots = len(halves.ends.starts) - 1
+    _call(
+        "cell_edge_sums",
+        _matrix(X, _n_columns(halves.knots, n_knots)),
         _groups(cells),
         _doubles(weights),
+        _halves(halves),
+        _doubles(width),
+        SUMMANDS.index(summand),
+        sums,
     )
-    _call("cell_edge_sums", *rows, _halves(halves), _doubles(width), SUMMANDS.index(summand), sums)
     return sums
 
 
@@ -150,34 +157,44 @@ def fill_tubes(
     bins: Array,
 ) -> None:
     """Add to `bins`, which is a plain array of float64."""
-    rows = (
+    _call(
+        "fill_tubes",
         _matrix(X, _n_columns(halves.knots, len(squared_reach))),
         _groups(groups),
         _doubles(weights),
+        _halves(halves),
+        _balls(balls),
+        _doubles(squared_reach),
+        _doubles(np.column_stack(tubes)),
+        wall_slack,
+        bins,
     )
-    knots = _halves(halves), _balls(balls), _doubles(squared_reach)
-    _call("fill_tubes", *rows, *knots, _doubles(np.column_stack(tubes)), wall_slack, bins)
 
 
 def smooth_bins(bins: Array, starts: Array, stops: Array, taps: Array, out: Array) -> None:
     """Write to `out`, which is a plain array of float64."""
-    runs = _indices(starts), _indices(stops), len(starts)
-    _call("smooth_bins", _doubles(bins), *runs, _doubles(taps), len(taps) // 2, out)
+    starts = _indices(starts)
+    stops = _indices(stops)
+    reach = len(taps) // 2
+    _call("smooth_bins", _doubles(bins), starts, stops, len(starts), _doubles(taps), reach, out)
 
 
 def mean_squares(X: Array, groups: Groups, measure: Measure, balls: Balls) -> Array:
-    out, rows = np.empty((len(X), len(measure.masses))), _matrix(X, measure.knots.shape[1])
-    _call("mean_squares", rows, _groups(groups), _measure(measure), _balls(balls), out)
+    out = np.empty((len(X), len(measure.masses)))
+    matrix = _matrix(X, measure.knots.shape[1])
+    _call("mean_squares", matrix, _groups(groups), _measure(measure), _balls(balls), out)
     return out
 
 
 def wide_mean_squares(X: Array, measure: Measure, search: Search) -> Array:
-    out, rows = np.empty((len(X), len(measure.masses))), _matrix(X, measure.knots.shape[1])
-    _call("wide_mean_squares", rows, _groups(Groups.one(len(X))), _measure(measure), search, out)
+    out = np.empty((len(X), len(measure.masses)))
+    matrix = _matrix(X, measure.knots.shape[1])
+    _call("wide_mean_squares", matrix, _groups(Groups.one(len(X))), _measure(measure), search, out)
     return out
 
 
 def _plain(values: Array, dtype: type) -> Array:
+    """Return the values as C reads them: of this type, in C order, and aligned."""
     values = np.ascontiguousarray(values, dtype)
     return values if values.flags.aligned else values.copy()
 
@@ -191,6 +208,7 @@ def _points(points: Array | None) -> Array | None:
 
 
 def _n_columns(knots: Array | None, k: int) -> int:
+    """Return the columns that rows must have. Without `knots`, they are `k` squared distances."""
     return k if knots is None else knots.shape[1]
 
 
@@ -205,7 +223,7 @@ def _matrix(X: Array, n_dims: int) -> tuple[Any, ...]:
         raise ValueError(f"The rows have {X.shape[1]} columns, but the knots have {n_dims}.")
     is_double = X.dtype != np.float32
     values = _plain(X, np.float64 if is_double else np.float32)
-    return values, is_double, *X.shape
+    return values, is_double, len(X), n_dims
 
 
 def _groups(groups: Groups) -> tuple[Any, ...]:
@@ -222,8 +240,15 @@ def _balls(balls: Balls) -> tuple[Any, ...]:
 
 
 def _measure(measure: Measure) -> tuple[Any, ...]:
-    masses = measure.masses
-    return *map(_doubles, measure), len(measure.knots), len(masses), float(masses.max())
+    return (
+        _doubles(measure.knots),
+        _doubles(measure.shares),
+        _doubles(measure.spread),
+        _doubles(measure.masses),
+        len(measure.knots),
+        len(measure.masses),
+        float(measure.masses.max()),
+    )
 
 
 def _halves(halves: Halves) -> tuple[Any, ...]:
@@ -231,25 +256,9 @@ def _halves(halves: Halves) -> tuple[Any, ...]:
 
 
 def _call(name: str, *arguments: Any) -> None:
+    """Run the named loop, in the version for this processor."""
     assert kernel.active is not None
     loop = getattr(kernel.active.library, f"{name}_{kernel.active.instructions}")
-    values = map(_to_c, arguments)  # `arguments` keeps the arrays alive
-    if loop(*(ctypes.byref(v) if isinstance(v, ctypes.Structure) else v for v in values)):
+    failed = loop(*map(as_argument, arguments))  # `arguments` keeps the arrays alive
+    if failed:
         raise MemoryError(f"The compiled loop {name} found no memory for its work.")
-
-
-def _to_c(value: Any) -> Any:
-    if isinstance(value, tuple):
-        fields = [_to_c(field) for field in value]
-        return _struct(*map(type, fields))(*fields)
-    if isinstance(value, np.ndarray):
-        return ctypes.c_void_p(value.ctypes.data)
-    if isinstance(value, float):
-        return ctypes.c_double(value)
-    return ctypes.c_void_p() if value is None else ctypes.c_ssize_t(value)
-
-
-@cache
-def _struct(*types: type) -> type:
-    fields = [(f"field{i}", kind) for i, kind in enumerate(types)]
-    return type("Struct", (ctypes.Structure,), {"_fields_": fields})

@@ -76,17 +76,18 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
         from joblib import cpu_count  # which heeds affinity and container limits
 
         n_jobs = max(cpu_count() + 1 + n_jobs, 1)
-    token = _n_jobs.set(_n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs))
-    clock = _started.set(_started.get() or time.monotonic())
-    pools = _pools.set({})
+    threads = _n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs)
+    n_jobs_token = _n_jobs.set(threads)
+    started_token = _started.set(_started.get() or time.monotonic())
+    pools_token = _pools.set({})
     try:
         yield
     finally:
         for pool in _pools.get().values():
             pool.shutdown()
-        _pools.reset(pools)
-        _started.reset(clock)
-        _n_jobs.reset(token)
+        _pools.reset(pools_token)
+        _started.reset(started_token)
+        _n_jobs.reset(n_jobs_token)
 
 
 def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
@@ -98,6 +99,7 @@ def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
             return
         pools = _pools.get({})  # outside `using_jobs`, the threads end with this call
         if threads not in pools:
+            # A worker has one job, so that it starts no threads of its own.
             pools[threads] = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
         pending: deque[Future[R]] = deque()
         try:
@@ -108,7 +110,11 @@ def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
             while pending:
                 yield pending.popleft().result()
         finally:
-            wait([future for future in pending if not future.cancel()])
+            running = []
+            for future in pending:
+                if not future.cancel():  # it has started, and can only be waited for
+                    running.append(future)
+            wait(running)
 
 
 def progress(steps: Iterable[T], total: int | None, label: str) -> Iterable[T]:
@@ -119,7 +125,8 @@ def progress(steps: Iterable[T], total: int | None, label: str) -> Iterable[T]:
     from tqdm import tqdm
 
     now = time.monotonic()
-    delay = max(PROGRESS_DELAY - (now - (_started.get() or now)), PROGRESS_DELAY / 10)
+    elapsed = now - (_started.get() or now)
+    delay = max(PROGRESS_DELAY - elapsed, PROGRESS_DELAY / 10)
     return tqdm(steps, label, total, leave=False, delay=delay)
 
 

@@ -11,8 +11,9 @@ from ..spaces.space import squared_norms
 from .groups import cell_sums, group_rows
 from .nearest import NearestKnots
 
-# Balls, in units of sqrt(k). The search scores a knot so cheaply that few large ones serve it best.
-SEARCH_BALLS, MEASURE_BALLS = 1, 3
+# How many balls there are, in units of sqrt(k).
+SEARCH_BALLS = 1  # the search scores a knot so cheaply that few large ones serve it best
+MEASURE_BALLS = 3
 N_ROUNDS = 3  # of Lloyd's algorithm; the balls need only be roughly round
 WIDE_ABOVE = 128  # columns; with more, one product with all knots is quicker than skipping some
 PILOT_ROWS = 64
@@ -24,14 +25,16 @@ def group_knots(knots: Array, per_root: int = SEARCH_BALLS) -> Array:
     """Return a group, numbered from 0, for each knot."""
     centres = knots[farthest_first(knots, per_root * math.isqrt(len(knots)))]
     for _ in range(N_ROUNDS):
-        groups = np.unique(NearestKnots(centres).nearest(knots)[:, 0], return_inverse=True)[1]
+        nearest = NearestKnots(centres).nearest(knots)[:, 0]
+        _, groups = np.unique(nearest, return_inverse=True)  # leaves out centres without knots
         centres = _means(knots, groups)
     return groups
 
 
 def enclose(knots: Array, groups: Array | None = None, reach: Array | float = 0) -> Balls:
     """Put a ball around each group, which also holds whatever is within a knot's `reach`."""
-    groups = group_knots(knots, MEASURE_BALLS) if groups is None else groups
+    if groups is None:
+        groups = group_knots(knots, MEASURE_BALLS)
     search = NearestKnots(_means(knots, groups))
     radii = np.zeros(len(search.knots))
     np.maximum.at(radii, groups, np.sqrt(search.residuals(knots, groups)) + reach)
@@ -42,10 +45,12 @@ def enclose(knots: Array, groups: Array | None = None, reach: Array | float = 0)
 def skipping_pays(X: Array, search: NearestKnots, balls: Balls) -> bool:
     """Tell from a few rows whether most balls lie beyond their nearest knot."""
     assert balls.centres is not None
-    pilot = X[:: 1 + len(X) // PILOT_ROWS]
+    stride = 1 + len(X) // PILOT_ROWS
+    pilot = X[::stride]
     reach = np.sqrt(search.residuals(pilot, search.nearest(pilot)[:, 0]))
     to_balls = scipy.spatial.distance.cdist(pilot, balls.centres)
-    return bool((to_balls - balls.radii <= reach[:, None]).mean() < MAX_VISITED)
+    is_visited = to_balls - balls.radii <= reach[:, None]
+    return bool(is_visited.mean() < MAX_VISITED)
 
 
 def rows_by_ball(X: Array, balls: Balls) -> Groups:
@@ -57,10 +62,14 @@ def rows_by_ball(X: Array, balls: Balls) -> Groups:
 def farthest_first(knots: Array, count: int) -> list[int]:
     """Choose the positions of up to `count` knots, each the farthest from those before."""
     centred = knots - knots[0]
-    norms, chosen, gap = squared_norms(centred), [0], np.full(len(knots), np.inf)
+    norms = squared_norms(centred)
+    chosen = [0]
+    to_chosen = np.full(len(knots), np.inf)  # squared distance from the nearest chosen knot
     while len(chosen) < min(count, len(knots)):
-        np.minimum(gap, norms + norms[chosen[-1]] - 2 * (centred @ centred[chosen[-1]]), out=gap)
-        chosen.append(int(gap.argmax()))
+        latest = chosen[-1]
+        to_latest = norms + norms[latest] - 2 * (centred @ centred[latest])
+        np.minimum(to_chosen, to_latest, out=to_chosen)
+        chosen.append(int(to_chosen.argmax()))
     return chosen
 
 

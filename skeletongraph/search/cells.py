@@ -20,18 +20,19 @@ class Cells(NamedTuple):
 
 def find_cells(rows: Rows, knots: Array) -> Cells:
     """Tally the rows by their two nearest `knots`, which are already embedded."""
-    search, k = KnotSearch(knots), len(knots)
+    search = KnotSearch(knots)
+    k = len(knots)
 
     def summarise(block: Block) -> tuple[Summary, Array]:
         pairs = search.nearest(block.X, min(k, 2))
-        cells, w = pairs[:, 0], block.weights
-        ends = (np.minimum(cells, pairs[:, -1]), np.maximum(cells, pairs[:, -1]))
-        summary = (
-            np.bincount(cells, w, k),
-            np.bincount(cells, w * search.residuals(block.X, cells), k),
-            sparse.csr_array((w, ends), shape=(k, k)),
-        )
-        return summary, cells
+        cells = pairs[:, 0]
+        second = pairs[:, -1]  # the same knot, if there is only one
+        source = np.minimum(cells, second)
+        target = np.maximum(cells, second)
+        counts = np.bincount(cells, block.weights, k)
+        inertia = np.bincount(cells, block.weights * search.residuals(block.X, cells), k)
+        witnesses = sparse.csr_array((block.weights, (source, target)), shape=(k, k))
+        return (counts, inertia, witnesses), cells
 
     (counts, inertia, witnesses), cells = rows.tally(summarise, "Edges")
     rows = replace(rows, cells=cells)
@@ -39,4 +40,5 @@ def find_cells(rows: Rows, knots: Array) -> Cells:
 
 
 def cell_radius(counts: Array, inertia: Array) -> Array:
+    """Return the standard deviation of each cell's rows about its knot; 0 for under two rows."""
     return np.sqrt(np.where(counts >= 2, inertia, 0) / np.maximum(counts - 1, 1))

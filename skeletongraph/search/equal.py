@@ -22,7 +22,8 @@ def without_copies(rows: Rows) -> tuple[Rows, Array]:
     first, kind = equal_rows(sketch, rows.data.dtype, origin @ directions)
     if len(first) == len(rows):
         return rows, kind
-    return replace(rows.take(first), weights=np.bincount(kind, rows.weights).astype(float)), kind
+    weights = np.bincount(kind, rows.weights).astype(float)
+    return replace(rows.take(first), weights=weights), kind
 
 
 def equal_rows(X: Array, dtype: Any, origin: Any = 0) -> tuple[Array, Array]:
@@ -33,16 +34,22 @@ def equal_rows(X: Array, dtype: Any, origin: Any = 0) -> tuple[Array, Array]:
     key = np.einsum("ij,j->i", X - X[0], np.cos(np.arange(X.shape[1])))
     order = np.argsort(key)  # equal rows are now next to each other
     most_slack = MAX_SHARE * np.ptp(np.asfortranarray(X), axis=0).max()
+
+    # Only successive rows whose keys are close need comparing in all columns.
     close = np.flatnonzero(np.diff(key[order]) <= X.shape[1] * most_slack)
-    before, after = X[order[close]], X[order[close + 1]]
+    before = X[order[close]]
+    after = X[order[close + 1]]
     slack = np.minimum(tolerance(dtype) * _largest(after + origin), most_slack)
     is_new = np.ones(len(X), bool)
     is_new[close + 1] = _largest(after - before) > slack
     if is_new.all():
         return np.arange(len(X)), np.arange(len(X))
+
+    # Each run of equal rows is a kind. Kinds are numbered in the order of their first rows.
     first = np.minimum.reduceat(order, np.flatnonzero(is_new))
+    kind_of_run = np.argsort(np.argsort(first))
     kind = np.empty(len(X), int)
-    kind[order] = np.argsort(np.argsort(first))[np.cumsum(is_new) - 1]
+    kind[order] = kind_of_run[np.cumsum(is_new) - 1]
     return np.sort(first), kind
 
 

@@ -17,8 +17,9 @@ SUMMED_AT_ONCE = 2**18  # values, which NumPy first copies as float64
 def group_rows(cells: Array, k: int = 0) -> calls.Groups:
     """Sort the positions of rows by cell, for at least `k` cells. Rows marked -1 are in none."""
     sizes = np.bincount(cells + 1, minlength=k + 1)
-    # NumPy sorts 16-bit integers in linear time.
-    order = np.argsort(cells.astype(np.int16) if len(sizes) < 2**15 else cells, kind="stable")
+    if len(sizes) < 2**15:
+        cells = cells.astype(np.int16)  # which NumPy sorts in linear time
+    order = np.argsort(cells, kind="stable")
     return calls.Groups(order, np.cumsum(sizes))
 
 
@@ -40,8 +41,9 @@ def sort_codes(codes: Array) -> tuple[Array, Array]:
 def distinct(codes: Array) -> tuple[Array, Array, Array]:
     """Return the distinct integers, none negative, where each comes first, and which each is."""
     ordered, order = sort_codes(codes)
-    is_new, which = np.ones(len(codes), bool), np.empty(len(codes), np.intp)
+    is_new = np.ones(len(codes), bool)
     is_new[1:] = ordered[1:] != ordered[:-1]
+    which = np.empty(len(codes), np.intp)
     which[order] = np.cumsum(is_new) - 1
     return ordered[is_new], order[is_new], which
 
@@ -49,11 +51,13 @@ def distinct(codes: Array) -> tuple[Array, Array, Array]:
 def largest_per_row(table: sparse.csr_array) -> Array:
     """Return the first column with each row's largest entry, or 0 for a row without any."""
     table.sum_duplicates()
-    rows = np.arange(table.shape[0]).repeat(np.diff(table.indptr))
-    largest, columns = np.zeros(table.shape[0]), np.zeros(table.shape[0], np.intp)
+    n_rows = table.shape[0]
+    rows = np.arange(n_rows).repeat(np.diff(table.indptr))
+    largest = np.zeros(n_rows)
     np.maximum.at(largest, rows, table.data)
     best = np.flatnonzero(table.data == largest[rows])
     filled, first, _ = distinct(rows[best])
+    columns = np.zeros(n_rows, np.intp)
     columns[filled] = table.indices[best[first]]
     return columns
 
@@ -72,6 +76,9 @@ def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
         return calls.cell_sums(X, cells, weights, k)
     sums = np.zeros((k, X.shape[1]))
     for part in slices(len(X), max(SUMMED_AT_ONCE // X.shape[1], 4 * k)):
-        members = weights[part], cells[part], np.arange(part.stop - part.start + 1)
-        sums += sparse.csc_array(members, (k, len(cells[part]))) @ X[part].astype(float, copy=False)
+        # Column i has one entry: the weight of row i, at its cell.
+        n_rows = part.stop - part.start
+        column_starts = np.arange(n_rows + 1)
+        members = sparse.csc_array((weights[part], cells[part], column_starts), shape=(k, n_rows))
+        sums += members @ X[part].astype(float, copy=False)
     return sums

@@ -36,8 +36,9 @@ class NearestKnots:
     ) -> None:
         self.knots = np.ascontiguousarray(knots, float)
         self._factors = np.ones(len(knots)) if factors is None else factors
-        self.balls = balls or calls.Balls.one(len(knots))
-        self._centre = _middle(self.knots[:: 1 + len(knots) // MEDIAN_KNOTS])
+        self.balls = calls.Balls.one(len(knots)) if balls is None else balls
+        stride = 1 + len(knots) // MEDIAN_KNOTS
+        self._centre = _middle(self.knots[::stride])
         self._unit = float(np.abs(self.knots - self._centre).max()) or 1.0
         # Unless the knots lie far from zero, float32 rows can be centred without a detour.
         in_range = 1 / FLOAT32_RANGE < self._unit < FLOAT32_RANGE
@@ -57,22 +58,27 @@ class NearestKnots:
         doubtful = np.flatnonzero(found[:, 0] == IN_DOUBT)
         for part in slices(len(doubtful), TILE_SIZE // X.shape[1]):
             rows = doubtful[part]
-            found[rows] = self._nearest_in_float64(X[rows], count, _take(skip, rows))
+            skipped = None if skip is None else skip[rows]
+            found[rows] = self._nearest_in_float64(X[rows], count, skipped)
         return found
 
     def rank(self, X: Array, count: int, skip: Array | None) -> Array:
         """Do as `nearest` in float32, with IN_DOUBT first where rounding could have misled."""
-        if kernel.active and count + (skip is not None) <= COMPILED_RANKS:
+        n_ranks = count if skip is None else count + 1
+        if kernel.active and n_ranks <= COMPILED_RANKS:
             return calls.nearest(X, self._by_ball(X, skip), self.for_kernel, count, skip)
         # One more than asked for, to see how close the runner-up is.
         found = np.empty((len(X), count + 1), np.intp)
         best = np.empty((len(X), count + 1), np.float32)
         norms = np.empty(len(X), np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
-            for part, scores, norms[part] in self._tiles(X, self._basis32, skip):
+            for part, scores, tile_norms in self._tiles(X, self._basis32, skip):
+                norms[part] = tile_norms
                 found[part], best[part] = _take_least(scores, count + 1)
             error = self._error(norms, best[:, count - 1])
-            found[~(np.diff(best) > error[:, None]).all(axis=1), 0] = IN_DOUBT
+            # A score that overflowed to NaN fails this test too.
+            is_clear = (np.diff(best) > error[:, None]).all(axis=1)
+            found[~is_clear, 0] = IN_DOUBT
         return found[:, :count]
 
     def within(self, X: Array, squared_reach: Array) -> Array:
@@ -101,19 +107,25 @@ class NearestKnots:
 
     def spacing(self) -> Array:
         """Return each knot's squared distance to the nearest other; 1 if there is no other."""
-        return self.residuals(self.knots, self.neighbours()) + (len(self.knots) == 1)
+        if len(self.knots) == 1:
+            return np.ones(1)
+        return self.residuals(self.knots, self.neighbours())
 
     @cached_property
     def for_kernel(self) -> calls.Search:
-        groups, centres, radii, orders = self.balls
-        centres = self.knots[:1] if centres is None else centres
+        """The knots and their balls, laid out for the compiled search."""
+        groups = self.balls.knots
+        centres = self.knots[:1] if self.balls.centres is None else self.balls.centres
         least_factors = np.minimum.reduceat(self._factors[groups.members], groups.starts[:-1])
+        padded_groups, knot_panels = calls.in_panels(self._basis, groups)
+        _, centre_panels = calls.in_panels(self._as_basis(centres), calls.Groups.one(len(centres)))
         return calls.Search(
-            *calls.in_panels(self._basis, groups),
-            balls=calls.in_panels(self._as_basis(centres), calls.Groups.one(len(centres)))[1],
-            radii=radii / self._unit,
+            knots=padded_groups,
+            basis=knot_panels,
+            balls=centre_panels,
+            radii=self.balls.radii / self._unit,
             stretch=least_factors**-0.5,
-            orders=orders,
+            orders=self.balls.orders,
             centre=self._centre.astype(float),
             scale=1 / self._unit,
             relative_error=self._error_growth * float(np.finfo(np.float32).eps),
@@ -130,14 +142,15 @@ class NearestKnots:
 
     def _by_ball(self, X: Array, skip: Array | None) -> calls.Groups:
         """Group rows by a ball near them. A knot to skip is the row's own, and so is near."""
-        (members, starts), centres = self.balls[:2]
+        centres = self.balls.centres
         if centres is None:
             return calls.Groups.one(len(X))
         if skip is None:
             return group_rows(self._ball_search.nearest(X)[:, 0], len(centres))
-        ball = np.empty(len(members), np.intp)
-        ball[members] = np.arange(len(centres)).repeat(np.diff(starts))
-        return group_rows(ball[skip], len(centres))
+        groups = self.balls.knots
+        ball_of_knot = np.empty(len(groups.members), np.intp)
+        ball_of_knot[groups.members] = np.arange(len(centres)).repeat(np.diff(groups.starts))
+        return group_rows(ball_of_knot[skip], len(centres))
 
     def _as_basis(self, points: Array) -> Array:
         """Return columns for ``|x - c|^2 = (x, 1, |x|^2) . (-2 c, |c|^2, 1)``."""
@@ -153,8 +166,9 @@ class NearestKnots:
         buffer = np.empty((size, basis.shape[1]), basis.dtype)
         centre = self._centre.astype(np.result_type(self._centre, basis))
         for part in slices(len(X), size):
+            raw = X[part] if order is None else X[order[part]]
+            # Each row becomes (x, 1, |x|^2). The ones are there from the start.
             rows = inputs[: part.stop - part.start]
-            raw = X[part if order is None else order[part]]
             np.multiply(raw - centre, 1 / self._unit, out=rows[:, :-2])
             rows[:, -1] = squared_norms(rows[:, :-2])
             scores = np.matmul(rows, basis, out=buffer[: len(rows)])
@@ -167,21 +181,26 @@ class NearestKnots:
 
         Their terms have the size ``(|x| + |c|)^2``, at most ``4 |x|^2 + 2 |x - c|^2`` or so.
         """
-        kind = np.finfo(norms.dtype)
-        return self._error_growth * kind.eps * (4 * norms + 2 * np.abs(score)) + kind.tiny
+        limits = np.finfo(norms.dtype)
+        return self._error_growth * limits.eps * (4 * norms + 2 * np.abs(score)) + limits.tiny
 
     def _nearest_in_float64(self, X: Array, count: int, skip: Array | None) -> Array:
         """Shortlist knots by a float64 product, and rank them by plain differences."""
         found = np.empty((len(X), count), np.intp)
         for part, scores, norms in self._tiles(X, self._basis, skip):
-            last = scores.min(1) if count == 1 else np.partition(scores, count - 1)[:, count - 1]
-            too_far = scores > (last + self._error(norms, last))[:, None]
+            if count == 1:
+                last_score = scores.min(axis=1)
+            else:
+                last_score = np.partition(scores, count - 1)[:, count - 1]
+            limit = last_score + self._error(norms, last_score)
+            too_far = scores > limit[:, None]
             row, knot = np.divmod(np.flatnonzero(~too_far), len(self.knots))
             pieces = slices(len(row), TILE_SIZE // X.shape[1])
             # Always by NumPy, so that its rounding settles a tie with the kernel or without.
             exact = np.concatenate(
-                [_residuals(X[part][row[p]], self.knots, knot[p]) for p in pieces]
+                [_residuals(X[part][row[piece]], self.knots, knot[piece]) for piece in pieces]
             )
+            # Sort the shortlist by row and then by distance, and take the first of each row.
             ranked = knot[np.lexsort((exact * self._factors[knot], row))]
             row_starts = np.searchsorted(row, np.arange(len(scores)))
             found[part] = ranked[row_starts[:, None] + np.arange(count)]
@@ -190,20 +209,19 @@ class NearestKnots:
 
 def residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
     """Return the float64 squared distance of each row, or each listed one, to its knot."""
-    return (calls.residuals if kernel.active else _residuals)(X, knots, cells, rows)
+    if kernel.active:
+        return calls.residuals(X, knots, cells, rows)
+    return _residuals(X, knots, cells, rows)
 
 
 def _residuals(X: Array, knots: Array, cells: Array, rows: Array | None = None) -> Array:
+    """Do as `residuals`, in NumPy."""
     out = np.empty(len(cells))
     for part in slices(len(cells), TILE_SIZE // 4 // X.shape[1]):
         offsets = knots[cells[part]].astype(float, copy=False)
-        offsets -= X[part if rows is None else rows[part]]
+        offsets -= X[part] if rows is None else X[rows[part]]
         out[part] = squared_norms(offsets)
     return out
-
-
-def _take(values: Array | None, rows: Array) -> Array | None:
-    return None if values is None else values[rows]
 
 
 def _middle(points: Array) -> Array:
@@ -215,7 +233,8 @@ def _take_least(scores: Array, count: int) -> tuple[Array, Array]:
     """Return the columns and values of each row's `count` least scores, which are overwritten."""
     columns = np.empty((len(scores), count), np.intp)
     values = np.empty((len(scores), count), scores.dtype)
-    flat, row_starts = scores.ravel(), np.arange(0, scores.size, scores.shape[1])
+    flat = scores.ravel()
+    row_starts = np.arange(0, scores.size, scores.shape[1])
     for rank in range(count):
         columns[:, rank] = scores.argmin(axis=1)
         entries = row_starts + columns[:, rank]

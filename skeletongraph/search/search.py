@@ -1,6 +1,7 @@
 """The search that passes over many rows use, with the short cuts that the knots allow."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 from .._utils import Array
 from .balls import enclose, group_knots, skipping_pays
@@ -9,9 +10,14 @@ from .span import find_span
 from .subspace import Subspace
 
 MIN_ROWS = 2000  # fewer are searched in the time that it takes to find a short cut
-# Knots from which distant ones are skipped: in a build, and in a query, which groups them anew
-# at every call.
-BUILD_SKIPS_FROM, QUERY_SKIPS_FROM = 500, 2000
+BUILD_SKIPS_FROM = 500  # knots from which a build skips distant ones
+QUERY_SKIPS_FROM = 2000  # the same for a query, which groups them anew at every call
+
+
+class ShortCuts(NamedTuple):
+    span: Subspace | None  # if there is one, both searches take rows projected on it
+    plain: NearestKnots
+    skipping: NearestKnots | None  # None if the knots are too few
 
 
 class KnotSearch(NearestKnots):
@@ -25,14 +31,18 @@ class KnotSearch(NearestKnots):
         if len(X) < MIN_ROWS:
             return super().rank(X, count, skip)
         span, plain, skipping = self._short_cuts
-        X = X if span is None else span.project(X)
-        search = skipping if skipping and skipping_pays(X, plain, skipping.balls) else plain
-        return search.rank(X, count, skip)
+        if span is not None:
+            X = span.project(X)
+        if skipping is not None and skipping_pays(X, plain, skipping.balls):
+            return skipping.rank(X, count, skip)
+        return plain.rank(X, count, skip)
 
     @cached_property
-    def _short_cuts(self) -> tuple[Subspace | None, NearestKnots, NearestKnots | None]:
+    def _short_cuts(self) -> ShortCuts:
         # A row's distance from the subspace is the same for every knot in it.
         span = find_span(self.knots)
         knots = self.knots if span is None else span.project(self.knots)
-        balls = enclose(knots, group_knots(knots)) if self._may_skip else None
-        return span, NearestKnots(knots), balls and NearestKnots(knots, balls=balls)
+        skipping = None
+        if self._may_skip:
+            skipping = NearestKnots(knots, balls=enclose(knots, group_knots(knots)))
+        return ShortCuts(span, NearestKnots(knots), skipping)

@@ -25,23 +25,28 @@ def flatten(knots: Array) -> Array:
         return knots
     with serial_blas:
         centre = knots.mean(axis=0)
-        axes = leading_axes(knots - centre, N_COMPONENTS, np.random.default_rng(0))[1]
-        shifts = Subspace(centre, axes).including(knots, np.ones(len(knots))).residuals(knots)
-        spacing = np.median(NearestKnots(knots).spacing())
-    return knots - shifts if np.median(squared_norms(shifts)) < MAX_SHIFT**2 * spacing else knots
+        _, axes = leading_axes(knots - centre, N_COMPONENTS, np.random.default_rng(0))
+        subspace = Subspace(centre, axes).including(knots, np.ones(len(knots)))
+        shifts = subspace.residuals(knots)
+        squared_spacing = np.median(NearestKnots(knots).spacing())
+    if np.median(squared_norms(shifts)) < MAX_SHIFT**2 * squared_spacing:
+        return knots - shifts
+    return knots
 
 
 def find_span(knots: Array) -> Subspace | None:
     """Return a narrow subspace that holds all the knots, if there is one and it would pay."""
     if min(knots.shape) < SPAN_FROM:
         return None
-    centred = knots - knots.mean(axis=0)
+    centre = knots.mean(axis=0)
+    centred = knots - centre
     with serial_blas:
+        # Random mixtures of the knots have the same span, if it has fewer axes than they number.
         mixtures = np.random.default_rng(0).normal(size=(MAX_SPAN, len(knots))) @ centred
         axes = scipy.linalg.orth(mixtures.T, ROUNDING)
         if axes.shape[1] == MAX_SPAN:
             return None
-        span = Subspace(knots.mean(axis=0), axes)
+        span = Subspace(centre, axes)
         is_exact = np.abs(span.residuals(knots)).max() <= ROUNDING * np.abs(centred).max()
     return span if is_exact else None
 
@@ -55,11 +60,18 @@ class Narrowed:
 
     def __init__(self, knots: Array, is_compact: bool) -> None:
         self._span = find_span(knots) if is_compact else None
-        self.knots = np.pad(self._span.project(knots), [(0, 0), (0, 1)]) if self._span else knots
+        if self._span is None:
+            self.knots = knots
+        else:
+            # The last column is the distance from the span, which is 0 for a knot.
+            self.knots = np.pad(self._span.project(knots), [(0, 0), (0, 1)])
 
     def rows(self, X: Array) -> Array:
+        """Return the rows in the same columns as `knots`."""
         if self._span is None:
             return X
         inside = self._span.project(X)
-        whole = NearestKnots(self._span.centre[None]).residuals(X, np.zeros(len(X), np.intp))
-        return np.column_stack([inside, np.sqrt(np.maximum(whole - squared_norms(inside), 0))])
+        centre = NearestKnots(self._span.centre[None])
+        squared_from_centre = centre.residuals(X, np.zeros(len(X), np.intp))
+        from_span = np.sqrt(np.maximum(squared_from_centre - squared_norms(inside), 0))
+        return np.column_stack([inside, from_span])

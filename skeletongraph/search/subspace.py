@@ -14,7 +14,8 @@ from .nearest import MIN_TILE_ROWS, TILE_SIZE
 
 PCA_ABOVE = 64  # columns; with fewer, projecting saves nothing
 PILOT_VALUES = 2**23  # numbers that we are willing to copy at once, to find the components
-PILOT_ROWS = (256, 4096)  # the least that estimate them, and the most that help
+MIN_PILOT_ROWS = 256  # the least that estimate them
+MAX_PILOT_ROWS = 4096  # the most that help
 # A knot's squared distance from the subspace, times its rows, is about the same for all knots if
 # it is due to noise. One with this many times the median marks a direction that was overlooked.
 STANDS_OUT = 5
@@ -37,7 +38,9 @@ class Subspace(NamedTuple):
         rough = Subspace(self.centre.astype(np.float32), self.axes.astype(np.float32))
         with np.errstate(over="ignore", invalid="ignore"):
             coordinates = rough.project(X) + (rough.centre - self.centre) @ self.axes
-        return coordinates if np.isfinite(coordinates).all() else self.project(X)
+        if np.isfinite(coordinates).all():
+            return coordinates
+        return self.project(X)
 
     def residuals(self, X: Array) -> Array:
         """Return what is left of each row outside the subspace, shape (b, d)."""
@@ -52,22 +55,24 @@ class Subspace(NamedTuple):
         farthest = far[np.argsort(-excess[far])[:N_COMPONENTS]]
         if not len(farthest):
             return self
-        return self._replace(axes=np.hstack([self.axes, scipy.linalg.orth(residuals[farthest].T)]))
+        new_axes = scipy.linalg.orth(residuals[farthest].T)
+        return self._replace(axes=np.hstack([self.axes, new_axes]))
 
 
 def principal_components(
     sample: Rows, rng: np.random.Generator, count: int
 ) -> tuple[Subspace, Array]:
     """Return up to `count` leading components of local rows, and their relative variances."""
-    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_dims, *PILOT_ROWS))
+    pilot_rows = int(np.clip(PILOT_VALUES // sample.n_dims, MIN_PILOT_ROWS, MAX_PILOT_ROWS))
     pilot = sample.sample(pilot_rows, rng).block().X
     centre = pilot.mean(axis=0, dtype=float)
     varies = np.ptp(pilot, axis=0) > 0
     if not varies.any():  # nearly all rows are equal, and any direction tells the others apart
         axes = np.linalg.qr(rng.normal(size=(sample.n_dims, count)))[0]
         return Subspace(centre, axes), np.empty(0)
+    if not varies.all():
+        pilot = pilot[:, varies]
     # Centred on a point of the rows' own type, they need no copy in float64.
-    pilot = pilot if varies.all() else pilot[:, varies]
     pilot = pilot - centre[varies].astype(pilot.dtype)
     pilot /= max(pilot.max(), -pilot.min())
     variances, found = leading_axes(pilot.astype(np.float32, copy=False), count, rng)
@@ -84,8 +89,12 @@ def signal_subspace(sample: Rows, count: int = 0) -> Subspace | None:
     if sample.subspace is not None or not is_wide(sample):
         return sample.subspace
     subspace, variances = principal_components(sample, as_rng(0), count or N_COMPONENTS)
-    n_signal = 0 if count else count_signal(variances)
-    return Subspace(subspace.centre, subspace.axes[:, :n_signal], True) if n_signal else subspace
+    if count:
+        return subspace
+    n_signal = count_signal(variances)
+    if not n_signal:
+        return subspace
+    return Subspace(subspace.centre, subspace.axes[:, :n_signal], has_noise_floor=True)
 
 
 def is_wide(rows: Rows) -> bool:
