@@ -14,13 +14,18 @@ MIN_RANGE = 1e-6  # of the edge's length; rows within less coincide, and no sele
 
 
 class _Pairs:
-    """Sums of Gaussian derivatives over all pairs of a sample, by way of binned differences."""
+    """Sums of Gaussian derivatives over all pairs of a sample, by way of binned differences.
+
+    The sample `t` holds the positions of rows along an edge.
+    """
 
     def __init__(self, t: Array, weights: Array) -> None:
         self.n = weights.sum()
-        sd = np.sqrt(weights @ (t - weights @ t / self.n) ** 2 / (self.n - 1))
+        mean = weights @ t / self.n
+        sd = np.sqrt(weights @ (t - mean) ** 2 / (self.n - 1))
         step = np.ptp(t) / (N_BINS - 2)
         counts = linear_bins((t - t.min()) / step, weights, N_BINS)
+        # The pairs at each lag from 0 up. Those at a negative lag are as many, and count here.
         self._pairs = scipy.signal.correlate(counts, counts, method="fft")[N_BINS - 1 :]
         self._pairs[1:] *= 2
         self._lags = np.arange(N_BINS) * step / sd
@@ -35,11 +40,14 @@ class _Pairs:
 
 def plug_in(t: Array, weights: Array) -> float:
     """Return the two-stage direct plug-in bandwidth of Wand and Jones (1995), section 3.6."""
-    pairs, peak = _Pairs(t, weights), 1 / np.sqrt(2 * np.pi)
+    pairs = _Pairs(t, weights)
+    peak = 1 / np.sqrt(2 * np.pi)  # of the Gaussian kernel
     # psi_r is the mean r-th derivative of the density. Each gives the bandwidth for the next.
     psi8 = 105 / (32 * np.sqrt(np.pi))  # that of a normal density
-    psi6 = pairs.mean((30 * peak / (psi8 * pairs.n)) ** (1 / 9), 6)
-    psi4 = pairs.mean((-6 * peak / (psi6 * pairs.n)) ** (1 / 7), 4)
+    h6 = (30 * peak / (psi8 * pairs.n)) ** (1 / 9)
+    psi6 = pairs.mean(h6, derivative=6)
+    h4 = (-6 * peak / (psi6 * pairs.n)) ** (1 / 7)
+    psi4 = pairs.mean(h4, derivative=4)
     return float(pairs.sd * (2 * np.sqrt(np.pi) * psi4 * pairs.n) ** -0.2)
 
 
@@ -55,10 +63,10 @@ def cross_validated(t: Array, weights: Array) -> float:
     # The score has local minima, so a coarse search brackets the best one first.
     grid = NORMAL_SCALE * n**-0.2 * np.geomspace(0.1, 2, 16)
     best = int(np.argmin([score(h) for h in grid]))
-    bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    return float(
-        pairs.sd * scipy.optimize.minimize_scalar(score, bounds=bounds, method="bounded").x
-    )
+    low = grid[max(best - 1, 0)]
+    high = grid[min(best + 1, len(grid) - 1)]
+    minimum = scipy.optimize.minimize_scalar(score, bounds=(low, high), method="bounded")
+    return float(pairs.sd * minimum.x)
 
 
 SELECTORS = {"normal": None, "plugin": plug_in, "lscv": cross_validated}
@@ -70,14 +78,21 @@ def bandwidths(training: TrainingRows, rule: str | float, rate: float) -> Array:
         return np.full(len(training.length), float(rule))
     count = np.maximum(training.pair_counts, 1)
     h = NORMAL_SCALE * training.spread * count**-rate
-    if (select := SELECTORS[rule]) is not None:
-        X, weights, cells, _ = training.sample().local().block()
-        members = dict(by_cell(np.where(weights > 0, cells, -1)))
-        knots, none = training.halves.knots, np.empty(0, int)
-        for edge, (j, l) in enumerate(zip(*training.graph.edge_ends, strict=True)):
-            index = np.concatenate([members.get(j, none), members.get(l, none)])
-            t = (X[index] - knots[j]) @ ((knots[l] - knots[j]) / training.length[edge])
-            w = weights[index]
-            if w.sum() > 2 and np.ptp(t) > MIN_RANGE * training.length[edge]:
-                h[edge] = select(t, w) * (w.sum() / count[edge]) ** 0.2
+    select = SELECTORS[rule]
+    if select is None:
+        return h
+
+    sample = training.sample().local().block()
+    members = dict(by_cell(np.where(sample.weights > 0, sample.cells, -1)))
+    no_rows = np.empty(0, int)
+    knots = training.halves.knots
+    for edge, (source, target) in enumerate(zip(*training.graph.edge_ends, strict=True)):
+        length = training.length[edge]
+        direction = (knots[target] - knots[source]) / length
+        rows = np.concatenate([members.get(source, no_rows), members.get(target, no_rows)])
+        t = (sample.X[rows] - knots[source]) @ direction
+        weights = sample.weights[rows]
+        if weights.sum() > 2 and np.ptp(t) > MIN_RANGE * length:
+            # The selector sees only a sample, and the best bandwidth shrinks as n ** -0.2.
+            h[edge] = select(t, weights) * (weights.sum() / count[edge]) ** 0.2
     return h

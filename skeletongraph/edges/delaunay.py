@@ -16,8 +16,8 @@ def delaunay_pairs(points: Array, on_sphere: bool) -> sparse.csr_array:
     """Mark, in the upper triangle of a (k, k) array, the knots whose Voronoi cells touch."""
     k = len(points)
     # Work in the span of the knots, since Qhull refuses flat input.
-    left, values, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
-    rank = int((values > 1e-9 * values[0]).sum())
+    coordinates, extents, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)
+    rank = int((extents > 1e-9 * extents[0]).sum())
     if k > MAX_KNOTS_BY_DIMENSION.get(rank, 0):
         limits = ", ".join(
             f"{most:,} in {d}" for d, most in MAX_KNOTS_BY_DIMENSION.items() if d > 1
@@ -26,15 +26,16 @@ def delaunay_pairs(points: Array, on_sphere: bool) -> sparse.csr_array:
             f"Exact Delaunay edges would blow up for {k:,} knots in {rank} dimensions. The most "
             f"knots by dimension are {limits}. Use edges='witnessed'."
         )
-    flat = left[:, :rank] * (values[:rank] / (values[0] or 1))
-    if k <= rank + 1:
+    flat = coordinates[:, :rank] * (extents[:rank] / (extents[0] or 1))
+    if k <= rank + 1:  # all the knots form one simplex
         simplices = np.arange(k)[None]
-    elif rank == 1:
+    elif rank == 1:  # on a line, each knot touches the next
         simplices = np.lib.stride_tricks.sliding_window_view(np.argsort(flat[:, 0]), 2)
+    elif on_sphere:
+        simplices = scipy.spatial.ConvexHull(flat).simplices
     else:
-        triangulate = scipy.spatial.ConvexHull if on_sphere else scipy.spatial.Delaunay
-        simplices = triangulate(flat).simplices
+        simplices = scipy.spatial.Delaunay(flat).simplices
     marks = sparse.csr_array((k, k), dtype=bool)
-    for a, b in combinations(np.sort(simplices, axis=1).T, 2):
-        marks += sparse.csr_array((np.ones(len(a), bool), (a, b)), shape=(k, k))
+    for source, target in combinations(np.sort(simplices, axis=1).T, 2):
+        marks += sparse.csr_array((np.ones(len(source), bool), (source, target)), shape=(k, k))
     return marks

@@ -30,22 +30,34 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
     sizes = np.diff(starts)
     centres = cell_sums(X, cells, np.ones(len(X)), len(sizes)) / sizes[:, None]
     around = _cells_around(centres, sizes)
-    neighbours, distances = np.empty((len(X), count), np.int32), np.empty((len(X), count))
+    neighbours = np.empty((len(X), count), np.int32)
+    distances = np.empty((len(X), count))
+
+    def candidates_of(task: slice) -> calls.Groups:
+        """List, for each cell of the task, its own rows and then those of the cells around it."""
+        list_starts = around.starts[task.start : task.stop + 1]
+        listed_cells = around.members[list_starts[0] : list_starts[-1]]
+        rows = order[_ranges(starts[listed_cells], sizes[listed_cells])]
+        row_starts = np.append(0, np.cumsum(sizes[listed_cells]))
+        return calls.Groups(rows, row_starts[list_starts - list_starts[0]])
 
     def search(task: slice) -> None:
-        near = around.members[around.starts[task.start] : around.starts[task.stop]]
-        rows, ends = order[_ranges(starts[near], sizes[near])], np.append(0, np.cumsum(sizes[near]))
-        bounds = ends[around.starts[task.start : task.stop + 1] - around.starts[task.start]]
+        candidates = candidates_of(task)
         if kernel.active:
-            keys = calls.nearest_rows(X, calls.Groups(rows, bounds), sizes[task], NAME_MASK, count)
+            keys = calls.nearest_rows(X, candidates, sizes[task], NAME_MASK, count)
         else:
-            groups = zip(np.split(rows, bounds[1:-1]), centres[task], sizes[task], strict=True)
+            lists = np.split(candidates.members, candidates.starts[1:-1])
             keys = np.vstack(
-                [_least_keys(X[some] - centre, n, count) for some, centre, n in groups]
+                [
+                    _least_keys(X[rows] - centre, size, count)
+                    for rows, centre, size in zip(lists, centres[task], sizes[task], strict=True)
+                ]
             )
-        own = order[starts[task.start] : starts[task.stop]]
-        neighbours[own] = rows[bounds[:-1].repeat(sizes[task])[:, None] + (keys & NAME_MASK)]
-        distances[own] = np.sqrt((keys & ~NAME_MASK).view(float))
+        own_rows = order[starts[task.start] : starts[task.stop]]
+        # A key names a position in the list of its row's cell.
+        list_starts = candidates.starts[:-1].repeat(sizes[task])
+        neighbours[own_rows] = candidates.members[list_starts[:, None] + (keys & NAME_MASK)]
+        distances[own_rows] = np.sqrt((keys & ~NAME_MASK).view(float))
 
     tasks = slices(len(sizes), CELLS_PER_TASK)
     list(progress(parallel(search, tasks), len(tasks), "Links"))
@@ -53,40 +65,58 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
 
 
 def spanning_tree(i: Array, j: Array, n_rows: int) -> Array:
-    """Mark the links, which come shortest first, of the rows' minimum spanning forest."""
+    """Mark the links of the rows' minimum spanning forest.
+
+    Links run from the rows `i` to the rows `j`, and come shortest first.
+    """
     if kernel.active:
         return calls.spanning_tree(i, j, n_rows)
-    ends = i.astype(np.int32), j.astype(np.int32)
+    # Each link weighs its rank, from 1, so the weights in the forest say which links it took.
+    ends = (i.astype(np.int32), j.astype(np.int32))
     ranks = sparse.csr_array((np.arange(1.0, len(i) + 1), ends), shape=(n_rows, n_rows))
     taken = scipy.sparse.csgraph.minimum_spanning_tree(ranks).data.astype(int) - 1
     return np.bincount(taken, minlength=len(i)) > 0
 
 
 def _ranges(starts: Array, lengths: Array) -> Array:
-    return (starts - np.cumsum(lengths) + lengths).repeat(lengths) + np.arange(lengths.sum())
+    """Join ``arange(start, start + length)`` for each start and length."""
+    starts_in_result = np.cumsum(lengths) - lengths
+    return (starts - starts_in_result).repeat(lengths) + np.arange(lengths.sum())
+
+
+def _as_keys(squared: Array) -> Array:
+    """Round squared distances to make room in their low bits, and put their columns there."""
+    columns = np.arange(squared.shape[1])
+    return ((squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK) | columns
 
 
 def _cells_around(centres: Array, sizes: Array) -> calls.Groups:
     """List for each cell itself and then the others to search, nearest first."""
-    around, counts = [], [np.zeros(1, int)]
-    most = max(MIN_CELLS, (np.cumsum(np.sort(sizes)) < MIN_CANDIDATES).sum() + 1)
+    # The longest list that can be needed is one that holds only the smallest cells.
+    n_smallest = (np.cumsum(np.sort(sizes)) < MIN_CANDIDATES).sum() + 1
+    most = min(max(MIN_CELLS, n_smallest), len(sizes))
+    around = []
+    counts = []
     for part, squared in NearestKnots(centres).distances(centres):
-        np.fill_diagonal(squared[:, part], -1)
-        keys = (squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK | np.arange(len(sizes))
-        orders = np.sort(np.partition(keys, min(most, len(sizes)) - 1)[:, :most]) & NAME_MASK
-        is_needed = np.cumsum(sizes[orders], axis=1) - sizes[orders] < MIN_CANDIDATES
+        np.fill_diagonal(squared[:, part], -1)  # so that a cell comes first in its own list
+        keys = _as_keys(squared)
+        nearest = np.sort(np.partition(keys, most - 1)[:, :most]) & NAME_MASK
+        # A cell is needed if those before it have too few rows.
+        is_needed = np.cumsum(sizes[nearest], axis=1) - sizes[nearest] < MIN_CANDIDATES
         is_needed[:, :MIN_CELLS] = True
-        around.append(orders[is_needed])
+        around.append(nearest[is_needed])
         counts.append(is_needed.sum(axis=1))
-    return calls.Groups(np.concatenate(around), np.cumsum(np.concatenate(counts)))
+    starts = np.append(0, np.cumsum(np.concatenate(counts)))
+    return calls.Groups(np.concatenate(around), starts)
 
 
 def _least_keys(X: Array, n_queries: int, count: int) -> Array:
     """Find, by brute force, the keys of the nearest other rows of the first `n_queries` rows."""
-    norms, least = squared_norms(X), np.empty((n_queries, count), np.int64)
+    norms = squared_norms(X)
+    least = np.empty((n_queries, count), np.int64)
     for part in slices(n_queries, max(TILE_SIZE // len(X), MIN_TILE_ROWS)):
         squared = np.maximum((-2 * X[part]) @ X.T + norms + norms[part, None], 0)
         np.fill_diagonal(squared[:, part], np.inf)  # a row is not its own neighbour
-        keys = (squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK | np.arange(len(X))
+        keys = _as_keys(squared)
         least[part] = np.sort(np.partition(keys, count - 1)[:, :count])
     return least

@@ -38,5 +38,5 @@ KERNELS = {
 def linear_bins(position: Array, weights: Array, size: int) -> Array:
     """Share each weight between the two bins around its position, which is in [0, size - 1)."""
     left = position.astype(np.intp)
-    share = weights * (position - left)
-    return np.bincount(left, weights - share, size) + np.bincount(left + 1, share, size)
+    to_right = weights * (position - left)
+    return np.bincount(left, weights - to_right, size) + np.bincount(left + 1, to_right, size)
