@@ -1,7 +1,7 @@
 """The ties of a network, from any library's container."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -12,60 +12,91 @@ from .inputs import as_matrix, square_by_name
 WEIGHT_NAME = re.compile(r"(?i)(.*[ _.])?(w|weights?|values?|strength|count|score|rating|freq\w*)")
 
 
+class Ties(NamedTuple):
+    """A network as its container gives it, not yet checked."""
+
+    names: tuple[Any, ...]  # of the nodes
+    ends: Any  # for each tie, the positions of its two nodes
+    values: Any  # for each tie
+
+
 def adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, ...]]:
     """Return a symmetric matrix without a diagonal, and the names of the nodes."""
-    read = _networkx if hasattr(G, "is_multigraph") else _igraph if hasattr(G, "es") else _matrix
-    names, ends, values = read(G, weight)
+    if hasattr(G, "is_multigraph"):
+        ties = _networkx(G, weight)
+    elif hasattr(G, "es"):
+        ties = _igraph(G, weight)
+    else:
+        ties = _matrix(G, weight)
+    names = ties.names
     try:
-        strengths = np.array(values, float)
+        strengths = np.array(ties.values, float)
     except (TypeError, ValueError):
         raise ValueError(f"The edge attribute {weight!r} must hold numbers.") from None
-    a, b = np.array(ends, np.int32).reshape(-1, 2).T
-    if len(bad := np.flatnonzero(~(np.isfinite(strengths) & (strengths >= 0)))):
+    source, target = np.array(ties.ends, np.int32).reshape(-1, 2).T
+    invalid = np.flatnonzero(~(np.isfinite(strengths) & (strengths >= 0)))
+    if len(invalid):
+        tie = invalid[0]
         raise ValueError(
-            f"Weights must be finite and not negative, but the edge from {names[a[bad[0]]]!r} to "
-            f"{names[b[bad[0]]]!r} has {strengths[bad[0]]}."
+            f"Weights must be finite and not negative, but the edge from {names[source[tie]]!r} to "
+            f"{names[target[tie]]!r} has {strengths[tie]}."
         )
-    if not (used := (a != b) & (strengths > 0)).any():
+    used = (source != target) & (strengths > 0)
+    if not used.any():
         raise ValueError("The network has no edges between different nodes.")
     scaled = strengths[used] / strengths[used].max()
-    A = sparse.csr_array((scaled, (a[used], b[used])), shape=(len(names),) * 2)
-    return A + A.T, names
+    shape = (len(names), len(names))
+    directed = sparse.csr_array((scaled, (source[used], target[used])), shape=shape)
+    return directed + directed.T, names
 
 
-def _networkx(G: Any, weight: str | None) -> tuple[tuple[Any, ...], Any, Any]:
-    position, ties = {name: i for i, name in enumerate(G)}, list(G.edges(data=True))
-    _check_weight(weight, {key for *_, data in ties for key in data})
-    ends = [(position[a], position[b]) for a, b, _ in ties]
-    return tuple(G), ends, [data.get(weight, 1) for *_, data in ties]
+def _networkx(G: Any, weight: str | None) -> Ties:
+    position = {name: i for i, name in enumerate(G)}
+    edges = list(G.edges(data=True))
+    _check_weight(weight, {key for _, _, data in edges for key in data})
+    ends = [(position[source], position[target]) for source, target, _ in edges]
+    values = [data.get(weight, 1) for _, _, data in edges]
+    return Ties(tuple(G), ends, values)
 
 
-def _igraph(G: Any, weight: str | None) -> tuple[tuple[Any, ...], Any, Any]:
+def _igraph(G: Any, weight: str | None) -> Ties:
     _check_weight(weight, set(G.es.attributes()))
-    named = [key for key in ("name", "_nx_name") if key in G.vs.attributes()]
-    given = G.es[weight] if weight in G.es.attributes() else [None] * G.ecount()
-    names = tuple(G.vs[named[0]] if named else range(G.vcount()))
-    return names, G.get_edgelist(), [1 if value is None else value for value in given]
+    if "name" in G.vs.attributes():
+        names = G.vs["name"]
+    elif "_nx_name" in G.vs.attributes():
+        names = G.vs["_nx_name"]
+    else:
+        names = range(G.vcount())
+    if weight in G.es.attributes():
+        values = [1 if value is None else value for value in G.es[weight]]
+    else:
+        values = [1] * G.ecount()
+    return Ties(tuple(names), G.get_edgelist(), values)
 
 
-def _matrix(G: Any, weight: str | None) -> tuple[tuple[Any, ...], Any, Any]:
+def _matrix(G: Any, weight: str | None) -> Ties:
     matrix, columns = as_matrix(square_by_name(G, "G"), "G")
     if matrix.shape[0] != matrix.shape[1]:
         raise ValueError(
             f"An adjacency matrix must be square, but G has shape {matrix.shape}. For a table of "
             "edges, pass networkx.from_pandas_edgelist(G, edge_attr=True)."
         )
-    entries = sparse.coo_array(matrix.astype(np.promote_types(matrix.dtype, "f4"), copy=False))
+    dtype = np.promote_types(matrix.dtype, np.float32)
+    entries = sparse.coo_array(matrix.astype(dtype, copy=False))
     ends = np.column_stack([entries.row, entries.col])
     values = entries.data if weight else entries.data != 0
-    return columns or tuple(range(matrix.shape[0])), ends, values
+    if columns:
+        return Ties(columns, ends, values)
+    return Ties(tuple(range(matrix.shape[0])), ends, values)
 
 
 def _check_weight(weight: str | None, attributes: set[Any]) -> None:
+    """Refuse an unknown attribute. If it is the default, warn of one that looks like a weight."""
     if weight is None or weight in attributes:
         return
     if weight != "weight":
         known = listing(near_first(weight, attributes)) or "none"
         raise ValueError(f"No edge has the attribute {weight!r}. They have {known}.")
-    if likely := sorted(name for name in map(str, attributes) if WEIGHT_NAME.fullmatch(name)):
+    likely = sorted(name for name in map(str, attributes) if WEIGHT_NAME.fullmatch(name))
+    if likely:
         warn(f"All edges weigh 1. To use {likely[0]!r}, pass it as weight; None ignores it.")

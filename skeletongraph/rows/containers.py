@@ -33,57 +33,73 @@ def is_anndata(X: Any) -> bool:
 
 def anndata_values(data: Any, representation: str | None) -> tuple[Any, Names]:
     """Return ``X``, a layer or an entry of ``obsm``, with the variables' names if they apply."""
-    obsm, layers = getattr(data, "obsm", {}), getattr(data, "layers", {})
+    obsm = getattr(data, "obsm", {})
+    layers = getattr(data, "layers", {})
+    names: Names = None
     if representation in (None, "X") and data.X is not None:
-        X, names = data.X, data.var_names
+        X = data.X
+        names = tuple(map(str, data.var_names))
     elif representation in obsm:
-        X, names = obsm[representation], None
+        X = obsm[representation]
     elif representation is not None and representation in layers:
-        X, names = layers[representation], data.var_names
+        X = layers[representation]
+        names = tuple(map(str, data.var_names))
     else:
-        known = ["X"] * (data.X is not None) + [*obsm, *filter(None, layers)]
+        known = [] if data.X is None else ["X"]
+        known += list(obsm)
+        known += [layer for layer in layers if layer]
         raise ValueError(
             f"The AnnData has no representation {representation or 'X'!r}. "
             f"It has {listing(known, 20) or 'none'}."
         )
     if hasattr(X, "to_memory") and not is_on_disk(X):  # stored by column
         X = X.to_memory()
-    return X, None if names is None else tuple(map(str, names))
+    return X, names
 
 
 def pandas_values(frame: pd.DataFrame, name: str) -> Any:
+    """Return a frame's numbers as a matrix, which is sparse or float32 if all columns are."""
     if (frame.dtypes == "O").any():
         frame = frame.infer_objects()
-    _refuse({c: dtype for c, dtype in frame.dtypes.items() if dtype.kind not in "biuf"}, name)
-    if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in frame.dtypes):
+    types = frame.dtypes
+    _refuse({column: dtype for column, dtype in types.items() if dtype.kind not in "biuf"}, name)
+    if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in types):
         return frame.sparse.to_coo()
-    dtype = np.float32 if all(dtype == np.float32 for dtype in frame.dtypes) else float
-    if all(isinstance(dtype, np.dtype) for dtype in frame.dtypes):
-        return frame.to_numpy(dtype)  # a view, where the columns share one array
-    return frame.to_numpy(dtype, na_value=np.nan)
+    common_type = np.float32 if all(dtype == np.float32 for dtype in types) else float
+    if all(isinstance(dtype, np.dtype) for dtype in types):
+        return frame.to_numpy(common_type)  # a view, where the columns share one array
+    return frame.to_numpy(common_type, na_value=np.nan)
 
 
 def polars_values(frame: Any, name: str) -> Any:
+    """Return a frame's numbers as a matrix, which is float32 if all columns are."""
     import polars
 
-    types = frame.schema.items()
-    _refuse({c: t for c, t in types if not (t.is_numeric() or t == polars.Boolean)}, name)
-    single = all(dtype == polars.Float32 for dtype in frame.dtypes)
-    return (frame if single else frame.cast(polars.Float64)).to_numpy()
+    not_numeric = {
+        column: dtype
+        for column, dtype in frame.schema.items()
+        if not (dtype.is_numeric() or dtype == polars.Boolean)
+    }
+    _refuse(not_numeric, name)
+    if all(dtype == polars.Float32 for dtype in frame.dtypes):
+        return frame.to_numpy()
+    return frame.cast(polars.Float64).to_numpy()
 
 
 def _refuse(types: dict[Any, Any], name: str) -> None:
     """Name the columns that are not numeric, if there are any."""
-    if types:
-        (column, dtype), *others = types.items()
-        more = f", nor is {listing([each for each, _ in others], 20)}" * bool(others)
-        raise ValueError(
-            f"Column {column!r} of {name} is not numeric (its type is {dtype}){more}. "
-            "Drop such columns, or build with categorical='auto' to use their categories."
-        )
+    if not types:
+        return
+    column, *others = types
+    more = f", nor is {listing(others, 20)}" if others else ""
+    raise ValueError(
+        f"Column {column!r} of {name} is not numeric (its type is {types[column]}){more}. "
+        "Drop such columns, or build with categorical='auto' to use their categories."
+    )
 
 
 def has_fixed_order(lazy: Any) -> bool:
+    """Tell whether the rows come in the same order each time that they are computed."""
     if library(lazy) != "dask":
         return True
     graph = lazy.optimize(fuse=False).dask if hasattr(lazy, "expr") else lazy.dask

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import dask
 import dask.array as da
@@ -21,6 +21,21 @@ from .passes import Block, Rows, Summary, add
 FAN_IN = 8  # summaries added per task, so that no worker holds them all
 
 
+class Chunk(NamedTuple):
+    """The rows from `start` up to `stop`. Their values are delayed, and the rest may be."""
+
+    start: int
+    stop: int
+    data: Any
+    weights: Any
+    cells: Any
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        """What a task passes on to `_plain_rows`, after the template."""
+        return self.data, self.weights, self.cells, self.start
+
+
 @dataclass(frozen=True, eq=False)
 class DaskRows(Rows):
     """Only summaries and samples reach the client. Results per row stay lazy."""
@@ -31,6 +46,7 @@ class DaskRows(Rows):
         return _sum_of(self._run_on_chunks("reduce", function, label))
 
     def map(self, function: Callable[[Block], Array], label: str) -> Any:
+        # Dask needs the result's type and shape in advance, and one made-up row shows them.
         like = function(Block(np.ones((1, self.n_dims)), np.ones(1), np.zeros(1, int)))
         return self._as_array(self._run_on_chunks("map", function, label), like)
 
@@ -39,29 +55,36 @@ class DaskRows(Rows):
     ) -> tuple[Summary, Any]:
         tasks = self._run_on_chunks("tally", function, label)
         is_kept = has_fixed_order(self.data)  # otherwise each pass needs them in its own order
-        tasks = list(dask.persist(*tasks)) if is_kept else tasks
-        per_row = self._as_array([task[1] for task in tasks], np.empty(0, np.int32))
-        return _sum_of([task[0] for task in tasks]), per_row.persist() if is_kept else per_row
+        if is_kept:
+            tasks = list(dask.persist(*tasks))
+        # A delayed pair cannot be unpacked, only indexed.
+        summaries = [task[0] for task in tasks]
+        values = [task[1] for task in tasks]
+        per_row = self._as_array(values, np.empty(0, np.int32))
+        total = _sum_of(summaries)
+        if is_kept:
+            per_row = per_row.persist()
+        return total, per_row
 
     def take(self, index: Array | slice) -> Rows:
-        index = np.arange(*index.indices(len(self))) if isinstance(index, slice) else index
-        tasks, template = [], Rows(None, self.space, checked=self.checked)
-        for start, stop, chunk in self._chunks():
-            first, last = np.searchsorted(index, [start, stop])
+        if isinstance(index, slice):
+            index = np.arange(*index.indices(len(self)))
+        template = Rows(None, self.space, checked=self.checked)
+        tasks = []
+        for chunk in self._chunks():
+            first, last = np.searchsorted(index, [chunk.start, chunk.stop])
             if first < last:
-                tasks.append(
-                    dask.delayed(partial(_take, template, index[first:last] - start))(*chunk)
-                )
+                take_from_chunk = partial(_take, template, index[first:last] - chunk.start)
+                tasks.append(dask.delayed(take_from_chunk)(*chunk.arguments))
         pieces = dask.compute(*tasks)
-
-        def joined(name: str) -> Any:
-            arrays = [getattr(piece, name) for piece in pieces]
-            if sparse.issparse(arrays[0]):
-                return sparse.vstack(arrays, format="csr")
-            return None if arrays[0] is None else np.concatenate(arrays)
-
-        parts = joined("data"), self.space, joined("weights"), joined("cells")
-        return Rows(*parts, self.checked, subspace=self.subspace)
+        return Rows(
+            data=_join([piece.data for piece in pieces]),
+            space=self.space,
+            weights=_join([piece.weights for piece in pieces]),
+            cells=_join([piece.cells for piece in pieces]),
+            checked=self.checked,
+            subspace=self.subspace,
+        )
 
     def without_values(self) -> Rows:
         return replace(self, data=self.data[:, :1], space=Space(), checked=True)
@@ -70,75 +93,95 @@ class DaskRows(Rows):
         return self.take(slice(None))
 
     def _as_array(self, tasks: list[Any], like: Array) -> Any:
+        """Join a task for each chunk with rows into a Dask array, whose rows are as in `like`."""
         sizes = self.data.chunks[0]
-        filled, none = iter(tasks), dask.delayed(like[:0])
+        remaining = iter(tasks)
+        no_rows = dask.delayed(like[:0])
         # Empty chunks stay, so that the result lines up with the partitions of a frame.
-        results = [next(filled) if size else none for size in sizes]
+        results = [next(remaining) if size else no_rows for size in sizes]
         name = f"rows-{tokenize(*(result.key for result in results))}"
-        rest = like.shape[1:]
+        # A chunk's key has its position along every axis. Only the first axis is split.
+        other_positions = (0,) * (like.ndim - 1)
+        other_chunks = [(size,) for size in like.shape[1:]]
         aliases: dict[Any, Any] = {
-            (name, i, *[0] * len(rest)): result.key for i, result in enumerate(results)
+            (name, i, *other_positions): result.key for i, result in enumerate(results)
         }
         graph = HighLevelGraph.from_collections(name, aliases, results)
-        return da.Array(graph, name, (sizes, *((size,) for size in rest)), meta=like[:0])
+        return da.Array(graph, name, (sizes, *other_chunks), meta=like[:0])
 
-    def _chunks(self) -> list[tuple[int, int, Any]]:
-        """Return the span and the arguments to `_plain_rows` of each chunk that has rows."""
-        sizes = self.data.chunks[0]
-        stops = np.cumsum(sizes).tolist()
+    def _chunks(self) -> list[Chunk]:
+        """Return the chunks that have rows."""
+        stops = np.cumsum(self.data.chunks[0]).tolist()
         starts = [0, *stops[:-1]]
 
         def split(values: Any) -> Any:
+            if values is None:
+                return [None] * len(starts)
             if isinstance(values, da.Array):
                 return values.to_delayed(optimize_graph=False)
-            return [
-                None if values is None else values[a:b] for a, b in zip(starts, stops, strict=True)
-            ]
+            return [values[start:stop] for start, stop in zip(starts, stops, strict=True)]
 
-        pieces = (
-            self.data.to_delayed().ravel(),
-            split(self.weights),
-            split(self.cells),
-            starts,
-            stops,
-        )
-        return [(a, b, (*parts, a)) for *parts, a, b in zip(*pieces, strict=True) if a < b]
+        data = self.data.to_delayed().ravel()
+        fields = zip(starts, stops, data, split(self.weights), split(self.cells), strict=True)
+        chunks = [Chunk(*each) for each in fields]
+        return [chunk for chunk in chunks if chunk.start < chunk.stop]
 
-    def _run_on_chunks(self, kind: str, function: Callable[[Block], Any], label: str) -> list[Any]:
+    def _run_on_chunks(
+        self, method: str, function: Callable[[Block], Any], label: str
+    ) -> list[Any]:
+        """Return a task for each chunk, which calls the named `method` of `Rows` on it."""
         # As one task, the function and the knots that it holds travel to each worker once.
         template = Rows(None, self.space, checked=self.checked)
-        shared = dask.delayed([partial(_run, kind, function, label, template)], traverse=False)
-        return [dask.delayed(_call)(shared, *chunk) for *_, chunk in self._chunks()]
+        shared = dask.delayed([partial(_run, method, function, label, template)], traverse=False)
+        return [dask.delayed(_call)(shared, *chunk.arguments) for chunk in self._chunks()]
 
 
 def open_array(X: Any) -> Any:
     """Return a Dask array whose chunks have known sizes and whole rows."""
     if np.isnan(X.shape).any():
         X = X.copy().compute_chunk_sizes()  # which works in place
-    return X.rechunk({1: -1}) if X.ndim == 2 and X.numblocks[1] > 1 else X
+    if X.ndim == 2 and X.numblocks[1] > 1:
+        return X.rechunk({1: -1})
+    return X
 
 
 def _plain_rows(template: Rows, data: Any, weights: Any, cells: Any, first_row: int) -> Rows:
+    """Fill the `template`, which has no data, with a chunk that a worker has computed."""
     if np.ma.isMaskedArray(data):
         data = np.ma.filled(data.astype(float), np.nan)
-    data = sparse.csr_array(data) if sparse.issparse(data) else data
+    if sparse.issparse(data):
+        data = sparse.csr_array(data)
     return replace(template, data=data, weights=weights, cells=cells, first_row=first_row)
 
 
-def _run(kind: str, function: Callable[[Block], Any], label: str, *chunk: Any) -> Any:
+def _run(
+    method: str, function: Callable[[Block], Any], label: str, template: Rows, *chunk: Any
+) -> Any:
     with using_jobs(1):  # Dask has the threads
-        return getattr(_plain_rows(*chunk), kind)(function, label)
+        rows = _plain_rows(template, *chunk)
+        return getattr(rows, method)(function, label)
 
 
 def _call(shared: list[Callable[..., Any]], *chunk: Any) -> Any:
-    return shared[0](*chunk)
+    (run,) = shared
+    return run(*chunk)
 
 
 def _take(template: Rows, index: Array, *chunk: Any) -> Rows:
     return _plain_rows(template, *chunk).take(index)
 
 
+def _join(arrays: list[Any]) -> Any:
+    """Stack the rows of arrays that are all dense, all sparse or all None."""
+    if arrays[0] is None:
+        return None
+    if sparse.issparse(arrays[0]):
+        return sparse.vstack(arrays, format="csr")
+    return np.concatenate(arrays)
+
+
 def _sum_of(tasks: list[Any]) -> Summary:
+    """Add up delayed summaries on the workers, a few at a time, and fetch the total."""
     while len(tasks) > 1:
         groups = (tasks[i : i + FAN_IN] for i in range(0, len(tasks), FAN_IN))
         tasks = [dask.delayed(_total)(*group) for group in groups]

@@ -13,7 +13,9 @@ def row_names(X: Any) -> pd.Index | None:
     """Return the index of a pandas object, or the ``obs_names`` of an AnnData."""
     if isinstance(X, pd.DataFrame | pd.Series):
         return X.index
-    return getattr(X, "obs_names", None) if is_anndata(X) else None
+    if is_anndata(X):
+        return getattr(X, "obs_names", None)
+    return None
 
 
 def match_names(given: Any, known: Any, what: str, are_ids: bool = False) -> Array | None:
@@ -29,10 +31,11 @@ def match_names(given: Any, known: Any, what: str, are_ids: bool = False) -> Arr
         return None
     found = known.isin(given)
     is_complete = found.all() and given.is_unique and known.is_unique
-    is_counted = len(given) == len(known) and (_counts(given) or (_counts(known) and not are_ids))
+    same_length = len(given) == len(known)
+    is_counted = same_length and (_counts(given) or (_counts(known) and not are_ids))
     if is_complete and (are_ids or not is_counted):
         return given.get_indexer(known)
-    if is_counted or (len(given) == len(known) and not found.any()):
+    if is_counted or (same_length and not found.any()):
         if is_complete or not is_counted:
             warn(
                 f"Took {what} by position, though their names differ: {listing(given[:3])} for "
@@ -70,12 +73,16 @@ def shared_names(given: Any, known: Any) -> float | None:
     if given is None or known is None:
         return None
     given, known = _comparable(given, known)
-    return None if _counts(given) or _counts(known) else float(known.isin(given).mean())
+    if _counts(given) or _counts(known):
+        return None
+    return float(known.isin(given).mean())
 
 
 def _comparable(given: Any, known: Any) -> tuple[pd.Index, pd.Index]:
-    given, known = _as_index(given), _as_index(known)
-    if given.dtype.kind == known.dtype.kind != "O":
+    """Return both as indexes: as they are if their types agree, and otherwise as text."""
+    given = _as_index(given)
+    known = _as_index(known)
+    if given.dtype.kind == known.dtype.kind and known.dtype.kind != "O":
         return given, known
     return given.map(str), known.map(str)  # as AnnData and files have them
 
@@ -87,7 +94,10 @@ def _as_index(names: Any) -> pd.Index:
 
 
 def _counts(names: pd.Index) -> bool:
+    """Tell whether the names merely count from 0, as numbers or as text."""
     numbers = pd.RangeIndex(len(names))
     if names.dtype.kind in "iu":
         return names.equals(numbers)
-    return bool(np.array_equal(names[:2], ["0", "1"])) and names.equals(numbers.map(str))
+    if not np.array_equal(names[:2], ["0", "1"]):  # spares turning all the numbers into text
+        return False
+    return names.equals(numbers.map(str))

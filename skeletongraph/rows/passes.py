@@ -59,9 +59,11 @@ class Rows:
         return self.space.n_dims(self.n_features)
 
     def reduce(self, function: Callable[[Block], Summary], label: str) -> Summary:
+        """Add up the summaries of all blocks. The `label` names the progress bar."""
         return functools.reduce(add, (result for _, result in self._run(function, label)))
 
     def map(self, function: Callable[[Block], Array], label: str) -> Array:
+        """Join the results per row of all blocks."""
         out = None
         for part, result in self._run(function, label):
             if out is None:
@@ -74,15 +76,18 @@ class Rows:
         self, function: Callable[[Block], tuple[Summary, Array]], label: str
     ) -> tuple[Summary, Any]:
         """Reduce and map in one pass. The result per row is of 32-bit integers."""
-        total, out = None, np.empty(len(self), np.int32)
+        total = None
+        out = np.empty(len(self), np.int32)
         for part, (summary, values) in self._run(function, label):
-            total, out[part] = summary if total is None else add(total, summary), values
+            total = summary if total is None else add(total, summary)
+            out[part] = values
         assert total is not None
         return total, out
 
     def take(self, index: Array | slice) -> "Rows":
         """Return the rows at a sorted index, on this machine."""
-        weights, cells = (None if a is None else a[index] for a in (self.weights, self.cells))
+        weights = None if self.weights is None else self.weights[index]
+        cells = None if self.cells is None else self.cells[index]
         return replace(self, data=self.data[index], weights=weights, cells=cells)
 
     def local(self) -> "Rows":
@@ -100,6 +105,7 @@ class Rows:
         return self.take(np.sort(rng.choice(len(self), size, replace=False, shuffle=False)))
 
     def block(self, part: slice = slice(None)) -> Block:
+        """Read some rows, check them unless that was done, and embed them."""
         raw = self.data[part]
         raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
         start = self.first_row + (part.start or 0)
@@ -110,6 +116,7 @@ class Rows:
         return Block(self.space.embed(raw), weights, cells, start)
 
     def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
+        """Yield, in order, where each block lies and what the function returns for it."""
         first = self.block(slice(1)).X
         width = max(first.size, self.n_features)
         size = min(BLOCK_BYTES // (first.itemsize * width), BLOCK_ROWS)

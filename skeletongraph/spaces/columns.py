@@ -11,8 +11,12 @@ def find_column(names: Sequence[str] | None, n_columns: int, key: Any) -> int | 
         return int(key) if key in range(n_columns) else None
     if names and key in names:
         return names.index(key)
-    if not (match := re.fullmatch(r"x(\d+)|column_(\d+)", key)):
+    match = re.fullmatch(r"(x|column_)(\d+)", key)
+    if match is None:
         return None
-    j = int(match[1] or int(match[2]) - 1)
-    is_unnamed = 0 <= j < n_columns and (not names or names[j] in (f"x{j}", f"column_{j + 1}"))
-    return j if is_unnamed else None
+    prefix, number = match.groups()
+    position = int(number) if prefix == "x" else int(number) - 1
+    if not 0 <= position < n_columns:
+        return None
+    is_unnamed = not names or names[position] in (f"x{position}", f"column_{position + 1}")
+    return position if is_unnamed else None

@@ -11,7 +11,9 @@ from ..kernel.threads import serial_blas
 
 N_COMPONENTS = 50  # as is usual before a neighbour graph
 NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
-SPARE_AXES, N_ITERATIONS = 10, 3  # enough to tell components from a floor of noise
+# Together, these two are enough to tell components from a floor of noise.
+SPARE_AXES = 10
+N_ITERATIONS = 3
 DENSE_UP_TO = 1000  # rows; with more, iterating is quicker
 
 
@@ -28,9 +30,8 @@ def leading_eigenpairs(
     """
     with serial_blas:
         if iterate is None or matrix.shape[0] <= max(exact_up_to, 3 * count):
-            values, vectors = np.linalg.eigh(
-                matrix.toarray() if sparse.issparse(matrix) else matrix
-            )
+            dense = matrix.toarray() if sparse.issparse(matrix) else matrix
+            values, vectors = np.linalg.eigh(dense)
         else:
             basis = np.linalg.qr(iterate())[0]
             values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
@@ -43,7 +44,9 @@ def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array,
 
     This is subspace iteration from a random block (Halko, Martinsson and Tropp, 2011).
     """
-    basis = rng.standard_normal((X.shape[1], min(count + SPARE_AXES, *X.shape)), X.dtype)
+    n_rows, n_columns = X.shape
+    n_axes = min(count + SPARE_AXES, n_rows, n_columns)
+    basis = rng.standard_normal((n_columns, n_axes), X.dtype)
     with serial_blas:
         for _ in range(N_ITERATIONS):
             basis = np.linalg.qr(X.T @ (X @ basis))[0]
@@ -58,4 +61,6 @@ def count_signal(variances: Array) -> int:
         return 0
     floor = variances[N_COMPONENTS // 2]
     is_flat = floor < NOISE_SPREAD * variances[-1]
-    return int((variances > NOISE_SPREAD * floor).sum()) if is_flat else 0
+    if not is_flat:
+        return 0
+    return int((variances > NOISE_SPREAD * floor).sum())

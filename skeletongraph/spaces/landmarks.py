@@ -20,9 +20,11 @@ MIN_EIGENVALUE = 1e-9  # of the largest; below it lies rounding
 
 
 def fit_landmarks(D: Any, space: Space) -> Landmarks:
+    """Choose landmarks among the rows of the distance matrix `D`, and learn axes from them."""
     _check_matrix(D, space)
-    n, names = len(D), space.feature_names or ()
-    rows = np.sort(np.random.default_rng(0).permutation(n)[:MAX_LANDMARKS])
+    n_rows = len(D)
+    names = space.feature_names or ()
+    rows = np.sort(np.random.default_rng(0).permutation(n_rows)[:MAX_LANDMARKS])
     squared = np.asarray(D[rows])[:, rows].astype(float) ** 2
     _warn_of_other_matrices(np.sqrt(squared[:N_JUDGED, :N_JUDGED]))
     centre = squared.mean(axis=0)
@@ -32,8 +34,9 @@ def fit_landmarks(D: Any, space: Space) -> Landmarks:
     values = values[values > MIN_EIGENVALUE * max(values[0], 0)]
     count = count_signal(values) or len(values)
     if not count:  # all rows coincide
-        return Landmarks(n, rows, centre, np.zeros((len(rows), 1)), names)
-    return Landmarks(n, rows, centre, -vectors[:, :count] / (2 * np.sqrt(values[:count])), names)
+        return Landmarks(n_rows, rows, centre, np.zeros((len(rows), 1)), names)
+    axes = -vectors[:, :count] / (2 * np.sqrt(values[:count]))
+    return Landmarks(n_rows, rows, centre, axes, names)
 
 
 def _warn_of_other_matrices(D: Array) -> None:
@@ -42,12 +45,13 @@ def _warn_of_other_matrices(D: Array) -> None:
     if len(D) < 10 or not np.ptp(given):
         return
     unlike = scipy.spatial.distance.pdist(D / D.max())
-    if ((given == 0) & (unlike > np.median(unlike) / 2)).mean() > MAX_FALSE_ZEROS:
+    is_false_zero = (given == 0) & (unlike > np.median(unlike) / 2)
+    if is_false_zero.mean() > MAX_FALSE_ZEROS:
         warn(
             "Many distances are 0 between rows that differ, as if 0 meant unknown or no tie. "
             "Give every distance, or pass the ties' strengths to from_network."
         )
-    elif (given - given.mean()) @ (unlike - unlike.mean()) < 0:
+    elif (given - given.mean()) @ (unlike - unlike.mean()) < 0:  # a negative correlation
         warn(
             "X looks like similarities: rows with a high value between them are the more alike. "
             "Convert them, such as by X.max() - X with a diagonal of 0, or use from_network."
@@ -55,6 +59,7 @@ def _warn_of_other_matrices(D: Array) -> None:
 
 
 def _check_matrix(D: Any, space: Space) -> None:
+    """Require a dense, square and symmetric matrix of distances, with 0 on its diagonal."""
     if sparse.issparse(D):
         raise ValueError(
             "A distance matrix must be dense. For a neighbour graph, use from_network."
@@ -73,8 +78,10 @@ def _check_matrix(D: Any, space: Space) -> None:
     for part in parts:
         check_values(np.asarray(D[part]), part.start, space)
     for part in parts:
-        rows, mirrored = np.asarray(D[part], float), np.asarray(D[:, part], float).T
-        if len(uneven := np.argwhere(np.abs(rows - mirrored) > slack)):
+        rows = np.asarray(D[part], float)
+        mirrored = np.asarray(D[:, part], float).T
+        uneven = np.argwhere(np.abs(rows - mirrored) > slack)
+        if len(uneven):
             i, j = uneven[0]
             raise ValueError(
                 f"A distance matrix must be symmetric, but X[{part.start + i}, {j}] is "

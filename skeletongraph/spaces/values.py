@@ -19,7 +19,10 @@ class RowError(ValueError):
 
 
 def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> None:
+    """Raise a `RowError` for rows that the space cannot take. `first_row` is where they start."""
+
     def refuse(bad: Array, fault: str) -> None:
+        """Name the first bad value, if any, by filling in the fault's {value} and {at}."""
         if bad.any():
             row, column = np.argwhere(bad)[0]
             label = repr(space.feature_names[column]) if space.feature_names else column
@@ -48,9 +51,10 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
                 "a missing value (NaN) {at}. Drop or fill such rows first, "
                 "or build with missing='impute'.",
             )
+        blank = np.isnan(raw).all(axis=1)
         if not space.categories:
-            refuse_rows(np.isnan(raw).all(axis=1), "has no values at all.")
-        elif (blank := np.isnan(raw).all(axis=1)).any():  # as in any survey
+            refuse_rows(blank, "has no values at all.")
+        elif blank.any():  # as in any survey
             warn(
                 f"Row {first_row + blank.argmax()} of {name} has no values at all. Such rows go to "
                 "the most central knot, which says nothing about them."
@@ -95,5 +99,7 @@ def _is_modest(raw: Array) -> bool:
     """Tell, in one quick pass, that no value is missing or too large. It may err towards no."""
     if not raw.flags.forc or raw.itemsize not in (4, 8):
         return -MAX_VALUE < float(raw.min()) <= float(raw.max()) < MAX_VALUE
+    # One NaN or huge value spoils the sum of squares.
+    flat = raw.ravel("K")
     with np.errstate(over="ignore", invalid="ignore"), serial_blas:
-        return float(raw.ravel("K") @ raw.ravel("K")) < MAX_VALUE**2
+        return float(flat @ flat) < MAX_VALUE**2
