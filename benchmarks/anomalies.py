@@ -37,8 +37,9 @@ def outliers(args: Namespace) -> dict:
         ("simulated", f"noisy Yinyang, d = {d}", partial(data.simulated, "noisy_yinyang", d))
         for d in ((2, 10) if args.quick else (2, 100, 1000))
     ]
-    for file in sorted(args.data.glob("anomaly/*.npz")) if args.data else ():
-        sets.append(("public", file.stem, partial(data.anomalies, file)))
+    if args.data:
+        for file in sorted(args.data.glob("anomaly/*.npz")):
+            sets.append(("public", file.stem, partial(data.anomalies, file)))
     cases = [(*each, seed) for each in sets for seed in range(1 if args.quick else 3)]
     tables = {}
     for group, records in in_parallel(case, cases).groupby("group"):
@@ -59,7 +60,9 @@ def rate_case(n: int, d: int, seed: int) -> list[dict]:
 
 
 def false_alarms(args: Namespace) -> dict:
-    shapes = [(300, 100), (1000, 384), (2000, 2), (100_000, 5)][: 1 if args.quick else None]
+    shapes = [(300, 100)]
+    if not args.quick:
+        shapes += [(1000, 384), (2000, 2), (100_000, 5)]
     cases = [(*shape, seed) for shape in shapes for seed in range(5)]
     return {
         "false alarms": in_parallel(rate_case, cases).groupby("Gaussian rows", sort=False).mean()
@@ -69,7 +72,8 @@ def false_alarms(args: Namespace) -> dict:
 def boundary_case(d: int, seed: int) -> list[dict]:
     X, y = data.simulated("mix_mickey", d, seed)
     seg = sg.build(X, weights=("vd", "ld"), random_state=seed).segment(3)
-    wrong = np.array([np.bincount(y[seg.labels == c]).argmax() for c in range(3)])[seg.labels] != y
+    majority = np.array([np.bincount(y[seg.labels == c]).argmax() for c in range(3)])
+    wrong = majority[seg.labels] != y
     scores = {
         "boundary_score": seg.boundary_score(X),
         "1 - max proba": 1 - seg.predict_proba(X).max(1),

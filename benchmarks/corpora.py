@@ -103,7 +103,8 @@ def page(args: Namespace) -> dict:
         "search": "search('w12')",
     }
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
-        seconds, _ = timed(graph.to_html, path := Path(folder) / "map.html", X, texts=texts)
+        path = Path(folder) / "map.html"
+        seconds, _ = timed(graph.to_html, path, X, texts=texts)
         tab = playwright.chromium.launch(executable_path=lite.CHROMIUM).new_page()
         start = time.perf_counter()
         tab.goto(path.as_uri())

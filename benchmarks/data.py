@@ -43,7 +43,8 @@ def labelled_names(folder: Path, group: str = "labelled") -> list[str]:
 
 def labelled(folder: Path, name: str, group: str = "labelled") -> Labelled:
     with np.load(folder / group / f"{name}.npz") as arrays:
-        X, y = arrays["X"], arrays["y"].astype(int)
+        X = arrays["X"]
+        y = arrays["y"].astype(int)
     y[y >= 0] = np.unique(y[y >= 0], return_inverse=True)[1]
     return X.astype(np.promote_types(X.dtype, np.float32)), y
 

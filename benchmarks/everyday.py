@@ -33,10 +33,13 @@ def umap_recipe(X: NDArray) -> NDArray:
 
 def compiled(args: Namespace) -> dict:
     sets = {"digits": data.digits()[0], "Yinyang": yinyang(10_000, 50)}
-    for name in data.labelled_names(args.data, "text") if args.data else ():
-        sets[name] = data.labelled(args.data, name, "text")[0]
+    if args.data:
+        for name in data.labelled_names(args.data, "text"):
+            sets[name] = data.labelled(args.data, name, "text")[0]
     for X in list(sets.values())[:2]:  # UMAP compiles other code for more rows
-        umap_recipe(X), peers.fit_evoc(X), sg.SkeletonClustering().fit(X)
+        umap_recipe(X)
+        peers.fit_evoc(X)
+        sg.SkeletonClustering().fit(X)
     records = {}
     for name, X in sets.items():
         heats = [
@@ -55,7 +58,8 @@ def compiled(args: Namespace) -> dict:
 def first_labels(args: Namespace) -> dict:
     seconds = {}
     with tempfile.TemporaryDirectory() as folder:
-        np.save(path := Path(folder) / "digits.npy", data.digits()[0].astype(np.float32))
+        path = Path(folder) / "digits.npy"
+        np.save(path, data.digits()[0].astype(np.float32))
         for name, program in PROGRAMS.items():
             line = [sys.executable, "-c", f"import numpy; X = numpy.load({str(path)!r}); {program}"]
             # Numba keeps some of what it compiles, here in a folder that starts empty.

@@ -19,7 +19,8 @@ DOCS = Path(__file__).parent.parent / "docs"
 
 
 def arguments(description: str | None, studies: Iterable[str]) -> argparse.Namespace:
-    parser, names = argparse.ArgumentParser(description=description), list(studies)
+    names = list(studies)
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--data", type=Path, help="folder with the data sets")
     parser.add_argument("--cache", type=Path, help="folder that keeps the peers' accuracy")
     parser.add_argument("--quick", action="store_true", help="a small run that only prints")
@@ -83,7 +84,8 @@ def _quietly(function: Callable[..., list[dict]], *case: Any) -> list[dict]:
 
 
 def _splice(page: Path, key: str, text: str) -> None:
-    start, end = f"<!-- {key} -->\n", "<!-- end -->"
+    start = f"<!-- {key} -->\n"
+    end = "<!-- end -->"
     before, found, rest = page.read_text("utf-8").partition(start)
     if not found:
         raise SystemExit(f"{page} has no marker {start}")

@@ -50,7 +50,8 @@ def yinyang(n: int, d: int, seed: int = 0) -> NDArray:
 
 def categories(n: int) -> pd.DataFrame:
     """Draw 20 columns in which each of five classes has its favourite value."""
-    rng, columns = np.random.default_rng(0), {}
+    rng = np.random.default_rng(0)
+    columns = {}
     kind = rng.integers(5, size=n)
     for j, m in enumerate(np.geomspace(2, 100, 20).round().astype(int)):
         codes = np.where(rng.random(n) < 0.5, kind % m, rng.integers(m, size=n))
@@ -59,7 +60,8 @@ def categories(n: int) -> pd.DataFrame:
 
 
 def on_disk(folder: str, n: int, d: int) -> NDArray:
-    path, step = Path(folder) / f"{n}.npy", min(n, 500_000)
+    path = Path(folder) / f"{n}.npy"
+    step = min(n, 500_000)
     out = np.lib.format.open_memmap(path, "w+", np.float32, (n, d))
     for start in range(0, n, step):
         out[start : start + step] = yinyang(step, d, start)

@@ -14,7 +14,8 @@ from sklearn.mixture import GaussianMixture
 def kmh(X: NDArray, count: int, seed: int) -> NDArray:
     """Join k-means cells, taken as spherical Gaussians, where they overlap most."""
     kmeans = KMeans(round(len(X) ** 0.5), random_state=seed).fit(X)
-    cells, centres = kmeans.labels_, kmeans.cluster_centers_
+    cells = kmeans.labels_
+    centres = kmeans.cluster_centers_
     squared = ((X - centres[cells]) ** 2).mean(axis=1)
     sd = np.sqrt(np.bincount(cells, squared) / np.bincount(cells)) + 1e-12
     # The chance of mistaking one cell for the other falls with this number of deviations.
@@ -52,7 +53,8 @@ def gap_statistic(X: NDArray, seed: int, most: int = 50) -> int:
     previous = -np.inf
     for count in range(1, most + 1):
         own, *null = (np.log(KMeans(count, random_state=seed).fit(s).inertia_) for s in sets)
-        gap, error = np.mean(null) - own, np.std(null) * np.sqrt(1 + 1 / len(null))
+        gap = np.mean(null) - own
+        error = np.std(null) * np.sqrt(1 + 1 / len(null))
         if previous >= gap - error:
             return count - 1
         previous = gap

@@ -56,7 +56,8 @@ def hdbscan_on_embedding(places: NDArray) -> NDArray:
 
 def without_noise(X: NDArray, labels: NDArray) -> NDArray:
     """Give each row of noise the label of the nearest row that has one."""
-    labels, noise = labels.copy(), labels < 0
+    labels = labels.copy()
+    noise = labels < 0
     if noise.any() and not noise.all():
         labels[noise] = KNeighborsClassifier(1).fit(X[~noise], labels[~noise]).predict(X[noise])
     return labels
@@ -70,7 +71,8 @@ def fit_evoc(X: NDArray, seed: int | None = None) -> Any:
 
 def evoc_scores(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
     model = fit_evoc(np.pad(X, [(0, 0), (0, max(4 - X.shape[1], 0))]), seed)  # it needs 4 columns
-    chosen, *layers = (ari(y, without_noise(X, l)) for l in (model.labels_, *model.cluster_layers_))
+    chosen = ari(y, without_noise(X, model.labels_))
+    layers = [ari(y, without_noise(X, layer)) for layer in model.cluster_layers_]
     return {"EVoC": chosen, BEST_LAYER: max(layers, default=chosen)}
 
 
@@ -98,26 +100,31 @@ def leiden(network: igraph.Graph, resolution: float, seed: int) -> NDArray:
 
 def leiden_with_count(network: igraph.Graph, count: int, seed: int) -> NDArray:
     """Bisect the resolution, and return the communities whose number is nearest to `count`."""
-    low, high, tried = -10.0, 3.0, []
+    low = -10.0
+    high = 3.0
+    tried = []
     for _ in range(14):
         middle = (low + high) / 2
         tried.append(leiden(network, np.exp(middle), seed))
-        if (found := tried[-1].max() + 1) == count:
+        found = tried[-1].max() + 1
+        if found == count:
             break
-        low, high = (middle, high) if found < count else (low, middle)
+        if found < count:
+            low = middle
+        else:
+            high = middle
     return min(tried, key=lambda labels: abs(labels.max() + 1 - count))
 
 
 def scores(group: str, name: str, X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
     """Score the peers. The costly ones get the first seed only."""
-    narrow, count = X if group == "text" else reduce(X), y.max() + 1
+    narrow = X if group == "text" else reduce(X)
+    count = y.max() + 1
     found = classical(narrow, count, seed, seedless=seed == 0 and group not in LARGE)
     if seed == 0:
         found |= on_umap(narrow, count, seed)
     scores = {method: ari(y, labels) for method, labels in found.items()}
     # EVoC compares directions, which mean little in the plane.
-    return (
-        scores
-        if seed or group in ("suite", "paper sets", "unseen")
-        else scores | evoc_scores(X, y, seed)
-    )
+    if seed == 0 and group not in ("suite", "paper sets", "unseen"):
+        scores |= evoc_scores(X, y, seed)
+    return scores

@@ -15,7 +15,8 @@ PASS_MARK = 0.95
 
 
 def spirals(seed: int) -> Labelled:
-    turn, y = np.tile(np.linspace(0, 1, 120), 3), np.repeat(range(3), 120)
+    turn = np.tile(np.linspace(0, 1, 120), 3)
+    y = np.repeat(range(3), 120)
     z = (0.3 + 1.2 * turn) * np.exp(2j * np.pi * (turn + y / 3))
     noise = np.random.default_rng(seed).normal(0, 0.01, (360, 2))
     return np.column_stack([z.real, z.imag]) + noise, y
@@ -38,7 +39,8 @@ def noisy_yinyang(seed: int) -> Labelled:
 def cloud(kind: str, seed: int) -> Labelled:
     """Draw 200 to 10,000 rows of 1 to 100 columns, whose scales differ up to 100-fold."""
     rng = np.random.default_rng(seed)
-    n, d = round(10 ** rng.uniform(2.3, 4)), round(10 ** rng.uniform(0, 2))
+    n = round(10 ** rng.uniform(2.3, 4))
+    d = round(10 ** rng.uniform(0, 2))
     return 10 ** rng.uniform(-1, 1, d) * getattr(rng, kind)(size=(n, d)), np.zeros(n, int)
 
 
@@ -60,7 +62,8 @@ def is_right(y: np.ndarray, labels: np.ndarray) -> bool:
 
 
 def case(name: str, seed: int) -> list[dict]:
-    X, y = CASES[name][0](seed)
+    draw, _ = CASES[name]
+    X, y = draw(seed)
     graph = sg.build(X, weights=("vd", "ld"), random_state=seed)
     counts = {"fails, count given": y.max() + 1, "fails, count chosen": None}
     fails = {
@@ -70,7 +73,11 @@ def case(name: str, seed: int) -> list[dict]:
 
 
 def failures(args: Namespace) -> dict:
-    cases = [(name, seed) for name in CASES for seed in range(2 if args.quick else CASES[name][1])]
+    cases = [
+        (name, seed)
+        for name, (_, n_seeds) in CASES.items()
+        for seed in range(2 if args.quick else n_seeds)
+    ]
     return {"failures": in_parallel(case, cases).groupby("data", sort=False).sum()}
 
 

@@ -22,10 +22,20 @@ PAPER_LINKAGE = pd.read_csv(Path(__file__).with_name("paper_linkage.csv"), comme
 LINKAGES = list(PAPER_LINKAGE)[2:]
 # Size, proportion and p-value of the paper's GvHD clusters, from the largest down.
 PAPER_GVHD = [
-    *[(6191, 0.888, 0), (3881, 0.008, 0), (1859, 0.296, 3e-63), (948, 0.343, 7e-20)],
-    *[(812, 0.934, 6e-103), (478, 0.794, 6e-30), (468, 0.690, 2e-13), (402, 0.841, 3e-33)],
-    *[(338, 0.341, 4e-8), (251, 0.673, 1e-6), (202, 0.458, 0.30), (37, 0.669, 0.09)],
-    *[(17, 0.0, 1e-4), (8, 0.310, 0.52)],
+    (6191, 0.888, 0),
+    (3881, 0.008, 0),
+    (1859, 0.296, 3e-63),
+    (948, 0.343, 7e-20),
+    (812, 0.934, 6e-103),
+    (478, 0.794, 6e-30),
+    (468, 0.690, 2e-13),
+    (402, 0.841, 3e-33),
+    (338, 0.341, 4e-8),
+    (251, 0.673, 1e-6),
+    (202, 0.458, 0.30),
+    (37, 0.669, 0.09),
+    (17, 0.0, 1e-4),
+    (8, 0.310, 0.52),
 ]
 
 
@@ -65,7 +75,8 @@ def weights(args: Namespace) -> dict:
 
 def merging_case(name: str, d: int, seed: int) -> list[dict]:
     X, y = data.simulated(name, d, seed)
-    count, graph = y.max() + 1, sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
+    count = y.max() + 1
+    graph = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
     labels = {"VD": graph.segment(count, method="single").labels}
     labels |= {"KmH": kmh(X, count, seed), "mComb": mcomb(X, count, seed)}
     return [{"data": name, "d": d, **{method: ari(y, found) for method, found in labels.items()}}]
@@ -123,7 +134,8 @@ def gvhd(args: Namespace) -> dict | None:
     if not args.data:
         return None
     samples = data.gvhd(args.data)
-    pooled, tables = pd.concat(samples), []
+    pooled = pd.concat(samples)
+    tables = []
     for seed in range(2 if args.quick else 21):
         result = sg.compare(*samples, 14, weights=["vd"], random_state=seed)
         tables.append(
@@ -151,19 +163,22 @@ def gvhd(args: Namespace) -> dict | None:
 
 
 def real_case(name: str, X: NDArray, y: NDArray, denoised: bool, seed: int) -> list[dict]:
-    keep = sg.denoise(X, 0.1 * denoised)
-    return [{"data": name + ", denoised" * denoised, **all_methods(X[keep], y[keep], seed)}]
+    keep = sg.denoise(X, 0.1 if denoised else 0.0)
+    title = f"{name}, denoised" if denoised else name
+    return [{"data": title, **all_methods(X[keep], y[keep], seed)}]
 
 
 def real(args: Namespace) -> dict:
-    sets = {"digits": data.digits()} | ({"olive oil": data.olive(args.data)} if args.data else {})
+    sets = {"digits": data.digits()}
+    if args.data:
+        sets["olive oil"] = data.olive(args.data)
     runs = list(product([False, True], range(1 if args.quick else 21)))
     cases = [(name, *rows, *case) for name, rows in sets.items() for case in runs]
     return {"real": in_parallel(real_case, cases).groupby("data").median()}
 
 
 def zipcode_case(X: NDArray, y: NDArray, denoised: bool, seed: int) -> list[dict]:
-    keep = sg.denoise(X, 0.1 * denoised)
+    keep = sg.denoise(X, 0.1 if denoised else 0.0)
     return [{"rows": "denoised" if denoised else "all", **all_methods(X[keep], y[keep], seed, 45)}]
 
 
@@ -180,9 +195,8 @@ def error_case(d: int, k: int, n_batches: int) -> list[dict]:
 
     def draw(n: int) -> NDArray:
         """Independent rows: the generator fixes the size of each part, so shuffle and halve."""
-        return rng.permutation(sg.datasets.make_yinyang(2 * n, n_features=d, random_state=rng)[0])[
-            :n
-        ]
+        X, _ = sg.datasets.make_yinyang(2 * n, n_features=d, random_state=rng)
+        return rng.permutation(X)[:n]
 
     def vd(X: NDArray) -> NDArray:
         return sg.build(X, knots=knots, weights=["vd"]).adjacency().toarray()

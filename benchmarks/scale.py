@@ -63,10 +63,19 @@ def dask(args: Namespace) -> dict:
         sent = zip(client.scatter(parts), parts, strict=True)
         chunks = da.concatenate([da.from_delayed(f, p.shape, p.dtype) for f, p in sent]).persist()
         steps(chunks[:20_000])  # loads the package on the workers
-        runs = [(steps(chunks), steps(X)) for _ in range(3)]
-    on_dask, local = np.median([[lazy[0], plain[0]] for lazy, plain in runs], axis=0)
+        lazy_seconds = []
+        local_seconds = []
+        agreement = []
+        for _ in range(3):
+            seconds, lazy_labels = steps(chunks)
+            lazy_seconds.append(seconds)
+            seconds, local_labels = steps(X)
+            local_seconds.append(seconds)
+            agreement.append(ari(local_labels, lazy_labels))
+    on_dask = np.median(lazy_seconds, axis=0)
+    local = np.median(local_seconds, axis=0)
     table = {"seconds on Dask": on_dask, "over the time in memory": on_dask / local}
-    table["ARI between the two"] = ari(runs[0][1][1], runs[0][0][1])
+    table["ARI between the two"] = agreement[0]
     index = pd.Index(["`build(X).segment(5)`", "`predict`"], name=f"Yinyang, {len(X):,} x 50")
     return {"dask": pd.DataFrame(table, index)}
 
@@ -82,7 +91,8 @@ def command(args: Namespace) -> dict:
     n = 100_000 if args.quick else 1_000_000
     X, y = sg.datasets.make_yinyang(n, n_features=10, random_state=0)
     with tempfile.TemporaryDirectory() as folder:
-        path, out = Path(folder) / "rows.csv", Path(folder) / "graph.graphml"
+        path = Path(folder) / "rows.csv"
+        out = Path(folder) / "graph.graphml"
         pd.DataFrame(X).add_prefix("x").to_csv(path, index=False, float_format="%.6f")
         calls = {
             "`skeletongraph rows.csv -o graph.graphml`": ["-m", "skeletongraph", path, "-o", out],
@@ -103,7 +113,8 @@ def command(args: Namespace) -> dict:
 
 
 def tables(args: Namespace) -> dict:
-    rng, n = np.random.default_rng(0), 50_000 if args.quick else 400_000
+    rng = np.random.default_rng(0)
+    n = 50_000 if args.quick else 400_000
     numbers = pd.DataFrame(rng.normal(size=(n, 20))).add_prefix("x")
     labelled = numbers.assign(
         id=[f"cell{i}" for i in range(n)], kind=rng.choice(["B", "T", "NK"], n)

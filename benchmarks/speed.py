@@ -24,8 +24,10 @@ from .harness import machine, run
 from .measuring import timed, yinyang
 
 FAISS_ITERATIONS = 10  # of its default 25, enough to come within 1% of the others' inertia
-PEER, PEER_ASSIGNS = "SuperKMeans: train and assign", "SuperKMeans: assign"
-LEAN, PREDICT = "Ours: `sqrt` knots, VD, `segment(5)`", "Ours: `predict`"
+PEER = "SuperKMeans: train and assign"
+PEER_ASSIGNS = "SuperKMeans: assign"
+LEAN = "Ours: `sqrt` knots, VD, `segment(5)`"
+PREDICT = "Ours: `predict`"
 
 
 def lean(X: NDArray, seed: int) -> sg.Segmentation:
@@ -75,9 +77,8 @@ def heat(X: NDArray, seed: int, with_slow: bool) -> dict[str, tuple[float, float
 
 def race(X: NDArray, repeats: int) -> dict[str, pd.Series]:
     heats = [heat(X, seed, with_slow=seed == 0) for seed in range(repeats)]
-    seconds, inertias = (
-        pd.DataFrame(heats).map(lambda pair, i=i: pair[i], "ignore") for i in (0, 1)
-    )
+    seconds = pd.DataFrame([{name: time for name, (time, _) in each.items()} for each in heats])
+    inertias = pd.DataFrame([{name: cost for name, (_, cost) in each.items()} for each in heats])
     times = seconds.div(seconds[PEER], axis=0).drop(columns=[PEER, PEER_ASSIGNS])
     times[PREDICT] = seconds[PREDICT] / seconds[PEER_ASSIGNS]
     times["Ours: `anomaly_score`"] = seconds["Ours: `anomaly_score`"] / seconds[PREDICT]
@@ -129,8 +130,10 @@ def growth(args: Namespace) -> dict:
     def built(X: NDArray, **options: Any) -> Callable:
         return lambda seed: sg.build(X, random_state=seed, **options)
 
-    X, wide = yinyang(100_000 if args.quick else 2_000_000, 50), yinyang(3200, 1000)
-    tenth, some = X[: len(X) // 10], X[:60_000]
+    X = yinyang(100_000 if args.quick else 2_000_000, 50)
+    wide = yinyang(3200, 1000)
+    tenth = X[: len(X) // 10]
+    some = X[:60_000]
     more = f"{len(X):,} x 50 over {len(tenth):,} x 50"
     rows = {
         f"{more}, at the defaults": ratio(partial(defaults, X), partial(defaults, tenth)),
@@ -146,6 +149,7 @@ def growth(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    if forced := [name for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE") if name in os.environ]:
+    forced = [name for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE") if name in os.environ]
+    if forced:
         raise SystemExit(f"Unset {' and '.join(forced)}, so that each BLAS picks its own kernel.")
     run("speed.md", __doc__, {f.__name__: f for f in (large, growth)})

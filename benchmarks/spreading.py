@@ -20,12 +20,14 @@ from . import data
 from .harness import in_parallel, run
 from .measuring import timed, yinyang
 
-DRAWS, PER_CLASS = range(5), 3
+DRAWS = range(5)
+PER_CLASS = 3
 LEAN = {"weights": ("vd", "ld")}  # FD and TD play no part
 
 
 def label_case(folder: Path, group: str, name: str, seed: int) -> list[dict]:
-    (X, y), rng = data.labelled(folder, name, group), np.random.default_rng(seed)
+    X, y = data.labelled(folder, name, group)
+    rng = np.random.default_rng(seed)
     graph = sg.build(X, random_state=seed, **LEAN)
 
     def only(rows: NDArray) -> NDArray:

@@ -12,7 +12,8 @@ NAMES += ["sheets 1", "hypercube 1", "heavy tails 1"]
 def unseen(name: str, seed: int) -> Labelled:
     kind, number = name.rsplit(" ", 1)
     rng = np.random.default_rng([seed, NAMES.index(name)])
-    count, d = int(rng.integers(3, 9)), (2, 8, 40)[int(number) - 1]
+    count = int(rng.integers(3, 9))
+    d = {"1": 2, "2": 8, "3": 40}[number]
     if kind == "clothes":
         X, y = fashion("train")
         rows = np.flatnonzero(np.isin(y, rng.choice(10, int(number) + 2, replace=False)))[:3000]
@@ -21,7 +22,8 @@ def unseen(name: str, seed: int) -> Labelled:
         shape = {"n_informative": 5, "n_classes": count, "n_clusters_per_class": 1}
         return make_classification(3000, 30, class_sep=2.5, random_state=seed, **shape)
     if kind == "sheets":
-        X, y = make_s_curve(3000, noise=0.08, random_state=seed)[0], np.arange(3000) % 3
+        X, _ = make_s_curve(3000, noise=0.08, random_state=seed)
+        y = np.arange(3000) % 3
         return X + np.outer(y, [0, 2.6, 0]), y
     sizes = np.rint(60 * 15 ** rng.random(count)).astype(int)
     parts = []
