@@ -34,6 +34,7 @@ lint: $(VENV)/.dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy examples/typed_script.py
 	$(BIN)/lint-imports --no-cache
 	node_modules/.bin/prettier --check $(JS) $(HTML)
 	node_modules/.bin/eslint $(JS)
