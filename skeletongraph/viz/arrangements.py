@@ -1,5 +1,7 @@
 """Positions for knots that have no good projection: a neighbour map, or a force-directed layout."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 from threadpoolctl import threadpool_limits
@@ -22,6 +24,13 @@ MAP_NUDGES = 100  # enough to loosen the clumps; discs may still touch
 MIN_PULL = 0.5  # in witnesses, so that an edge without any still holds
 JITTER = 0.1  # parts knots that start at one point
 N_ITERATIONS = 300  # of Fruchterman and Reingold's layout, which has settled by then
+
+
+class _Piece(NamedTuple):
+    """One component, laid out by itself."""
+
+    knots: Array
+    places: Array  # (len(knots), 2)
 
 
 def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
@@ -52,22 +61,28 @@ def relative_radii(graph: Skeleton) -> Array:
 
 def push_apart(positions: Array, radii: Array, n_nudges: int) -> Array:
     """Nudge discs until none overlap."""
-    positions, rng, slack = positions.copy(), np.random.default_rng(0), SLACK * radii.min()
+    positions = positions.copy()
+    rng = np.random.default_rng(0)
+    slack = SLACK * radii.min()
     for _ in range(n_nudges):
         near = scipy.spatial.KDTree(positions).query_pairs(2 * radii.max(), output_type="ndarray")
-        a, b = near.T
-        apart = positions[a] - positions[b]
-        overlap = radii[a] + radii[b] - np.hypot(*apart.T)
-        if not (touching := overlap > 0).any():
+        first, second = near.T
+        apart = positions[first] - positions[second]
+        overlap = radii[first] + radii[second] - np.hypot(*apart.T)
+        touching = overlap > 0
+        if not touching.any():
             break
+        # The noise gives a direction to discs that lie at one point.
         apart = apart[touching] + rng.normal(0, slack / 50, (touching.sum(), 2))
-        push = apart * ((overlap[touching] / 2 + slack) / np.hypot(*apart.T))[:, None]
-        np.add.at(positions, a[touching], push)
-        np.subtract.at(positions, b[touching], push)
+        push_length = overlap[touching] / 2 + slack
+        push = apart * (push_length / np.hypot(*apart.T))[:, None]
+        np.add.at(positions, first[touching], push)
+        np.subtract.at(positions, second[touching], push)
     return positions
 
 
 def force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> Array:
+    """Lay out each component by Fruchterman and Reingold's method, and set them side by side."""
     network = bare_igraph(graph)
     # Witnesses, unlike densities, are on one scale in tight and in loose clusters.
     # Their root keeps a weakly attached cluster from drifting far off.
@@ -83,19 +98,27 @@ def force_directed(graph: Skeleton, start: Array, rng: np.random.Generator) -> A
                 "pull", niter=N_ITERATIONS, seed=seed.tolist()
             )
         places = np.array(found.coords)
-        pieces.append((knots, places / np.sqrt(np.median(NearestKnots(places).spacing()))))
+        usual_gap = np.sqrt(np.median(NearestKnots(places).spacing()))
+        pieces.append(_Piece(knots, places / usual_gap))
     return _pack_side_by_side(pieces, graph.n_knots)
 
 
-def _pack_side_by_side(pieces: list[tuple[Array, Array]], k: int) -> Array:
+def _pack_side_by_side(pieces: list[_Piece], n_knots: int) -> Array:
     """Set the components' boxes side by side in rows, the tallest first."""
-    boxes = np.array([np.ptp(places, axis=0) + 2 for _, places in pieces])
-    width = max(boxes[:, 0].max(), 1.3 * np.sqrt(boxes.prod(axis=1).sum()))
-    positions, x, top, bottom = np.empty((k, 2)), 0.0, 0.0, 0.0
-    for piece in np.argsort(-boxes[:, 1], kind="stable"):
-        (knots, places), (w, h) = pieces[piece], boxes[piece]
-        if x + w > width:
-            x, top = 0.0, bottom
-        positions[knots] = places - places.min(axis=0) + (x, top - h)
-        x, bottom = x + w, min(bottom, top - h)
+    boxes = np.array([np.ptp(piece.places, axis=0) + 2 for piece in pieces])
+    widths, heights = boxes.T
+    row_width = max(widths.max(), 1.3 * np.sqrt((widths * heights).sum()))
+    positions = np.empty((n_knots, 2))
+    left = 0.0
+    top = 0.0
+    bottom = 0.0
+    for number in np.argsort(-heights, kind="stable"):
+        knots, places = pieces[number]
+        width, height = boxes[number]
+        if left + width > row_width:  # start a new row
+            left = 0.0
+            top = bottom
+        positions[knots] = places - places.min(axis=0) + (left, top - height)
+        left += width
+        bottom = min(bottom, top - height)
     return positions

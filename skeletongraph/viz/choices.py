@@ -1,7 +1,6 @@
 """What an interactive view offers: counts for its slider, columns for its menus, hover texts."""
 
 import warnings
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,34 +17,59 @@ from .layouts import View
 from .style import strengths
 
 SLIDER_COUNTS = 15
-MAX_EDGES, MAX_COLUMNS, MAX_LINE = 10_000, 25, 80
+MAX_EDGES = 10_000
+MAX_COLUMNS = 25  # in a menu or a hover text
+MAX_LINE = 80  # characters in a line of a hover text
 
 
 class Slider(NamedTuple):
     cuts: dict[int, Skeleton]  # the graph cut into each count, ascending
     current: int  # the count to show first
-    levels: set[int]
+    levels: set[int]  # the counts that are levels
 
 
 def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> Slider:
-    own = "cluster" in graph.node_columns
+    """Cut the graph into each count up to `most`. Its own clusters, if any, are shown first."""
+    has_clusters = "cluster" in graph.node_columns
     # A weight chosen for the picture is cut only where there is no VD.
     cut_weight = None if "vd" in graph.edge_columns else weight
     top = SLIDER_COUNTS if most is None else check_count("max_clusters", most)
-    counts, nested = range(1, min(top, graph.n_knots) + 1), []
+    counts = range(1, min(top, graph.n_knots) + 1)
+    nested = []
     if method in ("auto", "ncut"):  # one pair of trees serves every count
         levels = Levels(graph, weight=cut_weight)
-        found = [levels.best(n) for n in counts]
-        nested, chosen = levels.nested() if most is None else [], levels.chosen()
+        by_count = [levels.best(count) for count in counts]
+        if most is None:
+            nested = levels.nested()
+        first = levels.chosen()
     else:
+
+        def cut(count: int | None) -> Array:
+            labels, _ = label_knots(graph, count, method=method, weight=cut_weight)
+            return labels
+
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "The graph has .* components")
-            cut = partial(label_knots, graph, method=method, weight=cut_weight)
-            found = [cut(n)[0] for n in counts]
-            chosen = found[0] if own else cut()[0]  # a user's method need not be able to choose
-    first = label_knots(graph, column="cluster")[0] if own else chosen
-    cuts = {int(l.max()) + 1: Clustering(graph, l).graph for l in [*found, *nested, first]}
-    return Slider(dict(sorted(cuts.items())), int(first.max()) + 1, {l.max() + 1 for l in nested})
+            by_count = [cut(count) for count in counts]
+            if not has_clusters:  # a user's method need not be able to choose
+                first = cut(None)
+    if has_clusters:
+        first, _ = label_knots(graph, column="cluster")
+
+    # Of two cuts with one count, the later one stays.
+    cuts = {
+        _n_clusters(labels): Clustering(graph, labels).graph
+        for labels in [*by_count, *nested, first]
+    }
+    return Slider(
+        cuts=dict(sorted(cuts.items())),
+        current=_n_clusters(first),
+        levels={_n_clusters(labels) for labels in nested},
+    )
+
+
+def _n_clusters(labels: Array) -> int:
+    return int(labels.max()) + 1
 
 
 def drawn_edges(graph: Skeleton, view: View, weight: str) -> Array:
@@ -56,26 +80,33 @@ def drawn_edges(graph: Skeleton, view: View, weight: str) -> Array:
 
 
 def colour_columns(graph: Skeleton, color: str | None) -> list[str]:
+    """List `color` and the other node columns to colour by, leaving out empty ones."""
     nodes = graph.nodes
-    names = dict.fromkeys([*_first(color or "cluster", nodes), *category_columns(graph.space)])
-    return [n for n in names if n == color or (n in nodes and nodes[n].notna().any())]
+    names = dict.fromkeys([*_menu(color or "cluster", nodes), *category_columns(graph.space)])
+    return [
+        name for name in names if name == color or (name in nodes and nodes[name].notna().any())
+    ]
 
 
 def width_columns(graph: Skeleton, weight: str) -> list[str]:
-    usable = graph.edges.iloc[:, 2:].select_dtypes("number")
-    return _first(weight, usable.loc[:, (np.isfinite(usable) & (usable >= 0)).all()])
+    """List `weight` and the other edge columns that can serve as widths."""
+    numbers = graph.edges.iloc[:, 2:].select_dtypes("number")  # after the source and target
+    is_usable = (np.isfinite(numbers) & (numbers >= 0)).all()
+    return _menu(weight, numbers.loc[:, is_usable])
 
 
-def _first(name: str, table: pd.DataFrame) -> list[str]:
+def _menu(name: str, table: pd.DataFrame) -> list[str]:
     """List a table's columns for a menu, with `name` and any clusters first."""
     names = dict.fromkeys([name, *table.columns.intersection(["cluster"]), *table])
     return list(names)[:MAX_COLUMNS]
 
 
 def hover_lines(table: pd.DataFrame) -> list[list[str]]:
+    """Spell each row of a table as lines of "name: value"."""
+
     def line(name: str, value: Any) -> str:
         text = f"{name}: {value:.4g}" if isinstance(value, float) else f"{name}: {value}"
         return printable(text[:MAX_LINE])
 
     records = table.iloc[:, :MAX_COLUMNS].to_dict("records")
-    return [[line(*item) for item in record.items()] for record in records]
+    return [[line(name, value) for name, value in record.items()] for record in records]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import scipy
 
+from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..edges.bandwidth import bandwidths
 from ..edges.densities import TubeDensity, assign_training_rows
@@ -18,44 +19,75 @@ from .style import EDGE, PALETTE, category_colour
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+MAX_NAMED_LEAVES = 60
+N_GRID = 201  # points along an edge; odd, so that its midpoint is one of them
+
+
+class _Branches(NamedTuple):
+    """The lines of a dendrogram: one from each knot or merge to the merge that takes it in."""
+
+    lines: list[list[tuple[float, float]]]
+    colours: list[str]  # of each line
+    heights: list[float]  # of the knots, and then of the merges
+
 
 def plot_tree(hierarchy: Dendrogram, n_clusters: int | None, *, ax: Axes | None) -> Axes:
     """Draw the dendrogram, with the similarity of each merge falling towards the root."""
     from matplotlib.collections import LineCollection
 
-    graph, k = hierarchy.graph, hierarchy.graph.n_knots
+    graph = hierarchy.graph
+    n_knots = graph.n_knots
     merges = hierarchy.linkage.copy()  # older SciPy refuses read-only arrays
-    labels = (
-        [-1] * k if n_clusters is None else cut_dendrogram(hierarchy, n_clusters, None).tolist()
-    )
-    order = scipy.cluster.hierarchy.leaves_list(merges) if k > 1 else np.zeros(1, int)
-    top = graph.edge_values(hierarchy.weight).max(initial=0)
-    x, y, brackets = np.argsort(order).astype(float).tolist(), [top] * k, []
-    for (a, b), height in zip(merges[:, :2].astype(int), top - merges[:, 2], strict=True):
-        middle = (x[a] + x[b]) / 2
-        for child in (a, b):
-            colour = category_colour(labels[child]) if labels[child] >= 0 else EDGE
-            brackets.append(([(x[child], y[child]), (x[child], height), (middle, height)], colour))
-        x.append(middle)
-        y.append(height)
-        labels.append(labels[a] if labels[a] == labels[b] else -1)
+    if n_clusters is None:
+        labels = [-1] * n_knots
+    else:
+        labels = cut_dendrogram(hierarchy, n_clusters, None).tolist()
+    order = scipy.cluster.hierarchy.leaves_list(merges) if n_knots > 1 else np.zeros(1, int)
+    strongest = graph.edge_values(hierarchy.weight).max(initial=0)
+    lines, colours, heights = _branches(merges, order, labels, strongest)
+
     ax = ax or new_axes(6.4, 3.4)
-    lines, colours = [line for line, _ in brackets], [colour for _, colour in brackets]
-    ax.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.3, 200 / k)))
-    named = k <= 60
-    ax.set_xticks(range(k * named), graph.knot_ids[order][: k * named], rotation=90, fontsize=6)
+    ax.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.3, 200 / n_knots)))
+    named = graph.knot_ids[order] if n_knots <= MAX_NAMED_LEAVES else []
+    ax.set_xticks(range(len(named)), named, rotation=90, fontsize=6)
     # A few very strong edges would squeeze the merges that matter into a sliver.
-    foot = min(top, 1.5 * np.quantile(y[k:] or y, 0.9).clip(0) or top)
-    ax.set(xlim=(-1, k), ylim=(foot, min(y) - 0.04 * (foot - min(y) or 1)))
+    merge_heights = heights[n_knots:] or heights  # a single knot has no merges
+    above_most = 1.5 * np.quantile(merge_heights, 0.9).clip(0)
+    foot = min(strongest, above_most or strongest)
+    root = min(heights)
+    margin = 0.04 * (foot - root or 1)
+    ax.set(xlim=(-1, n_knots), ylim=(foot, root - margin))
     label_axes(ax, "knot", f"{hierarchy.weight} at {hierarchy.method} linkage")
     return ax
+
+
+def _branches(merges: Array, order: Array, knot_labels: list[int], strongest: float) -> _Branches:
+    """Trace SciPy's linkage matrix, with the knots in `order` at the height `strongest`."""
+    # Each merge adds an entry to these three lists, which is how the matrix numbers it.
+    x = np.argsort(order).astype(float).tolist()
+    y = [strongest] * len(order)
+    labels = list(knot_labels)
+    lines = []
+    colours = []
+    children = merges[:, :2].astype(int)
+    heights = strongest - merges[:, 2]
+    for (left, right), height in zip(children, heights, strict=True):
+        middle = (x[left] + x[right]) / 2
+        for child in (left, right):
+            lines.append([(x[child], y[child]), (x[child], height), (middle, height)])
+            colours.append(category_colour(labels[child]) if labels[child] >= 0 else EDGE)
+        x.append(middle)
+        y.append(height)
+        labels.append(labels[left] if labels[left] == labels[right] else -1)
+    return _Branches(lines, colours, heights=y)
 
 
 def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None) -> Axes:
     """Draw a histogram of rows per cell. Many tiny cells call for fewer knots, or for pruning."""
     from matplotlib.ticker import MaxNLocator
 
-    sizes, ax = graph.node_columns["n_points"], ax or new_axes(4.8, 3.2)
+    sizes = graph.node_columns["n_points"]
+    ax = ax or new_axes(4.8, 3.2)
     step = max(np.ceil(sizes.max() / 25), 1)  # whole, so that no bar covers more sizes than another
     bins = np.arange(0, sizes.max() + 2 * step, step) - 0.5
     ax.hist(sizes, bins.tolist(), color=PALETTE[0], edgecolor="w")
@@ -68,32 +100,35 @@ def plot_edge(
     graph: Skeleton, X: Any, a: int, b: int, *, density: TubeDensity | None, ax: Axes | None
 ) -> Axes:
     """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD."""
-    (j, l), (source, target) = np.sort(graph.knot_positions([a, b])), graph.edge_ends
-    if not (found := (source == j) & (target == l)).any():
+    ends = np.sort(graph.knot_positions([a, b]))
+    source, target = graph.edge_ends
+    is_edge = (source == ends[0]) & (target == ends[1])
+    if not is_edge.any():
         raise ValueError(f"No edge joins knots {a} and {b}.")
-    edge, training, density = (
-        int(found.argmax()),
-        assign_training_rows(graph, X),
-        density or TubeDensity(),
-    )
+    edge = int(is_edge.argmax())
+    training = assign_training_rows(graph, X)
+    density = density or TubeDensity()
     tubes, sample = density.tubes(training)
-    u, tube = tubes.profile(sample, edge)
+    tube_grid, tube = tubes.profile(sample, edge)
 
-    length, h = training.length[edge], bandwidths(training, density.bandwidth, density.rate)[edge]
-    members = np.flatnonzero(np.isin(np.asarray(training.rows.cells), [j, l]))
-    rows, weights, *_ = training.rows.take(members).block()
-    start, end = graph.embedded_knots[[j, l]]
-    t, grid = (rows - start) @ (end - start) / length, np.linspace(-0.5, 1.5, 201) * length
+    # The face density, from the rows of the two cells projected onto the edge.
+    length = training.length[edge]
+    bandwidth = bandwidths(training, density.bandwidth, density.rate)[edge]
+    members = np.flatnonzero(np.isin(np.asarray(training.rows.cells), ends))
+    rows = training.rows.take(members).block()
+    start, end = graph.embedded_knots[ends]
+    along = (rows.X - start) @ (end - start) / length
+    grid = np.linspace(-0.5, 1.5, N_GRID) * length
     kernel = KERNELS[density.kernel].density
-    face = np.array([weights @ kernel((t - point) / h) for point in grid]) / (training.total * h)
+    sums = np.array([rows.weights @ kernel((along - point) / bandwidth) for point in grid])
+    face = sums / (training.total * bandwidth)
 
-    ax, low = ax or new_axes(5.6, 3.4), int(tube.argmin())
-    curves = (grid, face, 100, "two cells: FD", "o"), (u, tube, low, "tube: TD", "v")
-    for (x, y, mark, name, marker), colour in zip(curves, PALETTE, strict=False):
-        ax.plot(
-            x, y, color=colour, marker=marker, markevery=[mark], label=f"{name} = {y[mark]:.3g}"
-        )
-    ax.plot(t, np.zeros(len(t)), "|", color=EDGE, alpha=0.4)
+    ax = ax or new_axes(5.6, 3.4)
+    midpoint = N_GRID // 2
+    lowest = int(tube.argmin())
+    _draw_curve(ax, grid, face, mark=midpoint, name="two cells: FD", marker="o", colour=PALETTE[0])
+    _draw_curve(ax, tube_grid, tube, mark=lowest, name="tube: TD", marker="v", colour=PALETTE[1])
+    ax.plot(along, np.zeros(len(along)), "|", color=EDGE, alpha=0.4)
     for position in (0, length):
         ax.axvline(position, color=EDGE, linewidth=0.6, linestyle=":")
     above = ax.secondary_xaxis("top")  # an axis, so that a title keeps clear of it
@@ -103,3 +138,10 @@ def plot_edge(
     ax.legend(loc="upper center", ncols=2, fontsize=9, edgecolor="w", framealpha=1)
     label_axes(ax, "position along the edge", "density")
     return ax
+
+
+def _draw_curve(
+    ax: Axes, x: Array, y: Array, *, mark: int, name: str, marker: str, colour: str
+) -> None:
+    """Draw a curve with a marker on its point `mark`, whose value goes into the legend."""
+    ax.plot(x, y, color=colour, marker=marker, markevery=[mark], label=f"{name} = {y[mark]:.3g}")

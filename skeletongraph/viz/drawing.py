@@ -11,26 +11,21 @@ from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..description.naming import captions
 from .layouts import View
-from .style import (
-    CUT_EDGE,
-    EDGE,
-    GREY,
-    RAMP,
-    Colouring,
-    central_knots,
-    diameters,
-)
+from .style import CUT_EDGE, EDGE, GREY, RAMP, Colouring, central_knots, diameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_ENTRIES = 20  # of a legend
+POINTS_PER_INCH = 72
+DASHED = (0, (3, 2))  # Matplotlib's offset, and lengths of a dash and a gap
 
 
 def new_axes(width: float, height: float) -> Axes:
     from matplotlib.pyplot import subplots
 
-    return subplots(figsize=(width, height), layout="constrained")[1]
+    _, ax = subplots(figsize=(width, height), layout="constrained")
+    return ax
 
 
 def label_axes(ax: Axes, x: str, y: str) -> None:
@@ -41,36 +36,18 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
 
 def draw_rows(ax: Axes, places: Array, cells: Array, colours: list[str]) -> None:
     size = float(np.clip(2.5 * ax.bbox.width / np.sqrt(len(places) + 1) / 4, 1, 12))
-    shades = np.append(colours, GREY)[cells]
+    shades = np.append(colours, GREY)[cells]  # a row without a cell has -1, and so is grey
     x, y = places.T
-    ax.scatter(x, y, size, shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
+    ax.scatter(x, y, s=size, c=shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
 
 
 def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array) -> Array:
     """Draw edges and knots, and return the knots' diameters in points."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.colors import to_rgba_array
-
-    side = min(ax.bbox.width, ax.bbox.height) * 72 / ax.figure.dpi
+    side = min(ax.bbox.width, ax.bbox.height) * POINTS_PER_INCH / ax.figure.dpi
     sizes = diameters(graph, view.positions, side, view.to_scale)
-    widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
-    # A dense web is drawn fainter, so that it does not turn into a blot.
-    helpful = view.helpful_edges(graph)
-    ink = min(1, (3 * graph.n_knots / max(helpful.sum(), 1)) ** 0.75)
-    segments = view.positions[np.transpose(graph.edge_ends)]
-    cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
-    for chosen, colour, style in ((cut, CUT_EDGE, (0, (3, 2))), (~cut, EDGE, "solid")):
-        shown = chosen & ~np.isnan(strength) & helpful
-        if shown.any():
-            s = strength[shown]
-            shades = to_rgba_array(colour, 0.35 * ink + (0.85 - 0.35 * ink) * s)
-            lines = LineCollection(
-                list(segments[shown]), colors=shades, linestyles=[style], zorder=2
-            )
-            lines.set_linewidth(widest * (0.2 + 0.8 * s))
-            ax.add_collection(lines)
+    _draw_edges(ax, graph, view, strength, widest=np.clip(np.median(sizes) / 3, 0.8, 2.8))
     x, y = view.positions.T
-    ax.scatter(x, y, sizes**2, colours, edgecolors="w", linewidths=list(sizes / 14), zorder=3)
+    ax.scatter(x, y, s=sizes**2, c=colours, edgecolors="w", linewidths=list(sizes / 14), zorder=3)
     ax.set_aspect("equal" if view.to_scale else "auto", "datalim")
     if view.axes is None:
         ax.set_axis_off()
@@ -80,6 +57,27 @@ def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], streng
     return sizes
 
 
+def _draw_edges(ax: Axes, graph: Skeleton, view: View, strength: Array, widest: float) -> None:
+    """Draw stronger edges wider and darker, and leave out those whose strength is NaN."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import to_rgba_array
+
+    helpful = view.helpful_edges(graph)
+    # A dense web is drawn fainter, so that it does not turn into a blot.
+    ink = min(1, (3 * graph.n_knots / max(helpful.sum(), 1)) ** 0.75)
+    faintest = 0.35 * ink
+    segments = view.positions[np.transpose(graph.edge_ends)]
+    is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
+    for chosen, colour, style in ((is_cut, CUT_EDGE, DASHED), (~is_cut, EDGE, "solid")):
+        shown = chosen & ~np.isnan(strength) & helpful
+        if not shown.any():
+            continue
+        shades = to_rgba_array(colour, alpha=faintest + (0.85 - faintest) * strength[shown])
+        lines = LineCollection(list(segments[shown]), colors=shades, linestyles=[style], zorder=2)
+        lines.set_linewidth(widest * (0.2 + 0.8 * strength[shown]))
+        ax.add_collection(lines)
+
+
 def draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours: list[str]) -> None:
     """Cover the knots with wedges, for `shares` of shape (k, categories)."""
     from matplotlib.collections import PathCollection
@@ -87,15 +85,15 @@ def draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours: 
     from matplotlib.transforms import IdentityTransform
 
     knot, category = np.nonzero(shares)
-    end = 360 * np.cumsum(shares, axis=1)[knot, category]
-    start = end - 360 * shares[knot, category]
+    ends = 360 * np.cumsum(shares, axis=1)[knot, category]
+    starts = ends - 360 * shares[knot, category]
     wedges = PathCollection(
-        [Path.wedge(a, b) for a, b in zip(start, end, strict=True)],
-        (sizes[knot] / 2) ** 2,
+        [Path.wedge(start, end) for start, end in zip(starts, ends, strict=True)],
+        sizes=(sizes[knot] / 2) ** 2,
         offsets=positions[knot],
         offset_transform=ax.transData,
         transform=IdentityTransform(),
-        facecolors=[colours[c] for c in category],
+        facecolors=[colours[each] for each in category],
         linewidths=0,
         zorder=4,
     )
@@ -107,29 +105,35 @@ def draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
 
     labels, names = captions(graph)
     places = view.positions[central_knots(graph, view.positions, labels)]
-    sizes = np.bincount(labels + 1, graph.node_columns["n_points"])[1:]
+    sizes = np.bincount(labels + 1, graph.node_columns["n_points"])[1:]  # without noise
     Captions(ax, places, names, sizes)
     ax.figure.canvas.figure.draw_without_rendering()  # so that the names are placed at once
 
 
 def explain(ax: Axes, colouring: Colouring) -> None:
-    from matplotlib import cm, colors, lines
+    """Add a colour bar for numbers, or a legend for categories."""
+    from matplotlib import cm, colors
 
     title = printable(colouring.column or "")
     if colouring.limits:
         ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), RAMP)
         ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
     elif colouring.legend:
-        entries = list(colouring.legend.items())
-        if len(entries) > MAX_ENTRIES:
-            entries[MAX_ENTRIES - 1 :] = [(f"and {len(entries) - MAX_ENTRIES + 1} more", "none")]
-        dots = [lines.Line2D([], [], color=colour, marker="o", ls="") for _, colour in entries]
-        box = ax.legend(
-            dots, ["?"] * len(dots), loc="center left", frameon=False, handletextpad=0.2
-        )
-        box.set_bbox_to_anchor((1, 0.5))
-        box.set_title(title)
-        # Set afterwards, since Matplotlib reads a leading "_" and "$...$" as instructions.
-        for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-            text.set(text=printable(name)[:40], parse_math=False, fontsize=9)
-        box.get_title().set_parse_math(False)
+        _draw_legend(ax, title, colouring.legend)
+
+
+def _draw_legend(ax: Axes, title: str, legend: dict[str, str]) -> None:
+    from matplotlib.lines import Line2D
+
+    entries = list(legend.items())
+    if len(entries) > MAX_ENTRIES:
+        entries = entries[: MAX_ENTRIES - 1]
+        entries.append((f"and {len(legend) - len(entries)} more", "none"))
+    dots = [Line2D([], [], color=colour, marker="o", ls="") for _, colour in entries]
+    box = ax.legend(dots, ["?"] * len(dots), loc="center left", frameon=False, handletextpad=0.2)
+    box.set_bbox_to_anchor((1, 0.5))
+    box.set_title(title)
+    # Set afterwards, since Matplotlib reads a leading "_" and "$...$" as instructions.
+    for text, (name, _) in zip(box.get_texts(), entries, strict=True):
+        text.set(text=printable(name)[:40], parse_math=False, fontsize=9)
+    box.get_title().set_parse_math(False)

@@ -2,17 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from .._options import LayoutName
-from .._types import (
-    Floats,
-    Layout,
-)
+from .._types import Floats, Layout
 from .._utils import Array, Seed, as_rng, did_you_mean, listing, offer
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
@@ -23,7 +20,8 @@ from .arrangements import force_directed, neighbour_map, relative_radii
 
 LAYOUTS = get_args(LayoutName)
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
-MIN_JUDGED, MAX_JUDGED = 10, 500  # knots: trustworthiness needs more than 10, and is quadratic
+MIN_JUDGED = 10  # knots; trustworthiness needs more than so many
+MAX_JUDGED = 500  # knots, since trustworthiness is quadratic
 MAX_ASPECT = 4  # a longer picture is stretched to fill its frame
 PLACING_KNOTS = 8  # that have a say in where a row goes; farther ones would weigh nothing
 ROW_REACH = 1  # in gaps between knots; a farther one pulls no harder, or rows lie in the void
@@ -48,13 +46,20 @@ class View:
 
     def helpful_edges(self, graph: Skeleton) -> Array:
         """Mark the edges to draw: on a map the short ones, and otherwise all."""
-        a, b = (self.positions[end] for end in graph.edge_ends)
+        source, target = graph.edge_ends
+        steps = self.positions[source] - self.positions[target]
         reach = EDGE_REACH * _gap(self.positions) if self.is_map else np.inf
-        return np.hypot(*(a - b).T) <= reach
+        return np.hypot(*steps.T) <= reach
 
     def place(self, graph: Skeleton, rows: Rows) -> Array:
+        """Return the positions of rows: projected if possible, or else among their knots."""
         project = self.project or _interpolator(graph, self.positions)
         return np.asarray(rows.map(lambda block: project(block.X), "Placing"))
+
+
+class PlacedRows(NamedTuple):
+    places: Array  # (n, 2)
+    cells: Array  # (n,) the position of each row's knot, or -1
 
 
 def layout(graph: Skeleton, method: Layout, *, X: Any, random_state: Seed) -> Floats:
@@ -64,31 +69,47 @@ def layout(graph: Skeleton, method: Layout, *, X: Any, random_state: Seed) -> Fl
 
 
 def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
+    """Lay out by a layout's name, a pair of features, a function or given positions."""
     if isinstance(method, str):
-        if method not in LAYOUTS:
-            raise ValueError(
-                f"Unknown layout {method!r}. Choose {listing(LAYOUTS)} or a pair of features."
-                + did_you_mean(method, LAYOUTS)
-            )
-        if method == "auto" and graph.space.metric == "haversine":
-            return _features(graph, (1, 0))  # a map, with longitude across
-        if method == "auto" and graph.n_features <= 2 and graph.space.keeps_shapes:
-            return _features(graph, range(graph.n_features))
-        pca = _pca(graph)
-        if method == "pca" or (method == "auto" and _is_trustworthy(graph, pca)):
-            return pca
-        if method == "graph" or (method == "auto" and not graph.space.traits.has_geometry):
-            return View(force_directed(graph, pca.positions, as_rng(random_state)))
-        return View(neighbour_map(graph, pca.positions, as_rng(random_state)), is_map=True)
+        return _named_view(graph, method, random_state)
     if isinstance(method, list | tuple) and len(method) == 2 and all(map(np.isscalar, method)):
         return _features(graph, method)
-    return View(_checked(graph, method(graph) if callable(method) else method))
+    positions = method(graph) if callable(method) else method
+    return View(_checked(graph, positions))
+
+
+def _named_view(graph: Skeleton, name: str, random_state: Seed) -> View:
+    if name not in LAYOUTS:
+        raise ValueError(
+            f"Unknown layout {name!r}. Choose {listing(LAYOUTS)} or a pair of features."
+            + did_you_mean(name, LAYOUTS)
+        )
+    is_auto = name == "auto"
+    if is_auto and graph.space.metric == "haversine":
+        return _features(graph, (1, 0))  # a map, with longitude across
+    if is_auto and graph.n_features <= 2 and graph.space.keeps_shapes:
+        return _features(graph, range(graph.n_features))
+    pca = _pca(graph)
+    if name == "pca" or (is_auto and _is_trustworthy(graph, pca)):
+        return pca
+    if name == "graph" or (is_auto and not graph.space.traits.has_geometry):
+        return View(force_directed(graph, pca.positions, as_rng(random_state)))
+    return View(neighbour_map(graph, pca.positions, as_rng(random_state)), is_map=True)
 
 
 def _features(graph: Skeleton, chosen: Any) -> View:
-    names, space = feature_names(graph), graph.space
-    columns = [j for f in chosen if (j := find_feature(graph, f)) is not None]
-    if unknown := [f for f in chosen if find_feature(graph, f) is None]:
+    """Lay out by one or two features. With one, every knot is at height 0."""
+    names = feature_names(graph)
+    space = graph.space
+    columns = []
+    unknown = []
+    for feature in chosen:
+        column = find_feature(graph, feature)
+        if column is None:
+            unknown.append(feature)
+        else:
+            columns.append(column)
+    if unknown:
         known = offer(unknown[0], names)
         raise ValueError(f"No feature {listing(unknown)} to lay out by. There are {known}")
     if wrong := [names[each.column] for each in space.categories if each.column in columns]:
@@ -97,8 +118,9 @@ def _features(graph: Skeleton, chosen: Any) -> View:
     def project(points: Array) -> Array:
         return np.pad(space.restore(points)[:, columns], [(0, 0), (0, 2 - len(columns))])
 
-    positions, (x, y, *_) = project(graph.embedded_knots), [*(names[c] for c in columns), ""]
-    return View(positions, (x, y), project)
+    x_name = names[columns[0]]
+    y_name = names[columns[1]] if len(columns) == 2 else ""
+    return View(project(graph.embedded_knots), axes=(x_name, y_name), project=project)
 
 
 def _pca(graph: Skeleton) -> View:
@@ -107,24 +129,35 @@ def _pca(graph: Skeleton) -> View:
     points = graph.embedded_knots
     centre = points.mean(axis=0)
     spread = (points - centre) / (np.abs(points - centre).max() or 1)
-    axes = randomized_svd(spread, 2, random_state=0)[2][:2]
-    axes = np.pad(axes, [(0, 2 - len(axes)), (0, 0)]).T
-    return View((points - centre) @ axes, ("PC 1", "PC 2"), lambda X: (X - centre) @ axes)
+    _, _, directions = randomized_svd(spread, 2, random_state=0)
+    directions = directions[:2]
+    # There is only one direction for a single knot or column.
+    directions = np.pad(directions, [(0, 2 - len(directions)), (0, 0)]).T
+
+    def project(X: Array) -> Array:
+        return (X - centre) @ directions
+
+    return View(project(points), axes=("PC 1", "PC 2"), project=project)
 
 
 def _is_trustworthy(graph: Skeleton, view: View) -> bool:
     """Do knots that look close lie close, and has each one a neighbour from its own component?"""
     from sklearn.manifold import trustworthiness  # slow to import, and needed only here
 
-    component, linked = components(graph), graph.node_columns["degree"] > 0
-    if (component != component[NearestKnots(view.positions).neighbours()])[linked].any():
+    component = components(graph)
+    has_edges = graph.node_columns["degree"] > 0
+    nearest = NearestKnots(view.positions).neighbours()
+    if (component != component[nearest])[has_edges].any():
         return False
-    some = slice(None, None, 1 + graph.n_knots // MAX_JUDGED)
-    points, positions = graph.embedded_knots[some], view.positions[some]
-    return len(points) <= MIN_JUDGED or trustworthiness(points, positions) >= MIN_TRUSTWORTHINESS
+    step = 1 + graph.n_knots // MAX_JUDGED
+    points = graph.embedded_knots[::step]
+    if len(points) <= MIN_JUDGED:
+        return True
+    return trustworthiness(points, view.positions[::step]) >= MIN_TRUSTWORTHINESS
 
 
 def _checked(graph: Skeleton, positions: Any) -> Array:
+    """Make a (k, 2) array of a table, a mapping from ids, an igraph layout or an array."""
     if isinstance(positions, pd.DataFrame) and set(graph.knot_ids) <= set(positions.index):
         positions = positions.loc[graph.knot_ids]
     if isinstance(positions, Mapping):
@@ -150,24 +183,31 @@ def around_knots(graph: Skeleton, view: View) -> Array:
 def _gap(positions: Array) -> float:
     """Return the usual distance from a knot to its three nearest, as knots often lie in pairs."""
     ranks = [min(rank, len(positions)) for rank in (2, 3, 4)]  # the first is the knot itself
-    distances = scipy.spatial.KDTree(positions).query(positions, ranks)[0]
+    distances, _ = scipy.spatial.KDTree(positions).query(positions, ranks)
     return float(np.median(distances.mean(axis=1))) or 1.0
 
 
 def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]:
     """Place a row among its nearest knots, whatever other rows come with it."""
-    points, find = graph.embedded_knots, cell_finder(graph)
-    search, gap = NearestKnots(points), _gap(positions)
-    count, reach = min(PLACING_KNOTS, graph.n_knots), ROW_REACH * gap
+    points = graph.embedded_knots
+    find_cells = cell_finder(graph)
+    search = NearestKnots(points)
+    gap = _gap(positions)
+    count = min(PLACING_KNOTS, graph.n_knots)
+    reach = ROW_REACH * gap
     width = search.spacing() / 2  # the weights are those of `predict_proba`
     # Rows that no other knot pulls at are fanned out by their direction from their own.
     fan = np.random.default_rng(0).normal(0, FAN * gap, (points.shape[1], 2))
     room = relative_radii(graph)
 
     def among_knots(X: Array, squared: Array) -> Array:
-        own, near = squared.argmin(axis=1), np.argpartition(squared, count - 1)[:, :count]
+        """Place rows, given their squared distances to every knot."""
+        own = squared.argmin(axis=1)
+        near = np.argpartition(squared, count - 1)[:, :count]
         excess = np.take_along_axis(squared, near, 1) - squared.min(axis=1, keepdims=True)
-        weights, steps = np.exp(-excess / width[own, None]), positions[near] - positions[own, None]
+        weights = np.exp(-excess / width[own, None])
+        # From its own knot, a row moves by the weighted mean of the steps to the near ones.
+        steps = positions[near] - positions[own, None]
         pulls = weights * reach / np.maximum(np.linalg.norm(steps, axis=2), reach)
         shift = np.einsum("ij,ijk->ik", pulls, steps) / weights.sum(axis=1, keepdims=True)
         offsets = X - points[own]
@@ -177,16 +217,17 @@ def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]
 
     def place(X: Array) -> Array:
         places = np.vstack([among_knots(X[part], tile) for part, tile in search.distances(X)])
-        return np.where(find(X)[:, None] >= 0, places, np.nan)
+        return np.where(find_cells(X)[:, None] >= 0, places, np.nan)
 
     return place
 
 
-def sample_rows(graph: Skeleton, X: Any, view: View, most: int) -> tuple[Array, Array]:
+def sample_rows(graph: Skeleton, X: Any, view: View, most: int) -> PlacedRows:
     """Return the positions and cells of at most `most` rows."""
-    rows, find = open_rows(graph, X).sample(most, np.random.default_rng(0)), cell_finder(graph)
+    rows = open_rows(graph, X).sample(most, np.random.default_rng(0))
+    find_cells = cell_finder(graph)
 
     def cells(block: Block) -> Array:
-        return find(block.X)
+        return find_cells(block.X)
 
-    return view.place(graph, rows), rows.map(cells, "Assigning")
+    return PlacedRows(places=view.place(graph, rows), cells=rows.map(cells, "Assigning"))

@@ -2,34 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy
 
-from .._types import (
-    Layout,
-)
+from .._types import Layout
 from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
 from ..segmentation.result import Clustering
+from .drawing import MAX_ENTRIES, draw_captions, draw_graph, draw_pies, draw_rows, explain, new_axes
 from .layouts import View, make_view, sample_rows
-from .style import (
-    colour_knots,
-    colour_pies,
-    strengths,
-    wrapped,
-)
+from .style import Colouring, colour_knots, colour_pies, strengths, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-from .drawing import MAX_ENTRIES, draw_captions, draw_graph, draw_pies, draw_rows, explain, new_axes
 
 MAX_ROWS = 20_000
 MAX_PANELS = 36
-SIZE, MAX_GROWTH = (6.4, 5.2), 2  # inches, and the factor on them that makes room for names
+WIDTH = 6.4  # inches
+HEIGHT = 5.2  # inches
+MAX_GROWTH = 2  # the factor on both that makes room for names
+FADED = "#e4e4e4"  # the knots outside a panel's cluster
+CELL_OPACITY = "33"  # in hexadecimal, to follow a colour
 
 
 def plot(
@@ -52,40 +50,55 @@ def plot(
     check_flag("labels", labels)
     check_flag("legend", legend)
     view = make_view(graph, layout)
-    colouring, shares = (
-        (colour_knots(graph, color), None) if pie is None else colour_pies(graph, pie)
-    )
+    if pie is None:
+        colouring = colour_knots(graph, color)
+        shares = None
+    else:
+        colouring, shares = colour_pies(graph, pie)
     strength = strengths(graph, weight)
-    polygons = _cells(graph, view) if cells else None
+    polygons = _cell_polygons(graph, view) if cells else None
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
+
     ax = ax or new_axes(*figure_size(graph))
     if rows is not None:
-        draw_rows(ax, *rows, colouring.colours)
+        draw_rows(ax, rows.places, rows.cells, colouring.colours)
     sizes = draw_graph(ax, graph, view, colouring.colours, strength)
     if shares is not None:
         draw_pies(ax, view.positions, sizes, shares, list(colouring.legend.values()))
     if polygons is not None:
-        from matplotlib.collections import PolyCollection
-
-        tints = [colour + "33" for colour in colouring.colours]
-        shading = PolyCollection(polygons, facecolors=tints, edgecolors="w")
-        ax.add_collection(shading, autolim=False).set_zorder(0)
-    for knot, position in zip(graph.knot_ids, view.positions, strict=True) if labels else ():
-        ax.annotate(str(knot), position, (4, 4), textcoords="offset points", fontsize=7)
-    has_captions = colouring.column == "cluster" and len(colouring.legend) > MAX_ENTRIES
-    if legend and (has_captions or cluster_names(graph)):
-        draw_captions(ax, graph, view)
-        has_captions = colouring.column == "cluster"
-    if legend and not has_captions:
-        explain(ax, colouring)
+        _draw_cells(ax, polygons, colouring.colours)
+    if labels:
+        for knot, position in zip(graph.knot_ids, view.positions, strict=True):
+            ax.annotate(str(knot), position, xytext=(4, 4), textcoords="offset points", fontsize=7)
+    if legend:
+        _add_captions_or_legend(ax, graph, view, colouring)
     return ax
+
+
+def _draw_cells(ax: Axes, polygons: list[Array], colours: list[str]) -> None:
+    from matplotlib.collections import PolyCollection
+
+    tints = [colour + CELL_OPACITY for colour in colours]
+    shading = PolyCollection(polygons, facecolors=tints, edgecolors="w")
+    ax.add_collection(shading, autolim=False).set_zorder(0)
+
+
+def _add_captions_or_legend(ax: Axes, graph: Skeleton, view: View, colouring: Colouring) -> None:
+    """Caption the clusters if they are many or named, and explain colours that captions do not."""
+    is_by_cluster = colouring.column == "cluster"
+    overflows_legend = is_by_cluster and len(colouring.legend) > MAX_ENTRIES
+    has_captions = overflows_legend or bool(cluster_names(graph))
+    if has_captions:
+        draw_captions(ax, graph, view)
+    if not (has_captions and is_by_cluster):
+        explain(ax, colouring)
 
 
 def figure_size(graph: Skeleton) -> tuple[float, float]:
     """Give each cluster as much room as it has among those of a full legend, up to a point."""
     count = len(set(graph.node_columns.get("cluster", ())))
     growth = np.clip(np.sqrt(count / MAX_ENTRIES), 1, MAX_GROWTH)
-    return SIZE[0] * growth, SIZE[1] * growth
+    return WIDTH * growth, HEIGHT * growth
 
 
 def plot_clusters(
@@ -94,33 +107,48 @@ def plot_clusters(
     """Draw one panel per cluster, for the 36 largest, over a faint copy of the whole graph."""
     from matplotlib.pyplot import figure
 
-    graph, labels = segmentation.graph, segmentation.knot_labels
-    view, colours = make_view(graph, layout), colour_knots(graph, "cluster").colours
+    graph = segmentation.graph
+    labels = segmentation.knot_labels
+    view = make_view(graph, layout)
+    colours = colour_knots(graph, "cluster").colours
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
-    strength, (a, b) = strengths(graph, weight), graph.edge_ends
-    sizes = segmentation.summary()["size"].loc[0:]
-    n_clusters, names = len(sizes), cluster_names(graph)
+    strength = strengths(graph, weight)
+    source, target = graph.edge_ends
+    sizes = segmentation.summary()["size"].loc[0:]  # without noise
+    n_clusters = len(sizes)
+    names = cluster_names(graph)
     sizes = sizes.nlargest(MAX_PANELS).sort_index()
-    across = max(min(len(sizes), 5), int(np.ceil(len(sizes) ** 0.5)), 1)
-    down = max(-(-len(sizes) // across), 1)
+
+    across, down = _grid_shape(len(sizes))
     fig = figure(figsize=(2.3 * across, 2.4 * down), layout="constrained")
-    for panel, (cluster, size) in enumerate(sizes.items(), 1):
-        ax, inside = fig.add_subplot(down, across, panel), labels == cluster
-        shades = np.where(inside, colours, "#e4e4e4").tolist()
+    for panel, (cluster, size) in enumerate(sizes.items(), start=1):
+        ax = fig.add_subplot(down, across, panel)
+        inside = labels == cluster
+        shades = np.where(inside, colours, FADED).tolist()
         if rows is not None:
-            mine = np.append(inside, False)[rows[1]]
-            draw_rows(ax, rows[0][mine], rows[1][mine], shades)
-        draw_graph(ax, graph, view, shades, np.where(inside[a] & inside[b], strength, np.nan))
+            is_member = np.append(inside, False)[rows.cells]  # the last entry serves the cell -1
+            draw_rows(ax, rows.places[is_member], rows.cells[is_member], shades)
+        strength_inside = np.where(inside[source] & inside[target], strength, np.nan)
+        draw_graph(ax, graph, view, shades, strength_inside)
         ax.set_axis_off()
-        name = f"{wrapped(names[cluster])}\n" if cluster in names else ""
-        title = f"{name}cluster {cluster}: {plural(size, 'row')}"
+        title = f"cluster {cluster}: {plural(size, 'row')}"
+        if cluster in names:
+            title = f"{wrapped(names[cluster])}\n{title}"
         ax.set_title(title, fontsize=9, parse_math=False)
     if len(sizes) < n_clusters:
         fig.suptitle(f"The {len(sizes)} largest of {n_clusters} clusters")
     return fig
 
 
-def _cells(graph: Skeleton, view: View) -> list[Array]:
+def _grid_shape(n_panels: int) -> tuple[int, int]:
+    """Count the panels across and down: up to five in a row, or more to keep the grid square."""
+    across = max(min(n_panels, 5), math.ceil(n_panels**0.5), 1)
+    down = max(math.ceil(n_panels / across), 1)
+    return across, down
+
+
+def _cell_polygons(graph: Skeleton, view: View) -> list[Array]:
+    """Return the corners of each knot's Voronoi cell in the picture."""
     is_flat = graph.n_features == 2 and graph.space.metric == "euclidean"
     if not is_flat or not graph.space.keeps_shapes or view.project is None:
         raise ValueError(
@@ -129,7 +157,8 @@ def _cells(graph: Skeleton, view: View) -> list[Array]:
             f"metric={graph.space.metric!r}."
         )
     sites = graph.space.embed_knots(graph.tessellation.sites)
-    centre, reach = sites.mean(axis=0), np.ptp(sites, axis=0).max() or 1
+    centre = sites.mean(axis=0)
+    reach = np.ptp(sites, axis=0).max() or 1
     # Four far corners close the outer cells.
     corners = 100 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
     diagram = scipy.spatial.Voronoi(np.vstack([(sites - centre) / reach, corners]))

@@ -20,12 +20,13 @@ MAX_TEXT = 120  # characters in a cell
 
 def headline(graph: Skeleton) -> str:
     nodes = graph.node_columns
-    n_components = components(graph).max() + 1
-    return (
-        f"{plural(graph.n_knots, 'knot')}, {plural(graph.n_edges, 'edge')}, "
-        f"{plural(n_components, 'component')}, {plural((nodes['degree'] == 0).sum(), 'isolate')}, "
-        f"for {plural(nodes['n_points'].sum(), 'row')} x {plural(graph.n_features, 'column')}"
-    )
+    knots = plural(graph.n_knots, "knot")
+    edges = plural(graph.n_edges, "edge")
+    parts = plural(components(graph).max() + 1, "component")
+    isolates = plural((nodes["degree"] == 0).sum(), "isolate")
+    rows = plural(nodes["n_points"].sum(), "row")
+    columns = plural(graph.n_features, "column")
+    return f"{knots}, {edges}, {parts}, {isolates}, for {rows} x {columns}"
 
 
 def graph_text(graph: Skeleton) -> str:
@@ -37,25 +38,20 @@ def graph_text(graph: Skeleton) -> str:
 
 
 def graph_html(graph: Skeleton) -> str:
-    tables = {"nodes": graph.nodes, "edges": graph.edges}
-    folded = (
-        f"<details><summary>{name}: {_text(', '.join(table))}</summary>{_table(table, 6)}</details>"
-        for name, table in tables.items()
-    )
-    return _card("SkeletonGraph", headline(graph), "".join(folded))
+    body = _folded_table("nodes", graph.nodes) + _folded_table("edges", graph.edges)
+    return _card("SkeletonGraph", headline(graph), body)
 
 
 def segmentation_html(segmentation: Clustering) -> str:
+    graph = segmentation.graph
     table = segmentation.summary()
-    if has_telling_features(segmentation.graph):
+    if has_telling_features(graph):
         table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
-    dots = {c: f'<span style="color:{category_colour(c)}">&#9679;</span>' for c in table.index}
-    names = {c: f"{dot} {'noise' if c < 0 else c}" for c, dot in dots.items()}
-    body = _table(table.reset_index(), 20, names, index=False)
-    lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(segmentation.graph)}"
+    clusters = {cluster: _with_dot(cluster) for cluster in table.index}
+    body = _table(table.reset_index(), most=20, clusters=clusters, index=False)
+    lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(graph)}"
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
-    graph = segmentation.graph
     nested = Levels(graph).nested()
     if len(nested) > 1:
         body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
@@ -73,8 +69,20 @@ def levels_text(levels: Sequence[Array]) -> str:
 
 
 def _series(counts: Sequence[int], word: str) -> str:
+    """Spell counts as in "2, 3 or 5", with `word` before the last."""
     *first, last = map(str, counts)
     return f"{', '.join(first)} {word} {last}" if first else last
+
+
+def _with_dot(cluster: int) -> str:
+    """Name a cluster, after a dot in its colour."""
+    name = "noise" if cluster < 0 else cluster
+    return f'<span style="color:{category_colour(cluster)}">&#9679;</span> {name}'
+
+
+def _folded_table(name: str, table: pd.DataFrame) -> str:
+    columns = _text(", ".join(table))
+    return f"<details><summary>{name}: {columns}</summary>{_table(table, most=6)}</details>"
 
 
 def _card(kind: str, lead: str, body: str) -> str:
@@ -84,15 +92,19 @@ def _card(kind: str, lead: str, body: str) -> str:
 def _table(
     table: pd.DataFrame, most: int, clusters: dict[int, str] | None = None, index: bool = True
 ) -> str:
+    """Show the first `most` rows. `clusters` gives the HTML to show for each cluster."""
+
     def cell(value: Any) -> str:
         return f"{value:.3g}" if isinstance(value, float) else _text(str(value)[:MAX_TEXT])
 
     cells = table.head(most).map(cell).rename(columns=_text)
     if clusters:
         cells["cluster"] = table["cluster"].map(clusters)
-    more = f"<p>and {len(table) - most:,} more</p>" * (len(table) > most)
     with pd.option_context("display.max_colwidth", None):
-        return cells.to_html(escape=False, border=0, index=index) + more
+        markup = cells.to_html(escape=False, border=0, index=index)
+    if len(table) > most:
+        markup += f"<p>and {len(table) - most:,} more</p>"
+    return markup
 
 
 def _text(text: str) -> str:

@@ -20,18 +20,38 @@ from ..search.nearest import NearestKnots
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.
 PALETTE = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"),
-    *("#8877dd", "#ee3377", "#999933", "#778899", "#44aa99", "#aa4499", "#44bb44"),
-    *("#ffaabb", "#ddcc77", "#99ddff", "#ee8866", "#bbcc33", "#aa7744"),
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#f0e442",
+    "#8877dd",
+    "#ee3377",
+    "#999933",
+    "#778899",
+    "#44aa99",
+    "#aa4499",
+    "#44bb44",
+    "#ffaabb",
+    "#ddcc77",
+    "#99ddff",
+    "#ee8866",
+    "#bbcc33",
+    "#aa7744",
 )
 GREY = "#bbbbbb"  # noise and missing values
-EDGE, CUT_EDGE = "#555555", "#999999"
+EDGE = "#555555"
+CUT_EDGE = "#999999"
 RAMP = "viridis"
 WIDEST_QUANTILE = 0.95  # edges above it are drawn alike
-MIN_DIAMETER, MAX_DIAMETER = 1 / 75, 1 / 24  # of an average knot, in sides of the picture
+MIN_DIAMETER = 1 / 75  # of an average knot, in sides of the picture
+MAX_DIAMETER = 1 / 24  # likewise
 AREA_RANGE = (0.1, 9)  # of a knot over the average, so that none vanishes or hides the rest
 MAX_COMPARED = 500  # knots of a group; any of so many is central enough
-NAME_WIDTH, NAME_LINES = 18, 3  # in characters and lines, of a name on a picture
+NAME_WIDTH = 18  # characters in a line of a name on a picture
+NAME_LINES = 3  # of such a name
 
 
 class Colouring(NamedTuple):
@@ -48,43 +68,53 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     if column is None:
         column = next((name for name in ("cluster", "anomaly") if name in nodes), None)
     if column is None:
-        return Colouring(None, [PALETTE[0]] * graph.n_knots, {}, None)
+        return Colouring(column=None, colours=[PALETTE[0]] * graph.n_knots, legend={}, limits=None)
     if not isinstance(column, str):
         raise ValueError("color must name a node column. aggregate makes one from values per row.")
     if column not in nodes:
-        if (feature := find_feature(graph, column)) in graph.space.numeric(
-            graph.n_features
-        ).tolist():
+        feature = find_feature(graph, column)
+        if feature in graph.space.numeric(graph.n_features).tolist():
             return _ramp(column, graph.coordinates[:, feature])
         raise ValueError(
             f"No node column {column!r} to colour by. There are {offer(column, nodes)}"
         )
-    values = nodes[column]
-    if not is_categorical(graph, column):
-        return _ramp(column, values.astype(float))
-    categories = (
-        list(category_shares(graph, column)) if column in category_columns(graph.space) else []
-    )
-    categories += sorted(set(values[~pd.isna(values)].tolist()) - set(categories))
-    colour = {value: category_colour(value, rank) for rank, value in enumerate(categories)}
-    legend = {"noise" if value == -1 else str(value): c for value, c in colour.items()}
-    if pd.isna(values).any():
+    if is_categorical(graph, column):
+        return _by_category(graph, column)
+    return _ramp(column, nodes[column].astype(float))
+
+
+def _by_category(graph: Skeleton, column: str) -> Colouring:
+    values = graph.node_columns[column]
+    is_missing = pd.isna(values)
+    categories = []
+    if column in category_columns(graph.space):
+        categories = list(category_shares(graph, column))
+    categories += sorted(set(values[~is_missing].tolist()) - set(categories))
+    legend = {}
+    for rank, value in enumerate(categories):
+        name = "noise" if value == -1 else str(value)
+        legend[name] = category_colour(value, rank)
+    if is_missing.any():
         legend[" (missing)"] = GREY
+    # A missing value is found at -1, which the remainder turns into the legend's last entry.
     codes = pd.Index(categories).get_indexer(pd.Index(values)) % len(legend)
-    return Colouring(column, np.array([*legend.values()])[codes].tolist(), legend, None, codes)
+    colours = np.array(list(legend.values()))[codes].tolist()
+    return Colouring(column, colours, legend, limits=None, codes=codes)
 
 
 def colour_pies(graph: Skeleton, name: str) -> tuple[Colouring, Array]:
     """Return the colouring by a category, with all of its values, and the (k, values) shares."""
-    if not (shares := category_shares(graph, name) or category_shares(graph, f"{name}_")):
+    shares = category_shares(graph, name) or category_shares(graph, f"{name}_")
+    if not shares:
         raise ValueError(
             f"No shares of {name!r} to draw as pies. aggregate makes them from text or a pandas "
             f"Categorical with up to {MAX_SHARES} values."
         )
     legend = {value: PALETTE[rank % len(PALETTE)] for rank, value in enumerate(shares)}
     table = np.column_stack(list(shares.values()))
-    colours = np.where(table.any(axis=1), np.array([*legend.values()])[table.argmax(axis=1)], GREY)
-    return Colouring(name, colours.tolist(), legend, None), table
+    commonest = np.array(list(legend.values()))[table.argmax(axis=1)]
+    colours = np.where(table.any(axis=1), commonest, GREY)
+    return Colouring(name, colours.tolist(), legend, limits=None), table
 
 
 def is_categorical(graph: Skeleton, name: str) -> bool:
@@ -103,7 +133,7 @@ def is_categorical(graph: Skeleton, name: str) -> bool:
 def category_colour(value: Any, rank: int = 0) -> str:
     """An integer label has its own colour, so a cluster keeps it when others are dropped."""
     if isinstance(value, bool):
-        return PALETTE[5 if value else 0]
+        return PALETTE[5] if value else PALETTE[0]  # vermilion or blue
     if not isinstance(value, int | np.integer):
         return PALETTE[rank % len(PALETTE)]
     return GREY if value < 0 else PALETTE[value % len(PALETTE)]
@@ -112,12 +142,24 @@ def category_colour(value: Any, rank: int = 0) -> str:
 def _ramp(column: str, values: Array) -> Colouring:
     from matplotlib import colormaps, colors
 
+    low, high = _limits(values)
+    ramp = colormaps[RAMP].with_extremes(bad=GREY)
+    shades = ramp(np.clip((values - low) / (high - low), 0, 1))
+    colours = [colors.to_hex(shade) for shade in shades]
+    return Colouring(column, colours, legend={}, limits=(low, high), codes=values)
+
+
+def _limits(values: Array) -> tuple[float, float]:
+    """Return the range of the finite values, widened if they are all equal."""
     known = values[np.isfinite(values)]
-    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+    if not len(known):
+        return 0.0, 1.0
+    low = known.min()
+    high = known.max()
     if low == high:
-        low, high = low - (abs(low) or 1) / 2, high + (abs(high) or 1) / 2
-    shades = colormaps[RAMP].with_extremes(bad=GREY)(np.clip((values - low) / (high - low), 0, 1))
-    return Colouring(column, [colors.to_hex(shade) for shade in shades], {}, (low, high), values)
+        margin = (abs(low) or 1) / 2
+        return low - margin, high + margin
+    return low, high
 
 
 def ramp_colours(count: int) -> list[str]:
@@ -128,28 +170,37 @@ def strengths(graph: Skeleton, weight: str | None) -> Array:
     """Scale an edge column to 0..1 for widths. A few very strong edges do not flatten the rest."""
     values = graph.edge_weights(graph.main_weight(weight))
     positive = values[values > 0]
-    return np.minimum(values / (np.quantile(positive, WIDEST_QUANTILE) if len(positive) else 1), 1)
+    widest = np.quantile(positive, WIDEST_QUANTILE) if len(positive) else 1
+    return np.minimum(values / widest, 1)
 
 
 def wrapped(name: str) -> str:
     """Break a name into a few short lines."""
     lines = textwrap.wrap(printable(name), NAME_WIDTH, break_on_hyphens=False)
-    return "\n".join(lines[:NAME_LINES]) + "\N{HORIZONTAL ELLIPSIS}" * (len(lines) > NAME_LINES)
+    text = "\n".join(lines[:NAME_LINES])
+    if len(lines) > NAME_LINES:
+        text += "\N{HORIZONTAL ELLIPSIS}"
+    return text
 
 
 def central_knots(graph: Skeleton, positions: Array, labels: Array) -> Array:
     """Find each group's knot that is nearest to the group's rows in the picture."""
-    rows, central = graph.node_columns["n_points"], []
+    n_rows = graph.node_columns["n_points"]
+    central = []
     for _, knots in by_cell(labels):
-        some = knots[:: 1 + len(knots) // MAX_COMPARED]
-        distances = scipy.spatial.distance.cdist(positions[some], positions[knots])
-        central.append(some[(distances @ rows[knots]).argmin()])
+        step = 1 + len(knots) // MAX_COMPARED
+        candidates = knots[::step]
+        distances = scipy.spatial.distance.cdist(positions[candidates], positions[knots])
+        total_distances = distances @ n_rows[knots]
+        central.append(candidates[total_distances.argmin()])
     return np.array(central, int)
 
 
 def unit_square(positions: Array, to_scale: bool) -> Array:
+    """Fit positions into the unit square, by one factor for both axes if `to_scale`."""
     span = np.ptp(positions, axis=0)
-    span = np.full(2, span.max()) if to_scale else span
+    if to_scale:
+        span = np.full(2, span.max())
     return (positions - positions.min(axis=0)) / np.where(span > 0, span, 1)
 
 
