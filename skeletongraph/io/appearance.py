@@ -17,17 +17,24 @@ from ..viz.layouts import View, make_view
 from ..viz.style import central_knots, colour_knots, unit_square
 
 # Sizes are in pixels, for a layout drawn PIXELS wide.
-PIXELS, UNITS_PER_PIXEL = 800, 2.5
-RADIUS_TIMES_ROOT, RADIUS_BOUNDS = 100, (3, 18)  # over sqrt(k), so that knots cover 5% in all
+PIXELS = 800
+UNITS_PER_PIXEL = 2.5
+RADIUS_TIMES_ROOT = 100  # over sqrt(k), so that knots cover 5% in all
+RADIUS_BOUNDS = (3, 18)  # of an average knot
 MIN_WIDTH = 1.7  # Lite's renderer blurs a thinner edge until it hardly shows
 MEDIAN_WIDTH = 2.2
 MAX_WIDTHS = (6, 16)  # among small and among large knots, which a wider edge would hide
-MAX_NUDGES, CLEARANCE = 1000, 0.5
-EDGE_COLOUR, CUT_COLOUR = (130, 130, 130), (215, 25, 28)
+MAX_NUDGES = 1000
+CLEARANCE = 0.5  # around each knot, in layout units
+EDGE_COLOUR = (130, 130, 130)
+CUT_COLOUR = (215, 25, 28)
 FAINT_COLOUR = (240, 240, 240)  # of the edges that a plot of a map leaves out
 MAX_LABEL = 40  # characters
-LETTER = (7.5, 24)  # the width and height that one needs, with room for nudges
-LABELLED_RADII = (4.5, 8)  # clear of the 6 pixels from which sigma draws a knot's label
+LETTER_WIDTH = 7.5  # that one needs, with room for nudges
+LETTER_HEIGHT = 24  # likewise
+# Both are clear of the 6 pixels from which sigma draws a knot's label.
+HIDDEN_LABEL_RADIUS = 4.5
+SHOWN_LABEL_RADIUS = 8
 
 
 class Appearance(NamedTuple):
@@ -42,33 +49,49 @@ class Appearance(NamedTuple):
 def make_appearance(
     graph: Skeleton, layout: Any, color: str | None, weight: str | None, label: str | None
 ) -> Appearance:
-    colours = [list(bytes.fromhex(colour[1:])) for colour in colour_knots(graph, color).colours]
-    weights, view = graph.edge_weights(graph.main_weight(weight)), make_view(graph, layout)
+    colours = [_rgb(colour) for colour in colour_knots(graph, color).colours]
+    weights = graph.edge_weights(graph.main_weight(weight))
+    view = make_view(graph, layout)
     square = _upright(view)
     positions = (square - square.mean(axis=0)) * PIXELS
     usual = np.clip(RADIUS_TIMES_ROOT / np.sqrt(graph.n_knots), *RADIUS_BOUNDS)
     radii = usual * relative_radii(graph)
-    if label is None and (groups := _groups(graph)):
-        labels, radii = _label_centres(graph, *groups, positions, radii)
+    named_groups = _groups(graph) if label is None else None
+    if named_groups is not None:
+        groups, names = named_groups
+        labels, radii = _label_centres(graph, groups, names, positions, radii)
     else:
         labels = _knot_labels(graph, label)
     positions, sizes = _place(positions, radii)
     is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     edge_colours = np.where(is_cut[:, None], CUT_COLOUR, EDGE_COLOUR)
     edge_colours[~view.helpful_edges(graph)] = FAINT_COLOUR
-    widths = _widths(weights, positions, sizes)
-    return Appearance(labels, positions, sizes, np.array(colours), widths, edge_colours)
+    return Appearance(
+        labels=labels,
+        positions=positions,
+        sizes=sizes,
+        colours=np.array(colours),
+        weights=_widths(weights, positions, sizes),
+        edge_colours=edge_colours,
+    )
+
+
+def _rgb(colour: str) -> list[int]:
+    return list(bytes.fromhex(colour.removeprefix("#")))
 
 
 def _groups(graph: Skeleton) -> tuple[Array, list[str]] | None:
     """Return the clusters and what they are called, or else the values of the first category."""
     if "cluster" in graph.node_columns:
         return captions(graph)
-    for category in annotations(graph):
-        groups = label_codes(values := graph.node_columns[category])
-        firsts = pd.Series(values).groupby(groups).first().loc[0:]
-        return groups, [as_caption(category, value) for value in firsts]
-    return None
+    categories = annotations(graph)
+    if not categories:
+        return None
+    category = categories[0]
+    values = graph.node_columns[category]
+    groups = label_codes(values)
+    group_values = pd.Series(values).groupby(groups).first().loc[0:]  # without the group -1
+    return groups, [as_caption(category, value) for value in group_values]
 
 
 def _label_centres(
@@ -76,18 +99,28 @@ def _label_centres(
 ) -> tuple[list[str | None], Array]:
     """Label one knot of each group, and size it so that the label shows at once if it fits."""
     texts = pd.Index([_free_text(as_caption("cluster", name)) for name in names])
-    central, repeats = central_knots(graph, positions, groups), texts.duplicated(keep=False)
+    central = central_knots(graph, positions, groups)
+    is_repeated = texts.duplicated(keep=False)
+    sizes = np.bincount(groups + 1, graph.node_columns["n_points"])[1:]  # without the group -1
     labels: list[str | None] = [None] * graph.n_knots
-    radii, shown = radii.copy(), np.empty((0, 3))
-    for group in np.argsort(-np.bincount(groups + 1, graph.node_columns["n_points"])[1:]):
+    radii = radii.copy()
+    shown_positions = np.empty((0, 2))
+    shown_widths = np.empty(0)
+    for group in np.argsort(-sizes):
         knot = central[group]
-        labels[knot] = text = texts[group] + f" ({graph.knot_ids[knot]})" * bool(repeats[group])
-        (dx, dy), width = np.abs(shown[:, :2] - positions[knot]).T, LETTER[0] * len(text)
-        if ((dx < np.maximum(shown[:, 2], width)) & (dy < LETTER[1])).any():
-            radii[knot] = min(radii[knot], LABELLED_RADII[0])
+        text = texts[group]
+        if is_repeated[group]:
+            text += f" ({graph.knot_ids[knot]})"
+        labels[knot] = text
+        width = LETTER_WIDTH * len(text)
+        dx, dy = np.abs(shown_positions - positions[knot]).T
+        overlaps = (dx < np.maximum(shown_widths, width)) & (dy < LETTER_HEIGHT)
+        if overlaps.any():
+            radii[knot] = min(radii[knot], HIDDEN_LABEL_RADIUS)
         else:
-            radii[knot] = max(radii[knot], LABELLED_RADII[1])
-            shown = np.vstack([shown, [*positions[knot], width]])
+            radii[knot] = max(radii[knot], SHOWN_LABEL_RADIUS)
+            shown_positions = np.vstack([shown_positions, positions[knot]])
+            shown_widths = np.append(shown_widths, width)
     return labels, radii
 
 
@@ -98,16 +131,21 @@ def _knot_labels(graph: Skeleton, column: str | None) -> list[str | None]:
     def text(value: Any) -> str:
         if pd.isna(value):
             return "knot"
-        return "noise" if column == "cluster" and value == -1 else as_caption(column, value)
+        if column == "cluster" and value == -1:
+            return "noise"
+        return as_caption(column, value)
 
     values = choose("node column for labels", column, graph.node_columns).tolist()
-    return [f"{_free_text(text(v))} ({k})" for v, k in zip(values, graph.knot_ids, strict=True)]
+    return [
+        f"{_free_text(text(value))} ({knot})"
+        for value, knot in zip(values, graph.knot_ids, strict=True)
+    ]
 
 
 def _free_text(label: str) -> str:
     """Lite shows no labels that are numbers, repeat, or have commas, semicolons or bars."""
     parts = (" ".join(part.split()) for part in re.split("[,;|]", printable(label)))
-    return " \N{MIDDLE DOT} ".join(filter(None, parts))[:MAX_LABEL]
+    return " \N{MIDDLE DOT} ".join(part for part in parts if part)[:MAX_LABEL]
 
 
 def _upright(view: View) -> Array:
@@ -116,7 +154,9 @@ def _upright(view: View) -> Array:
     width, height = np.ptp(square, axis=0)
     if width <= height:
         return square
-    return unit_square(square, to_scale=False) if view.axes and height else square[:, ::-1]
+    if view.axes and height > 0:
+        return unit_square(square, to_scale=False)
+    return square[:, ::-1]  # turned on its side
 
 
 def _widths(weights: Array, positions: Array, sizes: Array) -> Array:
@@ -133,5 +173,7 @@ def _place(positions: Array, radii: Array) -> tuple[Array, Array]:
     On import Gephi stretches sizes to 4..100 and positions by the same factor, but never past
     5000. With our sizes at least 4 and our positions inside that limit, no overlap can appear.
     """
-    positions, sizes = positions * UNITS_PER_PIXEL, radii * UNITS_PER_PIXEL
-    return push_apart(positions, sizes + CLEARANCE, MAX_NUDGES).round(2), sizes.round(2)
+    positions = positions * UNITS_PER_PIXEL
+    sizes = radii * UNITS_PER_PIXEL
+    positions = push_apart(positions, sizes + CLEARANCE, MAX_NUDGES)
+    return positions.round(2), sizes.round(2)

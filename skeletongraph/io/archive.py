@@ -22,14 +22,14 @@ from .header import make_header, read_header
 HEADER = "skeletongraph.json"
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
 MAX_HEADER_BYTES = 2**30
-ARRAYS = {
+ARRAYS = {  # the type in which each is stored
     "sites": "<f8",
     "site_ids": "<i8",
     "heirs": "<i8",  # the name in files for Tessellation.merged_into
     "assignments": "<i4",
     "sample_weight": "<f8",
 }
-COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}
+COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}  # text goes in the header
 
 
 def save(graph: Skeleton, path: PathLike) -> None:
@@ -43,20 +43,36 @@ def save(graph: Skeleton, path: PathLike) -> None:
     names = graph.tessellation.row_names
     if graph.row_names or (names is not None and len(names) <= MAX_NAMED_ROWS):
         header["row_names"] = [name if type(name) is int else str(name) for name in names]
-    for table, columns in {"nodes": graph.node_columns, "edges": graph.edge_columns}.items():
-        header[table] = []
-        for number, (name, column) in enumerate(columns.items()):
-            entry: dict[str, Any] = {"name": name, "type": kind_of(column)}
-            if entry["type"] in COLUMNS:
-                arrays[f"{table}/{number}"] = np.asarray(column, COLUMNS[entry["type"]])
-            else:
-                entry["values"] = column.tolist()
-            header[table].append(entry)
+    header["nodes"], node_arrays = _split_table("nodes", graph.node_columns)
+    header["edges"], edge_arrays = _split_table("edges", graph.edge_columns)
+    _write_archive(path, header, arrays | node_arrays | edge_arrays)
+
+
+def _split_table(
+    table: str, columns: Mapping[str, Array]
+) -> tuple[list[dict[str, Any]], dict[str, Array]]:
+    """Return the header's entry for each column, and the arrays of those that are not text."""
+    entries = []
+    arrays = {}
+    for number, (name, column) in enumerate(columns.items()):
+        kind = kind_of(column)
+        entry: dict[str, Any] = {"name": name, "type": kind}
+        if kind in COLUMNS:
+            arrays[f"{table}/{number}"] = np.asarray(column, COLUMNS[kind])
+        else:
+            entry["values"] = column.tolist()
+        entries.append(entry)
+    return entries, arrays
+
+
+def _write_archive(path: PathLike, header: dict[str, Any], arrays: dict[str, Array]) -> None:
     with atomic(path) as file, ZipFile(file, "w") as archive:
         archive.writestr(_member(HEADER), json.dumps(header, indent=1))
         for name, array in arrays.items():
             with archive.open(_member(f"{name}.npy"), "w", force_zip64=True) as member:
-                npy.write_array(member, np.ascontiguousarray(array), (1, 0), allow_pickle=False)
+                npy.write_array(
+                    member, np.ascontiguousarray(array), version=(1, 0), allow_pickle=False
+                )
         try:
             _check_sizes(archive)
         except ValueError as error:
@@ -91,13 +107,13 @@ def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     with archive.open(HEADER) as member:
         header = json.loads(member.read(archive.getinfo(HEADER).file_size))
     known = read_header(header)
-    per_row = dict.fromkeys(("assignments", "sample_weight"), known.build_record.n_rows)
-    arrays = {
-        name: _read_array(archive, name, ARRAYS[name], per_row.get(name, MAX_KNOTS))
-        for name in header["arrays"]
-    }
-    nodes = _read_table(archive, "nodes", header["nodes"], MAX_KNOTS)
-    edges = _read_table(archive, "edges", header["edges"], len(arrays["sites"]) ** 2)
+    arrays = {}
+    for name in header["arrays"]:
+        is_per_row = name in ("assignments", "sample_weight")
+        most = known.build_record.n_rows if is_per_row else MAX_KNOTS
+        arrays[name] = _read_array(archive, name, ARRAYS[name], most)
+    nodes = _read_table(archive, "nodes", header["nodes"], most=MAX_KNOTS)
+    edges = _read_table(archive, "edges", header["edges"], most=len(arrays["sites"]) ** 2)
     merged_into = arrays.pop("heirs", None)
     row_names = tuple(header["row_names"]) if "row_names" in header else None
     cells = Tessellation(**arrays, merged_into=merged_into, row_names=row_names)
@@ -124,11 +140,11 @@ def _read_array(archive: ZipFile, name: str, dtype: str, most: int) -> Array:
     info = archive.getinfo(f"{name}.npy")
     with archive.open(info) as member:
         npy.read_magic(member)
-        shape, fortran, found = npy.read_array_header_1_0(member)
+        shape, is_fortran, found_dtype = npy.read_array_header_1_0(member)
         if shape[0] > most:
             raise ValueError(f"{name!r} has {shape[0]:,} entries, more than the limit of {most:,}.")
-        size = math.prod(shape) * found.itemsize
-        if found != dtype or fortran or size != info.file_size - member.tell():
+        n_bytes = math.prod(shape) * found_dtype.itemsize
+        if found_dtype != dtype or is_fortran or n_bytes != info.file_size - member.tell():
             raise ValueError(f"its array {name!r} has the wrong type or size.")
-        array = np.frombuffer(member.read(size), found).reshape(shape)
-    return array.astype(found.newbyteorder("="), copy=False)
+        array = np.frombuffer(member.read(n_bytes), found_dtype).reshape(shape)
+    return array.astype(found_dtype.newbyteorder("="), copy=False)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -20,7 +21,9 @@ def to_networkx(graph: Skeleton, weight: str | None) -> networkx.Graph:
     import networkx
 
     nodes, edges = _attributes(graph, weight)
-    ids, source, target = nodes.pop("knot"), edges.pop("source"), edges.pop("target")
+    ids = nodes.pop("knot")
+    source = edges.pop("source")
+    target = edges.pop("target")
     result = networkx.Graph()
     result.add_nodes_from(zip(ids, _records(nodes), strict=True))
     result.add_edges_from(zip(source, target, _records(edges), strict=True))
@@ -33,16 +36,21 @@ def to_igraph(graph: Skeleton, weight: str | None) -> igraph.Graph:
 
     nodes, edges = _attributes(graph, weight)
     del edges["source"], edges["target"]
-    pairs = list(zip(*(end.tolist() for end in graph.edge_ends), strict=True))
+    source, target = graph.edge_ends
+    pairs = list(zip(source.tolist(), target.tolist(), strict=True))
     return igraph.Graph(graph.n_knots, pairs, vertex_attrs=nodes, edge_attrs=edges)
 
 
 def _attributes(graph: Skeleton, weight: str | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the node and edge columns as lists, with one edge column repeated as "weight"."""
     edges = dict(graph.edge_columns)
     if graph.named_weight(weight) is not None or "weight" not in edges:
         edges["weight"] = graph.edge_values(graph.main_weight(weight))
-    nodes = {printable(name): _plain(column) for name, column in graph.node_columns.items()}
-    return nodes, {printable(name): _plain(column) for name, column in edges.items()}
+    return _plain_table(graph.node_columns), _plain_table(edges)
+
+
+def _plain_table(columns: Mapping[str, Array]) -> dict[str, list[Any]]:
+    return {printable(name): _plain(column) for name, column in columns.items()}
 
 
 def _plain(column: Array) -> list[Any]:
@@ -50,5 +58,9 @@ def _plain(column: Array) -> list[Any]:
 
 
 def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
-    rows = (zip(columns, values, strict=True) for values in zip(*columns.values(), strict=True))
-    return [{name: value for name, value in row if not pd.isna(value)} for row in rows]
+    """Turn columns into a dictionary per row, without the missing values."""
+    records = []
+    for values in zip(*columns.values(), strict=True):
+        row = zip(columns, values, strict=True)
+        records.append({name: value for name, value in row if not pd.isna(value)})
+    return records

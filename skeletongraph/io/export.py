@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -30,11 +30,21 @@ LEADING = (CLUSTER, NAME)  # columns that users look for first
 FULL_HEADERS = 4  # nodes whose header has the bulky parts too
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
+TextsByKey: TypeAlias = dict[str, list[str | None]]  # columns as text, by their ids in a file
+
 
 class ColumnName(NamedTuple):
     in_file: str
     name: str
     kind: str
+
+
+class DroppedSite(NamedTuple):
+    """A knot that is no longer in the graph. A file holds it as a list of these fields."""
+
+    id: int
+    owner: int  # the id of the knot that has its rows, or else -1
+    coordinates: list[float]
 
 
 class Export(NamedTuple):
@@ -46,18 +56,21 @@ class Export(NamedTuple):
 def prepare_export(graph: Skeleton) -> Export:
     nodes, node_names = _rename([*graph.node_columns.items(), *_feature_columns(graph)])
     edge_columns = [
-        item for item in graph.edge_columns.items() if item[0] not in ("source", "target")
+        (name, column)
+        for name, column in graph.edge_columns.items()
+        if name not in ("source", "target")
     ]
     medians = _median_weights(graph)
     # Lite shows only three decimals, so each density is repeated over its median.
     relative = [(f"{name}_relative", graph.edge_columns[name] / medians[name]) for name in medians]
     edges, edge_names = _rename([*edge_columns, *relative])
     n_node_columns = len(graph.node_columns)
+    n_edge_columns = len(edge_columns)
     header: dict[str, Any] = make_header(graph) | {
         "nodes": node_names[:n_node_columns],
-        "edges": edge_names[: len(edge_columns)],
+        "edges": edge_names[:n_edge_columns],
         "features": [each.in_file for each in node_names[n_node_columns:]],
-        "relative": [each.in_file for each in edge_names[len(edge_columns) :]],
+        "relative": [each.in_file for each in edge_names[n_edge_columns:]],
         "medians": list(medians.items()),
         "watched": _watched_columns(graph),
         "n_sites": len(graph.tessellation.sites),
@@ -66,7 +79,7 @@ def prepare_export(graph: Skeleton) -> Export:
     coordinates = [" ".join(map(repr, row)) for row in graph.coordinates.tolist()]
     nodes[COORDINATES] = np.array(coordinates, object)
     nodes[HEADER] = _node_headers(graph, header)
-    return Export(nodes, edges, to_json(header | {"dropped": []}))
+    return Export(nodes, edges, header=to_json(header | {"dropped": []}))
 
 
 def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
@@ -104,10 +117,11 @@ def _feature_columns(graph: Skeleton) -> list[tuple[str, Array]]:
     numeric = graph.space.numeric(graph.n_features)
     if len(numeric) > FEW_FEATURES:
         return []
-    return [(names[j], graph.coordinates[:, j]) for j in numeric]
+    return [(names[feature], graph.coordinates[:, feature]) for feature in numeric]
 
 
 def _median_weights(graph: Skeleton) -> dict[str, float]:
+    """Return the median positive value of each built weight that holds floats."""
     medians = {}
     for name in graph.built_weights:
         values = graph.edge_columns[name]
@@ -117,13 +131,13 @@ def _median_weights(graph: Skeleton) -> dict[str, float]:
     return medians
 
 
-def _dropped_sites(graph: Skeleton) -> list[tuple[int, int, list[float]]]:
-    """List each one's id, the knot that has its rows or else -1, and its coordinates."""
+def _dropped_sites(graph: Skeleton) -> list[DroppedSite]:
     cells = graph.tessellation
     dropped = ~np.isin(cells.site_ids, graph.knot_ids)
     ids = cells.site_ids[dropped]
     owners = graph.by_site(graph.knot_ids, ids)
-    return list(zip(ids.tolist(), owners.tolist(), cells.sites[dropped].tolist(), strict=True))
+    entries = zip(ids.tolist(), owners.tolist(), cells.sites[dropped].tolist(), strict=True)
+    return [DroppedSite(site, owner, coordinates) for site, owner, coordinates in entries]
 
 
 def to_json(value: Any) -> str:
@@ -135,7 +149,8 @@ def to_text(column: Array) -> list[str | None]:
     special: Mapping[str, str | None] = {"nan": None, "inf": "Infinity", "-inf": "-Infinity"}
     if column.dtype.kind == "O":
         return [None if value is None else escape(value) for value in column]
-    return [special.get(text, text) for text in (repr(value).lower() for value in column.tolist())]
+    texts = (repr(value).lower() for value in column.tolist())
+    return [special.get(text, text) for text in texts]
 
 
 def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[ColumnName]]:

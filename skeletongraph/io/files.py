@@ -23,9 +23,8 @@ def writable(path: PathLike) -> Path:
         raise FileNotFoundError(f"Cannot write {path}: its folder does not exist.")
     if target.exists() and not target.is_file():
         raise OSError(f"Cannot write {path}: it is a folder or a device, not a file.")
-    if not os.access(target.parent, os.W_OK) or (
-        target.exists() and not os.access(target, os.W_OK)
-    ):
+    is_read_only = target.exists() and not os.access(target, os.W_OK)
+    if is_read_only or not os.access(target.parent, os.W_OK):
         raise PermissionError(f"Cannot write {path}: it or its folder is read-only.")
     return target
 
@@ -49,6 +48,7 @@ def atomic(path: PathLike) -> Iterator[IO[bytes]]:
 
 @contextmanager
 def reading(path: PathLike, *faults: type[Exception]) -> Iterator[IO[bytes]]:
+    """Open a file, and report faults in its content as `naming_faults` does."""
     with open(Path(path).expanduser(), "rb") as file, naming_faults(path, *faults):
         yield file
 
@@ -77,6 +77,7 @@ def check_size(size: int, limit: int = MAX_UNPACKED_BYTES, what: str = "its cont
 
 
 def check_zip(archive: ZipFile) -> None:
+    """Refuse a zip file that could unpack to more than the limit."""
     members = archive.infolist()
     check_size(sum(member.file_size for member in members))
     # Python unpacks the other methods without regard to the size that a member declares.

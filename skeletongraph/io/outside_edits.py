@@ -21,6 +21,7 @@ class Versions(NamedTuple):
     written: dict[str, Array]
 
     def edited(self) -> dict[str, Array]:
+        """Return the columns that differ from what we wrote, as they are now."""
         return {
             name: self.now[name]
             for name, before in self.written.items()
@@ -39,13 +40,12 @@ def with_edits(
     edge_columns = edges.before_edits()
     if header.meanings is not None:
         # A column whose source was deleted goes too.
-        for table, meanings in (
-            (node_columns, header.meanings.nodes),
-            (edge_columns, header.meanings.edges),
-        ):
-            for name, meaning in meanings.items():
-                if not meaning.has_sources(node_columns, edge_columns):
-                    table.pop(name, None)
+        for name, meaning in header.meanings.nodes.items():
+            if not meaning.has_sources(node_columns, edge_columns):
+                node_columns.pop(name, None)
+        for name, meaning in header.meanings.edges.items():
+            if not meaning.has_sources(node_columns, edge_columns):
+                edge_columns.pop(name, None)
         header = replace(header, meanings=header.meanings.among(node_columns, edge_columns))
     graph = header.graph(kind, cells, node_columns, edge_columns)
     graph = with_node_data(graph, nodes.edited())
@@ -54,7 +54,7 @@ def with_edits(
 
 def _are_alike(now: Array, before: Array) -> bool:
     if "O" not in (now.dtype.kind, before.dtype.kind):
-        exact = before.dtype.kind != "f"
-        return np.allclose(now, before, rtol=0 if exact else ROUNDING, atol=0, equal_nan=True)
+        tolerance = ROUNDING if before.dtype.kind == "f" else 0
+        return np.allclose(now, before, rtol=tolerance, atol=0, equal_nan=True)
     # Some programs write an empty text for a missing one, and others the reverse.
     return [text or None for text in now.tolist()] == [text or None for text in before.tolist()]

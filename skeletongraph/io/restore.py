@@ -16,7 +16,9 @@ from .export import COORDINATES, HEADER, RESERVED
 from .header import read_header
 from .outside_edits import Versions, with_edits
 
-NUMBER_KINDS = frozenset({"byte", "short", "int", "integer", "long", "float", "double"})
+INTEGER_KINDS = ("byte", "short", "int", "integer", "long")
+NUMBER_KINDS = frozenset({*INTEGER_KINDS, "float", "double"})
+MAX_EXACT_INTEGER = 2**53  # from which a double skips whole numbers
 
 
 class TextColumn(NamedTuple):
@@ -35,6 +37,14 @@ class Document(NamedTuple):
     graph: TextColumns
 
 
+class _Dropped(NamedTuple):
+    """The knots that were dropped before a file was written."""
+
+    ids: list[int]
+    owners: list[int]  # the id of the knot that has each one's rows, or else -1
+    sites: list[list[float]]
+
+
 def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
     headers = [*_headers(document.graph), *_headers(document.nodes)]
     if not headers:
@@ -42,26 +52,26 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
             f"it has no {HEADER!r} attribute. Only a file that to_graphml or to_gexf wrote can be "
             "read, and a program that saves it again must keep its columns."
         )
-    header = next((each for each in headers if any(map(each["space"].get, BULKY))), headers[0])
+    header = _fullest(headers)
     known = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])
     edges = _ends(document, nodes["knot"])
-    edges |= _restore(document.edges, header["edges"], skip=[*edges, *header.get("relative", ())])
+    not_new = [*edges, *header.get("relative", ())]
+    edges |= _restore(document.edges, header["edges"], skip=not_new)
     cells = _tessellation(nodes["knot"], _coordinates(document), headers)
     node_order = np.argsort(nodes["knot"])
     edge_order = np.lexsort((edges["target"], edges["source"]))
-    graph = with_edits(
-        known,
-        kind,
-        cells,
-        nodes=Versions(
-            _sorted(nodes, node_order), _sorted(_nodes_as_written(document, header), node_order)
-        ),
-        edges=Versions(
-            _sorted(edges, edge_order), _sorted(_weights_as_written(document, header), edge_order)
-        ),
+    node_versions = Versions(
+        now=_sorted(nodes, node_order),
+        written=_sorted(_nodes_as_written(document, header), node_order),
     )
-    if (lost := header.get("n_sites", 0) - len(cells.sites)) > 0:
+    edge_versions = Versions(
+        now=_sorted(edges, edge_order),
+        written=_sorted(_weights_as_written(document, header), edge_order),
+    )
+    graph = with_edits(known, kind, cells, nodes=node_versions, edges=edge_versions)
+    lost = header.get("n_sites", 0) - len(cells.sites)
+    if lost > 0:
         warn(
             f"The file has lost {plural(lost, 'knot')} since it was written, so their rows cannot "
             "get -1 and go to the nearest knot that remains. For -1, take the original graph's "
@@ -71,13 +81,24 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
 
 
 def _headers(table: TextColumns) -> list[Any]:
+    """Parse each distinct header in a table."""
     texts = table[HEADER].texts if HEADER in table else []
     return [json.loads(unescape(text)) for text in dict.fromkeys(texts) if text]
 
 
+def _fullest(headers: list[Any]) -> Any:
+    """Prefer a header with the bulky parts of the space, which only a few nodes carry."""
+    for header in headers:
+        if any(header["space"].get(part) for part in BULKY):
+            return header
+    return headers[0]
+
+
 def _nodes_as_written(document: Document, header: Any) -> dict[str, Array]:
     """Return the watched columns as we wrote them, unless some node has lost its header."""
-    texts = document.nodes[HEADER].texts if HEADER in document.nodes else [None]
+    if HEADER not in document.nodes:
+        return {}
+    texts = document.nodes[HEADER].texts
     if not header.get("watched") or not all(texts):
         return {}
     by_node = [json.loads(unescape(str(text)))["written"] for text in texts]
@@ -100,23 +121,41 @@ def _weights_as_written(document: Document, header: Any) -> dict[str, Array]:
 
 def _tessellation(ids: Array, knots: Array, headers: list[Any]) -> Tessellation:
     """Add to the file's knots those that were dropped before it was written."""
-    first = headers[0]
-    if first["format_version"] == 1:  # which lists them once, in the graph's own header
-        dropped_ids, sites = first.get("dropped_ids", []), first.get("dropped_knots", [])
-        heirs = dict(
-            zip(sorted([*ids.tolist(), *dropped_ids]), first.get("heirs") or (), strict=False)
-        )
-        owners = [heirs.get(site, -1) for site in dropped_ids]
+    if headers[0]["format_version"] == 1:
+        dropped = _dropped_in_version_1(ids, headers[0])
     else:
-        dropped = [entry for header in headers for entry in header["dropped"]]
-        dropped_ids, owners, sites = ([entry[part] for entry in dropped] for part in range(3))
-    site_ids = np.append(ids, np.array(dropped_ids, np.int64))
+        dropped = _dropped(headers)
+    site_ids = np.append(ids, np.array(dropped.ids, np.int64))
     order = np.argsort(site_ids)
-    all_sites = np.vstack([knots, np.array(sites, float).reshape(-1, knots.shape[1])])
-    merged_into = np.append(ids, np.where(np.isin(owners, ids), owners, -1).astype(np.int64))
-    is_contracted = (merged_into[len(ids) :] >= 0).any()
-    return Tessellation(
-        all_sites[order], site_ids[order], merged_into=merged_into[order] if is_contracted else None
+    sites = np.vstack([knots, np.array(dropped.sites, float).reshape(-1, knots.shape[1])])
+    # An owner may since have been deleted from the file.
+    owners = np.where(np.isin(dropped.owners, ids), dropped.owners, -1).astype(np.int64)
+    merged_into = None
+    if (owners >= 0).any():
+        merged_into = np.append(ids, owners)[order]
+    return Tessellation(sites[order], site_ids[order], merged_into=merged_into)
+
+
+def _dropped(headers: list[Any]) -> _Dropped:
+    """Gather the dropped knots, of which each node's header has a share."""
+    entries = [entry for header in headers for entry in header["dropped"]]
+    # Each entry is a `DroppedSite`, which JSON has turned into a list.
+    return _Dropped(
+        ids=[entry[0] for entry in entries],
+        owners=[entry[1] for entry in entries],
+        sites=[entry[2] for entry in entries],
+    )
+
+
+def _dropped_in_version_1(ids: Array, header: Any) -> _Dropped:
+    """Read the dropped knots, which that version lists once, in the graph's own header."""
+    dropped_ids = header.get("dropped_ids", [])
+    site_ids = sorted([*ids.tolist(), *dropped_ids])
+    owner_of = dict(zip(site_ids, header.get("heirs") or (), strict=False))
+    return _Dropped(
+        ids=dropped_ids,
+        owners=[owner_of.get(site, -1) for site in dropped_ids],
+        sites=header.get("dropped_knots", []),
     )
 
 
@@ -132,7 +171,8 @@ def _restore(data: TextColumns, record: list[list[str]], skip: list[str]) -> dic
     for stored, (kind, texts) in data.items():
         if stored not in ours and stored.lower() not in RESERVED and any(texts):
             # Whole numbers are read as integers, since igraph writes those as doubles.
-            kind = "long" if kind == "double" else kind
+            if kind == "double":
+                kind = "long"
             columns.setdefault(unescape(stored), _convert(stored, kind, texts))
     return columns
 
@@ -141,7 +181,10 @@ def _integer(text: str) -> int | float:
     try:
         return int(text)
     except ValueError:  # igraph writes integers as doubles
-        return int(value) if (value := float(text)).is_integer() and abs(value) < 2**53 else value
+        value = float(text)
+    if value.is_integer() and abs(value) < MAX_EXACT_INTEGER:
+        return int(value)
+    return value
 
 
 def _boolean(text: str) -> bool:
@@ -150,13 +193,14 @@ def _boolean(text: str) -> bool:
 
 _PARSERS: dict[str, tuple[Callable[[str], Any], type]] = {
     "boolean": (_boolean, bool),
-    **dict.fromkeys(("byte", "short", "int", "integer", "long"), (_integer, np.int64)),
+    **dict.fromkeys(INTEGER_KINDS, (_integer, np.int64)),
     "float": (float, float),
     "double": (float, float),
 }
 
 
 def _convert(name: str, kind: str, texts: list[str | None]) -> Array:
+    """Parse the texts of a column by its type in the file. A missing number becomes NaN."""
     if kind not in _PARSERS:
         return np.array([None if text is None else unescape(text) for text in texts], object)
     parse, dtype = _PARSERS[kind]
@@ -164,7 +208,9 @@ def _convert(name: str, kind: str, texts: list[str | None]) -> Array:
         values = [parse(text) if text else np.nan for text in texts]
     except (ValueError, KeyError) as error:
         raise ValueError(f"column {name!r} holds a value that is not a {kind} ({error}).") from None
-    return np.array(values, dtype) if dtype is float or not values else as_column(name, values)
+    if dtype is float or not values:
+        return np.array(values, dtype)
+    return as_column(name, values)
 
 
 def _coordinates(document: Document) -> Array:
@@ -179,6 +225,7 @@ def _coordinates(document: Document) -> Array:
 
 
 def _ends(document: Document, ids: Array) -> dict[str, Array]:
+    """Return the knot ids at the ends of each edge, with the lower one as its source."""
     position = {node: row for row, node in enumerate(document.node_ids)}
     pairs = [[position[node] for node in ends] for ends in document.ends]
     source, target = np.sort(ids[np.array(pairs, int).reshape(-1, 2)], axis=1).T

@@ -58,6 +58,7 @@ def _volumes(graph: Skeleton) -> dict[str, Meaning]:
 
 
 def _categories(graph: Skeleton) -> dict[str, Meaning]:
+    """Recognise a category by its columns "name_share" and "name=value"."""
     nodes = graph.node_columns
     features = category_columns(graph.space)
     found = {}
@@ -77,6 +78,7 @@ def _categories(graph: Skeleton) -> dict[str, Meaning]:
 
 
 def _spread_values(graph: Skeleton) -> dict[str, Meaning]:
+    """Recognise values that were spread over the graph, by the confidence beside them."""
     found = {}
     for name, column in graph.node_columns.items():
         if _are_shares(graph.node_columns, f"{name}_confidence"):
@@ -101,10 +103,12 @@ def _findings(graph: Skeleton) -> dict[str, Meaning]:
 
 
 def _has(table: Mapping[str, Array], name: str, kind: str) -> bool:
+    """Tell whether the table has this column, with this kind of NumPy type."""
     return name in table and table[name].dtype.kind == kind
 
 
 def _are_shares(table: Mapping[str, Array], name: str) -> bool:
+    """Tell whether the table has this column, with floats from 0 to 1 or missing."""
     if not _has(table, name, "f"):
         return False
     values = np.nan_to_num(table[name]).round(9)
