@@ -28,6 +28,7 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
 
 
 def _summarise(graph: Skeleton, name: str, given: Any) -> NewColumns:
+    """Give each cell the mean of numbers, or the shares of categories."""
     column = as_column(name, given)
     cells = training_cells(graph)
     weights = graph.tessellation.sample_weight

@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import (
-    Integers,
-)
+from .._types import Integers
 from .._utils import Array, check_flag, warn
 from ..core.queries import assign, feature_names, open_rows
 from ..core.skeleton import Skeleton
@@ -23,62 +21,85 @@ from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
 from ..segmentation.result import Clustering
 from ..spaces.space import Space
-from .moments import knot_moments, row_moments
+from .moments import Moments, knot_moments, row_moments
 from .profiles import name_effects, profile
 
-CHECKED_ROWS, CHECKED_PER_KNOT = 2000, 4  # the larger is enough to see the spread within cells
-MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
+# The larger of these two samples is enough to see the spread within cells.
+CHECKED_ROWS = 2000
+CHECKED_PER_KNOT = 4
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
+MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
 
 
 def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
     """Tabulate each feature in each cluster."""
     check_flag("training", training)
-    graph, count = segmentation.graph, segmentation.n_clusters
+    graph = segmentation.graph
+    n_clusters = segmentation.n_clusters
     if X is None:
-        names, categories = feature_names(graph), graph.space.categories
-        cells, groups = knot_moments(graph), segmentation.knot_labels + 1
-        if graph.space.metric == "haversine":
-            cells = replace(cells, mean=_unwrapped(cells.mean, groups))
-        moments = cells.pooled(groups, count + 1)
+        names = feature_names(graph)
+        categories = graph.space.categories
+        moments = _moments_from_knots(segmentation)
     else:
         rows = _labelled_rows(segmentation, X, training)
         names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
         categories = rows.space.categories
         if graph.space.metric == "haversine" and names == feature_names(graph):
             places = replace(rows, space=Space(), checked=True).local().block()
-            rows = Rows(_unwrapped(places.X, places.cells), Space(), places.weights, places.cells)
-        moments = row_moments(rows, count + 1)
+            rows = Rows(
+                _unwrapped(places.X, places.cells), weights=places.weights, cells=places.cells
+            )
+        moments = row_moments(rows, n_clusters + 1)
+
     columns = profile(moments, categories)
-    index = pd.MultiIndex.from_product([range(count), names], names=["cluster", "feature"])
-    table = pd.DataFrame({name: values[1:].ravel() for name, values in columns.items()}, index)
+    without_noise = {name: values[1:].ravel() for name, values in columns.items()}
+    index = pd.MultiIndex.from_product([range(n_clusters), names], names=["cluster", "feature"])
+    table = pd.DataFrame(without_noise, index)
     return table.rename_axis(columns="approximate, from the knots") if X is None else table
+
+
+def _moments_from_knots(segmentation: Clustering) -> Moments:
+    """Pool the cells by their cluster plus one, so that noise is group 0."""
+    cells = knot_moments(segmentation.graph)
+    groups = segmentation.knot_labels + 1
+    if segmentation.graph.space.metric == "haversine":
+        cells = replace(cells, mean=_unwrapped(cells.mean, groups))
+    return cells.pooled(groups, segmentation.n_clusters + 1)
 
 
 def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
     """Open `X` with each row's cluster plus one, so that noise is group 0."""
-    graph, cells = segmentation.graph, segmentation.graph.tessellation
+    graph = segmentation.graph
     rows = _open_any_columns(graph, X)
     is_as_many = len(rows) == graph.build_record.n_rows
     if training and not is_as_many:
         raise ValueError(
             f"X has {len(rows)} rows, not the {graph.build_record.n_rows} training rows."
         )
-    if training or (training is None and is_as_many and cells.assignments is not None):
+    has_assignments = graph.tessellation.assignments is not None
+    if training or (training is None and is_as_many and has_assignments):
         require_fixed_order(rows.data)
-        knots = np.asarray(graph.assignments)  # once, as on Dask it is a pass over the rows
-        if training or _are_training_rows(graph, X, rows, knots):
-            order = graph.match_rows(X, "X")
-            back = slice(None) if order is None else np.argsort(order)
-            weights = None if cells.sample_weight is None else cells.sample_weight[back]
-            labels = graph.by_site(segmentation.knot_labels, knots)[back]
-            return replace(rows, cells=labels + 1, weights=weights)
+        assignments = np.asarray(graph.assignments)  # once, as on Dask it is a pass over the rows
+        if training or _are_training_rows(graph, X, rows, assignments):
+            return _with_training_labels(segmentation, X, rows, assignments)
     if not is_anndata(X) and rows.n_features != graph.n_features and not graph.space.landmarks:
         raise ValueError(
             f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
             f"{graph.n_features} columns, or its {graph.build_record.n_rows} training rows."
         )
     return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+
+
+def _with_training_labels(segmentation: Clustering, X: Any, rows: Rows, assignments: Array) -> Rows:
+    """Give `rows` the training rows' groups and weights, in the order that `X` has them."""
+    graph = segmentation.graph
+    order = graph.match_rows(X, "X")
+    as_in_X = slice(None) if order is None else np.argsort(order)
+    weights = graph.tessellation.sample_weight
+    if weights is not None:
+        weights = weights[as_in_X]
+    labels = graph.by_site(segmentation.knot_labels, assignments)[as_in_X]
+    return replace(rows, cells=labels + 1, weights=weights)
 
 
 def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
@@ -89,19 +110,22 @@ def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
     if not space.reads_frames:
         return open_table(X)
     if not hasattr(X, "columns"):
-        is_alike = np.shape(X)[1:] in [(graph.n_features + n,) for n in (0, len(space.ignored))]
-        return open_rows(graph, X) if is_alike else open_table(X)
+        own_shapes = [(graph.n_features,), (graph.n_features + len(space.ignored),)]
+        return open_rows(graph, X) if np.shape(X)[1:] in own_shapes else open_table(X)
     own = set(space.category_names)
     frame = as_frame(X).drop(columns=list(space.ignored), errors="ignore").infer_objects()
-    named = [n for n, dtype in frame.dtypes.items() if n in own or dtype.kind not in "biuf"]
-    return open_frame(frame, named)
+    categorical = [
+        name for name, dtype in frame.dtypes.items() if name in own or dtype.kind not in "biuf"
+    ]
+    return open_frame(frame, categorical)
 
 
 def _are_training_rows(graph: Skeleton, X: Any, rows: Rows, assignments: Array) -> bool:
     """Judge as many rows as there were, by their names where both sides have any."""
     if not graph.space.traits.places_new_rows:
         return True
-    if (share := shared_names(row_names(X), graph.tessellation.row_names)) is not None:
+    share = shared_names(row_names(X), graph.tessellation.row_names)
+    if share is not None:
         return share == 1 or rows.n_features != graph.n_features
     if not _is_another_sample(graph, X, assignments):
         return True
@@ -120,8 +144,9 @@ def _is_another_sample(graph: Skeleton, X: Any, assignments: Array) -> bool:
 
     The training rows, in any units, lie closest together in their own cells.
     """
-    n = len(assignments)
-    some = np.arange(0, n, 1 + n // max(CHECKED_ROWS, CHECKED_PER_KNOT * graph.n_knots))
+    n_rows = len(assignments)
+    n_checked = max(CHECKED_ROWS, CHECKED_PER_KNOT * graph.n_knots)
+    some = np.arange(0, n_rows, 1 + n_rows // n_checked)
     try:
         sample = open_rows(graph, X).take(some)
         nearest = assign(graph, sample)
@@ -146,12 +171,14 @@ def _unwrapped(places: Array, groups: Array) -> Array:
     """Shift longitudes by whole turns, so that no group is torn apart at the date line."""
     longitude = pd.Series(places[:, 1], dtype=float)
 
-    def near(values: Any, centre: Any) -> Any:
+    def turned_towards(values: Any, centre: Any) -> Any:
         return values - 360 * np.round((values - centre) / 360)
 
+    # A group's centre is the direction of the sum of its unit vectors.
     direction = pd.Series(np.exp(1j * np.radians(longitude))).groupby(groups).transform("sum")
-    centre = near(np.angle(direction, deg=True), longitude.groupby(groups).transform("first"))
-    return np.column_stack([places[:, 0], near(longitude, centre)])
+    first = longitude.groupby(groups).transform("first")
+    centre = turned_towards(np.angle(direction, deg=True), first)
+    return np.column_stack([places[:, 0], turned_towards(longitude, centre)])
 
 
 def has_telling_features(graph: Skeleton) -> bool:
@@ -161,16 +188,20 @@ def has_telling_features(graph: Skeleton) -> bool:
     if graph.space.traits.has_categories:
         return True
     names = feature_names(graph)
-    numbered = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names).most_common(1)[0][1]
-    if numbered <= max(len(names) / 2, MAX_TELLING):
+    patterns = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names)
+    n_numbered = max(patterns.values())
+    if n_numbered <= max(len(names) / 2, MAX_TELLING):
         return True
-    variances = (graph.embedded_knots / (np.abs(graph.embedded_knots).max() or 1)).var(axis=0)
+    largest = np.abs(graph.embedded_knots).max() or 1
+    variances = (graph.embedded_knots / largest).var(axis=0)
+    # The squared sum over the sum of squares counts the columns that share the variance.
     return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
 
 
 def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:
     """Name what marks each cluster out, such as "high CD4, low CD8"."""
-    if not (count := segmentation.n_clusters):
+    count = segmentation.n_clusters
+    if not count:
         return pd.Series(dtype=object)
     table = describe(segmentation, X, training=None)
     columns = {name: values.to_numpy().reshape(count, -1) for name, values in table.items()}
@@ -186,11 +217,14 @@ def exemplars(graph: Skeleton, X: Any) -> Integers:
         nearest = search.nearest(knots)[:, 0]
         return (_Nearest(block.start + nearest, search.residuals(knots, nearest)),)
 
-    return open_rows(graph, X).reduce(summarise, "Exemplars")[0].rows
+    (found,) = open_rows(graph, X).reduce(summarise, "Exemplars")
+    return found.rows
 
 
 @dataclass(frozen=True)
 class _Nearest:
+    """The nearest row to each knot so far. Adding two keeps the nearer rows."""
+
     rows: Array
     distances: Array
 

@@ -30,7 +30,8 @@ class Moments:
 
     def __add__(self, other: "Moments") -> "Moments":
         """Pool rows by the update of Chan, Golub and LeVeque (1979), which does not cancel."""
-        count, step = self.count + other.count, other.mean - self.mean
+        count = self.count + other.count
+        step = other.mean - self.mean
         share = _ratio(other.count, count)
         squares = self.squares + other.squares + step**2 * self.count * share
         return Moments(count, self.mean + step * share, squares)
@@ -50,11 +51,14 @@ class Moments:
     def effects(self) -> Array:
         """Return Cohen's d of each group against all other rows, by the mean of both variances."""
         whole = self.pooled(np.zeros(len(self.count), int), 1)
-        count = np.maximum(whole.count - self.count, 0)
-        difference = (self.mean - whole.mean) * _ratio(whole.count, count)
-        between = difference**2 * self.count * _ratio(count, whole.count)
-        others = _ratio(np.maximum(whole.squares - self.squares - between, 0), count - 1)
-        variance = np.maximum((self.variance + others) / 2, MIN_SPREAD**2 * whole.variance)
+        # The other rows' moments are what is left of the whole without the group.
+        other_count = np.maximum(whole.count - self.count, 0)
+        difference = (self.mean - whole.mean) * _ratio(whole.count, other_count)
+        between = difference**2 * self.count * _ratio(other_count, whole.count)
+        other_variance = _ratio(
+            np.maximum(whole.squares - self.squares - between, 0), other_count - 1
+        )
+        variance = np.maximum((self.variance + other_variance) / 2, MIN_SPREAD**2 * whole.variance)
         # A constant feature varies by rounding alone.
         varies = np.sqrt(whole.variance) > np.finfo(float).eps * 100 * np.abs(whole.mean)
         return _ratio(difference, np.sqrt(variance)) * (varies & (self.count > 0))
@@ -69,7 +73,8 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
     def summarise(block: Block) -> Summary:
         member = _indicator(block.cells, block.weights, n_groups)
         known = np.isfinite(block.X)
-        X, count = np.where(known, block.X, 0).astype(float), member @ known
+        X = np.where(known, block.X, 0).astype(float)
+        count = member @ known
         mean = _ratio(member @ X, count)
         X -= mean[block.cells]
         X *= known
@@ -81,18 +86,22 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
 
 def count_values(rows: Rows, n_groups: int) -> list[Array]:
     """Return, for each category, its labels' weights in each group, shape (groups, labels)."""
+    categories = rows.space.categories
+    if not categories:
+        return []
 
     def tally(block: Block, category: Category) -> Array:
-        codes, width = block.X[:, category.column], len(category.labels)
-        pairs = block.cells * width + np.nan_to_num(codes).astype(np.intp)
-        return np.bincount(pairs, block.weights * ~np.isnan(codes), n_groups * width).reshape(
-            -1, width
-        )
+        codes = block.X[:, category.column]
+        n_labels = len(category.labels)
+        pairs = block.cells * n_labels + np.nan_to_num(codes).astype(np.intp)
+        known_weights = block.weights * ~np.isnan(codes)
+        return np.bincount(pairs, known_weights, n_groups * n_labels).reshape(-1, n_labels)
 
-    if not (categories := rows.space.categories):
-        return []
-    codes = replace(rows, space=Space(), checked=True)
-    return list(codes.reduce(lambda block: tuple(tally(block, c) for c in categories), "Counting"))
+    def summarise(block: Block) -> Summary:
+        return tuple(tally(block, category) for category in categories)
+
+    as_codes = replace(rows, space=Space(), checked=True)
+    return list(as_codes.reduce(summarise, "Counting"))
 
 
 def knot_moments(graph: Skeleton) -> Moments:
@@ -105,11 +114,17 @@ def knot_moments(graph: Skeleton) -> Moments:
 
 
 def _with_indicators(moments: Moments, counts: list[Array]) -> Moments:
-    parts = [(moments.count, moments.mean, moments.squares)]
+    """Append a column for each label of each category: 1 for its rows, and 0 for the others."""
+    parts = [moments]
     for table in counts:
         total = table.sum(axis=1, keepdims=True) + np.zeros(table.shape)
-        parts.append((total, shares := _ratio(table, total), table * (1 - shares)))
-    return Moments(*map(np.hstack, zip(*parts, strict=True)))
+        shares = _ratio(table, total)
+        parts.append(Moments(count=total, mean=shares, squares=table * (1 - shares)))
+    return Moments(
+        count=np.hstack([part.count for part in parts]),
+        mean=np.hstack([part.mean for part in parts]),
+        squares=np.hstack([part.squares for part in parts]),
+    )
 
 
 def _sparse_moments(X: Any, member: Any) -> Moments:
@@ -120,10 +135,12 @@ def _sparse_moments(X: Any, member: Any) -> Moments:
 
 
 def _indicator(groups: Array, weights: Array, n_groups: int) -> sparse.csr_array:
-    entries = weights, (groups, np.arange(len(groups)))
-    return sparse.csr_array(entries, shape=(n_groups, len(groups)))
+    """Return the matrix, shape (groups, rows), whose product sums weighted rows by group."""
+    rows = np.arange(len(groups))
+    return sparse.csr_array((weights, (groups, rows)), shape=(n_groups, len(groups)))
 
 
-def _ratio(a: Array, b: Array) -> Array:
+def _ratio(numerator: Array, denominator: Array) -> Array:
     """Divide, with 0 where there is nothing to divide by."""
-    return np.divide(a, b, out=np.zeros(np.broadcast(a, b).shape), where=b > 0)
+    zeros = np.zeros(np.broadcast(numerator, denominator).shape)
+    return np.divide(numerator, denominator, out=zeros, where=denominator > 0)

@@ -25,8 +25,11 @@ def with_names(
     """Return the segmentation with names for its clusters, in the node column ``cluster_name``."""
     if texts is None and (names is None or callable(names)):
         raise ValueError("Give a list or mapping of names, or texts= to name the clusters by.")
-    graph, count = segmentation.graph, segmentation.n_clusters
+    graph = segmentation.graph
+    count = segmentation.n_clusters
     given = {} if names is None or callable(names) else _by_cluster(names, count)
+
+    # A name that the user gives beats one from the texts, which beats the one in the graph.
     found: dict[int, Any] = dict(cluster_names(graph))
     if texts is not None:
         corpus, labels = training_corpus(segmentation, texts, vectorizer)
@@ -35,33 +38,40 @@ def with_names(
             if callable(names) and topic.central:
                 given[cluster] = _ask(names, list(topic.scores), corpus.texts[topic.central])
     found |= {cluster: str(name) for cluster, name in given.items() if not pd.isna(name)}
-    column = np.array([found.get(c) or None for c in segmentation.knot_labels.tolist()], object)
-    named = graph.replace(node_columns={**graph.node_columns, NAME: column})
+
+    per_knot = [found.get(cluster) or None for cluster in segmentation.knot_labels.tolist()]
+    named = graph.replace(node_columns={**graph.node_columns, NAME: np.array(per_knot, object)})
     return type(segmentation)(named, segmentation.knot_labels, segmentation.other_counts)
 
 
 def _by_cluster(names: Any, count: int) -> dict[int, Any]:
+    """Check a list or mapping of names, and key them by cluster."""
     if isinstance(names, Mapping | pd.Series):
         names = dict(names.items())
         if unknown := [key for key in names if key not in range(count)]:
             raise ValueError(f"No cluster {listing(unknown)}. They are 0 to {count - 1}.")
-    elif not pd.api.types.is_list_like(names, allow_sets=False):
+    elif pd.api.types.is_list_like(names, allow_sets=False):
+        names = dict(enumerate(names))
+        if len(names) != count:
+            raise ValueError(
+                f"Got {plural(len(names), 'name')} for {plural(count, 'cluster')}. "
+                "A text per row goes in texts=, and a mapping names some clusters."
+            )
+    else:
         raise ValueError(f"names must be a list, a mapping or a function, not {names!r}.")
-    elif len(names := dict(enumerate(names))) != count:
-        raise ValueError(
-            f"Got {plural(len(names), 'name')} for {plural(count, 'cluster')}. "
-            "A text per row goes in texts=, and a mapping names some clusters."
-        )
     if several := [key for key, name in names.items() if pd.api.types.is_list_like(name)]:
         raise ValueError(f"The name of cluster {several[0]} is not one text.")
     return names
 
 
 def _ask(function: Callable[..., Any], words: list[str], texts: Array) -> str | None:
+    """Let the user's function name a cluster from its keywords and central texts."""
     name = function(words, texts.tolist())
-    if name is not None and not isinstance(name, str):
+    if name is None:
+        return None
+    if not isinstance(name, str):
         raise ValueError(f"The function must return a name as text, not a {type(name).__name__}.")
-    return name and name.strip()
+    return name.strip()
 
 
 def captions(graph: Skeleton) -> tuple[Array, list[str]]:
@@ -69,19 +79,33 @@ def captions(graph: Skeleton) -> tuple[Array, list[str]]:
 
     That is its name, or else the first category that most of its rows have, or else its number.
     """
-    nodes, names = graph.nodes, cluster_names(graph)
     labels = label_codes(graph.node_columns["cluster"])
-    called = nodes["cluster"].groupby(labels).first().loc[0:]
-    found = [names.get(c, c if isinstance(c, str) else None) for c in called.tolist()]
-    for column in annotations(graph)[:1]:
-        rows = (
-            (nodes["n_points"] * top_shares(graph, column)).groupby([labels, nodes[column]]).sum()
-        )
-        sizes = nodes["n_points"].groupby(labels).sum()
-        for (cluster, value), count in rows.items():
-            if cluster >= 0 and count > MAJORITY * sizes[cluster] and not found[cluster]:
-                found[cluster] = as_caption(column, value)
-    return labels, [name or as_caption("cluster", c) for name, c in zip(found, called, strict=True)]
+    clusters = graph.nodes["cluster"].groupby(labels).first().loc[0:]
+    names = cluster_names(graph)
+    majorities = _majority_captions(graph, labels)
+    found = []
+    for label, cluster in enumerate(clusters.tolist()):
+        own_text = cluster if isinstance(cluster, str) else None
+        name = names.get(cluster, own_text)
+        found.append(name or majorities.get(label) or as_caption("cluster", cluster))
+    return labels, found
+
+
+def _majority_captions(graph: Skeleton, labels: Array) -> dict[int, str]:
+    """Caption the clusters in which most rows agree on the graph's first annotation."""
+    columns = annotations(graph)
+    if not columns:
+        return {}
+    column = columns[0]
+    nodes = graph.nodes
+    agreeing = nodes["n_points"] * top_shares(graph, column)
+    counts = agreeing.groupby([labels, nodes[column]]).sum()
+    sizes = nodes["n_points"].groupby(labels).sum()
+    found: dict[int, str] = {}
+    for (label, value), count in counts.items():
+        if label >= 0 and count > MAJORITY * sizes[label]:
+            found.setdefault(label, as_caption(column, value))
+    return found
 
 
 def as_caption(column: str, value: Any) -> str:

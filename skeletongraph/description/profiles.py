@@ -13,40 +13,58 @@ MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
 
 def profile(moments: Moments, categories: Sequence[Category]) -> dict[str, Array]:
     """Return the columns of `describe`, each of shape (groups, d)."""
-    start = moments.mean.shape[1] - sum(len(category.labels) for category in categories)
-    effects, groups = moments.effects(), np.arange(len(moments.mean))
+    n_groups, n_columns = moments.mean.shape
+    n_features = n_columns - sum(len(category.labels) for category in categories)
+    effects = moments.effects()
     columns = {
-        "mean": np.where(moments.count > 0, moments.mean, np.nan)[:, :start],
-        "sd": np.where(moments.count > 1, np.sqrt(moments.variance), np.nan)[:, :start],
-        "effect": effects[:, :start].copy(),
+        "mean": np.where(moments.count > 0, moments.mean, np.nan)[:, :n_features],
+        "sd": np.where(moments.count > 1, np.sqrt(moments.variance), np.nan)[:, :n_features],
+        "effect": effects[:, :n_features].copy(),
     }
     if categories:
-        shape = len(groups), start
-        columns |= {"value": np.full(shape, None), "share": np.full(shape, np.nan)}
+        columns["value"] = np.full((n_groups, n_features), None)
+        columns["share"] = np.full((n_groups, n_features), np.nan)
+
+    start = n_features  # the indicators of the categories' labels follow the features
     for category in categories:
-        own = slice(start, start := start + len(category.labels))
-        shares, effect = moments.mean[:, own], effects[:, own]
-        # The commonest value says little of a group that has it far less often than the others.
-        code = (shares * (effect > -MIN_EFFECT) + shares / 1e6).argmax(axis=1)
-        j, is_known = category.column, shares.any(axis=1)
-        columns["mean"][:, j] = columns["sd"][:, j] = np.nan
-        columns["effect"][:, j] = effect[groups, code]
-        columns["value"][is_known, j] = np.array(category.labels, object)[code[is_known]]
-        columns["share"][is_known, j] = shares[groups, code][is_known]
+        stop = start + len(category.labels)
+        _fill_category(columns, category, moments.mean[:, start:stop], effects[:, start:stop])
+        start = stop
     return columns
+
+
+def _fill_category(
+    columns: dict[str, Array], category: Category, shares: Array, effects: Array
+) -> None:
+    """Write each group's typical label into `columns`. Both arrays have shape (groups, labels)."""
+    # The commonest value says little of a group that has it far less often than the others.
+    is_telling = effects > -MIN_EFFECT
+    code = (shares * is_telling + shares / 1e6).argmax(axis=1)  # the commonest, if none tells
+    groups = np.arange(len(shares))
+    is_known = shares.any(axis=1)
+    feature = category.column
+    columns["mean"][:, feature] = np.nan
+    columns["sd"][:, feature] = np.nan
+    columns["effect"][:, feature] = effects[groups, code]
+    columns["value"][is_known, feature] = np.array(category.labels, object)[code[is_known]]
+    columns["share"][is_known, feature] = shares[groups, code][is_known]
 
 
 def name_effects(columns: dict[str, Array], names: Sequence[str], most: int = 3) -> list[str]:
     """Say what marks each group out, such as "high CD4, odor = foul (96%)"."""
-    effects, values = columns["effect"], columns.get("value")
+    effects = columns["effect"]
+    values = columns.get("value")
 
-    def phrase(group: int, j: int) -> str:
-        if values is not None and isinstance(values[group, j], str):
-            return f"{names[j]} = {values[group, j]} ({columns['share'][group, j]:.0%})"
-        return f"{'high' if effects[group, j] > 0 else 'low'} {names[j]}"
+    def phrase(group: int, feature: int) -> str:
+        if values is not None and isinstance(values[group, feature], str):
+            share = columns["share"][group, feature]
+            return f"{names[feature]} = {values[group, feature]} ({share:.0%})"
+        direction = "high" if effects[group, feature] > 0 else "low"
+        return f"{direction} {names[feature]}"
 
     strongest = np.argsort(-np.abs(effects), axis=1, kind="stable")[:, :most]
-    return [
-        ", ".join(phrase(group, j) for j in best if abs(effects[group, j]) >= MIN_EFFECT)
-        for group, best in enumerate(strongest)
-    ]
+    descriptions = []
+    for group, features in enumerate(strongest):
+        marked = [feature for feature in features if abs(effects[group, feature]) >= MIN_EFFECT]
+        descriptions.append(", ".join(phrase(group, feature) for feature in marked))
+    return descriptions

@@ -13,7 +13,9 @@ from ..core.queries import training_cells, training_values
 from ..search.groups import by_cell
 from ..segmentation.result import Clustering
 
-N_WORDS, N_CENTRAL, N_IN_NAME = 10, 5, 3
+N_WORDS = 10  # keywords per cluster
+N_CENTRAL = 5  # central texts per cluster
+N_IN_NAME = 3  # keywords in a cluster's name
 PHRASE_SHARE = 0.7  # of a word's score, from which a phrase with that word stands in for it
 # scikit-learn's English stop words have some that can be a topic, and lack halves of contractions.
 TELLING = """amount back bill bottom call cry describe detail down empty fill find fire front full
@@ -29,7 +31,11 @@ def keywords(
     n_words = check_count("n_words", n_words)
     corpus, labels = training_corpus(segmentation, texts, vectorizer)
     topics = corpus.topics(labels, segmentation.n_clusters, n_words)
-    entries = [(c, *entry) for c, topic in enumerate(topics) for entry in topic.scores.items()]
+    entries = [
+        (cluster, word, score)
+        for cluster, topic in enumerate(topics)
+        for word, score in topic.scores.items()
+    ]
     table = pd.DataFrame(entries, columns=["cluster", "word", "score"])
     return table.astype({"cluster": np.int64, "score": float})
 
@@ -46,17 +52,19 @@ class Topic(NamedTuple):
             earlier = [other for other in chosen if _share_a_word(term, other)]
             if not earlier:
                 chosen.append(term)
-            elif earlier[0] in term.split() and score >= PHRASE_SHARE * self.scores[earlier[0]]:
-                chosen[chosen.index(earlier[0])] = term
+                continue
+            word = earlier[0]
+            if word in term.split() and score >= PHRASE_SHARE * self.scores[word]:
+                chosen[chosen.index(word)] = term
                 chosen = [other for other in chosen if other not in earlier]
         return ", ".join(chosen[:N_IN_NAME]) or None
 
 
-def _share_a_word(a: str, b: str) -> bool:
+def _share_a_word(term: str, other_term: str) -> bool:
     """Words that differ only in their endings, such as "tax" and "taxes", count as one."""
-    for x, y in product(a.split(), b.split()):
-        stem = max(min(len(x), len(y)) - 1, MIN_STEM)
-        if x[:stem] == y[:stem]:
+    for word, other in product(term.split(), other_term.split()):
+        stem = max(min(len(word), len(other)) - 1, MIN_STEM)
+        if word[:stem] == other[:stem]:
             return True
     return False
 
@@ -75,19 +83,27 @@ class Corpus:
         scores = self._scores(labels, n_clusters)
         topics = [Topic({}, []) for _ in range(n_clusters)]
         for cluster, rows in by_cell(labels):
-            own = slice(*scores.indptr[cluster : cluster + 2])
-            terms, values = scores.indices[own], scores.data[own]
-            best = np.lexsort((terms, -values))[: min(n_words, (values > 0).sum())]
-            words = dict(zip(self._terms[terms[best]].tolist(), values[best].tolist(), strict=True))
-            topics[cluster] = Topic(words, self._central(rows, terms[best], values[best]))
+            own = slice(scores.indptr[cluster], scores.indptr[cluster + 1])
+            terms = scores.indices[own]
+            values = scores.data[own]
+            n_best = min(n_words, (values > 0).sum())
+            best = np.lexsort((terms, -values))[:n_best]
+            words = self._terms[terms[best]].tolist()
+            topics[cluster] = Topic(
+                scores=dict(zip(words, values[best].tolist(), strict=True)),
+                central=self._central(rows, terms[best], values[best]),
+            )
         return topics
 
     def _scores(self, labels: Array, n_clusters: int) -> sparse.csr_array:
+        """Score the terms by class-based tf-idf, shape (clusters, terms)."""
         rows = np.flatnonzero(labels >= 0)
         sizes = np.bincount(labels[rows])
-        shape = n_clusters, len(labels)
+        shape = (n_clusters, len(labels))
+        # `tf` is the share of a cluster's texts that have the term.
         tf = sparse.csr_array((np.ones(len(rows)), (labels[rows], rows)), shape) @ self._has
-        tf.data /= sizes.repeat(np.diff(tf.indptr)[: len(sizes)])
+        terms_per_cluster = np.diff(tf.indptr)[: len(sizes)]
+        tf.data /= sizes.repeat(terms_per_cluster)
         # A lone cluster is compared with an empty one, which leaves its commonest terms.
         mean = tf.sum(axis=0) / max(np.count_nonzero(sizes), 2)
         tf.data *= np.log(tf.data / mean[tf.indices]).round(12)
@@ -97,7 +113,8 @@ class Corpus:
         """Rank texts by their cosine with the keywords' scores, and skip any repeats."""
         cosines = self._has[rows][:, terms] @ scores / np.sqrt(self._n_terms[rows])
         ranked = rows[np.argsort(-cosines, kind="stable")]
-        return ranked[~pd.Index(self.texts[ranked]).duplicated()][:N_CENTRAL].tolist()
+        is_repeat = pd.Index(self.texts[ranked]).duplicated()
+        return ranked[~is_repeat][:N_CENTRAL].tolist()
 
 
 def training_corpus(segmentation: Clustering, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
@@ -114,17 +131,19 @@ def as_texts(values: Iterable[Any]) -> Array:
         if not isinstance(value, str):
             if pd.api.types.is_list_like(value):
                 raise ValueError(f"texts must be one string per row, but row {row} holds several.")
-            value = value.decode(errors="replace") if isinstance(value, bytes) else value
+            if isinstance(value, bytes):
+                value = value.decode(errors="replace")
         texts.append("" if pd.isna(value) else str(value))
     return np.array(texts, object)
 
 
 def _find_terms(texts: Array, vectorizer: Any) -> tuple[sparse.csr_array, Array]:
+    """Return a one where a text has a term, shape (texts, terms), and the terms."""
     from sklearn.base import clone
     from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
 
     if vectorizer is None:
-        stop_words = ENGLISH_STOP_WORDS - set(TELLING.split()) | set(UNTELLING.split())
+        stop_words = (ENGLISH_STOP_WORDS - set(TELLING.split())) | set(UNTELLING.split())
         vectorizer = CountVectorizer(ngram_range=(1, 2), stop_words=sorted(stop_words))
     needed = ("fit_transform", "get_feature_names_out")
     if lacking := [name for name in needed if not hasattr(vectorizer, name)]:
@@ -136,4 +155,5 @@ def _find_terms(texts: Array, vectorizer: Any) -> tuple[sparse.csr_array, Array]
         if "empty vocabulary" not in str(error):
             raise
         return sparse.csr_array((len(texts), 0)), np.empty(0, object)
-    return (counts > 0).astype(np.float32), np.asarray(vectorizer.get_feature_names_out(), object)
+    has_term = (counts > 0).astype(np.float32)
+    return has_term, np.asarray(vectorizer.get_feature_names_out(), object)

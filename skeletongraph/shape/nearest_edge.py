@@ -24,69 +24,102 @@ class NearestPoints(NamedTuple):
 
 def project(graph: Skeleton, X: Any, origin: int | None) -> pd.DataFrame:
     """Find the nearest point on the skeleton's edges for each row."""
-    find, cell = edge_finder(graph), cell_finder(graph)
-    far = None if origin is None else geodesic_distances(graph, origin, "length")
+    find_point = edge_finder(graph)
+    find_cell = cell_finder(graph)
+    from_origin = None if origin is None else geodesic_distances(graph, origin, "length")
 
     def locate(block: Block) -> Array:
-        return np.column_stack([*find(block.X), cell(block.X) >= 0])
+        point = find_point(block.X)
+        is_kept = find_cell(block.X) >= 0
+        return np.column_stack([point.edge, point.knot, point.along, point.distance, is_kept])
 
-    edge, source, along, distance, kept = np.asarray(
-        open_rows(graph, X).map(locate, "Projecting")
-    ).T
-    edge, source = edge.astype(np.int64), source.astype(np.int64)
-    target = np.where(edge >= 0, np.append(graph.edge_ends[1], 0)[edge], source)
+    located = np.asarray(open_rows(graph, X).map(locate, "Projecting"))
+    edge, source, along, distance, is_kept = located.T
+    edge = edge.astype(np.int64)
+    source = source.astype(np.int64)
+    along = graph.space.to_length(along)
+    distance = graph.space.to_length(distance)
+
+    # The zeros appended to the edges' columns answer to edge -1.
+    _, edge_targets = graph.edge_ends
+    target = np.where(edge >= 0, np.append(edge_targets, 0)[edge], source)
     ids = {"edge": edge, "source": graph.knot_ids[source], "target": graph.knot_ids[target]}
-    along, distance = graph.space.to_length(along), graph.space.to_length(distance)
     lengths = {"position": along, "distance": distance}
-    if far is not None:
+    if from_origin is not None:
         rest = np.append(graph.edge_columns["length"], 0)[edge] - along
-        lengths["geodesic"] = np.minimum(far[source] + along, far[target] + rest)
-    return pd.DataFrame(
-        {name: np.where(kept, column, -1) for name, column in ids.items()}
-        | {name: np.where(kept, column, np.nan) for name, column in lengths.items()},
-        index=X.index if isinstance(X, pd.DataFrame) else None,
-    )
+        lengths["geodesic"] = np.minimum(from_origin[source] + along, from_origin[target] + rest)
+
+    columns = {name: np.where(is_kept, column, -1) for name, column in ids.items()}
+    columns |= {name: np.where(is_kept, column, np.nan) for name, column in lengths.items()}
+    return pd.DataFrame(columns, index=X.index if isinstance(X, pd.DataFrame) else None)
 
 
 def edge_finder(graph: Skeleton) -> Callable[[Array], NearestPoints]:
     """Make a function from embedded rows to their nearest points on the skeleton."""
-    halves, k = HalfEdges(graph), graph.n_knots
-    search = NearestKnots(halves.knots)
-    # A knot without edges gets one to itself.
-    alone = np.setdiff1d(np.arange(k), halves.start)
-    order = np.argsort(np.append(halves.start, alone), kind="stable")
-    start, end = (np.append(ends, alone)[order] for ends in (halves.start, halves.end))
-    edge = np.append(halves.edge, np.full(len(alone), -1))[order]
-    length = np.append(halves.length, np.zeros(len(alone)))[order]
-    first, degree = np.searchsorted(start, np.arange(k)), np.bincount(start)
-    # The squared distance to a half-edge is at most this much below that to its knot.
-    slack = np.maximum.reduceat(length, first) ** 2 / 4
+    return _EdgeSearch(graph).find
 
-    def nearest(squared: Array) -> Array:
-        # Shortlist the knots whose edges could be nearest, and list those half-edges per row.
-        row, knot = np.nonzero(squared - slack <= squared.min(axis=1, keepdims=True))
-        count = degree[knot]
-        half = np.repeat(first[knot] - np.cumsum(count) + count, count) + np.arange(count.sum())
-        row, span = row.repeat(count), length[half]
 
-        # The foot of the perpendicular, by the law of cosines, and then kept on the edge.
-        here, there = squared[row, start[half]], squared[row, end[half]]
-        t = (here - there + span**2) / np.where(span > 0, 2 * span, 1)
-        along = np.clip(t, 0, span)
-        away = here - along * (2 * t - along)
+class _EdgeSearch:
+    """The half-edges, sorted by the knot that they start from."""
 
-        # The first half-edge of each row that attains its least distance.
-        least = np.minimum.reduceat(away, np.searchsorted(row, np.arange(len(squared))))
-        best = np.flatnonzero(away == least[row])
-        best = best[np.searchsorted(row[best], np.arange(len(squared)))]
-        return np.array([half[best], along[best], least])
+    def __init__(self, graph: Skeleton) -> None:
+        halves = HalfEdges(graph)
+        self._search = NearestKnots(halves.knots)
+        # A knot without edges gets one to itself.
+        knots = np.arange(graph.n_knots)
+        alone = np.setdiff1d(knots, halves.start)
+        order = np.argsort(np.append(halves.start, alone), kind="stable")
+        self._start = np.append(halves.start, alone)[order]
+        self._end = np.append(halves.end, alone)[order]
+        self._edge = np.append(halves.edge, np.full(len(alone), -1))[order]
+        self._length = np.append(halves.length, np.zeros(len(alone)))[order]
 
-    def find(X: Array) -> NearestPoints:
-        half, along, away = np.hstack([nearest(tile) for _, tile in search.distances(X)])
+        self._first_half = np.searchsorted(self._start, knots)
+        self._degree = np.bincount(self._start)
+        # The squared distance to a half-edge is at most this much below that to its knot.
+        self._slack = np.maximum.reduceat(self._length, self._first_half) ** 2 / 4
+
+    def find(self, X: Array) -> NearestPoints:
+        half, along, squared = np.hstack(
+            [self._nearest(tile) for _, tile in self._search.distances(X)]
+        )
         half = half.astype(np.intp)
-        along = np.where(start[half] <= end[half], along, length[half] - along)
+        starts_at_source = self._start[half] <= self._end[half]
+        along = np.where(starts_at_source, along, self._length[half] - along)
         return NearestPoints(
-            edge[half], np.minimum(start, end)[half], along, np.sqrt(np.maximum(away, 0))
+            edge=self._edge[half],
+            knot=np.minimum(self._start, self._end)[half],
+            along=along,
+            distance=np.sqrt(np.maximum(squared, 0)),
         )
 
-    return find
+    def _nearest(self, squared: Array) -> Array:
+        """Stack each row's nearest half-edge, its place along that, and its squared distance.
+
+        `squared` holds the squared distances from the rows to the knots.
+        """
+        row, half = self._shortlist(squared)
+
+        # The foot of the perpendicular, by the law of cosines, and then kept on the edge.
+        length = self._length[half]
+        to_start = squared[row, self._start[half]]
+        to_end = squared[row, self._end[half]]
+        foot = (to_start - to_end + length**2) / np.where(length > 0, 2 * length, 1)
+        along = np.clip(foot, 0, length)
+        to_edge = to_start - along * (2 * foot - along)
+
+        # The first half-edge of each row that attains its least distance.
+        all_rows = np.arange(len(squared))
+        least = np.minimum.reduceat(to_edge, np.searchsorted(row, all_rows))
+        best = np.flatnonzero(to_edge == least[row])
+        best = best[np.searchsorted(row[best], all_rows)]
+        return np.array([half[best], along[best], least])
+
+    def _shortlist(self, squared: Array) -> tuple[Array, Array]:
+        """Pair each row with all half-edges of the knots whose edges could be nearest to it."""
+        row, knot = np.nonzero(squared - self._slack <= squared.min(axis=1, keepdims=True))
+        count = self._degree[knot]
+        # Each knot adds a run of `count` pairs, whose half-edges count up from its first.
+        run_start = np.cumsum(count) - count
+        half = np.repeat(self._first_half[knot] - run_start, count) + np.arange(count.sum())
+        return row.repeat(count), half

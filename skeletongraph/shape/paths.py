@@ -3,10 +3,7 @@
 import pandas as pd
 import scipy
 
-from .._types import (
-    Floats,
-    Integers,
-)
+from .._types import Floats, Integers
 from ..core.branches import branch_numbers, chains, knot_kinds
 from ..core.components import by_size, component_labels
 from ..core.editing import with_edge_data, with_node_data
@@ -21,8 +18,9 @@ def components(graph: Skeleton) -> Integers:
 
 def shortest_path(graph: Skeleton, a: int, b: int, length: str) -> list[int]:
     """Find the shortest way along edges from one knot to another."""
-    graph.edge_weights(length)
+    graph.edge_weights(length)  # refuses a column that cannot serve as lengths
     start, end = graph.knot_positions([a, b])
+    # In a search from the end, a knot's predecessor is its next step towards the end.
     _, onward = scipy.sparse.csgraph.dijkstra(
         graph.adjacency(length), indices=end, return_predecessors=True
     )
@@ -36,7 +34,7 @@ def shortest_path(graph: Skeleton, a: int, b: int, length: str) -> list[int]:
 
 def geodesic_distances(graph: Skeleton, origin: int | None, length: str) -> Floats:
     """Measure distances along the edges, which follow the data round bends."""
-    graph.edge_weights(length)
+    graph.edge_weights(length)  # refuses a column that cannot serve as lengths
     start = None if origin is None else graph.knot_positions([origin])[0]
     return scipy.sparse.csgraph.dijkstra(graph.adjacency(length), indices=start)
 
@@ -47,10 +45,12 @@ def branches(graph: Skeleton) -> pd.DataFrame:
     roles = knot_kinds(graph)
     for knots, edges in chains(graph):
         ids = tuple(graph.knot_ids[knots].tolist())
-        kind = "cycle" if ids[0] == ids[-1] else "-".join(sorted(roles[[knots[0], knots[-1]]]))
-        rows.append(
-            (ids[0], ids[-1], kind, graph.edge_columns["length"][edges].sum(), len(edges), ids)
-        )
+        source = ids[0]
+        target = ids[-1]
+        end_roles = sorted([roles[knots[0]], roles[knots[-1]]])
+        kind = "cycle" if source == target else "-".join(end_roles)
+        length = graph.edge_columns["length"][edges].sum()
+        rows.append((source, target, kind, length, len(edges), ids))
     columns = ["source", "target", "kind", "length", "n_edges", "knots"]
     return pd.DataFrame(rows, columns=columns).rename_axis("branch")
 
