@@ -8,7 +8,7 @@ from .._keywords import checks_keywords
 from .._options import Metric, Missing
 from .._types import Booleans, Cofactors, Transforms
 from .._utils import Array, Seed, as_rng, check_between, check_count
-from ..rows.passes import Block
+from ..rows.passes import Block, Rows
 from ..rows.training import training_rows
 from ..search.nearest import NearestKnots
 
@@ -65,25 +65,46 @@ def denoise(
     if fraction != 0:
         check_between("fraction", fraction, 0, 1)
     rows = training_rows(
-        X, metric, standardize, None, representation, transform, cofactor, missing, categorical
+        X,
+        metric=metric,
+        standardize=standardize,
+        representation=representation,
+        transform=transform,
+        cofactor=cofactor,
+        missing=missing,
+        categorical=categorical,
     )
-    n, size = len(rows), min(len(rows), EXACT_UP_TO)
+    n_rows = len(rows)
     if n_neighbors is None:
-        n_neighbors = min(round(n**0.5), n - 1)
-    elif check_count("n_neighbors", n_neighbors) >= n:
-        raise ValueError(f"n_neighbors={n_neighbors} must be less than the {n} rows of X.")
-    keep, n_noise = np.ones(n, bool), min(round(fraction * n), n - 1)
+        n_neighbors = min(round(n_rows**0.5), n_rows - 1)
+    elif check_count("n_neighbors", n_neighbors) >= n_rows:
+        raise ValueError(f"n_neighbors={n_neighbors} must be less than the {n_rows} rows of X.")
+    keep = np.ones(n_rows, bool)
+    n_noise = min(round(fraction * n_rows), n_rows - 1)
     if not n_noise:
         return keep
-    sampled = np.sort(as_rng(random_state).choice(n, size, replace=False))
-    search = NearestKnots(rows.take(sampled).block().X.astype(float))
-    rank = int(np.clip(round(n_neighbors * size / n), 1, size - 1))
-
-    def reach(block: Block) -> Array:
-        nearest = (np.partition(tile, rank)[:, : rank + 1] for _, tile in search.distances(block.X))
-        return np.vstack([np.sort(tile)[:, -2:].copy() for tile in nearest])
-
-    distance, with_itself = np.asarray(rows.map(reach, "Neighbours")).T
-    distance[sampled] = with_itself[sampled]
-    keep[np.argsort(distance, kind="stable")[-n_noise:]] = False
+    distance = _neighbour_distances(rows, n_neighbors, as_rng(random_state))
+    farthest = np.argsort(distance, kind="stable")[-n_noise:]
+    keep[farthest] = False
     return keep
+
+
+def _neighbour_distances(rows: Rows, n_neighbors: int, rng: np.random.Generator) -> Array:
+    """Return each row's squared distance to the neighbour of that rank, judged from a sample."""
+    n_rows = len(rows)
+    sample_size = min(n_rows, EXACT_UP_TO)
+    sampled = np.sort(rng.choice(n_rows, sample_size, replace=False))
+    search = NearestKnots(rows.take(sampled).block().X.astype(float))
+    rank = int(np.clip(round(n_neighbors * sample_size / n_rows), 1, sample_size - 1))
+
+    def at_rank_and_next(block: Block) -> Array:
+        pairs = []
+        for _, tile in search.distances(block.X):
+            nearest = np.partition(tile, rank)[:, : rank + 1]
+            pairs.append(np.sort(nearest)[:, -2:].copy())  # a view would keep all of them alive
+        return np.vstack(pairs)
+
+    distance, next_distance = np.asarray(rows.map(at_rank_and_next, "Neighbours")).T
+    # A row of the sample finds itself first, so its neighbour comes one place later.
+    distance[sampled] = next_distance[sampled]
+    return distance

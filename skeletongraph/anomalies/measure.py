@@ -13,19 +13,24 @@ from ..search.balls import WIDE_ABOVE, enclose, rows_by_ball
 from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
 from ..search.span import Narrowed
 
-SPARE_CELLS, SPARE_FACTOR = 4, 1.5  # beyond what even cells would need, which suits most rows
+# Room beyond the number of cells that would do if all were even, which suits most rows.
+SPARE_CELLS = 4
+SPARE_FACTOR = 1.5
 
 
 class Measure:
     """Cells with their shares of the rows, and their mean squared distances from the knots."""
 
     def __init__(self, knots: Array, shares: Array, spread: Array, masses: Sequence[float]) -> None:
-        extent, spacing = np.ptp(knots, axis=0).max(), np.median(NearestKnots(knots).spacing())
+        extent = np.ptp(knots, axis=0).max()
+        spacing = np.median(NearestKnots(knots).spacing())
         self._is_compact = extent <= MAX_EXTENT * np.sqrt(spacing)
         self._narrowed = Narrowed(knots, self._is_compact)
         knots = self._narrowed.knots
         self._search = NearestKnots(knots)
-        self._shares, self._spread, self._masses = shares, spread, np.array(masses)
+        self._shares = shares
+        self._spread = spread
+        self._masses = np.array(masses)
         self._balls = enclose(knots) if knots.shape[1] <= WIDE_ABOVE else None
 
     def mean_squares(self, X: Array) -> Array:
@@ -36,16 +41,17 @@ class Measure:
             if self._balls is None:
                 return calls.wide_mean_squares(X, measure, self._search.for_kernel)
             return calls.mean_squares(X, rows_by_ball(X, self._balls), measure, self._balls)
-        k = len(self._shares)
-        n_cells = min(int(SPARE_FACTOR * self._masses.max() * k) + SPARE_CELLS, k)
+        n_knots = len(self._shares)
+        n_cells = min(int(SPARE_FACTOR * self._masses.max() * n_knots) + SPARE_CELLS, n_knots)
         return np.vstack([self._through(tile, n_cells) for tile in self._distances(X)])
 
     def _distances(self, X: Array) -> Iterator[Array]:
+        """Return the squared distances to the knots, a tile of rows at a time."""
         if self._is_compact:
             return (tile for _, tile in self._search.distances(X))
-        knots, cdist = self._search.knots, scipy.spatial.distance.cdist
+        knots = self._search.knots
         parts = slices(len(X), TILE_SIZE // len(knots))
-        return (cdist(X[part], knots, "sqeuclidean") for part in parts)
+        return (scipy.spatial.distance.cdist(X[part], knots, "sqeuclidean") for part in parts)
 
     def _through(self, squared: Array, n_cells: int) -> Array:
         """Go through the nearest cells until they hold each mass."""
@@ -60,7 +66,10 @@ class Measure:
         for column, mass in enumerate(self._masses):
             taken = np.diff(np.minimum(held, mass), prepend=0)
             means[:, column] = np.einsum("ij,ij->i", taken, distance) / mass
-        k = len(self._shares)
-        if n_cells < k and (short := held[:, -1] < self._masses.max()).any():
-            means[short] = self._through(squared[short], min(4 * n_cells, k))
+
+        # Rows whose cells held too little try again with more cells.
+        n_knots = len(self._shares)
+        is_short = held[:, -1] < self._masses.max()
+        if n_cells < n_knots and is_short.any():
+            means[is_short] = self._through(squared[is_short], min(4 * n_cells, n_knots))
         return means

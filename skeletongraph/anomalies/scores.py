@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._keywords import check_passed_on
-from .._types import (
-    AnomalyMethod,
-    Floats,
-)
+from .._types import AnomalyMethod, Floats
 from .._utils import Array, check_between, choose, hook_name
 from ..core.editing import with_node_data
 from ..core.meanings import Meaning, Role
@@ -34,16 +31,16 @@ ROUNDING = 1e-9
 def anomaly_score(graph: Skeleton, X: Any, method: AnomalyMethod, **options: Any) -> Floats:
     """Score how odd rows are, from the graph alone. Higher is odder."""
     function = _function(method)
-    check_passed_on(
-        f"anomaly_score(method={hook_name(method)!r})", options, function, 2, ["method"]
-    )
+    caller = f"anomaly_score(method={hook_name(method)!r})"
+    check_passed_on(caller, options, function, n_taken=2, own=["method"])
     scores = function(graph, X, **options)
     if not callable(method):
         return scores
     scores = in_order(scores, row_names(X), "the anomaly function's rows", are_ids=True)
-    scores, n = np.asarray(scores, float), len(open_rows(graph, X))
-    if scores.shape != (n,):
-        raise ValueError(f"The anomaly function returned shape {scores.shape} for {n} rows.")
+    scores = np.asarray(scores, float)
+    n_rows = len(open_rows(graph, X))
+    if scores.shape != (n_rows,):
+        raise ValueError(f"The anomaly function returned shape {scores.shape} for {n_rows} rows.")
     if np.isnan(scores).any():
         raise ValueError(f"The anomaly function returned NaN for row {np.isnan(scores).argmax()}.")
     return scores
@@ -61,7 +58,7 @@ def flag_anomalies(
     if contamination is not None and threshold is not None:
         raise ValueError("Give contamination or threshold, not both.")
     own = ["method", "contamination", "threshold"]
-    check_passed_on("flag_anomalies()", options, _function(method), 2, own)
+    check_passed_on("flag_anomalies()", options, _function(method), n_taken=2, own=own)
     if method == "edge":
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
     if callable(method) and graph.space.is_abstract:
@@ -86,21 +83,26 @@ def cutoff(
     if contamination is not None:
         share = 1 - check_between("contamination", contamination, 0, 1)
         return weighted_quantile(scores, weights, share)
-    low, high = (weighted_quantile(scores, weights, share) for share in (0.25, 0.75))
+    low = weighted_quantile(scores, weights, 0.25)
+    high = weighted_quantile(scores, weights, 0.75)
     return high + max(fence * (high - low), ROUNDING * abs(high))
 
 
 def weighted_quantile(values: Array, weights: Array, share: float) -> float:
+    """Return the least value that has `share` of the weight at or below it."""
     order = np.argsort(values)
     below = np.cumsum(weights[order]) * (1 + ROUNDING)
     return float(values[order[np.searchsorted(below, share * weights.sum())]])
 
 
 def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> Any:
-    counts, inertia = graph.node_columns["n_points"], graph.node_columns["inertia"]
-    if not (filled := counts > 0).any():
+    """Score rows by their root mean squared distance to the nearest `mass` of training rows."""
+    counts = graph.node_columns["n_points"]
+    filled = counts > 0
+    if not filled.any():
         raise ValueError("The graph's cells hold no rows, so there is no measure to be far from.")
-    knots, spread = graph.embedded_knots[filled], inertia[filled] / counts[filled]
+    knots = graph.embedded_knots[filled]
+    spread = graph.node_columns["inertia"][filled] / counts[filled]
     masses = MASSES if mass is None else (check_between("mass", mass, 0, 1),)
     with serial_blas:  # whose idle threads would spin beside ours
         measure = Measure(knots, counts[filled] / counts.sum(), spread, masses)
@@ -112,7 +114,8 @@ def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> 
         factors = np.divide(usual[0], usual, out=np.ones(len(usual)), where=usual > 0)
 
     def score(block: Block) -> Array:
-        return np.sqrt(reduce(np.maximum, (measure.mean_squares(block.X) * factors).T))
+        by_scale = (measure.mean_squares(block.X) * factors).T
+        return np.sqrt(reduce(np.maximum, by_scale))
 
     return _with_left_out(open_rows(graph, X), score)
 
@@ -124,30 +127,52 @@ def _distance_to_edge(graph: Skeleton, X: Any) -> Any:
 
 def _with_left_out(rows: Rows, distance: Callable[[Block], Array]) -> Any:
     """Measure rows, and add what the coordinates of a distance matrix leave out."""
-    inside, landmarks = rows.map(distance, "Scoring"), rows.space.landmarks
+    inside = rows.map(distance, "Scoring")
+    landmarks = rows.space.landmarks
     if landmarks is None:
         return inside
     given = replace(rows, space=Space(), checked=True)
-    return np.hypot(inside, given.map(lambda block: landmarks.left_out(block.X), "Scoring"))
+    left_out = given.map(lambda block: landmarks.left_out(block.X), "Scoring")
+    return np.hypot(inside, left_out)
 
 
 def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str | None = "vd") -> Any:
+    """Score rows by how weak an edge it takes to join their knot to `mass` of the rows."""
     weight = graph.main_weight(weight)
-    k, merges = graph.n_knots, dendrogram(graph, "single", weight).linkage
+    merges = dendrogram(graph, "single", weight).linkage
     values = graph.edge_values(weight)
-    top = values.max(initial=0) or 1
-    weakest = values[values > 0].min(initial=top) / 2  # stands for no attachment at all
-    held = np.append(graph.node_columns["mass"], np.zeros(k - 1))
-    wanted = check_between("mass", mass, 0, 1) * held.sum()
-    level, children = np.full(2 * k - 1, top), merges[:, :2].astype(int)
+    strongest = values.max(initial=0) or 1
+    weakest = values[values > 0].min(initial=strongest) / 2  # stands for no attachment at all
+    mass = check_between("mass", mass, 0, 1)
+    attachment = _attachments(merges, graph.node_columns["mass"], mass, strongest)
+    attachment = np.append(attachment, 0)  # for cell -1, that of a dropped knot
+    scores = np.log(strongest / np.maximum(attachment, weakest))
+    find_cell = cell_finder(graph)
+    return open_rows(graph, X).map(lambda block: scores[find_cell(block.X)], "Scoring")
+
+
+def _attachments(merges: Array, knot_masses: Array, share: float, strongest: float) -> Array:
+    """Return, for each knot, the weight of its first merge into a group with `share` of the mass.
+
+    `merges` is a linkage matrix: the first groups are the knots, and each step makes the next.
+    """
+    n_knots = len(knot_masses)
+    children = merges[:, :2].astype(int)
+    heights = merges[:, 2]
+    held = np.append(knot_masses, np.zeros(n_knots - 1))
+    wanted = share * held.sum()
     for step, pair in enumerate(children):
-        held[k + step] = held[pair].sum()
-    for step in reversed(range(k - 1)):
-        joined = top - merges[step, 2] if held[k + step] >= wanted else level[k + step]
-        level[children[step]] = joined
-    scores = np.log(top / np.maximum(np.append(level[:k], 0), weakest))
-    find = cell_finder(graph)
-    return open_rows(graph, X).map(lambda block: scores[find(block.X)], "Scoring")
+        held[n_knots + step] = held[pair].sum()
+
+    # From the root down, a group that is too small hands its own attachment to its children.
+    attachment = np.full(2 * n_knots - 1, strongest)
+    for step in reversed(range(n_knots - 1)):
+        group = n_knots + step
+        if held[group] >= wanted:
+            attachment[children[step]] = strongest - heights[step]
+        else:
+            attachment[children[step]] = attachment[group]
+    return attachment[:n_knots]
 
 
 METHODS: dict[str, Callable[..., Any]] = {

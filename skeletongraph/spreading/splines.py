@@ -50,20 +50,22 @@ class Known:
 
 def indicators(codes: Array, count: int) -> sparse.csr_array:
     """Return, shape (n, count), a one at each row's code."""
-    entries = np.ones(len(codes)), codes, np.arange(len(codes) + 1)
-    return sparse.csr_array(entries, shape=(len(codes), count))
+    row_starts = np.arange(len(codes) + 1)
+    return sparse.csr_array((np.ones(len(codes)), codes, row_starts), shape=(len(codes), count))
 
 
 def roughness(graph: Skeleton, stop_chance: float = STOP_CHANCE) -> sparse.csr_array:
     """Return the Laplacian, scaled so that the average knot's edges weigh as much as one row."""
-    edges, k = graph.edge_columns, graph.n_knots
-    witnesses = edges["n_witnesses"] + 0.1  # so that every edge carries something
+    n_knots = graph.n_knots
+    witnesses = graph.edge_columns["n_witnesses"] + 0.1  # so that every edge carries something
     weights = WITNESS_SHARE * witnesses / witnesses.sum()
     if graph.has_links:
         links = graph.edge_weights("ld")
         weights = weights + links / links.sum()
-    upper = sparse.csr_array((weights * k / (2 * weights.sum() or 1), graph.edge_ends), (k, k))
-    adjacency, rows = upper + upper.T, graph.node_columns["n_points"] + 1
+    weights = weights * n_knots / (2 * weights.sum() or 1)
+    upper = sparse.csr_array((weights, graph.edge_ends), shape=(n_knots, n_knots))
+    adjacency = upper + upper.T
+    rows = graph.node_columns["n_points"] + 1
     stops = stop_chance * rows / rows.mean()
     return sparse.diags_array(adjacency.sum(axis=1) + stops) - adjacency
 
@@ -75,11 +77,14 @@ def fit_values(known: Known, penalty: sparse.csr_array) -> tuple[Array, Array]:
     is the mean of what such walks meet, and NaN where none does.
     """
     system = (known.gram + penalty).tocsc()
-    system.indices, system.indptr = system.indices.astype(np.intc), system.indptr.astype(np.intc)
+    system.indices = system.indices.astype(np.intc)
+    system.indptr = system.indptr.astype(np.intc)
     with serial_blas:
         factors = scipy.sparse.linalg.splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0)
-        values, reach = factors.solve(known.sums), factors.solve(known.gram.sum(axis=1))
-    return values / np.where(reach > 0, reach, np.nan)[:, None], np.clip(reach, 0, 1)
+        values = factors.solve(known.sums)
+        reach = factors.solve(known.gram.sum(axis=1))
+    divisor = np.where(reach > 0, reach, np.nan)
+    return values / divisor[:, None], np.clip(reach, 0, 1)
 
 
 def cross_validate(folds: list[Known], laplacian: sparse.csr_array) -> float:
@@ -87,9 +92,13 @@ def cross_validate(folds: list[Known], laplacian: sparse.csr_array) -> float:
 
     def error(penalty: float, held_out: int) -> float:
         others = reduce(add, folds[:held_out] + folds[held_out + 1 :])
-        return folds[held_out].error(np.nan_to_num(fit_values(others, penalty * laplacian)[0]))
+        values, _ = fit_values(others, penalty * laplacian)
+        return folds[held_out].error(np.nan_to_num(values))
 
-    return float(min(PENALTIES, key=lambda p: sum(error(p, i) for i in range(len(folds)))))
+    def total_error(penalty: float) -> float:
+        return sum(error(penalty, held_out) for held_out in range(len(folds)))
+
+    return float(min(PENALTIES, key=total_error))
 
 
 def basis_maker(graph: Skeleton) -> Callable[[Array], sparse.csr_array]:
@@ -98,24 +107,26 @@ def basis_maker(graph: Skeleton) -> Callable[[Array], sparse.csr_array]:
     A row that lies `t` along an edge of length `L` from its knot gives the far end the odds
     ``t / (L - t)``. On a chain of knots, that is linear interpolation.
     """
-    find, halves = cell_finder(graph), HalfEdges(graph)
+    find_cell = cell_finder(graph)
+    halves = HalfEdges(graph)
+    n_slots = 1 + N_SHARING  # a row's own knot, and then the far ends
 
     def basis(X: Array) -> sparse.csr_array:
-        cells = find(X)
-        knots, odds = cells[:, None].repeat(1 + N_SHARING, 1), np.zeros((len(X), 1 + N_SHARING))
+        cells = find_cell(X)
+        knots = cells[:, None].repeat(n_slots, 1)
+        odds = np.zeros((len(X), n_slots))
         odds[:, 0] = 1
         for edges, members, _, t in halves.project(X, by_cell(cells)):
             along = np.clip(t / halves.length[edges], 0, 0.5)
             farthest = np.argsort(-along, axis=1, kind="stable")[:, :N_SHARING]
-            along, used = np.take_along_axis(along, farthest, 1), slice(1, 1 + farthest.shape[1])
-            knots[members, used], odds[members, used] = (
-                halves.end[edges][farthest],
-                along / (1 - along),
-            )
-        shares, starts = (
-            odds / odds.sum(axis=1, keepdims=True),
-            knots.shape[1] * np.arange(len(X) + 1),
+            along = np.take_along_axis(along, farthest, 1)
+            slots = slice(1, 1 + farthest.shape[1])
+            knots[members, slots] = halves.end[edges][farthest]
+            odds[members, slots] = along / (1 - along)
+        shares = odds / odds.sum(axis=1, keepdims=True)
+        row_starts = n_slots * np.arange(len(X) + 1)
+        return sparse.csr_array(
+            (shares.ravel(), knots.ravel(), row_starts), shape=(len(X), graph.n_knots)
         )
-        return sparse.csr_array((shares.ravel(), knots.ravel(), starts), (len(X), graph.n_knots))
 
     return basis

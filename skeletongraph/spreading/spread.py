@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from .._types import (
-    Integers,
-)
+from .._types import Integers
 from .._utils import Array, check_count, choose
 from ..core.columns import as_column
 from ..core.editing import with_node_data
@@ -38,22 +37,28 @@ def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     made = NewColumns({}, {})
     penalty = roughness(graph)
     for name, each in values.items():
-        given = _given(graph, name, each)
-        if not len(given.values):
-            raise ValueError(f"{name!r} has no known value on this graph, so none can spread.")
-        classes, targets = None, given.values[:, None]
-        if given.are_classes:
-            codes, classes = pd.factorize(given.values, sort=True)
-            targets = indicators(codes, len(classes))
-        elif np.isinf(targets).any():
-            raise ValueError(f"{name!r} holds an infinite value. Unknown values are NaN.")
-        known = Known.of(indicators(given.cells, graph.n_knots), targets, given.weights)
-        found = knot_columns(name, *fit_values(known, penalty), classes)
+        found = _spread_one(graph, name, _given(graph, name, each), penalty)
         if clash := found.columns.keys() & made.columns.keys():
             raise ValueError(f"Two columns would both be named {clash.pop()!r}. Rename one.")
         made.columns.update(found.columns)
         made.meanings.update(found.meanings)
     return with_node_data(graph, made.columns, made.meanings)
+
+
+def _spread_one(graph: Skeleton, name: str, given: _Given, penalty: sparse.csr_array) -> NewColumns:
+    if not len(given.values):
+        raise ValueError(f"{name!r} has no known value on this graph, so none can spread.")
+    if given.are_classes:
+        codes, classes = pd.factorize(given.values, sort=True)
+        targets = indicators(codes, len(classes))
+    else:
+        classes = None
+        targets = given.values[:, None]
+        if np.isinf(targets).any():
+            raise ValueError(f"{name!r} holds an infinite value. Unknown values are NaN.")
+    known = Known.of(indicators(given.cells, graph.n_knots), targets, given.weights)
+    values, reach = fit_values(known, penalty)
+    return knot_columns(name, values, reach, classes)
 
 
 def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) -> NewColumns:
@@ -75,28 +80,34 @@ def next_to_label(graph: Skeleton, X: Any, n_rows: int, known: Any) -> Integers:
     check_count("n_rows", n_rows)
     if graph.n_knots > MAX_RANKED_KNOTS:
         raise ValueError(f"This ranks up to {MAX_RANKED_KNOTS:,} knots, not {graph.n_knots:,}.")
-    seen, mass = np.zeros(graph.n_knots), graph.node_columns["mass"]
+    mass = graph.node_columns["mass"]
+    seen = np.zeros(graph.n_knots)
     if known is not None:
         given = _given(graph, "known", known)
         seen += np.bincount(given.cells, given.weights, graph.n_knots)
-    is_open, chosen = (seen == 0) & (mass > 0), []
+    is_open = (seen == 0) & (mass > 0)
+    chosen = []
     with serial_blas:
         # The fit is the mean of a Gaussian field on the knots, which has this covariance.
         covariance = np.linalg.inv(roughness(graph).toarray() + np.diag(seen))
         for _ in range(min(n_rows, is_open.sum())):
             variance = covariance.diagonal() + 1  # of one more row's value
-            chosen.append(knot := int((is_open * (mass @ covariance) ** 2 / variance).argmax()))
+            # How far a label at each knot would lower the variance of the mean over all rows.
+            gain = is_open * (mass @ covariance) ** 2 / variance
+            knot = int(gain.argmax())
+            chosen.append(knot)
             covariance -= np.outer(covariance[knot], covariance[knot] / variance[knot])
             is_open[knot] = False
     return pd.unique(exemplars(graph, X)[chosen])
 
 
 def _given(graph: Skeleton, name: str, values: Any) -> _Given:
+    """Read values per knot or per row, or the name of a node column, and keep the known ones."""
     if isinstance(values, str):
         values = choose("node column", values, graph.nodes.to_dict("series"))
     if _are_on_knots(graph, values):
-        ids, found, are_classes = _known_entries(name, _on_knots(graph, name, values))
-        return _Given(found, ids, np.full(len(ids), TAG_WEIGHT), are_classes)
+        knots, found, are_classes = _known_entries(name, _on_knots(graph, name, values))
+        return _Given(found, knots, np.full(len(knots), TAG_WEIGHT), are_classes)
     rows, found, are_classes = _known_entries(name, _on_rows(graph, name, values))
     cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments)[rows])
     weights = graph.tessellation.sample_weight
@@ -109,7 +120,9 @@ def _are_on_knots(graph: Skeleton, values: Any) -> bool:
     if isinstance(values, pd.Series | Mapping):
         is_by_knot = isinstance(values, pd.Series) and values.index.name == "knot"
         return is_by_knot or graph.tessellation.assignments is None
-    return hasattr(values, "__len__") and len(values) == graph.n_knots != graph.build_record.n_rows
+    if not hasattr(values, "__len__"):
+        return False
+    return len(values) == graph.n_knots and len(values) != graph.build_record.n_rows
 
 
 def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:
@@ -117,6 +130,7 @@ def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:
     if not isinstance(values, pd.Series | Mapping):
         return pd.Series(values)
     values = pd.Series(values)
+    # Only as a check: this refuses ids that the graph never had.
     find_names(values.index, graph.tessellation.site_ids, f"the knots of {name!r}")
     values = values[values.index.astype(int).isin(graph.knot_ids)]
     return values.set_axis(graph.knot_positions(values.index.astype(int)))
@@ -124,10 +138,14 @@ def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:
 
 def _on_rows(graph: Skeleton, name: str, values: Any) -> pd.Series:
     """Index the values, of all training rows or of some, by the position of their rows."""
-    values, n = pd.Series(values) if isinstance(values, Mapping) else values, len(graph.assignments)
-    if not isinstance(values, pd.Series) or len(values) >= n:
+    if isinstance(values, Mapping):
+        values = pd.Series(values)
+    n_rows = len(graph.assignments)
+    if not isinstance(values, pd.Series) or len(values) >= n_rows:
         return pd.Series(training_values(graph, name, values)).reset_index(drop=True)
-    names = pd.RangeIndex(n) if (own := graph.tessellation.row_names) is None else own
+    names = graph.tessellation.row_names
+    if names is None:
+        names = pd.RangeIndex(n_rows)
     return values.set_axis(find_names(values.index, names, f"the rows of {name!r}"))
 
 
@@ -136,8 +154,10 @@ def _known_entries(name: str, values: pd.Series) -> tuple[Array, Array, bool]:
     codes, distinct = values.factorize()
     distinct = as_column(name, distinct)
     has_minus_one = distinct.dtype.kind == "i" and distinct.min(initial=0) == -1
-    if are_classes := distinct.dtype.kind == "O" or values.dtype == "category" or has_minus_one:
+    are_classes = distinct.dtype.kind == "O" or values.dtype == "category" or has_minus_one
+    if are_classes:
         is_unknown = [str(value).strip() in ("", "-1") for value in distinct]
-        codes[np.array([*is_unknown, True])[codes]] = -1
+        is_unknown.append(True)  # for code -1, which marks a missing value
+        codes[np.array(is_unknown)[codes]] = -1
     known = np.flatnonzero(codes >= 0)
     return values.index[known].to_numpy(), distinct[codes[known]], bool(are_classes)
