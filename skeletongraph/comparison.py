@@ -10,10 +10,7 @@ from scipy import sparse
 
 from ._keywords import check_passed_on
 from ._options import KnotCount, KnotMethod
-from ._types import (
-    Integers,
-    Segmenter,
-)
+from ._types import Integers, Segmenter
 from ._utils import Array, Seed, hook_name, plural
 from .construction.building import build
 from .core.editing import with_node_data
@@ -141,21 +138,25 @@ def compare(
     >>> table["proportion"].round(2).tolist()
     [0.48, 0.48, 1.0]
     """
-    check_passed_on("compare()", options, build, 1, ["n_clusters", "method", "weight"])
+    own = ["n_clusters", "method", "weight"]
+    check_passed_on("compare()", options, build, n_taken=1, own=own)
     if "sample_weight" in options:
         raise ValueError("compare takes no sample_weight: its p-values count rows.")
-    representation, missing = options.pop("representation", None), options.get("missing", "error")
+    representation = options.pop("representation", None)
+    missing = options.get("missing", "error")
     pooled, n_a = _pool(a, b, representation, missing, options.get("categorical"))
     with using_jobs(options.get("n_jobs")):
         space = {name: options[name] for name in SPACE_OPTIONS if name in options}
-        rows, hook = training_rows(pooled, **space), KnotsPerSample(n_a, knots, n_knots)
+        rows = training_rows(pooled, **space)
+        hook = KnotsPerSample(n_a, knots, n_knots)
         if "weights" in options:
             options["weights"] = _on_pooled_rows(options["weights"], a, b, pooled)
         graph = build(rows, knots=hook, random_state=random_state, **options)
     record = replace(graph.build_record, n_knots=n_knots, knots=repr(hook), n_rows_a=n_a)
     graph = _with_sample_counts(graph.replace(build_record=record), n_a)
     if n_clusters is None and method == "average":  # whose longest-lived cut parts most knots
-        n_clusters = graph.segment(weight="auto" if weight == "vd" else weight).n_clusters
+        counting_weight = "auto" if weight == "vd" else weight
+        n_clusters = graph.segment(weight=counting_weight).n_clusters
     labels = graph.segment(n_clusters, method=method, weight=weight).knot_labels
     return Comparison(graph, labels)
 
@@ -163,8 +164,12 @@ def compare(
 def proportion_test(n_a: Array, n_b: Array) -> tuple[Array, Array]:
     """Weigh the larger sample down, and test each share with a continuity correction."""
     smaller = min(n_a.sum(), n_b.sum())
-    a, b = n_a * (smaller / n_a.sum()), n_b * (smaller / n_b.sum())
-    return a / (a + b), 2 * scipy.special.ndtr(-np.maximum(np.abs(a - b) - 1, 0) / np.sqrt(a + b))
+    weighted_a = n_a * (smaller / n_a.sum())
+    weighted_b = n_b * (smaller / n_b.sum())
+    total = weighted_a + weighted_b
+    proportion = weighted_a / total
+    z_score = np.maximum(np.abs(weighted_a - weighted_b) - 1, 0) / np.sqrt(total)
+    return proportion, 2 * scipy.special.ndtr(-z_score)
 
 
 @dataclass(frozen=True)
@@ -176,16 +181,23 @@ class KnotsPerSample:
     n_knots: int | str
 
     def __call__(self, rows: Rows, n_knots: int, rng: np.random.Generator) -> Array:
-        samples = rows.take(slice(self.n_a)), rows.take(slice(self.n_a, None))
-        return np.vstack([place_knots(s, s, self.knots, self.n_knots, rng)[0] for s in samples])
+        sample_a = rows.take(slice(self.n_a))
+        sample_b = rows.take(slice(self.n_a, None))
+        return np.vstack([self._place(sample_a, rng), self._place(sample_b, rng)])
+
+    def _place(self, sample: Rows, rng: np.random.Generator) -> Array:
+        knots, _ = place_knots(sample, sample, self.knots, self.n_knots, rng)
+        return knots
 
 
 def _pool(
     a: Any, b: Any, representation: str | None, missing: str, categorical: Any
 ) -> tuple[Rows, int]:
+    """Check both samples and stack them. Return the rows, and how many of them are from `a`."""
+
     def checked(rows: Rows) -> Rows:
         rows = replace(rows, space=replace(rows.space, missing=missing))
-        rows.reduce(lambda block: (), "Checking")
+        rows.reduce(lambda block: (), "Checking")  # reading a block checks its values
         return rows.take(slice(None))
 
     if representation is not None and not is_anndata(a):
@@ -193,17 +205,18 @@ def _pool(
     space = None if categorical is None else with_categories(_joined(a, b), categorical)
     name = "a"
     try:
-        first = checked(
-            new_rows(a, space, len(space.feature_names or ()))
-            if space
-            else open_table(a, representation)
-        )
+        if space:
+            first = checked(new_rows(a, space, len(space.feature_names or ())))
+        else:
+            first = checked(open_table(a, representation))
         name = "b"
         second = checked(new_rows(b, first.space, first.n_features, "sample a"))
     except ValueError as error:
         raise ValueError(f"In sample {name}: {error}") from None
     if sparse.issparse(first.data) or sparse.issparse(second.data):
-        data = sparse.vstack([sparse.csr_array(s.data) for s in (first, second)], format="csr")
+        data = sparse.vstack(
+            [sparse.csr_array(first.data), sparse.csr_array(second.data)], format="csr"
+        )
     else:
         data = np.vstack([first.data, second.data])
     return Rows(data, first.space), len(first)

@@ -45,19 +45,21 @@ class SkeletonEstimator(BaseEstimator):
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the constructor's arguments by name."""
         names = sorted(inspect.signature(type(self)).parameters)
-        return {n: self._transform if n == "transform" else getattr(self, n) for n in names}
+        return {
+            name: self._transform if name == "transform" else getattr(self, name) for name in names
+        }
 
     def _rows(self, X: Any, sample_weight: Any) -> Rows:
         return training_rows(
             X,
-            self.metric,
-            self.standardize,
-            sample_weight,
-            self.representation,
-            self._transform,
-            self.cofactor,
-            self.missing,
-            self.categorical,
+            metric=self.metric,
+            standardize=self.standardize,
+            sample_weight=sample_weight,
+            representation=self.representation,
+            transform=self._transform,
+            cofactor=self.cofactor,
+            missing=self.missing,
+            categorical=self.categorical,
         )
 
     def _seed(self) -> Seed:

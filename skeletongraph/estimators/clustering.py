@@ -113,8 +113,15 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
         with using_jobs(self.n_jobs):
             rows = self._rows(X, sample_weight)
-            options = {"method": self.method, "weight": self.weight}
-            found = find_consensus(X, rows, recipe, self.n_clusters, self.n_skeletons, **options)
+            found = find_consensus(
+                X,
+                rows,
+                recipe,
+                n_clusters=self.n_clusters,
+                n_skeletons=self.n_skeletons,
+                method=self.method,
+                weight=self.weight,
+            )
         self._consensus = found
         self._candidates: pd.DataFrame | None = None
         self.graph_: SkeletonGraph = found.segmentation.graph

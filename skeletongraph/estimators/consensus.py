@@ -78,14 +78,20 @@ class Voted(Consensus):
         return self.support
 
     def candidates(self) -> pd.DataFrame:
-        graph, weight = self.segmentation.graph, self.options["weight"]
-        cuts = [Cuts(each, weight) for each in (graph, *self.voters)]
+        graph = self.segmentation.graph
+        weight = self.options["weight"]
+        all_cuts = [Cuts(each, weight) for each in (graph, *self.voters)]
         some = as_rng(0).permutation(len(graph.assignments))[:STABILITY_ROWS]
-        weights = graph.tessellation.sample_weight
+        row_weights = graph.tessellation.sample_weight
+        if row_weights is not None:
+            row_weights = row_weights[some]
 
         def stability(count: int) -> float:
-            labels = [c.best(min(count, c.graph.n_knots))[c.graph.assignments[some]] for c in cuts]
-            return mean_agreement(labels, None if weights is None else weights[some])
+            labels = []
+            for cuts in all_cuts:
+                knot_labels = cuts.best(min(count, cuts.graph.n_knots))
+                labels.append(knot_labels[cuts.graph.assignments[some]])
+            return mean_agreement(labels, row_weights)
 
         return count_table(graph, None, weight, stability)
 
@@ -106,33 +112,49 @@ def find_consensus(
     n_voters = 0 if n_skeletons == "auto" else check_count("n_skeletons", n_skeletons) - 1
     if n_voters and not rows.is_local:
         raise ValueError("Skeletons cannot vote on Dask input. Use n_skeletons=1.")
-    rng, recipe = as_rng(recipe.random_state), replace(recipe, n_clusters=n_clusters or 1)
+    rng = as_rng(recipe.random_state)
+    recipe = replace(recipe, n_clusters=n_clusters or 1)
     graph, links = recipe.build(X, rows, rng)
     recipe.warn_of_missing_knots(graph)
     warn_of_units(graph, rows)
     options = {"n_clusters": n_clusters, "method": "auto", "weight": "auto"} | options
     first = graph.segment(**options)
+    if n_skeletons == "auto":
+        return Resampled(first, options)
     if not n_voters:
-        return (Resampled if n_skeletons == "auto" else Consensus)(first, options)
+        return Consensus(first, options)
 
-    if isinstance(options["method"], str) and graph.named_weight(options["weight"]) in (
-        None,
-        "vd",
-        "ld",
-    ):
-        # The voters need only the weights that are cut. A user's function might read any.
-        hooks = resolve_weights(recipe.weights)
-        if all(isinstance(hook, Weight) for hook in hooks.values()):
-            recipe = replace(recipe, weights={n: hooks[n] for n in ("vd", "ld") if n in hooks})
-    sizes: list[Any] = [None] * n_voters
-    if recipe.n_knots == "auto" and recipe.places_knots:
-        sizes = np.ceil(graph.n_knots * np.resize(KNOT_FACTORS, n_voters)).astype(int).tolist()
-    voters = [recipe.build(X, rows, rng, links, size and min(size, len(rows)))[0] for size in sizes]
+    recipe = _voters_recipe(recipe, graph, options)
+    knot_counts = _voters_knot_counts(recipe, graph, n_voters, len(rows))
+    voters = [recipe.build(X, rows, rng, links=links, n_knots=count)[0] for count in knot_counts]
     members = [first, *_segment_alike(voters, first, options)]
     labels, support = vote(members)
     agreement = mean_agreement([member.labels for member in members], rows.weights)
     voted = Segmentation(graph, labels, first.other_counts)
-    return Voted(voted, options, voters, agreement, support)
+    return Voted(voted, options, voters=voters, agreement=agreement, support=support)
+
+
+def _voters_recipe(recipe: Recipe, graph: SkeletonGraph, options: dict[str, Any]) -> Recipe:
+    """The voters need only the weights that are cut. A user's function might read any."""
+    if not isinstance(options["method"], str):
+        return recipe
+    if graph.named_weight(options["weight"]) not in (None, "vd", "ld"):
+        return recipe
+    hooks = resolve_weights(recipe.weights)
+    if not all(isinstance(hook, Weight) for hook in hooks.values()):
+        return recipe
+    return replace(recipe, weights={name: hooks[name] for name in ("vd", "ld") if name in hooks})
+
+
+def _voters_knot_counts(
+    recipe: Recipe, graph: SkeletonGraph, n_voters: int, n_rows: int
+) -> list[int | None]:
+    """Vary the first skeleton's number of knots. None keeps the number that the user asked for."""
+    if recipe.n_knots != "auto" or not recipe.places_knots:
+        return [None] * n_voters
+    factors = np.resize(KNOT_FACTORS, n_voters)  # which repeats them as needed
+    counts = np.ceil(graph.n_knots * factors).astype(int).tolist()
+    return [min(count, n_rows) for count in counts]
 
 
 def _segment_alike(
@@ -144,4 +166,6 @@ def _segment_alike(
     count = model.n_clusters if options["method"] in ("auto", "ncut") else asked
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The graph has .* components")  # said once, if at all
-        return [g.segment(count and min(count, g.n_knots), **options) for g in graphs]
+        if not count:
+            return [graph.segment(count, **options) for graph in graphs]
+        return [graph.segment(min(count, graph.n_knots), **options) for graph in graphs]

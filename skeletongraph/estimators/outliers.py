@@ -1,6 +1,5 @@
 """Outlier detection as a scikit-learn estimator."""
 
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -103,28 +102,39 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         """Learn `X`, shape (n, d). `y` is ignored, and `sample_weight` is as in `build`."""
         share = None
         if self.contamination != "auto":
-            share = check_between("contamination", self.contamination, 0, np.nextafter(0.5, 1))
+            limit = np.nextafter(0.5, 1)  # so that 0.5 itself is allowed
+            share = check_between("contamination", self.contamination, 0, limit)
         X = self._validate(X, reset=True)
-        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
+        recipe = Recipe(
+            n_knots=self.n_knots,
+            knots=self.knots,
+            weights=self.weights,
+            random_state=self._seed(),
+            knot_share=KNOT_SHARE,
+        )
         with using_jobs(self.n_jobs):
             rows = self._rows(X, sample_weight)
-            self.graph_ = replace(recipe, knot_share=KNOT_SHARE).build(
-                X, rows, as_rng(recipe.random_state)
-            )[0]
+            self.graph_ = recipe.build(X, rows, as_rng(recipe.random_state))[0]
             scores = np.asarray(self.graph_.anomaly_score(X, self.method))
             warn_of_units(self.graph_, rows)
         recipe.warn_of_missing_knots(self.graph_)
         weights = np.ones(len(scores)) if rows.weights is None else rows.weights
-        if share is not None:
-            self.offset_ = -cutoff(scores, weights, share)
-        elif self.method == "dtm" and scores.min() > 0:
-            # Distances are skewed, and their logarithms much less so.
-            self.offset_ = -float(np.exp(_automatic_cutoff(np.log(scores), weights) + ROUNDING))
-        else:
-            self.offset_ = -_automatic_cutoff(scores, weights)
-        if self.method != "edge" and not (callable(self.method) and rows.space.is_abstract):
-            self.graph_ = self.graph_.flag_anomalies(self.method, threshold=-self.offset_)
+        threshold = self._threshold(scores, weights, share)
+        self.offset_ = -threshold
+        # A user's function needs rows, which the knots of an abstract space do not have.
+        lacks_rows = callable(self.method) and rows.space.is_abstract
+        if self.method != "edge" and not lacks_rows:
+            self.graph_ = self.graph_.flag_anomalies(self.method, threshold=threshold)
         return self
+
+    def _threshold(self, scores: Array, weights: Array, share: float | None) -> float:
+        """Return the anomaly score above which a row is an outlier."""
+        if share is not None:
+            return cutoff(scores, weights, share)
+        if self.method == "dtm" and scores.min() > 0:
+            # Distances are skewed, and their logarithms much less so.
+            return float(np.exp(_automatic_cutoff(np.log(scores), weights) + ROUNDING))
+        return _automatic_cutoff(scores, weights)
 
     def score_samples(self, X: Any) -> Floats:
         """Return the negated anomaly score of each row, shape (n,). Lower is odder."""
@@ -142,5 +152,8 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
 
 
 def _automatic_cutoff(scores: Array, weights: Array) -> float:
-    near, far = cutoff(scores, weights, None), cutoff(scores, weights, None, FAR_FENCE)
-    return float(np.clip(cutoff(scores, weights, DOUBTFUL_SHARE), near, far))
+    """Cut off the highest scores, but never below the near fence or above the far one."""
+    near_fence = cutoff(scores, weights, contamination=None)
+    far_fence = cutoff(scores, weights, contamination=None, fence=FAR_FENCE)
+    highest = cutoff(scores, weights, contamination=DOUBTFUL_SHARE)
+    return float(np.clip(highest, near_fence, far_fence))

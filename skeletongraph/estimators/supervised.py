@@ -92,8 +92,14 @@ class _Supervised(SkeletonEstimator):
         rows = self._rows(X, None)
         if len(rows) != n_values:
             raise ValueError(f"X has {len(rows)} rows, but y has {n_values} values.")
-        recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
-        graph = replace(recipe, classes=classes).build(X, rows, as_rng(recipe.random_state))[0]
+        recipe = Recipe(
+            n_knots=self.n_knots,
+            knots=self.knots,
+            weights=self.weights,
+            random_state=self._seed(),
+            classes=classes,
+        )
+        graph = recipe.build(X, rows, as_rng(recipe.random_state))[0]
         warn_of_units(graph, rows)
         recipe.warn_of_missing_knots(graph)
         return graph, replace(rows, space=open_rows(graph, X).space)
@@ -105,11 +111,15 @@ class _Supervised(SkeletonEstimator):
         name = free_name("prediction", graph.node_columns)
         made = knot_columns(name, values, reach, classes)
         self.graph_ = with_node_data(graph, made.columns, made.meanings)
-        points, reached = graph.embedded_knots, reach > 0
-        self._values = values[reached][NearestKnots(points[reached]).nearest(points)[:, 0]]
+        points = graph.embedded_knots
+        reached = reach > 0
+        nearest_reached = NearestKnots(points[reached]).nearest(points)[:, 0]
+        self._values = values[reached][nearest_reached]
 
     def _read_off(self, X: Any, finish: Any) -> Any:
-        basis, values = basis_maker(self.graph_), self._values
+        """Interpolate the knots' values at each row, and pass each block of them to `finish`."""
+        basis = basis_maker(self.graph_)
+        values = self._values
         with using_jobs(self.n_jobs):
             rows = open_rows(self.graph_, X)
             return rows.map(lambda block: finish(basis(block.X) @ values), "Predicting")
@@ -119,15 +129,21 @@ def _summarise(
     graph: SkeletonGraph, rows: Rows, is_known: Array, targets: Any, n_folds: int
 ) -> list[Known]:
     """Deal the known rows, whose `targets` are given, into folds."""
-    basis, index = basis_maker(graph), np.flatnonzero(is_known)
-    fold = as_rng(0).permutation(len(index)) % n_folds
+    basis = basis_maker(graph)
+    known = np.flatnonzero(is_known)
+    fold = as_rng(0).permutation(len(known)) % n_folds
 
     def summarise(block: Block) -> Summary:
-        shares, own = basis(block.X), slice(block.start, block.start + len(block.X))
-        dealt = (np.flatnonzero(fold[own] == number) for number in range(n_folds))
-        return tuple(Known.of(shares[some], targets[own][some]) for some in dealt)
+        shares = basis(block.X)
+        own = slice(block.start, block.start + len(block.X))
+        by_fold = []
+        for number in range(n_folds):
+            members = np.flatnonzero(fold[own] == number)
+            by_fold.append(Known.of(shares[members], targets[own][members]))
+        return tuple(by_fold)
 
-    return list((rows if is_known.all() else rows.take(index)).reduce(summarise, "Fitting"))
+    known_rows = rows if is_known.all() else rows.take(known)
+    return list(known_rows.reduce(summarise, "Fitting"))
 
 
 class SkeletonClassifier(ClassifierMixin, _Supervised):
@@ -162,7 +178,8 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
 
     def fit(self, X: Any, y: Any) -> "SkeletonClassifier":
         """Learn from `X`, shape (n, d), and `y`, shape (n,), with -1, None or NaN for no label."""
-        y, X = self._targets(X, y), self._validate(X, reset=True)
+        y = self._targets(X, y)
+        X = self._validate(X, reset=True)
         is_known = ~(pd.isna(y) | pd.Series(y).isin([-1, "-1", ""]).to_numpy())
         if len(y) and not is_known.any():
             raise ValueError("No row has a label: every value of y is -1, None or NaN.")
@@ -174,8 +191,11 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
         classes[is_known] = codes
         with using_jobs(self.n_jobs):
             graph, rows = self._build(X, len(y), classes)
-            (known,) = _summarise(graph, rows, is_known, indicators(codes, len(self.classes_)), 1)
-        self._keep(graph, *fit_values(known, roughness(graph)), self.classes_)
+            (known,) = _summarise(
+                graph, rows, is_known, indicators(codes, len(self.classes_)), n_folds=1
+            )
+        values, reach = fit_values(known, roughness(graph))
+        self._keep(graph, values, reach, self.classes_)
         if not is_known.all():
             classes = np.where(is_known, classes, self._read_off(rows, _likeliest))
         self.transduction_ = self.classes_[classes]
@@ -236,7 +256,8 @@ class SkeletonRegressor(RegressorMixin, _Supervised):
 
     def fit(self, X: Any, y: Any) -> "SkeletonRegressor":
         """Learn from `X`, shape (n, d), and `y`, shape (n,), with NaN where it is unknown."""
-        y, X = self._targets(X, y), self._validate(X, reset=True)
+        y = self._targets(X, y)
+        X = self._validate(X, reset=True)
         y = np.where(pd.isna(y), np.nan, y).astype(float)
         if np.isinf(y).any() or (len(y) and np.isnan(y).all()):
             raise ValueError("y must have a known value, and no infinity. NaN marks the unknown.")
@@ -248,7 +269,7 @@ class SkeletonRegressor(RegressorMixin, _Supervised):
             laplacian = roughness(graph, NO_STOP)
             self.penalty_ = cross_validate(folds, laplacian)
         values, reach = fit_values(reduce(add, folds), self.penalty_ * laplacian)
-        self._keep(graph, values + mean, reach, None)
+        self._keep(graph, values + mean, reach, classes=None)
         return self
 
     def predict(self, X: Any) -> Floats:

@@ -19,33 +19,42 @@ def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
     A knot takes the cluster that its rows get most often. If that would lose a cluster, the first
     member's labels stand.
     """
-    first, graph = members[0], members[0].graph
-    weights, shape = graph.tessellation.sample_weight, (graph.n_knots + 1, first.n_clusters + 1)
+    first = members[0]
+    graph = first.graph
+    weights = graph.tessellation.sample_weight
     cells = graph.knot_positions(graph.assignments)
     ballots = [_renumber(member.labels, first.labels, weights) for member in members]
-    counts = sum(contingency(cells, ballot, weights, shape)[1:] for ballot in ballots)
-    counts = counts + TIE_BREAK * np.eye(shape[1])[first.knot_labels + 1]
-    labels = counts.argmax(axis=1) - 1
-    if not np.isin(np.arange(first.n_clusters), labels).all():
+
+    # The votes have a line per knot, and a column for noise and then for each cluster.
+    n_choices = first.n_clusters + 1
+    shape = (graph.n_knots + 1, n_choices)
+    votes = sum(contingency(cells, ballot, weights, shape)[1:] for ballot in ballots)
+    votes = votes + TIE_BREAK * np.eye(n_choices)[first.knot_labels + 1]
+    labels = votes.argmax(axis=1) - 1
+    keeps_every_cluster = np.isin(np.arange(first.n_clusters), labels).all()
+    if not keeps_every_cluster:
         labels = first.knot_labels.copy()
+
     support = np.mean([ballot == labels[cells] for ballot in ballots], axis=0)
     clustered = labels >= 0
     if clustered.any():
-        labels[clustered] = number_by_size(
-            graph.node_columns["n_points"][clustered], labels[clustered]
-        )
+        sizes = graph.node_columns["n_points"][clustered]
+        labels[clustered] = number_by_size(sizes, labels[clustered])
     return labels, support
 
 
 def knot_support(model: Clustering, others: Sequence[Clustering]) -> Array:
     """Return, for each knot, the share of other clusterings of the same knots that agree."""
-    labels, rows = model.knot_labels, model.graph.node_columns["n_points"]
-    return np.mean([_renumber(o.knot_labels, labels, rows) == labels for o in others], axis=0)
+    labels = model.knot_labels
+    sizes = model.graph.node_columns["n_points"]
+    agrees = [_renumber(other.knot_labels, labels, sizes) == labels for other in others]
+    return np.mean(agrees, axis=0)
 
 
 def _renumber(labels: Array, model: Array, weights: Array | None) -> Array:
     """Name clusters as the model does. Any left unpaired go to the one they overlap most."""
-    overlap = contingency(labels, model, weights, (labels.max() + 2, model.max() + 2))[1:, 1:]
+    shape = (labels.max() + 2, model.max() + 2)
+    overlap = contingency(labels, model, weights, shape)[1:, 1:]  # without the noise
     if not overlap.size:
         return np.full(len(labels), -1)
     number = overlap.argmax(axis=1)
