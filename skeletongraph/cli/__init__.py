@@ -9,8 +9,13 @@ from typing import Any
 from .._text import printable
 from .arguments import make_parser
 
-FLAGS = {"n_clusters": "--clusters", "random_state": "--seed", "n_jobs": "--jobs"} | {
-    name: "--" + name.replace("_", "-") for name in ("n_knots", "min_witnesses", "min_cell_size")
+FLAGS = {
+    "n_clusters": "--clusters",
+    "random_state": "--seed",
+    "n_jobs": "--jobs",
+    "n_knots": "--n-knots",
+    "min_witnesses": "--min-witnesses",
+    "min_cell_size": "--min-cell-size",
 }
 
 
@@ -42,9 +47,15 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _say(kind: str, message: Any) -> None:
     """Print on one line, with flags in place of Python's names."""
-    text = re.sub(r" \(\w+=[^()]* in Python\)", "", " ".join(str(message).splitlines()))
-    text = re.sub(
-        rf"(?<!')\b({'|'.join(FLAGS)})\b(=?)", lambda m: FLAGS[m[1]] + " " * len(m[2]), text
-    )
+    text = " ".join(str(message).splitlines())
+    text = re.sub(r" \(\w+=[^()]* in Python\)", "", text)
+    # A name in quotes is one of the user's columns, and stays.
+    names = "|".join(FLAGS)
+    text = re.sub(rf"(?<!')\b(?P<name>{names})\b(?P<equals>=?)", _as_flag, text)
     text = re.sub(r"\b(metric|missing|transform)='(\w+)'", r"--\1 \2", text)
     print(f"skeletongraph: {kind}: {printable(text)}", file=sys.stderr)
+
+
+def _as_flag(match: re.Match[str]) -> str:
+    flag = FLAGS[match["name"]]
+    return f"{flag} " if match["equals"] else flag

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .._utils import listing
+from .._utils import Array, listing
 from ..construction.units import column_variances
 from ..core.queries import feature_names
 from ..graph import Segmentation
@@ -17,8 +17,10 @@ from ..spaces.space import Space
 from ..tables.table import Table
 from .output import say
 
-SKEWED, SKEWED_SHARE = 2, 0.25  # an exponential's skewness, in this share of the columns
-SAMPLE_VALUES, SAMPLE_ROWS = 2**20, 10_000
+SKEWED = 2  # an exponential's skewness
+SKEWED_SHARE = 0.25  # of the columns, which must be that skewed for a hint
+SAMPLE_VALUES = 2**20  # from which skewness is judged
+SAMPLE_ROWS = 10_000  # from which a column of texts is judged
 DECIDING_SHARE = 0.8  # of the variance between the clusters
 
 
@@ -26,37 +28,52 @@ def suggest_categories(table: Table, args: Namespace) -> None:
     """Name the texts that were left out unasked, and that could serve as categories."""
     if args.columns or args.text or args.metric not in (None, "euclidean"):
         return
-    unwanted = {args.truth, args.spread, *",".join(args.exclude or ()).split(",")}
-    names = [
-        name
-        for name, why in table.set_aside.items()
-        if why.startswith("text") and name not in unwanted
-        if not not_a_category(table.annotations[name].head(SAMPLE_ROWS))
-    ]
+    excluded = ",".join(args.exclude or ()).split(",")
+    unwanted = {args.truth, args.spread, *excluded}
+    names = []
+    for name, reason in table.set_aside.items():
+        if not reason.startswith("text") or name in unwanted:
+            continue
+        objection = not_a_category(table.annotations[name].head(SAMPLE_ROWS))
+        if not objection:
+            names.append(name)
     if names:
         say(f"To use the categories in {listing(names, 12)} too, add --categorical auto.")
 
 
 def suggest_standardizing(seg: Segmentation, rows: Rows) -> None:
     """Say so if one column has most of the variance, and alone tells the clusters apart."""
-    graph, labels = seg.graph, seg.knot_labels + 1
+    graph = seg.graph
     if graph.space.scale is not None or graph.space.metric != "euclidean" or rows.n_features < 2:
         return
-    mass, points = graph.node_columns["mass"], graph.embedded_knots
-    points = (points - mass @ points) / (np.ptp(points) or 1)
-    if seg.n_clusters > 1:
-        points = cell_sums(points, labels, mass, labels.max() + 1)[labels]
-        points /= np.maximum(np.bincount(labels, mass), np.finfo(float).tiny)[labels, None]
-    between = np.bincount(graph.space.columns_of_dims(rows.n_features), mass @ points**2)
-    variances, j = column_variances(rows), between.argmax()
-    if between[j] > DECIDING_SHARE * between.sum() and variances[j] > variances.sum() / 2:
+    between = _variance_between_clusters(seg, rows.n_features)
+    variances = column_variances(rows)
+    column = between.argmax()
+    decides = between[column] > DECIDING_SHARE * between.sum()
+    if decides and variances[column] > variances.sum() / 2:
         say(
-            f"Column {feature_names(graph)[j]!r} has the largest spread, and decides the result "
-            "almost alone. Unless all columns are in one unit, add --standardize."
+            f"Column {feature_names(graph)[column]!r} has the largest spread, and decides the "
+            "result almost alone. Unless all columns are in one unit, add --standardize."
         )
 
 
+def _variance_between_clusters(seg: Segmentation, n_features: int) -> Array:
+    """Return it per column, up to a factor. For one cluster, it is that between the knots."""
+    graph = seg.graph
+    mass = graph.node_columns["mass"]
+    points = graph.embedded_knots
+    points = (points - mass @ points) / (np.ptp(points) or 1)
+    if seg.n_clusters > 1:
+        # Move each knot to the mean of its cluster.
+        groups = seg.knot_labels + 1
+        group_mass = np.maximum(np.bincount(groups, mass), np.finfo(float).tiny)
+        points = cell_sums(points, groups, mass, groups.max() + 1)[groups]
+        points /= group_mass[groups, None]
+    return np.bincount(graph.space.columns_of_dims(n_features), mass @ points**2)
+
+
 def suggest_transform(rows: Rows) -> None:
+    """Say so if many columns are heavily skewed."""
     if rows.space.transforms or rows.space.metric not in ("euclidean", "correlation"):
         return
     size = max(SAMPLE_VALUES // rows.n_features, 100)

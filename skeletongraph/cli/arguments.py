@@ -37,6 +37,10 @@ DEFAULT_METHOD = (None, "auto", "ncut")  # the values of --method that ask for i
 SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
 DRAWING = ("layout", "color", "weight")
 
+# Keywords of `add_argument` for an option that takes names, and for one that takes a count.
+_NAMES: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
+_COUNT: dict[str, Any] = {"type": int, "metavar": "N"}
+
 EXAMPLE = (
     "example:\n  skeletongraph cells.csv --clusters 5 --output cells.graphml --labels labels.csv"
 )
@@ -58,12 +62,17 @@ class _Transform(argparse.Action):
         name, _, columns = text.partition(":")
         if args.transform and (not columns or isinstance(args.transform, str)):
             parser.error("--transform can be repeated only with columns, as in log1p:a,b")
-        named = dict.fromkeys(map(str.strip, columns.split(",")), name)
-        args.transform = (args.transform or {}) | named if columns else name
+        if columns:
+            by_column = {column.strip(): name for column in columns.split(",")}
+            args.transform = (args.transform or {}) | by_column
+        else:
+            args.transform = name
 
 
 def given(args: argparse.Namespace, names: tuple[str, ...]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name)) is not None}
+    """Collect those of the named options that have a value."""
+    values = {name: getattr(args, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -75,9 +84,16 @@ def make_parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    names: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
-    count: dict[str, Any] = {"type": int, "metavar": "N"}
+    _add_main_options(parser)
+    _add_other_jobs(parser)
+    _add_result_options(parser)
+    _add_reading_options(parser)
+    _add_building_options(parser)
+    _add_clustering_options(parser)
+    return parser
 
+
+def _add_main_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "input",
@@ -86,15 +102,19 @@ def make_parser() -> argparse.ArgumentParser:
         "Matrix Market or 10x",
     )
     add("--version", action="version", version=f"%(prog)s {__version__} ({kernel.describe()})")
-    add("--clusters", dest="n_clusters", **count, help="how many (default: chosen from the data)")
-    add("--seed", dest="random_state", default=0, **count, help="random seed (default: 0)")
-    add("--jobs", dest="n_jobs", **count, help="threads (default: all cores)")
+    add("--clusters", dest="n_clusters", **_COUNT, help="how many (default: chosen from the data)")
+    add("--seed", dest="random_state", default=0, **_COUNT, help="random seed (default: 0)")
+    add("--jobs", dest="n_jobs", **_COUNT, help="threads (default: all cores)")
 
+
+def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("other jobs").add_mutually_exclusive_group().add_argument
     add("--graph", metavar="FILE", help="label INPUT with a saved graph: .npz, .graphml or .gexf")
     add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
     add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek or GraphML")
 
+
+def _add_result_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("results").add_argument
     add(
         "-o",
@@ -113,16 +133,17 @@ def make_parser() -> argparse.ArgumentParser:
     add("--label", metavar="NAME", help="label every knot in Gephi by this column")
     add("--color", metavar="NAME", help="node column to colour by (default: cluster)")
 
-    add = parser.add_argument_group(
-        "reading (the form of a file is detected unless given)"
-    ).add_argument
+
+def _add_reading_options(parser: argparse.ArgumentParser) -> None:
+    title = "reading (the form of a file is detected unless given)"
+    add = parser.add_argument_group(title).add_argument
     add(
         "--columns",
-        **names,
+        **_NAMES,
         help="the features, by name or number from 1 (default: all measurements)",
     )
-    add("--categorical", **names, help="columns of categories to use too, or auto for all text")
-    add("--exclude", **names, help="columns that are not features")
+    add("--categorical", **_NAMES, help="columns of categories to use too, or auto for all text")
+    add("--exclude", **_NAMES, help="columns that are not features")
     add(
         "--drop-incomplete",
         action="store_true",
@@ -149,6 +170,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--bipartite", action="store_true", help="an edge's two ends are different kinds of node")
     add("--compensate", action="store_true", help="apply an FCS file's spillover matrix")
 
+
+def _add_building_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("building").add_argument
     add(
         "--standardize",
@@ -170,10 +193,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--metric", choices=METRICS, metavar="NAME", help=_one_of(METRICS))
     add("--n-knots", type=_knot_count, metavar="N", help="a number, sqrt or auto (default: auto)")
     add("--knots", choices=KNOT_METHODS, metavar="METHOD", help=_one_of(KNOT_METHODS))
-    add("--weights", **names, help=f"edge weights of {', '.join(WEIGHTS)} (default: vd,fd,td,ld)")
-    add("--min-witnesses", **count, help="rows that an edge needs (default: 1)")
-    add("--min-cell-size", **count, help="rows that a knot needs (default: any)")
+    add("--weights", **_NAMES, help=f"edge weights of {', '.join(WEIGHTS)} (default: vd,fd,td,ld)")
+    add("--min-witnesses", **_COUNT, help="rows that an edge needs (default: 1)")
+    add("--min-cell-size", **_COUNT, help="rows that a knot needs (default: any)")
 
+
+def _add_clustering_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("clustering").add_argument
     add("--method", choices=METHODS, metavar="METHOD", help=_one_of(METHODS))
     add(
@@ -184,7 +209,6 @@ def make_parser() -> argparse.ArgumentParser:
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")
     add("--resolution", type=float, metavar="X", help="for leiden: higher gives more clusters")
     add("--exclude-anomalies", action="store_true", help="label anomalous cells -1, as noise")
-    return parser
 
 
 def _knot_count(text: str) -> int | str:

@@ -16,13 +16,14 @@ from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
+# For each job, the options that do not apply to it.
 UNUSED = {
     "graph": (*SPACE, "categorical", *_PLACING, "n_knots"),
     "compare": ("exclude_anomalies", "threshold", "resolution", "levels", "spread"),
     "network": (
         *SPACE,
         *_PLACING,
-        *(n for n in READING if n not in EDGE_READING),
+        *(name for name in READING if name not in EDGE_READING),
         "truth",
         "spread",
         "scores",
@@ -37,10 +38,15 @@ def check_paths(args: Namespace) -> None:
         if suffix not in OUTPUTS:
             raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
     sources = [Path(path).expanduser() for path in (args.input, args.graph, args.compare) if path]
+    paths = list(args.output)
+    if args.labels:
+        paths.append(args.labels)
     targets = set()
-    for path in [*args.output, *filter(None, [args.labels])]:
+    for path in paths:
         target = writable(path)
-        if target.exists() and any(s.exists() and target.samefile(s) for s in sources):
+        if target.exists() and any(
+            source.exists() and target.samefile(source) for source in sources
+        ):
             raise ValueError(f"Cannot write {path}: it is the input.")
         if target in targets:
             raise ValueError(f"Cannot write {path} twice.")
@@ -57,7 +63,8 @@ def check_options(args: Namespace) -> None:
     for job, unused in UNUSED.items():
         wrong = [name for name in unused if getattr(args, name) not in (None, False)]
         if getattr(args, job) and wrong:
-            raise ValueError(f"--{wrong[0].replace('_', '-')} does not apply to --{job}.")
+            flag = "--" + wrong[0].replace("_", "-")
+            raise ValueError(f"{flag} does not apply to --{job}.")
     if args.bipartite and not args.network:
         raise ValueError("--bipartite applies only to --network.")
     if args.scores and not args.labels:
@@ -72,26 +79,35 @@ def check_options(args: Namespace) -> None:
 
 def with_shown_columns(table: Table, args: Namespace) -> Table:
     """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
-
-    def is_feature(name: str) -> bool:
-        return find_column(table.feature_names, len(table.feature_names), name) is not None
-
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
-    known |= {f"{args.spread}_confidence"} if args.spread else set()
-    for name in filter(None, (args.color, args.label)):
-        summarised = re.sub(r"(=.*|_share|_)$", "", name) in [
-            *table.annotations,
-            *category_names(table),
-        ]
-        summarised |= args.levels and name in LEVEL_COLUMNS
-        if name in known or summarised or (name == args.color and is_feature(name)):
+    if args.spread:
+        known.add(f"{args.spread}_confidence")
+    for name in (args.color, args.label):
+        if not name or name in known or _can_be_shown(name, table, args):
             continue
-        if not args.representation or (gene := read_gene(args.input, name)) is None:
+        gene = read_gene(args.input, name) if args.representation else None
+        if gene is None:
             raise ValueError(
                 f"No node column {name!r}. "
                 f"There are {listing(near_first(name, sorted(known)), 20)}."
             )
         table = with_annotation(table, name, gene)
-    if isinstance(args.layout, list) and (unknown := [n for n in args.layout if not is_feature(n)]):
-        raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
+    if isinstance(args.layout, list):
+        unknown = [name for name in args.layout if not _is_feature(name, table)]
+        if unknown:
+            raise ValueError(f"No feature {listing(sorted(unknown))} to lay out by.")
     return table
+
+
+def _can_be_shown(name: str, table: Table, args: Namespace) -> bool:
+    """Tell whether this names a summary of a column, a level, or a feature to colour by."""
+    summarised = re.sub(r"(=.*|_share|_)$", "", name)
+    if summarised in [*table.annotations, *category_names(table)]:
+        return True
+    if args.levels and name in LEVEL_COLUMNS:
+        return True
+    return name == args.color and _is_feature(name, table)
+
+
+def _is_feature(name: str, table: Table) -> bool:
+    return find_column(table.feature_names, len(table.feature_names), name) is not None

@@ -14,6 +14,7 @@ from ..tables.table import Table
 
 
 def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:
+    """Give rows on those `knots` their knot, their cluster and any levels."""
     nodes = seg.graph.node_columns
     names = ["cluster"]
     if args.levels:
@@ -24,20 +25,21 @@ def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[st
 def labels_table(
     table: Table, seg: Segmentation, knots: Array, args: Namespace, /, **spread: Array
 ) -> pd.DataFrame:
-    columns: dict[str, Any] = {"row": np.arange(1, len(table.kept) + 1)}
+    """Make a line for every row of the file. Those that were dropped get -1, or stay empty."""
+    n_rows = len(table.kept)
+    columns: dict[str, Any] = {"row": np.arange(1, n_rows + 1)}
     results = results_per_row(seg, knots, args)
     if args.scores:
         results["anomaly_score"] = seg.graph.anomaly_score(table.X)
         results["boundary_score"] = seg.boundary_score(table.X)
     for name, values in results.items():
-        columns[name] = np.full(len(table.kept), np.nan if values.dtype.kind == "f" else -1)
+        if_dropped = np.nan if values.dtype.kind == "f" else -1
+        columns[name] = np.full(n_rows, if_dropped)
         columns[name][table.kept] = values
     if names := cluster_names(seg.graph):
         columns[NAME] = pd.Series(columns["cluster"]).map(names)
     for name, values in spread.items():
-        columns[name] = pd.Series(values, np.flatnonzero(table.kept)).reindex(
-            range(len(table.kept))
-        )
+        columns[name] = pd.Series(values, np.flatnonzero(table.kept)).reindex(range(n_rows))
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values
     return pd.DataFrame(columns)

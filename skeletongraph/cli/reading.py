@@ -17,9 +17,15 @@ from .output import say
 
 
 def read_input(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
+    """Read a table and report on it. The `settled` options of `read_table` beat the user's."""
     reading = given(args, READING) | settled
-    if known := [name for name in (args.truth, not args.graph and args.spread) if name]:
-        reading["exclude"] = [*reading.get("exclude", ()), *known]
+    not_features = []
+    if args.truth:
+        not_features.append(args.truth)
+    if args.spread and not args.graph:  # with --graph, it names a node column
+        not_features.append(args.spread)
+    if not_features:
+        reading["exclude"] = [*reading.get("exclude", ()), *not_features]
     if (metric or args.metric) == "precomputed" and "columns" not in reading:
         reading["columns"] = _distance_columns(path, reading)
     table = read_table(path, **reading)
@@ -31,8 +37,11 @@ def read_input(path: str, args: Namespace, metric: str | None = None, **settled:
 
 
 def texts_of(table: Table) -> Any:
-    named = (name for name, reason in table.set_aside.items() if reason == TEXTS)
-    return next((table.annotations[name].to_numpy(object)[table.kept] for name in named), None)
+    """Return the --text of each row that was kept, or None if there is no such column."""
+    for name, reason in table.set_aside.items():
+        if reason == TEXTS:
+            return table.annotations[name].to_numpy(object)[table.kept]
+    return None
 
 
 def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
@@ -42,6 +51,7 @@ def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
         table = read_table(path, **reading)
     doubted = [name for name, why in table.set_aside.items() if why in (IDS, ROW_NUMBERS)]
     columns = in_file_order(table, [*table.feature_names, *doubted])
+    # A column names the rows if its values are the names of all the other columns.
     naming = dict(table.annotations.astype(str))
     if hasattr(table.X, "columns"):
         naming[table.feature_names[0]] = table.X.iloc[:, 0].map("{:.0f}".format)
@@ -56,10 +66,12 @@ def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
 @contextmanager
 def naming_lines(table: Table) -> Iterator[None]:
     """Name a faulty row by its place in the file, which counts the rows that were dropped."""
+
+    def place(match: re.Match[str]) -> str:
+        return place_of_row(table, int(match["row"]))
+
     try:
         yield
     except RowError as error:
-        text = re.sub(
-            r"(?i)row (\d+)( of X)?", lambda m: place_of_row(table, int(m[1])), str(error), count=1
-        )
+        text = re.sub(r"(?i)row (?P<row>\d+)( of X)?", place, str(error), count=1)
         raise ValueError(re.sub("^X ", "the table ", text)) from None
