@@ -15,6 +15,8 @@ from ..search.cells import Cells, cell_radius, find_cells
 from ..search.nearest import residuals
 from ..spaces.values import MAX_VALUE
 
+EXACT_COUNTS_BELOW = 2**53  # floats hold every whole number up to there
+
 
 def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tuple[Array, Cells]:
     """Find the cells, without the knots that have too few rows."""
@@ -23,7 +25,9 @@ def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tup
         if rows.space.missing == "impute":
             rows = replace(rows, space=replace(rows.space, donors=points))
         cells = find_cells(rows, points)
-        small = (cells.counts < min_size) | ((cells.counts == 0) & (not keep_empty))
+        small = cells.counts < min_size
+        if not keep_empty:
+            small |= cells.counts == 0
         if not small.any():
             return knots, cells
         if small.all():
@@ -37,34 +41,47 @@ def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tup
 def assemble(
     knots: Array, cells: Cells, record: BuildRecord, linked: sparse.csr_array | None = None
 ) -> SkeletonGraph:
-    rows, counts, inertia, witnesses = cells
-    whole = rows.weights is None or not (rows.weights % 1).any()
-    count_type = np.int64 if whole and counts.sum() < 2**53 else float  # floats are exact to there
+    """Make the node and edge tables. The `linked` pairs get edges even without a witness."""
+    rows = cells.rows
+    count_type = _count_type(cells)
     ids = np.arange(len(knots), dtype=np.int64)
     nodes = {
         "knot": ids,
-        "n_points": counts.astype(count_type),
-        "mass": counts / counts.sum(),
-        "radius": cell_radius(counts, inertia),
-        "inertia": inertia,
+        "n_points": cells.counts.astype(count_type),
+        "mass": cells.counts / cells.counts.sum(),
+        "radius": cell_radius(cells.counts, cells.inertia),
+        "inertia": cells.inertia,
     }
+
     points = rows.space.embed_knots(knots)
-    # One witness is enough however little it weighs.
-    pairs = witnesses > 0 if record.min_witnesses == 1 else witnesses >= record.min_witnesses
+    if record.min_witnesses == 1:
+        pairs = cells.witnesses > 0  # one witness is enough however little it weighs
+    else:
+        pairs = cells.witnesses >= record.min_witnesses
     if linked is not None:
         pairs += linked
     if record.edges == "delaunay":
         pairs += delaunay_pairs(points, on_sphere=rows.space.is_spherical)
     source, target = np.array(pairs.sorted_indices().nonzero(), np.int64)
-    seen = witnesses[source, target] if len(source) else np.empty(0)
+    n_witnesses = cells.witnesses[source, target] if len(source) else np.empty(0)
     edges = {
         "source": source,
         "target": target,
         "length": rows.space.to_length(_lengths(points, source, target)),
-        "n_witnesses": seen.astype(count_type),
+        "n_witnesses": n_witnesses.astype(count_type),
     }
+
     tessellation = Tessellation(knots, ids, rows.cells, rows.weights)
     return SkeletonGraph(tessellation, nodes, edges, replace(rows.space, donors=None), record)
+
+
+def _count_type(cells: Cells) -> type:
+    """Count rows in integers, unless their weights have fractions or add up to too much."""
+    weights = cells.rows.weights
+    are_whole = weights is None or not (weights % 1).any()
+    if are_whole and cells.counts.sum() < EXACT_COUNTS_BELOW:
+        return np.int64
+    return float
 
 
 def _lengths(points: Array, source: Array, target: Array) -> Array:

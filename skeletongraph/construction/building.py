@@ -132,19 +132,27 @@ def build(
     >>> list(g.edges)
     ['source', 'target', 'length', 'n_witnesses', 'vd', 'fd', 'td', 'ld']
     """
-    recipe = Recipe(n_knots, knots, edges, weights, min_witnesses, min_cell_size, random_state)
+    recipe = Recipe(
+        n_knots=n_knots,
+        knots=knots,
+        edges=edges,
+        weights=weights,
+        min_witnesses=min_witnesses,
+        min_cell_size=min_cell_size,
+        random_state=random_state,
+    )
     rng = as_rng(random_state)
     with using_jobs(n_jobs):
         rows = training_rows(
             X,
-            metric,
-            standardize,
-            sample_weight,
-            representation,
-            transform,
-            cofactor,
-            missing,
-            categorical,
+            metric=metric,
+            standardize=standardize,
+            sample_weight=sample_weight,
+            representation=representation,
+            transform=transform,
+            cofactor=cofactor,
+            missing=missing,
+            categorical=categorical,
         )
         graph, _ = recipe.build(X, rows, rng)
         warn_of_units(graph, rows)
@@ -192,38 +200,57 @@ class Recipe:
         The links are returned, and can be passed to the next build on the same local rows.
         `n_knots` settles what "auto" comes to.
         """
-        knots, rows = place_knots(
-            X, rows, self.knots, n_knots or self.n_knots, rng, self.knot_share, self.n_clusters
-        )
-        if self.n_knots == "auto" and isinstance(self.knots, str) and self.knots == "kmeans":
-            knots = flatten_knots(knots, rows)
-        if self.classes is not None and self.places_knots:
-            knots = split_by_class(knots, rows, self.classes)
+        knots, rows = self._place_knots(X, rows, n_knots or self.n_knots, rng)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
+
+        # Join the knots that have witnesses, and then, if the cells are small, those with links.
         record = self.record(cells)
         hooks = resolve_weights(self.weights)
         graph = assemble(knots, cells, record)
-        if links:
+        if links is not None:
             links = replace(links, cells=cells.rows.cells[links.rows], n_knots=len(knots))
         elif LinkDensity() in hooks.values():
             links = find_links(graph, cells.rows)
         may_link = self.edges == "auto" and self.min_witnesses == 1 and self.places_knots
-        if links and may_link and is_fine(len(knots), len(rows)):
+        if links is not None and may_link and is_fine(len(knots), len(rows)):
             linked = linked_pairs(links.density)
             graph = assemble(knots, cells, replace(record, edges="linked"), linked)
+
+        # Record what the cells hold, and weigh the edges.
         graph = graph.replace(tessellation=replace(graph.tessellation, row_names=row_names(X)))
         graph = with_category_shares(graph, count_values(cells.rows, graph.n_knots))
         if rows.space.landmarks is not None:
             graph = graph.with_node_data(exemplar=exemplars(graph, rows))
-        return weigh(graph, cells.rows, X, hooks, links), links
+        graph = weigh(graph, cells.rows, X, hooks, links)
+        return graph, links
+
+    def _place_knots(
+        self, X: Any, rows: Rows, n_knots: KnotCount, rng: np.random.Generator
+    ) -> tuple[Array, Rows]:
+        knots, rows = place_knots(
+            X,
+            rows,
+            knots=self.knots,
+            n_knots=n_knots,
+            rng=rng,
+            share=self.knot_share,
+            n_clusters=self.n_clusters,
+        )
+        is_kmeans = isinstance(self.knots, str) and self.knots == "kmeans"
+        if self.n_knots == "auto" and is_kmeans:
+            knots = flatten_knots(knots, rows)
+        if self.classes is not None and self.places_knots:
+            knots = split_by_class(knots, rows, self.classes)
+        return knots, rows
 
     @property
     def places_knots(self) -> bool:
+        """Whether a method finds the knots. Otherwise the user gave them."""
         return isinstance(self.knots, str) or callable(self.knots)
 
     def warn_of_missing_knots(self, graph: SkeletonGraph) -> None:
-        asked = not isinstance(self.n_knots, str) and not self.min_cell_size
-        if asked and graph.n_knots < int(self.n_knots):
+        expects_exact_count = not isinstance(self.n_knots, str) and not self.min_cell_size
+        if expects_exact_count and graph.n_knots < int(self.n_knots):
             warn(
                 f"Found {graph.n_knots} distinct knots with rows, not the {self.n_knots} asked "
                 "for. X has too few distinct rows, or the method left some cells empty."

@@ -20,30 +20,27 @@ MAX_SAMPLE_VALUES = 2**20
 
 
 def warn_of_units(graph: Skeleton, rows: Rows) -> None:
-    least = 2 if graph.feature_names else MIN_UNNAMED
+    """Warn if a few columns have nearly all the variance, and decide the edges' lengths."""
+    min_columns = 2 if graph.feature_names else MIN_UNNAMED
     has_units = graph.space.scale is None and graph.space.metric in ("euclidean", "cosine")
-    if not has_units or graph.n_features < least or not graph.n_edges:
+    if not has_units or graph.n_features < min_columns or not graph.n_edges:
         return
+
     # Clusters that lie far apart also give a few columns the variance, but not the edges.
-    if (
-        graph.space.metric == "euclidean"
-        and np.sort(_edge_shares(graph))[-MAX_DOMINANT:].sum() < EDGE_SHARE
-    ):
+    is_euclidean = graph.space.metric == "euclidean"
+    if is_euclidean:
+        edge_shares = _edge_shares(graph)
+        largest_shares = np.sort(edge_shares)[-MAX_DOMINANT:]
+        if largest_shares.sum() < EDGE_SHARE:
+            return
+    dominant = _dominant_columns(column_variances(rows), min_columns)
+    if dominant is None:
         return
-    variance = column_variances(rows)
-    order = np.argsort(-variance)[: np.count_nonzero(variance)]
-    if len(order) < least:
+    if is_euclidean and edge_shares[dominant].sum() < EDGE_SHARE:
         return
-    usual = np.median(variance[order[1:]])
-    dominant = order[variance[order] > DOMINANT_RATIO**2 * usual]
-    if (
-        not 0 < len(dominant) <= MAX_DOMINANT
-        or variance[dominant].sum() < DOMINANT_SHARE * variance.sum()
-    ):
-        return
-    if graph.space.metric == "euclidean" and _edge_shares(graph)[dominant].sum() < EDGE_SHARE:
-        return
-    names = listing([graph.feature_names[j] if graph.feature_names else j for j in dominant])
+
+    column_names = graph.feature_names or range(graph.n_features)
+    names = listing([column_names[column] for column in dominant])
     subject = f"Column {names} has" if len(dominant) == 1 else f"Columns {names} have"
     warn(
         f"{subject} nearly all the variance, so the others hardly count. Use --standardize "
@@ -54,16 +51,35 @@ def warn_of_units(graph: Skeleton, rows: Rows) -> None:
 def column_variances(rows: Rows) -> Array:
     """Return the variance that each column has where distances are measured, from a sample."""
     size = np.clip(MAX_SAMPLE_VALUES // rows.n_dims, 2, SAMPLE_ROWS)
-    X = replace(rows, space=Space()).sample(int(size), np.random.default_rng(0)).block().X
-    X = pd.DataFrame(rows.space.scaled(X))
-    variance = (X - X.iloc[0].fillna(0)).var().fillna(0)
+    in_own_units = replace(rows, space=Space())
+    X = in_own_units.sample(int(size), np.random.default_rng(0)).block().X
+    X = pd.DataFrame(rows.space.scaled(X))  # pandas skips missing values
+    origin = X.iloc[0].fillna(0)
+    variance = (X - origin).var().fillna(0)
     return np.bincount(rows.space.columns_of_dims(rows.n_features), variance)
+
+
+def _dominant_columns(variance: Array, min_columns: int) -> Array | None:
+    """Return the few columns that have nearly all the variance, largest first, if there are any."""
+    n_varying = np.count_nonzero(variance)
+    if n_varying < min_columns:
+        return None
+    order = np.argsort(-variance)[:n_varying]
+    usual = np.median(variance[order[1:]])
+    dominant = order[variance[order] > DOMINANT_RATIO**2 * usual]
+    if not 0 < len(dominant) <= MAX_DOMINANT:
+        return None
+    if variance[dominant].sum() < DOMINANT_SHARE * variance.sum():
+        return None
+    return dominant
 
 
 def _edge_shares(graph: Skeleton) -> Array:
     """Return each column's mean share of the squared length of an edge."""
-    every = 1 + graph.n_edges * graph.embedded_knots.shape[1] // MAX_SAMPLE_VALUES
-    source, target = (ends[::every] for ends in graph.edge_ends)
-    steps = graph.embedded_knots[source] - graph.embedded_knots[target]
-    shares = ((steps / graph.edge_columns["length"][::every, None]) ** 2).mean(axis=0)
+    knots = graph.embedded_knots
+    stride = 1 + graph.n_edges * knots.shape[1] // MAX_SAMPLE_VALUES
+    source, target = graph.edge_ends
+    steps = knots[source[::stride]] - knots[target[::stride]]
+    length = graph.edge_columns["length"][::stride]
+    shares = ((steps / length[:, None]) ** 2).mean(axis=0)
     return np.bincount(graph.space.columns_of_dims(graph.n_features), shares)
