@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._utils import Array, check_between, check_count, choose
+from .._utils import Array, check_between, check_choice, check_count
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.passes import Block, Rows, Summary
@@ -16,13 +16,17 @@ from .projection import TrainingRows
 from .smoothing import KERNELS
 from .tube import Tubes
 
+DEFAULT_RATE = 0.2
+
 
 class Weight:
     """A weight hook that, inside `build`, shares its passes with the other built-in ones."""
 
     def __call__(self, graph: Skeleton, X: Any) -> Array:
         """Return the weight of each edge, shape (m,), given the graph's training rows."""
-        return self.measure(assign_training_rows(graph, X)) if graph.n_edges else np.empty(0)
+        if not graph.n_edges:
+            return np.empty(0)
+        return self.measure(assign_training_rows(graph, X))
 
     def measure(self, training: TrainingRows) -> Array:
         raise NotImplementedError
@@ -53,16 +57,16 @@ class LinkDensity(Weight):
 class _KernelWeight(Weight):
     kernel: Literal["gaussian", "uniform", "epanechnikov"] = "gaussian"
     bandwidth: Literal["normal", "plugin", "lscv"] | float = "normal"
-    rate: float = 0.2
+    rate: float = DEFAULT_RATE
 
     def __post_init__(self) -> None:
-        choose("kernel", self.kernel, KERNELS)
+        check_choice("kernel", self.kernel, KERNELS)
         check_between("rate", self.rate, 0, 1)
         if isinstance(self.bandwidth, str):
-            choose("bandwidth", self.bandwidth, SELECTORS)
+            check_choice("bandwidth", self.bandwidth, SELECTORS)
         else:
             check_between("bandwidth", self.bandwidth, 0)
-        if self.rate != 0.2 and self.bandwidth != "normal":
+        if self.rate != DEFAULT_RATE and self.bandwidth != "normal":
             raise ValueError(f"rate applies to bandwidth='normal' only, not {self.bandwidth!r}.")
 
 
@@ -93,13 +97,17 @@ class FaceDensity(_KernelWeight):
     """
 
     def measure(self, training: TrainingRows) -> Array:
-        halves, h = training.halves, bandwidths(training, self.bandwidth, self.rate)
-        width, name = h[halves.edge], self.kernel
+        halves = training.halves
+        h = bandwidths(training, self.bandwidth, self.rate)
+        h_per_half = h[halves.edge]
+        kernel = self.kernel
 
         def summarise(block: Block) -> Summary:
-            return (halves.fold(halves.densities(block, width, name)),)
+            per_half = halves.densities(block, h_per_half, kernel)
+            return (halves.fold(per_half),)
 
-        return training.rows.reduce(summarise, "Faces")[0] / (training.total * h)
+        (sums,) = training.rows.reduce(summarise, "Faces")
+        return sums / (training.total * h)
 
 
 @dataclass(frozen=True)
@@ -139,7 +147,7 @@ class TubeDensity(_KernelWeight):
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.radius, str):
-            choose("radius", self.radius, dict.fromkeys(["uniform", "adaptive"]))
+            check_choice("radius", self.radius, ("uniform", "adaptive"))
         else:
             check_between("radius", self.radius, 0)
         if self.sample_size not in ("auto", None):
@@ -151,54 +159,68 @@ class TubeDensity(_KernelWeight):
         return tubes.minima(rows)
 
     def tubes(self, training: TrainingRows) -> tuple[Tubes, Rows]:
-        nodes = training.graph.node_columns
-        radii = nodes["radius"]
-        if self.radius == "uniform":
-            filled = nodes["n_points"] >= 2
-            radii = np.full(len(radii), radii[filled].mean() if filled.any() else 0.0)
-        elif self.radius != "adaptive":
-            radii = np.full(len(radii), self.radius, float)
+        """Return the tubes around the edges, and the rows to measure them on."""
+        radii = self._radii(training.graph)
         h = bandwidths(training, self.bandwidth, self.rate)
         tubes = Tubes(training, KERNELS[self.kernel], h, radii)
-        return tubes, training.sample(self.sample_size, self.random_state, cells=False)
+        rows = training.sample(self.sample_size, seed=self.random_state, cells=False)
+        return tubes, rows
+
+    def _radii(self, graph: Skeleton) -> Array:
+        """Return the radius of the tubes at each knot."""
+        cell_radii = graph.node_columns["radius"]
+        if self.radius == "adaptive":
+            return cell_radii
+        if self.radius == "uniform":
+            is_filled = graph.node_columns["n_points"] >= 2
+            mean_radius = cell_radii[is_filled].mean() if is_filled.any() else 0.0
+            return np.full(graph.n_knots, mean_radius)
+        return np.full(graph.n_knots, self.radius, float)
 
 
 @dataclass(frozen=True)
 class AverageDistance(Weight):
     def measure(self, training: TrainingRows) -> Array:
-        X, weights, cells, _ = training.sample().local().block()
-        members = dict(by_cell(np.where(weights > 0, cells, -1)))
+        block = training.sample().local().block()
+        members = dict(by_cell(np.where(block.weights > 0, block.cells, -1)))
 
-        def cell(knot: int) -> tuple[Array, Array]:
+        def rows_and_shares(knot: int) -> tuple[Array, Array]:
             if knot not in members:  # the knot stands in for an empty cell
                 return training.halves.knots[[knot]], np.ones(1)
-            w = weights[members[knot]]
-            return X[members[knot]].astype(float), w / w.sum()
+            weights = block.weights[members[knot]]
+            return block.X[members[knot]].astype(float), weights / weights.sum()
 
         means = np.empty(len(training.length))
         source, target = training.graph.edge_ends
         for knot, edges in by_cell(source):
-            here, share = cell(knot)
-            search = NearestKnots(here)
+            source_rows, source_shares = rows_and_shares(knot)
+            search = NearestKnots(source_rows)
             for edge in edges:
-                there, w = cell(target[edge])
-                tiles = search.distances(there)
-                means[edge] = sum(w[part] @ np.sqrt(tile) @ share for part, tile in tiles)
+                target_rows, target_shares = rows_and_shares(target[edge])
+                means[edge] = sum(
+                    target_shares[part] @ np.sqrt(squared) @ source_shares
+                    for part, squared in search.distances(target_rows)
+                )
         return 1 / means
 
 
 def assign_training_rows(graph: Skeleton, X: Any) -> TrainingRows:
     """Place `X` on a graph, making sure that these are its training rows."""
-    rows, find = open_rows(graph, X), cell_finder(graph)
+    rows = open_rows(graph, X)
+    find_cells = cell_finder(graph)
     if len(rows) != graph.build_record.n_rows:
         raise ValueError(
             f"X must be the {graph.build_record.n_rows} rows that the graph was built from, "
             f"but it has {len(rows)}."
         )
-    cells = rows.map(lambda block: find(block.X), "Assigning")
+    cells = rows.map(lambda block: find_cells(block.X), "Assigning")
     rows = replace(rows, cells=cells, weights=graph.tessellation.sample_weight, checked=True)
-    size = graph.n_knots + 1
-    (counts,) = rows.reduce(lambda b: (np.bincount(b.cells + 1, b.weights, size),), "Checking")
+    n_bins = graph.n_knots + 1  # the first is for the rows of dropped knots, whose cell is -1
+
+    def count_rows(block: Block) -> Summary:
+        return (np.bincount(block.cells + 1, block.weights, minlength=n_bins),)
+
+    (counts,) = rows.reduce(count_rows, "Checking")
     if not np.allclose(counts[1:], graph.node_columns["n_points"]):
         raise ValueError("X does not fill the graph's cells as its training rows did.")
     return TrainingRows(graph, rows)

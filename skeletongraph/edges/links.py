@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -18,11 +19,13 @@ from .neighbours import nearest_rows, spanning_tree
 
 # Neighbours per row. Small tables have small clusters, and so get fewer. With fewer still, a
 # chance thin spot would be as cheap to cut as a gap.
-NEIGHBOURS_PER_ROOT, NEIGHBOUR_BOUNDS = 0.75, (12, 30)  # times sqrt(n), kept within these
+NEIGHBOURS_PER_ROOT = 0.75  # times sqrt(n)
+NEIGHBOUR_BOUNDS = (12, 30)  # the fewest and the most
 ONE_SIDED = 0.01  # beside a mutual link: enough to attach an outlier, too little to bridge a gap
 STEP_NEIGHBOURS = 4  # the rows around a row whose spanning-tree steps set its scale
 GAP_WIDTH = 1.2  # in such steps; cells that come no closer than twice this are all but apart
-SAMPLE_ROWS, SAMPLE_ROWS_PER_KNOT = 12_000, 20  # whichever gives more
+SAMPLE_ROWS = 12_000
+SAMPLE_ROWS_PER_KNOT = 20  # if that gives more
 MIN_ROWS_PER_CELL = 10  # expected in the sample, so that a rare population has links of its own
 N_PARTNERS = 3  # most linked cells that a cell gets edges to; two can leave a curve in pieces
 SEED = 0x5CE1E707  # not a common one, whose numbers may have generated the very rows
@@ -45,121 +48,186 @@ class RowLinks:
     def density(self) -> sparse.csr_array:
         """The symmetric (k, k) link density. The diagonal has the links inside cells."""
         n_knots = self.n_knots
-        a, b = (self.cells[end].astype(np.int64) for end in self.ends)
-        pairs, _, pair_of_link = distinct(np.minimum(a, b) * n_knots + np.maximum(a, b))
+        first, second = self.ends
+        source = self.cells[first].astype(np.int64)
+        target = self.cells[second].astype(np.int64)
+        pairs, _, pair_of_link = distinct(_pair_codes(source, target, n_knots))
         gap = np.full(len(pairs), np.inf)
         np.minimum.at(gap, pair_of_link, self.steps)
         # Rows of thin, parallel shapes are neighbours across the gap, but never by a short link.
-        density = np.bincount(pair_of_link, self.weights) * np.exp(-((gap / GAP_WIDTH) ** 4))
-        upper = sparse.csr_array((density, np.divmod(pairs, n_knots)), shape=(n_knots, n_knots))
+        closeness = np.exp(-((gap / GAP_WIDTH) ** 4))
+        density = np.bincount(pair_of_link, self.weights) * closeness
+        lower, higher = np.divmod(pairs, n_knots)
+        upper = sparse.csr_array((density, (lower, higher)), shape=(n_knots, n_knots))
         return upper + upper.T
+
+
+class _Pairs(NamedTuple):
+    """Each pair of neighbouring rows, once."""
+
+    source: Array  # (l,)
+    target: Array  # (l,)
+    length: Array  # (l,)
+    is_mutual: Array  # (l,) whether each row is among the other's neighbours
 
 
 def find_links(graph: Skeleton, rows: Rows) -> RowLinks:
     """Link the training `rows`, whose cells are known, or a sample of them."""
-    index, sample, sample_size = _draw_sample(graph, rows)
+    positions, sample, sample_size = _draw_sample(graph, rows)
     with serial_blas:
-        X, first, counts = _distinct_rows(graph, sample)
-        cells = sample.cells[first]
+        X, first_copies, counts = _distinct_rows(graph, sample)
+        cells = sample.cells[first_copies]
+        empty = np.empty(0, int)
+        unlinked = RowLinks(
+            rows=positions[first_copies],
+            ends=(empty, empty),
+            weights=empty,
+            steps=empty,
+            cells=cells,
+            n_knots=graph.n_knots,
+            sample_size=sample_size,
+        )
         wanted = np.clip(NEIGHBOURS_PER_ROOT * np.sqrt(len(X)), *NEIGHBOUR_BOUNDS)
-        count = min(round(wanted), len(X) - 1)
-        if not count:
-            none = np.empty(0, int)
-            return RowLinks(
-                index[first], (none, none), none, none, cells, graph.n_knots, sample_size
-            )
-        neighbours, distances = nearest_rows(X, cells, count)
-    distances = np.maximum(distances, MIN_LENGTH * distances.max() or 1)
-    i, j, length, mutual = _pairs(neighbours, distances)
+        n_neighbours = min(round(wanted), len(X) - 1)
+        if n_neighbours == 0:
+            return unlinked
+        neighbours, distances = nearest_rows(X, cells, n_neighbours)
+    shortest = MIN_LENGTH * distances.max()
+    distances = np.maximum(distances, shortest or 1)
+    pairs = _pairs(neighbours, distances)
 
     # Dividing by the reach of the neighbourhood makes a link in sparse regions count for less.
-    density = counts / distances[:, -1]
-    weights = np.where(mutual, 1, ONE_SIDED) * np.sqrt(density[i]) * np.sqrt(density[j])
-    weights /= count * graph.build_record.total_weight
-    step = _longest_steps(i, j, length, neighbours)
-    steps = length / np.sqrt(step[i] * step[j])
-    return RowLinks(index[first], (i, j), weights, steps, cells, graph.n_knots, sample_size)
+    reach = distances[:, -1]
+    root_density = np.sqrt(counts / reach)
+    weights = np.where(pairs.is_mutual, 1, ONE_SIDED)
+    weights *= root_density[pairs.source]
+    weights *= root_density[pairs.target]
+    weights /= n_neighbours * graph.build_record.total_weight
+
+    step = _longest_steps(pairs, neighbours)
+    steps = pairs.length / np.sqrt(step[pairs.source] * step[pairs.target])
+    return replace(unlinked, ends=(pairs.source, pairs.target), weights=weights, steps=steps)
 
 
 def linked_pairs(density: sparse.csr_array, n_partners: int = N_PARTNERS) -> sparse.csr_array:
     """Mark, in the upper triangle of a (k, k) array, each cell's most linked others."""
     entries = density.tocoo()
-    between = (entries.row != entries.col) & (entries.data > 0)
-    cell, other, value = entries.row[between], entries.col[between], entries.data[between]
-    order = np.lexsort((-value, cell))
-    cell, other = cell[order], other[order]
-    top = np.arange(len(cell)) - np.searchsorted(cell, cell) < n_partners
-    ends = np.minimum(cell, other)[top], np.maximum(cell, other)[top]
-    return sparse.csr_array((np.ones(top.sum(), bool), ends), shape=density.shape)
+    is_between = (entries.row != entries.col) & (entries.data > 0)
+    cell = entries.row[is_between]
+    partner = entries.col[is_between]
+    strength = entries.data[is_between]
+
+    # Sort by cell, and each cell's partners from the strongest down.
+    order = np.lexsort((-strength, cell))
+    cell = cell[order]
+    partner = partner[order]
+    rank = np.arange(len(cell)) - np.searchsorted(cell, cell)
+    is_chosen = rank < n_partners
+
+    source = np.minimum(cell, partner)[is_chosen]
+    target = np.maximum(cell, partner)[is_chosen]
+    marks = np.ones(len(source), bool)
+    return sparse.csr_array((marks, (source, target)), shape=density.shape)
 
 
 def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
     """Return positions and rows, weighted by how many they stand for, and any sample's size."""
-    counts = graph.node_columns["n_points"]
     size = max(SAMPLE_ROWS, SAMPLE_ROWS_PER_KNOT * graph.n_knots)
-    # The copies that fill a cell have no links among them, and must not thin the other rows.
-    radius = graph.node_columns["radius"]
-    varies = (radius > tolerance(rows.data.dtype) * radius.max()) | (counts < MIN_ROWS_PER_CELL)
-    share = varies * size / (counts[varies].sum() or 1)
-    rate = np.maximum(share, MIN_ROWS_PER_CELL / np.maximum(counts, 1))
-    if len(rows) <= size:
-        rate[:] = np.finfo(np.float32).max
-    rate = np.append(rate, 0)  # for the rows of dropped knots
+    takes_all = len(rows) <= size
+    rate = _sampling_rates(graph, rows, size)
+    if takes_all:
+        rate[:] = np.finfo(np.float32).max  # so that even the lightest row is drawn
+    rate = np.append(rate, 0)  # for the rows of dropped knots, whose cell is -1
 
     def draw(block: Block) -> Summary:
         # Each row has its own place in the stream, however the rows fall into blocks.
         stream = np.random.Generator(np.random.PCG64(SEED).advance(block.start))
-        drawn = stream.random(len(block.cells)) < rate[block.cells] * block.weights
-        return ([block.start + np.flatnonzero(drawn)],)
+        is_drawn = stream.random(len(block.cells)) < rate[block.cells] * block.weights
+        drawn = block.start + np.flatnonzero(is_drawn)
+        return ([drawn],)  # adding up the blocks' lists joins them
 
-    index = np.concatenate(rows.without_values().reduce(draw, "Links")[0])
-    sample = rows.take(index)
-    weights = np.ones(len(index)) if sample.weights is None else sample.weights
+    (drawn_per_block,) = rows.without_values().reduce(draw, "Links")
+    positions = np.concatenate(drawn_per_block)
+    sample = rows.take(positions)
+    weights = np.ones(len(positions)) if sample.weights is None else sample.weights
     sample = replace(sample, weights=np.maximum(weights, 1 / rate[sample.cells]))
-    return index, sample, len(index) if len(rows) > size else None
+    sample_size = None if takes_all else len(positions)
+    return positions, sample, sample_size
+
+
+def _sampling_rates(graph: Skeleton, rows: Rows, size: int) -> Array:
+    """Return the share of each cell's rows to draw, for a sample of about this size."""
+    counts = graph.node_columns["n_points"]
+    radius = graph.node_columns["radius"]
+    # The copies that fill a cell have no links among them, and must not thin the other rows.
+    rows_differ = radius > tolerance(rows.data.dtype) * radius.max()
+    takes_share = rows_differ | (counts < MIN_ROWS_PER_CELL)
+    n_sharing_rows = counts[takes_share].sum() or 1
+    even_rate = np.where(takes_share, size / n_sharing_rows, 0)
+    lowest_rate = MIN_ROWS_PER_CELL / np.maximum(counts, 1)
+    return np.maximum(even_rate, lowest_rate)
 
 
 def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
     """Return coordinates, positions and summed weights of the rows that differ."""
-    knots, subspace = graph.embedded_knots, signal_subspace(sample)
+    knots = graph.embedded_knots
+    subspace = signal_subspace(sample)
     if subspace is not None:
         subspace = subspace.including(knots, graph.node_columns["n_points"])
 
     def coordinates(block: Block) -> Array:
-        return block.X - knots[0] if subspace is None else subspace.project_roughly(block.X)
+        if subspace is None:
+            return block.X - knots[0]
+        return subspace.project_roughly(block.X)
 
     unique, kind = without_copies(sample)
-    first = distinct(kind)[1]
-    return unique.map(coordinates, "Links").astype(float, copy=False), first, unique.weights
+    _, first_copies, _ = distinct(kind)
+    X = unique.map(coordinates, "Links").astype(float, copy=False)
+    return X, first_copies, unique.weights
 
 
-def _pairs(neighbours: Array, distances: Array) -> tuple[Array, Array, Array, Array]:
-    """Return each pair of neighbours once: its rows, its length, and whether it is mutual."""
-    n = len(neighbours)
-    own = np.arange(n)[:, None]
-    codes = np.minimum(own, neighbours) * n + np.maximum(own, neighbours)
-    ordered, order = sort_codes(codes.ravel())
-    starts = np.flatnonzero(np.diff(ordered, prepend=-1))
-    first, is_mutual = order[starts], np.diff(starts, append=len(order)) == 2
-    return (
-        (first // neighbours.shape[1]).astype(np.int32),
-        neighbours.ravel()[first],
-        distances.ravel()[first],
-        is_mutual,
+def _pair_codes(first: Array, second: Array, n_items: int) -> Array:
+    """Give each pair of positions below `n_items` one number, whichever way round it is."""
+    return np.minimum(first, second) * n_items + np.maximum(first, second)
+
+
+def _pairs(neighbours: Array, distances: Array) -> _Pairs:
+    n_rows, n_neighbours = neighbours.shape
+    own_row = np.arange(n_rows)[:, None]
+    codes = _pair_codes(own_row, neighbours, n_rows)
+    sorted_codes, order = sort_codes(codes.ravel())
+    # A code comes twice if both rows list the pair, and otherwise once.
+    starts = np.flatnonzero(np.diff(sorted_codes, prepend=-1))
+    is_mutual = np.diff(starts, append=len(order)) == 2
+    first_listing = order[starts]
+    return _Pairs(
+        source=(first_listing // n_neighbours).astype(np.int32),
+        target=neighbours.ravel()[first_listing],
+        length=distances.ravel()[first_listing],
+        is_mutual=is_mutual,
     )
 
 
-def _longest_steps(i: Array, j: Array, length: Array, neighbours: Array) -> Array:
+def _longest_steps(pairs: _Pairs, neighbours: Array) -> Array:
     """Return the longest edge of the minimum spanning tree at each row and those around it.
 
     A chance hole in the data is crossed by such an edge, so links over it count as short. This
     is Zahn's (1971) test for inconsistent edges.
     """
-    # Lengths that agree to 8 digits tie, and then the earlier link is the shorter.
-    order = sort_codes(length.view(np.int64) >> max(len(length).bit_length() + 1, 24))[1]
-    tree, longest = (
-        order[spanning_tree(i[order], j[order], len(neighbours))],
-        np.zeros(len(neighbours)),
-    )
-    np.maximum.at(longest, np.append(i[tree], j[tree]), np.tile(length[tree], 2))
-    return np.maximum(longest, longest[neighbours[:, :STEP_NEIGHBOURS]].max(axis=1))
+    n_rows = len(neighbours)
+    order = _shortest_first(pairs.length)
+    tree = order[spanning_tree(pairs.source[order], pairs.target[order], n_rows)]
+    longest = np.zeros(n_rows)
+    np.maximum.at(longest, pairs.source[tree], pairs.length[tree])
+    np.maximum.at(longest, pairs.target[tree], pairs.length[tree])
+    longest_around = longest[neighbours[:, :STEP_NEIGHBOURS]].max(axis=1)
+    return np.maximum(longest, longest_around)
+
+
+def _shortest_first(length: Array) -> Array:
+    """Order the links. Lengths that agree to 8 digits tie, and then the earlier link is first."""
+    # Positive floats sort as their bits do. Dropping the last bits also leaves `sort_codes` the
+    # room that it needs for the positions.
+    n_dropped_bits = max(len(length).bit_length() + 1, 24)
+    _, order = sort_codes(length.view(np.int64) >> n_dropped_bits)
+    return order

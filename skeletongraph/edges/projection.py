@@ -2,6 +2,8 @@
 
 Work is grouped by knot: the rows near a knot, taken relative to it, meet all of its edges in one
 small float64 product. So each edge is handled as two halves, one seen from either end.
+
+``L`` is the length of an edge, and ``t`` a row's position along it, from the knot at its start.
 """
 
 from collections.abc import Iterable, Iterator
@@ -42,14 +44,21 @@ class HalfEdges:
     """Both halves of the `edges`, sorted by the knot that they start from."""
 
     def __init__(self, graph: Skeleton, edges: Array | slice = slice(None)) -> None:
-        source, target = (ends[edges] for ends in graph.edge_ends)
-        order = np.argsort(np.concatenate([source, target]), kind="stable")
+        all_sources, all_targets = graph.edge_ends
+        source = all_sources[edges]
+        target = all_targets[edges]
+        edge_length = graph.space.to_straight(graph.edge_columns["length"][edges])
+        starts = np.concatenate([source, target])
+        ends = np.concatenate([target, source])
+        order = np.argsort(starts, kind="stable")
+
         self.knots = graph.embedded_knots
-        self.start = np.concatenate([source, target])[order]
-        self.end = np.concatenate([target, source])[order]
+        self.start = starts[order]
+        self.end = ends[order]
         self.edge = np.tile(np.arange(len(source)), 2)[order]
         self.sign = np.where(order < len(source), 1, -1)  # +1 if it runs from source to target
-        self.length = graph.space.to_straight(graph.edge_columns["length"][edges])[self.edge]
+        self.length = edge_length[self.edge]
+        # Where each knot's halves begin, and where the last knot's end.
         self._bounds = np.searchsorted(self.start, np.arange(len(self.knots) + 1)).tolist()
 
     def __len__(self) -> int:
@@ -62,7 +71,8 @@ class HalfEdges:
 
     @property
     def for_kernel(self) -> calls.Halves:
-        return calls.Halves(calls.Groups(self.end, np.array(self._bounds)), self.knots, self.length)
+        ends = calls.Groups(members=self.end, starts=np.array(self._bounds))
+        return calls.Halves(ends=ends, knots=self.knots, length=self.length)
 
     def moments(self, block: Block) -> Array:
         """Sum ``t - L / 2`` and its square, shape (2, halves), over the cell at each start."""
@@ -87,62 +97,80 @@ class HalfEdges:
     def project(
         self, X: Array, groups: Iterable[tuple[int, Array]], measure: bool = False
     ) -> Iterator[Projection]:
-        """Project each group of rows onto the edges of its knot."""
+        """Project each group of rows onto the edges of its knot.
+
+        With `measure`, also find the rows' squared distances from that knot.
+        """
         for knot, members in groups:
-            halves = slice(*self._bounds[knot : knot + 2])
+            halves = self._halves_of(knot)
             if halves.start == halves.stop:
                 continue
             directions = self.knots[self.end[halves]]
             directions -= self.knots[knot]
             directions /= self.length[halves, None]
-            size = max(TILE_SIZE // len(directions), 1)
-            for first in range(0, len(members), size):
-                some = members[first : first + size]
-                t, squared = np.empty((len(some), len(directions))), np.empty(len(some) * measure)
-                for part in slices(len(some), max(TILE_SIZE // 8 // X.shape[1], 8)):
-                    offsets = X.take(some[part], axis=0).astype(float, copy=False)
+            batch_size = max(TILE_SIZE // len(directions), 1)
+            rows_per_product = max(TILE_SIZE // 8 // X.shape[1], 8)
+            for first in range(0, len(members), batch_size):
+                batch = members[first : first + batch_size]
+                t = np.empty((len(batch), len(directions)))
+                squared = np.empty(len(batch) if measure else 0)
+                for part in slices(len(batch), rows_per_product):
+                    offsets = X.take(batch[part], axis=0).astype(float, copy=False)
                     offsets -= self.knots[knot]
                     np.matmul(offsets, directions.T, out=t[part])
                     if measure:
                         squared[part] = np.matmul(offsets[:, None], offsets[..., None]).ravel()
-                yield Projection(halves, some, squared, t)
+                yield Projection(halves, batch, squared, t)
 
     def project_nearby(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
         """Project onto each knot's edges at least the rows within its reach."""
-        search, k = NearestKnots(self.knots), len(self.knots)
         # Many knots reach each row. On wide data it is quicker to get every t from one product.
-        if k > X.shape[1] or not self.is_compact:
-            for part in slices(len(X), MAX_MARKS // k):
-                near = (
-                    part.start + np.flatnonzero(n) for n in search.within(X[part], squared_reach)
-                )
-                yield from self.project(X, enumerate(near), measure=True)
-            return
-        squared = np.empty((k, len(X)))
-        for part, tile in search.distances(X):
-            squared[:, part] = tile.T
-        for knot in np.unique(self.start).tolist():
-            halves = slice(*self._bounds[knot : knot + 2])
-            members = np.flatnonzero(squared[knot] <= squared_reach[knot])
-            own, length = squared[knot, members], self.length[halves]
-            # t = (|x - c_j|^2 - |x - c_l|^2 + L^2) / 2L, by the law of cosines.
-            t = own[:, None] - squared[self.end[halves], members[:, None]]
-            yield Projection(halves, members, own, (t + length**2) / (2 * length))
+        is_wide = X.shape[1] >= len(self.knots)
+        if is_wide and self.is_compact:
+            return self._nearby_from_distances(X, squared_reach)
+        return self._nearby_knot_by_knot(X, squared_reach)
 
     def fold(self, values: Array) -> Array:
         """Add the two halves of each edge."""
-        return np.bincount(self.edge, values, len(self) // 2).astype(float)
+        return np.bincount(self.edge, values, minlength=len(self) // 2).astype(float)
+
+    def _halves_of(self, knot: int) -> slice:
+        return slice(self._bounds[knot], self._bounds[knot + 1])
+
+    def _nearby_knot_by_knot(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
+        search = NearestKnots(self.knots)
+        for part in slices(len(X), MAX_MARKS // len(self.knots)):
+            members_per_knot = (
+                part.start + np.flatnonzero(is_near)
+                for is_near in search.within(X[part], squared_reach)
+            )
+            yield from self.project(X, enumerate(members_per_knot), measure=True)
+
+    def _nearby_from_distances(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
+        search = NearestKnots(self.knots)
+        squared = np.empty((len(self.knots), len(X)))
+        for part, tile in search.distances(X):
+            squared[:, part] = tile.T
+        for knot in np.unique(self.start).tolist():
+            halves = self._halves_of(knot)
+            members = np.flatnonzero(squared[knot] <= squared_reach[knot])
+            from_start = squared[knot, members]
+            length = self.length[halves]
+            # t = (|x - start|^2 - |x - end|^2 + L^2) / 2L, by the law of cosines.
+            difference = from_start[:, None] - squared[self.end[halves], members[:, None]]
+            yield Projection(halves, members, from_start, (difference + length**2) / (2 * length))
 
     def _from_middles(self, block: Block) -> Iterator[tuple[slice, Array, Array]]:
-        for halves, members, _, t in self.project(block.X, by_cell(block.cells)):
-            t -= self.length[halves] / 2
-            yield halves, block.weights[members], t
+        """Yield a knot's halves, the weights of some of its rows, and their ``t - L / 2``."""
+        for projection in self.project(block.X, by_cell(block.cells)):
+            offsets = projection.t
+            offsets -= self.length[projection.halves] / 2
+            yield projection.halves, block.weights[projection.members], offsets
 
     def _compiled_sums(self, block: Block, width: Array, summand: str) -> Array:
         cells = group_rows(block.cells, len(self.knots))
-        return calls.cell_edge_sums(
-            block.X, cells, block.weights, self.for_kernel, width, summand
-        ).T
+        sums = calls.cell_edge_sums(block.X, cells, block.weights, self.for_kernel, width, summand)
+        return sums.T
 
 
 class TrainingRows:
@@ -154,7 +182,7 @@ class TrainingRows:
         self.rows = rows  # with `cells` filled in
         self.length = graph.space.to_straight(graph.edge_columns["length"])
         self.total = float(graph.build_record.total_weight)
-        self.sampled: int | None = None
+        self.sampled: int | None = None  # rows that the latest weight used, if not all
 
     @cached_property
     def halves(self) -> HalfEdges:
@@ -162,7 +190,8 @@ class TrainingRows:
 
     @property
     def links(self) -> RowLinks:
-        self._links = self._links or find_links(self.graph, self.rows)
+        if self._links is None:
+            self._links = find_links(self.graph, self.rows)
         return self._links
 
     @cached_property
@@ -173,17 +202,18 @@ class TrainingRows:
     @cached_property
     def spread(self) -> Array:
         """The standard deviation along each edge of its two cells' rows; L / 2 if there is none."""
-        halves, count = self.halves, self.pair_counts
+        halves = self.halves
+        count = self.pair_counts
 
         def moments(block: Block) -> Summary:
-            first, second = halves.moments(block)
-            return halves.fold(first * halves.sign), halves.fold(second)
+            sums, squares = halves.moments(block)
+            return halves.fold(sums * halves.sign), halves.fold(squares)
 
-        first, second = self.rows.reduce(moments, "Bandwidths")
+        sums, squares = self.rows.reduce(moments, "Bandwidths")
         with np.errstate(divide="ignore", invalid="ignore"):
-            variance = (second - first * (first / count)) / (count - 1)
-        defined = (count > 1 + ROUNDING) & (variance > MIN_VARIANCE * self.length**2)
-        return np.sqrt(np.where(defined, variance, self.length**2 / 4))
+            variance = (squares - sums * (sums / count)) / (count - 1)
+        is_defined = (count > 1 + ROUNDING) & (variance > MIN_VARIANCE * self.length**2)
+        return np.sqrt(np.where(is_defined, variance, self.length**2 / 4))
 
     def sample(self, size: int | str | None = "auto", seed: int = 0, cells: bool = True) -> Rows:
         """Return the rows, or for a costly weight on many of them a uniform sample."""

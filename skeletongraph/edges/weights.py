@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._options import WeightName
-from .._utils import choose, hook_name
+from .._utils import Array, choose, hook_name
 from ..core.build_record import WeightRecord
 from ..core.editing import with_measured_weight
 from ..core.invariants import EDGE_COLUMNS
@@ -49,14 +49,15 @@ DEFAULT_WEIGHTS: tuple[WeightName, ...] = ("vd", "fd", "td", "ld")
 def with_weights(graph: SkeletonT, X: Any, weights: Weights) -> SkeletonT:
     """Return a graph with more edge weights."""
     hooks = resolve_weights(weights)
-    return weigh(graph, assign_training_rows(graph, X).rows, X, hooks)
+    training = assign_training_rows(graph, X)
+    return weigh(graph, training.rows, X, hooks)
 
 
 def resolve_weights(weights: Weights) -> dict[str, WeightHook]:
+    """Return the function that measures each column, however the user spelt the weights."""
     if not isinstance(weights, Mapping):
-        names: list[Any] = (
-            [weights] if isinstance(weights, str) or callable(weights) else list(weights)
-        )
+        is_single = isinstance(weights, str) or callable(weights)
+        names: list[Any] = [weights] if is_single else list(weights)
         if any(map(callable, names)):
             raise ValueError("A weight that is a function needs a column: weights={'name': f}.")
         weights = {name: name for name in names}
@@ -81,17 +82,25 @@ def weigh(
     records = dict(graph.build_record.weights)
     for name, hook in hooks.items():
         training.sampled = None
-        volume = None
         if isinstance(hook, Weight):
-            with serial_blas:
-                values = hook.measure(training) if graph.n_edges else np.empty(0)
+            values = _built_in_values(hook, training)
             volume = hook.volume(training)
+            method = repr(hook)
         else:
             values = hook(graph, X)
             if np.ndim(values) == 0 and not isinstance(values, Mapping):
                 raise ValueError(f"Weight {name!r} must return a value per edge, not {values!r}.")
+            volume = None
+            method = hook_name(hook)
         graph = with_measured_weight(graph, name, values, volume)
         graph.edge_weights(name)  # refuses negative and missing values
-        method = repr(hook) if isinstance(hook, Weight) else hook_name(hook)
-        records[name] = WeightRecord(method, int(training.sampled) if training.sampled else None)
+        sample_size = int(training.sampled) if training.sampled else None
+        records[name] = WeightRecord(method, sample_size)
     return graph.replace(build_record=replace(graph.build_record, weights=records))
+
+
+def _built_in_values(weight: Weight, training: TrainingRows) -> Array:
+    if not training.graph.n_edges:
+        return np.empty(0)
+    with serial_blas:
+        return weight.measure(training)

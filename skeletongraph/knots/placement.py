@@ -63,104 +63,144 @@ def place_knots(
     n_clusters: int = 1,
 ) -> tuple[Array, Rows]:
     """Return distinct knots in the user's units, and the rows with what was learnt of them."""
-    if not isinstance(knots, str) and not callable(knots):
-        given = _checked(knots, rows, "knots")
-        if not isinstance(n_knots, str) and n_knots != len(given):
-            raise ValueError(f"n_knots={n_knots}, but {len(given)} knots are given.")
-        if len(first := _distinct(given, rows)) < len(given):
-            repeats = np.setdiff1d(np.arange(len(given)), first)
-            raise ValueError(
-                f"Given knots must differ, but {listing(repeats)} repeat earlier ones."
-            )
-        return given, rows
+    if not _is_method(knots):
+        return _given_knots(knots, rows, n_knots), rows
+
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
-    method = method.for_rows(X) if type(method) is LabelKnots else method
-    # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
-    takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
+    if type(method) is LabelKnots:
+        method = method.for_rows(X)
     count = count_knots(n_knots, len(rows))
     if n_knots == "auto":
         rows, count = fit_knots(rows, partial(count_knots, "auto"))
-        count = max(count, min(KNOTS_PER_CLUSTER * n_clusters, len(rows)))
-    some = rows
-    if takes_rows and share < 1 and not isinstance(knots, LabelKnots):
-        some, count = _share_of_rows(rows, count, not isinstance(n_knots, str), share, rng)
-    found = method(some if takes_rows else X, count, rng)
+        needed_for_clusters = min(KNOTS_PER_CLUSTER * n_clusters, len(rows))
+        count = max(count, needed_for_clusters)
+
+    # Our methods can read the checked rows. A user's function, or subclass, expects X as it was.
+    takes_rows = isinstance(knots, str) or type(knots) in CONFIGURABLE
+    if not takes_rows:
+        found = method(X, count, rng)
+    elif share < 1 and not isinstance(knots, LabelKnots):
+        is_fixed = not isinstance(n_knots, str)
+        some_rows, count = _share_of_rows(rows, count, is_fixed, share, rng)
+        found = method(some_rows, count, rng)
+    else:
+        found = method(rows, count, rng)
     found = _checked(found, rows, "The result of the knot method")
-    return found[_distinct(found, rows)], rows
+    return found[_first_of_each(found, rows)], rows
 
 
 def flatten_knots(knots: Array, rows: Rows) -> Array:
     """Put knots that are finer than the paper's in a subspace, where that saves much time."""
+    if not is_fine(len(knots), len(rows)):
+        return knots
     points = rows.space.embed_knots(knots)
-    flat = flatten(points) if is_fine(len(knots), len(rows)) else points
+    flat = flatten(points)
     if flat is points:
         return knots
     knots = rows.space.restore(flat)
-    return knots[_distinct(knots, rows)]
+    return knots[_first_of_each(knots, rows)]
 
 
 def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
     """Replace the knot of a cell with rows of several `classes`, -1 aside, by their means."""
-    index, n_classes = np.flatnonzero(classes >= 0), classes.max() + 1
-    labelled, search = rows.take(index), KnotSearch(rows.space.embed_knots(knots))
+    positions = np.flatnonzero(classes >= 0)
+    labelled = rows.take(positions)
+    search = KnotSearch(rows.space.embed_knots(knots))
     cells = labelled.map(lambda block: search.nearest(block.X)[:, 0], "Classes")
-    groups, group = np.unique(cells * n_classes + classes[index], return_inverse=True)
-    is_mixed = np.bincount(groups // n_classes, minlength=len(knots)) > 1
-    means = cell_means(replace(labelled, cells=group), len(groups))[is_mixed[groups // n_classes]]
+
+    # A group is the rows of one class in one cell.
+    n_classes = classes.max() + 1
+    groups, group_of_row = np.unique(cells * n_classes + classes[positions], return_inverse=True)
+    cell_of_group = groups // n_classes
+    is_mixed = np.bincount(cell_of_group, minlength=len(knots)) > 1
+    means = cell_means(replace(labelled, cells=group_of_row), len(groups))
+    means = means[is_mixed[cell_of_group]]
+
     knots = np.vstack([knots[~is_mixed], rows.space.restore(means)])
-    return knots[_distinct(knots, rows)]
-
-
-def _share_of_rows(
-    rows: Rows, count: int, is_fixed: bool, share: float, rng: np.random.Generator
-) -> tuple[Rows, int]:
-    """Draw some of the rows, with two for each knot. A fixed count of knots decides how many."""
-    least = 2 * count if is_fixed else MIN_SHARED_ROWS
-    size = min(max(round(share * len(rows)), least), REFIT_ROWS_PER_KNOT * count)
-    rows = replace(rows, subspace=None)  # which the other rows helped to find
-    if rows.weights is None:
-        rows = rows.sample(size, rng)
-    else:
-        rows = rows.take(np.sort(rng.permutation(np.flatnonzero(rows.weights))[:size]))
-    return rows, count if is_fixed else min(count, max(len(rows) // 2, 1))
+    return knots[_first_of_each(knots, rows)]
 
 
 def describe_knots(knots: Any) -> str:
     """Name the method for the graph's parameters."""
     if type(knots) in CONFIGURABLE:
         return repr(knots)
-    return hook_name(knots) if isinstance(knots, str) or callable(knots) else "given"
+    return hook_name(knots) if _is_method(knots) else "given"
 
 
-def _distinct(knots: Array, rows: Rows) -> Array:
-    return equal_rows(rows.space.embed_knots(knots), float)[0]
+def _is_method(knots: Any) -> bool:
+    return isinstance(knots, str) or callable(knots)
+
+
+def _given_knots(knots: Any, rows: Rows, n_knots: int | str) -> Array:
+    given = _checked(knots, rows, "knots")
+    if not isinstance(n_knots, str) and n_knots != len(given):
+        raise ValueError(f"n_knots={n_knots}, but {len(given)} knots are given.")
+    first = _first_of_each(given, rows)
+    if len(first) < len(given):
+        repeats = np.setdiff1d(np.arange(len(given)), first)
+        raise ValueError(f"Given knots must differ, but {listing(repeats)} repeat earlier ones.")
+    return given
+
+
+def _share_of_rows(
+    rows: Rows, count: int, is_fixed: bool, share: float, rng: np.random.Generator
+) -> tuple[Rows, int]:
+    """Draw some of the rows, with two for each knot. A fixed count of knots decides how many."""
+    fewest = 2 * count if is_fixed else MIN_SHARED_ROWS
+    most = REFIT_ROWS_PER_KNOT * count
+    size = min(max(round(share * len(rows)), fewest), most)
+    rows = replace(rows, subspace=None)  # which the other rows helped to find
+    if rows.weights is None:
+        rows = rows.sample(size, rng)
+    else:
+        shuffled = rng.permutation(np.flatnonzero(rows.weights))
+        rows = rows.take(np.sort(shuffled[:size]))
+    if not is_fixed:
+        count = min(count, max(len(rows) // 2, 1))
+    return rows, count
+
+
+def _first_of_each(knots: Array, rows: Rows) -> Array:
+    """Return the positions of the knots that repeat no earlier one, in the rows' space."""
+    first, _ = equal_rows(rows.space.embed_knots(knots), float)
+    return first
 
 
 def _checked(knots: Any, rows: Rows, name: str) -> Array:
-    width = rows.space.as_knots(np.zeros((1, rows.n_features))).shape[1]
-    if rows.space.traits.has_categories and (
-        hasattr(knots, "columns") or np.shape(knots)[1:] != (width,)
-    ):
-        knots = new_rows(knots, rows.space, rows.n_features, "X").data  # the user's, not yet placed
+    """Check knots from outside, and return them as a graph holds them.
+
+    They may come as rows, or be *placed* already, with the coordinates that `Space` gives a knot.
+    """
+    space = rows.space
+    placed_width = space.as_knots(np.zeros((1, rows.n_features))).shape[1]
+    if space.traits.has_categories:
+        are_rows = hasattr(knots, "columns") or np.shape(knots)[1:] != (placed_width,)
+        if are_rows:
+            knots = new_rows(knots, space, rows.n_features, owner="X").data
     points, names = as_matrix(knots, name)
-    points = (points.toarray() if sparse.issparse(points) else points).astype(float)
-    known = rows.space.feature_names
+    if sparse.issparse(points):
+        points = points.toarray()
+    points = points.astype(float)
+
     is_placed = points.shape[1] != rows.n_features
-    if is_placed and points.shape[1] != width:
+    if is_placed and points.shape[1] != placed_width:
         raise ValueError(f"{name} has {points.shape[1]} columns, but X has {rows.n_features}.")
+    known = space.feature_names
     if names and known and names != known and set(names) & set(known):
         order = match_names(names, known, f"the columns of {name}", are_ids=True)
-        points = points if order is None else points[:, order]
+        if order is not None:
+            points = points[:, order]
     if len(points) > MAX_KNOTS:
         raise ValueError(f"{name} has {len(points)} rows, more than the limit of {MAX_KNOTS}.")
-    if len(bad := np.argwhere(~(np.abs(points) < MAX_VALUE))):
-        row, column = bad[0]
+    _check_knot_values(points, rows, name)
+    return points if is_placed else space.as_knots(points)
+
+
+def _check_knot_values(points: Array, rows: Rows, name: str) -> None:
+    invalid = np.argwhere(~(np.abs(points) < MAX_VALUE))  # NaN fails the comparison too
+    if len(invalid):
+        row, column = invalid[0]
         raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
     if rows.space.landmarks is None:
-        check_values(
-            points[:, : rows.n_features],
-            0,
-            Space(feature_names=known, transforms=rows.space.transforms),
-            name,
-        )
-    return points if is_placed else rows.space.as_knots(points)
+        space = Space(feature_names=rows.space.feature_names, transforms=rows.space.transforms)
+        check_values(points[:, : rows.n_features], 0, space, name)
