@@ -13,7 +13,7 @@ from .containers import is_anndata, library
 def as_frame(X: Any) -> pd.DataFrame:
     """Return a frame whose column names are text. An array's are ``x0``, ``x1`` and so on."""
     if library(X) == "polars":
-        X = _from_polars(X.collect() if hasattr(X, "collect") else X)
+        X = _from_polars(X)
     elif library(X) == "dask" or sparse.issparse(X) or is_anndata(X) or np.ndim(X) != 2:
         raise ValueError(
             "Categories need a pandas or Polars frame or a 2-D array in memory, "
@@ -23,22 +23,28 @@ def as_frame(X: Any) -> pd.DataFrame:
         X = pd.DataFrame(X).add_prefix("x")
     if 0 in X.shape:
         raise ValueError(f"X is empty: its shape is {X.shape}.")
-    if (names := X.columns.map(str)).has_duplicates:
-        raise ValueError(f"X has two columns named {names[names.duplicated()][0]!r}.")
+    names = X.columns.map(str)
+    if names.has_duplicates:
+        repeated = names[names.duplicated()]
+        raise ValueError(f"X has two columns named {repeated[0]!r}.")
     return _renamed(X, names)
 
 
 def with_codes(X: Any, space: Space) -> pd.DataFrame:
     """Put codes in place of the space's categories, and drop the columns that it set aside."""
-    frame, names = as_frame(X), space.feature_names or ()
+    frame = as_frame(X)
+    names = space.feature_names or ()
     if not hasattr(X, "columns") and frame.shape[1] == len(names):
         frame = _renamed(frame, names)
-    category = {names[each.column]: each for each in space.categories}
-    columns = {
-        name: category[name].codes(cells) if name in category else cells.array
-        for name, cells in frame.items()
-        if name not in space.ignored
-    }
+    categories = {names[category.column]: category for category in space.categories}
+    columns = {}
+    for name, values in frame.items():
+        if name in space.ignored:
+            continue
+        if name in categories:
+            columns[name] = categories[name].codes(values)
+        else:
+            columns[name] = values.array
     return pd.DataFrame(columns, copy=False)
 
 
@@ -51,6 +57,8 @@ def _renamed(frame: pd.DataFrame, names: Any) -> pd.DataFrame:
 def _from_polars(frame: Any) -> pd.DataFrame:
     import polars
 
+    if hasattr(frame, "collect"):
+        frame = frame.collect()
     return frame.with_columns(
         polars.col(polars.String).cast(polars.Categorical),  # or each cell would become an object
         polars.col(polars.Decimal).cast(polars.Float64),

@@ -40,7 +40,8 @@ def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") ->
     rows = open_table(X, space.representation)
     if not space.traits.places_new_rows:
         raise ValueError(NODE_LABELS)
-    given, known = rows.space.feature_names, space.input_names
+    given = rows.space.feature_names
+    known = space.input_names
     if given and known and given != known:
         rows = _by_column_names(rows, given, known, owner)
     if space.landmarks is not None:
@@ -62,7 +63,8 @@ def _with_known_columns(X: Any, space: Space, owner: str) -> pd.DataFrame:
 
 
 def _check_columns(given: Any, known: Any, owner: str) -> None:
-    missing, extra = pd.Index(known).difference(given), pd.Index(given).difference(known)
+    missing = pd.Index(known).difference(given)
+    extra = pd.Index(given).difference(known)
     if len(missing) or len(extra):
         raise ValueError(
             f"The columns of X differ from those of {owner}. "
@@ -72,13 +74,18 @@ def _check_columns(given: Any, known: Any, owner: str) -> None:
 
 def open_frame(X: Any, categorical: Any, weights: Array | None = None) -> Rows:
     """Open a table as rows with codes for its categories, which their space knows."""
-    space = with_categories(frame := as_frame(X), categorical, weights)
-    return replace(open_table(with_codes(frame, space)), space=space)
+    frame = as_frame(X)
+    space = with_categories(frame, categorical, weights)
+    rows = open_table(with_codes(frame, space))
+    return replace(rows, space=space)
 
 
 def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:
     """Put the columns in the known order. Unlike rows, they must be the very same ones."""
-    if all(find_column(known, len(known), name) == j for j, name in enumerate(given)):
+    is_in_order = all(
+        find_column(known, len(known), name) == position for position, name in enumerate(given)
+    )
+    if is_in_order:
         return rows
     _check_columns(given, known, owner)
     if is_on_disk(rows.data):
@@ -91,10 +98,12 @@ def square_by_name(X: Any, name: str) -> Any:
     """Put the columns of a square frame in the order of its rows."""
     if not isinstance(X, pd.DataFrame) or X.shape[0] != X.shape[1]:
         return X
-    rows, columns = X.index.map(str), X.columns.map(str)
-    if not rows.isin(columns).any():  # as after R's "X1" for 1, or for rows that are only counted
+    rows = X.index.map(str)
+    columns = X.columns.map(str)
+    has_column = rows.isin(columns)
+    if not has_column.any():  # as after R's "X1" for 1, or for rows that are only counted
         return X
-    are_ids = rows.isin(columns).all()
+    are_ids = has_column.all()
     order = match_names(columns, rows, f"the columns of {name}, against its rows,", are_ids)
     return X if order is None else X.iloc[:, order]
 
@@ -106,29 +115,34 @@ def as_weights(sample_weight: Any, n_rows: int) -> Array | None:
     weights = np.array(sample_weight, dtype=float)
     if weights.shape != (n_rows,):
         raise ValueError(f"sample_weight has shape {weights.shape}, but X has {n_rows} rows.")
-    bad = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
-    if len(bad):
+    invalid = np.flatnonzero(~np.isfinite(weights) | (weights < 0))
+    if len(invalid):
+        row = invalid[0]
         raise ValueError(
-            f"sample_weight must be finite and not negative; row {bad[0]} has {weights[bad[0]]}."
+            f"sample_weight must be finite and not negative; row {row} has {weights[row]}."
         )
     if not weights.any():
         raise ValueError("Every sample weight is zero; at least one must be positive.")
-    return weights / min(weights[weights > 0].mean(), 1)
+    average = weights[weights > 0].mean()
+    return weights / min(average, 1)
 
 
 def as_matrix(X: Any, name: str = "X") -> tuple[Any, Names]:
     """Return a numeric matrix, dense or CSR, copied only if need be, and its column names."""
-    names = None
     if isinstance(X, str | os.PathLike):
         raise ValueError(f"{name} must be a table of numbers, not a path. Use read_table.")
     if hasattr(X, "X") and hasattr(X, "set_aside"):
         raise ValueError(f"{name} is a Table. Pass its features, table.X.")
     if library(X) == "polars" and hasattr(X, "collect"):
         X = X.collect()
-    if isinstance(X, pd.DataFrame) or (library(X) == "polars" and hasattr(X, "schema")):
+
+    names = None
+    is_pandas = isinstance(X, pd.DataFrame)
+    is_polars = library(X) == "polars" and hasattr(X, "schema")
+    if is_pandas or is_polars:
         names = tuple(map(str, X.columns))
         check_shape(X.shape, name)
-        X = (pandas_values if isinstance(X, pd.DataFrame) else polars_values)(X, name)
+        X = pandas_values(X, name) if is_pandas else polars_values(X, name)
     elif np.ma.isMaskedArray(X):
         X = np.ma.filled(X.astype(float), np.nan)
     elif not sparse.issparse(X):
@@ -136,19 +150,24 @@ def as_matrix(X: Any, name: str = "X") -> tuple[Any, Names]:
             X = np.asarray(X)
         except ValueError as error:
             raise ValueError(f"The rows of {name} differ in length: {error}") from None
+
     check_shape(X.shape, name)
     if X.dtype.kind in "OUS":
         X = _parse_objects(X, name)
     _check_real(X, name)
-    return (sparse.csr_array(X) if sparse.issparse(X) else X), names
+    if sparse.issparse(X):
+        X = sparse.csr_array(X)
+    return X, names
 
 
 def check_shape(shape: tuple[int, ...], name: str = "X") -> None:
     if 0 in shape:
         raise ValueError(f"{name} is empty: its shape is {shape}.")
     if len(shape) != 2:
-        hint = " Use reshape(-1, 1) for one column, reshape(1, -1) for one row." * (len(shape) == 1)
-        raise ValueError(f"{name} must be 2-D (rows, columns), but its shape is {shape}.{hint}")
+        message = f"{name} must be 2-D (rows, columns), but its shape is {shape}."
+        if len(shape) == 1:
+            message += " Use reshape(-1, 1) for one column, reshape(1, -1) for one row."
+        raise ValueError(message)
 
 
 def open_table(X: Any, representation: str | None = None) -> Rows:
@@ -177,8 +196,9 @@ def _open_dask(X: Any) -> Rows:
 
     names = None
     if hasattr(X, "columns"):
-        names, like = tuple(map(str, X.columns)), pandas_values(X._meta, "X")
-        X = X.map_partitions(pandas_values, "X", meta=like)
+        names = tuple(map(str, X.columns))
+        empty_result = pandas_values(X._meta, "X")
+        X = X.map_partitions(pandas_values, "X", meta=empty_result)
     X = open_array(X)
     check_shape(X.shape)
     _check_real(X, "X")
@@ -191,17 +211,20 @@ def _check_real(X: Any, name: str) -> None:
 
 
 def _parse_objects(X: Array, name: str) -> Array:
-    out = np.empty(X.shape)
+    """Convert an array of objects to floats. An array of text is always refused."""
+    holds_objects = X.dtype.kind == "O"
+    numbers = np.empty(X.shape)
     for (row, column), value in np.ndenumerate(X):
         try:
-            if isinstance(value, str | bytes) and X.dtype.kind == "O":
-                raise TypeError
-            out[row, column] = np.nan if value is None or value is pd.NA else float(value)
+            if holds_objects and isinstance(value, str | bytes):
+                raise TypeError  # even if it spells a number
+            is_missing = value is None or value is pd.NA
+            numbers[row, column] = np.nan if is_missing else float(value)
         except (TypeError, ValueError):
             raise ValueError(
                 f"{name} holds {listing([value])} at row {row}, column {column}: not a number. "
                 "Name columns of categories with categorical=."
             ) from None
-    if X.dtype.kind != "O":
+    if not holds_objects:
         raise ValueError(f"{name} holds text, from row 0, column 0. Convert it to numbers first.")
-    return out
+    return numbers

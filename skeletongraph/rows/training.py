@@ -18,9 +18,11 @@ from .inputs import as_weights, open_frame, open_table, square_by_name
 from .names import in_order, row_names
 from .passes import Block, Rows, Summary
 
-# Gaps are first filled from this many provisional centres, found on a sample in a few rounds.
-N_DONORS, DONOR_SAMPLE, DONOR_ROUNDS = 100, 5000, 8
-DONOR_SAMPLE_VALUES = 2**23
+# Gaps are first filled from provisional centres, the donors, found on a sample in a few rounds.
+N_DONORS = 100
+DONOR_ROUNDS = 8
+DONOR_SAMPLE = 5000  # rows
+DONOR_SAMPLE_VALUES = 2**23  # so that wide rows get a smaller sample
 
 
 def training_rows(
@@ -50,72 +52,109 @@ def training_rows(
     if categorical is None or isinstance(X, Rows):
         rows = open_table(X, representation)
     else:
-        rows = open_frame(X := as_frame(X), categorical, as_weights(sample_weight, len(X)))
+        frame = as_frame(X)
+        rows = open_frame(frame, categorical, as_weights(sample_weight, len(frame)))
     if sample_weight is not None:
         require_fixed_order(rows.data, sample_weight)
-    space = with_options(rows.space, rows.n_features, metric, transform, cofactor, missing)
+    space = with_options(
+        rows.space,
+        rows.n_features,
+        metric=metric,
+        transform=transform,
+        cofactor=cofactor,
+        missing=missing,
+    )
     rows = replace(rows, space=space, weights=as_weights(sample_weight, len(rows)))
 
     if metric == "precomputed":
         rows = rows.local()
-        space = replace(space, feature_names=None, landmarks=fit_landmarks(rows.data, space))
+        landmarks = fit_landmarks(rows.data, space)
+        space = replace(space, feature_names=None, landmarks=landmarks)
     elif standardize or missing == "impute":
         space = _fit_columns(rows, standardize)
     else:
-        rows.reduce(lambda block: (), "Checking")
+        _check_every_value(rows)
     return replace(rows, space=space, checked=True)
+
+
+def _check_every_value(rows: Rows) -> None:
+    """Read all the rows, since each block is checked as it is read."""
+    rows.reduce(lambda block: (), "Checking")
 
 
 def _fit_columns(rows: Rows, standardize: bool) -> Space:
     """Find the columns' means and spreads, and first donors for any gaps."""
     space = rows.space
+    mean, variance = _column_moments(rows)
+    if standardize:
+        spread = np.sqrt(np.maximum(variance, 0))
+        scale = np.where(spread > 0, spread, 1)
+        space = replace(space, offset=tuple(mean.tolist()), scale=tuple(scale.tolist()))
+    elif space.metric != "euclidean":
+        _check_every_value(rows)  # the moments were found without the metric and its checks
+    if space.missing == "impute":
+        scaled_mean = np.zeros(len(mean)) if standardize else mean
+        centre = _central_point(space, scaled_mean)
+        donors = _first_donors(replace(rows, space=space), centre)
+        space = replace(space, donors=donors)
+    return space
+
+
+def _column_moments(rows: Rows) -> tuple[Array, Array]:
+    """Return the mean and the variance of each transformed column, leaving out its gaps."""
+    space = rows.space
     # With the metric out of the way, blocks hold transformed values and their gaps.
     values = replace(rows, space=replace(space, metric="euclidean", categories=()))
     if space.traits.has_categories:
-        rows.reduce(lambda block: (), "Checking")
+        _check_every_value(rows)
         values = replace(values, checked=True)
     # Moments about a row of the data do not cancel, however far the data lie from zero.
-    origin = np.nan_to_num(values.take(np.zeros(1, int)).block().X[0].astype(float))
+    first_row = values.take(np.array([0])).block().X[0]
+    origin = np.nan_to_num(first_row.astype(float))
 
     def moments(block: Block) -> Summary:
-        X, w = block.X - origin, block.weights
+        X = block.X - origin
         gaps = np.isnan(X)
         X[gaps] = 0
-        return w.sum() - w @ gaps, w @ X, np.einsum("i,ij,ij->j", w, X, X), (~gaps).sum(axis=0)
+        weight = block.weights.sum() - block.weights @ gaps
+        sums = block.weights @ X
+        squares = np.einsum("i,ij,ij->j", block.weights, X, X)
+        n_values = (~gaps).sum(axis=0)
+        return weight, sums, squares, n_values
 
-    total, first, second, filled = values.reduce(moments, "Standardising")
-    if not filled.all():
+    weight, sums, squares, n_values = values.reduce(moments, "Standardising")
+    if not n_values.all():
         names = space.feature_names or range(rows.n_features)
-        raise ValueError(f"Column {names[filled.argmin()]!r} of X has no values at all.")
-    mean = first / total
-    if standardize:
-        spread = np.sqrt(np.maximum(second / total - mean**2, 0))
-        scale = np.where(spread > 0, spread, 1)
-        space = replace(space, offset=tuple((origin + mean).tolist()), scale=tuple(scale.tolist()))
-    elif space.metric != "euclidean":
-        rows.reduce(lambda block: (), "Checking")
-    if space.missing == "impute":
-        centre = np.zeros(len(mean)) if standardize else origin + mean
-        centre = np.concatenate(
-            [
-                centre[space.numeric(len(mean))],
-                *(c.points[:-1].mean(axis=0) for c in space.categories),
-            ]
-        )
-        space = replace(space, donors=_first_donors(replace(rows, space=space), centre))
-    return space
+        raise ValueError(f"Column {names[n_values.argmin()]!r} of X has no values at all.")
+    mean_from_origin = sums / weight
+    variance = squares / weight - mean_from_origin**2
+    return origin + mean_from_origin, variance
+
+
+def _central_point(space: Space, scaled_mean: Array) -> Array:
+    """Return the point with each number at its mean, and each category amid its values."""
+    numbers = scaled_mean[space.numeric(len(scaled_mean))]
+    places = [category.points[:-1].mean(axis=0) for category in space.categories]
+    return np.concatenate([numbers, *places])
 
 
 def _first_donors(rows: Rows, centre: Array) -> Array:
     """Run k-means on the values that are there, as in k-POD (Chi, Chi and Baraniuk, 2016)."""
-    rng, space = np.random.default_rng(0), rows.space
+    rng = np.random.default_rng(0)
+    space = rows.space
     size = min(DONOR_SAMPLE, max(DONOR_SAMPLE_VALUES // rows.n_dims, N_DONORS))
     sample = replace(rows, checked=True).sample(size, rng)
     raw = replace(sample, space=Space()).block().X
     points = replace(space, donors=centre[None]).embed(raw)
-    fullest = np.lexsort((rng.random(len(raw)), np.isnan(raw).sum(axis=1)))
-    count = min(N_DONORS, math.isqrt(len(raw)) + 1, len(raw))
-    donors = points[rng.choice(fullest[: max(len(raw) // 2, count)], count, replace=False)]
+
+    # Start from some of the rows in the half with the fewest gaps.
+    n_donors = min(N_DONORS, math.isqrt(len(raw)) + 1, len(raw))
+    n_gaps = np.isnan(raw).sum(axis=1)
+    tie_breaker = rng.random(len(raw))
+    fullest_first = np.lexsort((tie_breaker, n_gaps))
+    candidates = fullest_first[: max(len(raw) // 2, n_donors)]
+    donors = points[rng.choice(candidates, n_donors, replace=False)]
+
     for _ in range(DONOR_ROUNDS):
         points = replace(space, donors=donors).embed(raw)
         cells = scipy.spatial.distance.cdist(points, donors, "sqeuclidean").argmin(axis=1)

@@ -14,7 +14,6 @@ from .._utils import (
     check_between,
     check_choice,
     check_flag,
-    choose,
     did_you_mean,
     listing,
     warn,
@@ -42,39 +41,72 @@ def check_options(
 
 def with_categories(frame: pd.DataFrame, categorical: Any, weights: Array | None = None) -> Space:
     """Return the space of a frame's columns, given `categorical` as in `build`."""
-    keys = list(categorical) if pd.api.types.is_list_like(categorical) else [categorical]
     names = list(frame.columns)
+    chosen, is_auto = _named_categories(names, categorical)
+    set_aside = {}  # the reason for each name
+    if is_auto:
+        for name in names:
+            if name in chosen:
+                continue
+            values = frame[name].infer_objects()
+            if values.dtype.kind in "iuf":
+                reason = _why_no_measurement(name, values, is_first=name == names[0])
+            else:
+                reason = not_a_category(values)
+                chosen.add(name)
+            if reason:
+                set_aside[name] = reason
+
+    kept = [name for name in names if name not in set_aside]
+    reasons = "; ".join(f"{name!r}: {reason}" for name, reason in set_aside.items())
+    if not kept:
+        raise ValueError(f"X has no measurements or categories, only {reasons}.")
+    if set_aside:
+        warn(f"Set aside {reasons}. Drop such columns, or name the categories yourself.")
+    categories = tuple(
+        fit_category(column, frame[name], weights)
+        for column, name in enumerate(kept)
+        if name in chosen
+    )
+    return Space(feature_names=tuple(kept), categories=categories, ignored=tuple(set_aside))
+
+
+def _named_categories(names: list[str], categorical: Any) -> tuple[set[str], bool]:
+    """Return the columns that `categorical` names, and whether it asks us to find more."""
+    keys = list(categorical) if pd.api.types.is_list_like(categorical) else [categorical]
     is_auto = AUTO in keys and AUTO not in names
-    keys = [str(key) if str(key) in names else key for key in keys if not is_auto or key != AUTO]
+    if is_auto:
+        keys = [key for key in keys if key != AUTO]
+    # The frame's names have become text, so a number is a name before it is a position.
+    keys = [str(key) if str(key) in names else key for key in keys]
     if any(isinstance(key, bool | np.bool_) for key in keys):
         raise ValueError("categorical takes names of columns or 'auto', not True or False.")
-    chosen, reasons = {names[j] for j in _positions(names, len(names), keys, "categorical")}, {}
-    for name in (name for name in names if is_auto and name not in chosen):
-        cells = frame[name].infer_objects()
-        if cells.dtype.kind not in "iuf":
-            reasons[name] = not_a_category(cells)
-            chosen.add(name)
-        else:
-            why = not_measured(name, cells.to_numpy(float, na_value=np.nan), name == names[0])
-            reasons[name] = why if why in (INDEX, ROW_NUMBERS, IDS) else None
-    ignored = tuple(name for name in reasons if reasons[name])
-    found = "; ".join(f"{name!r}: {reasons[name]}" for name in ignored)
-    if not (names := [name for name in names if name not in ignored]):
-        raise ValueError(f"X has no measurements or categories, only {found}.")
-    if ignored:
-        warn(f"Set aside {found}. Drop such columns, or name the categories yourself.")
-    categories = (fit_category(j, frame[n], weights) for j, n in enumerate(names) if n in chosen)
-    return Space(feature_names=tuple(names), categories=tuple(categories), ignored=ignored)
+    positions = _positions(names, len(names), keys, "categorical")
+    return {names[position] for position in positions}, is_auto
+
+
+def _why_no_measurement(name: str, values: pd.Series, is_first: bool) -> str | None:
+    """Say why a column of numbers is set aside, if it only numbers or names the rows."""
+    reason = not_measured(name, values.to_numpy(float, na_value=np.nan), is_first)
+    return reason if reason in (INDEX, ROW_NUMBERS, IDS) else None
 
 
 def _positions(
     names: Sequence[str], n_features: int, keys: Collection[Any], what: str
 ) -> list[int]:
-    found = [find_column(names, n_features, key) for key in keys]
-    if unknown := [key for key, j in zip(keys, found, strict=True) if j is None]:
+    """Find the column of each key. `what` is the argument that they came in, for the error."""
+    positions = []
+    unknown = []
+    for key in keys:
+        position = find_column(names, n_features, key)
+        if position is None:
+            unknown.append(key)
+        else:
+            positions.append(position)
+    if unknown:
         hint = did_you_mean(unknown[0], names)
         raise ValueError(f"{what} names {listing(unknown)}, but X has no such column.{hint}")
-    return [j for j in found if j is not None]
+    return positions
 
 
 def with_options(
@@ -91,28 +123,39 @@ def _transforms(
     space: Space, n_features: int, transform: Any, cofactor: Any
 ) -> tuple[Transform, ...]:
     """Group the columns by their transform and cofactor."""
-    names = space.feature_names or ()
-
-    def by_position(value: Any, what: str) -> dict[int, Any]:
-        if not isinstance(value, Mapping):
-            return dict.fromkeys(range(n_features), value)
-        positions = _positions(names, n_features, value, what)
-        if wrong := [names[each.column] for each in space.categories if each.column in positions]:
-            raise ValueError(f"{what} names {listing(wrong)}, which holds categories.")
-        return dict(zip(positions, value.values(), strict=True))
+    cofactors = {}
+    if cofactor is not None:
+        cofactors = _per_column(space, n_features, cofactor, "cofactor")
+    transform_names = {}
+    if transform:
+        transform_names = _per_column(space, n_features, transform, "transform")
 
     groups: dict[tuple[str, float], list[int]] = {}
-    cofactors = {} if cofactor is None else by_position(cofactor, "cofactor")
-    for column, name in sorted(by_position(transform, "transform").items()) if transform else ():
-        choose("transform", name, TRANSFORMS)
+    for column, name in sorted(transform_names.items()):
+        check_choice("transform", name, TRANSFORMS)
         factor = cofactors.get(column, DEFAULT_COFACTOR) if name == "arcsinh" else 1
-        groups.setdefault((name, check_between("cofactor", factor, 0)), []).append(column)
-    if cofactor is not None and not any(name == "arcsinh" for name, _ in groups):
+        factor = check_between("cofactor", factor, 0)
+        groups.setdefault((name, factor), []).append(column)
+    if cofactor is not None and "arcsinh" not in transform_names.values():
         raise ValueError("cofactor applies only to transform='arcsinh'.")
-    return tuple(
-        Transform(name, None if len(columns) == n_features else tuple(columns), factor)
-        for (name, factor), columns in groups.items()
-    )
+
+    transforms = []
+    for (name, factor), columns in groups.items():
+        covers_all = len(columns) == n_features
+        transforms.append(Transform(name, None if covers_all else tuple(columns), factor))
+    return tuple(transforms)
+
+
+def _per_column(space: Space, n_features: int, option: Any, what: str) -> dict[int, Any]:
+    """Return an option by the positions of its columns, be it a mapping or one value for all."""
+    if not isinstance(option, Mapping):
+        return dict.fromkeys(range(n_features), option)
+    names = space.feature_names or ()
+    positions = _positions(names, n_features, option, what)
+    categories = [names[each.column] for each in space.categories if each.column in positions]
+    if categories:
+        raise ValueError(f"{what} names {listing(categories)}, which holds categories.")
+    return dict(zip(positions, option.values(), strict=True))
 
 
 def _check_coordinates(space: Space, n_features: int) -> None:
@@ -120,7 +163,10 @@ def _check_coordinates(space: Space, n_features: int) -> None:
         raise ValueError(
             f"metric='haversine' takes latitude and longitude, but X has {n_features} columns."
         )
-    first, second = (name.lower() for name in space.feature_names or ("", ""))
+    if not space.feature_names:
+        return
+    first, second = (name.lower() for name in space.feature_names)
     is_pair = first[:-1] == second[:-1]  # as the entries of "latlng" are, which says their order
-    if re.search("(lon|lng).*lat" if is_pair else "lon|lng", first) and "lat" in second:
+    longitude_first = "(lon|lng).*lat" if is_pair else "lon|lng"
+    if re.search(longitude_first, first) and "lat" in second:
         raise ValueError(f"Latitude must come first, but the columns are {first!r}, {second!r}.")

@@ -1,5 +1,6 @@
 """The map from the user's data to the space in which distances are Euclidean."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple, get_args
 
@@ -13,11 +14,18 @@ from .traits import OF_A_NETWORK, OF_CATEGORIES, OF_NUMBERS, Traits
 
 METRICS = get_args(Metric)
 NETWORK = "network"  # the metric of `from_network`, which has no map for new rows
-TRANSFORMS: dict[str, tuple[Any, Any]] = {  # each with its inverse
-    "log1p": (np.log1p, np.expm1),
-    "arcsinh": (np.arcsinh, np.sinh),
-}
 EARTH_RADIUS = 6371.0088  # kilometres, the mean
+
+
+class Invertible(NamedTuple):
+    forward: Callable[[Array], Array]
+    inverse: Callable[[Array], Array]
+
+
+TRANSFORMS = {
+    "log1p": Invertible(np.log1p, np.expm1),
+    "arcsinh": Invertible(np.arcsinh, np.sinh),
+}
 
 
 class Transform(NamedTuple):
@@ -27,6 +35,7 @@ class Transform(NamedTuple):
 
     @property
     def where(self) -> Any:
+        """The columns, as an index."""
         return slice(None) if self.columns is None else list(self.columns)
 
 
@@ -44,10 +53,12 @@ class Landmarks(NamedTuple):
 
     def left_out(self, D: Array) -> Array:
         """Return how much farther rows lie from the fitted directions than the landmarks do."""
-        lengths = squared_norms(self.axes.T)
-        fitted = (0.25 / lengths[lengths > 0]).sum() / len(self.rows)  # the landmarks' variance
-        squared = (D[:, self.rows].astype(float) ** 2).mean(axis=1) - self.centre.mean()
-        return np.sqrt(np.maximum(squared - (squared_norms(self.place(D)) - fitted), 0))
+        axis_norms = squared_norms(self.axes.T)
+        landmark_variance = (0.25 / axis_norms[axis_norms > 0]).sum() / len(self.rows)
+        # Both are squared distances from the landmarks' centre, less the landmarks' own.
+        in_all = (D[:, self.rows].astype(float) ** 2).mean(axis=1) - self.centre.mean()
+        along_axes = squared_norms(self.place(D)) - landmark_variance
+        return np.sqrt(np.maximum(in_all - along_axes, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +109,9 @@ class Space:
 
     @property
     def is_identity(self) -> bool:
-        plain = self.scale is None and not self.transforms and self.missing == "error"
-        return plain and not self.categories and self.metric in ("euclidean", NETWORK)
+        """Whether rows are points as they stand."""
+        keeps_values = self.keeps_shapes and self.scale is None and self.missing == "error"
+        return keeps_values and self.metric in ("euclidean", NETWORK)
 
     @property
     def is_abstract(self) -> bool:
@@ -116,9 +128,12 @@ class Space:
         return self.landmarks.names if self.landmarks else self.feature_names
 
     def n_dims(self, n_features: int) -> int:
+        """Count the coordinates of a point."""
         if self.landmarks is not None:
             return self.landmarks.axes.shape[1]
-        return 3 if self.metric == "haversine" else len(self.columns_of_dims(n_features))
+        if self.metric == "haversine":
+            return 3
+        return len(self.columns_of_dims(n_features))
 
     def n_features(self, n_coordinates: int) -> int:
         """Count the user's columns among a knot's coordinates."""
@@ -136,13 +151,12 @@ class Space:
     def embed(self, X: Array) -> Array:
         """Map rows in the user's units, shape (b, d), to points, shape (b, n_dims)."""
         if self.is_identity:
-            return X.astype(np.float32 if np.can_cast(X.dtype, np.float32) else float, copy=False)
+            dtype = np.float32 if np.can_cast(X.dtype, np.float32) else float
+            return X.astype(dtype, copy=False)
         if self.landmarks is not None:
             return self.landmarks.place(X)
         if self.metric == "haversine":
-            latitude, longitude = np.radians(X.astype(float)).T
-            x, y = np.cos(latitude) * [np.cos(longitude), np.sin(longitude)]
-            return EARTH_RADIUS * np.column_stack([x, y, np.sin(latitude)])
+            return _to_globe(X)
         X = self.scaled(X)
         if self.donors is not None:
             fill_gaps(X, self.donors, self.metric)
@@ -157,22 +171,25 @@ class Space:
 
     def as_knots(self, X: Array) -> Array:
         """Return rows as knots."""
-        return self.embed(X) if self.landmarks else np.hstack([X, *self._places(X)])
+        if self.landmarks is not None:
+            return self.embed(X)
+        return np.hstack([X, *self._places(X)])
 
     def readable(self, knots: Array) -> Array:
         """Return knots as the user would write rows: with any categories' nearest values."""
         if not self.categories:
             return knots
         rows = knots[:, : self.n_features(knots.shape[1])].astype(object)
-        for each in self.categories:
-            rows[:, each.column] = np.array(each.labels, object)[knots[:, each.column].astype(int)]
+        for category in self.categories:
+            labels = np.array(category.labels, object)
+            codes = knots[:, category.column].astype(int)
+            rows[:, category.column] = labels[codes]
         return rows
 
     def restore(self, points: Array) -> Array:
         """Return points as knots: in the user's units, as near as the metric allows."""
         if self.metric == "haversine":
-            x, y, z = points.T
-            return np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).T
+            return _from_globe(points)
         numbers, *places = self.split(self._normalised(points.astype(float)))
         n_features = numbers.shape[1] + len(places)
         knots = np.zeros((len(points), n_features))
@@ -180,7 +197,7 @@ class Space:
         if self.scale is not None:
             knots = knots * self.scale + np.array(self.offset)
         for transform in self.transforms:
-            inverse = TRANSFORMS[transform.name][1]
+            inverse = TRANSFORMS[transform.name].inverse
             knots[:, transform.where] = transform.cofactor * inverse(knots[:, transform.where])
         for category, place in zip(self.categories, places, strict=True):
             knots[:, category.column] = category.nearest(place)
@@ -188,23 +205,31 @@ class Space:
 
     def scaled(self, X: Array) -> Array:
         """Return a copy with its numbers transformed and standardised, and categories placed."""
-        return (
-            np.hstack([self._numbers(X), *self._places(X)]) if self.categories else self._numbers(X)
-        )
+        if not self.categories:
+            return self._numbers(X)
+        return np.hstack([self._numbers(X), *self._places(X)])
 
     def split(self, points: Array) -> list[Array]:
         """Part points into their numbers and the coordinates of each category."""
+        n_features = self.n_features(points.shape[1])
         widths = [len(each.values) for each in self.categories]
-        return np.hsplit(points, np.cumsum([self.n_features(points.shape[1]), *widths])[:-1])
+        ends = np.cumsum([n_features, *widths])
+        return np.hsplit(points, ends[:-1])
 
     def units(self, knots: Array) -> Array:
         """Return how far each of the user's columns moves per unit of distance, at these knots."""
         if self.metric == "haversine":
             return np.full(knots.shape, np.degrees(1 / EARTH_RADIUS))
-        slopes = np.ones(knots.shape) * (1 if self.scale is None else np.array(self.scale))
+        slopes = np.ones(knots.shape)
+        if self.scale is not None:
+            slopes *= np.array(self.scale)
         for transform in self.transforms:
-            x, is_log = knots[:, transform.where], transform.name == "log1p"
-            slopes[:, transform.where] *= 1 + x if is_log else np.hypot(x, transform.cofactor)
+            # The slope of the transform's inverse, in terms of the values that it gives.
+            values = knots[:, transform.where]
+            if transform.name == "log1p":
+                slopes[:, transform.where] *= 1 + values
+            else:
+                slopes[:, transform.where] *= np.hypot(values, transform.cofactor)
         return slopes
 
     def to_length(self, straight: Array) -> Array:
@@ -214,24 +239,28 @@ class Space:
         return 2 * EARTH_RADIUS * np.arcsin(np.minimum(straight / (2 * EARTH_RADIUS), 1))
 
     def to_straight(self, length: Array) -> Array:
+        """Undo `to_length`."""
         if self.metric != "haversine":
             return length
         return 2 * EARTH_RADIUS * np.sin(length / (2 * EARTH_RADIUS))
 
     def _numbers(self, X: Array) -> Array:
+        """Return a copy of the numeric columns, transformed and standardised."""
         X = X.astype(float)
         for transform in self.transforms:
-            function = TRANSFORMS[transform.name][0]
-            X[:, transform.where] = function(X[:, transform.where] / transform.cofactor)
+            forward = TRANSFORMS[transform.name].forward
+            X[:, transform.where] = forward(X[:, transform.where] / transform.cofactor)
         if self.scale is not None:
             X -= np.array(self.offset)
             X /= np.array(self.scale)
         return X[:, self.numeric(X.shape[1])] if self.categories else X
 
     def _places(self, X: Array) -> list[Array]:
+        """Return the rows' coordinates for each category."""
         return [each.place(X[:, each.column]) for each in self.categories]
 
     def _normalised(self, X: Array) -> Array:
+        """Centre and scale the rows in place, if the metric asks for it."""
         if self.metric == "correlation":
             X -= X.mean(axis=1, keepdims=True)
         if self.metric in ("cosine", "correlation"):
@@ -242,3 +271,20 @@ class Space:
 
 def squared_norms(X: Array) -> Array:
     return np.einsum("ij,ij->i", X, X)
+
+
+def _to_globe(degrees: Array) -> Array:
+    """Map latitudes and longitudes to points in space, in kilometres from the Earth's centre."""
+    latitude, longitude = np.radians(degrees.astype(float)).T
+    from_axis = np.cos(latitude)
+    x = from_axis * np.cos(longitude)
+    y = from_axis * np.sin(longitude)
+    z = np.sin(latitude)
+    return EARTH_RADIUS * np.column_stack([x, y, z])
+
+
+def _from_globe(points: Array) -> Array:
+    x, y, z = points.T
+    latitude = np.arctan2(z, np.hypot(x, y))
+    longitude = np.arctan2(y, x)
+    return np.degrees([latitude, longitude]).T

@@ -21,58 +21,106 @@ def write_space(space: Space) -> dict[str, Any]:
 
 
 def read_space(space: dict[str, Any]) -> Space:
-    def items(name: str, kind: type) -> Any:
-        return None if space[name] is None else tuple(map(kind, space[name]))
+    representation = space["representation"]
+    if representation:
+        representation = str(representation)
+    return Space(
+        metric=str(space["metric"]),
+        offset=_tuple_of(float, space["offset"]),
+        scale=_tuple_of(float, space["scale"]),
+        feature_names=_tuple_of(str, space["feature_names"]),
+        representation=representation,
+        # Version 1 has none of the following.
+        transforms=tuple(map(_read_transform, space.get("transforms", ()))),
+        missing=str(space.get("missing", "error")),
+        landmarks=_read_landmarks(space.get("landmarks")),
+        # And version 2 has none of these.
+        categories=tuple(map(_read_category, space.get("categories") or ())),
+        ignored=tuple(map(str, space.get("ignored", ()))),
+    )
 
-    offset, scale = items("offset", float), items("scale", float)
-    names, key = items("feature_names", str), space["representation"]
-    # Version 1 has none of the following.
-    transforms = tuple(
-        Transform(str(name), None if columns is None else tuple(map(int, columns)), float(cofactor))
-        for name, columns, cofactor in space.get("transforms", ())
+
+def _tuple_of(kind: type, stored: Any) -> tuple[Any, ...] | None:
+    return None if stored is None else tuple(map(kind, stored))
+
+
+def _read_transform(stored: Any) -> Transform:
+    name, columns, cofactor = stored
+    return Transform(name=str(name), columns=_tuple_of(int, columns), cofactor=float(cofactor))
+
+
+def _read_landmarks(stored: Any) -> Landmarks | None:
+    if not stored:
+        return None
+    n_rows, rows, centre, axes, names = stored
+    return Landmarks(
+        n_rows=int(n_rows),
+        rows=np.array(rows, int),
+        centre=np.array(centre, float),
+        axes=np.array(axes, float),
+        names=tuple(map(str, names)),
     )
-    if landmarks := space.get("landmarks"):
-        n_rows, rows, centre, axes, columns = landmarks
-        arrays = np.array(rows, int), np.array(centre, float), np.array(axes, float)
-        landmarks = Landmarks(int(n_rows), *arrays, tuple(map(str, columns)))
-    missing = str(space.get("missing", "error"))
-    # And version 2 has none of these.
-    categories = tuple(
-        Category(int(column), tuple(map(str, values)), bool(is_ordered), float(step))
-        for column, values, is_ordered, step in space.get("categories") or ()
-    )
-    ignored = tuple(map(str, space.get("ignored", ())))
-    old = str(space["metric"]), offset, scale, names, key and str(key), transforms, missing
-    return Space(*old, landmarks or None, categories, ignored)
+
+
+def _read_category(stored: Any) -> Category:
+    column, values, is_ordered, step = stored
+    return Category(int(column), tuple(map(str, values)), bool(is_ordered), float(step))
 
 
 def check_space(space: Space, knots: Array) -> None:
     n_features = space.n_features(knots.shape[1])
     columns = [category.column for category in space.categories]
     require(columns == sorted(set(columns)), "its categories are out of order")
-    for each in space.categories:
-        valid = (
-            0 < len(set(each.values)) == len(each.values) <= MAX_VALUES and 0 < each.step < np.inf
-        )
-        valid &= 0 <= each.column < n_features and space.metric == "euclidean"
-        has_codes = valid and np.isin(knots[:, each.column], range(len(each.labels))).all()
-        require(has_codes and space.feature_names, "a category is invalid")
+    for category in space.categories:
+        _check_category(category, space, knots)
+
     require(space.metric in (*METRICS, NETWORK), f"its metric {space.metric!r} is unknown")
     for per_feature in (space.offset, space.scale, space.feature_names):
-        fits = per_feature is None or len(per_feature) == n_features
-        require(fits, "its features do not match its coordinates")
+        if per_feature is not None:
+            require(len(per_feature) == n_features, "its features do not match its coordinates")
     require(space.missing in ("error", "impute"), "its rule for missing values is unknown")
-    require(space.metric != "haversine" or n_features == 2, "it has no latitude and longitude")
-    for name, where, cofactor in space.transforms:
-        known = name in TRANSFORMS and all(0 <= j < n_features for j in where or ())
-        require(known and 0 < cofactor < np.inf, "a transform is invalid")
-    require((space.landmarks is None) != (space.metric == "precomputed"), "it has no landmarks")
+    if space.metric == "haversine":
+        require(n_features == 2, "it has no latitude and longitude")
+    for transform in space.transforms:
+        _check_transform(transform, n_features)
+
+    has_landmarks = space.landmarks is not None
+    needs_landmarks = space.metric == "precomputed"
+    require(has_landmarks == needs_landmarks, "it has no landmarks")
     if space.landmarks is not None:
-        n_rows, rows, centre, axes, names = space.landmarks
-        require(len(names) in (0, n_rows), "its distance matrix has too few or too many names")
-        fits = rows.shape == centre.shape == axes.shape[:1] and axes.shape[1:] == (n_features,)
-        finite = fits and np.isfinite(axes).all() and np.isfinite(centre).all()
-        require(finite and ((rows >= 0) & (rows < n_rows)).all(), "its landmarks are invalid")
+        _check_landmarks(space.landmarks, n_features)
     if space.scale is not None or space.offset is not None:
-        scaling = np.array([space.scale, space.offset], float)
-        require(np.isfinite(scaling).all() and scaling[0].min() > 0, "its scaling is invalid")
+        scale, offset = np.array([space.scale, space.offset], float)
+        is_finite = np.isfinite(scale).all() and np.isfinite(offset).all()
+        require(is_finite and scale.min() > 0, "its scaling is invalid")
+
+
+def _check_category(category: Category, space: Space, knots: Array) -> None:
+    fault = "a category is invalid"
+    require(0 < len(category.values) <= MAX_VALUES, fault)
+    require(len(set(category.values)) == len(category.values), fault)
+    require(0 < category.step < np.inf, fault)
+    require(0 <= category.column < space.n_features(knots.shape[1]), fault)
+    require(space.metric == "euclidean", fault)
+    require(space.feature_names, fault)
+    codes = knots[:, category.column]
+    require(np.isin(codes, range(len(category.labels))).all(), fault)
+
+
+def _check_transform(transform: Transform, n_features: int) -> None:
+    fault = "a transform is invalid"
+    require(transform.name in TRANSFORMS, fault)
+    if transform.columns is not None:
+        require(all(0 <= column < n_features for column in transform.columns), fault)
+    require(0 < transform.cofactor < np.inf, fault)
+
+
+def _check_landmarks(landmarks: Landmarks, n_features: int) -> None:
+    names_fit = len(landmarks.names) in (0, landmarks.n_rows)
+    require(names_fit, "its distance matrix has too few or too many names")
+    fault = "its landmarks are invalid"
+    require(landmarks.rows.shape == landmarks.centre.shape == landmarks.axes.shape[:1], fault)
+    require(landmarks.axes.shape[1:] == (n_features,), fault)
+    require(np.isfinite(landmarks.axes).all(), fault)
+    require(np.isfinite(landmarks.centre).all(), fault)
+    require(((landmarks.rows >= 0) & (landmarks.rows < landmarks.n_rows)).all(), fault)
