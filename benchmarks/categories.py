@@ -31,7 +31,8 @@ def gower(numbers: NDArray, codes: NDArray) -> NDArray:
 
 def peer_labels(frame: pd.DataFrame, count: int, seed: int) -> dict[str, NDArray]:
     """Run the peers. But for Gower's distance, a gap is the mean, or a value of its own."""
-    numbers, texts = frame.select_dtypes("number"), frame.select_dtypes(exclude="number")
+    numbers = frame.select_dtypes("number")
+    texts = frame.select_dtypes(exclude="number")
     scaled = ((numbers - numbers.mean()) / numbers.std()).fillna(0).to_numpy()
     codes = np.column_stack([texts[name].factorize()[0] for name in texts])
     indicators = np.hstack([scaled, pd.get_dummies(texts)])

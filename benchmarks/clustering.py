@@ -21,7 +21,9 @@ from .measuring import timed
 from .merging import gap_statistic
 
 PAPER = ["yinyang", "mickey", "manifold_mixture", "ring", "mix_mickey", "mix_star"]
-GIVEN, CHOSEN, LEVEL = "segment(S)", "segment()", "Best of levels()"
+GIVEN = "segment(S)"
+CHOSEN = "segment()"
+LEVEL = "Best of levels()"
 REAL = ["labelled", "table", "text"]
 
 
@@ -37,7 +39,8 @@ def default_scores(graph: sg.SkeletonGraph, y: NDArray) -> dict[str, float]:
 
 def ours(X: NDArray, y: NDArray, seed: int) -> dict[str, float]:
     graph = sg.build(X, weights=("vd", "ld"), random_state=seed)  # FD and TD play no part
-    paper, count = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed), y.max() + 1
+    paper = sg.build(X, n_knots="sqrt", weights="vd", random_state=seed)
+    count = y.max() + 1
     found = {
         "segment(S), VD alone": graph.segment(count, weight="vd"),
         **{f"segment(S), {m}": graph.segment(count, method=m) for m in ("leiden", "single")},
@@ -124,7 +127,8 @@ def gap(args: Namespace) -> dict:
 
 def network_case(file: Path, seed: int) -> list[dict]:
     with np.load(file) as arrays:
-        y, network = arrays["y"], igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
+        y = arrays["y"]
+        network = igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
     count = len(set(y))
     graph = sg.from_network(network, random_state=seed)
     scores = default_scores(graph, y)

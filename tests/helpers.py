@@ -21,7 +21,8 @@ def require(present, what):
 
 
 def literal_skeleton(X, knots, kernel=norm.pdf, rate=0.2, radius="uniform", bandwidth=None):
-    n, k = len(X), len(knots)
+    n = len(X)
+    k = len(knots)
     distance = cdist(X, knots)
     first, second = np.argsort(distance, axis=1, kind="stable")[:, :2].T
     sizes = np.array([(first == j).sum() for j in range(k)])
@@ -81,9 +82,11 @@ def mutations(content, count, seed=0):
     """Yield copies of some bytes, each cut short or with a few bytes changed, lost or repeated."""
     rng = np.random.default_rng(seed)
     for _ in range(count):
-        at, length = rng.integers(len(content)), rng.integers(1, 9)
+        at = rng.integers(len(content))
+        length = rng.integers(1, 9)
         digit = bytes([rng.choice(list(b"0123456789-.e"))])
-        before, after = content[:at], content[at + length :]
+        before = content[:at]
+        after = content[at + length :]
         yield [
             before,
             before + after,

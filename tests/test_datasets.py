@@ -20,7 +20,8 @@ PARTS = {  # sizes and centres
 
 @pytest.mark.parametrize("name", PARTS)
 def test_parts_and_options(name):
-    make, (sizes, centres) = getattr(datasets, f"make_{name}"), PARTS[name]
+    make = getattr(datasets, f"make_{name}")
+    sizes, centres = PARTS[name]
     assert np.bincount(make()[1]).tolist() == sizes
     assert_array_equal(make(random_state=3)[0], make(random_state=3)[0])
     X, y = make(100_001, n_features=5, extra_sd=0.3, n_noise=50, random_state=0)

@@ -38,7 +38,8 @@ def test_released_names_take_their_arguments():
         if released is None:
             continue
         signature = inspect.signature(found)
-        positional, keywords = released["positional"], released["keywords"]
+        positional = released["positional"]
+        keywords = released["keywords"]
         start = int(name[0].isupper() and "." in name)  # a method's first argument is the object
         assert list(signature.parameters)[start : len(positional)] == positional[start:], name
         assert set(keywords) <= set(signature.parameters), name

@@ -11,9 +11,12 @@ import skeletongraph as sg
 def test_distance_to_measure_is_the_literal_walk(mass):
     X, _ = sg.datasets.make_mickey(n_noise=60, random_state=0)
     g = sg.build(X, knots=X[-100:], weights=[])  # many of these cells are nearly empty
-    nodes, expected = g.nodes, []
+    nodes = g.nodes
+    expected = []
     for x in X[::25]:
-        squared, left, total = ((g.knots - x) ** 2).sum(axis=1), mass, 0
+        squared = ((g.knots - x) ** 2).sum(axis=1)
+        left = mass
+        total = 0
         for j in np.argsort(squared):
             taken = min(nodes.mass[j], left)
             total += taken * (squared[j] + nodes.inertia[j] / nodes.n_points[j])
@@ -84,7 +87,8 @@ def test_misassigned_rows_are_near_boundaries():
     X, y = sg.datasets.make_mix_mickey(random_state=0)
     seg = sg.build(X, random_state=0).segment(3)
     wrong = np.array([np.bincount(y[seg.labels == c]).argmax() for c in range(3)])[seg.labels] != y
-    boundary, proba = seg.boundary_score(X), seg.predict_proba(X)
+    boundary = seg.boundary_score(X)
+    proba = seg.predict_proba(X)
     assert boundary[wrong].mean() > 3 * boundary[~wrong].mean()
     assert roc_auc_score(wrong, -proba.max(axis=1)) > 0.85
     assert_array_equal(proba.argmax(axis=1), seg.labels)
@@ -106,7 +110,8 @@ def test_the_detector_keeps_its_rate_on_new_rows(shape):
         for level in (0.05, "auto"):
             model = sg.SkeletonOutlierDetector(level, weights=[], random_state=seed).fit(old)
             rates.append([(model.predict(X) == -1).mean() for X in (old, new)])
-    asked, auto = np.mean(rates[::2], axis=0), np.mean(rates[1::2], axis=0)
+    asked = np.mean(rates[::2], axis=0)
+    auto = np.mean(rates[1::2], axis=0)
     assert_allclose(asked, 0.05, atol=0.025)
     assert auto.max() < 0.01
 

@@ -160,14 +160,16 @@ def test_help_and_version(command):
 
 def test_scores_in_the_labels_file(points, command):
     assert command("in.csv --clusters 2 --labels l.csv --scores -o g.npz")[0] == 0
-    labels, seg = pd.read_csv("l.csv"), sg.load("g.npz").segment(column="cluster")
+    labels = pd.read_csv("l.csv")
+    seg = sg.load("g.npz").segment(column="cluster")
     X = points[["a", "b", "c"]]
     np.testing.assert_allclose(labels["anomaly_score"], seg.graph.anomaly_score(X))
     np.testing.assert_allclose(labels["boundary_score"], seg.boundary_score(X))
 
 
 def test_a_faulty_row_is_named_by_its_line(points, command):
-    points.loc[:2, "a"], points.loc[9, ["a", "b", "c"]] = np.nan, 0
+    points.loc[:2, "a"] = np.nan
+    points.loc[9, ["a", "b", "c"]] = 0
     points.to_csv("in.csv")
     assert "line 11 is all zeros" in command("in.csv --metric cosine --drop-incomplete")[2]
 
@@ -183,7 +185,8 @@ def test_a_saved_graph_labels_a_new_file(points, command):
     assert command(f"in.csv {options} -o g.graphml --labels old.csv")[0] == 0
     skewed.mask(skewed == skewed.loc[3, "c"])[["part", "c", "b", "a"]][::-1].to_csv("new.csv")
     assert command("new.csv --graph g.graphml --labels new_labels.csv")[0] == 0
-    old, new = pd.read_csv("old.csv"), pd.read_csv("new_labels.csv")
+    old = pd.read_csv("old.csv")
+    new = pd.read_csv("new_labels.csv")
     assert (
         new[["knot", "cluster"]][::-1].to_numpy().tolist()
         == old[["knot", "cluster"]].to_numpy().tolist()

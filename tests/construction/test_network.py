@@ -16,10 +16,8 @@ from ..helpers import same_partition
 
 @pytest.mark.parametrize("size", [60, 400])  # for the dense and the iterative eigenvectors
 def test_planted_communities_in_every_container(size):
-    G, y = (
-        nx.planted_partition_graph(4, size, 14 / size, 0.5 / size, seed=0),
-        np.repeat(range(4), size),
-    )
+    G = nx.planted_partition_graph(4, size, 14 / size, 0.5 / size, seed=0)
+    y = np.repeat(range(4), size)
     A = nx.to_scipy_sparse_array(G, nodelist=range(4 * size))
     for network in (G, igraph.Graph.from_networkx(G), A):
         assert ari(y, sg.from_network(network, random_state=0).segment().labels) > 0.9

@@ -20,8 +20,10 @@ def test_is_immutable_also_after_pickling(tiny):
         for array in (s.graph.knots, s.graph.assignments, s.labels, s.knot_labels):
             with pytest.raises(ValueError, match="WRITEABLE"):
                 array.flags.writeable = True
-    nodes, edges = tiny.nodes, tiny.edges
-    nodes.iloc[0, 0], edges.iloc[0, 2] = 99, 99
+    nodes = tiny.nodes
+    edges = tiny.edges
+    nodes.iloc[0, 0] = 99
+    edges.iloc[0, 2] = 99
     tiny.params["weights"].clear()
     tiny.adjacency("length").data[:] = 99
     assert (tiny.nodes.n_points[0], tiny.edges.length[0]) == (2, 3)
@@ -31,9 +33,11 @@ def test_is_immutable_also_after_pickling(tiny):
 
 
 def test_keeps_no_reference_to_its_input():
-    knots, flags = np.array([[0.0], [3.0]]), np.array([1, 2])
+    knots = np.array([[0.0], [3.0]])
+    flags = np.array([1, 2])
     g = sg.build([[0], [1], [3]], knots=knots).with_node_data(flag=flags)
-    knots[0], flags[0] = 7, 7
+    knots[0] = 7
+    flags[0] = 7
     assert (g.knots[0, 0], g.nodes.flag[0]) == (0, 1)
 
 

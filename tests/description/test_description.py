@@ -18,9 +18,11 @@ def seg(cloud):
 
 
 def literal(values, labels):
-    frame, rows = pd.DataFrame(values), []
+    frame = pd.DataFrame(values)
+    rows = []
     for cluster in range(labels.max() + 1):
-        own, rest = frame[labels == cluster], frame[labels != cluster]
+        own = frame[labels == cluster]
+        rest = frame[labels != cluster]
         effect = (own.mean() - rest.mean()) / np.sqrt((own.var() + rest.var()) / 2)
         rows.append(np.column_stack([own.mean(), own.std(), effect]))
     return np.vstack(rows)
@@ -64,13 +66,15 @@ def test_without_rows_it_is_close_and_says_so(cloud):
 def test_exemplars(cloud, monkeypatch):
     monkeypatch.setattr(passes, "BLOCK_ROWS", 50)
     X, knots = cloud
-    g, expected = sg.build(X, knots=knots), cdist(knots, X).argmin(axis=1)
+    g = sg.build(X, knots=knots)
+    expected = cdist(knots, X).argmin(axis=1)
     assert_array_equal(g.exemplars(X), expected)
     assert_array_equal(g.exemplars(da.from_array(X, (77, 4))), expected)
 
 
 def test_top_features_are_named_everywhere(capsys):
-    rng, y = np.random.default_rng(0), np.repeat([0, 1], [200, 100])
+    rng = np.random.default_rng(0)
+    y = np.repeat([0, 1], [200, 100])
     frame = pd.DataFrame(np.array([[9, 0, 0], [0, 6, 0]])[y] + rng.normal(size=(300, 3)))
     frame.columns = ["CD4", "CD8", "noise"]
     seg = sg.build(frame, random_state=0).segment(2)

@@ -68,7 +68,8 @@ def test_invariances(cloud, seed):
     assert_same_graph(g, shuffled, rtol=1e-9)
     assert_array_equal(shuffled.assignments, g.assignments[order])
 
-    turn, shift = ortho_group.rvs(4, random_state=seed), rng.normal(0, 1e4, 4)
+    turn = ortho_group.rvs(4, random_state=seed)
+    shift = rng.normal(0, 1e4, 4)
     moved = sg.build(X @ turn + shift, knots=knots @ turn + shift, weights=WEIGHTS)
     assert_same_graph(g, moved, rtol=1e-7)
 

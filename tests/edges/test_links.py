@@ -15,12 +15,14 @@ from ..helpers import assert_same_graph
 
 
 def literal_link_density(X, cells, count):
-    n, k = len(X), cells.max() + 1
+    n = len(X)
+    k = cells.max() + 1
     distance = cdist(X, X)
     order = np.argsort(distance)[:, 1:]
     near = np.zeros((n, n), bool)
     near[np.arange(n)[:, None], order[:, :count]] = True
-    linked, reach = near | near.T, np.sort(distance)[:, count]
+    linked = near | near.T
+    reach = np.sort(distance)[:, count]
     weight = np.where(near & near.T, 1, 0.01) * linked / np.sqrt(np.outer(reach, reach))
     tree = minimum_spanning_tree(distance * linked).toarray()
     longest = (tree + tree.T).max(axis=1)

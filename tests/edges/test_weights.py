@@ -35,7 +35,8 @@ def test_bandwidths_match_the_r_package_ks(rule, h, rtol):
 
 def test_cross_validation_minimises_the_literal_score():
     t = np.random.default_rng(0).normal(np.repeat([0, 4], 60))
-    n, gaps = len(t), np.subtract.outer(t, t)
+    n = len(t)
+    gaps = np.subtract.outer(t, t)
     grid = np.linspace(0.1, 1.6, 301)
     scores = [
         norm.pdf(gaps, scale=h * 2**0.5).mean()
@@ -95,7 +96,8 @@ def test_bad_options_fail_at_once(options):
 
 def cells_touch(knots, j, l):
     """Is some point as near to j as to l, and no nearer to any other knot?"""
-    A, b = 2 * (knots - knots[j]), (knots**2).sum(axis=1) - knots[j] @ knots[j]
+    A = 2 * (knots - knots[j])
+    b = (knots**2).sum(axis=1) - knots[j] @ knots[j]
     return linprog(0 * A[0], A, b, A[[l]], b[[l]], bounds=(None, None)).success
 
 

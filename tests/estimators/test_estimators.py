@@ -72,7 +72,8 @@ def test_one_skeleton_is_build_and_segment(yinyang):
 
 
 def test_in_a_pipeline_and_refitted():
-    A, B = sg.datasets.make_mickey(random_state=0)[0], sg.datasets.make_ring(random_state=0)[0]
+    A = sg.datasets.make_mickey(random_state=0)[0]
+    B = sg.datasets.make_ring(random_state=0)[0]
     used, fresh = (
         make_pipeline(StandardScaler(), sg.SkeletonClustering(random_state=0)) for _ in range(2)
     )
@@ -86,10 +87,8 @@ def test_the_graph_the_estimator_and_the_command_agree():
     X = load_digits().data
     pd.DataFrame(X / 16).add_prefix("p").to_csv("digits.csv", index=False)
     assert main(["digits.csv", "--labels", "labels.csv", "-o", "g.npz"]) == 0
-    model, alone = (
-        sg.SkeletonClustering(random_state=0).fit(X / 16),
-        sg.build(X / 16, random_state=0),
-    )
+    model = sg.SkeletonClustering(random_state=0).fit(X / 16)
+    alone = sg.build(X / 16, random_state=0)
     assert_array_equal(pd.read_csv("labels.csv")["cluster"], model.labels_)
     assert_array_equal(sg.load("g.npz").segment(column="cluster").labels, model.labels_)
     assert_array_equal(model.graph_.knots, alone.knots)

@@ -22,7 +22,8 @@ def test_few_labels_beat_the_nearest_labelled_row():
 
 @pytest.mark.parametrize("unknown", [-1, None, np.nan])
 def test_text_labels_and_uneven_classes(unknown):
-    rng, is_rare = np.random.default_rng(0), np.arange(2030) >= 2000
+    rng = np.random.default_rng(0)
+    is_rare = np.arange(2030) >= 2000
     X = rng.normal(size=(2030, 5)) + 4 * is_rare[:, None]
     y = np.where(is_rare, "rare", "common").astype(object)
     few = pd.Series(y).where((np.arange(2030) < 200) | (np.arange(2030) == 2029), unknown)
@@ -48,7 +49,9 @@ def test_a_component_without_labels_gets_the_nearest_class():
 
 
 def test_a_broken_line_is_read_off_the_edges():
-    X, knots, heights = np.linspace(0, 4, 400)[:, None], [0, 1, 3, 4], [2, 5, -1, 0]
+    X = np.linspace(0, 4, 400)[:, None]
+    knots = [0, 1, 3, 4]
+    heights = [2, 5, -1, 0]
     y = np.interp(X[:, 0], knots, heights)
     y[::3] = np.nan
     model = sg.SkeletonRegressor(knots=np.c_[knots]).fit(X, y + 1e6)
@@ -58,7 +61,8 @@ def test_a_broken_line_is_read_off_the_edges():
 
 def test_noise_gets_a_higher_penalty_than_signal():
     X, _ = sg.datasets.make_yinyang(n_features=300, random_state=0)
-    y, noise = np.sin(2 * X[:, 0]), np.random.default_rng(0).normal(size=1600)
+    y = np.sin(2 * X[:, 0])
+    noise = np.random.default_rng(0).normal(size=1600)
     smooth, rough = (sg.SkeletonRegressor(random_state=0).fit(X[::2], v) for v in (y[::2], noise))
     assert rough.penalty_ > 100 * smooth.penalty_
     assert smooth.score(X[1::2], y[1::2]) > KNeighborsRegressor(10).fit(X[::2], y[::2]).score(

@@ -16,7 +16,8 @@ EVIL = "</script><img src=x onerror=alert(1)>"
 @pytest.fixture
 def show(page):
     """Open a graph's page, which must raise no error and ask the network for nothing."""
-    faults, requests = [], []
+    faults = []
+    requests = []
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: requests.append(request.url))
 

@@ -80,7 +80,8 @@ def test_version_1_files_open(read, name):
     g = read(DATA / name)
     assert g.feature_names == ("x", "höhe")
     assert g.knots.tolist() == [[0.5, 7], [3.5, 7], [9, 7]]
-    nodes, edges = g.nodes, g.edges
+    nodes = g.nodes
+    edges = g.edges
     assert nodes["n_points"].tolist() == [3, 2, 1]
     assert nodes["note"].fillna("none").tolist() == ['<b>&"é\x07', "none", "=1+1"]
     assert edges[["source", "target", "n_witnesses"]].to_numpy().tolist() == [[0, 1, 5], [1, 2, 1]]

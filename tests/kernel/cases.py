@@ -40,8 +40,10 @@ def cloud(n, d, k, seed=0):
 
 
 def searches(X, knots):
-    rng, k = np.random.default_rng(0), len(knots)
-    factors, skip = rng.uniform(0.3, 1, k), rng.integers(k, size=len(X))
+    rng = np.random.default_rng(0)
+    k = len(knots)
+    factors = rng.uniform(0.3, 1, k)
+    skip = rng.integers(k, size=len(X))
     found = {}
     for name, balls in [("all", None), ("balls", enclose(knots))]:
         found[name] = NearestKnots(knots, balls=balls).nearest(X, min(k, 2))
@@ -74,7 +76,8 @@ def assert_agree(X, knots, rtol=1e-7, **options):
 
 
 def assert_searches_are_exact(X, knots):
-    rng, squared = np.random.default_rng(0), cdist(X, knots, "sqeuclidean")
+    rng = np.random.default_rng(0)
+    squared = cdist(X, knots, "sqeuclidean")
     costs = squared * rng.uniform(0.3, 1, len(knots))
     costs[np.arange(len(X)), rng.integers(len(knots), size=len(X))] = np.inf
     for name, found in searches(X, knots).items():

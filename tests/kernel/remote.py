@@ -9,15 +9,20 @@ import threading
 
 import numpy as np
 
-HEADER, N_WORDS = 128, 10
+HEADER = 128
+N_WORDS = 10
 
 
 class RemoteLoops:
     def __init__(self, process):
-        self.called, self._process, self._lock = set(), process, threading.Lock()
+        self.called = set()
+        self._process = process
+        self._lock = threading.Lock()
 
     def __call__(self, name, *arguments):
-        message, pointers, arrays = bytearray(HEADER), [], []
+        message = bytearray(HEADER)
+        pointers = []
+        arrays = []
 
         def append(content):
             message.extend(bytes(-len(message) % 16) + content)

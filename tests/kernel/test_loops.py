@@ -82,10 +82,12 @@ def test_the_distance_to_measure(path, d, mass):
     X, knots = cloud(600, d, 70)
     g = sg.build(X, knots=knots, weights=[])
     new = np.vstack([X[:50] + 0.3, X[:3] * 1e3])
-    share, spread = g.nodes.mass, (g.nodes.inertia / g.nodes.n_points).fillna(0)
+    share = g.nodes.mass
+    spread = (g.nodes.inertia / g.nodes.n_points).fillna(0)
     expected = []
     for squared in cdist(new, knots, "sqeuclidean"):
-        total, missing = 0, mass
+        total = 0
+        missing = mass
         for j in np.argsort(squared):
             total += min(share[j], missing) * (squared[j] + spread[j])
             missing -= min(share[j], missing)
@@ -121,8 +123,10 @@ def test_extreme_values(path, change, d):
     ("n", "d", "n_knots"), [(900, 3, "auto"), (500, 90, "auto"), (4000, 4, 510)]
 )
 def test_a_seed_gives_the_same_graph(path, n, d, n_knots):
-    X, options = cloud(n, d, 1)[0], {"n_knots": n_knots, "weights": ["vd", "ld"], "random_state": 0}
-    g, expected = sg.build(X, **options), with_numpy(sg.build, X, **options)
+    X = cloud(n, d, 1)[0]
+    options = {"n_knots": n_knots, "weights": ["vd", "ld"], "random_state": 0}
+    g = sg.build(X, **options)
+    expected = with_numpy(sg.build, X, **options)
     assert_same_graph(g, expected, rtol=1e-7)
     assert_array_equal(g.segment(20).labels, with_numpy(expected.segment, 20).labels)
 

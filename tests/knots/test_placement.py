@@ -120,7 +120,8 @@ def test_knots_from_a_function():
 
 
 def test_small_cells_are_pruned_and_their_rows_reassigned():
-    X, knots = [[0], [1], [3], [4], [9]], [[0.5], [3.5], [9]]
+    X = [[0], [1], [3], [4], [9]]
+    knots = [[0.5], [3.5], [9]]
     g = sg.build(X, knots=knots, min_cell_size=2)
     assert (g.assignments.tolist(), g.nodes.n_points.tolist()) == ([0, 0, 1, 1, 1], [2, 3])
     with pytest.raises(ValueError, match="min_cell_size=9 leaves no knot"):

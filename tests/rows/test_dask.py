@@ -40,9 +40,11 @@ def test_given_knots_give_the_local_graph(cloud):
         "sample_weight": np.arange(360) % 3,
     }
     lazy = da.from_array(X, CHUNKS)
-    local, remote = sg.build(X, **options), sg.build(lazy, **options)
+    local = sg.build(X, **options)
+    remote = sg.build(lazy, **options)
     assert_same_graph(local, remote, rtol=1e-9)
-    here, there = local.segment(3), remote.segment(3)
+    here = local.segment(3)
+    there = remote.segment(3)
     for expected, result in [
         (local.assignments, remote.assignments),
         (local.assignments, remote.assign(lazy)),
@@ -76,7 +78,9 @@ def test_bad_values_are_located(cloud):
 
 def test_only_samples_reach_the_client(monkeypatch):
     X, y = sg.datasets.make_yinyang(120_000, random_state=0)
-    lazy, taken, take = da.from_array(X, (25_000, 2)), [], DaskRows.take
+    lazy = da.from_array(X, (25_000, 2))
+    taken = []
+    take = DaskRows.take
 
     def counted(self, index):
         taken.append(len(sample := take(self, index)))

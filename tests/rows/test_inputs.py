@@ -92,7 +92,8 @@ def test_fewer_distinct_rows_than_knots(knots):
 def test_cells_of_identical_rows(distinct):
     X = np.repeat([[0.1, 0.7], [1, 0], [5, 5], [5, 6]][:distinct], 30, axis=0)
     g = sg.build(X, weights=("vd", "fd", "td", "ad"), random_state=0)
-    seg, new = g.segment(min(distinct, 2)), np.vstack([X, [[2, 2]]])
+    seg = g.segment(min(distinct, 2))
+    new = np.vstack([X, [[2, 2]]])
     scores = [g.anomaly_score(new, method) for method in ("dtm", "edge", "group")]
     for values in (g.edges, g.nodes, seg.predict_proba(new), seg.boundary_score(new), *scores):
         assert np.isfinite(np.asarray(values, float)).all()
@@ -180,7 +181,8 @@ CONTAINERS = {
 @pytest.mark.parametrize("options", [{}, {"standardize": True, "metric": "cosine"}])
 @pytest.mark.parametrize("kind", CONTAINERS)
 def test_every_container_gives_the_same_graph(blobs, kind, options):
-    X, options = blobs[0], {"knots": blobs[0][:12] + 0.25, **options}
+    X = blobs[0]
+    options = {"knots": blobs[0][:12] + 0.25, **options}
     given = CONTAINERS[kind](X.copy())
     before = snapshot(given)
     seg = clusters(given, **options)
@@ -235,7 +237,9 @@ def test_precision_may_differ_at_predict(blobs, fit, use):
 
 
 def test_wide_sparse_input_is_never_dense():
-    rng, n, d = np.random.default_rng(0), 100_000, 5000
+    rng = np.random.default_rng(0)
+    n = 100_000
+    d = 5000
     y = rng.integers(2, size=n)
     columns = np.column_stack([y, rng.integers(2, d, (n, 4))])
     values = np.tile(np.float32([5, 1, 1, 1, 1]), n)
@@ -334,8 +338,10 @@ def test_bad_weights(weights, message):
 )
 def test_space_is_remembered_in_files(cloud, options, transform):
     X, knots = (rows * [1, 10, 100, 1000] + 5 for rows in cloud)
-    new, scaled = X[::-1] * 0.8, transform(X).transform
-    g, plain = sg.build(X, knots=knots, **options), sg.build(scaled(X), knots=scaled(knots))
+    new = X[::-1] * 0.8
+    scaled = transform(X).transform
+    g = sg.build(X, knots=knots, **options)
+    plain = sg.build(scaled(X), knots=scaled(knots))
     assert_same_graph(g, plain, rtol=1e-5)
     g.save("g.npz")
     g.to_graphml("g.graphml")

@@ -52,7 +52,8 @@ def test_values_per_row(seed):
 @SEEDS
 def test_columns(seed):
     frame, _ = table(seed)
-    g, turned = sg.build(frame, random_state=0), frame[list("cab")]
+    g = sg.build(frame, random_state=0)
+    turned = frame[list("cab")]
     assert_array_equal(g.anomaly_score(turned), g.anomaly_score(frame))
     assert_array_equal(g.assign(AnnData(turned)), g.assignments)
     assert_array_equal(sg.build(frame, knots=turned[:9]).knots, frame[:9])
@@ -116,7 +117,8 @@ def test_rows_that_are_only_counted_go_by_position():
 
 def test_describe_is_told_which_rows_it_has():
     frame, _ = table()
-    seg, new = sg.build(frame, random_state=0).segment(3), frame[::-1].set_axis(frame.index + "'")
+    seg = sg.build(frame, random_state=0).segment(3)
+    new = frame[::-1].set_axis(frame.index + "'")
     means = seg.describe(frame)["mean"]
     assert_series_equal(seg.describe(new)["mean"], means)
     assert_array_equal(

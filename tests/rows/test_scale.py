@@ -78,7 +78,8 @@ def test_memory_maps_and_sparse_input_are_never_copied_whole(monkeypatch):
 
 def test_ctrl_c_stops_within_a_few_blocks(tiny, monkeypatch):
     monkeypatch.setattr(passes, "BLOCK_ROWS", 100)
-    calls, nearest = [], NearestKnots.nearest
+    calls = []
+    nearest = NearestKnots.nearest
 
     def interrupted(self, X, count=1):
         calls.append(len(X))

@@ -54,7 +54,8 @@ def test_operations_chain_and_dropped_rows_get_minus_one(yinyang, part):
 
 
 def test_paths_and_forest_agree_with_networkx(part):
-    G, ids = part.to_networkx(), part.nodes.index.tolist()
+    G = part.to_networkx()
+    ids = part.nodes.index.tolist()
     expected = nx.floyd_warshall_numpy(G, ids, weight="length")
     assert_allclose(part.geodesic_distances(), expected)
     far = ids[np.where(np.isfinite(expected[0]), expected[0], 0).argmax()]
@@ -87,7 +88,8 @@ def test_projection_is_the_nearest_point_of_any_edge(cloud, min_weight):
     X, knots = cloud
     g = sg.build(X, knots=knots).prune(min_weight)
     found = g.project(X)
-    a, b = knots[found.source], knots[found.target]
+    a = knots[found.source]
+    b = knots[found.target]
     step = (b - a) / np.maximum(np.linalg.norm(b - a, axis=1), 1e-9)[:, None]
     feet = a + step * found.position.to_numpy()[:, None]
     assert_allclose(np.linalg.norm(X - feet, axis=1), found.distance, atol=1e-9)

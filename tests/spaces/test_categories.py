@@ -18,7 +18,8 @@ AUTO = {"categorical": "auto", "random_state": 0}
 @pytest.fixture(scope="module")
 def mushrooms():
     """Two kinds of 150 rows. 144 of the first smell foul."""
-    rng, kind = np.random.default_rng(0), np.arange(300) // 150
+    rng = np.random.default_rng(0)
+    kind = np.arange(300) // 150
     frame = pd.DataFrame(
         {
             "odor": ["foul"] * 144 + ["none"] * 156,
@@ -61,7 +62,8 @@ def test_ordered_values_keep_their_order(library):
 @pytest.mark.parametrize("ordered", [False, True])
 def test_an_unseen_value_is_equally_far_from_all_and_odd(ordered):
     frame = pd.DataFrame({"v": pd.Categorical(list("abcd") * 30, ordered=ordered)})
-    graph, new = sg.build(frame, **AUTO), pd.DataFrame({"v": list("abcd?")})
+    graph = sg.build(frame, **AUTO)
+    new = pd.DataFrame({"v": list("abcd?")})
     space = graph.space
     points = space.embed(space.categories[0].codes(new["v"])[:, None])
     assert np.ptp(squareform(pdist(points))[4, :4]) == pytest.approx(0)
@@ -109,7 +111,8 @@ def test_new_rows_are_matched_by_name(mushrooms):
 def test_files_remember_the_categories(mushrooms, write, read):
     frame, _, graph = mushrooms
     getattr(graph, write)("file")
-    again, new = read("file"), frame.assign(cap="blue")
+    again = read("file")
+    new = frame.assign(cap="blue")
     pd.testing.assert_frame_equal(again.nodes, graph.nodes)
     np.testing.assert_allclose(again.anomaly_score(new), graph.anomaly_score(new))
 
@@ -119,7 +122,8 @@ def test_other_options_work_with_them(mushrooms):
     gappy = frame.assign(
         height=np.exp(frame["height"]), odor=frame["odor"].mask(frame.index % 9 == 0)
     )
-    before, weights = gappy.copy(), 1 + np.arange(300) % 3
+    before = gappy.copy()
+    weights = 1 + np.arange(300) % 3
     options = AUTO | {"transform": "log1p", "standardize": True, "missing": "impute"}
     graph = sg.build(gappy, sample_weight=weights, **options)
     assert same_partition(graph.segment(2).labels, kind)
@@ -177,7 +181,8 @@ def test_errors_and_warnings_name_the_cause(mushrooms):
 
 
 def test_classes_need_categories_that_go_together():
-    rng, kind = np.random.default_rng(0), np.arange(400) % 2
+    rng = np.random.default_rng(0)
+    kind = np.arange(400) % 2
     noise = rng.integers(3, size=(400, 16))
     classes = np.where(rng.random((400, 16)) < 0.55, kind[:, None], noise)
     counts = [

@@ -56,7 +56,8 @@ def test_integer_classes_are_not_averaged(chain, given):
 
 def test_rows_and_nodes_are_matched_by_name():
     frame = pd.DataFrame(LINE, list("abcdefgh"))
-    graph, known = sg.build(frame, knots=KNOTS), pd.Series({"h": "right", "a": "left"})
+    graph = sg.build(frame, knots=KNOTS)
+    known = pd.Series({"h": "right", "a": "left"})
     for given in (known, known.reindex(frame.index[::-1])):
         assert graph.spread(side=given).nodes["side"].tolist() == SIDES
     with pytest.raises(ValueError, match="'z' is unknown"):

@@ -20,7 +20,8 @@ import skeletongraph as sg
 from skeletongraph.cli import main
 
 COUNTS = np.array([[0, 2, 0], [5, 0, 1], [0, 0, 7], [3, 3, 0]])
-GENES, BARCODES = ["CD4", "CD8", "CD3"], ["AA", "AC", "AG", "AT"]
+GENES = ["CD4", "CD8", "CD3"]
+BARCODES = ["AA", "AC", "AG", "AT"]
 
 
 def write_10x_h5(path):
@@ -107,7 +108,8 @@ def test_h5ad_counts_only_what_is_read():
 
 def fcs(data, n_events, names, kind="F", bits=32, slack=0, **more):
     """Return one big-endian FCS 3.0 data set, whose end offset is `slack` too high."""
-    start, stop = 1024, 1024 + len(data) - 1 + slack
+    start = 1024
+    stop = 1024 + len(data) - 1 + slack
     keys = {"BEGINDATA": start, "ENDDATA": stop, "BYTEORD": "4,3,2,1", "MODE": "L", "NEXTDATA": 0}
     keys |= {"DATATYPE": kind, "PAR": len(names), "TOT": n_events}
     for j, name in enumerate(names, 1):

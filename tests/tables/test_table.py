@@ -300,7 +300,8 @@ def test_npy():
 
 def write_h5ad(kind=np.array):
     obs = pd.DataFrame({"site": ["Köln", "NA", "a b"], "depth": [1.5, 2, 3]}, list("abc"))
-    var, pca = pd.DataFrame(index=["größe", "mass"]), np.array([[0.5], [np.nan], [2]])
+    var = pd.DataFrame(index=["größe", "mass"])
+    pca = np.array([[0.5], [np.nan], [2]])
     AnnData(kind(VALUES), obs, var, obsm={"X_pca": pca}).write_h5ad("t.h5ad")
 
 

@@ -8,7 +8,8 @@ KNOTS = ".scatterlayer .trace:last-child .point"
 def test_hover_slider_menus_and_zoom(page, yinyang):
     g = yinyang[2].segment(5).graph.with_node_data(note="<b>&</b><img src=x>")
     g.explore().write_html("view.html", config={"scrollZoom": True})
-    faults, requests = [], []
+    faults = []
+    requests = []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(error))
     page.on("request", lambda request: requests.append(request.url))

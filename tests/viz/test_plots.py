@@ -37,7 +37,8 @@ def test_linear_layouts_place_rows_exactly(rich):
 
 def test_graph_layout_is_seeded_and_keeps_components_apart(yinyang):
     X, _, g = yinyang
-    positions, component = g.layout("graph"), g.components()
+    positions = g.layout("graph")
+    component = g.components()
     assert_array_equal(positions, g.layout("graph"))
     boxes = [positions[component == c] for c in range(component.max() + 1)]
     assert len(boxes) > 2
@@ -71,7 +72,8 @@ def test_layout_hooks(tiny):
 
 def test_plot_shows_the_data(yinyang):
     X, _, g = yinyang
-    seg, (_, ax) = g.segment(7), plt.subplots()
+    seg = g.segment(7)
+    _, ax = plt.subplots()
     assert seg.plot(X, cells=True, weight="fd", ax=ax) is ax
     rows, knots = drawn(ax, PathCollection)
     assert_array_equal(rows.get_offsets(), X)
