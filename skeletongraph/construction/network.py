@@ -67,7 +67,8 @@ def from_network(
         A frame's columns are matched to its rows by name.
     weight : str or None, default "weight"
         The edge attribute with the strength of each tie. Edges without it, or all if None, weigh 1.
-        "auto" means the default. Any other name must occur on some edge.
+        "auto" means the default, unless an attribute has that name. Any other name must occur on
+        some edge.
     n_knots, random_state
         As in `build`. Each component gets at least one knot.
 
@@ -88,7 +89,7 @@ def from_network(
     >>> bool(cluster["n0"] == cluster["n19"] != cluster["n20"])
     True
     """
-    A, names = adjacency(G, "weight" if weight == "auto" else weight)
+    A, names = adjacency(G, weight)
     # In order of their names, so that the order in which nodes were added changes nothing.
     order = np.array(sorted(range(len(names)), key=lambda i: _sort_key(names[i])))
     A = A[order][:, order].sorted_indices()

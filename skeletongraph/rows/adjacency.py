@@ -18,6 +18,7 @@ class Ties(NamedTuple):
     names: tuple[Any, ...]  # of the nodes
     ends: Any  # for each tie, the positions of its two nodes
     values: Any  # for each tie
+    attribute: str | None = None  # of the edges, that the values come from
 
 
 def adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, ...]]:
@@ -32,7 +33,7 @@ def adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, 
     try:
         strengths = np.array(ties.values, float)
     except (TypeError, ValueError):
-        raise ValueError(f"The edge attribute {weight!r} must hold numbers.") from None
+        raise ValueError(f"The edge attribute {ties.attribute!r} must hold numbers.") from None
     source, target = np.array(ties.ends, np.int32).reshape(-1, 2).T
     invalid = np.flatnonzero(~(np.isfinite(strengths) & (strengths >= 0)))
     if len(invalid):
@@ -53,14 +54,14 @@ def adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, 
 def _networkx(G: Any, weight: str | None) -> Ties:
     position = {name: i for i, name in enumerate(G)}
     edges = list(G.edges(data=True))
-    _check_weight(weight, {key for _, _, data in edges for key in data})
+    weight = _weight_attribute(weight, {key for _, _, data in edges for key in data})
     ends = [(position[source], position[target]) for source, target, _ in edges]
     values = [data.get(weight, 1) for _, _, data in edges]
-    return Ties(tuple(G), ends, values)
+    return Ties(tuple(G), ends, values, attribute=weight)
 
 
 def _igraph(G: Any, weight: str | None) -> Ties:
-    _check_weight(weight, set(G.es.attributes()))
+    weight = _weight_attribute(weight, set(G.es.attributes()))
     if "name" in G.vs.attributes():
         names = G.vs["name"]
     elif "_nx_name" in G.vs.attributes():
@@ -71,7 +72,7 @@ def _igraph(G: Any, weight: str | None) -> Ties:
         values = [1 if value is None else value for value in G.es[weight]]
     else:
         values = [1] * G.ecount()
-    return Ties(tuple(names), G.get_edgelist(), values)
+    return Ties(tuple(names), G.get_edgelist(), values, attribute=weight)
 
 
 def _matrix(G: Any, weight: str | None) -> Ties:
@@ -90,13 +91,19 @@ def _matrix(G: Any, weight: str | None) -> Ties:
     return Ties(tuple(range(matrix.shape[0])), ends, values)
 
 
-def _check_weight(weight: str | None, attributes: set[Any]) -> None:
-    """Refuse an unknown attribute. If it is the default, warn of one that looks like a weight."""
+def _weight_attribute(weight: str | None, attributes: set[Any]) -> str | None:
+    """Return the attribute that `weight` means. "auto" is the default, unless edges have it.
+
+    Refuse an unknown attribute. If it is the default, warn of one that looks like a weight.
+    """
+    if weight == "auto" and "auto" not in attributes:
+        weight = "weight"
     if weight is None or weight in attributes:
-        return
+        return weight
     if weight != "weight":
         known = listing(near_first(weight, attributes)) or "none"
         raise ValueError(f"No edge has the attribute {weight!r}. They have {known}.")
     likely = sorted(name for name in map(str, attributes) if WEIGHT_NAME.fullmatch(name))
     if likely:
         warn(f"All edges weigh 1. To use {likely[0]!r}, pass it as weight; None ignores it.")
+    return weight

@@ -36,6 +36,34 @@ def test_weights_decide_and_add_up():
         sg.from_network(G)
 
 
+@pytest.mark.parametrize("container", [nx.Graph, igraph.Graph.from_networkx])
+def test_auto_is_the_default_weight_unless_an_attribute_has_that_name(container):
+    def clusters(G, weight):
+        return sg.from_network(container(G), weight=weight, random_state=0).segment(2).labels
+
+    G = nx.complete_graph(60)
+    parity = np.arange(60) % 2
+    half = np.arange(60) // 30
+    for source, target, data in G.edges(data=True):
+        data["weight"] = 20 if parity[source] == parity[target] else 1
+    assert same_partition(clusters(G, "auto"), parity)
+
+    for source, target, data in G.edges(data=True):
+        data["auto"] = 20 if half[source] == half[target] else 1
+    assert same_partition(clusters(G, "auto"), half)
+    assert same_partition(clusters(G, "weight"), parity)
+
+
+def test_auto_without_such_an_attribute_behaves_as_the_default():
+    G = nx.barbell_graph(10, 0)
+    expected = sg.from_network(G, random_state=0).edges
+    for network in (G, nx.to_numpy_array(G)):
+        assert sg.from_network(network, weight="auto", random_state=0).edges.equals(expected)
+    G.edges[0, 1]["weight"] = "heavy"
+    with pytest.raises(ValueError, match="attribute 'weight' must hold numbers"):
+        sg.from_network(G, weight="auto")
+
+
 def test_components_isolates_and_names():
     G = nx.disjoint_union_all(
         [
