@@ -32,6 +32,8 @@ keep: NDArray[np.bool_] = sg.denoise(X)
 if TYPE_CHECKING:
     from typing_extensions import assert_type
 
+    assert_type(X, NDArray[np.float64])
+    assert_type(y, NDArray[np.int64])
     assert_type(segmentation.labels, NDArray[np.int64])
     assert_type(segmentation.predict_proba(X), NDArray[np.float64])
     assert_type(segmentation.graph.subgraph([0, 1]), sg.SkeletonGraph)
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
     sg.build(X, knots="k-means")  # type: ignore[arg-type]
     sg.build(X, weights="vdd")  # type: ignore[arg-type]
     sg.build(X, standardize="False")  # type: ignore[arg-type]
+    sg.read_table("t.csv", missing="imput")  # type: ignore[arg-type]
     sg.SkeletonClustering(transform="log")  # type: ignore[arg-type]
     graph.segment(method="singel")  # type: ignore[arg-type]
     graph.hierarchy("avg")  # type: ignore[arg-type]

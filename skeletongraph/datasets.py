@@ -8,6 +8,8 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from ._keywords import checks_keywords
+from ._types import Floats, Integers
 from ._utils import Array, Seed, as_rng, check_between, check_count
 
 __all__ = [
@@ -20,7 +22,7 @@ __all__ = [
 ]
 
 _Draw: TypeAlias = Callable[[np.random.Generator, int], Array]  # draws that many rows
-_F = TypeVar("_F", bound=Callable[..., tuple[Array, Array]])
+_F = TypeVar("_F", bound=Callable[..., tuple[Floats, Integers]])
 
 
 class _Part(NamedTuple):
@@ -68,6 +70,7 @@ def _documented(n: int, d: int = 2, more: str = "") -> Callable[[_F], _F]:
     return document
 
 
+@checks_keywords
 @_documented(3200)
 def make_yinyang(
     n_samples: int = 3200,
@@ -76,7 +79,7 @@ def make_yinyang(
     extra_sd: float = 0.1,
     n_noise: int = 0,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """Two moons of 400 rows and two clumps of 200, inside a circle of 2,000."""
     parts = [
         _Part(400, _moon(side=1, centre=(-0.4, 0))),
@@ -89,6 +92,7 @@ def make_yinyang(
     return _mix(parts, box, n_samples, n_features, extra_sd, n_noise, random_state)
 
 
+@checks_keywords
 @_documented(1200)
 def make_mickey(
     n_samples: int = 1200,
@@ -97,7 +101,7 @@ def make_mickey(
     extra_sd: float = 0.1,
     n_noise: int = 0,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """A large uniform disc of 1,000 rows and two small ones of 100."""
     parts = [
         _Part(1000, _disc(centre=(0, 0), radius=1)),
@@ -108,6 +112,7 @@ def make_mickey(
     return _mix(parts, box, n_samples, n_features, extra_sd, n_noise, random_state)
 
 
+@checks_keywords
 @_documented(3200, d=3)
 def make_manifold_mixture(
     n_samples: int = 3200,
@@ -116,7 +121,7 @@ def make_manifold_mixture(
     extra_sd: float = 0.1,
     n_noise: int = 0,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """A circle of 800 rows above a clump of 400 above a square sheet of 2,000."""
     parts = [
         _Part(800, _circle(centre=(0, 0, 1), radius=1, sd=0.04)),
@@ -127,6 +132,7 @@ def make_manifold_mixture(
     return _mix(parts, box, n_samples, n_features, extra_sd, n_noise, random_state)
 
 
+@checks_keywords
 @_documented(
     1200,
     more="""
@@ -145,7 +151,7 @@ def make_ring(
     ring_share: float = 5 / 6,
     sd: float = 0.1,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """A ring of 1,000 rows around a clump of 200."""
     share = check_between("ring_share", ring_share, 0, 1)
     check_between("sd", sd, 0)
@@ -157,6 +163,7 @@ def make_ring(
     return _mix(parts, box, n_samples, n_features, extra_sd, n_noise, random_state)
 
 
+@checks_keywords
 @_documented(3200)
 def make_mix_mickey(
     n_samples: int = 3200,
@@ -165,7 +172,7 @@ def make_mix_mickey(
     extra_sd: float = 0.1,
     n_noise: int = 0,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """Three overlapping Gaussians: a wide one of 2,000 rows and two of 600."""
     parts = [
         _Part(2000, _gaussian(centre=(0, 0), sd=2**0.5)),
@@ -176,6 +183,7 @@ def make_mix_mickey(
     return _mix(parts, box, n_samples, n_features, extra_sd, n_noise, random_state)
 
 
+@checks_keywords
 @_documented(3000)
 def make_mix_star(
     n_samples: int = 3000,
@@ -184,7 +192,7 @@ def make_mix_star(
     extra_sd: float = 0.1,
     n_noise: int = 0,
     random_state: Seed = None,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """Three long Gaussians of 1,000 rows each, which meet like the arms of a star."""
     parts = [_Part(1000, _arm(degrees)) for degrees in (30, 150, 270)]
     box = [(-10, 10), (-10, 5)]
@@ -199,7 +207,7 @@ def _mix(
     extra_sd: float,
     n_noise: int,
     random_state: Seed,
-) -> tuple[Array, Array]:
+) -> tuple[Floats, Integers]:
     """Draw the parts, and noise rows in `box`, which has the limits of each column of signal."""
     check_count("n_samples", n_samples)
     check_count("n_features", n_features, minimum=len(box))

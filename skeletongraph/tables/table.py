@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
+from .._keywords import checks_keywords
+from .._options import Missing
 from .._text import printable
-from .._utils import Array, choose, free_name, listing, plural
+from .._utils import Array, check_choice, check_flag, free_name, listing, plural
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
 from ..spaces.roles import CLOCK, EMPTY, IDS, INDEX, LABELS, ROW_NUMBERS
@@ -101,6 +103,7 @@ class Table:
         return graph
 
 
+@checks_keywords
 def read_table(
     path: PathLike,
     *,
@@ -115,7 +118,7 @@ def read_table(
     representation: str | None = None,
     transpose: bool = False,
     compensate: bool = False,
-    missing: str = "error",
+    missing: Missing = "error",
     na_values: Iterable[str | float] = (),
     categorical: Iterable[str | int] | str | None = None,
     text: str | None = None,
@@ -186,6 +189,9 @@ def read_table(
     Set aside 'id': ids
     Set aside 'pet': text, such as 'cat'
     """
+    drop_incomplete = check_flag("drop_incomplete", drop_incomplete)
+    transpose = check_flag("transpose", transpose)
+    compensate = check_flag("compensate", compensate)
     options = Options(
         delimiter=delimiter,
         decimal=decimal,
@@ -196,7 +202,7 @@ def read_table(
         compensate=compensate or None,
         text=text,
     )
-    choose("missing", missing, dict.fromkeys(["error", "impute"]))
+    check_choice("missing", missing, get_args(Missing))
     if embed is not None and (text is None or columns is not None):
         raise ValueError(f"{option('embed')} needs {option('text')}, and takes no other columns.")
     codes = list_codes(na_values)
