@@ -34,7 +34,14 @@ EDGE_READING = ("columns", "delimiter", "decimal", "encoding", "header", "sheet"
 SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
 BUILDING = ("n_knots", "knots", "min_witnesses", "min_cell_size", "random_state")
 DEFAULT_METHOD = (None, "auto", "ncut")  # the values of --method that ask for it
-SEGMENTING = ("method", "weight", "exclude_anomalies", "threshold", "resolution")
+SEGMENTING = (
+    "method",
+    "weight",
+    "exclude_anomalies",
+    "min_cluster_size",
+    "threshold",
+    "resolution",
+)
 DRAWING = ("layout", "color", "weight")
 
 # Keywords of `add_argument` for an option that takes names, and for one that takes a count.
@@ -206,6 +213,7 @@ def _add_clustering_options(parser: argparse.ArgumentParser) -> None:
         choices=(*WEIGHTS, "auto"),
         help="the edge weight to cut and draw (default: cut ld, draw vd)",
     )
+    add("--min-cluster-size", type=int, metavar="N", help="the fewest rows that a cluster may have")
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")
     add("--resolution", type=float, metavar="X", help="for leiden: higher gives more clusters")
     add("--exclude-anomalies", action="store_true", help="label anomalous cells -1, as noise")

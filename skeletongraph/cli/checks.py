@@ -7,7 +7,7 @@ from pathlib import Path
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..io.files import writable
-from ..segmentation.default.levels import LEVEL_COLUMNS
+from ..segmentation.levels import LEVEL_COLUMNS
 from ..segmentation.linkage import LINKAGES
 from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene
@@ -19,7 +19,14 @@ _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 # For each job, the options that do not apply to it.
 UNUSED = {
     "graph": (*SPACE, "categorical", *_PLACING, "n_knots"),
-    "compare": ("exclude_anomalies", "threshold", "resolution", "levels", "spread"),
+    "compare": (
+        "exclude_anomalies",
+        "min_cluster_size",
+        "threshold",
+        "resolution",
+        "levels",
+        "spread",
+    ),
     "network": (
         *SPACE,
         *_PLACING,
@@ -71,6 +78,10 @@ def check_options(args: Namespace) -> None:
         raise ValueError("--scores adds columns to the labels file, so it needs --labels.")
     if args.levels and (args.exclude_anomalies or args.method not in DEFAULT_METHOD):
         raise ValueError("--levels are those of the default method, without --exclude-anomalies.")
+    if args.min_cluster_size is not None:
+        check_count("min_cluster_size", args.min_cluster_size)
+        if args.levels:
+            raise ValueError("--levels cannot go with --min-cluster-size.")
     if args.resolution is not None and args.method != "leiden":
         raise ValueError("--resolution applies only to --method leiden.")
     if args.threshold is not None and args.method not in LINKAGES:

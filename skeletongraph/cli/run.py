@@ -23,8 +23,9 @@ from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
-from ..segmentation.default.levels import Levels, with_level_columns
+from ..segmentation.default.steps import default_cut
 from ..segmentation.labels import agreement
+from ..segmentation.levels import with_level_columns
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
 from ..tables.table import Table, category_names
@@ -215,10 +216,11 @@ def _weights(args: Namespace) -> list[Any]:
 
 def _with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
     """Name the levels where the default method chose the count, and add them on request."""
-    is_chosen = not args.n_clusters and not args.exclude_anomalies and args.method in DEFAULT_METHOD
+    is_constrained = args.n_clusters or args.exclude_anomalies or args.min_cluster_size
+    is_chosen = not is_constrained and args.method in DEFAULT_METHOD
     if not args.levels and not is_chosen:
         return seg
-    nested = Levels(seg.graph, weight=args.weight).nested()
+    nested = default_cut(seg.graph, args.weight).levels()
     if len(nested) > 1:
         hint = "" if args.levels else " Keep them with --levels."
         say(levels_text(nested) + hint)

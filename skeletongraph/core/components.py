@@ -20,10 +20,13 @@ def by_size(graph: Skeleton, labels: Array) -> Array:
 
 
 def number_by_size(sizes: Array, labels: Array) -> Array:
-    """Number groups from the heaviest down, and in order of their first member on a tie."""
-    groups = pd.factorize(labels)[0]
-    order = np.argsort(-np.bincount(groups, sizes), kind="stable")
-    return np.argsort(order)[groups]
+    """Number groups from the heaviest down, and by their first member on a tie. Noise stays -1."""
+    in_group = labels != -1
+    groups = pd.factorize(labels[in_group])[0]
+    order = np.argsort(-np.bincount(groups, sizes[in_group]), kind="stable")
+    numbers = np.full(len(labels), -1, np.int64)
+    numbers[in_group] = np.argsort(order)[groups]
+    return numbers
 
 
 def nearest_links(graph: Skeleton, groups: Array) -> list[tuple[int, int]]:

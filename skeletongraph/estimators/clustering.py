@@ -33,7 +33,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     ----------
     n_clusters : int, optional
         By default it is chosen from the data.
-    method, weight
+    method, weight, min_cluster_size
         As in `SkeletonGraph.segment`.
     n_skeletons : int or "auto", default "auto"
         "auto" builds one, and judges its stability by resampling its weights. A number builds so
@@ -74,6 +74,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         *,
         method: Segmenter = "auto",
         weight: str | None = "auto",
+        min_cluster_size: int | None = None,
         n_skeletons: int | Literal["auto"] = "auto",
         n_knots: KnotCount = "auto",
         knots: Knots = "kmeans",
@@ -91,6 +92,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         self.n_clusters = n_clusters
         self.method = method
         self.weight = weight
+        self.min_cluster_size = min_cluster_size
         self.n_skeletons = n_skeletons
         self.n_knots = n_knots
         self.knots = knots
@@ -109,6 +111,8 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         """Cluster `X`, shape (n, d). `y` is ignored, and `sample_weight` is as in `build`."""
         if self.n_clusters is not None:
             check_count("n_clusters", self.n_clusters)
+        if self.min_cluster_size is not None:
+            check_count("min_cluster_size", self.min_cluster_size)
         X = self._validate(X, reset=True)
         recipe = Recipe(self.n_knots, self.knots, weights=self.weights, random_state=self._seed())
         with using_jobs(self.n_jobs):
@@ -121,6 +125,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
                 n_skeletons=self.n_skeletons,
                 method=self.method,
                 weight=self.weight,
+                min_cluster_size=self.min_cluster_size,
             )
         self._consensus = found
         self._candidates: pd.DataFrame | None = None

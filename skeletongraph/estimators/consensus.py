@@ -1,6 +1,5 @@
 """From rows to clusters, and how stable they are."""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -15,9 +14,10 @@ from ..edges.densities import Weight
 from ..edges.weights import resolve_weights
 from ..graph import Segmentation, SkeletonGraph
 from ..rows.passes import Rows
-from ..segmentation.counts import count_table, resampled
-from ..segmentation.default.cuts import Cuts
+from ..segmentation.candidates import count_table, resampled
+from ..segmentation.default.steps import default_cut
 from ..segmentation.labels import mean_agreement
+from ..segmentation.segment import joining_quietly
 from .vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
@@ -80,7 +80,8 @@ class Voted(Consensus):
     def candidates(self) -> pd.DataFrame:
         graph = self.segmentation.graph
         weight = self.options["weight"]
-        all_cuts = [Cuts(each, weight) for each in (graph, *self.voters)]
+        graphs = [graph, *self.voters]
+        cuts = [default_cut(each, weight) for each in graphs]
         some = as_rng(0).permutation(len(graph.assignments))[:STABILITY_ROWS]
         row_weights = graph.tessellation.sample_weight
         if row_weights is not None:
@@ -88,9 +89,9 @@ class Voted(Consensus):
 
         def stability(count: int) -> float:
             labels = []
-            for cuts in all_cuts:
-                knot_labels = cuts.best(min(count, cuts.graph.n_knots))
-                labels.append(knot_labels[cuts.graph.assignments[some]])
+            for each, cut in zip(graphs, cuts, strict=True):
+                knot_labels = cut.partition(min(count, each.n_knots))
+                labels.append(knot_labels[each.assignments[some]])
             return mean_agreement(labels, row_weights)
 
         return count_table(graph, None, weight, stability)
@@ -117,7 +118,7 @@ def find_consensus(
     graph, links = recipe.build(X, rows, rng)
     recipe.warn_of_missing_knots(graph)
     warn_of_units(graph, rows)
-    options = {"n_clusters": n_clusters, "method": "auto", "weight": "auto"} | options
+    options = {"n_clusters": n_clusters} | options
     first = graph.segment(**options)
     if n_skeletons == "auto":
         return Resampled(first, options)
@@ -128,7 +129,7 @@ def find_consensus(
     knot_counts = _voters_knot_counts(recipe, graph, n_voters, len(rows))
     voters = [recipe.build(X, rows, rng, links=links, n_knots=count)[0] for count in knot_counts]
     members = [first, *_segment_alike(voters, first, options)]
-    labels, support = vote(members)
+    labels, support = vote(members, options["min_cluster_size"])
     agreement = mean_agreement([member.labels for member in members], rows.weights)
     voted = Segmentation(graph, labels, first.other_counts)
     return Voted(voted, options, voters=voters, agreement=agreement, support=support)
@@ -163,9 +164,9 @@ def _segment_alike(
     """Segment other graphs as `model` was. The default method keeps the count that it chose."""
     options = dict(options)
     asked = options.pop("n_clusters")
-    count = model.n_clusters if options["method"] in ("auto", "ncut") else asked
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The graph has .* components")  # said once, if at all
+    keeps_count = options["method"] in ("auto", "ncut") and options["min_cluster_size"] is None
+    count = model.n_clusters if keeps_count else asked
+    with joining_quietly():
         if not count:
             return [graph.segment(count, **options) for graph in graphs]
         return [graph.segment(min(count, graph.n_knots), **options) for graph in graphs]

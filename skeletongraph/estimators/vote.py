@@ -6,18 +6,18 @@ import numpy as np
 import scipy
 
 from .._utils import Array
-from ..core.components import number_by_size
+from ..core.components import by_size
 from ..segmentation.labels import contingency
 from ..segmentation.result import Clustering
 
 TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 
 
-def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
+def vote(members: Sequence[Clustering], min_rows: int | None) -> tuple[Array, Array]:
     """Return a label for each knot of the first member, and each row's share of the votes.
 
-    A knot takes the cluster that its rows get most often. If that would lose a cluster, the first
-    member's labels stand.
+    A knot takes the cluster that its rows get most often. If that would lose a cluster, or leave
+    one under `min_rows`, the first member's labels stand.
     """
     first = members[0]
     graph = first.graph
@@ -32,15 +32,12 @@ def vote(members: Sequence[Clustering]) -> tuple[Array, Array]:
     votes = votes + TIE_BREAK * np.eye(n_choices)[first.knot_labels + 1]
     labels = votes.argmax(axis=1) - 1
     keeps_every_cluster = np.isin(np.arange(first.n_clusters), labels).all()
-    if not keeps_every_cluster:
+    sizes = np.bincount(labels + 1, graph.node_columns["n_points"])[1:]
+    if not keeps_every_cluster or (sizes < (min_rows or 0)).any():
         labels = first.knot_labels.copy()
 
     support = np.mean([ballot == labels[cells] for ballot in ballots], axis=0)
-    clustered = labels >= 0
-    if clustered.any():
-        sizes = graph.node_columns["n_points"][clustered]
-        labels[clustered] = number_by_size(sizes, labels[clustered])
-    return labels, support
+    return by_size(graph, labels), support
 
 
 def knot_support(model: Clustering, others: Sequence[Clustering]) -> Array:

@@ -11,8 +11,8 @@ from .._keywords import checks_keywords
 from .._options import LinkageName
 from .._types import Segmenter
 from .._utils import Seed, check_flag
-from ..segmentation import counts
-from ..segmentation.default.levels import Levels
+from ..segmentation import candidates
+from ..segmentation.default.steps import default_cut
 from ..segmentation.linkage import dendrogram
 from ..segmentation.segment import label_knots
 from ..viz import reprs
@@ -58,6 +58,7 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         weight: str | None = "auto",
         column: str | None = None,
         exclude_anomalies: bool = False,
+        min_cluster_size: int | None = None,
         **options: Any,
     ) -> Segmentation:
         """Split the graph into clusters.
@@ -68,7 +69,7 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
             Built-in methods give exactly this many. By default the method chooses; `candidates`
             shows the evidence.
         method : str or callable, default "auto"
-            "auto" is the normalised cut. Other names are those in `skeletongraph.segmenters` and
+            "auto" is the default cut. Other names are those in `skeletongraph.segmenters` and
             the linkages of `hierarchy`; the paper uses "single" or "average". A function
             ``f(graph, n_clusters)`` returns a label per knot (-1 for noise), sets of knot ids as
             from networkx, or an igraph ``VertexClustering``.
@@ -82,6 +83,10 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         exclude_anomalies : bool, default False
             Leave out, with label -1, the knots in the column ``is_anomaly``. If there is no such
             column, `flag_anomalies` makes it.
+        min_cluster_size : int, optional
+            No cluster has fewer rows. A smaller one joins the cluster that it has most links with,
+            and if `n_clusters` is given, the others are divided further. A function of yours that
+            takes this keyword is handed it instead.
         **options
             Passed to the method, such as a linkage's ``threshold`` or Leiden's ``resolution``.
 
@@ -101,15 +106,23 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         >>> sg.build(X, random_state=0).segment()
         <Segmentation: 5 clusters with [2000, 400, 400, 200, 200] rows>
         """
-        graph = usual = self
+        graph = self
+        usual = self
         if check_flag("exclude_anomalies", exclude_anomalies):
             graph = self if "is_anomaly" in self.node_columns else self.flag_anomalies()
             usual = graph.subgraph(graph.node_columns["is_anomaly"] != 1)
-        labels = np.full(graph.n_knots, -1, np.int64)
-        labels[graph.knot_positions(usual.knot_ids)], other_counts = label_knots(
-            usual, n_clusters, method=method, weight=weight, column=column, **options
+        found = label_knots(
+            usual,
+            n_clusters,
+            method=method,
+            weight=weight,
+            column=column,
+            min_cluster_size=min_cluster_size,
+            **options,
         )
-        return Segmentation(graph, labels, other_counts)
+        labels = np.full(graph.n_knots, -1, np.int64)
+        labels[graph.knot_positions(usual.knot_ids)] = found.labels
+        return Segmentation(graph, labels, found.other_counts)
 
     @checks_keywords
     def levels(self, *, weight: str | None = "auto") -> list[Segmentation]:
@@ -138,7 +151,7 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         >>> coarse.n_clusters, fine.n_clusters
         (3, 6)
         """
-        return [Segmentation(self, labels) for labels in Levels(self, weight=weight).nested()]
+        return [Segmentation(self, labels) for labels in default_cut(self, weight).levels()]
 
     @checks_keywords
     def hierarchy(self, method: LinkageName = "single", weight: str | None = "vd") -> Hierarchy:
@@ -209,7 +222,7 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         >>> list(table), int(table["score"].idxmax())
         (['score', 'cost', 'lifetime', 'eigengap', 'stability'], 3)
         """
-        return counts.candidates(self, max_clusters, weight=weight, random_state=random_state)
+        return candidates.candidates(self, max_clusters, weight=weight, random_state=random_state)
 
     __repr__ = reprs.graph_text
     _repr_html_ = reprs.graph_html

@@ -69,6 +69,10 @@ class Hartigan:
         cells = self._improve(self._seed(k + surplus, rng), rng, ROUGH_TOL).cells
         return self._improve(self._merge(cells, k), rng, CAREFUL_TOL)
 
+    def refine(self, cells: Array, rng: np.random.Generator) -> Array:
+        """Improve the given cells, numbered from 0. None of them is left empty."""
+        return self._improve(cells, rng, CAREFUL_TOL).cells
+
     def _centres(self, cells: Array) -> tuple[Array, Array]:
         """Return the mean and the total weight of each cell."""
         mass = np.bincount(cells, self.weights)

@@ -1,6 +1,6 @@
 """What a cut of the skeleton severs: a weight per edge, and a volume per knot."""
 
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -12,11 +12,12 @@ from ..edges.links import NEIGHBOUR_BOUNDS
 from ..search.groups import distinct
 from ..spaces.values import tolerance
 
-GAP_RATIO = 3  # an edge this many times longer than the shortest at either end spans a gap
+GAP_RATIO = 3
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
 
 
-class Affinity(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Affinity:
     """A weighted graph of k groups of rows. Each pair is joined at most once."""
 
     source: Array  # (m,)
@@ -32,46 +33,63 @@ class Affinity(NamedTuple):
 
     def matrix(self) -> sparse.csr_array:
         """Return the symmetric (k, k) weights."""
-        ends = self.source.astype(np.int32), self.target.astype(np.int32)
-        upper = sparse.csr_array((self.weight, ends), shape=(len(self.rows),) * 2)
+        ends = (self.source.astype(np.int32), self.target.astype(np.int32))
+        upper = sparse.csr_array((self.weight, ends), shape=(len(self.rows), len(self.rows)))
         return upper + upper.T
 
     def keeping(self, edges: Array) -> "Affinity":
-        return Affinity(self.source[edges], self.target[edges], self.weight[edges], *self[3:])
+        """Drop all but the marked edges."""
+        return replace(
+            self, source=self.source[edges], target=self.target[edges], weight=self.weight[edges]
+        )
+
+    def within(self, labels: Array) -> "Affinity":
+        """Drop the edges between clusters."""
+        return self.keeping(labels[self.source] == labels[self.target])
 
     def ignoring(self, groups: Array) -> "Affinity":
         """Make the marked groups weightless. They then merge first, and count for nothing."""
-        volume, rows = (np.where(groups, TINY * values, values) for values in self[3:])
-        weight = self.weight * ~(groups[self.source] | groups[self.target]) / volume.sum()
-        return Affinity(self.source, self.target, weight, volume / volume.sum(), rows)
+        volume = np.where(groups, TINY * self.volume, self.volume)
+        rows = np.where(groups, TINY * self.rows, self.rows)
+        weight = np.where(groups[self.source] | groups[self.target], 0, self.weight)
+        return replace(self, weight=weight / volume.sum(), volume=volume / volume.sum(), rows=rows)
 
     def contracted(self, labels: Array) -> "Affinity":
         """Return the graph of the clusters, which are numbered from 0."""
-        edges = pool_edges(labels[self.source], labels[self.target], self.weight)
-        return Affinity(*edges, np.bincount(labels, self.volume), np.bincount(labels, self.rows))
+        source, target, weight = pool_edges(labels[self.source], labels[self.target], self.weight)
+        volume = np.bincount(labels, self.volume)
+        return Affinity(source, target, weight, volume, np.bincount(labels, self.rows))
+
+    def leak(self, labels: Array) -> float:
+        """Return the share of all the weight that leads from one cluster to another."""
+        return float(2 * self.weight[labels[self.source] != labels[self.target]].sum())
 
 
 def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Array, Array]:
     """Drop the loops, and add up the edges between the same two groups."""
-    low, high = np.minimum(source, target), np.maximum(source, target)
-    base, apart = high.max(initial=0) + 1, low != high
-    pairs, _, pair_of_edge = distinct((low * base + high)[apart])
-    return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[apart]).astype(float)
+    low = np.minimum(source, target)
+    high = np.maximum(source, target)
+    is_edge = low != high
+    base = high.max(initial=0) + 1
+    pairs, _, pair_of_edge = distinct((low * base + high)[is_edge])
+    return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[is_edge]).astype(float)
 
 
-def affinity(graph: Skeleton, weight: str | None = "auto") -> Affinity:
+def affinity(graph: Skeleton, weight: str | None) -> Affinity:
     """Weigh the graph by an edge column. Edges of weight 0 join its nearest components."""
-    name, rows = cut_column(graph, weight), np.maximum(graph.node_columns["n_points"], TINY)
+    name = cut_column(graph, weight)
+    rows = np.maximum(graph.node_columns["n_points"], TINY)
     weights, volume = _weights_and_volume(graph, name)
     is_default = graph.named_weight(weight) is None
     if is_default and name == "ld" and not graph.space.traits.links_are_given:
-        weights, volume = _sharpened(graph, weights, volume, volume / rows)
+        weights, volume = _sharpened(graph, weights, volume, density=volume / rows)
     volume = volume * _copies(graph)
+    volume = np.maximum(volume, TINY * (volume.max() or 1))
+
     bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
     source, target = np.hstack([graph.edge_ends, bridges.T])
-    volume = np.maximum(volume, TINY * (volume.max() or 1))
-    weights = np.pad(weights, (0, len(bridges))) / volume.sum()
-    return Affinity(source, target, weights, volume / volume.sum(), rows)
+    weights = np.append(weights, np.zeros(len(bridges)))
+    return Affinity(source, target, weights / volume.sum(), volume / volume.sum(), rows)
 
 
 def cut_column(graph: Skeleton, weight: str | None) -> str:
@@ -86,7 +104,7 @@ def cut_column(graph: Skeleton, weight: str | None) -> str:
 
 
 def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
-    (a, b), weights = graph.edge_ends, graph.edge_weights(name)
+    weights = graph.edge_weights(name)
     unit = weights.max(initial=0) or 1  # so that no sum can overflow
     weights = weights / unit
     volume = graph.sum_at_knots(weights)
@@ -95,16 +113,19 @@ def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
 
     # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
     # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
-    length, shortest = graph.edge_columns["length"], np.full(graph.n_knots, np.inf)
-    np.minimum.at(shortest, np.append(a, b), np.tile(length, 2))
-    longest_usual = GAP_RATIO * np.minimum(shortest[a], shortest[b])
+    source, target = graph.edge_ends
+    length = graph.edge_columns["length"]
+    shortest = np.full(graph.n_knots, np.inf)
+    np.minimum.at(shortest, np.append(source, target), np.tile(length, 2))
+    longest_usual = GAP_RATIO * np.minimum(shortest[source], shortest[target])
     return weights * np.minimum(longest_usual / length, 1) ** 2, volume
 
 
 def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> tuple[Array, Array]:
     """Weigh links by the density of their cells, so that background noise joins nothing."""
-    (a, b), inside = graph.edge_ends, np.maximum(volume - graph.sum_at_knots(links), 0)
-    links = links * np.sqrt(density[a] * density[b])
+    source, target = graph.edge_ends
+    inside = np.maximum(volume - graph.sum_at_knots(links), 0)
+    links = links * np.sqrt(density[source] * density[target])
     return links, inside * density + graph.sum_at_knots(links)
 
 
@@ -113,6 +134,7 @@ def _copies(graph: Skeleton) -> Array:
 
     Equal rows have no links among them, and yet could not hold together better.
     """
-    rows, radius = graph.node_columns["n_points"], graph.node_columns["radius"]
+    rows = graph.node_columns["n_points"]
+    radius = graph.node_columns["radius"]
     are_equal = radius <= tolerance(np.float32) * radius.max()
-    return np.maximum(are_equal * rows / (np.median(rows) or 1), 1)
+    return np.where(are_equal, np.maximum(rows / (np.median(rows) or 1), 1), 1)

@@ -20,8 +20,9 @@ def read_labels(graph: Skeleton, result: Any) -> Array:
         result = result.graph.nodes["cluster"]
     elif hasattr(result, "membership"):
         vertices = getattr(result, "graph", None)
-        named = vertices is not None and "knot" in vertices.vs.attributes()
-        result = pd.Series(result.membership, vertices.vs["knot"] if named and vertices else None)
+        result = pd.Series(result.membership)
+        if vertices is not None and "knot" in vertices.vs.attributes():
+            result = result.set_axis(vertices.vs["knot"])
     elif isinstance(result, Iterator | AbstractSet):
         result = list(result)
     if not pd.api.types.is_list_like(result):
@@ -37,7 +38,7 @@ def read_labels(graph: Skeleton, result: Any) -> Array:
         raise ValueError(f"The segmenter gave no label to knot {listing(graph.knot_ids[missing])}.")
     noise = labels == -1 if labels.dtype.kind in "if" else np.zeros(len(labels), bool)
     numbered = np.full(len(labels), -1, np.int64)
-    numbered[~noise] = np.unique(labels[~noise], return_inverse=True)[1]
+    numbered[~noise] = renumbered(labels[~noise])
     return numbered
 
 
@@ -52,6 +53,11 @@ def _from_groups(graph: Skeleton, groups: Any) -> dict[int, int]:
     return labels
 
 
+def renumbered(labels: Array) -> Array:
+    """Number the distinct labels from 0, in their order."""
+    return np.unique(labels, return_inverse=True)[1]
+
+
 def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
     count = check_count("n_clusters", n_clusters)
     if count > graph.n_knots:
@@ -62,20 +68,28 @@ def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
     return count
 
 
-def contingency(a: Array, b: Array, weights: Array | None, shape: tuple[int, int]) -> Array:
+def contingency(one: Array, other: Array, weights: Array | None, shape: tuple[int, int]) -> Array:
     """Count rows by their two labels. The first row and column are for -1."""
-    return np.bincount((a + 1) * shape[1] + b + 1, weights, shape[0] * shape[1]).reshape(shape)
+    pairs = (one + 1) * shape[1] + other + 1
+    return np.bincount(pairs, weights, shape[0] * shape[1]).reshape(shape)
 
 
-def agreement(a: Array, b: Array, weights: Array | None = None) -> float:
+def agreement(one: Array, other: Array, weights: Array | None = None) -> float:
     """Return the adjusted Rand index. Unlike scikit-learn's it takes weights, and is quick."""
-    pairs = pd.factorize((a + 1).astype(np.int64) * (b.max() + 2) + b + 1)[0]
-    counts = (np.bincount(g, weights).astype(float) for g in (pairs, a + 1, b + 1, 0 * pairs))
-    both, in_a, in_b, total = (count @ (count - 1) for count in counts)
-    chance = in_a * in_b / (total or 1)
-    room = (in_a + in_b) / 2 - chance
-    return float((both - chance) / room) if room > 1e-12 * total else 1.0
+
+    def pairs_within(groups: Array) -> float:
+        sizes = np.bincount(groups, weights).astype(float)
+        return sizes @ (sizes - 1)
+
+    both_labels = (one + 1).astype(np.int64) * (other.max() + 2) + other + 1
+    in_both = pairs_within(pd.factorize(both_labels)[0])
+    in_one = pairs_within(one + 1)
+    in_other = pairs_within(other + 1)
+    total = pairs_within(np.zeros(len(one), int))
+    chance = in_one * in_other / (total or 1)
+    room = (in_one + in_other) / 2 - chance
+    return float((in_both - chance) / room) if room > 1e-12 * total else 1.0
 
 
 def mean_agreement(partitions: Sequence[Array], weights: Array | None = None) -> float:
-    return float(np.mean([agreement(a, b, weights) for a, b in combinations(partitions, 2)]))
+    return float(np.mean([agreement(*pair, weights) for pair in combinations(partitions, 2)]))

@@ -1,21 +1,22 @@
 """Trees that merge the groups of a graph along its edges. One tree serves every count."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from .._utils import Array
 from ..search.nearest import residuals
 from .affinity import Affinity, pool_edges
+from .labels import renumbered
 from .trees import cut_tree
 
-CLUSTER_PRICE = 5  # over its rows: a few outliers can have a cut of zero by chance
-FULL_PRICE_FROM = 100  # rows; in a smaller table every cluster is small, so the price is lower
+CLUSTER_PRICE = 5
+FULL_PRICE_FROM = 100
 
 
 def cluster_cost(cut: Array, volume: Array, rows: Array, n_rows: float) -> Array:
+    """Return what clusters cost: the root of their leak, and a price that falls with their size."""
+    price = CLUSTER_PRICE * min(n_rows / FULL_PRICE_FROM, 1)
     # The root makes a true gap far cheaper than a thin spot, also beside the price.
-    return np.sqrt(cut / volume) + CLUSTER_PRICE * min(n_rows / FULL_PRICE_FROM, 1) / rows
+    return np.sqrt(cut / volume) + price / rows
 
 
 class MergeTree:
@@ -33,21 +34,26 @@ class MergeTree:
     """
 
     def __init__(self, links: Affinity, places: Array | None = None) -> None:
-        self.n_leaves, self.n_rows = len(links.rows), links.rows.sum()
-        self.cut, self.volume, self.rows = links.degree(), links.volume, links.rows
+        self.n_leaves = len(links.rows)
+        self.n_rows = links.rows.sum()
+        self.cut = links.degree()
+        self.volume = links.volume
+        self.rows = links.rows
         self.split = np.maximum(1 - self.cut / self.volume, 0) / 2
         self.children = np.empty((0, 2), int)
         self._height = np.full(self.n_leaves, -np.inf)
         self._places = None if places is None else np.vstack([places, places])  # room for merges
-        rule: Callable[..., Array] = self._looseness if places is None else self._added_inertia
 
         # Each round merges all pairs that are each other's first choice.
-        a, b, weight = links[:3]
-        while len(a):
-            height = rule(a, b, weight)
-            chosen = _mutual_firsts(a, b, height)
-            parent = self._merge(a[chosen], b[chosen], weight[chosen], height[chosen])
-            a, b, weight = pool_edges(parent[a], parent[b], weight)
+        source = links.source
+        target = links.target
+        weight = links.weight
+        while len(source):
+            height = self._heights(source, target, weight)
+            chosen = _mutual_firsts(source, target, height)
+            parent = self._merge(source[chosen], target[chosen], weight[chosen], height[chosen])
+            source, target, weight = pool_edges(parent[source], parent[target], weight)
+        self._places = None  # which can be large, and have served
         self._sort_merges()
 
     @property
@@ -55,47 +61,58 @@ class MergeTree:
         """Each node's share of all rows."""
         return self.rows / self.n_rows
 
+    def nodes(self, n_clusters: int) -> Array:
+        """Return the node that each leaf is under. There are never fewer than components."""
+        return cut_tree(self.children[: self.n_leaves - n_clusters], self.n_leaves)
+
     def labels(self, n_clusters: int) -> Array:
-        """Number each leaf's cluster from 0. There are never fewer clusters than components."""
-        merges = self.children[: self.n_leaves - n_clusters]
-        return np.unique(cut_tree(merges, self.n_leaves), return_inverse=True)[1]
+        """Number each leaf's cluster from 0."""
+        return renumbered(self.nodes(n_clusters))
 
     def totals(self, values: Array) -> Array:
         """Add up a value per node over the clusters at each count, from 1 to k."""
         gains = values[self.children].sum(axis=1) - values[self.n_leaves :]
         return np.cumsum(np.append(values[-1], gains[::-1]))
 
-    def _looseness(self, a: Array, b: Array, weight: Array) -> Array:
-        """Rank first the pairs that are costliest to keep apart."""
-        ends = np.array([a, b])
+    def _heights(self, source: Array, target: Array, weight: Array) -> Array:
+        """Rank the edges: by the inertia that a merge adds, or by what it costs not to merge."""
+        if self._places is not None:
+            squared = residuals(self._places, self._places, target, source)
+            return squared / (1 / self.rows[source] + 1 / self.rows[target])
+        ends = np.array([source, target])
         return -cluster_cost(weight, self.volume[ends], self.rows[ends], self.n_rows).sum(axis=0)
 
-    def _added_inertia(self, a: Array, b: Array, weight: Array) -> Array:
-        assert self._places is not None
-        squared = residuals(self._places, self._places, b, a)
-        return squared / (1 / self.rows[a] + 1 / self.rows[b])
-
-    def _merge(self, a: Array, b: Array, weight: Array, height: Array) -> Array:
+    def _merge(self, left: Array, right: Array, weight: Array, height: Array) -> Array:
         """Add a node for each pair, and return what each old node has become."""
         parent = np.arange(len(self.rows))
-        parent[a] = parent[b] = len(self.rows) + np.arange(len(a))
+        new = len(self.rows) + np.arange(len(left))
+        parent[left] = new
+        parent[right] = new
+        rows = self.rows[left] + self.rows[right]
         if self._places is not None:
-            share = (self.rows[a] / (self.rows[a] + self.rows[b]))[:, None]
-            self._places[parent[a]] = share * self._places[a] + (1 - share) * self._places[b]
-        self.split = np.append(self.split, weight / self.volume[a] + weight / self.volume[b])
-        self.cut = np.append(self.cut, np.maximum(self.cut[a] + self.cut[b] - 2 * weight, 0))
-        self.volume = np.append(self.volume, self.volume[a] + self.volume[b])
-        self.rows = np.append(self.rows, self.rows[a] + self.rows[b])
-        self.children = np.vstack([self.children, np.column_stack([a, b])])
+            share = (self.rows[left] / rows)[:, None]
+            self._places[new] = share * self._places[left] + (1 - share) * self._places[right]
+        split = weight / self.volume[left] + weight / self.volume[right]
+        cut = np.maximum(self.cut[left] + self.cut[right] - 2 * weight, 0)
         # A merge never comes before those that it builds on.
-        self._height = np.append(self._height, np.max([height, *self._height[[a, b]]], axis=0))
+        height = np.max([height, self._height[left], self._height[right]], axis=0)
+
+        self.split = np.append(self.split, split)
+        self.cut = np.append(self.cut, cut)
+        self.volume = np.append(self.volume, self.volume[left] + self.volume[right])
+        self.rows = np.append(self.rows, rows)
+        self.children = np.vstack([self.children, np.column_stack([left, right])])
+        self._height = np.append(self._height, height)
         return parent
 
     def _sort_merges(self) -> None:
-        order, k = np.argsort(self._height, kind="stable"), self.n_leaves
-        self.children = np.argsort(order)[self.children[order[k:] - k]]
-        self.cut, self.volume = self.cut[order], self.volume[order]
-        self.rows, self.split = self.rows[order], self.split[order]
+        order = np.argsort(self._height, kind="stable")
+        new_number = np.argsort(order)
+        self.children = new_number[self.children[order[self.n_leaves :] - self.n_leaves]]
+        self.cut = self.cut[order]
+        self.volume = self.volume[order]
+        self.rows = self.rows[order]
+        self.split = self.split[order]
 
 
 def coarsen(links: Affinity, labels: Array, n_clusters: int) -> Array:
@@ -103,11 +120,12 @@ def coarsen(links: Affinity, labels: Array, n_clusters: int) -> Array:
     return MergeTree(links.contracted(labels)).labels(n_clusters)[labels]
 
 
-def _mutual_firsts(a: Array, b: Array, height: Array) -> Array:
+def _mutual_firsts(source: Array, target: Array, height: Array) -> Array:
     """Mark the edges that are the lowest at both of their ends."""
-    rank = np.empty(len(a), int)
-    rank[np.argsort(height, kind="stable")] = np.arange(len(a))
-    first = np.full(max(a.max(), b.max()) + 1, len(a))
-    np.minimum.at(first, a, rank)
-    np.minimum.at(first, b, rank)
-    return (first[a] == rank) & (first[b] == rank)
+    n_edges = len(source)
+    rank = np.empty(n_edges, int)
+    rank[np.argsort(height, kind="stable")] = np.arange(n_edges)
+    first = np.full(max(source.max(), target.max()) + 1, n_edges)
+    np.minimum.at(first, source, rank)
+    np.minimum.at(first, target, rank)
+    return (first[source] == rank) & (first[target] == rank)

@@ -1,5 +1,7 @@
 """The built-in segmenters, which `skeletongraph.segmenters` makes public."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 
@@ -12,16 +14,15 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..knots.hartigan import best_of_starts
 from .affinity import affinity, cut_column
-from .default.levels import Levels
-from .gaps import SMALL_SHARE, join_components
-from .labels import check_n_clusters
+from .default.steps import default_cut
+from .gaps import join_large_components
 from .merging import coarsen
 from .trees import Tree
 from .walk import slowest_modes, unit_rows
 
 MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins
-# Log resolutions from one community per component to one per knot, and when to stop bisecting.
-LOG_RESOLUTIONS, RESOLUTION_TOL = (-16.0, 8.0), 0.02
+LOG_RESOLUTIONS = (-16.0, 8.0)  # from one community per component to one per knot
+RESOLUTION_TOL = 0.02  # on that scale; the search for a count ends at a narrower range
 
 
 def ncut(
@@ -31,11 +32,10 @@ def ncut(
     weight: str | None = "auto",
     max_clusters: int | None = None,
 ) -> Integers:
-    """Normalised cut: weigh the links that leave each cluster against all of its links.
+    """The default cut, which looks for clusters that few links leave.
 
-    This is ``method="auto"``. It cuts through overlap and background noise, which defeat single
-    linkage, and follows rings and bends, which defeat average linkage. A price per cluster keeps
-    a few outliers from counting as one.
+    This is ``method="auto"``. It follows rings and bends where a clean cut exists, and draws the
+    borders by k-means where clusters overlap. The manual explains its steps.
 
     Parameters
     ----------
@@ -54,11 +54,9 @@ def ncut(
     >>> sg.build(X, random_state=0).segment(method="ncut").n_clusters
     3
     """
-    if n_clusters is None:
-        return Levels(graph, weight=weight, max_clusters=max_clusters).chosen()
-    if (joined := _join(graph, n_clusters)) is not None:
+    if (joined := join_large_components(graph, n_clusters)) is not None:
         return joined
-    return Levels(graph, weight=weight).best(n_clusters)
+    return default_cut(graph, weight, max_clusters).labels(n_clusters)
 
 
 def spectral(
@@ -87,13 +85,14 @@ def spectral(
     >>> sg.build(X, random_state=0).segment(2, method="spectral")
     <Segmentation: 2 clusters with [1000, 200] rows>
     """
-    if (joined := _join(graph, n_clusters)) is not None:
+    if (joined := join_large_components(graph, n_clusters)) is not None:
         return joined
-    links, rng = affinity(graph, weight), as_rng(random_state)
-    count = n_clusters or Levels(graph, weight=weight).counts[0]
+    links = affinity(graph, weight)
+    rng = as_rng(random_state)
+    count = n_clusters or default_cut(graph, weight).counts.best
     with serial_blas:
-        places = unit_rows(slowest_modes(links, count)[1])
-    return by_size(graph, best_of_starts(places, links.rows, count, rng))
+        _, modes = slowest_modes(links, count)
+    return by_size(graph, best_of_starts(unit_rows(modes), links.rows, count, rng))
 
 
 def leiden(
@@ -131,7 +130,7 @@ def leiden(
     """
     if n_clusters is not None and resolution is not None:
         raise ValueError("Give n_clusters or resolution, not both.")
-    if (joined := _join(graph, n_clusters)) is not None:
+    if (joined := join_large_components(graph, n_clusters)) is not None:
         return joined
     values = graph.edge_weights(cut_column(graph, weight))
     seed = as_rng(random_state).integers(2**31)
@@ -146,11 +145,14 @@ def leiden(
     if n_clusters is None:
         level = 1 if resolution is None else check_between("resolution", resolution, 0)
         return by_size(graph, communities(level))
-    (low, high), finest = LOG_RESOLUTIONS, np.arange(graph.n_knots)
+    low, high = LOG_RESOLUTIONS
+    finest = np.arange(graph.n_knots)  # the fewest communities yet that are still enough
     while high - low > RESOLUTION_TOL and finest.max() >= n_clusters:
         middle = (low + high) / 2
-        if (found := communities(np.exp(middle))).max() + 1 >= n_clusters:
-            high, finest = middle, found
+        found = communities(np.exp(middle))
+        if found.max() + 1 >= n_clusters:
+            high = middle
+            finest = found
         else:
             low = middle
     return by_size(graph, coarsen(affinity(graph, weight), finest, n_clusters))
@@ -186,32 +188,36 @@ def excess_mass(
     2
     """
     check_between("min_excess", min_excess, 0, 1)
-    if (joined := _join(graph, n_clusters)) is not None:
+    if (joined := join_large_components(graph, n_clusters)) is not None:
         return joined
-    values, (source, target) = graph.edge_weights(weight), graph.edge_ends
-    edges = [(source[e], target[e], values[e]) for e in np.argsort(-values, kind="stable")]
-    edges += [(a, b, 0.0) for a, b in nearest_links(graph, component_labels(graph))]
-    peak, mass = graph.adjacency(weight).max(axis=1).toarray().ravel(), graph.nodes["mass"]
-    # Above a level, a branch holds sum(mass) - level * sum(mass / peak).
-    sums = np.column_stack([mass, mass / np.where(peak > 0, peak, np.inf)])
-    branches, merges = scipy.cluster.hierarchy.DisjointSet(range(graph.n_knots)), []
-    for a, b, level in edges:
-        roots = [branches[a], branches[b]]
-        if branches.merge(a, b):
-            merges.append(((sums[roots] @ (1, -level)).min(), a, b))
-            sums[branches[a]] = sums[roots].sum(axis=0)
-    merges.sort(key=lambda merge: merge[0])
-    count = n_clusters or 1 + sum(excess >= min_excess for excess, _, _ in merges)
+    merges = sorted(_single_linkage_merges(graph, weight), key=lambda merge: merge.excess)
+    count = n_clusters or 1 + sum(merge.excess >= min_excess for merge in merges)
     clusters = Tree(graph.n_knots)
-    for _, a, b in merges[: graph.n_knots - count]:
-        clusters.join(a, b, 0)
+    for merge in merges[: graph.n_knots - count]:
+        clusters.join(merge.source, merge.target, 0)
     return by_size(graph, clusters.groups())
 
 
-def _join(graph: Skeleton, n_clusters: int | None) -> Array | None:
-    """Settle the case of too many components. One smaller than the paper's cell does not count."""
-    if n_clusters is None:
-        return None
-    n_rows = graph.node_columns["n_points"].sum()
-    min_rows = min(np.sqrt(n_rows), SMALL_SHARE * n_rows)
-    return join_components(graph, check_n_clusters(graph, n_clusters), min_rows)
+class _Merge(NamedTuple):
+    source: int
+    target: int
+    excess: float  # the smaller excess mass of the two branches
+
+
+def _single_linkage_merges(graph: Skeleton, weight: str | None) -> list[_Merge]:
+    values = graph.edge_weights(weight)
+    sources, targets = graph.edge_ends
+    edges = [(sources[e], targets[e], values[e]) for e in np.argsort(-values, kind="stable")]
+    edges += [(*pair, 0.0) for pair in nearest_links(graph, component_labels(graph))]
+    peak = graph.adjacency(weight).max(axis=1).toarray().ravel()
+    mass = graph.node_columns["mass"]
+    # Above a level, a branch holds sum(mass) - level * sum(mass / peak).
+    sums = np.column_stack([mass, mass / np.where(peak > 0, peak, np.inf)])
+    branches = scipy.cluster.hierarchy.DisjointSet(range(graph.n_knots))
+    merges = []
+    for source, target, level in edges:
+        roots = [branches[source], branches[target]]
+        if branches.merge(source, target):
+            merges.append(_Merge(source, target, (sums[roots] @ (1, -level)).min()))
+            sums[branches[source]] = sums[roots].sum(axis=0)
+    return merges

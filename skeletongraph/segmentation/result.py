@@ -116,7 +116,7 @@ class Clustering(Generic[SkeletonT]):
         >>> seg.predict_proba([[0.5], [2]]).round(2).tolist()
         [[0.88, 0.12], [0.5, 0.5]]
         """
-        shares = membership(self._graph, self.knot_labels, self.n_clusters)
+        shares = membership(self._graph, self.knot_labels)
         return open_rows(self._graph, X).map(lambda block: shares(block.X), "Sharing")
 
     @checks_keywords

@@ -1,62 +1,141 @@
 """Run a segmenter, named or the user's own."""
 
-import inspect
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._keywords import check_passed_on, keywords_of
-from .._utils import Array, choose, hook_name
+from .._types import Segmenter
+from .._utils import Array, check_count, choose, hook_name, plural
 from ..core.columns import label_codes
+from ..core.components import by_size
 from ..core.meanings import Role
 from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
-from .default.levels import Levels
+from .affinity import affinity
+from .default.steps import DefaultCut, default_cut
+from .gaps import join_large_components
 from .labels import check_n_clusters, read_labels
 from .linkage import LINKAGES, cut_dendrogram, dendrogram
 from .methods import excess_mass, leiden, ncut, spectral
+from .sizes import absorb_small_clusters, grow_small_clusters, without_small_clusters
 
-OWN_OPTIONS = ["n_clusters", "method", "weight", "column", "exclude_anomalies"]  # of `segment`
+SEGMENT_OPTIONS = ["n_clusters", "method", "weight", "column", "exclude_anomalies"]
+SEGMENT_OPTIONS += ["min_cluster_size"]
+
+
+class Found(NamedTuple):
+    labels: Array  # per knot, from 0, with -1 for noise
+    other_counts: tuple[int, ...] = ()
+
+
+class Method:
+    """A segmenter with its graph and its options. Call it with a count, or None, for labels."""
+
+    def __init__(
+        self, graph: Skeleton, method: Segmenter, weight: str | None, options: dict[str, Any]
+    ) -> None:
+        self.graph = graph
+        self.function = method if callable(method) else choose("method", method, METHODS)
+        self.options = dict(options)
+        named = graph.named_weight(weight)
+        # A function that takes no weight is free to assume VD.
+        if named is not None and (named != "vd" or "weight" in (keywords_of(self.function) or ())):
+            self.options["weight"] = named
+            if not self.takes("weight"):
+                raise TypeError(f"{hook_name(method)} takes no weight, so it cannot cut {named!r}.")
+
+    @property
+    def is_default(self) -> bool:
+        return self.function is ncut
+
+    @cached_property
+    def default(self) -> DefaultCut:
+        """The default cut's work, which serves every count."""
+        with serial_blas:  # whose threads would only spin beside ours
+            return default_cut(self.graph, **self.options)
+
+    def takes(self, keyword: str) -> bool:
+        known = keywords_of(self.function)
+        return known is None or keyword in known
+
+    def check_options(self, caller: str, own: list[str]) -> None:
+        check_passed_on(caller, self.options, self.function, 2, own)
+
+    def __call__(self, n_clusters: int | None) -> Array:
+        if not self.is_default:
+            return read_labels(self.graph, self.function(self.graph, n_clusters, **self.options))
+        joined = join_large_components(self.graph, n_clusters)
+        return self.default.labels(n_clusters) if joined is None else joined
 
 
 def label_knots(
     graph: Skeleton,
     n_clusters: int | None = None,
     *,
-    method: str | Callable[..., Any] = "auto",
-    weight: str | None = "auto",
+    method: Segmenter = "auto",
+    weight: str | None = None,
     column: str | None = None,
+    min_cluster_size: int | None = None,
     **options: Any,
-) -> tuple[Array, tuple[int, ...]]:
-    """Return a checked label per knot, and any other good counts, for `SkeletonGraph.segment`."""
-    function = method if callable(method) else choose("method", method, METHODS)
+) -> Found:
+    """Do the work of `SkeletonGraph.segment`."""
     if column is not None:
         if n_clusters is not None or method != "auto":
             raise ValueError("A column settles the clusters, so give no n_clusters or method.")
-        function = partial(_by_column, column)
-    # A function that takes no weight is free to assume VD.
-    weight = graph.named_weight(weight)
-    if weight is not None and (weight != "vd" or _takes_weight(function)):
-        options["weight"] = weight
-    if "weight" in options and "weight" not in (keywords_of(function) or ["weight"]):
-        raise TypeError(f"weight={weight!r} has no use here, as the clusters' source takes none.")
-    check_passed_on(f"segment(method={hook_name(method)!r})", options, function, 2, OWN_OPTIONS)
+        method = partial(_by_column, column)
     if n_clusters is not None:
         n_clusters = check_n_clusters(graph, n_clusters)
-    elif function is ncut:
-        with serial_blas:  # whose threads would only spin beside ours
-            levels = Levels(graph, **options)
-            return levels.chosen(), levels.other_counts()
-    return read_labels(graph, function(graph, n_clusters, **options)), ()
+    segmenter = Method(graph, method, weight, options)
+    segmenter.check_options("segment()", SEGMENT_OPTIONS)
+    if min_cluster_size is not None and segmenter.takes("min_cluster_size"):
+        # A function with its own option of this name, such as HDBSCAN's, keeps it.
+        segmenter.options["min_cluster_size"] = min_cluster_size
+    elif min_cluster_size is not None:
+        return Found(_with_min_size(segmenter, n_clusters, min_cluster_size))
+    labels = segmenter(n_clusters)
+    if segmenter.is_default and n_clusters is None:
+        return Found(labels, segmenter.default.counts.others())
+    return Found(labels)
 
 
-def _takes_weight(function: Callable[..., Any]) -> bool:
-    try:
-        return "weight" in inspect.signature(function).parameters
-    except ValueError:  # a compiled function need not tell
-        return False
+@contextmanager
+def joining_quietly() -> Iterator[None]:
+    """Keep back the warning about components, for counts that the user did not ask for."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The graph has .* components")
+        yield
+
+
+def _with_min_size(segmenter: Method, n_clusters: int | None, min_cluster_size: int) -> Array:
+    graph = segmenter.graph
+    min_rows = check_count("min_cluster_size", min_cluster_size)
+    n_rows = graph.node_columns["n_points"].sum()
+    wanted = f"{plural(n_clusters or 1, 'cluster')} of min_cluster_size={min_rows}"
+    if (n_clusters or 1) * min_rows > n_rows:
+        raise ValueError(f"The graph's {plural(n_rows, 'row')} are too few for {wanted}.")
+
+    first = segmenter(n_clusters)
+    sizes = np.bincount(first + 1, graph.node_columns["n_points"])[1:]
+    if (sizes >= min_rows).all():
+        return first
+    weight = segmenter.options.get("weight")
+    links = affinity(graph, weight if weight in graph.edge_columns else None)
+    labels: Array | None
+    if n_clusters is None:
+        labels = absorb_small_clusters(links, first, min_rows)
+    else:
+        with joining_quietly():
+            labels = without_small_clusters(segmenter, n_clusters, links, min_rows)
+        if labels is None:
+            labels = grow_small_clusters(links, first, min_rows)
+    if labels is None:
+        raise ValueError(f"Found no way to make {wanted}. Lower one of the two, or give no count.")
+    return by_size(graph, labels)
 
 
 def _by_linkage(

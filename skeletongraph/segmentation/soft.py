@@ -12,37 +12,43 @@ from ..search.nearest import NearestKnots
 MIN_EXCESS = 1e-9  # makes a row's own cluster the argmax even on a border
 
 
-def membership(graph: Skeleton, labels: Array, n_clusters: int) -> Callable[[Array], Array]:
-    """Make a function from embedded rows to their shares, shape (b, S), in each cluster."""
-    order = np.argsort(labels, kind="stable")[(labels < 0).sum() :]
-    if not len(order):
-        return lambda X: np.zeros((len(X), n_clusters))
-    present, starts = np.unique(labels[order], return_index=True)
-    find, search = cell_finder(graph), NearestKnots(graph.embedded_knots[order])
+def membership(graph: Skeleton, labels: Array) -> Callable[[Array], Array]:
+    """Make a function from embedded rows to their shares, shape (b, S), in each cluster.
+
+    The clusters are numbered from 0, and -1 is noise.
+    """
+    n_noise = (labels < 0).sum()
+    by_cluster = np.argsort(labels, kind="stable")[n_noise:]
+    if not len(by_cluster):
+        return lambda X: np.zeros((len(X), 0))
+    _, starts = np.unique(labels[by_cluster], return_index=True)
+    find = cell_finder(graph)
+    search = NearestKnots(graph.embedded_knots[by_cluster])
     # 2 sigma^2, for sigma half the distance from a knot to the next.
-    width, label = NearestKnots(graph.embedded_knots).spacing() / 2, np.append(labels, -1)
+    width = NearestKnots(graph.embedded_knots).spacing() / 2
+    label_of_cell = np.append(labels, -1)
 
     def shares(X: Array) -> Array:
-        cells, excess = find(X), np.full((len(X), n_clusters), np.inf)
+        cells = find(X)
+        own = label_of_cell[cells]
+        excess = np.empty((len(X), len(starts)))
         for part, squared in search.distances(X):
-            excess[part, present] = np.minimum.reduceat(squared, starts, axis=1)
+            excess[part] = np.minimum.reduceat(squared, starts, axis=1)
         excess -= excess.min(axis=1, keepdims=True)
         odds = np.exp(-np.maximum(excess / width[cells, None], MIN_EXCESS))
-        odds[np.arange(len(X)), label[cells]] = 1
-        return odds / odds.sum(axis=1, keepdims=True) * (label[cells, None] >= 0)
+        odds[np.arange(len(X)), own] = 1
+        return odds / odds.sum(axis=1, keepdims=True) * (own[:, None] >= 0)
 
     return shares
 
 
 def disagreement(graph: Skeleton, labels: Array, count: int) -> Callable[[Array], Array]:
     """Make a function from embedded rows to the share of near knots in other clusters."""
-    search, label = (
-        NearestKnots(graph.space.embed_knots(graph.tessellation.sites)),
-        graph.by_site(labels, graph.tessellation.site_ids),
-    )
+    search = NearestKnots(graph.space.embed_knots(graph.tessellation.sites))
+    label_of_site = graph.by_site(labels, graph.tessellation.site_ids)
 
     def share(X: Array) -> Array:
-        near = label[search.nearest(X, min(count, len(label)))]
+        near = label_of_site[search.nearest(X, min(count, len(label_of_site)))]
         return (near != near[:, :1]).mean(axis=1)
 
     return share

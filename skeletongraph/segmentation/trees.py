@@ -14,12 +14,14 @@ class Tree:
         self._node = list(range(n_leaves))  # of each set's root
         self._rows: list[tuple[float, ...]] = []
 
-    def join(self, a: int, b: int, height: float) -> None:
-        a, b = self._sets[int(a)], self._sets[int(b)]
-        if self._sets.merge(a, b):
-            children = sorted((self._node[a], self._node[b]))
-            self._node[self._sets[a]] = len(self._node) + len(self._rows)
-            self._rows.append((*children, height, self._sets.subset_size(a)))
+    def join(self, source: int, target: int, height: float) -> None:
+        """Merge the groups of two leaves, unless they are one already."""
+        left = self._sets[int(source)]
+        right = self._sets[int(target)]
+        if self._sets.merge(left, right):
+            children = sorted((self._node[left], self._node[right]))
+            self._node[self._sets[left]] = len(self._node) + len(self._rows)
+            self._rows.append((*children, height, self._sets.subset_size(left)))
 
     def groups(self) -> Array:
         return np.array([self._sets[leaf] for leaf in range(len(self._node))])

@@ -1,4 +1,4 @@
-"""The slow modes of a random walk on the skeleton, and the places that they give its knots."""
+"""A random walk along the links: where it stops, and its slow modes."""
 
 from functools import partial
 
@@ -10,17 +10,34 @@ from .._utils import Array
 from ..spaces.eigen import DENSE_UP_TO, leading_eigenpairs
 from .affinity import TINY, Affinity
 
-N_MODES = 100  # faster ones add nothing to a place
-STOP_CHANCE = 0.02  # per step: a walk then crosses a cluster, but seldom leaves it
+N_MODES = 100
+STOP_CHANCE = 0.02
 MAX_SPARE = 30  # columns beyond the modes asked for
 N_ITERATIONS = 4  # each weighs the modes as a place does, so the slow ones soon settle
+
+
+def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
+    """Move each knot to the mean of where a walk from it stops, which it does by `stop_chance`.
+
+    With `W` the weights, those inside a cell on its diagonal, and `D` their row sums, the result
+    solves ``(D - (1 - stop_chance) W) Z = stop_chance D points``. The shape is that of `points`.
+    """
+    degree = links.degree()
+    volume = np.maximum(links.volume, degree)
+    laplacian = sparse.diags_array(degree) - links.matrix()
+    system = (1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume)
+    return _factorised(system).solve(stop_chance * volume[:, None] * points)
+
+
+def directions(points: Array, weights: Array) -> Array:
+    """Return the unit vector from the weighted mean of the points to each one."""
+    return unit_rows(points - np.average(points, axis=0, weights=weights))
 
 
 def walk_places(links: Affinity) -> Array:
     """Place each knot on the unit sphere, near those whose walks end where its own do."""
     values, modes = slowest_modes(links, min(N_MODES, len(links.rows)), exact_up_to=0)
-    places = modes / (values + STOP_CHANCE) ** 2
-    return unit_rows(places - links.volume @ places)
+    return directions(modes / (values + STOP_CHANCE) ** 2, links.volume)
 
 
 def unit_rows(points: Array) -> Array:
@@ -34,7 +51,8 @@ def slowest_modes(
 
     A knot without links is taken to be left at once, or each would claim a mode.
     """
-    degree, scale = links.degree(), links.volume**-0.5
+    degree = links.degree()
+    scale = links.volume**-0.5
     leaving = np.where(degree > 0, degree, links.volume)
     laplacian = (sparse.diags_array(leaving) - links.matrix()) * scale * scale[:, None]
     values, vectors = leading_eigenpairs(
@@ -45,11 +63,14 @@ def slowest_modes(
 
 def _slow_subspace(laplacian: sparse.sparray, count: int) -> Array:
     """Run inverse iteration, on spare columns too, which speed it up."""
-    shifted = laplacian + STOP_CHANCE * sparse.eye_array(laplacian.shape[0])
-    solve = scipy.sparse.linalg.splu(shifted.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
-    basis = np.random.default_rng(0).standard_normal(
-        (laplacian.shape[0], count + min(count, MAX_SPARE))
-    )
+    n_knots = laplacian.shape[0]
+    factors = _factorised(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
+    basis = np.random.default_rng(0).standard_normal((n_knots, count + min(count, MAX_SPARE)))
     for _ in range(N_ITERATIONS):
-        basis = solve(basis)
+        basis = factors.solve(basis)
     return basis
+
+
+def _factorised(system: sparse.sparray) -> "scipy.sparse.linalg.SuperLU":
+    """Factorise a symmetric, diagonally dominant matrix, which needs no pivots."""
+    return scipy.sparse.linalg.splu(system.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)

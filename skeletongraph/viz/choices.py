@@ -10,7 +10,7 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.skeleton import Skeleton
-from ..segmentation.default.levels import Levels
+from ..segmentation.default.steps import default_cut
 from ..segmentation.result import Clustering
 from ..segmentation.segment import label_knots
 from .layouts import View
@@ -37,11 +37,11 @@ def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> 
     counts = range(1, min(top, graph.n_knots) + 1)
     nested = []
     if method in ("auto", "ncut"):  # one pair of trees serves every count
-        levels = Levels(graph, weight=cut_weight)
-        by_count = [levels.best(count) for count in counts]
+        default = default_cut(graph, cut_weight)
+        by_count = [default.labels(count) for count in counts]
         if most is None:
-            nested = levels.nested()
-        first = levels.chosen()
+            nested = default.levels()
+        first = default.labels()
     else:
 
         def cut(count: int | None) -> Array:

@@ -10,7 +10,7 @@ from .._text import printable
 from .._utils import Array, plural
 from ..core.skeleton import Skeleton
 from ..description.features import has_telling_features, top_features
-from ..segmentation.default.levels import Levels
+from ..segmentation.default.steps import default_cut
 from ..segmentation.result import Clustering
 from ..shape.paths import components
 from .style import category_colour
@@ -52,7 +52,7 @@ def segmentation_html(segmentation: Clustering) -> str:
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(graph)}"
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
-    nested = Levels(graph).nested()
+    nested = default_cut(graph).levels()
     if len(nested) > 1:
         body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)

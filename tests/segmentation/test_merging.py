@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 import skeletongraph as sg
 from skeletongraph.core.components import nearest_links
 from skeletongraph.segmentation.affinity import Affinity
-from skeletongraph.segmentation.default.cuts import dimension
+from skeletongraph.segmentation.default.scores import dimension
 from skeletongraph.segmentation.merging import MergeTree
 
 from ..helpers import same_partition

@@ -11,7 +11,8 @@ from ...search.nearest import NearestKnots
 from ...spaces.eigen import leading_axes
 from ..affinity import TINY
 from ..gaps import Gaps
-from .cuts import Cuts
+from ..labels import renumbered
+from .trees import Trees
 
 SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers
 MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.4, and under this in one sample of 30
@@ -19,32 +20,34 @@ MAX_SKEWNESS = 10  # which one cloud in 100 exceeds
 N_AXES = 3  # that are checked for skewness; later ones are mostly noise
 MAX_DEVIATIONS = 2  # along an axis; beyond them, a few outliers would decide the skewness
 LINE_ASPECT = 10  # a cloud this many times longer than wide is a line
-# The dip of a uniform line, the largest of any with one mode: by chance, and by the knots' spacing.
-CHANCE_DIP_PER_ROOT, KNOT_DIP = 0.5, 0.01
+CHANCE_DIP_PER_ROOT = 0.5
+KNOT_DIP = 0.01
 N_SHUFFLES = 5  # k-means spreads knots more evenly than chance does, so a few are enough
 N_PEAKS = 20  # places tried for the one mode
 
 
-def find_clouds(cuts: Cuts) -> Array | None:
+def find_clouds(graph: Skeleton, trees: Trees, gaps: Gaps) -> Array | None:
     """Label the knots if they are one cloud and any satellites, and otherwise return None.
 
     A network is no cloud, and neither is anything with a gap between two large parts.
     """
-    traits = cuts.graph.space.traits
-    if not traits.has_geometry or len(cuts.gaps.widths):
+    traits = graph.space.traits
+    if not traits.has_geometry or gaps.n_parts > 1:
         return None
-    if traits.has_categories and _go_together(cuts.graph):
+    if traits.has_categories and _go_together(graph):
         return None
-    parts = cuts.gaps.parts
-    outside = parts != np.bincount(parts, cuts.links.rows).argmax()
-    if (~outside).sum() < 2:
+    in_cloud = gaps.parts == np.bincount(gaps.parts, trees.links.rows).argmax()
+    if in_cloud.sum() < 2:
         return None
-    if (labels := _label_cloud(cuts.without(outside) if outside.any() else cuts)) is None:
+    if not in_cloud.all():
+        trees = Trees(trees.links.ignoring(~in_cloud))
+    labels = _label_cloud(graph, trees)
+    if labels is None:
         return None
-    satellites = Gaps(cuts.graph, parts, SATELLITE_ROWS)
-    number = satellites.labels(len(satellites.widths) + 1)
-    is_apart = number != number[outside.argmin()]
-    return np.unique(np.where(is_apart, -1 - number, labels), return_inverse=True)[1]
+    satellites = Gaps(graph, gaps.parts, SATELLITE_ROWS)
+    group = satellites.labels(satellites.n_parts)
+    is_satellite = group != group[in_cloud.argmax()]
+    return renumbered(np.where(is_satellite, -1 - group, labels))
 
 
 def _go_together(graph: Skeleton) -> bool:
@@ -52,53 +55,56 @@ def _go_together(graph: Skeleton) -> bool:
 
     One class, in the sense of latent class analysis, has categories that are independent.
     """
-    rng, blocks = np.random.default_rng(0), graph.space.split(graph.embedded_knots)
-    shuffled = [np.hstack([rng.permutation(b) for b in blocks]) for _ in range(N_SHUFFLES)]
-    found, *chance = (
-        np.linalg.norm(points - points.mean(axis=0), 2)
-        for points in (graph.embedded_knots, *shuffled)
-    )
-    return bool(found > max(chance))
+
+    def longest_axis(points: Array) -> float:
+        return float(np.linalg.norm(points - points.mean(axis=0), 2))
+
+    rng = np.random.default_rng(0)
+    blocks = graph.space.split(graph.embedded_knots)
+    shuffled = [np.hstack([rng.permutation(block) for block in blocks]) for _ in range(N_SHUFFLES)]
+    return longest_axis(graph.embedded_knots) > max(map(longest_axis, shuffled))
 
 
-def _label_cloud(cuts: Cuts) -> Array | None:
+def _label_cloud(graph: Skeleton, trees: Trees) -> Array | None:
     """Recognise a symmetric cloud without a neck, or a line, which is cut between its modes."""
-    axes, is_line = _main_axes(cuts.graph.embedded_knots, cuts.links.rows)
+    axes, is_line = _main_axes(graph.embedded_knots, trees.links.rows)
     if is_line:  # where chance holes pass for necks
-        return _label_modes(cuts, axes[:, 0])
-    is_one = _neck(cuts, axes[:, 0]) > MIN_NECK and _skewness(cuts, axes) < MAX_SKEWNESS
-    return cuts.best(1) if is_one else None
+        return _label_modes(trees, axes[:, 0])
+    has_no_neck = _neck(trees, axes[:, 0]) > MIN_NECK
+    if has_no_neck and _skewness(graph, trees.links.rows, axes) < MAX_SKEWNESS:
+        return np.zeros(graph.n_knots, int)
+    return None
 
 
-def _neck(cuts: Cuts, axis: Array) -> float:
+def _neck(trees: Trees, axis: Array) -> float:
     """Return the least leak of any partition, over a link's length along the standardised axis.
 
     Links cross a cut of a convex cloud about in proportion to their length (Cheeger's inequality).
     """
-    source, target, weight, volume, _ = cuts.links
-    step = np.sqrt(weight @ (axis[source] - axis[target]) ** 2)
-    spread = np.sqrt(volume @ (axis - volume @ axis) ** 2)
-    leaks = (1 - cuts.kept_together[1:]) / np.maximum(1 - cuts.by_chance[1:], TINY)
+    links = trees.links
+    step = np.sqrt(links.weight @ (axis[links.source] - axis[links.target]) ** 2)
+    spread = np.sqrt(links.volume @ (axis - links.volume @ axis) ** 2)
+    leaks = (1 - trees.kept_together()[1:]) / np.maximum(1 - trees.by_chance()[1:], TINY)
     return float(leaks.min() * spread / max(step, TINY))
 
 
-def _skewness(cuts: Cuts, axes: Array) -> float:
+def _skewness(graph: Skeleton, rows: Array, axes: Array) -> float:
     """Return Mardia's (1970) statistic, ``n / 6`` times the sum of squared third moments."""
-    rows = cuts.links.rows
     # Knots show a shape only so finely, and a row's weight adds no evidence.
-    n = min(rows.sum(), SAMPLE_ROWS_PER_KNOT * len(rows), cuts.graph.build_record.n_rows)
+    n = min(rows.sum(), SAMPLE_ROWS_PER_KNOT * len(rows), graph.build_record.n_rows)
     axes = np.clip(axes, -MAX_DEVIATIONS, MAX_DEVIATIONS)
     axes -= np.average(axes, axis=0, weights=rows)
     moments = np.einsum("i,ia,ib,ic->abc", rows / rows.sum(), axes, axes, axes)
     return float(n * (moments**2).sum() / 6)
 
 
-def _label_modes(cuts: Cuts, axis: Array) -> Array | None:
+def _label_modes(trees: Trees, axis: Array) -> Array | None:
     """Return the first partition in which every cluster passes the dip test."""
-    rows = cuts.links.rows
-    chance, mass = CHANCE_DIP_PER_ROOT / np.sqrt(rows.sum()) + KNOT_DIP, rows / rows.sum()
+    rows = trees.links.rows
+    mass = rows / rows.sum()
+    chance = CHANCE_DIP_PER_ROOT / np.sqrt(rows.sum()) + KNOT_DIP
     for count in range(1, len(rows)):
-        labels = cuts.best(count)
+        labels = trees.labels(count)
         if all(_dip(axis[knots], mass[knots]) <= chance for _, knots in by_cell(labels)):
             return labels
     return None
@@ -108,7 +114,8 @@ def _dip(position: Array, mass: Array) -> float:
     """Return about the dip of Hartigan and Hartigan (1985): the share that one mode leaves over."""
     position, which = np.unique(position, return_inverse=True)
     mass = np.bincount(which, mass)
-    between, width = (mass[1:] + mass[:-1]) / 2, np.diff(position)
+    between = (mass[1:] + mass[:-1]) / 2
+    width = np.diff(position)
 
     def misfit(side: slice) -> float:
         """Fit a rising density, and return its largest error in cumulative mass."""
@@ -130,7 +137,8 @@ def _main_axes(knots: Array, rows: Array) -> tuple[Array, bool]:
     weighted = centred * np.sqrt(mass)[:, None]
     variances, directions = leading_axes(weighted, N_AXES, np.random.default_rng(0))
     spread = np.sqrt(variances)
-    order = np.argsort(-spread)[: (spread > np.sqrt(TINY) * spread.max()).sum()]
+    n_real = (spread > np.sqrt(TINY) * spread.max()).sum()
+    order = np.argsort(-spread)[:n_real]
     # An axis no wider than a cell shows how the knots are packed, and not the data.
     cell_width = np.sqrt(np.median(NearestKnots(centred).spacing())) / 2
     is_line = (spread[order[1:]] < spread.max() / LINE_ASPECT).all()

@@ -8,8 +8,7 @@ import pandas as pd
 from .._utils import Seed, as_rng
 from ..core.skeleton import Skeleton, SkeletonT
 from .affinity import cut_column
-from .default.cuts import Cuts
-from .default.levels import Levels
+from .default.steps import default_cut
 from .labels import mean_agreement
 from .linkage import dendrogram, lifetimes
 from .walk import slowest_modes
@@ -22,10 +21,12 @@ def candidates(
     graph: Skeleton, max_clusters: int | None, *, weight: str | None, random_state: Seed
 ) -> pd.DataFrame:
     """Tabulate the evidence for each number of clusters."""
-    cuts = [Cuts(other, weight) for other in resampled(graph, weight, as_rng(random_state))]
+    cuts = [default_cut(other, weight) for other in resampled(graph, weight, as_rng(random_state))]
 
     def stability(count: int) -> float:
-        return mean_agreement([each.best(count) for each in cuts], graph.node_columns["n_points"])
+        return mean_agreement(
+            [each.partition(count) for each in cuts], graph.node_columns["n_points"]
+        )
 
     return count_table(graph, max_clusters, weight, stability)
 
@@ -33,14 +34,14 @@ def candidates(
 def count_table(
     graph: Skeleton, max_clusters: int | None, weight: str | None, stability: Callable[[int], float]
 ) -> pd.DataFrame:
-    levels = Levels(graph, weight=weight, max_clusters=max_clusters)
-    n = min(max_clusters or max(MIN_TABLE, *levels.counts), graph.n_knots)
-    eigenvalues = slowest_modes(levels.cuts.links, n + 1)[0]
+    cut = default_cut(graph, weight, max_clusters)
+    n = min(max_clusters or max(MIN_TABLE, *cut.counts.of_levels), graph.n_knots)
+    eigenvalues = slowest_modes(cut.links, n + 1)[0]
     weight = graph.main_weight(weight)
     top = graph.edge_values(weight).max(initial=0) or 1
     columns = {
-        "score": levels.scores[:n],
-        "cost": levels.cuts.costs[:n],
+        "score": cut.counts.scores[:n],
+        "cost": cut.costs[:n],
         "lifetime": lifetimes(dendrogram(graph, "single", weight))[:n] / top,
         "eigengap": np.diff(eigenvalues, append=eigenvalues[-1])[:n],
         "stability": [stability(count) for count in range(1, n + 1)],
