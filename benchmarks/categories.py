@@ -10,6 +10,7 @@ from kmodes.kmodes import KModes
 from kmodes.kprototypes import KPrototypes
 from numpy.typing import NDArray
 from sklearn.cluster import AgglomerativeClustering, KMeans
+from sklearn.metrics import roc_auc_score
 from sklearn.preprocessing import minmax_scale
 
 import skeletongraph as sg
@@ -29,13 +30,23 @@ def gower(numbers: NDArray, codes: NDArray) -> NDArray:
     return np.divide(total, count, out=np.ones_like(total), where=count > 0)
 
 
+def scaled_numbers(frame: pd.DataFrame) -> NDArray:
+    numbers = frame.select_dtypes("number")
+    return ((numbers - numbers.mean()) / numbers.std()).fillna(0).to_numpy()
+
+
+def with_indicators(frame: pd.DataFrame) -> NDArray:
+    indicators = pd.get_dummies(frame.select_dtypes(exclude="number"))
+    return np.hstack([scaled_numbers(frame), indicators])
+
+
 def peer_labels(frame: pd.DataFrame, count: int, seed: int) -> dict[str, NDArray]:
     """Run the peers. But for Gower's distance, a gap is the mean, or a value of its own."""
     numbers = frame.select_dtypes("number")
     texts = frame.select_dtypes(exclude="number")
-    scaled = ((numbers - numbers.mean()) / numbers.std()).fillna(0).to_numpy()
+    scaled = scaled_numbers(frame)
     codes = np.column_stack([texts[name].factorize()[0] for name in texts])
-    indicators = np.hstack([scaled, pd.get_dummies(texts)])
+    indicators = with_indicators(frame)
     found = {"k-means on indicators": KMeans(count, n_init=10, random_state=seed).fit(indicators)}
     if numbers.shape[1]:
         model = KPrototypes(count, n_init=3, random_state=seed)
@@ -69,5 +80,36 @@ def accuracy(args: Namespace) -> dict | None:
     return {"categories": table}
 
 
+def churn_case(file: Path, seed: int) -> list[dict]:
+    """Score each row by the churn rate of its segment, of five that were found without churn."""
+    frame = pd.read_csv(file, na_values=[" "]).drop(columns="customerID")
+    churned = frame.pop("Churn") == "Yes"
+    graph = sg.build(
+        frame, categorical="auto", standardize=True, missing="impute", random_state=seed
+    )
+    found = {
+        "segment(5)": graph.segment(5).labels,
+        "k-means on indicators": KMeans(5, n_init=10, random_state=seed).fit_predict(
+            with_indicators(frame)
+        ),
+    }
+    return [
+        {
+            "method": name,
+            "AUC for churn": roc_auc_score(churned, churned.groupby(labels).transform("mean")),
+            "share of the largest": np.bincount(labels).max() / len(labels),
+            "share of the smallest": np.bincount(labels).min() / len(labels),
+        }
+        for name, labels in found.items()
+    ]
+
+
+def churn(args: Namespace) -> dict | None:
+    if not args.data:
+        return None
+    cases = product([args.data / "customers/telco.csv"], range(3))
+    return {"churn": in_parallel(churn_case, cases).groupby("method", sort=False).mean()}
+
+
 if __name__ == "__main__":
-    run("benchmarks.md", __doc__, {"accuracy": accuracy})
+    run("benchmarks.md", __doc__, {"accuracy": accuracy, "churn": churn})

@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import igraph
+import networkx
 import numpy as np
 import pandas as pd
 from joblib import Memory
@@ -25,6 +26,24 @@ GIVEN = "segment(S)"
 CHOSEN = "segment()"
 LEVEL = "Best of levels()"
 REAL = ["labelled", "table", "text"]
+LFR = partial(
+    networkx.LFR_benchmark_graph, tau1=2.5, tau2=1.5, max_degree=50, max_iters=2000, seed=1
+)
+LARGE_NETWORKS = {
+    "LFR, 5,000 nodes": partial(
+        LFR, 5000, mu=0.2, average_degree=10, min_community=20, max_community=200
+    ),
+    "LFR, 10,000 nodes": partial(
+        LFR, 10_000, mu=0.3, average_degree=12, min_community=20, max_community=100
+    ),
+    "LFR, 20,000 nodes": partial(
+        LFR, 20_000, mu=0.2, average_degree=8, min_community=20, max_community=1000
+    ),
+    "1,500 cliques of 6": partial(networkx.relaxed_caveman_graph, 1500, 6, 0.15, seed=0),
+    "Nearly a tree, 8,000 nodes": partial(
+        networkx.dual_barabasi_albert_graph, 8000, 1, 2, 0.85, seed=0
+    ),
+}
 
 
 def default_scores(graph: sg.SkeletonGraph, y: NDArray) -> dict[str, float]:
@@ -159,6 +178,21 @@ def networks(args: Namespace) -> dict | None:
     return {"networks": table, "modularity": modularity.groupby("modularity").mean()}
 
 
+def large_network_case(name: str, seed: int) -> list[dict]:
+    network = igraph.Graph(list(LARGE_NETWORKS[name]().edges)).simplify()
+    found = {
+        CHOSEN: sg.from_network(network, random_state=seed).segment().labels + 1,
+        "Leiden, resolution 1": peers.leiden(network, 1, seed),
+    }
+    return [{"modularity": name, **{m: network.modularity(l) for m, l in found.items()}}]
+
+
+def large_networks(args: Namespace) -> dict:
+    names = list(LARGE_NETWORKS)[:1] if args.quick else LARGE_NETWORKS
+    table = in_parallel(large_network_case, product(names, range(3)))
+    return {"large networks": table.groupby("modularity", sort=False).mean()}
+
+
 def many_topics(args: Namespace) -> dict:
     X, y = data.topics(0, *(20_000, 100) if args.quick else ())
     peers.fit_evoc(X[:3000])  # compiles it
@@ -186,6 +220,7 @@ if __name__ == "__main__":
             "accuracy": accuracy,
             "gap": gap,
             "networks": networks,
+            "large": large_networks,
             "topics": many_topics,
         },
     )

@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
         SkeletonOutlierDetector,
         SkeletonRegressor,
     )
-    from .graph import Hierarchy, Segmentation, SkeletonGraph
+    from .graph import Hierarchy, Levels, Segmentation, SkeletonGraph
     from .knots.alternatives import LabelKnots
     from .knots.kmeans import KMeansKnots
     from .tables.table import Table, read_table
@@ -38,6 +38,7 @@ __all__ = [
     "Hierarchy",
     "KMeansKnots",
     "LabelKnots",
+    "Levels",
     "Segmentation",
     "SkeletonClassifier",
     "SkeletonClustering",
@@ -71,7 +72,7 @@ _NAMES_BY_MODULE = {
         "SkeletonOutlierDetector",
         "SkeletonRegressor",
     ),
-    "graph": ("Hierarchy", "Segmentation", "SkeletonGraph"),
+    "graph": ("Hierarchy", "Levels", "Segmentation", "SkeletonGraph"),
     "knots.alternatives": ("LabelKnots",),
     "knots.kmeans": ("KMeansKnots",),
     "construction.loading": ("load", "read_gexf", "read_graphml"),

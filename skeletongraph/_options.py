@@ -12,6 +12,7 @@ WeightName: TypeAlias = Literal["vd", "fd", "td", "ad", "ld"]
 LinkageName: TypeAlias = Literal[
     "single", "average", "complete", "mcquitty", "centroid", "median", "ward", "minimax"
 ]
+TreeName: TypeAlias = Literal["auto", LinkageName]
 SegmenterName: TypeAlias = Literal["auto", "excess_mass", "leiden", "ncut", "spectral", LinkageName]
 AnomalyName: TypeAlias = Literal["dtm", "edge", "group"]
 LayoutName: TypeAlias = Literal["auto", "pca", "map", "graph"]

@@ -17,7 +17,7 @@ from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows
-from ..segmentation.linkage import dendrogram
+from ..segmentation.linkage import similarity_tree
 from ..shape.nearest_edge import edge_finder
 from ..spaces.space import Space
 from .measure import Measure
@@ -139,7 +139,7 @@ def _with_left_out(rows: Rows, distance: Callable[[Block], Array]) -> Any:
 def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str | None = "vd") -> Any:
     """Score rows by how weak an edge it takes to join their knot to `mass` of the rows."""
     weight = graph.main_weight(weight)
-    merges = dendrogram(graph, "single", weight).linkage
+    merges = similarity_tree(graph, "single", weight).linkage
     values = graph.edge_values(weight)
     strongest = values.max(initial=0) or 1
     weakest = values[values > 0].min(initial=strongest) / 2  # stands for no attachment at all

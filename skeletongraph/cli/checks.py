@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
+from ..core.meanings import DENSITY
 from ..io.files import writable
 from ..segmentation.levels import LEVEL_COLUMNS
 from ..segmentation.linkage import LINKAGES
@@ -90,7 +91,7 @@ def check_options(args: Namespace) -> None:
 
 def with_shown_columns(table: Table, args: Namespace) -> Table:
     """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
-    known = {*NODE_COLUMNS, *RESULT_COLUMNS, *table.annotations}
+    known = {*NODE_COLUMNS, *RESULT_COLUMNS, DENSITY, *table.annotations}
     if args.spread:
         known.add(f"{args.spread}_confidence")
     for name in (args.color, args.label):

@@ -16,7 +16,6 @@ from ..construction.network import from_network
 from ..construction.units import warn_of_units
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
-from ..core.invariants import MAX_KNOTS
 from ..description.features import has_telling_features
 from ..description.words import Corpus
 from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
@@ -105,7 +104,9 @@ def _label(args: Namespace) -> pd.DataFrame:
         knots = graph.assign(table.X)
     labels = graph.by_site(seg.knot_labels, knots)
     if args.text and not cluster_names(seg.graph):
-        topics = Corpus(texts_of(table)).topics(labels, seg.n_clusters)
+        topics = Corpus(texts_of(table)).topics(
+            graph.by_site(label_codes(seg.knot_labels), knots), seg.n_clusters
+        )
         seg = seg.with_names([topic.name for topic in topics])
 
     sizes = pd.Series(labels, name="cluster").value_counts().sort_index()
@@ -153,11 +154,11 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
         seg = graph.segment(args.n_clusters, **options)
         say(f"Cut {args.graph} anew, into {plural(seg.n_clusters, 'cluster')}.")
         return seg
-    seg = graph.segment(column="cluster", exclude_anomalies=args.exclude_anomalies)
-    saved = graph.node_columns["cluster"]
-    if saved.dtype.kind != "i" or not -1 <= saved.min() <= saved.max() < MAX_KNOTS:
-        saved = label_codes(saved)
-    return Segmentation(seg.graph, np.where(seg.knot_labels < 0, -1, saved))
+    seg = graph.segmentation
+    if not args.exclude_anomalies:
+        return seg
+    usual = seg.graph.segment(column="cluster", exclude_anomalies=True)
+    return Segmentation(usual.graph, np.where(usual.knot_labels < 0, -1, seg.knot_labels))
 
 
 def _compare(args: Namespace) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, choose, free_name, plural
+from ..core.queries import taken_names
 from ..graph import Segmentation, SkeletonGraph
 from ..tables.missing import list_codes, without_codes
 from ..tables.numbers import MISSING
@@ -22,7 +23,7 @@ def with_spread_rows(
 ) -> tuple[Segmentation, dict[str, Array]]:
     """Spread a column of the table. Return its value and confidence, too, for each row used."""
     known = _known_values(table, args)[table.kept].reset_index(drop=True)
-    name = free_name(args.spread, {*seg.graph.node_columns, "row"})
+    name = free_name(args.spread, {*taken_names(seg.graph), "row"})
     graph = seg.graph.spread(**{name: known.array})
     value, confidence = _per_row(graph, name, graph.assignments)
     has_value = known.notna().to_numpy()

@@ -9,6 +9,7 @@ from .._keywords import checks_keywords
 from .._options import EdgeRule, KnotCount, Metric, Missing
 from .._types import Cofactors, Knots, Transforms
 from .._utils import Array, Seed, as_rng, check_choice, check_count, warn
+from ..anomalies.density import with_density
 from ..core.build_record import BuildRecord
 from ..core.shares import with_category_shares
 from ..description.features import exemplars
@@ -218,7 +219,7 @@ class Recipe:
 
         # Record what the cells hold, and weigh the edges.
         graph = graph.replace(tessellation=replace(graph.tessellation, row_names=row_names(X)))
-        graph = with_category_shares(graph, count_values(cells.rows, graph.n_knots))
+        graph = with_category_shares(with_density(graph), count_values(cells.rows, graph.n_knots))
         if rows.space.landmarks is not None:
             graph = graph.with_node_data(exemplar=exemplars(graph, rows))
         graph = weigh(graph, cells.rows, X, hooks, links)

@@ -12,6 +12,7 @@ from scipy import sparse
 from .._keywords import checks_keywords
 from .._options import KnotCount
 from .._utils import Array, Seed, as_rng
+from ..anomalies.density import with_density
 from ..core.components import number_by_size
 from ..description.features import exemplars
 from ..edges.links import RowLinks, linked_pairs
@@ -104,7 +105,7 @@ def from_network(
     record = Recipe(n_knots, random_state=random_state).record(cells)
     graph = assemble(knots, cells, replace(record, edges="linked"), linked)
     hooks = resolve_weights(("vd", "ld"))
-    graph = weigh(graph, cells.rows, X=None, hooks=hooks, links=links)
+    graph = weigh(with_density(graph), cells.rows, X=None, hooks=hooks, links=links)
 
     # Go back to the user's order of the nodes.
     central_nodes = order[exemplars(graph, rows)]

@@ -5,6 +5,7 @@ import pandas as pd
 
 from .._utils import Array
 from .columns import label_codes
+from .invariants import MAX_KNOTS
 from .meanings import CLUSTER, NAME
 from .skeleton import Skeleton
 
@@ -14,6 +15,22 @@ def cut_edges(graph: Skeleton) -> Array:
     labels = label_codes(graph.node_columns[CLUSTER])
     source, target = graph.edge_ends
     return labels[source] != labels[target]
+
+
+def stored_labels(graph: Skeleton) -> Array:
+    """Read the column as cluster ids. Values that cannot be ids are numbered in sorted order."""
+    column = graph.node_columns[CLUSTER]
+    if column.dtype.kind in "if":
+        ids = np.nan_to_num(column, nan=-1)
+        if ((ids >= -1) & (ids < MAX_KNOTS) & (ids == ids.round())).all():
+            return ids.astype(np.int64)
+    return label_codes(column)
+
+
+def next_cluster_id(graph: Skeleton) -> int:
+    """Return the least id above all that the graph's clusters have had."""
+    meaning = graph.meanings.nodes.get(CLUSTER)
+    return max(int(stored_labels(graph).max()) + 1, 0 if meaning is None else meaning.next_id)
 
 
 def cluster_names(graph: Skeleton) -> dict[int, str]:

@@ -63,8 +63,11 @@ def are_equal(one: Array, other: Array) -> bool:
 
 
 def label_codes(column: Array) -> Array:
-    """Number a column's labels in sorted order. Missing ones, and -1, stay -1."""
-    return pd.factorize(pd.Series(column).mask(column == -1), sort=True)[0]
+    """Number a column's labels in sorted order. Missing ones, empty texts and -1 get -1."""
+    is_missing = column == -1
+    if column.dtype.kind == "O":
+        is_missing |= column == ""  # as a cell that was left empty in Gephi
+    return pd.factorize(pd.Series(column).mask(is_missing), sort=True)[0]
 
 
 def align(name: str, values: Any, keys: list[Any], what: str) -> Array:

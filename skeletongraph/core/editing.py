@@ -8,7 +8,7 @@ import numpy as np
 
 from .._utils import Array, free_name, listing
 from .branches import branch_numbers, knot_kinds
-from .cluster_columns import cut_edges, names_after_edit
+from .cluster_columns import cut_edges, names_after_edit, next_cluster_id
 from .columns import align, align_on_edges, are_equal
 from .components import by_size, component_labels
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS
@@ -30,7 +30,9 @@ def with_node_data(
     _refuse_reserved(columns, NODE_COLUMNS)
     ids = graph.knot_ids.tolist()
     given = {name: align(name, values, ids, "knot") for name, values in columns.items()}
-    changed = _changed(graph.node_columns, given) | set(meanings or ())
+    # A column that is made again counts as changed, as its shares may be other ones. Clusters
+    # that are set again to what they were leave everything as it is.
+    changed = _changed(graph.node_columns, given) | (set(meanings or ()) - {CLUSTER})
 
     stale = _dependents(graph.meanings.nodes, changed)
     nodes = _without({**graph.node_columns, **given}, stale - set(given))
@@ -43,6 +45,8 @@ def with_node_data(
     for name in changed.intersection(graph.meanings.with_role(*VOLUMES)):
         if _are_weights(given[name]):
             recorded[name] = replace(graph.meanings.nodes[name], role=Role.OWN_VOLUME)
+    if CLUSTER in changed and CLUSTER in graph.node_columns:
+        recorded[CLUSTER] = Meaning(Role.EDITED_CLUSTERS, next_id=next_cluster_id(graph))
     recorded |= meanings or {}
     graph = graph.replace(node_columns=nodes, meanings=replace(graph.meanings, nodes=recorded))
     return restated(graph) if CLUSTER in changed else graph

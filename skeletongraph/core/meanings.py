@@ -9,11 +9,18 @@ from typing import Any, NamedTuple
 CLUSTER = "cluster"
 NAME = "cluster_name"
 
+DENSITY = "density"  # a column of the user's takes this name from ours
+
 
 class Role(Enum):
     """The kinds of column that the library makes. Files hold the values, so they never change."""
 
+    # The node column ``cluster``.
+    CLUSTERS = "clusters"  # as a segmenter made them
+    EDITED_CLUSTERS = "edited_clusters"  # changed since, so no segmenter would find them again
+
     # Node columns that were measured on the rows.
+    DENSITY = "density"
     MEAN = "mean"  # of numbers, so its values are no labels
     CATEGORY = "category"  # the commonest value of a category that was aggregated
     FEATURE_CATEGORY = "feature_category"  # the same, of one that the graph was built from
@@ -46,6 +53,7 @@ class Meaning:
     role: Role
     sources: tuple[str, ...] = ()  # the columns that this one was derived from
     value: str | None = None  # for a share, the value whose share it is
+    next_id: int = 0  # for edited clusters: the ids below it have been used
 
     def has_sources(self, nodes: Collection[str], edges: Collection[str]) -> bool:
         """Tell whether its sources are among these columns."""

@@ -16,6 +16,8 @@ from ..rows.inputs import new_rows
 from ..rows.passes import Rows
 from ..search.search import QUERY_SKIPS_FROM, KnotSearch
 from ..spaces.columns import find_column
+from .columns import align
+from .meanings import Role
 from .skeleton import Skeleton
 
 
@@ -28,6 +30,19 @@ def members(graph: Skeleton, knot: int) -> Integers:
     """List the training rows in a knot's cell."""
     graph.knot_positions([knot])
     return np.asarray(np.flatnonzero(graph.assignments == knot))
+
+
+def knot_mask(graph: Skeleton, knots: Any) -> Array:
+    """Mark, shape (k,), the knots that a user gives by id or by a mask."""
+    given = np.array(list(knots) if pd.api.types.is_list_like(knots) else [knots])
+    if given.dtype == bool:
+        return align("the mask", knots, graph.knot_ids.tolist(), "knot") == 1
+    return np.isin(np.arange(graph.n_knots), graph.knot_positions(given))
+
+
+def taken_names(graph: Skeleton) -> set[str]:
+    """Return the node columns that a column of the user's table must not replace."""
+    return set(graph.node_columns) - set(graph.meanings.with_role(Role.DENSITY))
 
 
 def open_rows(graph: Skeleton, X: Any) -> Rows:

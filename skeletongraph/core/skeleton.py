@@ -238,7 +238,10 @@ class Skeleton:
         ids = np.atleast_1d(ids)
         unknown = ids if ids.dtype.kind not in "iuf" else ids[~np.isin(ids, self.knot_ids)]
         if len(unknown):
-            raise ValueError(f"The graph has no knot {listing(unknown)}.")
+            raise ValueError(
+                f"The graph has no knot {listing(unknown)}. Use the ids in knot_ids, "
+                f"which run from {self.knot_ids[0]} to {self.knot_ids[-1]}."
+            )
         return np.searchsorted(self.knot_ids, ids)
 
     def match_rows(self, values: Any, what: str) -> Array | None:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from .._types import Integers
 from .._utils import Array, check_flag, warn
-from ..core.queries import assign, feature_names, open_rows
+from ..core.columns import label_codes
+from ..core.queries import assign, feature_names, open_rows, per_cell
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.frames import as_frame
@@ -53,22 +54,24 @@ def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.D
 
     columns = profile(moments, categories)
     without_noise = {name: values[1:].ravel() for name, values in columns.items()}
-    index = pd.MultiIndex.from_product([range(n_clusters), names], names=["cluster", "feature"])
+    index = pd.MultiIndex.from_product(
+        [segmentation.cluster_ids, names], names=["cluster", "feature"]
+    )
     table = pd.DataFrame(without_noise, index)
     return table.rename_axis(columns="approximate, from the knots") if X is None else table
 
 
 def _moments_from_knots(segmentation: Clustering) -> Moments:
-    """Pool the cells by their cluster plus one, so that noise is group 0."""
+    """Pool the cells by their cluster numbered from 1, so that noise is group 0."""
     cells = knot_moments(segmentation.graph)
-    groups = segmentation.knot_labels + 1
+    groups = label_codes(segmentation.knot_labels) + 1
     if segmentation.graph.space.metric == "haversine":
         cells = replace(cells, mean=_unwrapped(cells.mean, groups))
     return cells.pooled(groups, segmentation.n_clusters + 1)
 
 
 def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
-    """Open `X` with each row's cluster plus one, so that noise is group 0."""
+    """Open `X` with each row's cluster numbered from 1, so that noise is group 0."""
     graph = segmentation.graph
     rows = _open_any_columns(graph, X)
     is_as_many = len(rows) == graph.build_record.n_rows
@@ -87,7 +90,9 @@ def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> R
             f"X has {len(rows)} rows and {rows.n_features} columns. It needs either the graph's "
             f"{graph.n_features} columns, or its {graph.build_record.n_rows} training rows."
         )
-    return replace(rows, cells=np.asarray(segmentation.predict(X)) + 1)
+    return replace(
+        rows, cells=np.asarray(per_cell(graph, X, label_codes(segmentation.knot_labels))) + 1
+    )
 
 
 def _with_training_labels(segmentation: Clustering, X: Any, rows: Rows, assignments: Array) -> Rows:
@@ -98,7 +103,7 @@ def _with_training_labels(segmentation: Clustering, X: Any, rows: Rows, assignme
     weights = graph.tessellation.sample_weight
     if weights is not None:
         weights = weights[as_in_X]
-    labels = graph.by_site(segmentation.knot_labels, assignments)[as_in_X]
+    labels = graph.by_site(label_codes(segmentation.knot_labels), assignments)[as_in_X]
     return replace(rows, cells=labels + 1, weights=weights)
 
 
@@ -205,7 +210,8 @@ def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] =
         return pd.Series(dtype=object)
     table = describe(segmentation, X, training=None)
     columns = {name: values.to_numpy().reshape(count, -1) for name, values in table.items()}
-    return pd.Series(name_effects(columns, names or table.loc[0].index), dtype=object)
+    ids = segmentation.cluster_ids
+    return pd.Series(name_effects(columns, names or table.loc[ids[0]].index), ids, dtype=object)
 
 
 def exemplars(graph: Skeleton, X: Any) -> Integers:

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing, plural
+from .._utils import Array, plural
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
+from ..core.editing import with_node_data
 from ..core.meanings import NAME
 from ..core.shares import annotations, top_shares
 from ..core.skeleton import Skeleton
+from ..segmentation.names import find_cluster, name_column
 from ..segmentation.result import Clustering
 from .words import training_corpus
 
@@ -26,37 +27,35 @@ def with_names(
     if texts is None and (names is None or callable(names)):
         raise ValueError("Give a list or mapping of names, or texts= to name the clusters by.")
     graph = segmentation.graph
-    count = segmentation.n_clusters
-    given = {} if names is None or callable(names) else _by_cluster(names, count)
+    ids = segmentation.cluster_ids.tolist()
+    given = {} if names is None or callable(names) else _by_cluster(graph, names, ids)
 
     # A name that the user gives beats one from the texts, which beats the one in the graph.
     found: dict[int, Any] = dict(cluster_names(graph))
     if texts is not None:
         corpus, labels = training_corpus(segmentation, texts, vectorizer)
-        for cluster, topic in enumerate(corpus.topics(labels, count)):
+        for cluster, topic in zip(ids, corpus.topics(labels, len(ids)), strict=True):
             found[cluster] = topic.name or found.get(cluster)
             if callable(names) and topic.central:
                 given[cluster] = _ask(names, list(topic.scores), corpus.texts[topic.central])
     found |= {cluster: str(name) for cluster, name in given.items() if not pd.isna(name)}
 
-    per_knot = [found.get(cluster) or None for cluster in segmentation.knot_labels.tolist()]
-    named = graph.replace(node_columns={**graph.node_columns, NAME: np.array(per_knot, object)})
+    named = with_node_data(graph, {NAME: name_column(segmentation.knot_labels, found)})
     return type(segmentation)(named, segmentation.knot_labels, segmentation.other_counts)
 
 
-def _by_cluster(names: Any, count: int) -> dict[int, Any]:
+def _by_cluster(graph: Skeleton, names: Any, ids: list[int]) -> dict[int, Any]:
     """Check a list or mapping of names, and key them by cluster."""
     if isinstance(names, Mapping | pd.Series):
-        names = dict(names.items())
-        if unknown := [key for key in names if key not in range(count)]:
-            raise ValueError(f"No cluster {listing(unknown)}. They are 0 to {count - 1}.")
+        names = {find_cluster(graph, cluster): name for cluster, name in names.items()}
     elif pd.api.types.is_list_like(names, allow_sets=False):
-        names = dict(enumerate(names))
-        if len(names) != count:
+        names = list(names)
+        if len(names) != len(ids):
             raise ValueError(
-                f"Got {plural(len(names), 'name')} for {plural(count, 'cluster')}. "
+                f"Got {plural(len(names), 'name')} for {plural(len(ids), 'cluster')}. "
                 "A text per row goes in texts=, and a mapping names some clusters."
             )
+        names = dict(zip(ids, names, strict=True))
     else:
         raise ValueError(f"names must be a list, a mapping or a function, not {names!r}.")
     if several := [key for key, name in names.items() if pd.api.types.is_list_like(name)]:

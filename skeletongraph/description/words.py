@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array, check_count, listing
+from ..core.columns import label_codes
 from ..core.queries import training_cells, training_values
 from ..search.groups import by_cell
 from ..segmentation.result import Clustering
@@ -33,7 +34,7 @@ def keywords(
     topics = corpus.topics(labels, segmentation.n_clusters, n_words)
     entries = [
         (cluster, word, score)
-        for cluster, topic in enumerate(topics)
+        for cluster, topic in zip(segmentation.cluster_ids, topics, strict=True)
         for word, score in topic.scores.items()
     ]
     table = pd.DataFrame(entries, columns=["cluster", "word", "score"])
@@ -118,10 +119,10 @@ class Corpus:
 
 
 def training_corpus(segmentation: Clustering, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
-    """Return the training rows' texts and labels."""
+    """Return the training rows' texts, and their clusters numbered from 0."""
     graph = segmentation.graph
     corpus = Corpus(training_values(graph, "texts", texts), vectorizer)
-    return corpus, np.append(segmentation.knot_labels, -1)[training_cells(graph)]
+    return corpus, np.append(label_codes(segmentation.knot_labels), -1)[training_cells(graph)]
 
 
 def as_texts(values: Iterable[Any]) -> Array:

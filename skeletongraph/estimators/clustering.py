@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.base import ClusterMixin
@@ -17,11 +18,17 @@ from .._types import (
     Segmenter,
     Transforms,
 )
-from .._utils import Seed, check_count
+from .._utils import Array, Seed, as_rng, check_count
 from ..construction.building import Recipe
+from ..core.columns import label_codes
+from ..core.queries import open_rows
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
+from ..rows.names import in_order, row_names
+from ..segmentation.crossing import agreement_with_truth
+from ..segmentation.labels import contingency
+from ..segmentation.measures import Judge
 from .base import SkeletonEstimator
 from .consensus import find_consensus
 
@@ -51,7 +58,7 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         The skeleton, whose ``cluster`` column gives `labels_` and every prediction.
     stability_ : float
         Mean adjusted Rand index between the clusterings: of the resampled weights, which is
-        optimistic as the knots stay put, or of the skeletons. NaN for ``n_skeletons=1``.
+        optimistic as each row keeps its cell, or of the skeletons. NaN for ``n_skeletons=1``.
     row_stability_ : ndarray of shape (n,) or None
         Share of those clusterings that agree with each row's label. None for ``n_skeletons=1``.
     candidates_ : DataFrame or None
@@ -161,6 +168,20 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         with using_jobs(self.n_jobs):
             return self._consensus.segmentation.predict(X)
 
+    def score(self, X: Any, y: Any = None) -> float:
+        """Judge the clusters on the rows of `X`, shape (n, d), as ``GridSearchCV`` needs.
+
+        With the true classes `y`, shape (n,), this is the adjusted Rand index on the rows that have
+        one. Without, it is the score by which the default chooses a count, measured on a skeleton
+        of these rows. Either way higher is better, and one cluster scores 0.
+        """
+        X = self._validate(X, reset=False)
+        with using_jobs(self.n_jobs):
+            labels = np.asarray(self._consensus.segmentation.predict(X))
+            if y is not None:
+                return agreement_with_truth(labels, in_order(y, row_names(X), "the rows of y"))
+            return _score_of_labels(self.graph_, X, labels)
+
     def predict_proba(self, X: Any) -> Floats:
         """Return memberships, shape (n, S): those of `Segmentation.predict_proba`."""
         if sparse.issparse(X):
@@ -171,3 +192,16 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
             return self._consensus.segmentation.predict_proba(X)
+
+
+def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array) -> float:
+    """Score labels of rows on a new skeleton, so that models with any knots can be compared."""
+    if len(np.unique(labels)) < 2:
+        return 0.0
+    # As for a classifier, a cell with rows of several clusters gets a knot for each.
+    recipe = Recipe(weights=("vd", "ld"), classes=labels)
+    graph, _ = recipe.build(X, open_rows(model, X), as_rng(0))
+    shape = (graph.n_knots + 1, labels.max() + 2)
+    rows = contingency(np.asarray(graph.assignments), labels, None, shape)[1:]
+    knot_labels = label_codes(rows.argmax(axis=1) - 1)
+    return Judge(graph, None).measures(knot_labels).score()

@@ -14,10 +14,10 @@ from ..edges.densities import Weight
 from ..edges.weights import resolve_weights
 from ..graph import Segmentation, SkeletonGraph
 from ..rows.passes import Rows
-from ..segmentation.candidates import count_table, resampled
-from ..segmentation.default.steps import default_cut
+from ..segmentation.candidates import count_table
 from ..segmentation.labels import mean_agreement
-from ..segmentation.segment import joining_quietly
+from ..segmentation.resampling import resampled
+from ..segmentation.segment import Method, joining_quietly
 from .vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.
@@ -79,22 +79,19 @@ class Voted(Consensus):
 
     def candidates(self) -> pd.DataFrame:
         graph = self.segmentation.graph
-        weight = self.options["weight"]
         graphs = [graph, *self.voters]
-        cuts = [default_cut(each, weight) for each in graphs]
+        methods = [Method(each, "auto", self.options["weight"], {}) for each in graphs]
         some = as_rng(0).permutation(len(graph.assignments))[:STABILITY_ROWS]
         row_weights = graph.tessellation.sample_weight
         if row_weights is not None:
             row_weights = row_weights[some]
 
-        def stability(count: int) -> float:
-            labels = []
-            for each, cut in zip(graphs, cuts, strict=True):
-                knot_labels = cut.partition(min(count, each.n_knots))
-                labels.append(knot_labels[each.assignments[some]])
+        def stability(partitions: list[Array]) -> float:
+            pairs = zip(graphs, partitions, strict=True)
+            labels = [knot_labels[each.assignments[some]] for each, knot_labels in pairs]
             return mean_agreement(labels, row_weights)
 
-        return count_table(graph, None, weight, stability)
+        return count_table(methods[0], None, methods, stability)
 
 
 def find_consensus(

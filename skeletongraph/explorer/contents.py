@@ -90,6 +90,7 @@ class Contents:
         """Describe one segmentation of the graph."""
         labels, names = captions(cut)
         n_clusters = len(names)
+        ids = np.unique(cut.node_columns["cluster"][labels >= 0]).tolist()
         given_names = cluster_names(cut)
         # The first group is noise, with the rows of dropped knots.
         groups = np.append(0, labels + 1)
@@ -98,12 +99,13 @@ class Contents:
             cell_labels = np.append(labels, -1)  # the last entry serves the cell -1
             topics = self._corpus.topics(cell_labels[self._cells], n_clusters)
             names = [
-                given_names.get(cluster) or topic.name or names[cluster]
-                for cluster, topic in enumerate(topics)
+                given_names.get(cluster) or topic.name or name
+                for cluster, topic, name in zip(ids, topics, names, strict=True)
             ]
             about["keywords"] = [printable(", ".join(topic.scores)) for topic in topics]
             about["texts"] = [self._quote(topic.central) for topic in topics]
         about |= {
+            "id": ids,
             "name": [printable(name) for name in names],
             "caption": [wrapped(name) for name in names],
             "size": np.bincount(labels + 1, cut.node_columns["n_points"])[1:],  # without noise

@@ -1,7 +1,7 @@
 """The public classes. A method holds its documentation, and calls a function on a lower floor."""
 
-from .hierarchy import Hierarchy
+from .hierarchy import Hierarchy, Levels
 from .segmentation import Segmentation
 from .skeleton_graph import SkeletonGraph
 
-__all__ = ["Hierarchy", "Segmentation", "SkeletonGraph"]
+__all__ = ["Hierarchy", "Levels", "Segmentation", "SkeletonGraph"]

@@ -1,12 +1,12 @@
-"""The public tree of merges."""
+"""The public results whose clusters nest: a tree of merges, and a list of levels."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 from .._keywords import checks_keywords
-from ..segmentation.linkage import Dendrogram, cut_dendrogram
-from ..viz import diagnostics
+from ..segmentation.dendrogram import Dendrogram, tree_of
+from ..viz import trees
 from .segmentation import Segmentation
 
 if TYPE_CHECKING:
@@ -21,10 +21,12 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
     Attributes
     ----------
     linkage : ndarray of shape (k - 1, 4)
-        The tree in SciPy's format. Leaves are positions in ``graph.nodes``, and heights are the
-        largest weight minus the similarity of the merge.
+        The tree in SciPy's format. Leaves are positions in ``graph.nodes``. For a built-in linkage,
+        a height is the largest weight minus the similarity of the merge. For "auto" it is
+        ``log(k / clusters left)``.
     graph : SkeletonGraph
-    method, weight : str
+    method : str or callable
+    weight : str
 
     Examples
     --------
@@ -43,8 +45,9 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         n_clusters : int, optional
             Exactly this many clusters.
         threshold : float, optional
-            Keep the merges whose similarity, in units of the weight, is at least this. With
-            neither argument, the cut is the one that lives longest in the dendrogram.
+            Keep the merges whose similarity, in units of the weight, is at least this; in a tree
+            from your own function, those whose height is at most this. With neither argument, the
+            cut is the one that lives longest, or for "auto" that of ``segment()``.
 
         Returns
         -------
@@ -59,16 +62,17 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         >>> tree.cut(threshold=0.5).n_clusters
         3
         """
-        return Segmentation(self.graph, cut_dendrogram(self, n_clusters, threshold))
+        return Segmentation(self.graph, tree_of(self).labels(n_clusters, threshold))
 
     @checks_keywords
     def plot(self, n_clusters: int | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw the dendrogram, with the similarity of each merge falling towards the root.
+        """Draw the dendrogram, with its root at the top.
 
         Parameters
         ----------
         n_clusters : int, optional
-            Colour the branches of this cut, as its clusters are coloured elsewhere.
+            Colour the branches of this cut, as its clusters are coloured elsewhere. For
+            "auto", the default is the clusters of ``segment()``.
         ax : matplotlib Axes, optional
 
         Returns
@@ -82,4 +86,39 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         >>> sg.build(X, random_state=0).hierarchy().plot(2).get_ylabel()
         'vd at single linkage'
         """
-        return diagnostics.plot_tree(self, n_clusters, ax=ax)
+        return trees.plot_tree(self, n_clusters, ax=ax)
+
+
+class Levels(list[Segmentation]):
+    """A list of nested segmentations from coarse to fine, from `SkeletonGraph.levels`.
+
+    Examples
+    --------
+    >>> import skeletongraph as sg
+    >>> X, _ = sg.datasets.make_yinyang(random_state=0)
+    >>> isinstance(sg.build(X, random_state=0).levels(), list)
+    True
+    """
+
+    @checks_keywords
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw how the levels nest, in the manner of R's clustree.
+
+        Each level is a line of discs, one per cluster, with the id and the colour that it has at
+        that level. A disc's area follows its rows, and a line leads to the cluster that holds it.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_yinyang(random_state=0)
+        >>> ax = sg.build(X, random_state=0).levels().plot()
+        """
+        return trees.plot_levels(self, ax)

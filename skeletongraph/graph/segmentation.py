@@ -8,13 +8,15 @@ import pandas as pd
 
 from .._keywords import checks_keywords
 from .._types import Layout
+from ..anomalies.density import with_density
 from ..description import features, naming, words
 from ..description.naming import ClusteringT
 from ..io import anndata
-from ..segmentation.result import Clustering
+from ..segmentation.names import find_cluster
 from ..shape import reshape
 from ..viz import features as heat_maps
 from ..viz import plots, reprs
+from .corrections import CorrectionMethods
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,11 +25,12 @@ if TYPE_CHECKING:
     from .skeleton_graph import SkeletonGraph
 
 
-class Segmentation(Clustering["SkeletonGraph"]):
+class Segmentation(CorrectionMethods):
     """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
 
     Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
-    marks noise, and rows whose knot was dropped from the graph.
+    marks noise, and rows whose knot was dropped from the graph. An edit by `merge`, `split` or
+    `move` keeps the ids of the other clusters, so `cluster_ids` can then have holes.
 
     Examples
     --------
@@ -41,7 +44,7 @@ class Segmentation(Clustering["SkeletonGraph"]):
     """
 
     @checks_keywords
-    def subgraph(self, cluster: int) -> SkeletonGraph:
+    def subgraph(self, cluster: int | str) -> SkeletonGraph:
         """Return the graph of one cluster, as `SkeletonGraph.subgraph` does.
 
         Examples
@@ -52,8 +55,8 @@ class Segmentation(Clustering["SkeletonGraph"]):
         >>> seg.subgraph(0).knots.tolist()
         [[0.5], [3.5]]
         """
-        if cluster not in self.knot_labels.tolist():
-            raise ValueError(f"No cluster {cluster!r}. They are 0 to {self.n_clusters - 1}.")
+        is_noise = cluster == -1 and -1 in self.knot_labels
+        cluster = -1 if is_noise else find_cluster(self.graph, cluster)
         return self.graph.subgraph(self.knot_labels == cluster)
 
     def cluster_graph(self) -> SkeletonGraph:
@@ -71,7 +74,7 @@ class Segmentation(Clustering["SkeletonGraph"]):
         >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
         [[4, 2], [1, 1]]
         """
-        return reshape.contract(self.graph, self.knot_labels)
+        return with_density(reshape.contract(self.graph))
 
     @checks_keywords
     def describe(self, X: Any = None, *, training: bool | None = None) -> pd.DataFrame:
@@ -157,10 +160,10 @@ class Segmentation(Clustering["SkeletonGraph"]):
         Parameters
         ----------
         names : sequence, mapping or callable, optional
-            A name for each cluster, or a mapping from some of their numbers. A function
-            ``f(keywords, texts)`` is called for each cluster, with its 10 best keywords and its 5
-            most central texts, and returns a name. Where none is given, a cluster gets its name
-            from `texts`, or else keeps the one that it has.
+            A name for each of `cluster_ids`, or a mapping from the ids or present names of some. An
+            empty name removes one. A function ``f(keywords, texts)`` is called for each cluster,
+            with its 10 best keywords and its 5 most central texts, and returns a name. Where none
+            is given, a cluster gets its name from `texts`, or else keeps the one that it has.
         texts, vectorizer : optional
             As in `keywords`. A name is made of a cluster's three best. Its central texts are those
             most like its keywords.
@@ -197,7 +200,8 @@ class Segmentation(Clustering["SkeletonGraph"]):
             distance matrix, its training rows with any columns, matched by name.
         key : str, default "skeleton"
             The results are ``obs[key]``, a category that is missing for noise;
-            ``obs[key + "_knot"]``; ``obsm["X_" + key]``; and ``uns[key + "_colors"]``.
+            ``obs[key + "_knot"]``; ``obsm["X_" + key]``; and ``uns[key + "_colors"]``. Any names
+            are in ``obs[key + "_name"]``.
         layout : default "auto"
             As the `method` of `SkeletonGraph.layout`.
         copy : bool, default True

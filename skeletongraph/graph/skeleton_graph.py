@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from .._keywords import checks_keywords
-from .._options import LinkageName
 from .._types import Segmenter
-from .._utils import Seed, check_flag
-from ..segmentation import candidates
-from ..segmentation.default.steps import default_cut
-from ..segmentation.linkage import dendrogram
+from .._utils import check_flag
+from ..core.meanings import CLUSTER
+from ..segmentation import keeping
 from ..segmentation.segment import label_knots
 from ..viz import reprs
 from .columns import ColumnMethods
+from .counts import CountMethods
 from .files import FileMethods
-from .hierarchy import Hierarchy
 from .pictures import PictureMethods
 from .rows import RowMethods
 from .segmentation import Segmentation
 from .shape import ShapeMethods
 
-if TYPE_CHECKING:
-    pass
 
-
-class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, FileMethods):
+class SkeletonGraph(
+    CountMethods, ColumnMethods, RowMethods, ShapeMethods, PictureMethods, FileMethods
+):
     """A small weighted graph that stands for a point cloud.
 
     Get one from `build` or from a file. It is immutable: arrays are read-only, tables are copies,
@@ -80,6 +75,7 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         column : str, optional
             Take the clusters from this node column, such as one added in Gephi, in place of a
             method. Its values are numbered in sorted order, and missing ones or -1 are noise.
+            Texts become the clusters' names.
         exclude_anomalies : bool, default False
             Leave out, with label -1, the knots in the column ``is_anomaly``. If there is no such
             column, `flag_anomalies` makes it.
@@ -98,6 +94,8 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         -----
         UserWarning
             If the graph has more components than `n_clusters`. The nearest are then joined.
+            Also if, given no count, method or column, it would discard the names or edits of the
+            clusters that the graph carries. `segmentation` gives those back.
 
         Examples
         --------
@@ -122,107 +120,31 @@ class SkeletonGraph(ColumnMethods, RowMethods, ShapeMethods, PictureMethods, Fil
         )
         labels = np.full(graph.n_knots, -1, np.int64)
         labels[graph.knot_positions(usual.knot_ids)] = found.labels
+        if column is not None and graph.node_columns[column].dtype.kind == "O":
+            graph = keeping.named_by_texts(graph, labels, graph.node_columns[column])
+        if n_clusters is None and method == "auto" and column is None:
+            keeping.warn_of_lost_work(self, labels)
         return Segmentation(graph, labels, found.other_counts)
 
-    @checks_keywords
-    def levels(self, *, weight: str | None = "auto") -> list[Segmentation]:
-        """Return up to five nested segmentations, from coarse to fine.
+    @property
+    def segmentation(self) -> Segmentation:
+        """The clusters that the graph carries, with their ids and names, as after loading it.
 
-        ``segment()`` is one of them. Each cluster lies whole in one cluster of the level before, so
-        the other levels can differ a little from ``segment(n_clusters)`` at their counts. Data
-        that are one cloud have that as the first level, and their best division as the second.
-
-        Parameters
-        ----------
-        weight : str, default "auto"
-            As in `segment`.
-
-        Returns
-        -------
-        list of Segmentation
+        Raises
+        ------
+        ValueError
+            If the graph has no node column ``cluster``.
 
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> from sklearn.datasets import make_blobs
-        >>> pairs = [[x, y] for x in (0, 100, 200) for y in (0, 10)]
-        >>> X, _ = make_blobs(1200, centers=pairs, random_state=0)
-        >>> coarse, fine, *finer = sg.build(X, random_state=0).levels()
-        >>> coarse.n_clusters, fine.n_clusters
-        (3, 6)
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(3).merge([1, 0]).with_names({1: "low"}).save("model.npz")
+        >>> sg.load("model.npz").segmentation
+        <Segmentation: 2 clusters with [1 'low': 4, 2: 1] rows>
         """
-        return [Segmentation(self, labels) for labels in default_cut(self, weight).levels()]
-
-    @checks_keywords
-    def hierarchy(self, method: LinkageName = "single", weight: str | None = "vd") -> Hierarchy:
-        """Merge the knots into a tree, strongest edges first.
-
-        The dissimilarity of two knots is the largest weight minus theirs, and pairs without an edge
-        have weight 0. Groups that tie at weight 0 are joined along their strongest edges, and then
-        by distance.
-
-        Parameters
-        ----------
-        method : str, default "single"
-            "single", "average", "complete", "mcquitty", "centroid", "median", "ward" or "minimax".
-            Centroid, median and Ward updates apply to the dissimilarities as they are, like R's
-            ``hclust`` (``ward.D``); SciPy's would square them first.
-        weight : str, default "vd"
-            Any numeric edge column without negative values. Higher means more similar.
-
-        Returns
-        -------
-        Hierarchy
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> X, _ = sg.datasets.make_ring(random_state=0)
-        >>> sg.build(X, n_knots="sqrt", random_state=0).hierarchy("average")
-        <Hierarchy: average linkage of 35 knots on vd>
-        """
-        tree = dendrogram(self, method, weight)
-        return Hierarchy(self, tree.linkage, tree.method, tree.weight)
-
-    @checks_keywords
-    def candidates(
-        self,
-        max_clusters: int | None = None,
-        *,
-        weight: str | None = "auto",
-        random_state: Seed = 0,
-    ) -> pd.DataFrame:
-        """Tabulate the evidence for each number of clusters.
-
-        Parameters
-        ----------
-        max_clusters : int, optional
-            The largest count to consider. By default all are, and the table shows the first 50, or
-            as many as reach the finest of the `levels`.
-        weight : str, default "auto"
-            As in `segment`.
-        random_state : int, Generator or None, default 0
-            Seed for the stability.
-
-        Returns
-        -------
-        DataFrame
-            Indexed by ``n_clusters``. ``score`` is 1 for the count that ``segment()`` takes, and
-            the others are relative to it. ``cost`` is what the cut minimises. ``lifetime`` is the
-            share of the single-linkage dendrogram's height with that count, and ``eigengap`` the
-            step to the next eigenvalue. ``stability`` is the mean ARI between cuts after resampling
-            the witnesses; it is optimistic, as the knots stay put. Higher is better, but for
-            ``cost``.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> X, _ = sg.datasets.make_mickey(random_state=0)
-        >>> table = sg.build(X, random_state=0).candidates(6)
-        >>> list(table), int(table["score"].idxmax())
-        (['score', 'cost', 'lifetime', 'eigengap', 'stability'], 3)
-        """
-        return candidates.candidates(self, max_clusters, weight=weight, random_state=random_state)
+        graph = keeping.with_kept_clusters(self)
+        return Segmentation(graph, graph.node_columns[CLUSTER])
 
     __repr__ = reprs.graph_text
     _repr_html_ = reprs.graph_html

@@ -7,6 +7,8 @@ import pandas as pd
 
 from .._types import Layout
 from .._utils import Array, check_flag
+from ..core.cluster_columns import cluster_names
+from ..core.columns import label_codes
 from ..core.queries import assign, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata
@@ -20,21 +22,36 @@ def to_anndata(segmentation: Clustering, data: Any, *, key: str, layout: Layout,
     if not is_anndata(data):
         raise ValueError(f"data must be an AnnData, but it is a {type(data).__name__}.")
     graph = segmentation.graph
-    clusters = range(segmentation.n_clusters)
+    clusters = segmentation.cluster_ids.tolist()
     view = make_view(graph, layout)
     if _needs_stored_cells(graph, data):
         knots, positions = _stored_knots_and_positions(graph, view, data)
     else:
         knots = np.asarray(assign(graph, data))
         positions = view.place(graph, open_rows(graph, data))
-    labels = graph.by_site(segmentation.knot_labels, knots)
+    labels = graph.by_site(label_codes(segmentation.knot_labels), knots)
     if check_flag("copy", copy):
         data = data.to_memory(copy=True) if data.isbacked else data.copy()
     data.obs[key] = pd.Categorical.from_codes(labels, [str(cluster) for cluster in clusters])
     data.obs[f"{key}_knot"] = knots
     data.obsm[f"X_{key}"] = positions
     data.uns[f"{key}_colors"] = [category_colour(cluster) for cluster in clusters]
+    if names := cluster_names(graph):
+        data.obs[f"{key}_name"] = pd.Categorical.from_codes(labels, _distinct(clusters, names))
+        data.uns[f"{key}_name_colors"] = list(data.uns[f"{key}_colors"])
+    elif f"{key}_name_colors" in data.uns:  # ours, from clusters that these replace
+        del data.uns[f"{key}_name_colors"]
+        data.obs.drop(columns=f"{key}_name", errors="ignore", inplace=True)
     return data
+
+
+def _distinct(clusters: list[int], names: dict[int, str]) -> list[str]:
+    """Call each cluster by its name, with its id if that name is not its alone."""
+    called = pd.Series([names.get(cluster) or f"cluster {cluster}" for cluster in clusters])
+    while called.duplicated().any():
+        with_ids = called + [f" ({cluster})" for cluster in clusters]
+        called = called.mask(called.duplicated(keep=False), with_ids)
+    return called.tolist()
 
 
 def _needs_stored_cells(graph: Skeleton, data: Any) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from .._text import escape
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.meanings import CLUSTER, NAME, Role
-from ..core.queries import feature_names
+from ..core.queries import feature_names, taken_names
 from ..core.skeleton import Skeleton
 from ..spaces.stored import BULKY
 from .header import make_header
@@ -31,6 +31,7 @@ FULL_HEADERS = 4  # nodes whose header has the bulky parts too
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
 
 TextsByKey: TypeAlias = dict[str, list[str | None]]  # columns as text, by their ids in a file
+UNWATCHED = (Role.SHARE, Role.DENSITY)  # nothing is derived from them, and shares can be many
 
 
 class ColumnName(NamedTuple):
@@ -54,7 +55,10 @@ class Export(NamedTuple):
 
 
 def prepare_export(graph: Skeleton) -> Export:
-    nodes, node_names = _rename([*graph.node_columns.items(), *_feature_columns(graph)])
+    features = _feature_columns(graph)
+    # A feature called "density" keeps that name in the file, and our column gives way.
+    yielding = {name for name, _ in features} & (graph.node_columns.keys() - taken_names(graph))
+    nodes, node_names = _rename([*graph.node_columns.items(), *features], yielding)
     edge_columns = [
         (name, column)
         for name, column in graph.edge_columns.items()
@@ -107,7 +111,7 @@ def _watched_columns(graph: Skeleton) -> list[str]:
     """Name the node columns whose edit changes their meaning, or other columns."""
     meanings = graph.meanings.nodes
     watched = {CLUSTER, NAME}
-    watched.update(name for name, meaning in meanings.items() if meaning.role is not Role.SHARE)
+    watched.update(name for name, meaning in meanings.items() if meaning.role not in UNWATCHED)
     watched.update(source for meaning in meanings.values() for source in meaning.sources)
     return [name for name in graph.node_columns if name in watched]
 
@@ -153,13 +157,17 @@ def to_text(column: Array) -> list[str | None]:
     return [special.get(text, text) for text in texts]
 
 
-def _rename(columns: list[tuple[str, Array]]) -> tuple[dict[str, Array], list[ColumnName]]:
+def _rename(
+    columns: list[tuple[str, Array]], yielding: Collection[str] = ()
+) -> tuple[dict[str, Array], list[ColumnName]]:
     """Return the columns under names that are free, ignoring case, and a record of those names."""
     renamed = {}
-    record = []
+    record: list[ColumnName] = []
     taken = set(RESERVED | MOVED_BY_LITE)
     for name, column in columns:
         safe = " ".join(escape(name).split())
+        if name in yielding and all(name != earlier.name for earlier in record):
+            safe += "_"
         while safe.lower() in taken:
             safe += "_"
         taken.add(safe.lower())

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..anomalies.density import with_density
 from ..core.build_record import BuildRecord
 from ..core.editing import restated
 from ..core.invariants import Columns
@@ -29,7 +30,7 @@ class Header:
         """Make the graph of a file's arrays."""
         graph = kind(cells, nodes, edges, self.space, self.build_record, self.meanings)
         if self.meanings is None:
-            graph = graph.replace(meanings=infer_meanings(graph))
+            graph = with_density(graph.replace(meanings=infer_meanings(graph)))
         # An older release may have saved a stale column, and Gephi may have deleted an edge.
         return restated(graph)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._utils import Array
 from ..core.branches import KNOT_KINDS
+from ..core.cluster_columns import cut_edges
 from ..core.columns import category_columns
 from ..core.meanings import CLUSTER, Meaning, Meanings, Role
 from ..core.skeleton import Skeleton
@@ -15,7 +16,10 @@ from ..core.skeleton import Skeleton
 
 def write_meanings(meanings: Meanings) -> dict[str, Any]:
     def plain(table: Mapping[str, Meaning]) -> dict[str, Any]:
-        return {name: [each.role.value, each.sources, each.value] for name, each in table.items()}
+        return {
+            name: [each.role.value, each.sources, each.value, each.next_id]
+            for name, each in table.items()
+        }
 
     return {"nodes": plain(meanings.nodes), "edges": plain(meanings.edges)}
 
@@ -23,8 +27,8 @@ def write_meanings(meanings: Meanings) -> dict[str, Any]:
 def read_meanings(stored: Mapping[str, Any]) -> Meanings:
     def typed(table: Any) -> dict[str, Meaning]:
         return {
-            name: Meaning(Role(role), tuple(map(str, sources)), value)
-            for name, (role, sources, value) in dict(table).items()
+            name: Meaning(Role(role), tuple(map(str, sources)), value, int(next_id))
+            for name, (role, sources, value, next_id) in dict(table).items()
         }
 
     return Meanings(typed(stored["nodes"]), typed(stored["edges"]))
@@ -39,6 +43,8 @@ def infer_meanings(graph: Skeleton) -> Meanings:
     edges = {}
     if CLUSTER in graph.node_columns and _has(graph.edge_columns, "is_cut", "b"):
         edges["is_cut"] = Meaning(Role.CUT, (CLUSTER,))
+        is_stale = not np.array_equal(graph.edge_columns["is_cut"], cut_edges(graph))
+        nodes[CLUSTER] = Meaning(Role.EDITED_CLUSTERS if is_stale else Role.CLUSTERS)
     has_shape = _has(graph.node_columns, "role", "O") and _has(graph.node_columns, "component", "i")
     if has_shape and set(graph.node_columns["role"]) <= set(KNOT_KINDS):
         nodes["role"] = Meaning(Role.KNOT_KIND)

@@ -12,9 +12,9 @@ from .affinity import TINY, Affinity
 from .labels import check_n_clusters, renumbered
 from .trees import Tree
 
-SMALL_SHARE = 0.1
-FRAGMENT_ROWS = 30
-NO_LINK = 1e-6
+SMALL_SHARE = 0.1  # of a typical cluster's rows; a smaller group may be mere outliers
+FRAGMENT_ROWS = 30  # about one neighbourhood; a network's fragments would otherwise use up counts
+NO_LINK = 1e-6  # of a knot's volume; a weaker edge only says that there is a gap
 
 
 class Gaps:

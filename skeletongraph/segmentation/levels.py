@@ -18,11 +18,13 @@ from .sizes import Partitioner
 
 MAX_LEVELS = 5
 LEVEL_COLUMNS = tuple(f"level_{number}" for number in range(1, MAX_LEVELS + 1))
+# A count loses all its score within the first factor of a level's, and some within the second. The
+# power keeps that loss small but for near counts; without it, the best level is worse by 0.02.
 LEVEL_RATIOS = (1.25, 4)
 LOSS_POWER = 0.2
-SLOPE_SHARE = 0.8
+GOOD_SHARE = 0.75  # of the best score, for a count to be named beside the chosen one
+# Of the best score, for a level. Without it, there are always five, however poor.
 LEVEL_SHARE = 0.2
-GOOD_SHARE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class Counts:
     """How well each number of clusters fits."""
 
     scores: Array  # of each count from 1, relative to the best
-    n_parts: int = 1
+    n_parts: int = 1  # that gaps set apart, which is a peak of its own
 
     @property
     def best(self) -> int:
@@ -40,7 +42,7 @@ class Counts:
     def of_levels(self) -> list[int]:
         """The best count, and then the next best after a discount for being near one before."""
         counts: list[int] = []
-        scores = self.scores * np.where(self._is_peak, 1, SLOPE_SHARE)
+        scores = self.scores.copy()
         every = np.arange(1, len(scores) + 1)
         while len(counts) < MAX_LEVELS and scores.max() >= LEVEL_SHARE:
             count = int(scores.argmax()) + 1

@@ -1,115 +1,161 @@
-"""Hierarchical clustering of the knots, the paper's segmentation."""
+"""Hierarchical clustering of the knots by the weights of their edges, the paper's segmentation."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic
+from typing import Any
 
 import numpy as np
 import scipy
 
-from .._utils import Array, check_between, choose, frozen, plural
+from .._utils import Array, check_between, choose
 from ..core.components import by_size, nearest_links
-from ..core.skeleton import SkeletonT
+from ..core.skeleton import Skeleton
 from .gaps import join_components
 from .labels import check_n_clusters
 from .trees import Tree, cut_tree
 
 TIE = 1e-12  # relative to the largest weight
+UNSQUARED = ("centroid", "median", "ward")  # whose heights can pass the largest dissimilarity
 
 
-class Dendrogram(Generic[SkeletonT]):
-    """A graph with a tree of merges over its knots, in SciPy's format."""
+@dataclass(frozen=True, eq=False)
+class HeightTree:
+    """A tree of merges in SciPy's format, whose heights say how unlike the merged groups are."""
 
-    def __init__(self, graph: SkeletonT, linkage: Array, method: str, weight: str) -> None:
-        self.graph = graph
-        self.linkage = frozen(linkage)
-        self.method = method
-        self.weight = weight
+    graph: Skeleton
+    linkage: Array
 
-    def __repr__(self) -> str:
-        knots = plural(self.graph.n_knots, "knot")
-        return f"<Hierarchy: {self.method} linkage of {knots} on {self.weight}>"
+    @property
+    def heights(self) -> Array:
+        # Centroid and median merges can lie below earlier ones, which they still depend on.
+        return np.maximum.accumulate(self.linkage[:, 2])
+
+    @property
+    def ceiling(self) -> float:
+        """The height up to which the last cluster lives."""
+        return self.heights.max(initial=0)
+
+    def labels(self, n_clusters: int | None, threshold: float | None) -> Array:
+        """Return a label per knot: for a count, for a threshold, or for the longest-lived cut."""
+        n_knots = self.graph.n_knots
+        if threshold is not None:
+            if n_clusters is not None:
+                raise ValueError("Give n_clusters or threshold, not both.")
+            height = self._height_at(check_between("threshold", threshold, -np.inf))
+            n_clusters = n_knots - int((self.heights <= height).sum())
+        elif n_clusters is None:
+            n_clusters = int(lifetimes(self).argmax()) + 1
+        n_merges = n_knots - check_n_clusters(self.graph, n_clusters)
+        return by_size(self.graph, cut_tree(self.linkage[:n_merges], n_knots))
+
+    def _height_at(self, threshold: float) -> float:
+        return threshold
 
 
-def cut_dendrogram(tree: Dendrogram, n_clusters: int | None, threshold: float | None) -> Array:
-    """Return a label per knot: for a count, for a similarity, or for the longest-lived cut."""
-    graph = tree.graph
-    if threshold is not None:
-        if n_clusters is not None:
-            raise ValueError("Give n_clusters or threshold, not both.")
-        check_between("threshold", threshold, -np.inf)
-        top = graph.edge_values(tree.weight).max(initial=0)
-        n_clusters = graph.n_knots - int((_heights(tree) <= top - threshold + TIE * top).sum())
-    elif n_clusters is None:
-        n_clusters = int(lifetimes(tree).argmax()) + 1
-    elif (joined := join_components(graph, check_n_clusters(graph, n_clusters), 0)) is not None:
-        return joined
-    return by_size(graph, cut_tree(tree.linkage[: graph.n_knots - n_clusters], graph.n_knots))
+@dataclass(frozen=True, eq=False)
+class SimilarityTree(HeightTree):
+    """A tree whose heights are the largest weight minus the similarity of each merge."""
+
+    weight: str
+
+    @property
+    def strongest(self) -> float:
+        return self.graph.edge_values(self.weight).max(initial=0)
+
+    @property
+    def ceiling(self) -> float:
+        return max(self.strongest, super().ceiling)
+
+    def labels(self, n_clusters: int | None, threshold: float | None) -> Array:
+        if n_clusters is not None and threshold is None:
+            joined = join_components(self.graph, check_n_clusters(self.graph, n_clusters), 0)
+            if joined is not None:
+                return joined
+        return super().labels(n_clusters, threshold)
+
+    def _height_at(self, threshold: float) -> float:
+        return self.strongest - threshold + TIE * self.strongest
 
 
-def lifetimes(tree: Dendrogram) -> Array:
+def lifetimes(tree: HeightTree) -> Array:
     """Return the span of heights over which there are 1, 2, ... clusters, but never k."""
-    top, heights = tree.graph.edge_values(tree.weight).max(initial=0), _heights(tree)
-    spans = np.diff(heights, append=max(top, heights.max(initial=0)))[::-1]
+    spans = np.diff(tree.heights, append=tree.ceiling)[::-1]
     return np.append(spans, 0)
 
 
-def _heights(tree: Dendrogram) -> Array:
-    # Centroid and median merges can lie below earlier ones, which they still depend on.
-    return np.maximum.accumulate(tree.linkage[:, 2])
-
-
-def dendrogram(graph: SkeletonT, method: str, weight: str | None) -> Dendrogram[SkeletonT]:
+def similarity_tree(graph: Skeleton, method: str, weight: str | None) -> SimilarityTree:
     """Merge the knots by a linkage of the largest weight minus each edge's."""
-    link, k = choose("linkage", method, LINKAGES), graph.n_knots
+    link = choose("linkage", method, LINKAGES)
     weight = graph.main_weight(weight)
     weights = graph.edge_weights(weight)
-    source, target = graph.edge_ends
-    top = weights.max(initial=0)
-    tree = Tree(k)
-    if top > 0 and method != "single":
-        condensed = np.ones(k * (k - 1) // 2)
-        pair = source * (2 * k - source - 3) // 2 + target - 1  # position in the upper triangle
-        condensed[pair] = 1 - weights / top
-        leaves = list(range(k))
-        for a, b, height in link(condensed):
-            leaves.append(leaves[int(a)])
-            if method in ("centroid", "median", "ward") or height < 1 - TIE:
-                tree.join(leaves[int(a)], leaves[int(b)], height * top)
+    strongest = weights.max(initial=0)
+    tree = Tree(graph.n_knots)
+    if strongest > 0 and method != "single":
+        leaf_of_node = list(range(graph.n_knots))
+        for left, right, height in link(_condensed(graph, 1 - weights / strongest)):
+            leaf_of_node.append(leaf_of_node[int(left)])
+            if method in UNSQUARED or height < 1 - TIE:
+                tree.join(leaf_of_node[int(left)], leaf_of_node[int(right)], height * strongest)
+
     # Kruskal's algorithm: all of single linkage, and the ties of the other methods.
+    source, target = graph.edge_ends
+    heights = strongest - weights if method == "single" else np.full(graph.n_edges, strongest)
     for edge in np.lexsort((graph.edge_columns["length"], -weights)).tolist():
-        tree.join(source[edge], target[edge], top - weights[edge] * (method == "single"))
-    for a, b in nearest_links(graph, tree.groups()):
-        tree.join(a, b, top)
-    return Dendrogram(graph, tree.linkage(), method, weight)
+        tree.join(source[edge], target[edge], heights[edge])
+    for one, other in nearest_links(graph, tree.groups()):
+        tree.join(one, other, strongest)
+    return SimilarityTree(graph, tree.linkage(), weight)
+
+
+def _condensed(graph: Skeleton, dissimilarities: Array) -> Array:
+    """List all pairs of knots as SciPy does. Those without an edge have a dissimilarity of 1."""
+    k = graph.n_knots
+    source, target = graph.edge_ends
+    condensed = np.ones(k * (k - 1) // 2)
+    position = source * (2 * k - source - 3) // 2 + target - 1
+    condensed[position] = dissimilarities
+    return condensed
 
 
 def _scipy(method: str, condensed: Array) -> Array:
+    """Return the two children and the height of each merge."""
     return scipy.cluster.hierarchy.linkage(condensed, method)[:, :3]
 
 
 def _unsquared(method: str, condensed: Array) -> Array:
-    return _scipy(method, np.sqrt(condensed)) ** (1, 1, 2)
+    """Undo the squaring that SciPy applies to the dissimilarities."""
+    merges = _scipy(method, np.sqrt(condensed))
+    merges[:, 2] **= 2
+    return merges
 
 
 def _minimax(condensed: Array) -> Iterable[tuple[int, int, float]]:
     """Merge the two groups whose union has the smallest radius about one of its own knots."""
     farthest = scipy.spatial.distance.squareform(condensed)  # from each knot to each group
     k = len(farthest)
-    radius = farthest + np.diag(np.full(k, np.inf))
-    group, node = np.arange(k), list(range(k))
+    radius = farthest + np.diag(np.full(k, np.inf))  # of the union of each two groups
+    group = np.arange(k)
+    node = list(range(k))
     for step in range(k - 1):
-        a, b = np.unravel_index(radius.argmin(), radius.shape)
-        yield node[a], node[b], radius[a, b]
-        if radius[a, b] >= 1 - TIE:
+        kept, gone = np.unravel_index(radius.argmin(), radius.shape)
+        yield node[kept], node[gone], radius[kept, gone]
+        if radius[kept, gone] >= 1 - TIE:
             return
-        group[group == b], node[a] = a, k + step
-        farthest[:, a] = np.maximum(farthest[:, a], farthest[:, b])
-        inside = group == a
-        union = np.maximum(farthest[inside], farthest[inside, a, None]).min(axis=0)
-        np.minimum.at(union, group, np.maximum(farthest[np.arange(k), group], farthest[:, a]))
+        group[group == gone] = kept
+        node[kept] = k + step
+        farthest[:, kept] = np.maximum(farthest[:, kept], farthest[:, gone])
+
+        # The centre of a union lies either in the new group, or in the other one.
+        inside = group == kept
+        union = np.maximum(farthest[inside], farthest[inside, kept, None]).min(axis=0)
+        from_other = np.maximum(farthest[np.arange(k), group], farthest[:, kept])
+        np.minimum.at(union, group, from_other)
         union[np.bincount(group[~inside], minlength=k) == 0] = np.inf
-        radius[a], radius[:, a], radius[b], radius[:, b] = union, union, np.inf, np.inf
+        radius[kept] = union
+        radius[:, kept] = union
+        radius[gone] = np.inf
+        radius[:, gone] = np.inf
 
 
 LINKAGES: dict[str, Callable[[Array], Iterable[Any]]] = {

@@ -8,15 +8,20 @@ from .affinity import Affinity, pool_edges
 from .labels import renumbered
 from .trees import cut_tree
 
+# Over a cluster's rows, as a few outliers can have a cut of zero by chance. Without the price, the
+# mean ARI on real data falls by 0.01 to 0.05.
 CLUSTER_PRICE = 5
-FULL_PRICE_FROM = 100
 
 
-def cluster_cost(cut: Array, volume: Array, rows: Array, n_rows: float) -> Array:
+def cluster_cost(cut: Array, volume: Array, rows: Array) -> Array:
     """Return what clusters cost: the root of their leak, and a price that falls with their size."""
-    price = CLUSTER_PRICE * min(n_rows / FULL_PRICE_FROM, 1)
     # The root makes a true gap far cheaper than a thin spot, also beside the price.
-    return np.sqrt(cut / volume) + price / rows
+    return np.sqrt(cut / volume) + CLUSTER_PRICE / rows
+
+
+def leaf_splits(links: Affinity) -> Array:
+    """Guess the normalised cut that would split each group: half its share of inner links."""
+    return np.maximum(1 - links.degree() / links.volume, 0) / 2
 
 
 class MergeTree:
@@ -30,7 +35,7 @@ class MergeTree:
     cut, volume, rows : ndarray of shape (k + merges,)
         The weight that leaves a node, all the weight at it, and its rows.
     split : ndarray of shape (k + merges,)
-        The normalised cut between a node's children. A leaf's is taken to be half its inner share.
+        The normalised cut between a node's children.
     """
 
     def __init__(self, links: Affinity, places: Array | None = None) -> None:
@@ -39,7 +44,7 @@ class MergeTree:
         self.cut = links.degree()
         self.volume = links.volume
         self.rows = links.rows
-        self.split = np.maximum(1 - self.cut / self.volume, 0) / 2
+        self.split = leaf_splits(links)
         self.children = np.empty((0, 2), int)
         self._height = np.full(self.n_leaves, -np.inf)
         self._places = None if places is None else np.vstack([places, places])  # room for merges
@@ -80,7 +85,7 @@ class MergeTree:
             squared = residuals(self._places, self._places, target, source)
             return squared / (1 / self.rows[source] + 1 / self.rows[target])
         ends = np.array([source, target])
-        return -cluster_cost(weight, self.volume[ends], self.rows[ends], self.n_rows).sum(axis=0)
+        return -cluster_cost(weight, self.volume[ends], self.rows[ends]).sum(axis=0)
 
     def _merge(self, left: Array, right: Array, weight: Array, height: Array) -> Array:
         """Add a node for each pair, and return what each old node has become."""

@@ -13,10 +13,14 @@ from .._types import (
 )
 from .._utils import Array, check_count, frozen, plural
 from ..core.cluster_columns import cluster_names
+from ..core.columns import label_codes
 from ..core.queries import open_rows, per_cell
 from ..core.skeleton import SkeletonT
 from .names import with_clusters, with_name_column
 from .soft import disagreement, membership
+
+MAX_SHOWN = 10  # clusters in a repr
+MAX_NAME = 40  # characters of a name there
 
 
 class Clustering(Generic[SkeletonT]):
@@ -33,11 +37,20 @@ class Clustering(Generic[SkeletonT]):
 
     def __repr__(self) -> str:
         sizes = np.bincount(self.knot_labels + 1, self._graph.node_columns["n_points"])
-        names = {c: f"{name[:40]!r}: " for c, name in cluster_names(self._graph).items()}
-        entries = (f"{names.get(c, '')}{size:.0f}" for c, size in enumerate(sizes[1:11]))
-        shown = ", ".join(entries) + ", ..." * (len(sizes) > 11)
+        names = cluster_names(self._graph)
+        has_holes = self.knot_labels.max() >= self.n_clusters
+        entries = []
+        for cluster in self.cluster_ids[:MAX_SHOWN].tolist():
+            called = [str(cluster)] if has_holes else []
+            if cluster in names:
+                called.append(repr(names[cluster][:MAX_NAME]))
+            size = f"{sizes[cluster + 1]:.0f}"
+            entries.append(f"{' '.join(called)}: {size}" if called else size)
+        if self.n_clusters > MAX_SHOWN:
+            entries.append("...")
         noise = f", and {sizes[0]:.0f} of noise" if sizes[0] else ""
-        return f"<Segmentation: {plural(self.n_clusters, 'cluster')} with [{shown}] rows{noise}>"
+        clusters = plural(self.n_clusters, "cluster")
+        return f"<Segmentation: {clusters} with [{', '.join(entries)}] rows{noise}>"
 
     @property
     def graph(self) -> SkeletonT:
@@ -52,7 +65,12 @@ class Clustering(Generic[SkeletonT]):
     @property
     def n_clusters(self) -> int:
         """Number of clusters, S, not counting noise."""
-        return int(self.knot_labels.max()) + 1
+        return len(self.cluster_ids)
+
+    @property
+    def cluster_ids(self) -> Integers:
+        """Ids of the clusters, shape (S,), ascending. They are 0 to S - 1 until an edit."""
+        return np.unique(self.knot_labels[self.knot_labels >= 0])
 
     @property
     def other_counts(self) -> tuple[int, ...]:
@@ -107,7 +125,8 @@ class Clustering(Generic[SkeletonT]):
         Returns
         -------
         ndarray of shape (n, S)
-            Each row adds up to 1 and has its label as argmax. A row labelled -1 is all zeros.
+            The columns follow `cluster_ids`. Each row adds up to 1, and is highest at its own
+            cluster. A row labelled -1 is all zeros.
 
         Examples
         --------
@@ -116,7 +135,7 @@ class Clustering(Generic[SkeletonT]):
         >>> seg.predict_proba([[0.5], [2]]).round(2).tolist()
         [[0.88, 0.12], [0.5, 0.5]]
         """
-        shares = membership(self._graph, self.knot_labels)
+        shares = membership(self._graph, label_codes(self.knot_labels))
         return open_rows(self._graph, X).map(lambda block: shares(block.X), "Sharing")
 
     @checks_keywords
@@ -166,15 +185,15 @@ class Clustering(Generic[SkeletonT]):
         0           4    0.8        2  0.111111
         1           1    0.2        1  1.000000
         """
-        nodes, edges = self._graph.nodes, self._graph.edge_columns
-        ends, seen = np.concatenate(self._graph.edge_ends), np.tile(edges["n_witnesses"], 2)
+        graph = self._graph
+        witnesses = graph.edge_columns["n_witnesses"]
         per_knot = {
-            "size": nodes["n_points"],
-            "share": nodes["mass"],
+            "size": graph.node_columns["n_points"],
+            "share": graph.node_columns["mass"],
             "n_knots": 1,
-            "leak": np.bincount(ends, seen * np.tile(edges["is_cut"], 2), len(nodes)),
-            "seen": np.bincount(ends, seen, len(nodes)),
+            "leaving": graph.sum_at_knots(witnesses * graph.edge_columns["is_cut"]),
+            "witnesses": graph.sum_at_knots(witnesses),
         }
-        table = pd.DataFrame(per_knot).groupby(nodes["cluster"]).sum()
-        table["leak"] = (table["leak"] / table.pop("seen")).fillna(0)
+        table = pd.DataFrame(per_knot).groupby(self.knot_labels).sum().rename_axis("cluster")
+        table["leak"] = (table.pop("leaving") / table.pop("witnesses")).fillna(0)
         return with_name_column(table, self._graph)

@@ -20,7 +20,7 @@ from .affinity import affinity
 from .default.steps import DefaultCut, default_cut
 from .gaps import join_large_components
 from .labels import check_n_clusters, read_labels
-from .linkage import LINKAGES, cut_dendrogram, dendrogram
+from .linkage import LINKAGES, similarity_tree
 from .methods import excess_mass, leiden, ncut, spectral
 from .sizes import absorb_small_clusters, grow_small_clusters, without_small_clusters
 
@@ -58,6 +58,18 @@ class Method:
         """The default cut's work, which serves every count."""
         with serial_blas:  # whose threads would only spin beside ours
             return default_cut(self.graph, **self.options)
+
+    @property
+    def column(self) -> str | None:
+        """The edge column that was asked for, by which to judge the result, or None."""
+        weight = self.options.get("weight")
+        return weight if weight in self.graph.edge_columns else None
+
+    def on(self, graph: Skeleton) -> "Method":
+        return Method(graph, self.function, None, self.options)
+
+    def with_options(self, **options: Any) -> "Method":
+        return Method(self.graph, self.function, None, self.options | options)
 
     def takes(self, keyword: str) -> bool:
         known = keywords_of(self.function)
@@ -123,8 +135,7 @@ def _with_min_size(segmenter: Method, n_clusters: int | None, min_cluster_size: 
     sizes = np.bincount(first + 1, graph.node_columns["n_points"])[1:]
     if (sizes >= min_rows).all():
         return first
-    weight = segmenter.options.get("weight")
-    links = affinity(graph, weight if weight in graph.edge_columns else None)
+    links = affinity(graph, segmenter.column)
     labels: Array | None
     if n_clusters is None:
         labels = absorb_small_clusters(links, first, min_rows)
@@ -145,10 +156,15 @@ def _by_linkage(
     weight: str | None = "vd",
     threshold: float | None = None,
 ) -> Array:
-    return cut_dendrogram(dendrogram(graph, method, weight), n_clusters, threshold)
+    return similarity_tree(graph, method, weight).labels(n_clusters, threshold)
 
 
 def _by_column(name: str, graph: Skeleton, n_clusters: None) -> Array:
+    return column_labels(graph, name)
+
+
+def column_labels(graph: Skeleton, name: str) -> Array:
+    """Number the values of a node column in sorted order."""
     values = choose("node column", name, graph.node_columns)
     if graph.meanings.role_of(name) is not Role.MEAN:
         return label_codes(values)

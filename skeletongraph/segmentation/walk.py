@@ -10,14 +10,14 @@ from .._utils import Array
 from ..spaces.eigen import DENSE_UP_TO, leading_eigenpairs
 from .affinity import TINY, Affinity
 
-N_MODES = 100
+# Per step, so that a walk crosses a cluster but seldom leaves it. At 0.03, tables lose 0.01.
 STOP_CHANCE = 0.02
-MAX_SPARE = 30  # columns beyond the modes asked for
-N_ITERATIONS = 4  # each weighs the modes as a place does, so the slow ones soon settle
+N_MODES = 100  # faster ones add nothing to a place, and cost time
+N_ITERATIONS = 4  # of the search for slow modes; each weighs the slowest far more than the rest
 
 
 def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
-    """Move each knot to the mean of where a walk from it stops, which it does by `stop_chance`.
+    """Move each knot's point to the mean of those where a walk from it stops.
 
     With `W` the weights, those inside a cell on its diagonal, and `D` their row sums, the result
     solves ``(D - (1 - stop_chance) W) Z = stop_chance D points``. The shape is that of `points`.
@@ -25,8 +25,8 @@ def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
     degree = links.degree()
     volume = np.maximum(links.volume, degree)
     laplacian = sparse.diags_array(degree) - links.matrix()
-    system = (1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume)
-    return _factorised(system).solve(stop_chance * volume[:, None] * points)
+    factors = _factorised((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
+    return factors.solve(stop_chance * volume[:, None] * points)
 
 
 def directions(points: Array, weights: Array) -> Array:
@@ -62,10 +62,10 @@ def slowest_modes(
 
 
 def _slow_subspace(laplacian: sparse.sparray, count: int) -> Array:
-    """Run inverse iteration, on spare columns too, which speed it up."""
+    """Run inverse iteration from random columns."""
     n_knots = laplacian.shape[0]
     factors = _factorised(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
-    basis = np.random.default_rng(0).standard_normal((n_knots, count + min(count, MAX_SPARE)))
+    basis = np.random.default_rng(0).standard_normal((n_knots, count))
     for _ in range(N_ITERATIONS):
         basis = factors.solve(basis)
     return basis

@@ -3,15 +3,15 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import scipy
 from scipy import sparse
 
 from .._utils import Array, check_between, check_flag
 from ..core.cluster_columns import cluster_names
-from ..core.columns import align
+from ..core.columns import label_codes
 from ..core.editing import restated
-from ..core.meanings import NAME, Meanings
+from ..core.meanings import CLUSTER, NAME, Meanings
+from ..core.queries import knot_mask
 from ..core.shares import category_counts, with_category_shares
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation, translate
@@ -22,13 +22,7 @@ from ..spaces.space import squared_norms
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:
     """Keep some knots, and the edges among them."""
-    ids = graph.knot_ids
-    given = np.array(list(knots) if pd.api.types.is_list_like(knots) else [knots])
-    if given.dtype == bool:
-        keep = align("the mask", knots, ids.tolist(), "knot") == 1
-    else:
-        keep = np.isin(np.arange(len(ids)), graph.knot_positions(given))
-    return _select(graph, keep, np.ones(graph.n_edges, bool))
+    return _select(graph, knot_mask(graph, knots), np.ones(graph.n_edges, bool))
 
 
 def prune(
@@ -76,9 +70,11 @@ def _select(graph: SkeletonT, knots: Array, edges: Array) -> SkeletonT:
     return restated(smaller)
 
 
-def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
+def contract(graph: SkeletonT) -> SkeletonT:
     """Make each cluster one node, at its most central knot, that stands for all its cells."""
-    count = labels.max() + 1
+    labels = label_codes(graph.node_columns[CLUSTER])
+    ids = np.unique(graph.node_columns[CLUSTER][labels >= 0])
+    count = len(ids)
     if not count:
         raise ValueError("Every knot is noise, so there are no clusters to make a graph of.")
     centres, added_inertia = _central_knots(graph, labels)
@@ -87,9 +83,9 @@ def contract(graph: SkeletonT, labels: Array) -> SkeletonT:
         if volume := graph.meanings.volume_of(weight):
             volumes.append(volume)
     contracted = graph.replace(
-        node_columns=_contracted_nodes(graph, labels, added_inertia, volumes),
-        edge_columns=_contracted_edges(graph, labels, centres),
-        tessellation=_contracted_cells(graph, labels, centres),
+        node_columns=_contracted_nodes(graph, labels, ids, added_inertia, volumes),
+        edge_columns=_contracted_edges(graph, labels, ids, centres),
+        tessellation=_contracted_cells(graph, ids, centres),
         meanings=Meanings({name: graph.meanings.nodes[name] for name in volumes}),
     )
     member = labels == np.arange(count)[:, None]
@@ -111,24 +107,25 @@ def _central_knots(graph: Skeleton, labels: Array) -> tuple[list[int], list[floa
 
 
 def _contracted_nodes(
-    graph: Skeleton, labels: Array, added_inertia: list[float], volumes: list[str]
+    graph: Skeleton, labels: Array, ids: Array, added_inertia: list[float], volumes: list[str]
 ) -> dict[str, Array]:
     """Sum the node columns that add up over each cluster, and leave out the noise."""
-    count = labels.max() + 1
     additive = ["n_points", "mass", "inertia", *volumes]
     sums = graph.nodes.groupby(labels)[additive].sum().loc[0:]
     sums["inertia"] += added_inertia
-    nodes = {"knot": np.arange(count)}
+    nodes = {"knot": ids}
     nodes |= {name: sums[name].to_numpy() for name in sums}
     nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])
     nodes["n_knots"] = np.bincount(labels + 1)[1:]
     nodes["cluster"] = nodes["knot"]
     if names := cluster_names(graph):
-        nodes[NAME] = np.array([names.get(cluster) for cluster in range(count)], object)
+        nodes[NAME] = np.array([names.get(cluster) for cluster in ids.tolist()], object)
     return nodes
 
 
-def _contracted_edges(graph: Skeleton, labels: Array, centres: list[int]) -> dict[str, Array]:
+def _contracted_edges(
+    graph: Skeleton, labels: Array, ids: Array, centres: list[int]
+) -> dict[str, Array]:
     """Sum the cut edges between each pair of clusters into one edge."""
     source, target = np.sort([labels[end] for end in graph.edge_ends], axis=0)
     joins_clusters = (source >= 0) & (source < target)
@@ -138,22 +135,25 @@ def _contracted_edges(graph: Skeleton, labels: Array, centres: list[int]) -> dic
     points = graph.embedded_knots[centres]
     steps = points[table["source"]] - points[table["target"]]
     table.insert(2, "length", graph.space.to_length(np.sqrt(squared_norms(steps))))
-    return {name: table[name].to_numpy() for name in table}
+    edges = {name: table[name].to_numpy() for name in table}
+    return edges | {"source": ids[edges["source"]], "target": ids[edges["target"]]}
 
 
-def _contracted_cells(graph: Skeleton, labels: Array, centres: list[int]) -> Tessellation:
-    """Make the central knots the first sites, and let every other site hand its rows to one."""
+def _contracted_cells(graph: Skeleton, ids: Array, centres: list[int]) -> Tessellation:
+    """Give the central knots their clusters' ids, and let every other site hand its rows to one."""
     cells = graph.tessellation
     leading = np.searchsorted(cells.site_ids, graph.knot_ids[centres])
     others = np.setdiff1d(np.arange(len(cells.sites)), leading)
-    order = np.append(leading, others)
+    free_ids = np.setdiff1d(np.arange(len(cells.sites)), ids)[: len(others)]
     new_ids = np.zeros(cells.site_ids[-1] + 1, np.int32)
-    new_ids[cells.site_ids[order]] = np.arange(len(order))
+    new_ids[cells.site_ids[leading]] = ids
+    new_ids[cells.site_ids[others]] = free_ids
+    order = np.argsort(new_ids[cells.site_ids])
     return Tessellation(
         sites=cells.sites[order],
-        site_ids=np.arange(len(order)),
+        site_ids=new_ids[cells.site_ids[order]].astype(np.int64),
         assignments=None if cells.assignments is None else translate(new_ids, cells.assignments),
         sample_weight=cells.sample_weight,
         row_names=cells.row_names,
-        merged_into=graph.by_site(labels, cells.site_ids[order]),
+        merged_into=graph.by_site(graph.node_columns[CLUSTER], cells.site_ids[order]),
     )

@@ -11,6 +11,7 @@ from .._keywords import checks_keywords
 from .._options import Missing
 from .._text import printable
 from .._utils import Array, check_choice, check_flag, free_name, listing, plural
+from ..core.queries import taken_names
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
 from ..spaces.roles import CLOCK, EMPTY, IDS, INDEX, LABELS, ROW_NUMBERS
@@ -97,7 +98,7 @@ class Table:
         ['cat', 'dog']
         """
         for name, values in self._typed_annotations.items():
-            taken = {*graph.node_columns, "cluster"}
+            taken = {*taken_names(graph), "cluster"}
             taken |= {column.removesuffix("_share") for column in taken}
             graph = graph.aggregate(**{free_name(name, taken): values[self.kept]})
         return graph

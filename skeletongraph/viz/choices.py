@@ -1,6 +1,5 @@
 """What an interactive view offers: counts for its slider, columns for its menus, hover texts."""
 
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +9,9 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.skeleton import Skeleton
-from ..segmentation.default.steps import default_cut
+from ..segmentation.keeping import with_kept_clusters
 from ..segmentation.result import Clustering
-from ..segmentation.segment import label_knots
+from ..segmentation.segment import Method, joining_quietly
 from .layouts import View
 from .style import strengths
 
@@ -35,31 +34,18 @@ def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> 
     cut_weight = None if "vd" in graph.edge_columns else weight
     top = SLIDER_COUNTS if most is None else check_count("max_clusters", most)
     counts = range(1, min(top, graph.n_knots) + 1)
-    nested = []
-    if method in ("auto", "ncut"):  # one pair of trees serves every count
-        default = default_cut(graph, cut_weight)
-        by_count = [default.labels(count) for count in counts]
-        if most is None:
-            nested = default.levels()
-        first = default.labels()
-    else:
-
-        def cut(count: int | None) -> Array:
-            labels, _ = label_knots(graph, count, method=method, weight=cut_weight)
-            return labels
-
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The graph has .* components")
-            by_count = [cut(count) for count in counts]
-            if not has_clusters:  # a user's method need not be able to choose
-                first = cut(None)
-    if has_clusters:
-        first, _ = label_knots(graph, column="cluster")
+    segmenter = Method(graph, method, cut_weight, {})
+    nested = segmenter.default.levels() if segmenter.is_default and most is None else []
+    with joining_quietly():
+        cuts_to_show = [*map(segmenter, counts), *nested]
+        # A user's method need not be able to choose, so it is asked only if it has to.
+        if has_clusters:
+            graph = with_kept_clusters(graph)
+        first = graph.node_columns["cluster"] if has_clusters else segmenter(None)
 
     # Of two cuts with one count, the later one stays.
     cuts = {
-        _n_clusters(labels): Clustering(graph, labels).graph
-        for labels in [*by_count, *nested, first]
+        _n_clusters(labels): Clustering(graph, labels).graph for labels in [*cuts_to_show, first]
     }
     return Slider(
         cuts=dict(sorted(cuts.items())),
@@ -69,7 +55,7 @@ def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> 
 
 
 def _n_clusters(labels: Array) -> int:
-    return int(labels.max()) + 1
+    return len(np.unique(labels[labels >= 0]))
 
 
 def drawn_edges(graph: Skeleton, view: View, weight: str) -> Array:

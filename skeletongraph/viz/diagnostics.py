@@ -1,85 +1,23 @@
-"""Plots that explain a skeleton: its tree, its cell sizes, and the density along an edge."""
+"""Plots that explain a skeleton: its cell sizes, and the density along an edge."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy
 
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..edges.bandwidth import bandwidths
 from ..edges.densities import TubeDensity, assign_training_rows
 from ..edges.smoothing import KERNELS
-from ..segmentation.linkage import Dendrogram, cut_dendrogram
 from .drawing import label_axes, new_axes
-from .style import EDGE, PALETTE, category_colour
+from .style import EDGE, PALETTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MAX_NAMED_LEAVES = 60
 N_GRID = 201  # points along an edge; odd, so that its midpoint is one of them
-
-
-class _Branches(NamedTuple):
-    """The lines of a dendrogram: one from each knot or merge to the merge that takes it in."""
-
-    lines: list[list[tuple[float, float]]]
-    colours: list[str]  # of each line
-    heights: list[float]  # of the knots, and then of the merges
-
-
-def plot_tree(hierarchy: Dendrogram, n_clusters: int | None, *, ax: Axes | None) -> Axes:
-    """Draw the dendrogram, with the similarity of each merge falling towards the root."""
-    from matplotlib.collections import LineCollection
-
-    graph = hierarchy.graph
-    n_knots = graph.n_knots
-    merges = hierarchy.linkage.copy()  # older SciPy refuses read-only arrays
-    if n_clusters is None:
-        labels = [-1] * n_knots
-    else:
-        labels = cut_dendrogram(hierarchy, n_clusters, None).tolist()
-    order = scipy.cluster.hierarchy.leaves_list(merges) if n_knots > 1 else np.zeros(1, int)
-    strongest = graph.edge_values(hierarchy.weight).max(initial=0)
-    lines, colours, heights = _branches(merges, order, labels, strongest)
-
-    ax = ax or new_axes(6.4, 3.4)
-    ax.add_collection(LineCollection(lines, colors=colours, linewidths=min(1.3, 200 / n_knots)))
-    named = graph.knot_ids[order] if n_knots <= MAX_NAMED_LEAVES else []
-    ax.set_xticks(range(len(named)), named, rotation=90, fontsize=6)
-    # A few very strong edges would squeeze the merges that matter into a sliver.
-    merge_heights = heights[n_knots:] or heights  # a single knot has no merges
-    above_most = 1.5 * np.quantile(merge_heights, 0.9).clip(0)
-    foot = min(strongest, above_most or strongest)
-    root = min(heights)
-    margin = 0.04 * (foot - root or 1)
-    ax.set(xlim=(-1, n_knots), ylim=(foot, root - margin))
-    label_axes(ax, "knot", f"{hierarchy.weight} at {hierarchy.method} linkage")
-    return ax
-
-
-def _branches(merges: Array, order: Array, knot_labels: list[int], strongest: float) -> _Branches:
-    """Trace SciPy's linkage matrix, with the knots in `order` at the height `strongest`."""
-    # Each merge adds an entry to these three lists, which is how the matrix numbers it.
-    x = np.argsort(order).astype(float).tolist()
-    y = [strongest] * len(order)
-    labels = list(knot_labels)
-    lines = []
-    colours = []
-    children = merges[:, :2].astype(int)
-    heights = strongest - merges[:, 2]
-    for (left, right), height in zip(children, heights, strict=True):
-        middle = (x[left] + x[right]) / 2
-        for child in (left, right):
-            lines.append([(x[child], y[child]), (x[child], height), (middle, height)])
-            colours.append(category_colour(labels[child]) if labels[child] >= 0 else EDGE)
-        x.append(middle)
-        y.append(height)
-        labels.append(labels[left] if labels[left] == labels[right] else -1)
-    return _Branches(lines, colours, heights=y)
 
 
 def plot_cell_sizes(graph: Skeleton, *, ax: Axes | None) -> Axes:

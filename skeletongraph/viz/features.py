@@ -33,11 +33,12 @@ def plot_features(segmentation: Clustering, X: Any, *, n_features: int, ax: Axes
     if not n_clusters:
         raise ValueError("Every knot is noise, so there are no clusters to describe.")
     table = describe(segmentation, X, training=None)  # a row for each cluster and feature
-    names = table.loc[0].index
+    names = table.loc[segmentation.cluster_ids[0]].index
     has_categories = "value" in table
     sizes = segmentation.summary()["size"].loc[0:]  # without noise
     clusters = sizes.nlargest(MAX_CLUSTERS).index.sort_values()
-    effects = table["effect"].to_numpy().reshape(n_clusters, -1)[clusters]
+    positions = np.searchsorted(segmentation.cluster_ids, clusters)
+    effects = table["effect"].to_numpy().reshape(n_clusters, -1)[positions]
     shown = _telling_features(effects, most)
     effects = effects[:, shown]
 
@@ -50,7 +51,7 @@ def plot_features(segmentation: Clustering, X: Any, *, n_features: int, ax: Axes
     image = ax.imshow(effects, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
     _label_features(ax, names[shown])
     if has_categories:
-        table_rows = clusters.to_numpy()[:, None] * len(names) + shown
+        table_rows = positions[:, None] * len(names) + shown
         _write_values(ax, table.iloc[table_rows.ravel()], width=len(shown), limit=limit)
     _label_clusters(ax, clusters, cluster_names(segmentation.graph))
     if len(clusters) == len(sizes):

@@ -8,6 +8,9 @@ import pandas as pd
 
 from .._text import printable
 from .._utils import Array, plural
+from ..core.cluster_columns import cluster_names
+from ..core.columns import label_codes
+from ..core.meanings import CLUSTER, Role
 from ..core.skeleton import Skeleton
 from ..description.features import has_telling_features, top_features
 from ..segmentation.default.steps import default_cut
@@ -30,15 +33,20 @@ def headline(graph: Skeleton) -> str:
 
 
 def graph_text(graph: Skeleton) -> str:
+    carried = ""
+    if CLUSTER in graph.node_columns:
+        carried = f"\n  {_carried_clusters(graph)} Get them with .segmentation"
     return (
         f"<SkeletonGraph: {headline(graph)}\n"
         f"  nodes: {', '.join(graph.nodes)}\n"
-        f"  edges: {', '.join(graph.edge_columns)}>"
+        f"  edges: {', '.join(graph.edge_columns)}{carried}>"
     )
 
 
 def graph_html(graph: Skeleton) -> str:
     body = _folded_table("nodes", graph.nodes) + _folded_table("edges", graph.edges)
+    if CLUSTER in graph.node_columns:
+        body += f"<p>{_carried_clusters(graph)} Get them with <code>.segmentation</code>.</p>"
     return _card("SkeletonGraph", headline(graph), body)
 
 
@@ -52,7 +60,8 @@ def segmentation_html(segmentation: Clustering) -> str:
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(graph)}"
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
-    nested = default_cut(graph).levels()
+    is_edited = graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS
+    nested = [] if is_edited else default_cut(graph).levels()
     if len(nested) > 1:
         body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)
@@ -66,6 +75,12 @@ def other_counts_text(segmentation: Clustering) -> str:
 def levels_text(levels: Sequence[Array]) -> str:
     counts = [labels.max() + 1 for labels in levels]
     return f"From coarse to fine, the levels have {_series(counts, 'and')} clusters."
+
+
+def _carried_clusters(graph: Skeleton) -> str:
+    count = label_codes(graph.node_columns[CLUSTER]).max() + 1
+    names = ", with names" if cluster_names(graph) else ""
+    return f"It carries {plural(count, 'cluster')}{names}."
 
 
 def _series(counts: Sequence[int], word: str) -> str:

@@ -11,7 +11,7 @@ from .._text import printable
 from .._utils import Array, offer
 from ..core.columns import category_columns
 from ..core.meanings import CLUSTER, Role
-from ..core.queries import find_feature
+from ..core.queries import find_feature, taken_names
 from ..core.shares import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
@@ -71,10 +71,11 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
         return Colouring(column=None, colours=[PALETTE[0]] * graph.n_knots, legend={}, limits=None)
     if not isinstance(column, str):
         raise ValueError("color must name a node column. aggregate makes one from values per row.")
-    if column not in nodes:
+    if column not in taken_names(graph):
         feature = find_feature(graph, column)
         if feature in graph.space.numeric(graph.n_features).tolist():
             return _ramp(column, graph.coordinates[:, feature])
+    if column not in nodes:
         raise ValueError(
             f"No node column {column!r} to colour by. There are {offer(column, nodes)}"
         )

@@ -19,7 +19,8 @@ WEIGHTS = ["vd", "fd", "td", "ad"]
 @pytest.mark.parametrize("dtype", [np.uint8, np.float32, np.float64])
 def test_by_hand(dtype):
     g = sg.build(np.array([[0], [1], [3], [4]], dtype), knots=[[0.5], [3.5]], weights=WEIGHTS)
-    assert g.nodes.loc[0].tolist() == pytest.approx([2, 0.5, 0.5**0.5, 0.5, 1])
+    # The nearest half of the rows lie 0.5 from the knot, so its density is 2.
+    assert g.nodes.loc[0].tolist() == pytest.approx([2, 0.5, 0.5**0.5, 0.5, 1, 2])
     # From the first knot, t is -0.5, 0.5, 2.5 and 3.5, whose variance is 10 / 3.
     h = (4 / 3) ** 0.2 * (10 / 3) ** 0.5 * 4**-0.2
     middle = 2 * (norm.pdf(1 / h) + norm.pdf(2 / h)) / (4 * h)

@@ -38,8 +38,13 @@ function clusterOf({ row, knot }) {
   return state.step.labels[knot ?? rowKnots[row]] ?? -1;
 }
 
+// The id that Python and the files know a cluster by. Here it is known by its place in the list.
+function clusterId(cluster) {
+  return cluster < 0 ? -1 : state.step.clusters[cluster].id;
+}
+
 function clusterColour(cluster) {
-  return cluster < 0 ? data.grey : data.palette[cluster % data.palette.length];
+  return cluster < 0 ? data.grey : data.palette[clusterId(cluster) % data.palette.length];
 }
 
 function clusterName(step, cluster) {

@@ -10,7 +10,11 @@ from .scores import combined_score, mean_silhouettes
 from .splinters import find_rare_groups
 from .trees import Trees
 
+# Of the best score. With 100 rows beside 200,000, the right count lost by up to 1.3% in 9 runs
+# of 50.
 NEAR_BEST = 0.98
+# With no margin, two camps of blogs are cut up, and their ARI falls from 0.8 to 0.4. With any
+# coarser count allowed, large networks can lose a third of their modularity.
 MODULARITY_MARGIN = 0.02
 
 

@@ -14,12 +14,14 @@ from ..gaps import Gaps
 from ..labels import renumbered
 from .trees import Trees
 
-SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers
+SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers; at 30, groups of 20 are missed
 MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.4, and under this in one sample of 30
-MAX_SKEWNESS = 10  # which one cloud in 100 exceeds
+MAX_SKEWNESS = 10  # which one cloud in 100 exceeds; without it, tables lose 0.04
 N_AXES = 3  # that are checked for skewness; later ones are mostly noise
 MAX_DEVIATIONS = 2  # along an axis; beyond them, a few outliers would decide the skewness
 LINE_ASPECT = 10  # a cloud this many times longer than wide is a line
+# A uniform line has the largest dip of any with one mode. This much of it comes by chance, over
+# the root of the rows, and this much from the knots' spacing. Without either, such a line is cut.
 CHANCE_DIP_PER_ROOT = 0.5
 KNOT_DIP = 0.01
 N_SHUFFLES = 5  # k-means spreads knots more evenly than chance does, so a few are enough

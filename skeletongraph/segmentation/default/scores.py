@@ -14,11 +14,16 @@ from ..gaps import Gaps, real_links
 from ..merging import MergeTree
 from .trees import Trees
 
+# In the denominator, so that a cluster that is nearly in pieces scores less. It adds 0.01 to the
+# mean ARI on tables and on the suite of shapes.
 SILHOUETTE_FLOOR = 0.005
+# Added to the silhouette, so that modularity decides where there is none. Without it, the best
+# level of a network is worse by 0.06.
 BASE_SCORE = 0.05
+# At 1, a large cluster is cut to match a small one, and the paper's sets lose 0.1.
 MODULARITY_POWER = 0.7
-N_NEIGHBOURS = 10
-N_PROBES = 500  # knots, which are enough to tell a sheet from a cloud
+N_NEIGHBOURS = 10  # per knot, for the dimension; fewer make its estimate noisy
+N_PROBES = 500  # knots, which are enough to tell a sheet from a cloud, and bound the time
 
 
 def mean_silhouettes(graph: Skeleton, trees: Trees, gaps: Gaps) -> Array:
@@ -26,12 +31,12 @@ def mean_silhouettes(graph: Skeleton, trees: Trees, gaps: Gaps) -> Array:
     silhouette = trees.measure(partial(_tree_silhouettes, chance=chance_ratio(graph)))
     if gaps.n_parts > 1:  # where no link is cut, the gaps' widths can speak for a count
         by_gaps = slice(1, gaps.n_parts)
-        of_gaps = _gap_silhouettes(graph, trees.links, gaps)
+        of_gaps = gap_silhouettes(graph, trees.links, gaps)
         silhouette[by_gaps] = np.maximum(silhouette[by_gaps], of_gaps)
     return silhouette
 
 
-def combined_score(silhouette: Array, modularity: Array) -> Array:
+def combined_score(silhouette: Array | float, modularity: Array | float) -> Array:
     return (np.maximum(silhouette, 0) + BASE_SCORE) * np.maximum(modularity, 0) ** MODULARITY_POWER
 
 
@@ -43,7 +48,10 @@ def silhouettes(split: Array, leak: Array, share: Array, chance: float) -> Array
 
 
 def chance_ratio(graph: Skeleton) -> float:
-    """Say how much harder even a piece of one cloud is to split than to leave."""
+    """Say how much harder even a piece of one cloud is to split than to leave.
+
+    Without this, long shapes are cut up, and the paper's sets lose 0.06.
+    """
     return 2 ** (1 / dimension(graph.embedded_knots))
 
 
@@ -69,7 +77,7 @@ def _tree_silhouettes(tree: MergeTree, chance: float) -> Array:
     return tree.totals(weight * each) / tree.totals(weight)
 
 
-def _gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:
+def gap_silhouettes(graph: Skeleton, links: Affinity, gaps: Gaps) -> Array:
     """Compare, for 2, 3, ... parts, the narrowest gap between them with the widest inside one."""
     linked = real_links(links)
     steps = graph.embedded_knots[linked.source] - graph.embedded_knots[linked.target]

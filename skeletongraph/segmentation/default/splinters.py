@@ -11,6 +11,8 @@ from ..affinity import Affinity
 from ..gaps import SMALL_SHARE, real_links
 from ..sizes import Partitioner, without_small_clusters
 
+# A group lies apart if the gap to it is this many of the usual steps between knots. Its leak
+# cannot tell: the splinters of a customer table leak less than 100 rows that lie 8 deviations off.
 APART = 2
 
 

@@ -21,21 +21,22 @@ class DefaultCut:
     """The default's answer for every count, and its choice among the counts."""
 
     links: Affinity
-    costs: Array  # of the trees' partition at each count from 1
+    trees: Trees
     counts: Counts
     partition: Partitioner  # its labels are numbered from 0, and it has no noise
     noise: Array  # (k,) the knots that belong to no cluster
 
     def labels(self, count: int | None = None) -> Array:
         """Return a label per knot, for that count or else for the chosen one."""
-        return self._numbered(self.partition(count or self.counts.best))
+        return self.numbered(self.partition(count or self.counts.best))
 
     def levels(self) -> list[Array]:
         """Return nested labels, from coarse to fine."""
         levels = nested_levels(self.links, self.partition, self.counts)
-        return [self._numbered(labels) for labels in levels]
+        return [self.numbered(labels) for labels in levels]
 
-    def _numbered(self, labels: Array) -> Array:
+    def numbered(self, labels: Array) -> Array:
+        """Number clusters from the largest down, and mark the noise."""
         labels = number_by_size(self.links.rows, labels)
         # Noise stays in a cluster only where so many were asked for that it has one to itself.
         if labels[~self.noise].max() == labels.max():
@@ -74,4 +75,4 @@ def default_cut(
 
     # A fragment joins the nearest cluster, but one of a network is near none.
     noise = fragments & (not graph.space.traits.has_geometry)
-    return DefaultCut(links, trees.costs, counts, partition, noise)
+    return DefaultCut(links, trees, counts, partition, noise)
