@@ -16,7 +16,7 @@ def load(path: PathLike) -> SkeletonGraph:
     Returns
     -------
     SkeletonGraph
-        If it has a ``cluster`` column, ``segment(column="cluster")`` gives those clusters again.
+        If it was saved with clusters, its `SkeletonGraph.segmentation` gives them back.
 
     Raises
     ------
@@ -26,8 +26,8 @@ def load(path: PathLike) -> SkeletonGraph:
     Examples
     --------
     >>> import skeletongraph as sg
-    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).segment(2).graph.save("tiny.npz")
-    >>> sg.load("tiny.npz").segment(column="cluster").labels.tolist()
+    >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).segment(2).save("tiny.npz")
+    >>> sg.load("tiny.npz").segmentation.labels.tolist()
     [0, 0, 1, 1]
     """
     return read_archive(path, SkeletonGraph)

@@ -134,7 +134,8 @@ class CountMethods(Skeleton):
             best. ``cost`` is as in `Segmentation.score`. ``lifetime`` is the share of the
             single-linkage dendrogram's height with that count, and ``eigengap`` the step to the
             next eigenvalue. ``stability`` is the mean ARI between cuts after resampling the
-            witnesses; it is optimistic, as the knots stay put. Higher is better, but for ``cost``.
+            witnesses and moving the knots. It is optimistic, as each row keeps its cell. Higher is
+            better, but for ``cost``.
 
         Examples
         --------

@@ -71,7 +71,7 @@ class Hartigan:
 
     def refine(self, cells: Array, rng: np.random.Generator) -> Array:
         """Improve the given cells, numbered from 0. None of them is left empty."""
-        return self._improve(cells, rng, CAREFUL_TOL).cells
+        return self._improve(cells, rng, CAREFUL_TOL, by_own_weight=True).cells
 
     def _centres(self, cells: Array) -> tuple[Array, Array]:
         """Return the mean and the total weight of each cell."""
@@ -128,11 +128,17 @@ class Hartigan:
             nearest[part] = (self.X[part] @ seeds + norms[picks]).argmin(axis=1)
         return nearest
 
-    def _improve(self, cells: Array, rng: np.random.Generator, tol: float) -> Fit:
-        """Move rows until a round gains under `tol` of the inertia."""
+    def _improve(
+        self, cells: Array, rng: np.random.Generator, tol: float, by_own_weight: bool = False
+    ) -> Fit:
+        """Move rows until a round gains under `tol` of the inertia.
+
+        A row is taken to join a cell with the mean weight, or else `by_own_weight`. That matters
+        where cells have few rows of very uneven weight, as clusters of knots do.
+        """
         groups = self._group_centres(cells)
         for _ in progress(iter(range(MAX_ROUNDS)), None, "Knots"):
-            target, gain, costs = self._best_moves(cells, groups)
+            target, gain, costs = self._best_moves(cells, groups, by_own_weight)
             moving = (gain > 0) & (rng.random(len(cells)) < MOVING_SHARE)
             cells = _without_emptying(cells, np.where(moving, target, cells))
             possible_gain = self.weights @ np.maximum(gain, 0)
@@ -150,7 +156,9 @@ class Hartigan:
         pays = skipping_pays(self.X, NearestKnots(centres), enclose(centres, groups))
         return groups if pays else None
 
-    def _best_moves(self, cells: Array, groups: Array | None) -> tuple[Array, Array, Array]:
+    def _best_moves(
+        self, cells: Array, groups: Array | None, by_own_weight: bool
+    ) -> tuple[Array, Array, Array]:
         """Return each row's best other cell, the gain of moving there, and its present cost."""
         centres, mass = self._centres(cells)
         if len(mass) == 1:
@@ -158,7 +166,8 @@ class Hartigan:
         discount = mass / (mass + 1)
         balls = None if groups is None else enclose(centres, groups)
         target, squared, costs = self._search(centres, discount, cells, balls)
-        joining_cost = squared * discount[target]
+        joining_weight = self.weights if by_own_weight else 1
+        joining_cost = squared * (mass[target] / (mass[target] + joining_weight))
         mass_left = mass[cells] - self.weights
         leaving_gain = costs * mass[cells] / np.maximum(mass_left, EMPTY_MASS)
         # The only row of a cell gains nothing by leaving it.

@@ -29,7 +29,7 @@ from .passes import Rows
 NODE_LABELS = (
     "This graph came from a network, so it places no rows, and only its archive keeps the nodes. "
     "For a label per node, take the graph g from from_network or load, and call "
-    "g.with_node_data(cluster=edited.nodes['cluster']).segment(column='cluster').labels."
+    "g.with_node_data(cluster=edited.nodes['cluster']).segmentation.labels."
 )
 
 
