@@ -15,6 +15,7 @@ from sklearn.datasets import load_digits
 
 import skeletongraph as sg
 from benchmarks import data
+from docs.step_pictures import steps
 from tests import lite
 
 FOLDER = Path(__file__).parent / "pictures"
@@ -82,7 +83,7 @@ def stages() -> None:
 
 
 def methods() -> None:
-    names = {"single": "Single linkage", "average": "Average linkage", "auto": "Normalised cut"}
+    names = {"single": "Single linkage", "average": "Average linkage", "auto": "The default"}
     grid = plt.subplots(2, 3, figsize=(10, 6.2), layout="constrained")[1]
     sets = (
         sg.datasets.make_mix_mickey(random_state=0),
@@ -93,6 +94,14 @@ def methods() -> None:
         for ax, (method, title) in zip(row, names.items(), strict=True):
             g.segment(y.max() + 1, method=method).plot(X, legend=False, ax=ax).set_title(title)
     save("methods", grid.ravel())
+
+
+def levels() -> None:
+    graph = sg.build(load_digits().data, random_state=0)
+    axes = panels("levels().plot()", 'hierarchy("auto").plot()', size=(6, 4))
+    graph.levels().plot(ax=axes[0])
+    graph.hierarchy("auto").plot(ax=axes[1])
+    save("levels", axes, bare=False)
 
 
 def gephi() -> None:
@@ -125,5 +134,7 @@ if __name__ == "__main__":
     opening()
     stages()
     methods()
+    steps()
+    levels()
     gephi()
     tutorials()

@@ -17,10 +17,10 @@ from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows
+from ..search.measure import Measure
 from ..segmentation.linkage import similarity_tree
 from ..shape.nearest_edge import edge_finder
 from ..spaces.space import Space
-from .measure import Measure
 
 FENCE = 1.5  # Tukey's, in interquartile ranges above the upper quartile
 # The near scale finds rows in sparse places, and the far one groups with knots of their own.

@@ -9,8 +9,8 @@ from .._keywords import checks_keywords
 from .._options import EdgeRule, KnotCount, Metric, Missing
 from .._types import Cofactors, Knots, Transforms
 from .._utils import Array, Seed, as_rng, check_choice, check_count, warn
-from ..anomalies.density import with_density
 from ..core.build_record import BuildRecord
+from ..core.density import with_density
 from ..core.shares import with_category_shares
 from ..description.features import exemplars
 from ..description.moments import count_values

@@ -12,8 +12,8 @@ from scipy import sparse
 from .._keywords import checks_keywords
 from .._options import KnotCount
 from .._utils import Array, Seed, as_rng
-from ..anomalies.density import with_density
 from ..core.components import number_by_size
+from ..core.density import with_density
 from ..description.features import exemplars
 from ..edges.links import RowLinks, linked_pairs
 from ..edges.weights import resolve_weights, weigh

@@ -1,5 +1,6 @@
 """Clustering as a scikit-learn estimator."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.names import in_order, row_names
+from ..rows.training import training_rows
 from ..segmentation.crossing import agreement_with_truth
 from ..segmentation.labels import contingency
 from ..segmentation.measures import Judge
@@ -173,7 +175,8 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
 
         With the true classes `y`, shape (n,), this is the adjusted Rand index on the rows that have
         one. Without, it is the score by which the default chooses a count, measured on a skeleton
-        of these rows. Either way higher is better, and one cluster scores 0.
+        of these rows. Either way higher is better, and one cluster scores 0. Without classes, a
+        fold needs about 25 rows per cluster, as fewer link across the gaps.
         """
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
@@ -200,8 +203,11 @@ def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array) -> float:
         return 0.0
     # As for a classifier, a cell with rows of several clusters gets a knot for each.
     recipe = Recipe(weights=("vd", "ld"), classes=labels)
-    graph, _ = recipe.build(X, open_rows(model, X), as_rng(0))
+    rows = replace(open_rows(model, X), checked=True)  # by predicting their labels
+    if rows.space.is_abstract:
+        rows = training_rows(rows.local().block().X)
+    graph, _ = recipe.build(X, rows, as_rng(0))
     shape = (graph.n_knots + 1, labels.max() + 2)
-    rows = contingency(np.asarray(graph.assignments), labels, None, shape)[1:]
-    knot_labels = label_codes(rows.argmax(axis=1) - 1)
+    votes = contingency(np.asarray(graph.assignments), labels, None, shape)[1:]
+    knot_labels = label_codes(votes.argmax(axis=1) - 1)
     return Judge(graph, None).measures(knot_labels).score()

@@ -68,9 +68,11 @@ class CorrectionMethods(Clustering["SkeletonGraph"]):
             Its id or its name.
         n_clusters : int, default 2
             The number of parts.
-        method, weight, **options
+        method, weight
             As in `SkeletonGraph.segment`, for the graph of this cluster alone. Knots that the
             method calls noise stay with the largest part.
+        **options
+            Passed to the method.
 
         Returns
         -------

@@ -40,9 +40,11 @@ class CountMethods(Skeleton):
 
         Parameters
         ----------
-        method, weight, **options
+        method, weight
             As in `segment`. Another method than the default is run for each count, and the levels
             nest around its result that scores best in `candidates`.
+        **options
+            Passed to the method.
         max_clusters : int, optional
             The largest count to consider. By default all are, or for another method up to 50.
 
@@ -120,9 +122,11 @@ class CountMethods(Skeleton):
         max_clusters : int, optional
             The largest count to consider. By default all are, and the table shows the first 50, or
             as many as reach the finest of the `levels`.
-        method, weight, **options
+        method, weight
             As in `segment`. Another method than the default is run for each count, by default up to
             50, and the table has a line for each count that it returned.
+        **options
+            Passed to the method.
         random_state : int, Generator or None, default 0
             Seed for the stability.
 

@@ -27,6 +27,7 @@ class FileMethods(Skeleton):
         ----------
         path : str or path-like
             Used as it is, and replaced atomically if it exists. The usual extension is ``.npz``.
+            For Gephi, use `to_graphml`.
 
         Examples
         --------

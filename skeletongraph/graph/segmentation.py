@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._keywords import checks_keywords
 from .._types import Layout
-from ..anomalies.density import with_density
+from ..core.density import with_density
 from ..description import features, naming, words
 from ..description.naming import ClusteringT
 from ..io import anndata

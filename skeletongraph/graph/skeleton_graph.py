@@ -120,8 +120,8 @@ class SkeletonGraph(
         )
         labels = np.full(graph.n_knots, -1, np.int64)
         labels[graph.knot_positions(usual.knot_ids)] = found.labels
-        if column is not None and graph.node_columns[column].dtype.kind == "O":
-            graph = keeping.named_by_texts(graph, labels, graph.node_columns[column])
+        if column is not None:
+            graph = keeping.named_by_column(graph, labels, column)
         if n_clusters is None and method == "auto" and column is None:
             keeping.warn_of_lost_work(self, labels)
         return Segmentation(graph, labels, found.other_counts)

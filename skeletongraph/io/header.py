@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..anomalies.density import with_density
 from ..core.build_record import BuildRecord
+from ..core.density import with_density
 from ..core.editing import restated
 from ..core.invariants import Columns
 from ..core.meanings import Meanings

@@ -21,8 +21,8 @@ def with_kept_clusters(graph: SkeletonT) -> SkeletonT:
         )
     column_labels(graph, CLUSTER)  # refuses averages
     labels = stored_labels(graph)
-    texts = nodes[CLUSTER] if nodes[CLUSTER].dtype.kind == "O" else nodes.get(NAME)
-    if texts is None or texts.dtype.kind != "O":
+    texts = _texts_of(graph, CLUSTER)
+    if texts is None:
         return with_clusters(graph, labels)
     n_names = pd.Series(texts).groupby(labels).nunique().loc[0:]
     if (n_names > 1).any():
@@ -30,13 +30,26 @@ def with_kept_clusters(graph: SkeletonT) -> SkeletonT:
             f"The knots of cluster {listing(n_names.index[n_names > 1])} have different names, "
             "so it takes the commonest. with_names gives it another."
         )
-    return named_by_texts(graph, labels, texts)
+    return named_by_column(graph, labels, CLUSTER)
 
 
-def named_by_texts(graph: SkeletonT, labels: Array, texts: Array) -> SkeletonT:
-    """Set the clusters, and name each by the texts of its knots."""
+def named_by_column(graph: SkeletonT, labels: Array, column: str) -> SkeletonT:
+    """Set clusters that came from a node column, with any names that the column gives them."""
+    texts = _texts_of(graph, column)
+    if texts is None:
+        return graph
     names = name_column(labels, names_from_texts(labels, texts))
     return with_node_data(with_clusters(graph, labels), {NAME: names})
+
+
+def _texts_of(graph: Skeleton, column: str) -> Array | None:
+    """Return what a column of labels calls each knot's cluster, if anything."""
+    nodes = graph.node_columns
+    if nodes[column].dtype.kind == "O":
+        return nodes[column]
+    if column == CLUSTER and NAME in nodes and nodes[NAME].dtype.kind == "O":
+        return nodes[NAME]
+    return None
 
 
 def warn_of_lost_work(graph: Skeleton, labels: Array) -> None:

@@ -5,6 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from .._utils import Array
+from ..core.density import with_density
+from ..core.editing import without_node_columns
+from ..core.meanings import DENSITY, Role
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
 from .affinity import cut_column
@@ -30,6 +33,8 @@ def resampled(graph: SkeletonT, weight: str | None, rng: np.random.Generator) ->
             },
             edge_columns={**graph.edge_columns, **weights},
         )
+        if varied.meanings.role_of(DENSITY) is Role.DENSITY:
+            varied = with_density(without_node_columns(varied, [DENSITY]))
         graphs.append(varied)
     return graphs
 

@@ -224,6 +224,20 @@ def test_version_2_opens(name, read):
     assert g.assign([[1.5, np.nan], [1.8, 1], [30, 1]]).tolist() == [0, 1, -1]
 
 
+@pytest.mark.parametrize(
+    ("name", "read"),
+    [("v4.npz", sg.load), ("v4.graphml", sg.read_graphml), ("v4.gexf", sg.read_gexf)],
+)
+def test_version_4_keeps_meanings_and_edited_clusters(name, read):
+    g = read(DATA / name)
+    seg = g.segmentation
+    assert seg.predict([[0], [4], [11]]).tolist() == [1, 0, 0]
+    assert seg.summary()["name"].tolist() == ["high", "low"]
+    assert seg.move([2], to=None).cluster_ids.tolist() == [0, 1, 3]
+    assert set(g.nodes) - set(g.with_node_data(pet="none").nodes) == {"pet_share", "pet=a", "pet=b"}
+    assert "market_share" in g.with_node_data(market="none").nodes
+
+
 def test_version_2_keeps_landmarks_and_names():
     x = np.array([0, 1, 3, 4, 9, 20])
     g = sg.read_graphml(DATA / "v2_distances.graphml")

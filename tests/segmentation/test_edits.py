@@ -182,6 +182,11 @@ def test_a_text_column_names_the_clusters(tiny):
     assert names(tiny.with_node_data(cluster=["b", "b", "a"]).segmentation) == {0: "a", 1: "b"}
 
 
+def test_names_outlast_a_least_size(blobs):
+    seg = blobs[2].graph.segment(column="cluster", min_cluster_size=180)
+    assert set(names(seg).values()) == {"ant", "bee", "cat"}
+
+
 def test_clusters_that_were_edited_in_another_program(holed):
     holed.save("m.graphml")
     G = nx.read_graphml("m.graphml")

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.cluster.hierarchy import fcluster, is_monotonic, is_valid_linkage, linkage
+from scipy.spatial.distance import cdist
 from scipy.stats import spearmanr
 from sklearn.datasets import load_digits, make_blobs
 from sklearn.metrics import adjusted_rand_score as ari
@@ -126,6 +127,28 @@ def test_a_grid_search_finds_the_count(with_classes):
     grid = {"n_clusters": [1, 2, 4, 9], "n_knots": [20, 60]}
     search = GridSearchCV(sg.SkeletonClustering(random_state=0), grid, cv=2, error_score="raise")
     assert search.fit(X, y if with_classes else None).best_params_["n_clusters"] == 4
+
+
+def test_the_estimator_scores_whatever_it_fits(pairs):
+    X = pairs[0]
+    with_gaps = X.copy()
+    with_gaps[::50, 1] = np.nan
+    plain = sg.SkeletonClustering(6, random_state=0).fit(X).score(X)
+    for rows, options in [
+        (with_gaps, {"missing": "impute"}),
+        (cdist(X, X), {"metric": "precomputed"}),
+    ]:
+        model = sg.SkeletonClustering(6, random_state=0, **options).fit(rows)
+        assert model.score(rows) == pytest.approx(plain, abs=0.15)
+
+
+def test_resampling_reaches_methods_that_read_no_weight():
+    def by_density(graph, n_clusters):
+        return pd.qcut(graph.nodes["density"], n_clusters, labels=False)
+
+    g = sg.build(np.random.default_rng(0).random((1000, 3)), random_state=0)
+    for method in (by_density, by_ward):
+        assert g.candidates(5, method=method).stability[5] < 0.7
 
 
 @pytest.mark.filterwarnings("ignore:The graph has .* components")

@@ -45,10 +45,10 @@ def test_smoothing_solves_its_equation():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_clump_without_a_gap_is_no_cluster_when_the_count_is_given(seed):
-    rng = np.random.default_rng(seed)
-    X, _ = make_blobs(4000, centers=[[0, 0], [30, 0]], random_state=seed)
-    g = build(np.vstack([X, rng.normal([1.5, 0], 0.001, (80, 2))]), seed)
-    assert sizes(g.segment(3)).min() > 0.1 * 4080 / 3
+    centres = [[0, 0], [4, 0], [2, 3.5], [-1.9, -0.8]]
+    spreads = [1, 1, 1, 0.03]
+    X, _ = make_blobs([2000] * 3 + [90], centers=centres, cluster_std=spreads, random_state=seed)
+    assert sizes(build(X, seed).segment(4)).min() > 0.1 * len(X) / 4
 
 
 @pytest.mark.parametrize(("place", "smallest"), [(12, 3000), (20, 100)])

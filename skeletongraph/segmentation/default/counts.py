@@ -13,9 +13,9 @@ from .trees import Trees
 # Of the best score. With 100 rows beside 200,000, the right count lost by up to 1.3% in 9 runs
 # of 50.
 NEAR_BEST = 0.98
-# With no margin, two camps of blogs are cut up, and their ARI falls from 0.8 to 0.4. With any
-# coarser count allowed, large networks can lose a third of their modularity.
-MODULARITY_MARGIN = 0.02
+# Of the most modularity, that a coarser count of a network must keep. Two camps of blogs keep 0.9,
+# and their ARI halves if they are cut up. A poor choice on e-mails keeps under 0.2.
+MODULARITY_SHARE = 0.8
 
 
 def rank_counts(
@@ -39,21 +39,22 @@ def rank_counts(
         return Counts(scores, gaps.n_parts)
 
     if graph.space.traits.links_are_given:
-        scores = _near_most_modularity(scores, modularity[:max_clusters])
+        scores = _near_most_modularity(scores, trees.network_modularity()[: len(scores)])
     return Counts(_with_rare_groups(graph, trees, scores / scores.max()), gaps.n_parts)
 
 
 def _near_most_modularity(scores: Array, modularity: Array) -> Array:
-    """Hold a network to the count of most modularity, or to a coarser one with nearly as much.
+    """Give a network the count of most modularity, unless the best is coarser and nearly as good.
 
     Its many small, tight groups would otherwise win. They can still be a level.
     """
-    is_allowed = modularity >= modularity.max() - MODULARITY_MARGIN
-    is_allowed[modularity.argmax() + 1 :] = False
-    if is_allowed[scores.argmax()]:
+    best = scores.argmax()
+    most = modularity.argmax()
+    if best <= most and modularity[best] >= MODULARITY_SHARE * modularity[most]:
         return scores
-    others = _at_most(scores, NEAR_BEST * scores[is_allowed].max())
-    return np.where(is_allowed, scores, others)
+    scores = _at_most(scores, NEAR_BEST)
+    scores[most] = 1
+    return scores
 
 
 def _with_rare_groups(graph: Skeleton, trees: Trees, scores: Array) -> Array:

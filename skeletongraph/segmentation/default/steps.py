@@ -1,6 +1,7 @@
 """The default cut, step by step. ``docs/segmentation.md`` explains the same steps with pictures."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from ..._utils import Array, check_count
 from ...core.components import number_by_size
@@ -18,22 +19,34 @@ from .trees import Trees
 
 @dataclass(frozen=True)
 class DefaultCut:
-    """The default's answer for every count, and its choice among the counts."""
+    """The default's answer for every count, and its choice among the counts.
+
+    Its partitions are numbered from 0, in no order, and have no noise.
+    """
 
     links: Affinity
     trees: Trees
     counts: Counts
-    partition: Partitioner  # its labels are numbered from 0, and it has no noise
+    divide: Partitioner
+    divide_without_splinters: Partitioner
     noise: Array  # (k,) the knots that belong to no cluster
 
     def labels(self, count: int | None = None) -> Array:
-        """Return a label per knot, for that count or else for the chosen one."""
-        return self.numbered(self.partition(count or self.counts.best))
+        """Return a label per knot, for a count that the user gave, or else for the chosen one."""
+        if count is None:
+            return self.numbered(self.partition(self.counts.best))
+        return self.numbered(self.divide_without_splinters(count))
 
     def levels(self) -> list[Array]:
         """Return nested labels, from coarse to fine."""
         levels = nested_levels(self.links, self.partition, self.counts)
         return [self.numbered(labels) for labels in levels]
+
+    def partition(self, count: int) -> Array:
+        """Divide the knots. The chosen count keeps any splinter, which its score vouches for."""
+        if count == self.counts.best:
+            return self.divide(count)
+        return self.divide_without_splinters(count)
 
     def numbered(self, labels: Array) -> Array:
         """Number clusters from the largest down, and mark the noise."""
@@ -68,11 +81,8 @@ def default_cut(
     borders = Borders(graph, weight, gaps, trees, clouds)
 
     # 6. Let no splinter take the place of a cluster.
-    def partition(count: int) -> Array:
-        if count == counts.best:  # whose score vouches for each of its clusters
-            return borders.divide(count)
-        return without_splinters(graph, links, borders.divide, count)
+    mended = partial(without_splinters, graph, links, borders.divide)
 
     # A fragment joins the nearest cluster, but one of a network is near none.
     noise = fragments & (not graph.space.traits.has_geometry)
-    return DefaultCut(links, trees, counts, partition, noise)
+    return DefaultCut(links, trees, counts, borders.divide, mended, noise)

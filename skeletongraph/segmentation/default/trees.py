@@ -46,6 +46,10 @@ class Trees:
         """Return the chance that two random rows share a cluster."""
         return self.measure(lambda tree: tree.totals(tree.share**2))
 
+    def network_modularity(self) -> Array:
+        """Return Newman's modularity, which counts a cluster by its links and not by its rows."""
+        return self.measure(lambda tree: tree.totals(tree.volume - tree.cut - tree.volume**2))
+
 
 def _costs(tree: MergeTree) -> Array:
     total = tree.totals(cluster_cost(tree.cut, tree.volume, tree.rows))

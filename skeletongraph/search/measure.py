@@ -9,9 +9,9 @@ from .. import kernel
 from .._utils import Array
 from ..kernel import calls
 from ..kernel.threads import slices
-from ..search.balls import WIDE_ABOVE, enclose, rows_by_ball
-from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
-from ..search.span import Narrowed
+from .balls import WIDE_ABOVE, enclose, rows_by_ball
+from .nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
+from .span import Narrowed
 
 # Room beyond the number of cells that would do if all were even, which suits most rows.
 SPARE_CELLS = 4

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..core.editing import with_node_data
-from ..core.meanings import DENSITY, Meaning, Role
-from ..core.skeleton import SkeletonT
 from ..kernel.threads import serial_blas
-from .measure import Measure
+from ..search.measure import Measure
+from .editing import with_node_data
+from .meanings import DENSITY, Meaning, Role
+from .skeleton import SkeletonT
 
 # The rows that are measured, in average cells. Seeking modes on labelled data gave a mean ARI
 # of 0.59 with one cell, 0.61 with two and 0.62 with four.
