@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 from sklearn.cluster import KMeans
+from sklearn.datasets import make_blobs
 
 import skeletongraph as sg
 
-from . import data
 from .harness import run
 from .measuring import timed
 
@@ -18,7 +18,9 @@ N_RUNS = 9
 
 
 def edits(args: Namespace) -> dict:
-    X, _ = data.topics(0, 5000 if args.quick else 30_000, 40)
+    # The blobs overlap, since a split along a gap would take no work.
+    n_rows = 5000 if args.quick else 30_000
+    X, _ = make_blobs(n_rows, 100, centers=40, center_box=(-0.6, 0.6), random_state=0)
     graph = sg.build(X, n_knots=N_KNOTS, random_state=0)
     seg = graph.segment(10).with_names([f"topic {number}" for number in range(10)])
     jobs = {
