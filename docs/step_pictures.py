@@ -89,6 +89,6 @@ def steps() -> None:
     save(5, axes)
 
     axes = panels("The chosen five, with the clump", "Five clusters on request")
-    draw(axes[0], cut.divide(5))
-    draw(axes[1], cut.divide_without_splinters(5))
+    draw(axes[0], cut.partition(5))
+    draw(axes[1], cut.without_splinters(5))
     save(6, axes)

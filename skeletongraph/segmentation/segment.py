@@ -82,7 +82,10 @@ class Method:
         if not self.is_default:
             return read_labels(self.graph, self.function(self.graph, n_clusters, **self.options))
         joined = join_large_components(self.graph, n_clusters)
-        return self.default.labels(n_clusters) if joined is None else joined
+        if joined is not None:
+            return joined
+        with serial_blas:
+            return self.default.labels(n_clusters)
 
 
 def label_knots(

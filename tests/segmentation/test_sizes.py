@@ -67,6 +67,14 @@ def test_a_rare_group_that_all_but_ties_is_found(seed):
     assert (build(X, seed).segment().labels[y == 3] == 3).mean() > 0.95
 
 
+def test_small_topics_among_many_are_no_splinters():
+    rng = np.random.default_rng(0)
+    y = np.repeat(np.arange(60), np.r_[[400] * 20, [24] * 20, [12] * 20])
+    X = rng.normal(size=(60, 40))[y] + rng.normal(0, 0.3, (len(y), 40))
+    g = build(X)
+    assert ari(y, g.segment(g.segment().n_clusters).labels) > 0.99
+
+
 def test_a_network_of_many_cliques_gets_about_leiden_s_modularity():
     G = nx.relaxed_caveman_graph(400, 6, 0.15, seed=0)
     G.remove_edges_from(list(nx.selfloop_edges(G)))

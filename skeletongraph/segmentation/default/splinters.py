@@ -42,6 +42,7 @@ def find_rare_groups(graph: Skeleton, links: Affinity, labels: Array, count: int
             [tile.min(axis=0) for _, tile in search.distances(points[is_inside])], axis=0
         )
         nearest = np.where(is_inside, np.inf, squared).argmin()
-        usual = np.median(spacing[labels == labels[nearest]])
+        # A neighbour of one or two knots shows no step of its own, so the whole graph's may count.
+        usual = min(np.median(spacing[labels == labels[nearest]]), np.median(spacing))
         is_apart[cluster] = squared[nearest] > APART**2 * usual
     return is_small & is_apart

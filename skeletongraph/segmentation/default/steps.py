@@ -27,26 +27,20 @@ class DefaultCut:
     links: Affinity
     trees: Trees
     counts: Counts
-    divide: Partitioner
-    divide_without_splinters: Partitioner
+    partition: Partitioner  # for counts that the scores chose, which vouch for small clusters
+    without_splinters: Partitioner  # for a count that the user gave
     noise: Array  # (k,) the knots that belong to no cluster
 
     def labels(self, count: int | None = None) -> Array:
         """Return a label per knot, for a count that the user gave, or else for the chosen one."""
         if count is None:
             return self.numbered(self.partition(self.counts.best))
-        return self.numbered(self.divide_without_splinters(count))
+        return self.numbered(self.without_splinters(count))
 
     def levels(self) -> list[Array]:
         """Return nested labels, from coarse to fine."""
         levels = nested_levels(self.links, self.partition, self.counts)
         return [self.numbered(labels) for labels in levels]
-
-    def partition(self, count: int) -> Array:
-        """Divide the knots. The chosen count keeps any splinter, which its score vouches for."""
-        if count == self.counts.best:
-            return self.divide(count)
-        return self.divide_without_splinters(count)
 
     def numbered(self, labels: Array) -> Array:
         """Number clusters from the largest down, and mark the noise."""
