@@ -26,7 +26,6 @@ def resampled(graph: SkeletonT, weight: str | None, rng: np.random.Generator) ->
         weights = {name: graph.edge_values(name) * factor for name in names}
         sizes = rows * _count_factors(rows, rng)
         varied = graph.replace(
-            tessellation=_moved_knots(graph, rng),
             node_columns={
                 **graph.node_columns,
                 "n_points": sizes * rows.sum() / (sizes.sum() or 1),
@@ -35,7 +34,8 @@ def resampled(graph: SkeletonT, weight: str | None, rng: np.random.Generator) ->
         )
         if varied.meanings.role_of(DENSITY) is Role.DENSITY:
             varied = with_density(without_node_columns(varied, [DENSITY]))
-        graphs.append(varied)
+        # Knots move last, as their chance crowding would pass for density.
+        graphs.append(varied.replace(tessellation=_moved_knots(graph, rng)))
     return graphs
 
 
