@@ -140,7 +140,9 @@ function setColouring(position) {
 }
 
 function downloadClusters() {
-  const lines = state.step.labels.map((cluster, knot) => `${data.ids[knot]},${clusterId(cluster)}\n`);
+  const lines = state.step.labels.map(
+    (cluster, knot) => `${data.ids[knot]},${clusterId(cluster)}\n`,
+  );
   const file = new Blob(["knot,cluster\n", ...lines], { type: "text/csv" });
   const link = document.createElement("a");
   link.href = URL.createObjectURL(file);
