@@ -1,5 +1,6 @@
 """Columns of a graph. Each is bool, int64, float64 or text, so that every file can hold it."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -68,6 +69,26 @@ def label_codes(column: Array) -> Array:
     if column.dtype.kind == "O":
         is_missing |= column == ""  # as a cell that was left empty in Gephi
     return pd.factorize(pd.Series(column).mask(is_missing), sort=True)[0]
+
+
+def categories_in_order(values: Any) -> list[Any]:
+    """List the distinct values as a categorical declares them, or else as a person sorts them."""
+    series = pd.Series(values).dropna()
+    if not isinstance(series.dtype, pd.CategoricalDtype):
+        return sorted(series.unique().tolist(), key=_natural_key)
+    declared = series.cat.remove_unused_categories().cat.categories
+    # pandas sorts the categories that nobody declared, and puts "10" before "2".
+    is_declared = series.cat.ordered or not declared.is_monotonic_increasing
+    return declared.tolist() if is_declared else sorted(declared.tolist(), key=_natural_key)
+
+
+def _natural_key(value: Any) -> tuple[Any, ...]:
+    """Put numbers first, and order texts so that "week 2" comes before "Week 10"."""
+    text = str(value)
+    if re.fullmatch(r"[-+]?\d+(\.\d*)?(e[-+]?\d+)?", text):
+        return (0, float(text), text)
+    parts = re.split(r"(\d+(?:\.\d+)?)", text.casefold())  # words and numbers, in turns
+    return (1, [float(part) if place % 2 else part for place, part in enumerate(parts)], text)
 
 
 def align(name: str, values: Any, keys: list[Any], what: str) -> Array:
