@@ -17,6 +17,7 @@ from ..rows.passes import Block, Rows
 from ..search.nearest import NearestKnots
 from ..shape.paths import components
 from .arrangements import force_directed, neighbour_map, relative_radii
+from .long_edges import edges_to_draw
 
 LAYOUTS = get_args(LayoutName)
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
@@ -45,11 +46,11 @@ class View:
         return self.axes is None or bool(height / MAX_ASPECT <= width <= height * MAX_ASPECT)
 
     def helpful_edges(self, graph: Skeleton) -> Array:
-        """Mark the edges to draw: on a map the short ones, and otherwise all."""
+        """Mark the edges to draw: all, or on a map the short ones and those that join parts."""
         source, target = graph.edge_ends
         steps = self.positions[source] - self.positions[target]
         reach = EDGE_REACH * _gap(self.positions) if self.is_map else np.inf
-        return np.hypot(*steps.T) <= reach
+        return edges_to_draw(graph, np.hypot(*steps.T), reach)
 
     def place(self, graph: Skeleton, rows: Rows) -> Array:
         """Return the positions of rows: projected if possible, or else among their knots."""
