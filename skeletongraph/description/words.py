@@ -8,20 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array, check_count, listing
+from .._utils import Array, check_count
 from ..core.columns import label_codes
 from ..core.queries import training_cells, training_values
 from ..search.groups import by_cell
 from ..segmentation.result import Clustering
+from .scripts import is_run
+from .terms import find_terms
 
 N_WORDS = 10  # keywords per cluster
 N_CENTRAL = 5  # central texts per cluster
 N_IN_NAME = 3  # keywords in a cluster's name
 PHRASE_SHARE = 0.7  # of a word's score, from which a phrase with that word stands in for it
-# scikit-learn's English stop words have some that can be a topic, and lack halves of contractions.
-TELLING = """amount back bill bottom call cry describe detail down empty fill find fire front full
-interest mill move name no off part show side system thick thin top up"""
-UNTELLING = "aren couldn did didn does doesn don hasn haven isn just ll shouldn ve wasn won wouldn"
 MIN_STEM = 3  # letters
 
 
@@ -55,7 +53,8 @@ class Topic(NamedTuple):
                 chosen.append(term)
                 continue
             word = earlier[0]
-            if word in term.split() and score >= PHRASE_SHARE * self.scores[word]:
+            is_part = word in term if is_run(word) else word in term.split()
+            if is_part and score >= PHRASE_SHARE * self.scores[word]:
                 chosen[chosen.index(word)] = term
                 chosen = [other for other in chosen if other not in earlier]
         return ", ".join(chosen[:N_IN_NAME]) or None
@@ -67,7 +66,14 @@ def _share_a_word(term: str, other_term: str) -> bool:
         stem = max(min(len(word), len(other)) - 1, MIN_STEM)
         if word[:stem] == other[:stem]:
             return True
+        if is_run(word) and (_leads_into(word, other) or _leads_into(other, word)):
+            return True
     return False
+
+
+def _leads_into(run: str, other: str) -> bool:
+    """Tell whether a run of characters holds another, or ends as the other begins."""
+    return other in run or any(other.startswith(run[start:]) for start in range(len(run)))
 
 
 class Corpus:
@@ -75,47 +81,81 @@ class Corpus:
 
     def __init__(self, texts: Iterable[Any], vectorizer: Any = None) -> None:
         self.texts = as_texts(texts)
-        self._has, self._terms = _find_terms(self.texts, vectorizer)
-        self._n_terms = np.diff(self._has.indptr)
+        self._terms = find_terms(self.texts, vectorizer)
+        has = self._terms.has
+        self._n_terms = np.diff(has.indptr)
+        # Most terms are in one text only. In a cluster, all of those have the same score, so only
+        # the shared terms are scored one by one.
+        self._is_shared = np.bincount(has.indices, minlength=has.shape[1]) > 1
+        self._shared = np.flatnonzero(self._is_shared)
+        self._has_shared = has[:, self._shared].astype(float)
 
     def topics(self, labels: Array, n_clusters: int, n_words: int = N_WORDS) -> list[Topic]:
         """Describe each cluster, given a label per text."""
         labels = np.where(self._n_terms > 0, labels, -1)
-        scores = self._scores(labels, n_clusters)
+        sizes = np.bincount(labels[labels >= 0], minlength=n_clusters)
+        # A lone cluster is compared with an empty one, which leaves its commonest terms.
+        n_compared = max(int(np.count_nonzero(sizes)), 2)
+        tf = self._shares(labels, sizes)
+        mean_tf = tf.sum(axis=0) / n_compared
+        weights = np.zeros(len(self._is_shared))  # the scores of one cluster's keywords at a time
         topics = [Topic({}, []) for _ in range(n_clusters)]
         for cluster, rows in by_cell(labels):
-            own = slice(scores.indptr[cluster], scores.indptr[cluster + 1])
-            terms = scores.indices[own]
-            values = scores.data[own]
-            n_best = min(n_words, (values > 0).sum())
-            best = np.lexsort((terms, -values))[:n_best]
-            words = self._terms[terms[best]].tolist()
-            topics[cluster] = Topic(
-                scores=dict(zip(words, values[best].tolist(), strict=True)),
-                central=self._central(rows, terms[best], values[best]),
-            )
+            has = self._terms.has[rows]
+            own = slice(tf.indptr[cluster], tf.indptr[cluster + 1])
+            columns = tf.indices[own]
+            scores = _score(tf.data[own], mean_tf[columns])
+            terms, scores = _best(self._shared[columns], scores, n_words)
+
+            single_tf = 1 / len(rows)
+            single_score = _score(single_tf, single_tf / n_compared)
+            if len(terms) < n_words or single_score >= scores[-1]:
+                singles = has.indices[~self._is_shared[has.indices]]
+                terms = np.append(terms, singles)
+                scores = np.append(scores, np.full(len(singles), single_score))
+                terms, scores = _best(terms, scores, n_words)
+
+            weights[terms] = scores
+            central = self._central(rows, has @ weights)
+            weights[terms] = 0
+            words = map(self._terms.spell, terms)
+            topics[cluster] = Topic(dict(zip(words, scores.tolist(), strict=True)), central)
         return topics
 
-    def _scores(self, labels: Array, n_clusters: int) -> sparse.csr_array:
-        """Score the terms by class-based tf-idf, shape (clusters, terms)."""
+    def _shares(self, labels: Array, sizes: Array) -> sparse.csr_array:
+        """Return the share of each cluster's texts that have each shared term."""
         rows = np.flatnonzero(labels >= 0)
-        sizes = np.bincount(labels[rows])
-        shape = (n_clusters, len(labels))
-        # `tf` is the share of a cluster's texts that have the term.
-        tf = sparse.csr_array((np.ones(len(rows)), (labels[rows], rows)), shape) @ self._has
-        terms_per_cluster = np.diff(tf.indptr)[: len(sizes)]
-        tf.data /= sizes.repeat(terms_per_cluster)
-        # A lone cluster is compared with an empty one, which leaves its commonest terms.
-        mean = tf.sum(axis=0) / max(np.count_nonzero(sizes), 2)
-        tf.data *= np.log(tf.data / mean[tf.indices]).round(12)
-        return tf
+        shape = (len(sizes), len(labels))
+        members = sparse.csr_array((np.ones(len(rows)), (labels[rows], rows)), shape)
+        shares = members @ self._has_shared
+        shares.data /= sizes.repeat(np.diff(shares.indptr))
+        return shares
 
-    def _central(self, rows: Array, terms: Array, scores: Array) -> list[int]:
+    def _central(self, rows: Array, summed_scores: Array) -> list[int]:
         """Rank texts by their cosine with the keywords' scores, and skip any repeats."""
-        cosines = self._has[rows][:, terms] @ scores / np.sqrt(self._n_terms[rows])
-        ranked = rows[np.argsort(-cosines, kind="stable")]
-        is_repeat = pd.Index(self.texts[ranked]).duplicated()
-        return ranked[~is_repeat][:N_CENTRAL].tolist()
+        cosines = summed_scores / np.sqrt(self._n_terms[rows])
+        first_rows: dict[str, int] = {}
+        for row in rows[np.argsort(-cosines, kind="stable")]:
+            first_rows.setdefault(self.texts[row], int(row))
+            if len(first_rows) == N_CENTRAL:
+                break
+        return list(first_rows.values())
+
+
+def _score(tf: Array | float, mean_tf: Array | float) -> Array:
+    """Score by class-based tf-idf. Rounding gives exactly 0 to a term that all use alike."""
+    return tf * np.log(tf / mean_tf).round(12)
+
+
+def _best(terms: Array, scores: Array, count: int) -> tuple[Array, Array]:
+    """Return up to `count` terms with the highest positive scores. The earlier term wins a tie."""
+    is_candidate = scores > 0
+    if len(scores) > count:
+        is_candidate &= scores >= np.partition(scores, -count)[-count]
+    terms = terms[is_candidate]
+    scores = scores[is_candidate]
+    best = np.lexsort((terms, -scores))[:count]
+    return terms[best], scores[best]
 
 
 def training_corpus(segmentation: Clustering, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
@@ -129,32 +169,12 @@ def as_texts(values: Iterable[Any]) -> Array:
     """Return an array of str, in which a missing text is empty."""
     texts = []
     for row, value in enumerate(values):
-        if not isinstance(value, str):
-            if pd.api.types.is_list_like(value):
-                raise ValueError(f"texts must be one string per row, but row {row} holds several.")
-            if isinstance(value, bytes):
-                value = value.decode(errors="replace")
-        texts.append("" if pd.isna(value) else str(value))
+        if isinstance(value, str):
+            texts.append(str(value))
+        elif isinstance(value, bytes):
+            texts.append(value.decode(errors="replace"))
+        elif pd.api.types.is_list_like(value):
+            raise ValueError(f"texts must be one string per row, but row {row} holds several.")
+        else:
+            texts.append("" if pd.isna(value) else str(value))
     return np.array(texts, object)
-
-
-def _find_terms(texts: Array, vectorizer: Any) -> tuple[sparse.csr_array, Array]:
-    """Return a one where a text has a term, shape (texts, terms), and the terms."""
-    from sklearn.base import clone
-    from sklearn.feature_extraction.text import ENGLISH_STOP_WORDS, CountVectorizer
-
-    if vectorizer is None:
-        stop_words = (ENGLISH_STOP_WORDS - set(TELLING.split())) | set(UNTELLING.split())
-        vectorizer = CountVectorizer(ngram_range=(1, 2), stop_words=sorted(stop_words))
-    needed = ("fit_transform", "get_feature_names_out")
-    if lacking := [name for name in needed if not hasattr(vectorizer, name)]:
-        raise ValueError(f"vectorizer lacks {listing(lacking)}. Pass one like CountVectorizer().")
-    vectorizer = clone(vectorizer, safe=False)
-    try:
-        counts = sparse.csr_array(vectorizer.fit_transform(texts.tolist()))
-    except ValueError as error:
-        if "empty vocabulary" not in str(error):
-            raise
-        return sparse.csr_array((len(texts), 0)), np.empty(0, object)
-    has_term = (counts > 0).astype(np.float32)
-    return has_term, np.asarray(vectorizer.get_feature_names_out(), object)
