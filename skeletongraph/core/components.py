@@ -34,15 +34,20 @@ def nearest_links(graph: Skeleton, groups: Array) -> list[tuple[int, int]]:
     points = graph.embedded_knots
     groups = pd.factorize(groups)[0]
     joined = scipy.cluster.hierarchy.DisjointSet(range(groups.max() + 1))
+    if joined.n_subsets == 1:
+        return []
+    search = NearestKnots(points)
+    nearest = np.arange(len(points))  # each knot's nearest in another group, once it is known
     links: list[tuple[float, int, int]] = []
     while joined.n_subsets > 1:  # Boruvka's algorithm: each group but the largest joins its nearest
         group = np.array([joined[g] for g in range(len(joined))])[groups]
         knots = np.flatnonzero(group != np.bincount(group).argmax())
-        search = NearestKnots(points)
-        partners = np.empty_like(knots)
-        for part, squared in search.distances(points[knots]):
-            squared[group[knots[part], None] == group] = np.inf
-            partners[part] = squared.argmin(axis=1)
+        # Groups only grow, so a nearest knot that is still in another group is still the nearest.
+        unknown = knots[group[nearest[knots]] == group[knots]]
+        for part, squared in search.distances(points[unknown]):
+            squared[group[unknown[part], None] == group] = np.inf
+            nearest[unknown[part]] = squared.argmin(axis=1)
+        partners = nearest[knots]
         gaps = search.residuals(points[knots], partners)
         order = np.argsort(gaps, kind="stable")
         for i in order[np.unique(group[knots[order]], return_index=True)[1]]:

@@ -1,5 +1,7 @@
 """Parts of a skeleton that nothing joins. Only the widths of the gaps can group them."""
 
+from functools import cached_property
+
 import numpy as np
 import scipy
 
@@ -95,26 +97,39 @@ def _small(rows: Array) -> float:
     return SMALL_SHARE * (rows @ rows) / (rows.sum() or 1)
 
 
-def join_components(graph: Skeleton, n_clusters: int, min_rows: float) -> Array | None:
-    """If more components count than there are clusters, warn and join the nearest ones."""
-    components = component_labels(graph)
-    if components.max() < n_clusters:
-        return None
-    gaps = Gaps(graph, components, min_rows)
-    if gaps.n_parts <= n_clusters:
-        return None
-    if n_clusters > 1:
-        warn(
-            f"The graph has {components.max() + 1} components, more than the {n_clusters} clusters "
-            "asked for. The nearest components were joined."
-        )
-    return by_size(graph, gaps.labels(n_clusters))
+class Components:
+    """A graph's components, to be joined for any count. One under `min_rows` does not count."""
+
+    def __init__(self, graph: Skeleton, min_rows: float) -> None:
+        self._graph = graph
+        self._min_rows = min_rows
+        self._labels = component_labels(graph)
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        return Gaps(self._graph, self._labels, self._min_rows)
+
+    def join(self, n_clusters: int | None) -> Array | None:
+        """If more components count than there are clusters, warn and join the nearest ones."""
+        if n_clusters is None:
+            return None
+        n_clusters = check_n_clusters(self._graph, n_clusters)
+        n_components = self._labels.max() + 1
+        if n_components <= n_clusters or self._gaps.n_parts <= n_clusters:
+            return None
+        if n_clusters > 1:
+            warn(
+                f"The graph has {n_components} components, more than the {n_clusters} clusters "
+                "asked for. The nearest components were joined."
+            )
+        return by_size(self._graph, self._gaps.labels(n_clusters))
+
+
+def large_components(graph: Skeleton) -> Components:
+    """Let no component count that is smaller than one of the paper's cells."""
+    n_rows = graph.node_columns["n_points"].sum()
+    return Components(graph, min_rows=min(np.sqrt(n_rows), SMALL_SHARE * n_rows))
 
 
 def join_large_components(graph: Skeleton, n_clusters: int | None) -> Array | None:
-    """Do the same, but a component smaller than one of the paper's cells does not count."""
-    if n_clusters is None:
-        return None
-    n_rows = graph.node_columns["n_points"].sum()
-    min_rows = min(np.sqrt(n_rows), SMALL_SHARE * n_rows)
-    return join_components(graph, check_n_clusters(graph, n_clusters), min_rows)
+    return large_components(graph).join(n_clusters)

@@ -11,7 +11,7 @@ import scipy
 from .._utils import Array, check_between, choose
 from ..core.components import by_size, nearest_links
 from ..core.skeleton import Skeleton
-from .gaps import join_components
+from .gaps import Components
 from .labels import check_n_clusters
 from .trees import Tree, cut_tree
 
@@ -69,7 +69,7 @@ class SimilarityTree(HeightTree):
 
     def labels(self, n_clusters: int | None, threshold: float | None) -> Array:
         if n_clusters is not None and threshold is None:
-            joined = join_components(self.graph, check_n_clusters(self.graph, n_clusters), 0)
+            joined = Components(self.graph, min_rows=0).join(n_clusters)
             if joined is not None:
                 return joined
         return super().labels(n_clusters, threshold)

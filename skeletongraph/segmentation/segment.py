@@ -18,7 +18,7 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from .affinity import affinity
 from .default.steps import DefaultCut, default_cut
-from .gaps import join_large_components
+from .gaps import Components, large_components
 from .labels import check_n_clusters, read_labels
 from .linkage import LINKAGES, similarity_tree
 from .methods import excess_mass, leiden, ncut, spectral
@@ -59,6 +59,10 @@ class Method:
         with serial_blas:  # whose threads would only spin beside ours
             return default_cut(self.graph, **self.options)
 
+    @cached_property
+    def _components(self) -> Components:
+        return large_components(self.graph)
+
     @property
     def column(self) -> str | None:
         """The edge column that was asked for, by which to judge the result, or None."""
@@ -81,10 +85,10 @@ class Method:
     def __call__(self, n_clusters: int | None) -> Array:
         if not self.is_default:
             return read_labels(self.graph, self.function(self.graph, n_clusters, **self.options))
-        joined = join_large_components(self.graph, n_clusters)
-        if joined is not None:
-            return joined
         with serial_blas:
+            joined = self._components.join(n_clusters)
+            if joined is not None:
+                return joined
             return self.default.labels(n_clusters)
 
 
