@@ -1,9 +1,11 @@
 """What the clusters and cells hold: their features, and rows that stand for them."""
 
+import operator
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,13 @@ from .._utils import Array, check_flag, warn
 from ..core.columns import label_codes
 from ..core.queries import assign, feature_names, open_rows, per_cell
 from ..core.skeleton import Skeleton
+from ..kernel.threads import slices
 from ..rows.containers import is_anndata, require_fixed_order
 from ..rows.frames import as_frame
 from ..rows.inputs import open_frame, open_table
 from ..rows.names import row_names, shared_names
 from ..rows.passes import Block, Rows, Summary
-from ..search.nearest import NearestKnots
+from ..search.nearest import TILE_SIZE, NearestKnots
 from ..segmentation.result import Clustering
 from ..spaces.space import Space
 from .moments import Moments, knot_moments, row_moments
@@ -30,6 +33,7 @@ CHECKED_ROWS = 2000
 CHECKED_PER_KNOT = 4
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
+MIN_SEARCHED = 512  # rows at a time; each search also reads all knots, which fewer would not repay
 
 
 def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
@@ -218,10 +222,16 @@ def exemplars(graph: Skeleton, X: Any) -> Integers:
     """Find the row nearest to each knot, which is a real example of its cell."""
     knots = graph.embedded_knots
 
-    def summarise(block: Block) -> Summary:
-        search = NearestKnots(block.X.astype(float))  # the rows play the knots' part
+    def nearest_among(rows: Array, start: int) -> _Nearest:
+        search = NearestKnots(rows)  # the rows play the knots' part
         nearest = search.nearest(knots)[:, 0]
-        return (_Nearest(block.start + nearest, search.residuals(knots, nearest)),)
+        return _Nearest(start + nearest, search.residuals(knots, nearest))
+
+    def summarise(block: Block) -> Summary:
+        # Every knot reads all the rows that are searched, so these should fit the cache.
+        parts = slices(len(block.X), max(TILE_SIZE // knots.shape[1], MIN_SEARCHED))
+        found = (nearest_among(block.X[part], block.start + part.start) for part in parts)
+        return (reduce(operator.add, found),)
 
     (found,) = open_rows(graph, X).reduce(summarise, "Exemplars")
     return found.rows

@@ -13,8 +13,9 @@ from .._types import Floats, Layout
 from .._utils import Array, Seed, as_rng, did_you_mean, listing, offer
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
+from ..kernel.threads import slices
 from ..rows.passes import Block, Rows
-from ..search.nearest import NearestKnots
+from ..search.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
 from ..shape.paths import components
 from .arrangements import force_directed, neighbour_map, relative_radii
 from .long_edges import edges_to_draw
@@ -192,6 +193,7 @@ def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]
     """Place a row among its nearest knots, whatever other rows come with it."""
     points = graph.embedded_knots
     find_cells = cell_finder(graph)
+    has_all_knots = graph.n_knots == len(graph.tessellation.sites)
     search = NearestKnots(points)
     gap = _gap(positions)
     count = min(PLACING_KNOTS, graph.n_knots)
@@ -201,11 +203,11 @@ def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]
     fan = np.random.default_rng(0).normal(0, FAN * gap, (points.shape[1], 2))
     room = relative_radii(graph)
 
-    def among_knots(X: Array, squared: Array) -> Array:
-        """Place rows, given their squared distances to every knot."""
-        own = squared.argmin(axis=1)
-        near = np.argpartition(squared, count - 1)[:, :count]
-        excess = np.take_along_axis(squared, near, 1) - squared.min(axis=1, keepdims=True)
+    def among_knots(X: Array) -> Array:
+        near = search.nearest(X, count)
+        own = near[:, 0]
+        squared = np.column_stack([search.residuals(X, knots) for knots in near.T])
+        excess = squared - squared.min(axis=1, keepdims=True)
         weights = np.exp(-excess / width[own, None])
         # From its own knot, a row moves by the weighted mean of the steps to the near ones.
         steps = positions[near] - positions[own, None]
@@ -217,8 +219,11 @@ def _interpolator(graph: Skeleton, positions: Array) -> Callable[[Array], Array]
         return positions[own] + shift + offsets @ fan * scale[:, None]
 
     def place(X: Array) -> Array:
-        places = np.vstack([among_knots(X[part], tile) for part, tile in search.distances(X)])
-        return np.where(find_cells(X)[:, None] >= 0, places, np.nan)
+        parts = slices(len(X), max(TILE_SIZE // max(X.shape[1], count), MIN_TILE_ROWS))
+        places = np.vstack([among_knots(X[part]) for part in parts])
+        if not has_all_knots:  # the rows of a dropped knot have no place
+            places[find_cells(X) < 0] = np.nan
+        return places
 
     return place
 

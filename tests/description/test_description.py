@@ -63,6 +63,14 @@ def test_without_rows_it_is_close_and_says_so(cloud):
     assert "approximate" in str(seg.describe())
 
 
+def test_exemplars_of_wide_rows_that_repeat():
+    rows = np.random.default_rng(0).normal(size=(700, 600))
+    X = np.vstack([rows, rows])
+    chosen = [3, 350, 699]
+    g = sg.build(X, knots=rows[chosen] + 0.01, weights=[])
+    assert g.exemplars(X).tolist() == chosen
+
+
 def test_exemplars(cloud, monkeypatch):
     monkeypatch.setattr(passes, "BLOCK_ROWS", 50)
     X, knots = cloud
