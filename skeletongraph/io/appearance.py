@@ -44,6 +44,7 @@ class Appearance(NamedTuple):
     colours: Array  # (k, 3)
     weights: Array  # (m,) positive
     edge_colours: Array  # (m, 3)
+    edge_order: Array  # (m,) the positions of the edges, as a file lists them
 
 
 def make_appearance(
@@ -65,7 +66,8 @@ def make_appearance(
     positions, sizes = _place(positions, radii)
     is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     edge_colours = np.where(is_cut[:, None], CUT_COLOUR, EDGE_COLOUR)
-    edge_colours[~view.helpful_edges(graph)] = FAINT_COLOUR
+    is_helpful = view.helpful_edges(graph)
+    edge_colours[~is_helpful] = FAINT_COLOUR
     return Appearance(
         labels=labels,
         positions=positions,
@@ -73,6 +75,8 @@ def make_appearance(
         colours=np.array(colours),
         weights=_widths(weights, positions, sizes),
         edge_colours=edge_colours,
+        # Lite paints opaque edges in the file's order, so the faint ones go first, underneath.
+        edge_order=np.argsort(is_helpful, kind="stable"),
     )
 
 

@@ -60,8 +60,9 @@ def _add_nodes(body: Element, graph: Skeleton, data: TextsByKey, looks: Appearan
 
 def _add_edges(body: Element, graph: Skeleton, data: TextsByKey, looks: Appearance) -> None:
     parent = SubElement(body, "edges")
-    ends = zip(graph.edge_columns["source"], graph.edge_columns["target"], strict=True)
-    for row, (source, target) in enumerate(ends):
+    for row in looks.edge_order:
+        source = graph.edge_columns["source"][row]
+        target = graph.edge_columns["target"][row]
         edge = SubElement(
             parent,
             "edge",

@@ -45,8 +45,9 @@ def to_graphml(
     for row, knot in enumerate(graph.knot_ids):
         node = SubElement(body, "node", id=str(knot))
         _fill(node, node_data, row)
-    ends = zip(graph.edge_columns["source"], graph.edge_columns["target"], strict=True)
-    for row, (source, target) in enumerate(ends):
+    for row in looks.edge_order:
+        source = graph.edge_columns["source"][row]
+        target = graph.edge_columns["target"][row]
         edge = SubElement(body, "edge", id=f"e{row}", source=str(source), target=str(target))
         _fill(edge, edge_data, row)
     write_xml(root, path)

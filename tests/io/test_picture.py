@@ -1,5 +1,7 @@
 """Our files as Gephi Lite's renderer draws them."""
 
+import json
+
 import numpy as np
 import pytest
 from sklearn.datasets import load_digits
@@ -7,9 +9,10 @@ from sklearn.datasets import load_digits
 import skeletongraph as sg
 from skeletongraph.viz.layouts import make_view
 
-from ..helpers import require
-from ..lite import GRAPHOLOGY, draw
+from ..helpers import assert_same_graph, require
+from ..lite import GRAPHOLOGY, draw, run_node
 
+FAINT = ("rgb(240,240,240)", "#f0f0f0")
 RNG = np.random.default_rng(0)
 CASES = {
     "small": (np.array([[0.0, 0], [1, 0], [3, 1], [4, 1], [9, 5]]), 3),
@@ -47,3 +50,22 @@ def test_edges_show_and_cut_ones_stand_out(browser, case, suffix):
     assert inked.mean() > 0.98
     assert red[is_cut].mean() > 0.9
     assert red[~is_cut].mean() < 0.2
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf"])
+def test_faint_edges_cut_no_stripes_through_the_others(browser, suffix):
+    require((GRAPHOLOGY / "node_modules").is_dir(), "npm, to install tests/graphology")
+    g = sg.build(np.random.default_rng(0).normal(size=(3000, 8)), n_knots=150, random_state=0)
+    getattr(g, f"to_{suffix}")(f"g.{suffix}", layout="map")
+    assert_same_graph(g, getattr(sg, f"read_{suffix}")(f"g.{suffix}"))
+    picture, nodes, widths = draw(browser, f"g.{suffix}")
+    edges = json.loads(run_node("parse.js", f"g.{suffix}"))["edges"]
+    is_faint = np.array([edge["attributes"]["color"] in FAINT for edge in edges])
+    assert is_faint.sum() > 100
+
+    # Follow the middle line of each edge that is wide enough to have its full colour there.
+    ends = np.array([[int(edge["source"]), int(edge["target"])] for edge in edges])
+    starts, stops = nodes[ends[~is_faint & (widths > 3)].T, :2]
+    x, y = np.linspace(starts, stops, 30).reshape(-1, 2).astype(int).T
+    assert len(x) > 1000
+    assert picture[y, x].min(axis=1).max() < 200
