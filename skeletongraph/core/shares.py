@@ -3,11 +3,13 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from .._utils import Array
 from ..search.groups import largest_per_row
-from .columns import category_columns
+from ..spaces.categories import Category
+from .columns import categories_in_order, category_columns
 from .editing import with_node_data
 from .meanings import Meaning, NewColumns, Role
 from .skeleton import Skeleton, SkeletonT
@@ -16,7 +18,10 @@ MAX_SHARES = 50  # values of an aggregated category, up to which each gets a col
 
 
 def category_summary(name: str, role: Role, labels: Any, shares: sparse.csr_array) -> NewColumns:
-    """Make the node columns of one category from its `shares`, shape (k, labels)."""
+    """Make the node columns of one category from its `shares`, shape (k, labels).
+
+    The share columns keep the order of the labels. That is how a graph and its files remember it.
+    """
     top_share = shares.max(axis=1).toarray().ravel()
     has_rows = top_share > 0
     commonest = [
@@ -37,13 +42,22 @@ def with_category_shares(graph: SkeletonT, counts: list[Array]) -> SkeletonT:
     made = NewColumns({}, {})
     for (name, category), table in zip(category_columns(graph.space).items(), counts, strict=True):
         total = table.sum(axis=1, keepdims=True)
-        shares = sparse.csr_array(table / np.where(total > 0, total, 1))
+        codes = _codes_in_order(category)
         has_other_values = table[:, -1].any()
-        labels = category.labels if has_other_values else category.values
+        if has_other_values:
+            codes.append(len(category.values))
+        labels = [category.labels[code] for code in codes]
+        shares = sparse.csr_array(table[:, codes] / np.where(total > 0, total, 1))
         summary = category_summary(name, Role.FEATURE_CATEGORY, labels, shares)
         made.columns.update(summary.columns)
         made.meanings.update(summary.meanings)
     return with_node_data(graph, made.columns, made.meanings) if counts else graph
+
+
+def _codes_in_order(category: Category) -> list[int]:
+    values = list(category.values)
+    declared = pd.Categorical(values, categories=values, ordered=category.is_ordered)
+    return [values.index(value) for value in categories_in_order(declared)]
 
 
 def category_counts(graph: Skeleton) -> list[Array]:
