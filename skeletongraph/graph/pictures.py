@@ -11,6 +11,8 @@ from ..core.skeleton import Skeleton
 from ..edges.densities import TubeDensity
 from ..viz import diagnostics, layouts, plots
 from ..viz import explore as figures
+from ..viz.colormaps import ColourMap
+from ..viz.row_values import ColourBy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,7 +60,8 @@ class PictureMethods(Skeleton):
         X: Any = None,
         *,
         layout: Layout = "auto",
-        color: str | None = None,
+        color: ColourBy = None,
+        cmap: ColourMap = None,
         pie: str | None = None,
         weight: str | None = None,
         cells: bool = False,
@@ -69,17 +72,25 @@ class PictureMethods(Skeleton):
         """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed.
 
         Clusters that have names, or are too many for a legend, are named on the picture, as far as
-        their names fit. A map shows only its short edges.
+        their names fit. A map hides long edges, except those that hold parts together, and says how
+        many.
 
         Parameters
         ----------
         X : array-like of shape (n, d), optional
-            Rows to draw beneath, in their knot's colour. Past 20,000, a sample.
+            Rows to draw beneath. Past 20,000, a sample. A frame may have further columns.
         layout : default "auto"
             As the `method` of `layout`.
-        color : str, optional
-            A node column or a feature. By default ``cluster``, or else ``anomaly``, if there is
-            one. Text, booleans and small integers get a legend, and other numbers a colour bar.
+        color : str or array-like of shape (n,), optional
+            A node column, a feature, another column of `X`, or a value per row of `X`, or without
+            it per training row. A Series is matched by name. By default ``cluster``, or else
+            ``anomaly``, if there is one. Rows that have values of their own are drawn in those, and
+            knots show the mean or the commonest. Other rows take their knot's colour. Text,
+            booleans, categoricals and small integers get a legend, in their declared or else
+            natural order, and other numbers a colour bar.
+        cmap : str, Colormap, list of colours or mapping, optional
+            A Matplotlib colormap or its name; colours, which categories take in order and numbers
+            blend; or a mapping from category to colour, which leaves the others grey.
         pie : str, optional
             A category that was aggregated. Knots are drawn as pies of its shares, in place of
             `color`.
@@ -101,15 +112,19 @@ class PictureMethods(Skeleton):
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> X, _ = sg.datasets.make_yinyang(random_state=0)
-        >>> ax = sg.build(X, random_state=0).plot(X, color="radius", cells=True)
-        >>> ax.figure.savefig("yinyang.png")
+        >>> X, y = sg.datasets.make_yinyang(random_state=0)
+        >>> g = sg.build(X, random_state=0)
+        >>> g.plot(X, color="radius", cells=True).figure.savefig("yinyang.png")
+        >>> ax = g.plot(X, color=y == 0, cmap={True: "crimson"})
+        >>> [text.get_text() for text in ax.get_legend().texts]
+        ['False', 'True']
         """
         return plots.plot(
             self,
             X,
             layout=layout,
             color=color,
+            cmap=cmap,
             pie=pie,
             weight=weight,
             cells=cells,
@@ -190,8 +205,10 @@ class PictureMethods(Skeleton):
         ----------
         X : array-like of shape (n, d), optional
             Rows to draw beneath in grey. Past 5,000, a sample.
-        layout, color, weight
+        layout, weight
             As in `plot`.
+        color : str, optional
+            A node column or a feature.
         method : str or callable, default "auto"
             The segmenter behind the slider. The graph's own ``cluster`` column keeps its count.
         max_clusters : int, optional

@@ -16,6 +16,8 @@ from ..segmentation.names import find_cluster
 from ..shape import reshape
 from ..viz import features as heat_maps
 from ..viz import plots, reprs
+from ..viz.colormaps import ColourMap
+from ..viz.row_values import ColourBy
 from .corrections import CorrectionMethods
 
 if TYPE_CHECKING:
@@ -227,7 +229,8 @@ class Segmentation(CorrectionMethods):
         X: Any = None,
         *,
         layout: Layout = "auto",
-        color: str | None = None,
+        color: ColourBy = None,
+        cmap: ColourMap = None,
         pie: str | None = None,
         weight: str | None = None,
         cells: bool = False,
@@ -250,6 +253,7 @@ class Segmentation(CorrectionMethods):
             X,
             layout=layout,
             color=color,
+            cmap=cmap,
             pie=pie,
             weight=weight,
             cells=cells,

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from .._utils import Array
-from .style import wrapped
+from .lettering import wrapped
 
 FONT_SIZES = (7, 10)  # points, for the smallest and the largest cluster
 SHIFTS = ((0, 0), (0, 0.6), (0, -0.6), (0.35, 0), (-0.35, 0))  # to try, in sizes of the name

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..description.naming import captions
 from .layouts import View
-from .style import CUT_EDGE, EDGE, GREY, RAMP, Colouring, central_knots, diameters
+from .style import CUT_EDGE, EDGE, Colouring, central_knots, diameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_ENTRIES = 20  # of a legend
 POINTS_PER_INCH = 72
+ROW_OPACITY = 0.3  # of rows that only repeat their knot's colour
+OWN_ROW_OPACITY = 0.8  # of rows in their own; paler ones cannot be matched with the legend
 DASHED = (0, (3, 2))  # Matplotlib's offset, and lengths of a dash and a gap
 
 
@@ -34,11 +36,10 @@ def label_axes(ax: Axes, x: str, y: str) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def draw_rows(ax: Axes, places: Array, cells: Array, colours: list[str]) -> None:
+def draw_rows(ax: Axes, places: Array, colours: Any, opacity: float = ROW_OPACITY) -> None:
     size = float(np.clip(2.5 * ax.bbox.width / np.sqrt(len(places) + 1) / 4, 1, 12))
-    shades = np.append(colours, GREY)[cells]  # a row without a cell has -1, and so is grey
     x, y = places.T
-    ax.scatter(x, y, s=size, c=shades, alpha=0.3, linewidths=0, zorder=1, rasterized=True)
+    ax.scatter(x, y, s=size, c=colours, alpha=opacity, linewidths=0, zorder=1, rasterized=True)
 
 
 def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array) -> Array:
@@ -78,6 +79,12 @@ def _draw_edges(ax: Axes, graph: Skeleton, view: View, strength: Array, widest: 
         ax.add_collection(lines)
 
 
+def hidden_edges_note(graph: Skeleton, view: View) -> str:
+    """Say how many edges a map leaves out, or nothing if it draws them all."""
+    count = int(np.count_nonzero(~view.helpful_edges(graph)))
+    return f"{count:,} of {graph.n_edges:,} edges hidden as too long" if count else ""
+
+
 def draw_pies(ax: Axes, positions: Array, sizes: Array, shares: Array, colours: list[str]) -> None:
     """Cover the knots with wedges, for `shares` of shape (k, categories)."""
     from matplotlib.collections import PathCollection
@@ -110,13 +117,13 @@ def draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
     ax.figure.canvas.figure.draw_without_rendering()  # so that the names are placed at once
 
 
-def explain(ax: Axes, colouring: Colouring) -> None:
+def explain(ax: Axes, colouring: Colouring, colormap: Any) -> None:
     """Add a colour bar for numbers, or a legend for categories."""
     from matplotlib import cm, colors
 
     title = printable(colouring.column or "")
     if colouring.limits:
-        ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), RAMP)
+        ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), colormap)
         ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
     elif colouring.legend:
         _draw_legend(ax, title, colouring.legend)

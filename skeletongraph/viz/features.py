@@ -13,6 +13,7 @@ from ..core.cluster_columns import cluster_names
 from ..description.features import describe
 from ..segmentation.result import Clustering
 from .drawing import new_axes
+from .lettering import numbered
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,7 +91,7 @@ def _label_clusters(ax: Axes, clusters: pd.Index, names: dict[int, str]) -> None
     labels = []
     for cluster in clusters:
         name = printable(names.get(cluster, ""))[:MAX_NAME]
-        labels.append(f"{name} {cluster}".lstrip())
+        labels.append(numbered(name, cluster))
     ax.set_yticks(range(len(clusters)), labels, parse_math=False)
 
 

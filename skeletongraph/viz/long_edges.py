@@ -7,12 +7,16 @@ from .._utils import Array
 from ..core.meanings import CLUSTER
 from ..core.skeleton import Skeleton
 
+# Long edges that are drawn only because no other joins their two clusters. On the 20,000 letters,
+# the 60 or so among 26 clusters can be followed, and the 370 among 126 hide the map.
+MAX_CLUSTER_LINKS = 100
+
 
 def edges_to_draw(graph: Skeleton, lengths: Array, reach: float) -> Array:
     """Mark the edges within `reach`, and the shortest of the others that hold parts together.
 
     The marked edges connect whatever all the edges do, in the graph and within each cluster.
-    Two clusters that share any edge keep one.
+    Two clusters that share any edge keep one, unless too many pairs would need a long one.
     """
     is_drawn = lengths <= reach
     if is_drawn.all():
@@ -26,7 +30,9 @@ def edges_to_draw(graph: Skeleton, lengths: Array, reach: float) -> Array:
     is_inside = pairs[:, 0] == pairs[:, 1]
     is_drawn[_spanning_forest(graph, shortest_first[is_inside])] = True
     _, first_of_pair = np.unique(pairs, axis=0, return_index=True)
-    is_drawn[shortest_first[first_of_pair]] = True
+    links = shortest_first[first_of_pair]
+    if np.count_nonzero(~is_drawn[links]) <= MAX_CLUSTER_LINKS:
+        is_drawn[links] = True
     return is_drawn
 
 

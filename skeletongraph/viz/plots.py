@@ -13,9 +13,23 @@ from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
 from ..segmentation.result import Clustering
-from .drawing import MAX_ENTRIES, draw_captions, draw_graph, draw_pies, draw_rows, explain, new_axes
+from .colormaps import ColourMap
+from .drawing import (
+    MAX_ENTRIES,
+    OWN_ROW_OPACITY,
+    draw_captions,
+    draw_graph,
+    draw_pies,
+    draw_rows,
+    explain,
+    hidden_edges_note,
+    new_axes,
+)
 from .layouts import View, make_view, sample_rows
-from .style import Colouring, colour_knots, colour_pies, strengths, wrapped
+from .lettering import wrapped
+from .painting import Paint, make_paint, pie_column, pie_wedges
+from .row_values import ColourBy, open_drawn_rows
+from .style import GREY, colour_knots, strengths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,6 +42,7 @@ HEIGHT = 5.2  # inches
 MAX_GROWTH = 2  # the factor on both that makes room for names
 FADED = "#e4e4e4"  # the knots outside a panel's cluster
 CELL_OPACITY = "33"  # in hexadecimal, to follow a colour
+NOTE_STYLE: dict[str, Any] = {"fontsize": 8, "color": "0.35"}  # as the note on names has
 
 
 def plot(
@@ -35,7 +50,8 @@ def plot(
     X: Any,
     *,
     layout: Layout,
-    color: str | None,
+    color: ColourBy,
+    cmap: ColourMap,
     pie: str | None,
     weight: str | None,
     cells: bool,
@@ -49,29 +65,34 @@ def plot(
     check_flag("cells", cells)
     check_flag("labels", labels)
     check_flag("legend", legend)
+    if pie is not None:
+        color = pie_column(graph, pie)
+    rows = None if X is None else open_drawn_rows(graph, X, color, MAX_ROWS)
+    paint = make_paint(graph, rows, color, cmap)
     view = make_view(graph, layout)
-    if pie is None:
-        colouring = colour_knots(graph, color)
-        shares = None
-    else:
-        colouring, shares = colour_pies(graph, pie)
     strength = strengths(graph, weight)
     polygons = _cell_polygons(graph, view) if cells else None
-    rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
+    placed = None if rows is None else sample_rows(graph, rows.drawn, view, MAX_ROWS)
 
     ax = ax or new_axes(*figure_size(graph))
-    if rows is not None:
-        draw_rows(ax, rows.places, rows.cells, colouring.colours)
-    sizes = draw_graph(ax, graph, view, colouring.colours, strength)
-    if shares is not None:
-        draw_pies(ax, view.positions, sizes, shares, list(colouring.legend.values()))
+    colours = paint.knots.colours
+    if placed is not None and paint.rows is not None:
+        draw_rows(ax, placed.places, paint.rows, OWN_ROW_OPACITY)
+    elif placed is not None:
+        # A row without a cell has -1, and so is grey.
+        draw_rows(ax, placed.places, np.append(colours, GREY)[placed.cells])
+    sizes = draw_graph(ax, graph, view, colours, strength)
+    if pie is not None:
+        draw_pies(ax, view.positions, sizes, *pie_wedges(graph, paint))
     if polygons is not None:
-        _draw_cells(ax, polygons, colouring.colours)
+        _draw_cells(ax, polygons, colours)
+    if note := hidden_edges_note(graph, view):
+        ax.text(0, 0, note, va="top", transform=ax.transAxes, **NOTE_STYLE)
     if labels:
         for knot, position in zip(graph.knot_ids, view.positions, strict=True):
             ax.annotate(str(knot), position, xytext=(4, 4), textcoords="offset points", fontsize=7)
     if legend:
-        _add_captions_or_legend(ax, graph, view, colouring)
+        _add_captions_or_legend(ax, graph, view, paint)
     return ax
 
 
@@ -83,15 +104,16 @@ def _draw_cells(ax: Axes, polygons: list[Array], colours: list[str]) -> None:
     ax.add_collection(shading, autolim=False).set_zorder(0)
 
 
-def _add_captions_or_legend(ax: Axes, graph: Skeleton, view: View, colouring: Colouring) -> None:
+def _add_captions_or_legend(ax: Axes, graph: Skeleton, view: View, paint: Paint) -> None:
     """Caption the clusters if they are many or named, and explain colours that captions do not."""
-    is_by_cluster = colouring.column == "cluster"
+    colouring = paint.knots
+    is_by_cluster = colouring.column == "cluster" and not paint.is_from_rows
     overflows_legend = is_by_cluster and len(colouring.legend) > MAX_ENTRIES
     has_captions = overflows_legend or bool(cluster_names(graph))
     if has_captions:
         draw_captions(ax, graph, view)
     if not (has_captions and is_by_cluster):
-        explain(ax, colouring)
+        explain(ax, colouring, paint.colormap)
 
 
 def figure_size(graph: Skeleton) -> tuple[float, float]:
@@ -127,7 +149,7 @@ def plot_clusters(
         shades = np.where(inside, colours, FADED).tolist()
         if rows is not None:
             is_member = np.append(inside, False)[rows.cells]  # the last entry serves the cell -1
-            draw_rows(ax, rows.places[is_member], rows.cells[is_member], shades)
+            draw_rows(ax, rows.places[is_member], np.array(shades)[rows.cells[is_member]])
         strength_inside = np.where(inside[source] & inside[target], strength, np.nan)
         draw_graph(ax, graph, view, shades, strength_inside)
         ax.set_axis_off()
@@ -137,6 +159,8 @@ def plot_clusters(
         ax.set_title(title, fontsize=9, parse_math=False)
     if len(sizes) < n_clusters:
         fig.suptitle(f"The {len(sizes)} largest of {n_clusters} clusters")
+    if note := hidden_edges_note(graph, view):
+        fig.supxlabel(note, **NOTE_STYLE)
     return fig
 
 

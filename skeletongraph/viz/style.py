@@ -1,21 +1,19 @@
 """Colours and sizes, the same in every view and file."""
 
-import textwrap
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import scipy
 
-from .._text import printable
 from .._utils import Array, offer
-from ..core.columns import category_columns
+from ..core.columns import categories_in_order
 from ..core.meanings import CLUSTER, Role
 from ..core.queries import find_feature, taken_names
-from ..core.shares import MAX_SHARES, category_shares
+from ..core.shares import category_shares
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
+from .lettering import wrapped as wrapped  # for the explorer
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.
@@ -42,6 +40,8 @@ PALETTE = (
     "#aa7744",
 )
 GREY = "#bbbbbb"  # noise and missing values
+NOISE = "noise"  # in a legend
+MISSING = " (missing)"  # likewise
 EDGE = "#555555"
 CUT_EDGE = "#999999"
 RAMP = "viridis"
@@ -50,8 +50,6 @@ MIN_DIAMETER = 1 / 75  # of an average knot, in sides of the picture
 MAX_DIAMETER = 1 / 24  # likewise
 AREA_RANGE = (0.1, 9)  # of a knot over the average, so that none vanishes or hides the rest
 MAX_COMPARED = 500  # knots of a group; any of so many is central enough
-NAME_WIDTH = 18  # characters in a line of a name on a picture
-NAME_LINES = 3  # of such a name
 
 
 class Colouring(NamedTuple):
@@ -74,48 +72,67 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     if column not in taken_names(graph):
         feature = find_feature(graph, column)
         if feature in graph.space.numeric(graph.n_features).tolist():
-            return _ramp(column, graph.coordinates[:, feature])
+            return colour_numbers(column, graph.coordinates[:, feature])
     if column not in nodes:
         raise ValueError(
             f"No node column {column!r} to colour by. There are {offer(column, nodes)}"
         )
     if is_categorical(graph, column):
-        return _by_category(graph, column)
-    return _ramp(column, nodes[column].astype(float))
+        categories = knot_categories(graph, column)
+        codes = category_codes(categories, nodes[column])
+        if graph.meanings.role_of(column) is Role.CATEGORY:
+            categories = told_apart(categories)
+        return colour_categories(column, categories, codes)
+    return colour_numbers(column, nodes[column].astype(float))
 
 
-def _by_category(graph: Skeleton, column: str) -> Colouring:
+def knot_categories(graph: Skeleton, column: str) -> list[Any]:
+    """List a node column's categories in order, with those that are commonest in no cell."""
     values = graph.node_columns[column]
-    is_missing = pd.isna(values)
-    categories = []
-    if column in category_columns(graph.space):
-        categories = list(category_shares(graph, column))
-    categories += sorted(set(values[~is_missing].tolist()) - set(categories))
+    categories: list[Any] = list(category_shares(graph, column))
+    if values.dtype.kind != "O":
+        categories = [_as_number(label) for label in categories]
+    return list(dict.fromkeys([*categories, *categories_in_order(values)]))
+
+
+def _as_number(label: str) -> Any:
+    """Read back the number or boolean that a share's label spells."""
+    if label in ("True", "False"):
+        return label == "True"
+    try:
+        return int(label) if label.lstrip("-").isdigit() else float(label)
+    except ValueError:  # an old file can have a user's column that only looks like a share
+        return label
+
+
+def category_codes(categories: list[Any], values: Array) -> Array:
+    """Return the position of each value among the categories, or -1 if it is missing."""
+    position = {category: code for code, category in enumerate(categories)}
+    return np.array([position.get(value, -1) for value in values.tolist()], int)
+
+
+def told_apart(categories: list[Any]) -> list[Any]:
+    """Turn integers that would share a colour, as 20 and 40 do, into text, which goes by rank."""
+    colours = {category_colour(value, rank) for rank, value in enumerate(categories)}
+    if len(colours) < len(categories) <= len(PALETTE):
+        return [str(value) for value in categories]
+    return categories
+
+
+def colour_categories(column: str, categories: list[Any], codes: Array) -> Colouring:
+    """Colour by positions among the categories, where -1 is a missing value."""
     legend = {}
     for rank, value in enumerate(categories):
-        name = "noise" if value == -1 else str(value)
-        legend[name] = category_colour(value, rank)
-    if is_missing.any():
-        legend[" (missing)"] = GREY
-    # A missing value is found at -1, which the remainder turns into the legend's last entry.
-    codes = pd.Index(categories).get_indexer(pd.Index(values)) % len(legend)
+        legend[legend_entry(value)] = category_colour(value, rank)
+    if (codes < 0).any():
+        legend[MISSING] = GREY
+        codes = np.where(codes < 0, len(legend) - 1, codes)
     colours = np.array(list(legend.values()))[codes].tolist()
     return Colouring(column, colours, legend, limits=None, codes=codes)
 
 
-def colour_pies(graph: Skeleton, name: str) -> tuple[Colouring, Array]:
-    """Return the colouring by a category, with all of its values, and the (k, values) shares."""
-    shares = category_shares(graph, name) or category_shares(graph, f"{name}_")
-    if not shares:
-        raise ValueError(
-            f"No shares of {name!r} to draw as pies. aggregate makes them from text or a pandas "
-            f"Categorical with up to {MAX_SHARES} values."
-        )
-    legend = {value: PALETTE[rank % len(PALETTE)] for rank, value in enumerate(shares)}
-    table = np.column_stack(list(shares.values()))
-    commonest = np.array(list(legend.values()))[table.argmax(axis=1)]
-    colours = np.where(table.any(axis=1), commonest, GREY)
-    return Colouring(name, colours.tolist(), legend, limits=None), table
+def legend_entry(category: Any) -> str:
+    return NOISE if category == -1 else str(category)
 
 
 def is_categorical(graph: Skeleton, name: str) -> bool:
@@ -140,11 +157,11 @@ def category_colour(value: Any, rank: int = 0) -> str:
     return GREY if value < 0 else PALETTE[value % len(PALETTE)]
 
 
-def _ramp(column: str, values: Array) -> Colouring:
+def colour_numbers(column: str, values: Array, colormap: Any = RAMP) -> Colouring:
     from matplotlib import colormaps, colors
 
     low, high = _limits(values)
-    ramp = colormaps[RAMP].with_extremes(bad=GREY)
+    ramp = colormaps.get_cmap(colormap).with_extremes(bad=GREY)
     shades = ramp(np.clip((values - low) / (high - low), 0, 1))
     colours = [colors.to_hex(shade) for shade in shades]
     return Colouring(column, colours, legend={}, limits=(low, high), codes=values)
@@ -164,7 +181,7 @@ def _limits(values: Array) -> tuple[float, float]:
 
 
 def ramp_colours(count: int) -> list[str]:
-    return _ramp("", np.linspace(0, 1, count)).colours
+    return colour_numbers("", np.linspace(0, 1, count)).colours
 
 
 def strengths(graph: Skeleton, weight: str | None) -> Array:
@@ -173,15 +190,6 @@ def strengths(graph: Skeleton, weight: str | None) -> Array:
     positive = values[values > 0]
     widest = np.quantile(positive, WIDEST_QUANTILE) if len(positive) else 1
     return np.minimum(values / widest, 1)
-
-
-def wrapped(name: str) -> str:
-    """Break a name into a few short lines."""
-    lines = textwrap.wrap(printable(name), NAME_WIDTH, break_on_hyphens=False)
-    text = "\n".join(lines[:NAME_LINES])
-    if len(lines) > NAME_LINES:
-        text += "\N{HORIZONTAL ELLIPSIS}"
-    return text
 
 
 def central_knots(graph: Skeleton, positions: Array, labels: Array) -> Array:
