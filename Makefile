@@ -7,7 +7,7 @@ ARGS ?=
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
 JS := $(wildcard skeletongraph/explorer/web/*.js tests/graphology/*.js) eslint.config.js
-HTML := $(wildcard skeletongraph/explorer/web/*.html)
+HTML := $(wildcard skeletongraph/explorer/web/*.html skeletongraph/explorer/web/*.css)
 
 .PHONY: demo test test-kernel test-oldest lint docs pictures bench accuracy reproduce wheel clean
 

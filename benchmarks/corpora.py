@@ -18,11 +18,11 @@ from .peers import without_noise
 
 SEEDS = range(3)
 # Returns the milliseconds from an action until its picture has been drawn.
-CLOCK = """async (action) => {
+CLOCK = """async ({ explorer: { map, root, state } }, action) => {
   const start = performance.now();
   eval(action);
   await new Promise((done) => requestAnimationFrame(done));
-  pen.getImageData(0, 0, 1, 1);
+  root.getElementById("map").getContext("2d").getImageData(0, 0, 1, 1);
   return performance.now() - start;
 }"""
 
@@ -96,11 +96,10 @@ def page(args: Namespace) -> dict:
     texts = [f"topic{t} " + " ".join(f"w{w}" for w in row) for t, row in zip(y, words, strict=True)]
     graph = sg.SkeletonClustering(500, random_state=0).fit(X).graph_
     actions = {
-        "move": "lookAt(camera.x + 0.01, camera.y, 1)",
-        "move, zoomed in": "lookAt(camera.x + 0.01, camera.y, 3)",
-        "hover": "hover(400, 400)",
-        "click": "chooseItem({row: 0}); lookAt(camera.x, camera.y, 1)",
-        "search": "search('w12')",
+        "move": "map.camera.pan(1, 0)",
+        "move, zoomed in": "map.camera.lookAt(map.camera.x + 0.01, map.camera.y, 3)",
+        "click": "state.selectCluster(0); map.camera.showAll()",
+        "search": "state.clear(); state.search('w12')",
     }
     with TemporaryDirectory() as folder, sync_playwright() as playwright:
         path = Path(folder) / "map.html"
@@ -108,11 +107,12 @@ def page(args: Namespace) -> dict:
         tab = playwright.chromium.launch(executable_path=lite.CHROMIUM).new_page()
         start = time.perf_counter()
         tab.goto(path.as_uri())
-        tab.wait_for_selector("#names button")
-        row = {"write": f"{seconds:.0f} s", "size": f"{path.stat().st_size / 1e6:.0f} MB"}
+        tab.wait_for_selector("#names span:visible")
+        host = tab.locator(".skeletongraph")
+        row = {"write": f"{seconds:.1f} s", "size": f"{path.stat().st_size / 1e6:.0f} MB"}
         row["open"] = f"{time.perf_counter() - start:.1f} s"
         for name, action in actions.items():
-            row[name] = f"{np.median([tab.evaluate(CLOCK, action) for _ in range(9)]):.0f} ms"
+            row[name] = f"{np.median([host.evaluate(CLOCK, action) for _ in range(9)]):.0f} ms"
     return {"page": pd.DataFrame([row])}
 
 

@@ -17,6 +17,7 @@ import skeletongraph as sg
 from benchmarks import data
 from docs.step_pictures import steps
 from tests import lite
+from tests.explorer import driving
 
 FOLDER = Path(__file__).parent / "pictures"
 
@@ -119,6 +120,31 @@ def corpus(folder: Path) -> None:
     ax.figure.savefig(FOLDER / "corpus.png", dpi=90)
 
 
+def explorer(folder: Path) -> None:
+    """Photograph the widget in JupyterLab, with a cluster that was given a name."""
+    X, _, texts = data.corpus(folder, "banking77")
+    with TemporaryDirectory() as name, sync_playwright() as playwright:
+        home = Path(name)
+        pd.to_pickle((X, texts), home / "questions.pickle")
+        source = (
+            "import pandas as pd, skeletongraph as sg\n"
+            "X, texts = pd.read_pickle('questions.pickle')\n"
+            "seg = sg.build(X, random_state=0).segment(24).with_names(texts=texts)\n"
+            "seg.view(X, texts=texts, title='Questions to a bank')"
+        )
+        browser = playwright.chromium.launch(executable_path=lite.CHROMIUM)
+        page = browser.new_page(viewport={"width": 1400, "height": 1100})
+        with driving.jupyterlab(home) as address:
+            driving.Notebook(page, address, home / "bank.ipynb", [source]).run(0)
+            screen = driving.Screen(page)
+            screen("#clusters .entry", has_text="pin").first.click()
+            screen("#name").fill("PIN and passcode")
+            screen("#rename").click()
+            screen("#clusters .entry", has_text="PIN and passcode").wait_for()
+            screen.settle()
+            screen.host.screenshot(path=FOLDER / "explorer.png")
+
+
 def tutorials() -> None:
     os.environ["TQDM_DISABLE"] = "1"  # keeps progress bars out of the stored outputs
     for path in sorted((FOLDER.parents[1] / "tutorials").glob("*.ipynb")):
@@ -128,9 +154,10 @@ def tutorials() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="the benchmarks' data, for the map of a corpus")
+    parser.add_argument("--data", type=Path, help="the benchmarks' data, for the maps of corpora")
     if folder := parser.parse_args().data:
         corpus(folder)
+        explorer(folder)
     opening()
     stages()
     methods()

@@ -5,12 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
+from ..explorer.page import to_html
+from ..explorer.scene import Options
 from ..graph import SkeletonGraph
 from ..io.files import atomic
-from ..tables.table import Table, category_names
+from ..tables.table import Table, category_names, typed_annotations
 from ..viz.plots import figure_size
 from .arguments import DRAWING, given
 from .output import say
@@ -38,28 +37,39 @@ def write_graphs(
         graph = graph.replace(build_record=replace(graph.build_record, compensate=True))
     looks = given(args, DRAWING)
     looks["color"] = column(args.color or args.spread)
-    X = None
-    texts = None
-    if table is not None:
-        X = table.X
-        texts = texts_of(table)
-        if isinstance(X, pd.DataFrame):  # rows are named as in the labels file
-            X = X.set_axis(np.flatnonzero(table.kept) + 1)
+    # A picture gives each row its own colour, also by a column that was set aside.
+    by_row = looks
+    if table is not None and args.color != args.spread and args.color in table.annotations:
+        by_row = looks | {"color": typed_annotations(table)[args.color].reset_index(drop=True)}
     for path in args.output:
-        _write_graph(graph, path, X=X, looks=looks, label=column(args.label), texts=texts)
+        is_picture = Path(path).suffix.lower() in (".png", ".svg")
+        own_looks = by_row if is_picture else looks
+        _write_graph(graph, path, table, own_looks, label=column(args.label), source=args.input)
         say(f"Wrote {path}")
 
 
 def _write_graph(
-    graph: SkeletonGraph, path: str, *, X: Any, looks: dict[str, Any], label: str | None, texts: Any
+    graph: SkeletonGraph,
+    path: str,
+    table: Table | None,
+    looks: dict[str, Any],
+    *,
+    label: str | None,
+    source: str,
 ) -> None:
+    X = None if table is None else table.X
     match Path(path).suffix.lower():
         case ".graphml":
             graph.to_graphml(path, label=label, **looks)
         case ".gexf":
             graph.to_gexf(path, label=label, **looks)
         case ".html":
-            graph.to_html(path, X, texts=texts, **looks)
+            options = Options(title=Path(source).name, **looks)
+            if table is not None:
+                options = replace(
+                    options, texts=texts_of(table), annotations=typed_annotations(table)
+                )
+            to_html(graph, path, X, options)
         case ".npz":
             graph.save(path)
         case picture:

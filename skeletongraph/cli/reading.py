@@ -40,7 +40,7 @@ def texts_of(table: Table) -> Any:
     """Return the --text of each row that was kept, or None if there is no such column."""
     for name, reason in table.set_aside.items():
         if reason == TEXTS:
-            return table.annotations[name].to_numpy(object)[table.kept]
+            return table.annotations[name][table.kept].reset_index(drop=True)
     return None
 
 

@@ -76,18 +76,28 @@ def _ask(function: Callable[..., Any], words: list[str], texts: Array) -> str | 
 def captions(graph: Skeleton) -> tuple[Array, list[str]]:
     """Return the clusters, numbered from 0, and what to call each in a picture.
 
-    That is its name, or else the first category that most of its rows have, or else its number.
+    That is its name, or else its number. If no cluster has a name, the first category that most
+    of its rows have stands in for one, with the number beside it.
     """
     labels = label_codes(graph.node_columns["cluster"])
-    clusters = graph.nodes["cluster"].groupby(labels).first().loc[0:]
+    clusters = graph.nodes["cluster"].groupby(labels).first().loc[0:].tolist()
     names = cluster_names(graph)
-    majorities = _majority_captions(graph, labels)
+    majorities = {} if names else _majority_captions(graph, labels)
     found = []
-    for label, cluster in enumerate(clusters.tolist()):
+    for label, cluster in enumerate(clusters):
         own_text = cluster if isinstance(cluster, str) else None
-        name = names.get(cluster, own_text)
-        found.append(name or majorities.get(label) or as_caption("cluster", cluster))
-    return labels, found
+        borrowed = f"{majorities[label]} ({cluster})" if label in majorities else None
+        found.append(names.get(cluster, own_text) or borrowed or as_caption("cluster", cluster))
+    return labels, made_distinct(found, clusters)
+
+
+def made_distinct(names: list[str], ids: list[Any]) -> list[str]:
+    """Add its cluster's id to each name that several clusters have."""
+    is_shared = pd.Index(names).duplicated(keep=False)
+    return [
+        f"{name} ({cluster})" if shared else name
+        for name, cluster, shared in zip(names, ids, is_shared, strict=True)
+    ]
 
 
 def _majority_captions(graph: Skeleton, labels: Array) -> dict[int, str]:

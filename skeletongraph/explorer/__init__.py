@@ -1,1 +1,1 @@
-"""The web page for exploring a graph, and its JavaScript."""
+"""The explorer: one front end in ``web/``, served as an offline page and as a notebook widget."""

@@ -1,6 +1,7 @@
-"""What the web page says of rows, knots and clusters."""
+"""What the explorer says of a knot, of a cluster, and of any selection of knots."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,49 +10,42 @@ import pandas as pd
 from .._text import printable
 from .._utils import Array
 from ..core.cluster_columns import cluster_names
-from ..core.columns import category_columns
-from ..core.queries import feature_names, open_rows, per_cell, training_cells, training_values
+from ..core.columns import category_columns, label_codes
+from ..core.queries import feature_names
 from ..core.shares import annotations, category_shares
 from ..core.skeleton import Skeleton
 from ..description.features import exemplars, has_telling_features
 from ..description.moments import Moments, knot_moments, row_moments
-from ..description.naming import captions
+from ..description.naming import captions, made_distinct
 from ..description.profiles import name_effects, profile
-from ..description.words import Corpus
-from ..rows.names import in_order, row_names
-from ..viz.choices import hover_lines
-from ..viz.layouts import View, around_knots
+from ..description.words import Corpus, Topic
 from ..viz.style import central_knots, wrapped
+from .columns import packed, shortened
+from .rows import ExploredRows
 
-MAX_ROWS = 200_000  # a canvas draws so many fluidly
-MAX_CHARACTERS = 30_000_000  # of all texts, which a browser loads in a few seconds
-MAX_QUOTED = 300  # characters of a central text
+MAX_QUOTED = 300  # characters of a central text; the table of rows has all of it
 N_TOP_FEATURES = 5
 
 
 class Contents:
-    """The rows that the page shows, and summaries of all of them by knot and by cluster."""
+    """Summaries of all the rows, also where the front end gets only a sample of them."""
 
-    def __init__(self, graph: Skeleton, view: View, X: Any, texts: Any, vectorizer: Any) -> None:
+    def __init__(self, graph: Skeleton, rows: ExploredRows, vectorizer: Any) -> None:
         self._graph = graph
-        self._view = view
-        self._X = X
-        self._cells, self._names, texts = _cells_names_and_texts(graph, X, texts)
-        n_rows = len(self._cells)
-        self._shown = np.sort(np.random.default_rng(0).permutation(n_rows)[:MAX_ROWS])
-        self._corpus = None if texts is None else Corpus(texts, vectorizer)
-        self._moments = self._cell_moments()
+        self._rows = rows
+        self._corpus = None if rows.texts is None else Corpus(rows.texts, vectorizer)
         self._is_telling = has_telling_features(graph)
-        if X is not None:
-            self.places = view.place(graph, open_rows(graph, X).take(self._shown))
-        elif n_rows:
-            self.places = around_knots(graph, view)[self._shown]
-        else:
-            self.places = np.empty((0, 2))
 
-    @property
+    @cached_property
+    def sizes(self) -> Array:
+        """The number of rows in each cell, shape (k,). They need not be the training rows."""
+        if not len(self._rows.cells):
+            return self._graph.node_columns["n_points"]
+        return np.bincount(self._rows.cells + 1, minlength=self._graph.n_knots + 1)[1:]
+
+    @cached_property
     def means(self) -> Array | None:
-        """The mean of each feature in each cell, unless they are of no use to colour by."""
+        """The mean of each feature in each cell, unless the features are of no use to show."""
         if self._graph.space.is_abstract or (self._corpus and not self._is_telling):
             return None
         n_features = self._graph.n_features
@@ -60,119 +54,98 @@ class Contents:
         mean = self._moments.mean[1:, :n_features]
         return np.where(count > 0, mean, self._graph.coordinates[:, :n_features])
 
-    def rows(self) -> dict[str, Any]:
-        """Give the knot, name and text of each row that is shown."""
-        longest = MAX_CHARACTERS // max(len(self._shown), 1)
-        return {
-            "knots": self._cells[self._shown].tolist(),
-            "names": [self._name(row) for row in self._shown.tolist()],
-            "texts": self._quote(self._shown, longest) if self._corpus else None,
-            "total": len(self._cells),
-        }
-
     def knots(self) -> list[dict[str, Any]]:
-        """Give each knot's hover text, top features and most typical row."""
-        hovers = hover_lines(self._graph.nodes.drop(columns="cluster").reset_index())
-        about = {"hover": ["\n".join(lines) for lines in hovers], **self._top(self._moments)}
-        if self._X is not None:
-            rows = exemplars(self._graph, self._X)
-            if self._corpus:
-                about["exemplar"] = self._quote(rows)
-            else:
-                about["exemplar"] = [self._name(row) for row in rows]
-        elif self._corpus:
-            topics = self._corpus.topics(self._cells, self._graph.n_knots)
-            # A knot without a central text gets an empty one.
-            about["exemplar"] = ["".join(self._quote(topic.central[:1])) for topic in topics]
+        """Give each knot's top features, and the position of its exemplar among the rows shown."""
+        about: dict[str, Any] = {"size": self.sizes}
+        about |= self._top_features(np.arange(self._graph.n_knots), self._graph.n_knots)
+        if self._rows.shown_features is not None and not self._corpus:
+            about["exemplar"] = exemplars(self._graph, self._rows.shown_features)
         return pd.DataFrame(about).to_dict("records")
 
-    def step(self, cut: Skeleton, is_level: bool) -> dict[str, Any]:
-        """Describe one segmentation of the graph."""
+    def clusters(self, cut: Skeleton, positions: Array) -> dict[str, Any]:
+        """Describe one segmentation of the graph, whose knots are drawn at these positions."""
         labels, names = captions(cut)
-        n_clusters = len(names)
         ids = np.unique(cut.node_columns["cluster"][labels >= 0]).tolist()
-        given_names = cluster_names(cut)
-        # The first group is noise, with the rows of dropped knots.
-        groups = np.append(0, labels + 1)
-        about: dict[str, Any] = self._top(self._moments.pooled(groups, n_clusters + 1))
-        if self._corpus:
-            cell_labels = np.append(labels, -1)  # the last entry serves the cell -1
-            topics = self._corpus.topics(cell_labels[self._cells], n_clusters)
-            names = [
-                given_names.get(cluster) or topic.name or name
-                for cluster, topic, name in zip(ids, topics, names, strict=True)
-            ]
-            about["keywords"] = [printable(", ".join(topic.scores)) for topic in topics]
-            about["texts"] = [self._quote(topic.central) for topic in topics]
+        given = cluster_names(cut)
+        own_names = [given.get(cluster) for cluster in ids]
+        about: dict[str, Any] = self._top_features(labels, len(ids))
+        has_own_names = bool(given)
+        if topics := self._topics(labels, len(ids)):
+            about |= self._words(topics)
+            pairs = list(zip(own_names, topics, strict=True))
+            has_own_names = any(name not in (None, topic.name) for name, topic in pairs)
+            best = [name or topic.name for name, topic in pairs]
+            names = made_distinct(
+                [one or other for one, other in zip(best, names, strict=True)], ids
+            )
         about |= {
             "id": ids,
             "name": [printable(name) for name in names],
+            "ownName": [printable(name or "") for name in own_names],
             "caption": [wrapped(name) for name in names],
-            "size": np.bincount(labels + 1, cut.node_columns["n_points"])[1:],  # without noise
-            "centre": central_knots(cut, self._view.positions, labels),
+            "size": np.bincount(labels + 1, self.sizes)[1:],  # without noise
+            "centre": central_knots(cut, positions, labels),
         }
         return {
             "labels": labels.tolist(),
             "clusters": pd.DataFrame(about).to_dict("records"),
-            "isLevel": is_level,
-            "isNamedLevel": is_level and self._corpus is not None,
+            "hasOwnNames": has_own_names,
         }
 
-    def categories(self) -> list[Any]:
-        """List each annotation with, for each of its values, the share of every cell."""
+    def selection(self, cut: Skeleton, is_selected: Array) -> dict[str, Any]:
+        """Describe some knots as if they were one cluster, beside what is left of the others."""
+        others = label_codes(cut.node_columns["cluster"]) + 1
+        labels = np.where(is_selected, 0, np.where(others > 0, others, -1))
+        n_groups = labels.max() + 1
+        about: dict[str, Any] = self._top_features(labels, n_groups)
+        if topics := self._topics(labels, n_groups):
+            about |= self._words(topics[:1])
+        return {name: values[0] for name, values in about.items()}
+
+    def shares(self, skipped: set[str]) -> list[dict[str, Any]]:
+        """List the graph's categories, with the training rows that each value has in each cell."""
         found = []
+        n_points = self._graph.node_columns["n_points"]
         for name in [*annotations(self._graph), *category_columns(self._graph.space)]:
-            by_value = [
-                [printable(value), shares.round(4).tolist()]
-                for value, shares in category_shares(self._graph, name).items()
-            ]
-            if by_value:
-                found.append([printable(name), by_value])
+            shares = category_shares(self._graph, name)
+            if shares and name not in skipped:
+                labels = [printable(value) for value in shares]
+                counts = [packed(share * n_points) for share in shares.values()]
+                found.append({"name": printable(name), "labels": labels, "counts": counts})
         return found
 
-    def _cell_moments(self) -> Moments:
-        """Summarise each cell, after a first group for the rows of dropped knots."""
+    @cached_property
+    def _moments(self) -> Moments:
+        """A summary of each cell, after a first group for the rows of dropped knots."""
         graph = self._graph
-        if self._X is None or graph.space.is_abstract:
+        if self._rows.features is None or graph.space.is_abstract:
             return knot_moments(graph).pooled(np.arange(graph.n_knots) + 1, graph.n_knots + 1)
-        rows = replace(open_rows(graph, self._X), cells=self._cells + 1)
+        rows = replace(self._rows.features, cells=self._rows.cells + 1)
         return row_moments(rows, graph.n_knots + 1)
 
-    def _top(self, moments: Moments) -> dict[str, list[str]]:
-        """Word the top features of each group but the first, if features tell anything."""
+    def _top_features(self, labels: Array, n_groups: int) -> dict[str, list[str]]:
+        """Word what marks out each group of knots, if features tell anything."""
         if not self._is_telling:
             return {}
+        # The first group is noise, with the rows of dropped knots.
+        moments = self._moments.pooled(np.append(0, labels + 1), n_groups + 1)
         columns = profile(moments, self._graph.space.categories)
         phrases = name_effects(columns, feature_names(self._graph), N_TOP_FEATURES)
         return {"top": [printable(phrase) for phrase in phrases[1:]]}
 
-    def _name(self, row: int) -> str:
-        name = row if self._names is None else self._names[row]
-        return printable(name if isinstance(name, str) else f"row {name}")
+    def _topics(self, labels: Array, n_groups: int) -> list[Topic]:
+        if self._corpus is None:
+            return []
+        cell_labels = np.append(labels, -1)  # the last entry serves the cell -1
+        return self._corpus.topics(cell_labels[self._rows.cells], n_groups)
 
-    def _quote(self, rows: Any, longest: int = MAX_QUOTED) -> list[str]:
-        """Return the texts of rows, each on one line and cut to `longest` characters."""
-        assert self._corpus is not None
-        quotes = []
-        for text in self._corpus.texts[rows]:
-            line = " ".join(text.split())
-            if len(line) > longest:
-                line = f"{line[:longest]}..."
-            quotes.append(printable(line))
-        return quotes
+    def _words(self, topics: list[Topic]) -> dict[str, list[Any]]:
+        return {
+            "keywords": [[printable(word) for word in topic.scores] for topic in topics],
+            "texts": [[self._quote(row) for row in topic.central] for topic in topics],
+        }
 
-
-def _cells_names_and_texts(graph: Skeleton, X: Any, texts: Any) -> tuple[Array, Any, Any]:
-    """Return each row's knot, name and text: of `X`, or else of the training rows if needed."""
-    if X is None and texts is None and graph.row_names is None:
-        return np.empty(0, int), None, None
-    if X is None:
-        if texts is not None:
-            texts = training_values(graph, "texts", texts)
-        return training_cells(graph), graph.tessellation.row_names, texts
-    cells = np.asarray(per_cell(graph, X, np.arange(graph.n_knots)))
-    if texts is not None:
-        texts = in_order(texts, row_names(X), "the rows of texts")
-        if not pd.api.types.is_list_like(texts) or len(texts) != len(cells):
-            raise ValueError(f"texts must have a value for each of the {len(cells)} rows of X.")
-    return cells, row_names(X), texts
+    def _quote(self, row: int) -> str:
+        assert self._rows.texts is not None
+        one_line = " ".join(self._rows.texts[row].split())
+        return printable(shortened(one_line, MAX_QUOTED))

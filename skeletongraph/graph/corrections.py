@@ -8,17 +8,20 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import pandas as pd
 
 from .._keywords import checks_keywords
-from .._types import Segmenter
+from .._types import Layout, Segmenter
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER
+from ..explorer.scene import Options
 from ..io.files import PathLike
 from ..segmentation import crossing, edits
 from ..segmentation.measures import Judge
 from ..segmentation.result import Clustering
 from ..segmentation.segment import Method, joining_quietly
+from .exploring import open_view
 
 if TYPE_CHECKING:
     from .skeleton_graph import SkeletonGraph
+    from .widget import SkeletonView
 
 SelfT = TypeVar("SelfT", bound="CorrectionMethods")
 NOT_MODELS = (".csv", ".tsv", ".html", ".png", ".svg")  # that a user may expect `save` to write
@@ -118,6 +121,35 @@ class CorrectionMethods(Clustering["SkeletonGraph"]):
         [0, 0, 2, 2, 1]
         """
         return self._on(edits.move(self.graph, knots, to))
+
+    @checks_keywords
+    def view(
+        self,
+        X: Any = None,
+        *,
+        texts: Any = None,
+        vectorizer: Any = None,
+        layout: Layout = "auto",
+        color: Any = None,
+        weight: str | None = None,
+        method: Segmenter = "auto",
+        max_clusters: int | None = None,
+        title: str | None = None,
+    ) -> SkeletonView:
+        """Explore and correct these clusters in a notebook. Needs ``anywidget``.
+
+        Arguments and result are as in `SkeletonGraph.view`. This segmentation stays as it is, and
+        ``view.segmentation`` has the edits.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0], [1], [3], [4], [9]]
+        >>> sg.build(X, knots=[[0.5], [3.5], [9]]).segment(2, method="single").view(X)
+        <SkeletonView: 2 clusters, 0 knots selected>
+        """
+        options = Options(texts, vectorizer, layout, color, weight, method, max_clusters, title)
+        return open_view(self, X, options)
 
     @checks_keywords
     def score(self, truth: Any = None, *, weight: str | None = "auto") -> pd.Series:

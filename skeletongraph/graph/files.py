@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._keywords import checks_keywords
-from .._types import Layout, Segmenter
+from .._types import Layout
 from ..core.skeleton import Skeleton
-from ..explorer import page
 from ..io import archive, convert, gexf, graphml
 from ..io.files import PathLike
 
@@ -101,59 +100,6 @@ class FileMethods(Skeleton):
         >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
         """
         gexf.to_gexf(self, path, layout=layout, color=color, weight=weight, label=label)
-
-    @checks_keywords
-    def to_html(
-        self,
-        path: PathLike,
-        X: Any = None,
-        *,
-        texts: Any = None,
-        vectorizer: Any = None,
-        layout: Layout = "auto",
-        color: str | None = None,
-        weight: str | None = None,
-        method: Segmenter = "auto",
-        max_clusters: int | None = None,
-    ) -> None:
-        """Write one HTML file that works offline: a map to zoom, search and click.
-
-        A click on a row, knot or name shows its cluster's size, keywords, central texts, top
-        features and aggregated categories. A slider sets the number of clusters. With `texts`,
-        names go from the coarse `levels` to the fine ones as you zoom in.
-
-        Parameters
-        ----------
-        path : str or path-like
-            Replaced atomically if it exists.
-        X : array-like of shape (n, d), optional
-            Rows to draw, in their knot's colour. Past 200,000, a sample.
-        texts : sequence of str, shape (n,), optional
-            One per row of `X`, or else per training row. They are written into the file, and long
-            ones are cut so that all take about 30 MB.
-        vectorizer : optional
-            As in `Segmentation.keywords`.
-        layout, color, weight, method, max_clusters
-            As in `explore`.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> X, texts = [[0], [1], [3], [4]], ["my card", "a card", "my loan", "a loan"]
-        >>> sg.build(X, knots=[[0.5], [3.5]]).to_html("tiny.html", X, texts=texts)
-        """
-        page.to_html(
-            self,
-            path,
-            X,
-            texts=texts,
-            vectorizer=vectorizer,
-            layout=layout,
-            color=color,
-            weight=weight,
-            method=method,
-            max_clusters=max_clusters,
-        )
 
     @checks_keywords
     def to_networkx(self, weight: str | None = None) -> networkx.Graph:

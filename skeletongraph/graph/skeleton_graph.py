@@ -14,6 +14,7 @@ from ..segmentation.segment import label_knots
 from ..viz import reprs
 from .columns import ColumnMethods
 from .counts import CountMethods
+from .exploring import ExplorerMethods
 from .files import FileMethods
 from .pictures import PictureMethods
 from .rows import RowMethods
@@ -22,7 +23,13 @@ from .shape import ShapeMethods
 
 
 class SkeletonGraph(
-    CountMethods, ColumnMethods, RowMethods, ShapeMethods, PictureMethods, FileMethods
+    CountMethods,
+    ColumnMethods,
+    RowMethods,
+    ShapeMethods,
+    PictureMethods,
+    ExplorerMethods,
+    FileMethods,
 ):
     """A small weighted graph that stands for a point cloud.
 

@@ -248,7 +248,7 @@ def read_table(
             warn_of_packed_bits(numbers)
         annotations = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)
-        typed_annotations = _type_annotations(source, annotations, reasons)
+        typed = _type_annotations(source, annotations, reasons)
     return Table(
         X=X,
         feature_names=tuple(features),
@@ -256,7 +256,7 @@ def read_table(
         annotations=annotations,
         set_aside=reasons,
         _origin=f"{path} ({source.form})" if source.form else str(path),
-        _typed_annotations=typed_annotations,
+        _typed_annotations=typed,
         _lines=source.lines,
         _names=source.names,
     )
@@ -296,9 +296,20 @@ def numbers_of(table: Table, name: str) -> Array | None:
     return values.to_numpy(float, na_value=np.nan) if values.dtype.kind in "iuf" else None
 
 
+def typed_annotations(table: Table) -> pd.DataFrame:
+    """Return what was set aside of the rows that were kept, by their numbers from 1."""
+    columns = dict(table.annotations) | table._typed_annotations  # noqa: SLF001
+    frame = pd.DataFrame(columns, table.annotations.index)
+    return frame.set_axis(frame.index + 1)[table.kept]
+
+
 def with_annotation(table: Table, name: str, values: Any) -> Table:
-    """Have `Table.annotate` summarise these values, one per row of the file, under `name`."""
-    return replace(table, _typed_annotations=table._typed_annotations | {name: values})  # noqa: SLF001
+    """Have `Table.annotate` summarise these values, one per row of the file, under `name`.
+
+    They come first, so that pictures call the clusters by them.
+    """
+    others = {key: each for key, each in table._typed_annotations.items() if key != name}  # noqa: SLF001
+    return replace(table, _typed_annotations={name: values} | others)
 
 
 def _type_annotations(

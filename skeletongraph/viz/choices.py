@@ -10,6 +10,7 @@ from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.skeleton import Skeleton
 from ..segmentation.keeping import with_kept_clusters
+from ..segmentation.names import has_same_clusters
 from ..segmentation.result import Clustering
 from ..segmentation.segment import Method, joining_quietly
 from .layouts import View
@@ -24,7 +25,10 @@ MAX_LINE = 80  # characters in a line of a hover text
 class Slider(NamedTuple):
     cuts: dict[int, Skeleton]  # the graph cut into each count, ascending
     current: int  # the count to show first
-    levels: set[int]  # the counts that are levels
+    levels: dict[int, int]  # for the counts that are levels, their position in `levels()`
+    asked: dict[int, int]  # for the other counts, the one that the method was asked for
+    method: Any
+    weight: str | None  # that was cut, unless it is the default
 
 
 def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> Slider:
@@ -37,20 +41,26 @@ def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> 
     segmenter = Method(graph, method, cut_weight, {})
     nested = segmenter.default.levels() if segmenter.is_default and most is None else []
     with joining_quietly():
-        cuts_to_show = [*map(segmenter, counts), *nested]
+        by_count = {count: segmenter(count) for count in counts}
         # A user's method need not be able to choose, so it is asked only if it has to.
         if has_clusters:
             graph = with_kept_clusters(graph)
         first = graph.node_columns["cluster"] if has_clusters else segmenter(None)
 
     # Of two cuts with one count, the later one stays.
-    cuts = {
-        _n_clusters(labels): Clustering(graph, labels).graph for labels in [*cuts_to_show, first]
-    }
+    offered = [*by_count.values(), *nested, first]
+    cuts = {_n_clusters(labels): Clustering(graph, labels).graph for labels in offered}
     return Slider(
         cuts=dict(sorted(cuts.items())),
         current=_n_clusters(first),
-        levels={_n_clusters(labels) for labels in nested},
+        levels={
+            _n_clusters(labels): position
+            for position, labels in enumerate(nested)
+            if has_same_clusters(cuts[_n_clusters(labels)], labels)
+        },
+        asked={_n_clusters(labels): count for count, labels in by_count.items()},
+        method=method,
+        weight=cut_weight,
     )
 
 

@@ -28,17 +28,20 @@ class DrawnRows(NamedTuple):
     every: Rows
     drawn: Rows
     positions: Array  # of the drawn rows among all
+    feature_columns: list[str]  # of a frame, those that `every` was made of
 
 
 def open_drawn_rows(graph: Skeleton, X: Any, color: ColourBy, most: int) -> DrawnRows:
     """Open the features of `X`, and choose at most `most` rows to draw."""
     if library(X) == "polars" and hasattr(X, "collect"):
         X = X.collect()
-    every = open_rows(graph, _only_features(graph, X, color))
+    features = _only_features(graph, X, color)
+    names = list(_columns(features))
+    every = open_rows(graph, features)
     if len(every) <= most:
-        return DrawnRows(X, every, every.local(), np.arange(len(every)))
+        return DrawnRows(X, every, every.local(), np.arange(len(every)), names)
     index = np.sort(np.random.default_rng(0).choice(len(every), most, replace=False, shuffle=False))
-    return DrawnRows(X, every, every.take(index), index)
+    return DrawnRows(X, every, every.take(index), index, names)
 
 
 def _only_features(graph: Skeleton, X: Any, color: ColourBy) -> Any:
@@ -59,10 +62,11 @@ def _columns(X: Any) -> dict[str, Any]:
 
 def other_columns(rows: DrawnRows) -> list[str]:
     """Name the columns that can colour the rows: a frame's, or those of an AnnData's ``obs``."""
-    return list(_columns(_table(rows.given)))
+    return list(_columns(table_of(rows.given)))
 
 
-def _table(X: Any) -> Any:
+def table_of(X: Any) -> Any:
+    """Return what has the rows' columns by name: a frame itself, or an AnnData's ``obs``."""
     return getattr(X, "obs", None) if is_anndata(X) else X
 
 
@@ -92,7 +96,7 @@ def named_values(graph: Skeleton, rows: DrawnRows, name: str) -> pd.Series | Non
     category = category_columns(graph.space).get(name)
     if category is not None:
         name = (graph.feature_names or ())[category.column]
-    table = _table(rows.given)
+    table = table_of(rows.given)
     columns = _columns(table)
     if name in columns:
         return as_series(name, table[columns[name]])

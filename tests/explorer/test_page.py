@@ -1,109 +1,318 @@
-"""The web page, in a real browser."""
+"""The explorer as a page, in a real browser."""
 
 import re
 from pathlib import Path
 
+import anndata
+import networkx as nx
 import numpy as np
 import pandas as pd
+import polars
 import pytest
+from playwright.sync_api import expect
+from scipy import sparse
 
 import skeletongraph as sg
-from skeletongraph.explorer import contents
+from skeletongraph.cli import main
+from skeletongraph.explorer import rows
+
+from .driving import Screen
 
 EVIL = "</script><img src=x onerror=alert(1)>"
+LINE = [[0], [1], [3], [4], [9]]  # the rows of `tiny`
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 
 
 @pytest.fixture
 def show(page):
     """Open a graph's page, which must raise no error and ask the network for nothing."""
     faults = []
-    requests = []
+    requests = set()
     page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: requests.append(request.url))
+    page.on("request", lambda request: requests.add(request.url))
 
-    def open_page(graph, *args, **options):
-        graph.to_html("view.html", *args, **options)
+    def open_page(graph=None, *args, **options):
+        if graph is not None:
+            graph.to_html("view.html", *args, **options)
         page.goto(Path("view.html").resolve().as_uri())
-        page.wait_for_selector("#names button")
+        return Screen(page)
 
     yield open_page
-    assert (faults, requests) == ([], [page.url])
+    assert (faults, requests) == ([], {page.url})
     assert page.locator("img").count() == 0
 
 
-def point_at(page, places, index):
-    x, y = page.evaluate(f"onScreen({places}, {index})")
-    box = page.locator("#map").bounding_box()
-    page.add_style_tag(content="#names button { pointer-events: none }")
-    page.mouse.move(box["x"] + x, box["y"] + y)
+@pytest.fixture(scope="module")
+def table():
+    """Three blobs of 300, 200 and 100 rows, with columns that the graph was not built from."""
+    rng = np.random.default_rng(0)
+    blob = np.repeat([0, 1, 2], [300, 200, 100])
+    frame = pd.DataFrame(rng.normal(size=(600, 2)) + 12 * np.eye(3, 2)[blob], columns=["<b>x", "y"])
+    seg = sg.build(frame, n_knots=24, random_state=0).segment(3)
+    extra = {
+        "customer": [f"C-{i:04}" for i in range(600)],
+        "kind": np.array(["head", EVIL, "=1+1"])[blob],
+        "week": [f"week {week}" for week in rng.choice([10, 2], 600)],
+    }
+    return frame.assign(**extra), seg
 
 
-def test_search_hover_and_click_in_a_corpus(page, show, corpus):
+def test_a_cluster_leads_to_all_its_rows(show, table):
+    frame, seg = table
+    screen = show(seg.graph, frame)
+    screen.entry(1).click()
+    for text in ("200 rows in", "high y", f"{EVIL}: 100%"):
+        expect(screen("#details")).to_contain_text(text)
+    screen("#scroller").evaluate("(box) => box.scrollTo(0, 1e6)")
+    expect(screen("tr[data-row]").last).to_contain_text("C-0499")
+
+    saved = screen.saved()
+    assert saved["row"].tolist() == list(map(str, range(300, 500)))
+    assert saved["y"].map(float).tolist() == frame["y"][300:500].tolist()
+    assert set(saved["kind"] + saved["cluster"]) == {f"{EVIL}1"}
+    screen.entry(2).click()
+    assert set(screen.saved()["kind"]) == {"'=1+1"}
+    assert screen.saved("#save-knots")["cluster"].map(int).tolist() == seg.knot_labels.tolist()
+
+    screen("th", has_text=re.compile("^y$")).click()
+    expect(screen("tr[data-row]").first).to_contain_text(frame["customer"][frame.y[500:].idxmin()])
+
+
+def test_a_row_has_its_id_and_values_and_both_are_found(show, table):
+    frame, seg = table
+    screen = show(seg.graph, frame)
+    screen("#search").fill("c-0042")
+    expect(screen("#rows-title")).to_have_text("1 row found")
+    screen.click(screen.points("row")[42])
+    expect(screen("#details h2").first).to_have_text("C-0042")
+    expect(screen("#details")).to_contain_text(repr(float(frame["y"][42])))
+    screen("#search").fill("week 10")
+    n_found = (frame["week"] == "week 10").sum()
+    assert screen.saved()["week"].tolist()[:n_found] == ["week 10"] * n_found
+
+
+def test_knots_edges_and_a_lasso(show, tiny):
+    screen = show(tiny.segment(2, method="single").graph, LINE)
+    knots = screen.points("knot")
+    screen.click(knots[1])
+    # The cell {3, 4} around 3.5.
+    expect(screen("#details")).to_contain_text("n_points2mass0.4radius0.70711inertia0.5degree2")
+    screen.click((knots[0] + knots[1]) / 2)
+    expect(screen("#details")).to_contain_text("Witnesses4Voronoi density (VD)0.26667Face density")
+    expect(screen("#details")).to_contain_text("Tube density (TD)")
+    screen.lasso(knots[1:], margin=20)
+    assert screen.saved()["x0"].tolist() == ["3", "4", "9"]
+
+
+def test_each_row_has_its_own_colour(show):
+    # One cell, whose rows differ. The declared order gives "small" the first colour, blue.
+    size = pd.Categorical(["large", "small", "large", "large"], ["small", "large"])
+    frame = pd.DataFrame({"x": [0, 1, 9, 10], "y": [0, 9, 1, 10], "size": size})
+    g = sg.build(frame[["x", "y"]], knots=[[5, 5]]).aggregate(size=size)
+    screen = show(g, frame, color="size")
+    assert screen("#legend p").all_inner_texts() == ["small", "large"]
+    is_blue = [colour[1:3] < colour[5:7] for colour in screen.colours_at(screen.points("row"))]
+    assert is_blue == [False, True, False, False]
+    screen("#colour").select_option(label="x")
+    assert len(set(screen.colours_at(screen.points("row")))) == 4
+
+
+def test_the_users_columns_come_first_and_the_title_is_from_the_data(page, show, table):
+    frame, seg = table
+    screen = show(seg.graph.with_node_data(mine=1.5), frame, color="week")
+    menu = screen("#colour option").all_text_contents()
+    assert menu[:7] == ["cluster", "kind", "week", "<b>x", "y", "mine", "n_points"]
+    assert screen("#legend p").all_inner_texts() == ["week 2", "week 10"]
+    assert page.title() == "600 rows of <b>x, y"
+
+
+def test_the_command_names_clusters_and_rows_as_its_labels_file_does(page, show, table):
+    table[0].drop(columns="week").to_csv("shop.csv", index=False)
+    main("shop.csv --clusters 6 --truth kind -o view.html --labels labels.csv".split())  # noqa: SIM905
+    labels = pd.read_csv("labels.csv", dtype=str)
+    screen = show()
+    assert page.title() == "shop.csv"
+    assert [name[-3:] for name in screen.names()] == [f"({cluster})" for cluster in range(6)]
+    shared = ["row", "customer", "cluster", "knot", "kind"]
+    pd.testing.assert_frame_equal(screen.saved()[shared], labels[shared])
+
+
+def test_search_ranks_whole_words_and_ignores_punctuation(show):
+    texts = [
+        "shopping list",
+        "Go shopping",
+        "pins",
+        "my PIN?",
+        "Don't, café",
+        "don\u2019t go faster",
+    ]
+    X = [[0], [0], [0], [5], [9], [9]]
+    seg = sg.build(X, knots=[[0], [5], [9]]).segment(3).with_names(["errands", "go", "bank"])
+    screen = show(seg.graph, X, texts=texts)
+    for query, expected in {
+        "pin": [3, 2, 0, 1],
+        "faster?": [5],
+        "don\u2019t": [4, 5],
+        "CAFE dont": [4],
+        "?": [3],
+    }.items():
+        screen("#search").fill(query)
+        assert screen.saved()["text"].tolist() == [texts[row] for row in expected], query
+    screen("#search").fill("pin")
+    assert screen("#clusters small").all_inner_texts() == ["1 of 1", "3 of 3"]
+    screen.entry(0).click()
+    expect(screen("#rows-title")).to_have_text("3 rows found in cluster 0")
+    screen("#search").fill("go")
+    assert screen.names() == ["go", "errands"]
+
+
+def test_a_corpus(page, show, corpus):
     X, texts, _, g = corpus
-    texts = [*texts[:7], f"Café {EVIL}", *texts[8:]]
+    texts = [*texts[:7], f"{'word ' * 9000}Café {EVIL}", *texts[8:]]
     seg = g.segment(60)
-    show(seg.with_names({int(seg.labels[7]): EVIL}).graph, X, texts=texts)
-    assert page.locator("#clusters button").count() == 60
-    assert page.evaluate("clusters.scrollHeight > clusters.clientHeight")
-    assert page.locator("#panel").bounding_box()["height"] > 300
-
-    page.fill("#search", "47topic")
-    assert page.locator("#results h2").inner_text() == "30 rows found"
-    page.fill("#search", "CAFE")
-    page.locator("#results button").click()
-    panel = page.locator("#panel").inner_text()
-    assert texts[7] in panel
-    assert re.search("Keywords\n+[^\n]*7topic.*Central texts\n+the theme0 and 7topic", panel, re.S)
-    point_at(page, "rowPlaces", 7)
-    assert page.locator("#tip").inner_text() == f"{texts[7]}\n\n{EVIL}"
+    screen = show(seg.with_names({int(seg.labels[7]): EVIL}).graph, X, texts=texts)
+    screen("#search").fill("theme1")
+    assert len(screen.saved()) == 450
+    screen("#search").fill("cafe")
+    screen("tr[data-row]").click()
+    details = screen("#details").text_content()
+    assert texts[7] in details
+    assert re.search("Keywords.*7topic.*Central textsthe theme0 and 7topic", details)
+    screen("#search").fill("row9x")
+    screen("#names").evaluate("(names) => names.remove()")
+    page.mouse.move(*screen.points("row")[9])
+    expect(screen("#tip")).to_contain_text(texts[9])
 
 
 @pytest.mark.filterwarnings("ignore:The graph has .* components")
-def test_names_go_from_coarse_to_fine(page, show, corpus):
-    X, texts, topics, g = corpus
-    show(g.segment(4).graph, X, texts=texts)
-    assert sorted(n[:6] for n in page.locator("#names button").all_inner_texts()) == [
-        f"theme{theme}" for theme in range(4)
+def test_one_level_is_shown_and_zooming_changes_it_until_one_is_picked(show, corpus):
+    X, texts, _, g = corpus
+
+    def count():
+        screen.settle()
+        on_map = {" ".join(name.split()) for name in screen("#names span").all_text_contents()}
+        assert on_map == set(screen.names())
+        assert screen("#count-text").inner_text().startswith(f"{len(on_map)} cluster")
+        return len(on_map)
+
+    def zoom_in():
+        for _ in range(4):
+            screen("#zoom-in").click()
+
+    coarse = g.levels()[0]
+    screen = show(coarse.with_names(texts=texts).graph, X, texts=texts)
+    assert count() == 4
+    zoom_in()
+    assert count() > 30
+    screen("#count").press("Home")
+    screen("#reset").click()
+    assert count() == 1
+
+    screen = show(coarse.with_names({0: "mine"}).graph, X, texts=texts)
+    zoom_in()
+    assert (count(), screen.names()[0]) == (4, "mine")
+
+
+def test_limits_are_declared(show, tiny, monkeypatch):
+    texts = ["a" * 30, "b" * 20, None, "", "cc"]
+    monkeypatch.setattr(rows, "MAX_CHARACTERS", 22)
+    screen = show(tiny, texts=texts)
+    expect(screen("#rows-note")).to_have_text("2 long texts cut to 10 characters.")
+    assert screen.saved()["text"].tolist() == ["a" * 10 + "…", "b" * 10 + "…", "", "", "cc"]
+    monkeypatch.setattr(rows, "MAX_ROWS", 3)
+    expect(show(tiny, LINE)("#rows-note")).to_have_text("A sample of 3 rows of 5.")
+
+
+def test_the_keyboard(page, show, table):
+    screen = show(table[1].graph, table[0])
+    page.keyboard.press("+")
+    assert screen.ask("map.camera.zoom") > 1
+    page.keyboard.press("Tab")
+    expect(screen("#search")).to_be_focused()
+    for key in ["Tab"] * 5 + ["ArrowDown", "Enter", "ArrowDown", "Space"]:
+        page.keyboard.press(key)
+    expect(screen("#clusters")).to_be_focused()
+    expect(screen("#rows-title")).to_contain_text("300 rows in")
+    screen("#scroller").press("ArrowDown")
+    expect(screen("#details h2").first).to_have_text("C-0300")
+    page.keyboard.type("/c-03")
+    page.keyboard.press("Escape")
+    expect(screen("#rows-title")).to_have_text("600 rows")
+    expect(screen("#search")).to_have_value("")
+
+
+def test_a_phone(browser, table):
+    table[1].graph.to_html("view.html", table[0])
+    page = browser.new_page(**PHONE)
+    page.goto(Path("view.html").resolve().as_uri())
+    screen = Screen(page)
+    box = screen("#frame").bounding_box()
+    assert box["width"] == page.evaluate("document.documentElement.scrollWidth") == 390
+    assert screen("#clusters").bounding_box()["y"] > box["y"] + box["height"]
+
+    touch = page.context.new_cdp_session(page)
+    before = screen.points("knot")
+    x, y = 195, box["y"] + 200
+    for kind, reach in [("touchStart", 30), ("touchMove", 45), ("touchMove", 60)]:
+        fingers = [{"x": x - reach, "y": y, "id": 0}, {"x": x + reach, "y": y, "id": 1}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    np.testing.assert_allclose(screen.points("knot") - (x, y), 2 * (before - (x, y)), atol=2)
+
+    screen("#reset").tap()
+    screen("#names span", has_text="cluster 2").tap()
+    expect(screen("#rows-title")).to_have_text("100 rows in cluster 2")
+    page.close()
+
+
+@pytest.mark.parametrize("text", ["שלום iPhone שלי", "iPhone שלי נשבר", "بطاقة Visa لا تعمل"])
+def test_right_to_left_text_begins_on_the_right(show, tiny, text):
+    screen = show(tiny.segment(1).with_names([text]).graph, texts=[text] * 5)
+    first_is_right_of_last = """(element) => {
+      const range = document.createRange();
+      const [first, last] = [0, element.textContent.length - 1].map((at) => {
+        range.setStart(element.firstChild, at);
+        range.setEnd(element.firstChild, at + 1);
+        return range.getBoundingClientRect().x;
+      });
+      return first > last;
+    }"""
+    screen("tr[data-row]").first.click()
+    for part in ("#clusters .name", "#names span", ".quote", "td[dir=rtl]"):
+        assert screen(part).first.evaluate(first_is_right_of_last), part
+
+
+def test_a_community_lists_its_nodes(show):
+    network = nx.relabel_nodes(nx.connected_caveman_graph(3, 20), lambda node: f"n{node}")
+    seg = sg.from_network(network, random_state=0).segment(3)
+    screen = show(seg.graph)
+    screen.entry(1).click()
+    assert screen.saved()["node"].tolist() == np.array(network)[seg.labels == 1].tolist()
+
+
+@pytest.mark.parametrize(
+    "contain",
+    [
+        np.array,
+        sparse.csr_array,
+        lambda X: np.array(X, np.float32),
+        lambda X: polars.DataFrame(X, orient="row"),
+        lambda X: anndata.AnnData(np.array(X)),
+    ],
+)
+def test_every_container_gives_its_values(show, contain):
+    values = [[0.1, 0.0], [1.5, 2.0], [3.0, 0.0], [4.0, 1e-7]]
+    X = contain(values)
+    saved = show(sg.build(X, n_knots=2, random_state=0), X).saved()
+    assert saved.iloc[:, -3:-1].map(float).to_numpy().tolist() == values
+
+
+def test_long_ids_keep_their_digits_and_names_do_not_clash(show):
+    frame = pd.DataFrame({"cluster": [0.0, 1, 9], "id": 2**60 + np.arange(3)})
+    saved = show(sg.build(frame[["cluster"]], knots=[[0], [9]]).segment(2).graph, frame).saved()
+    assert saved["id"].map(int).tolist() == frame["id"].tolist()
+    assert saved[["cluster", "cluster_"]].to_numpy().tolist() == [
+        ["0", "0"],
+        ["0", "1"],
+        ["1", "9"],
     ]
-    page.locator("#names button", has_text="theme2").click()
-    assert f"{(topics // 15 == 2).sum()} rows" in page.locator("#panel").inner_text()
-    page.click("#reset")
-    point_at(page, "rowPlaces", 0)
-    page.mouse.wheel(0, -700)
-    page.wait_for_function(r"/of \d\d clusters/.test(note.textContent)")
-
-
-def test_a_table(page, show):
-    X, y = sg.datasets.make_mickey(6000, random_state=0)
-    frame = pd.DataFrame(X, [f"cell{i}" for i in range(6000)], ["<b>CD4", "CD8"])
-    g = sg.build(frame, n_knots=100, weights=("vd", "ld"), random_state=0)
-    seg = g.aggregate(kind=np.array(["head", EVIL, "left"])[y]).segment(3)
-    show(seg.graph, frame, max_clusters=4)
-
-    page.locator("#clusters button").nth(seg.labels[y == 1][0]).click()
-    for text in ("500 rows", "high <b>CD4", f"{EVIL}: 100%"):
-        assert text in page.locator("#panel").inner_text()
-
-    point_at(page, "knotPlaces", knot := g.knots[:, 1].argmin())
-    page.mouse.down()
-    page.mouse.up()
-    section = page.locator("section").first.inner_text()
-    assert section.startswith(f"Knot {knot}\n")
-    assert section.endswith(f"cell{np.linalg.norm(X - g.knots[knot], axis=1).argmin()}")
-
-    page.select_option("#colour", label="CD8")
-    highest = frame["CD8"].groupby(g.assignments).mean().max()
-    assert page.locator("#legend p").first.inner_text() == f"{highest:.4g}"
-
-    page.locator("#count").press("End")
-    assert page.locator("#clusters button").count() == 4
-    with page.expect_download() as download:
-        page.click("#download")
-    saved = pd.read_csv(download.value.path())["cluster"]
-    assert saved.tolist() == g.segment(4).knot_labels.tolist()
-
-
-def test_a_sample_of_many_rows_is_declared(page, show, tiny, monkeypatch):
-    monkeypatch.setattr(contents, "MAX_ROWS", 3)
-    show(tiny, texts=["aa", "bb", None, "", "cc"])
-    assert "A sample of 3 rows" in page.locator("#note").inner_text()

@@ -258,8 +258,9 @@ def test_labels_are_text_that_lite_shows(tiny):
     g = tiny.segment(2).graph
     assert labels(g) == ["cluster 0", "cluster 1"]
     g = g.aggregate(cell=["T, naive"] * 4 + ["7"])
-    assert labels(g) == ["T · naive", "cell 7"]
-    assert labels(tiny.segment(2).with_names(["same", "same"]).graph) == ["same (0)", "same (2)"]
+    assert labels(g) == ["T · naive (0)", "cell 7 (1)"]
+    assert labels(tiny.segment(2).with_names(["same", "same"]).graph) == ["same (0)", "same (1)"]
+    assert labels(g.segmentation.with_names({0: "mine"}).graph) == ["mine", "cluster 1"]
     assert labels(g, label="mass") == ["mass 0.4 (0)", "mass 0.4 (1)", "mass 0.2 (2)"]
 
 

@@ -150,10 +150,10 @@ def test_the_graph_of_the_clusters_has_their_ids(blobs, holed):
 def test_the_page_has_their_ids_and_colours(page, holed, tmp_path):
     holed.graph.to_html("page.html")
     page.goto((tmp_path / "page.html").as_uri())
-    borders = page.locator("#clusters button").evaluate_all(
-        "buttons => buttons.map((button) => button.style.borderLeftColor)"
-    )
-    assert borders == [f"rgb{colours(holed)[cluster]}" for cluster in (1, 3, 4)]
+    entries = page.locator("#clusters .entry")
+    assert entries.locator(".id").all_inner_texts() == ["1", "3", "4"]
+    swatches = entries.locator(".swatch").evaluate_all("all => all.map((s) => s.style.background)")
+    assert swatches == [f"rgb{colours(holed)[cluster]}" for cluster in (1, 3, 4)]
 
 
 def test_names_reach_anndata(blobs, holed):

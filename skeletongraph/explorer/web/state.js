@@ -1,79 +1,214 @@
-// The data, and what the user has chosen. Users' text reaches the page only as textContent.
-const byId = (id) => document.getElementById(id);
-const range = (n) => Array.from({ length: n }, (_, i) => i);
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+// The data from scene.py, and what the user has chosen. Every part of the screen follows this.
+// Knots, rows and clusters are known here by their positions, and in Python by their ids.
+import { Column, unpack } from "./columns.js";
+import { NO_MATCH, rankClusters, Search } from "./search.js";
+import { range } from "./text.js";
 
-function unpackFloats(base64) {
-  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
-  return new Float32Array(bytes.buffer);
-}
+export const NOISE = -1;
 
-const data = JSON.parse(byId("data").textContent);
-const knots = range(data.ids.length);
-const rowKnots = data.rows.knots;
-// Places are flat arrays in the unit square: x and y of the first item, then of the second.
-const knotPlaces = unpackFloats(data.positions);
-const rowPlaces = unpackFloats(data.rows.positions);
+export class State {
+  #listeners = [];
+  #search;
 
-const state = {
-  step: data.steps[data.current], // a segmentation
-  colouring: null, // an entry of data.colourings, or null for the clusters
-  strengths: unpackFloats(data.widths[0].values),
-  chosen: null, // {step, cluster}, with a knot or row if one was clicked
-  matches: null, // of the search: {rows, isRow, isKnot}
-};
+  constructor(data) {
+    this.data = data;
+    this.knots = range(data.knotIds.length);
+    this.rowKnots = unpack(data.rows.knots, Int32Array);
+    this.rows = range(this.rowKnots.length);
+    // Places are flat arrays in the unit square: x and y of the first item, then of the second.
+    this.knotPlaces = unpack(data.knotPlaces);
+    this.rowPlaces = unpack(data.rowPlaces);
+    this.rowColumns = data.rows.columns.map((column) => new Column(column));
+    this.knotColumns = data.knotColumns.map((column) => new Column(column));
+    this.edgeColumns = data.edgeColumns.map((column) => new Column(column));
+    this.#search = new Search(this.rowColumns, this.rows.length);
 
-function plural(n, noun) {
-  const ending = n === 1 ? "" : "s";
-  return `${Math.round(n).toLocaleString("en")} ${noun}${ending}`;
-}
+    this.steps = [...data.steps]; // the slider's segmentations, with any edits
+    this.position = data.current;
+    this.followsZoom = data.followsZoom;
+    this.colouring = [...this.rowColumns, ...this.knotColumns].findLast(
+      (one) => one.isFirstColouring,
+    );
+    this.strengths = unpack(data.widths[0].strengths);
+    this.selected = []; // knots, ascending
+    this.isSelected = new Uint8Array(this.knots.length);
+    this.edge = null; // the one that was clicked
+    this.row = null; // likewise
+    this.description = null; // of the selection, where Python is there to make one
+    this.query = "";
+    this.ranks = null; // of the search: how well each row and each cluster's name matches
+    this.foundClusters = null; // by the search, the best first
+  }
 
-function formatNumber(value) {
-  if (!Number.isFinite(value)) return "missing";
-  return String(Number(value.toPrecision(4)));
-}
+  // Calls the listener now, and after each change of these kinds.
+  follow(kinds, listener) {
+    this.#listeners.push({ kinds, listener });
+    listener();
+  }
 
-// The cluster of a knot, or else of a row. Noise is -1.
-function clusterOf({ row, knot }) {
-  return state.step.labels[knot ?? rowKnots[row]] ?? -1;
-}
+  #changed(...kinds) {
+    for (const each of this.#listeners) {
+      if (kinds.some((kind) => each.kinds.includes(kind))) each.listener();
+    }
+  }
 
-// The id that Python and the files know a cluster by. Here it is known by its place in the list.
-function clusterId(cluster) {
-  return cluster < 0 ? -1 : state.step.clusters[cluster].id;
-}
+  // Clusters
 
-function clusterColour(cluster) {
-  return cluster < 0 ? data.grey : data.palette[clusterId(cluster) % data.palette.length];
-}
+  get step() {
+    return this.steps[this.position];
+  }
 
-function clusterName(step, cluster) {
-  return cluster < 0 ? "Noise" : step.clusters[cluster].name;
-}
+  // With noise last, if there is any.
+  allClusters() {
+    const { clusters, labels } = this.step;
+    return labels.includes(NOISE) ? [...range(clusters.length), NOISE] : range(clusters.length);
+  }
 
-function rowText(row) {
-  return data.rows.texts?.[row] || data.rows.names[row];
-}
+  clusterOfRow(row) {
+    return this.step.labels[this.rowKnots[row]] ?? NOISE;
+  }
 
-// Appends a new element to the parent, and returns it.
-function add(parent, tag, text = "", className = "") {
-  const element = document.createElement(tag);
-  element.textContent = text;
-  element.className = className;
-  parent.appendChild(element);
-  return element;
-}
+  knotsOf(cluster) {
+    return this.knots.filter((knot) => this.step.labels[knot] === cluster);
+  }
 
-// The ramp's colour for a share from 0 to 1. A missing one is grey.
-function shade(share) {
-  const position = Math.round((data.ramp.length - 1) * clamp(share, 0, 1));
-  return data.ramp[position] ?? data.grey;
-}
+  clusterId(cluster) {
+    return this.step.clusters[cluster]?.id ?? NOISE;
+  }
 
-function knotColours() {
-  if (!state.colouring) return state.step.labels.map(clusterColour);
-  const { values, limits, legend } = state.colouring;
-  if (limits) return Array.from(unpackFloats(values), shade);
-  const legendColours = legend.map(([, colour]) => colour);
-  return Array.from(unpackFloats(values), (code) => legendColours[code]);
+  clusterName(cluster) {
+    return this.step.clusters[cluster]?.name ?? "noise";
+  }
+
+  clusterColour(cluster) {
+    const { palette, grey } = this.data;
+    return cluster === NOISE ? grey : palette[this.clusterId(cluster) % palette.length];
+  }
+
+  countRows(knots) {
+    return knots.reduce((total, knot) => total + this.data.knots[knot].size, 0);
+  }
+
+  // Once the user has picked a step, zooming leaves it alone.
+  pickStep(position) {
+    this.followsZoom = false;
+    this.showStep(position);
+  }
+
+  showStep(position, steps = this.steps) {
+    this.steps = steps;
+    this.position = position;
+    this.#findMatches();
+    this.#changed("step");
+  }
+
+  // The selection
+
+  select(knots, { row = null, edge = null } = {}) {
+    this.isSelected.fill(0);
+    for (const knot of knots) this.isSelected[knot] = 1;
+    this.selected = this.knots.filter((knot) => this.isSelected[knot]);
+    this.row = row;
+    this.edge = edge;
+    this.#changed("selection", "row");
+  }
+
+  // Adds the knots to the selection, or takes them out if they all are in it.
+  toggle(knots) {
+    if (knots.every((knot) => this.isSelected[knot])) {
+      const leaving = new Set(knots);
+      this.select(this.selected.filter((knot) => !leaving.has(knot)));
+    } else {
+      this.select([...this.selected, ...knots]);
+    }
+  }
+
+  selectCluster(cluster, isAdding = false) {
+    if (isAdding) this.toggle(this.knotsOf(cluster));
+    else this.select(this.knotsOf(cluster));
+  }
+
+  // The clusters that the selection touches, with the rows that it has of each, most first.
+  selectedParts() {
+    const sizes = new Map();
+    for (const knot of this.selected) {
+      const cluster = this.step.labels[knot];
+      sizes.set(cluster, (sizes.get(cluster) ?? 0) + this.data.knots[knot].size);
+    }
+    const parts = [...sizes].map(([cluster, size]) => ({ cluster, size }));
+    return parts.sort((one, other) => other.size - one.size);
+  }
+
+  // The cluster that the selection is, knot for knot, or else null.
+  selectedCluster() {
+    const parts = this.selectedParts();
+    if (parts.length !== 1) return null;
+    const { cluster } = parts[0];
+    return this.knotsOf(cluster).length === this.selected.length ? cluster : null;
+  }
+
+  showRow(row) {
+    this.row = row;
+    this.#changed("row");
+  }
+
+  describe(description) {
+    this.description = description;
+    this.#changed("description");
+  }
+
+  // The search
+
+  search(query) {
+    // A new search looks everywhere. A selection that is made during it narrows it.
+    const isNew = !this.ranks && query.trim() !== "";
+    this.query = query;
+    this.row = null;
+    this.#findMatches();
+    if (isNew && this.selected.length) this.select([]);
+    this.#changed("search", "row");
+  }
+
+  #findMatches() {
+    const names = this.step.clusters.map((cluster) => cluster.name);
+    this.ranks = this.query.trim() ? this.#search.ranks(this.query, names) : null;
+    const clusterOfRow = (row) => this.clusterOfRow(row);
+    this.foundClusters = this.ranks && rankClusters(this.ranks, this.allClusters(), clusterOfRow);
+  }
+
+  // Whether a row is in the table: it passes both the selection and the search.
+  isListed(row) {
+    if (this.selected.length && !this.isSelected[this.rowKnots[row]]) return false;
+    return !this.ranks || this.ranks.ofRows[row] !== NO_MATCH;
+  }
+
+  clear() {
+    this.search("");
+    this.select([]);
+  }
+
+  // Looks
+
+  // The colouring is a column of the rows or of the knots, or undefined for the clusters.
+  colourBy(colouring) {
+    this.colouring = colouring;
+    this.#changed("colouring");
+  }
+
+  drawWidthsBy(position) {
+    this.strengths = unpack(this.data.widths[position].strengths);
+    this.#changed("widths");
+  }
+
+  // Rows
+
+  rowColumn(role) {
+    return this.rowColumns.find((column) => column.role === role);
+  }
+
+  rowName(row) {
+    const id = this.rowColumn("id");
+    if (!id?.text(row)) return `row ${this.rowColumn("number").text(row)}`;
+    return id.isNumeric ? `${id.name} ${id.text(row)}` : id.text(row);
+  }
 }

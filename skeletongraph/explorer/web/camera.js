@@ -1,0 +1,86 @@
+// Which part of the unit square is on the screen.
+import { clamp } from "./text.js";
+
+const MARGIN = 0.07; // of the frame's shorter side, around the whole map
+const MIN_ZOOM = 0.25;
+const MAX_ZOOM = 2000;
+
+export class Camera {
+  #extent;
+  #onMove;
+
+  constructor(extent, onMove) {
+    this.#extent = extent;
+    this.#onMove = onMove;
+    this.x = extent[0] / 2;
+    this.y = extent[1] / 2;
+    this.zoom = 1;
+    this.fit(1, 1);
+  }
+
+  // Sets the frame's size in pixels, and with it the unit square's side at zoom 1.
+  fit(width, height) {
+    const margins = 2 * MARGIN * Math.min(width, height);
+    const unitByWidth = (width - margins) / this.#extent[0];
+    const unitByHeight = (height - margins) / this.#extent[1];
+    this.width = width;
+    this.height = height;
+    this.unit = Math.min(unitByWidth, unitByHeight, Math.max(width, height) - margins);
+  }
+
+  get scale() {
+    return this.unit * this.zoom;
+  }
+
+  toX(x) {
+    return this.width / 2 + (x - this.x) * this.scale;
+  }
+
+  toY(y) {
+    return this.height / 2 - (y - this.y) * this.scale;
+  }
+
+  onScreen(places, i) {
+    return [this.toX(places[2 * i]), this.toY(places[2 * i + 1])];
+  }
+
+  fromScreen(x, y) {
+    const across = (x - this.width / 2) / this.scale;
+    const down = (y - this.height / 2) / this.scale;
+    return [this.x + across, this.y - down];
+  }
+
+  isInView(x, y) {
+    return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
+  }
+
+  lookAt(x, y, zoom = this.zoom) {
+    this.x = x;
+    this.y = y;
+    this.zoom = zoom;
+    this.#onMove();
+  }
+
+  showAll() {
+    this.lookAt(this.#extent[0] / 2, this.#extent[1] / 2, 1);
+  }
+
+  // Moves to a place, unless it can be seen already or there is none.
+  bringIntoView(places, i) {
+    if (this.isInView(...this.onScreen(places, i)) || Number.isNaN(places[2 * i])) return;
+    this.lookAt(places[2 * i], places[2 * i + 1]);
+  }
+
+  // Drags the map by so many pixels.
+  pan(across, down) {
+    this.lookAt(this.x - across / this.scale, this.y + down / this.scale);
+  }
+
+  // Zooms so that what is at this pixel stays there.
+  zoomBy(factor, pixelX = this.width / 2, pixelY = this.height / 2) {
+    const [x, y] = this.fromScreen(pixelX, pixelY);
+    const zoom = clamp(this.zoom * factor, MIN_ZOOM, MAX_ZOOM);
+    const ratio = this.zoom / zoom;
+    this.lookAt(x + (this.x - x) * ratio, y + (this.y - y) * ratio, zoom);
+  }
+}

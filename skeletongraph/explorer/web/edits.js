@@ -1,0 +1,114 @@
+// The buttons that correct the clusters. They only ask: Python does the work, in history.py.
+import { NOISE } from "./state.js";
+import { add, shorten } from "./text.js";
+
+export class EditBar {
+  #root;
+  #state;
+  #send;
+  #requests = {}; // for each button, what it would ask for, or else why it cannot
+  #isWaiting = false;
+
+  constructor(root, state, send) {
+    this.#root = root;
+    this.#state = state;
+    this.#send = send;
+    this.#element("edits").hidden = false;
+    this.#element("python").hidden = false;
+    for (const edit of ["merge", "split", "move", "rename", "undo"]) {
+      this.#element(edit).onclick = () => this.#ask(edit);
+    }
+    this.#element("name").onkeydown = (event) => {
+      if (event.key === "Enter" && !event.isComposing) this.#ask("rename");
+    };
+    this.#element("copy").onclick = () => this.#copy();
+    state.follow(["step"], () => this.#listTargets());
+    state.follow(["step", "selection"], () => this.#offer());
+  }
+
+  showCode(code) {
+    const box = this.#element("code");
+    box.textContent = code;
+    box.scrollTop = box.scrollHeight;
+  }
+
+  // Python has answered, with an error or with an empty text.
+  answer(error) {
+    this.#isWaiting = false;
+    this.#say(error, Boolean(error));
+  }
+
+  #element(id) {
+    return this.#root.getElementById(id);
+  }
+
+  #say(text, isError = false) {
+    this.#element("status").textContent = text;
+    this.#element("status").classList.toggle("error", isError);
+  }
+
+  #listTargets() {
+    const menu = this.#element("target");
+    const before = menu.value;
+    menu.replaceChildren();
+    add(menu, "option", "a new cluster").value = "null";
+    for (const { id, name } of this.#state.step.clusters) {
+      add(menu, "option", `${id}: ${shorten(name, 40)}`).value = id;
+    }
+    add(menu, "option", "noise").value = NOISE;
+    menu.value = before;
+    if (menu.selectedIndex < 0) menu.selectedIndex = 0;
+  }
+
+  #offer() {
+    const state = this.#state;
+    // The cluster with most of the selection comes first, and so gives a merger its id and name.
+    const parts = state.selectedParts().filter(({ cluster }) => cluster !== NOISE);
+    const clusters = parts.map(({ cluster }) => state.clusterId(cluster));
+    const knots = state.selected.map((knot) => state.data.knotIds[knot]);
+    const one = clusters.length === 1 ? { cluster: clusters[0] } : "Select one cluster first.";
+    this.#requests = {
+      merge: clusters.length > 1 ? { clusters } : "Select two or more clusters first.",
+      split: one,
+      rename: one,
+      move: knots.length ? { knots } : "Select some knots first.",
+      undo: state.step.nEdits ? {} : "There is no edit to undo.",
+    };
+    // A button that is truly disabled would lose the focus.
+    for (const [edit, request] of Object.entries(this.#requests)) {
+      this.#element(edit).setAttribute("aria-disabled", typeof request === "string");
+    }
+    this.#element("merge").textContent = clusters.length > 1 ? `Merge ${clusters.length}` : "Merge";
+    const named = clusters.length === 1 ? state.step.clusters[parts[0].cluster] : null;
+    this.#element("name").value = named?.ownName ?? "";
+    if (!this.#isWaiting) this.#say("");
+  }
+
+  #ask(edit) {
+    const request = this.#requests[edit];
+    if (this.#isWaiting) return;
+    if (typeof request === "string") {
+      this.#say(request);
+      return;
+    }
+    const message = { edit, position: this.#state.position, ...request };
+    if (edit === "move") message.to = JSON.parse(this.#element("target").value);
+    if (edit === "rename") message.name = this.#element("name").value.trim();
+    this.#state.followsZoom = false;
+    this.#isWaiting = true;
+    this.#say("Waiting for Python\u2026");
+    this.#send(message);
+  }
+
+  // Over plain HTTP a browser has no clipboard to offer, but the user can copy what is selected.
+  async #copy() {
+    const box = this.#element("code");
+    try {
+      await navigator.clipboard.writeText(box.textContent);
+      this.#say("Copied the Python lines.");
+    } catch {
+      document.getSelection().selectAllChildren(box);
+      this.#say("Press Ctrl+C to copy the lines.");
+    }
+  }
+}

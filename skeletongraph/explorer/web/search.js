@@ -1,0 +1,116 @@
+// Finding rows and clusters by words, whatever their case, accents and punctuation.
+import { range } from "./text.js";
+
+const BORDER = "\u241e"; // between a row's values. It is a symbol, so no query holds it
+// Accents, and the optional vowels of Hebrew and Arabic. Other scripts spell with their marks.
+const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05bf-\u05c7]|[\u064b-\u065f]|\u0640/g;
+const APOSTROPHES = /['`\u00b4\u02bc\u2018\u2019]|\u200c|\u200d/g;
+// All but letters and digits, emoji, and a decimal point.
+const PUNCTUATION = /(?:[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}.]|(?<!\d)\.|\.(?!\d))+/gu;
+const PLAIN_WORDS = /^[a-z0-9]+( [a-z0-9]+)*$|^\d+\.\d+$/;
+
+// How well a text matches, from best to worst.
+const WHOLE_VALUE = 0;
+const PHRASE = 1;
+const WHOLE_WORDS = 2;
+const WORD_STARTS = 3;
+const INSIDE_WORDS = 4;
+export const NO_MATCH = 5;
+
+function folded(text) {
+  if (PLAIN_WORDS.test(text)) return text; // most numbers, at a fraction of the cost
+  const bare = text.replace(APOSTROPHES, "").normalize("NFKD").replace(ACCENTS, "").toLowerCase();
+  const spelt = bare.replaceAll("\u00df", "ss").replaceAll("\u03c2", "\u03c3"); // sharp s, sigma
+  return spelt.replace(PUNCTUATION, " ").trim();
+}
+
+const bordered = (values) => `${BORDER} ${values.join(` ${BORDER} `)} ${BORDER}`;
+
+class Query {
+  constructor(text) {
+    const phrase = folded(text);
+    this.words = phrase.split(" ").filter(Boolean);
+    this.wordStarts = this.words.map((word) => ` ${word}`);
+    this.wholeWords = this.words.map((word) => ` ${word} `);
+    this.phrase = ` ${phrase} `;
+    this.wholeValue = bordered([phrase]);
+  }
+
+  // Both are folded values between borders. Digits in the middle of a number match by chance.
+  rank(labels, numbers = "") {
+    const isIn = (word, i) => labels.includes(word) || numbers.includes(this.wordStarts[i]);
+    if (!this.words.every(isIn)) return NO_MATCH;
+    const text = labels + numbers;
+    const hasAll = (parts) => parts.every((part) => text.includes(part));
+    if (text.includes(this.wholeValue)) return WHOLE_VALUE;
+    if (text.includes(this.phrase)) return PHRASE;
+    if (hasAll(this.wholeWords)) return WHOLE_WORDS;
+    return hasAll(this.wordStarts) ? WORD_STARTS : INSIDE_WORDS;
+  }
+}
+
+// The clusters that a search finds, the best first, each with the number of its rows that match.
+export function rankClusters({ ofRows, ofNames }, clusters, clusterOfRow) {
+  const found = new Map(clusters.map((cluster) => [cluster, { cluster, nAll: 0, nWhole: 0 }]));
+  ofRows.forEach((rank, row) => {
+    const entry = rank === NO_MATCH ? null : found.get(clusterOfRow(row));
+    if (entry) entry.nAll++;
+    if (entry && rank <= WHOLE_WORDS) entry.nWhole++;
+  });
+  const nameRank = ({ cluster }) => ofNames[cluster] ?? NO_MATCH;
+  const isExact = (entry) => Number(nameRank(entry) === WHOLE_VALUE);
+  const entries = [...found.values()].filter((one) => one.nAll || nameRank(one) !== NO_MATCH);
+  return entries.sort(
+    (one, other) =>
+      isExact(other) - isExact(one) ||
+      other.nWhole - one.nWhole ||
+      nameRank(one) - nameRank(other) ||
+      other.nAll - one.nAll,
+  );
+}
+
+export class Search {
+  #columns;
+  #nRows;
+  #labels = null; // of each row, folded at the first search
+  #numbers = null; // likewise
+
+  constructor(columns, nRows) {
+    this.#columns = columns;
+    this.#nRows = nRows;
+  }
+
+  // Returns a rank for each row, and one for each of the names.
+  ranks(text, names) {
+    const query = new Query(text);
+    if (!query.words.length) return this.#ranksAsTyped(text.trim(), names);
+    this.#labels ??= this.#foldRows(this.#columns.filter((column) => !column.isNumeric));
+    this.#numbers ??= this.#foldRows(this.#columns.filter((column) => column.isNumeric));
+    return {
+      ofRows: Uint8Array.from(this.#labels, (labels, row) =>
+        query.rank(labels, this.#numbers[row]),
+      ),
+      ofNames: names.map((name) => query.rank(bordered([folded(name)]))),
+    };
+  }
+
+  // A query of punctuation alone, such as "?", would otherwise match everything.
+  #ranksAsTyped(text, names) {
+    const labelled = this.#columns.filter((column) => column.labels);
+    const rankOf = (isFound) => (isFound ? INSIDE_WORDS : NO_MATCH);
+    const rowHasIt = (row) => labelled.some((column) => column.text(row).includes(text));
+    return {
+      ofRows: Uint8Array.from(range(this.#nRows), (row) => rankOf(rowHasIt(row))),
+      ofNames: names.map((name) => rankOf(name.includes(text))),
+    };
+  }
+
+  #foldRows(columns) {
+    const readers = columns.map((column) => {
+      if (column.isNumeric) return (row) => folded(column.text(row));
+      const labels = column.labels.map(folded);
+      return (row) => labels[column.values[row]] ?? "";
+    });
+    return range(this.#nRows).map((row) => bordered(readers.map((read) => read(row))));
+  }
+}
