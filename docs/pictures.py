@@ -137,10 +137,10 @@ def explorer(folder: Path) -> None:
         with driving.jupyterlab(home) as address:
             driving.Notebook(page, address, home / "bank.ipynb", [source]).run(0)
             screen = driving.Screen(page)
-            screen("#clusters .entry", has_text="pin").first.click()
-            screen("#name").fill("PIN and passcode")
+            screen("#clusters .entry", has_text="top up").first.click()
+            screen("#name").fill("Topping up")
             screen("#rename").click()
-            screen("#clusters .entry", has_text="PIN and passcode").wait_for()
+            screen("#clusters .entry", has_text="Topping up").wait_for()
             screen.settle()
             screen.host.screenshot(path=FOLDER / "explorer.png")
 

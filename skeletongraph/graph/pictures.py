@@ -199,7 +199,7 @@ class PictureMethods(Skeleton):
 
         The menus choose the node column for colours and the edge column for widths, and the slider
         the number of clusters. Of many edges only the strongest 10,000 are drawn. For texts, names
-        and many rows, use `to_html`.
+        and many rows, use `view`.
 
         Parameters
         ----------

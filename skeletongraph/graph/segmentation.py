@@ -131,8 +131,10 @@ class Segmentation(CorrectionMethods):
         n_words : int, default 10
             The most to list for a cluster.
         vectorizer : scikit-learn vectoriser, optional
-            A copy of it is fitted. The default finds words and pairs of words, without English stop
-            words. For other languages pass ``CountVectorizer(stop_words=...)`` or ``tokenizer=``.
+            A copy of it is fitted. The default finds words and pairs of words in any script,
+            without English stop words. Where a script has no spaces, as in Chinese or Thai, it
+            finds short runs of characters. Pass ``CountVectorizer(stop_words=...)`` or
+            ``tokenizer=`` to do better.
 
         Returns
         -------

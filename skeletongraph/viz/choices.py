@@ -14,6 +14,7 @@ from ..segmentation.names import has_same_clusters
 from ..segmentation.result import Clustering
 from ..segmentation.segment import Method, joining_quietly
 from .layouts import View
+from .long_edges import spanning_forest
 from .style import strengths
 
 SLIDER_COUNTS = 15
@@ -69,10 +70,13 @@ def _n_clusters(labels: Array) -> int:
 
 
 def drawn_edges(graph: Skeleton, view: View, weight: str) -> Array:
-    """Return the positions of the strongest edges among those that help the eye."""
+    """Return the positions of the strongest edges among those that help the eye.
+
+    A weak edge that holds two parts together is among them.
+    """
     helpful = np.flatnonzero(view.helpful_edges(graph))
     ranked = helpful[np.argsort(-strengths(graph, weight)[helpful], kind="stable")]
-    return np.sort(ranked[:MAX_EDGES])
+    return np.union1d(ranked[:MAX_EDGES], spanning_forest(graph, ranked))
 
 
 def colour_columns(graph: Skeleton, color: str | None) -> list[str]:

@@ -22,13 +22,13 @@ def edges_to_draw(graph: Skeleton, lengths: Array, reach: float) -> Array:
     if is_drawn.all():
         return is_drawn
     shortest_first = np.argsort(lengths, kind="stable")
-    is_drawn[_spanning_forest(graph, shortest_first)] = True
+    is_drawn[spanning_forest(graph, shortest_first)] = True
     if CLUSTER not in graph.node_columns:
         return is_drawn
     _, clusters = np.unique(graph.node_columns[CLUSTER].astype(str), return_inverse=True)
     pairs = np.sort(clusters[np.transpose(graph.edge_ends)[shortest_first]], axis=1)
     is_inside = pairs[:, 0] == pairs[:, 1]
-    is_drawn[_spanning_forest(graph, shortest_first[is_inside])] = True
+    is_drawn[spanning_forest(graph, shortest_first[is_inside])] = True
     _, first_of_pair = np.unique(pairs, axis=0, return_index=True)
     links = shortest_first[first_of_pair]
     if np.count_nonzero(~is_drawn[links]) <= MAX_CLUSTER_LINKS:
@@ -36,7 +36,7 @@ def edges_to_draw(graph: Skeleton, lengths: Array, reach: float) -> Array:
     return is_drawn
 
 
-def _spanning_forest(graph: Skeleton, edges: Array) -> Array:
+def spanning_forest(graph: Skeleton, edges: Array) -> Array:
     """Return those of `edges` that connect knots which the ones before them do not."""
     source, target = graph.edge_ends
     ranks = np.arange(1, len(edges) + 1)  # from 1, since SciPy takes 0 for no edge

@@ -2,14 +2,18 @@
 import { clamp } from "./text.js";
 
 const MARGIN = 0.07; // of the frame's shorter side, around the whole map
+const MAX_STRETCH = 1.7; // of a map, so that it fills a wide frame and has room for names
 const MIN_ZOOM = 0.25;
 const MAX_ZOOM = 2000;
 
 export class Camera {
   #extent;
+  #canStretch;
+  #stretch = 1;
   #onMove;
 
-  constructor(extent, onMove) {
+  constructor(extent, canStretch, onMove) {
+    this.#canStretch = canStretch;
     this.#extent = extent;
     this.#onMove = onMove;
     this.x = extent[0] / 2;
@@ -26,18 +30,26 @@ export class Camera {
     this.width = width;
     this.height = height;
     this.unit = Math.min(unitByWidth, unitByHeight, Math.max(width, height) - margins);
+    // The margins take the names, which are wider than they are high.
+    const room = (unitByWidth * (1 - MARGIN)) / this.unit;
+    if (this.#canStretch) this.#stretch = clamp(room, 1, MAX_STRETCH);
   }
 
-  get scale() {
+  // Pixels per unit, across and down.
+  get #scaleX() {
+    return this.#scaleY * this.#stretch;
+  }
+
+  get #scaleY() {
     return this.unit * this.zoom;
   }
 
   toX(x) {
-    return this.width / 2 + (x - this.x) * this.scale;
+    return this.width / 2 + (x - this.x) * this.#scaleX;
   }
 
   toY(y) {
-    return this.height / 2 - (y - this.y) * this.scale;
+    return this.height / 2 - (y - this.y) * this.#scaleY;
   }
 
   onScreen(places, i) {
@@ -45,8 +57,8 @@ export class Camera {
   }
 
   fromScreen(x, y) {
-    const across = (x - this.width / 2) / this.scale;
-    const down = (y - this.height / 2) / this.scale;
+    const across = (x - this.width / 2) / this.#scaleX;
+    const down = (y - this.height / 2) / this.#scaleY;
     return [this.x + across, this.y - down];
   }
 
@@ -73,7 +85,7 @@ export class Camera {
 
   // Drags the map by so many pixels.
   pan(across, down) {
-    this.lookAt(this.x - across / this.scale, this.y + down / this.scale);
+    this.lookAt(this.x - across / this.#scaleX, this.y + down / this.#scaleY);
   }
 
   // Zooms so that what is at this pixel stays there.

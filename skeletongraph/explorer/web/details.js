@@ -183,7 +183,8 @@ export class Details {
     const state = this.#state;
     const knots = state.knotsOf(cluster);
     const section = this.#addSection(state.clusterName(cluster));
-    this.#addSize(section, knots, `Cluster ${state.clusterId(cluster)}: `);
+    const number = `cluster ${state.clusterId(cluster)}`;
+    this.#addSize(section, knots, state.clusterName(cluster) === number ? "" : `${number}: `);
     this.#addContents(section, knots, state.step.clusters[cluster] ?? this.#fromPython());
   }
 

@@ -2,7 +2,7 @@
 import { clamp } from "./text.js";
 
 const MAX_DISCS = 6000; // more take over 30 ms without a graphics card
-export const DIMMED = 0.14; // the opacity of what is neither selected nor found
+export const DIMMED = 0.2; // the opacity of what is neither selected nor found
 
 export function drawDisc(pen, x, y, radius, hasRim) {
   pen.beginPath();

@@ -31,9 +31,9 @@ export class MapView {
     this.#canvas = root.getElementById("map");
     this.#pen = this.#canvas.getContext("2d");
     this.#radii = unpack(state.data.radii);
-    this.camera = new Camera(state.data.extent, () => this.#cameraMoved());
+    this.camera = new Camera(state.data.extent, state.data.isMap, () => this.#cameraMoved());
     this.#dots = new Dots(this.#pen, this.camera, state.rowPlaces);
-    this.#names = new Names(root.getElementById("names"), this.camera, state);
+    this.#names = new Names(root, this.camera, state);
     state.follow(["step", "colouring"], () => this.#recolour());
     state.follow(["step", "selection", "search"], () => this.#relight());
     state.follow(["row", "widths"], () => this.redraw());

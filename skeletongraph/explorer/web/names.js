@@ -14,13 +14,15 @@ function areApart(box, other) {
 
 export class Names {
   #layer;
+  #tools;
   #camera;
   #state;
   #pen = document.createElement("canvas").getContext("2d"); // measures without a layout
   #names = [];
 
-  constructor(layer, camera, state) {
-    this.#layer = layer;
+  constructor(root, camera, state) {
+    this.#layer = root.getElementById("names");
+    this.#tools = root.getElementById("tools");
     this.#camera = camera;
     this.#state = state;
     state.follow(["step"], () => this.#makeNames());
@@ -52,7 +54,8 @@ export class Names {
     const bright = wanted.filter(({ cluster }) => litClusters.has(cluster));
     const dim = wanted.filter(({ cluster }) => !litClusters.has(cluster));
     const boxes = new Map();
-    const taken = [];
+    const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = this.#tools;
+    const taken = [{ left: offsetLeft, top: offsetTop, width: offsetWidth, height: offsetHeight }];
     for (const name of [...bright, ...dim]) {
       const box = this.#findBox(name, taken);
       if (box) taken.push(box);
@@ -63,9 +66,9 @@ export class Names {
       name.element.hidden = !box;
       if (!box) continue;
       name.element.style.transform = `translate(${box.left}px, ${box.top}px)`;
-      name.element.style.opacity = litClusters.has(name.cluster) ? 1 : 0.4;
+      name.element.classList.toggle("dim", !litClusters.has(name.cluster));
     }
-    return taken.length;
+    return taken.length - 1; // without the buttons
   }
 
   // A box above the cluster's centre or else below it, or null if other boxes take both places.
