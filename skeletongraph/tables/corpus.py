@@ -9,7 +9,7 @@ from .._utils import Array, free_name, listing, optional
 from ..description.words import as_texts
 from .roles import TEXTS, find_columns
 from .source import Source, option
-from .written import with_vector
+from .vectors import with_vector
 
 
 def with_texts(source: Source, text: str, model: str | None) -> tuple[Source, list[str] | None]:

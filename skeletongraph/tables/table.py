@@ -30,7 +30,8 @@ from .missing import (
 from .roles import NOT_CHOSEN, TEXTS, choose_features, find_columns
 from .source import Options, Source, option
 from .transposed import transposed
-from .written import with_amounts, with_flags, with_gaps, with_vectors
+from .vectors import with_vectors
+from .written import with_amounts, with_flags, with_gaps
 
 
 @dataclass(frozen=True, repr=False, eq=False)

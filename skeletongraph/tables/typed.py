@@ -16,7 +16,7 @@ from ..rows.containers import pandas_values
 from ..rows.inputs import as_matrix
 from ..spaces.roles import INDEX
 from .source import Options, Source, distinct, from_matrix
-from .written import with_vector
+from .vectors import with_vector
 
 
 def read_npy(file: IO[bytes], options: Options, stack: ExitStack) -> Source:

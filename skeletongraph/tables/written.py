@@ -1,16 +1,15 @@
-"""Numbers that a table holds as text: amounts such as $5 or 12%, and vectors in one cell."""
+"""Numbers that a table holds as text: amounts such as $5 or 12%, and Booleans."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, free_name, listing
+from .._utils import Array, listing
 from .numbers import decimal_mark, is_missing, parse, settle_doubt
-from .source import Source, check_width
+from .source import Source
 
 AMOUNT = re.compile(
     r"(?P<outer_sign>[-+(\u2212]?) ?"
@@ -21,7 +20,6 @@ AMOUNT = re.compile(
     r"(?P<closing>\)?)"
 )
 FLAGS = {"true": 1, "false": 0, "yes": 1, "no": 0}
-VECTOR = re.compile(r"(?:array\()?[\[({]+([-+\d.eE,;\s]+)[\])}]+(?:, dtype=\w+\))?")
 
 
 def with_amounts(source: Source, named: list[str], decimal: str | None) -> Source:
@@ -100,56 +98,6 @@ def _not_numeric(source: Source, names: list[str]) -> dict[str, Any]:
     """Return the cells of those of the named columns that are not numbers yet."""
     numeric = set(source.numeric)
     return source.originals([name for name in names if name not in numeric])
-
-
-def with_vectors(source: Source) -> Source:
-    """Spread each text column of equally long vectors, such as embeddings, over a column each."""
-    eligible = [name for name in source.names if name not in source.reasons]
-    for name, cells in _not_numeric(source, eligible).items():
-        first = next((cell for cell in cells if isinstance(cell, str)), "")
-        if not VECTOR.fullmatch(first):
-            continue
-        if first.startswith("[") and "..." in first:
-            raise ValueError(
-                f"the vectors in column {name!r} were cut short with '...' on writing."
-            )
-        vectors = _vectors(cells)
-        if vectors is not None:
-            source = with_vector(source, name, vectors)
-    return source
-
-
-def _vectors(cells: Any) -> list[Array | None] | None:
-    """Parse a vector from each cell that is filled. Return None if one holds something else."""
-    vectors: list[Array | None] = []
-    for cell in cells:
-        if pd.isna(cell):
-            vectors.append(None)
-            continue
-        match = VECTOR.fullmatch(str(cell))
-        if match is None:
-            return None
-        entries = re.sub("[,;]", " ", match[1]).split()
-        try:
-            vectors.append(np.array(entries, float))
-        except ValueError:
-            return None
-    return vectors
-
-
-def with_vector(source: Source, name: str, vectors: Sequence[Array | None]) -> Source:
-    """Replace a column by its entries, if the vectors that it has are equally long."""
-    lengths = {len(vector) for vector in vectors if vector is not None}
-    if len(lengths) != 1 or 0 in lengths:
-        return source
-    length = lengths.pop()
-    check_width(length)
-    gap = np.full(length, np.nan)
-    table = np.stack([gap if vector is None else vector for vector in vectors])
-    taken = set(source.names)
-    entries = {free_name(f"{name}_{j}", taken): column for j, column in enumerate(table.T, 1)}
-    source = with_numbers(source, {name: entries})
-    return replace(source, vectors=source.vectors | {name: list(entries)})
 
 
 def with_numbers(source: Source, numbers: dict[str, dict[str, Array]]) -> Source:
