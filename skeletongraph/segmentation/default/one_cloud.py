@@ -12,6 +12,7 @@ from ...spaces.eigen import leading_axes
 from ..affinity import TINY
 from ..gaps import Gaps
 from ..labels import renumbered
+from .profiles import find_profiles
 from .trees import Trees
 
 SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers; at 30, groups of 20 are missed
@@ -29,12 +30,17 @@ N_PEAKS = 20  # places tried for the one mode
 
 
 def find_clouds(graph: Skeleton, trees: Trees, gaps: Gaps) -> Array | None:
-    """Label the knots if they are one cloud and any satellites, and otherwise return None.
+    """Label the knots if they are one cloud and any satellites, or a few repeated rows.
 
-    A network is no cloud, and neither is anything with a gap between two large parts.
+    Otherwise return None. A network is no cloud, and neither is anything with a gap between two
+    large parts.
     """
     traits = graph.space.traits
-    if not traits.has_geometry or gaps.n_parts > 1:
+    if not traits.has_geometry:
+        return None
+    if (profiles := find_profiles(graph)) is not None:
+        return profiles
+    if gaps.n_parts > 1:
         return None
     if traits.has_categories and _go_together(graph):
         return None

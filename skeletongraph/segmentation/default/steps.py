@@ -67,7 +67,7 @@ def default_cut(
     # 3. Grow the trees, which offer a partition for every count.
     trees = Trees(links)
 
-    # 4. Choose the count, unless the rows are one cloud.
+    # 4. Choose the count, unless the rows are one cloud, or repeat a few profiles.
     clouds = find_clouds(graph, trees, gaps)
     counts = rank_counts(graph, trees, gaps, clouds, fragments, max_clusters)
 

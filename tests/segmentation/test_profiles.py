@@ -1,0 +1,42 @@
+"""Tables that repeat a few rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+import skeletongraph as sg
+
+
+@pytest.mark.parametrize("as_text", [True, False])
+@pytest.mark.parametrize(
+    ("shares", "n_rows", "slips"),
+    [
+        ([1, 1], 400, 0),
+        ([1, 1, 1], 30, 0),
+        ([1, 1, 1], 400, 0.01),
+        ([16, 3, 1], 400, 0),
+        ([1] * 8, 20_000, 0),
+    ],
+)
+def test_profiles_that_differ_in_every_column_are_the_clusters(shares, n_rows, slips, as_text):
+    rng = np.random.default_rng(0)
+    count = len(shares)
+    y = rng.choice(count, n_rows, p=np.divide(shares, sum(shares)))
+    shape = (n_rows, 6)
+    codes = np.where(rng.random(shape) < slips, rng.integers(0, count, shape), y[:, None])
+    X = pd.DataFrame(np.array(list("abcdefgh"))[codes] if as_text else codes)
+    seg = sg.build(X, categorical="auto" if as_text else None, random_state=0).segment()
+    assert seg.n_clusters == count
+    assert adjusted_rand_score(y, seg.labels) > 0.95
+
+
+def test_a_grid_of_rounded_numbers_is_one_cloud():
+    X = np.random.default_rng(0).binomial(2, 0.5, (900, 2))
+    assert sg.build(X, random_state=0).segment().n_clusters == 1
+
+
+def test_many_repeated_places_are_grouped():
+    rng = np.random.default_rng(0)
+    places = rng.normal(size=(40, 3)) + 30 * (np.arange(40) % 2)[:, None]
+    assert sg.build(places.repeat(20, axis=0), random_state=0).segment().n_clusters == 2
