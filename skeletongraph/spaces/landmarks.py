@@ -16,6 +16,9 @@ MAX_LANDMARKS = 1000  # their eigenvectors take a moment, and new rows need only
 N_JUDGED = 300  # rows, enough to tell what kind of matrix it is
 CHECKED_AT_ONCE = 2**22  # values, which are copied
 MAX_FALSE_ZEROS = 0.02  # of the pairs; a few can come from rounding, or from an unusual distance
+# Of the largest distance. Distances from |x|^2 + |y|^2 - 2xy have their rounding under the root. In
+# float32 it stays below this while the rows lie within about 15 such distances of the origin.
+ROOT_ROUNDING = 0.01
 MIN_EIGENVALUE = 1e-9  # of the largest; below it lies rounding
 
 
@@ -35,7 +38,9 @@ def fit_landmarks(D: Any, space: Space) -> Landmarks:
     count = count_signal(values) or len(values)
     if not count:  # all rows coincide
         return Landmarks(n_rows, rows, centre, np.zeros((len(rows), 1)), names)
-    axes = -vectors[:, :count] / (2 * np.sqrt(values[:count]))
+    # An axis of rounding errors need not be centred, and would then blow up each row's mean.
+    vectors = vectors[:, :count] - vectors[:, :count].mean(axis=0)
+    axes = -vectors / (2 * np.sqrt(values[:count]))
     return Landmarks(n_rows, rows, centre, axes, names)
 
 
@@ -68,9 +73,11 @@ def _check_matrix(D: Any, space: Space) -> None:
         raise ValueError(f"metric='precomputed' needs a square matrix, but X has shape {D.shape}.")
     parts = slices(len(D), max(CHECKED_AT_ONCE // len(D), 1))
     diagonal = np.concatenate([np.diagonal(D[part, part]) for part in parts]).astype(float)
-    slack = distance_slack(D.dtype) * max(float(np.nanmax(D[part])) for part in parts)
-    if (diagonal > slack).any():
-        row = int(np.argmax(diagonal > slack))
+    largest = max(float(np.nanmax(D[part])) for part in parts)
+    slack = distance_slack(D.dtype) * largest
+    near_zero = max(slack, ROOT_ROUNDING * largest)
+    if (diagonal > near_zero).any():
+        row = int(np.argmax(diagonal > near_zero))
         raise ValueError(
             f"X[{row}, {row}] is {diagonal[row]:g}, but a row's distance to itself is 0. If X "
             "holds similarities, convert them, such as by 1 - X, or use from_network."
@@ -80,7 +87,9 @@ def _check_matrix(D: Any, space: Space) -> None:
     for part in parts:
         rows = np.asarray(D[part], float)
         mirrored = np.asarray(D[:, part], float).T
-        uneven = np.argwhere(np.abs(rows - mirrored) > slack)
+        difference = np.abs(rows - mirrored)
+        root_of_squares = np.sqrt(difference) * np.sqrt(np.abs(rows + mirrored))
+        uneven = np.argwhere((difference > slack) & (root_of_squares > near_zero))
         if len(uneven):
             i, j = uneven[0]
             raise ValueError(
