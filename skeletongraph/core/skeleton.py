@@ -1,6 +1,5 @@
 """The skeleton's data and its accessors. Every operation is a function of this class."""
 
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeVar
 
@@ -10,8 +9,7 @@ from scipy import sparse
 
 from .._keywords import checks_keywords
 from .._types import Floats, Integers
-from .._utils import Array, frozen, listing, offer
-from ..rows.containers import require_fixed_order
+from .._utils import Array, cached_property, frozen, listing, offer
 from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
 from ..spaces.space import Space
@@ -279,8 +277,7 @@ class Skeleton:
                 "This graph came from GraphML or GEXF, which hold nothing per row. "
                 "Pass the rows to assign(X) or predict(X)."
             )
-        require_fixed_order(self.tessellation.assignments)
-        ids = self.by_site(self.knot_ids, self.tessellation.assignments)
+        ids = self.by_site(self.knot_ids, self.tessellation.usable_assignments())
         return frozen(ids) if isinstance(ids, np.ndarray) else ids
 
     def _is_numeric(self, name: Any) -> bool:

@@ -1,11 +1,13 @@
 """The Voronoi cells that a graph was built with, and the training rows in them."""
 
+import sys
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from .._utils import Array, frozen
+from ..rows.containers import has_fixed_order, library, require_fixed_order
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,27 @@ class Tessellation:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, as unpickled arrays are writable.
-        return Tessellation, tuple(getattr(self, field.name) for field in fields(self))
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        if library(self.assignments) == "dask" and has_fixed_order(self.assignments):
+            # The pickle must outlive the cluster that has the cells.
+            values["assignments"] = np.asarray(self.usable_assignments())
+        return Tessellation, tuple(values.values())
+
+    def usable_assignments(self) -> Any:
+        """Return the assignments, or say why those that Dask holds cannot be had."""
+        require_fixed_order(self.assignments)
+        distributed = sys.modules.get("distributed")
+        if distributed is None or library(self.assignments) != "dask":
+            return self.assignments
+        if any(
+            future.client.status != "running" for future in distributed.futures_of(self.assignments)
+        ):
+            raise ValueError(
+                "The cells of the training rows were kept by a Dask client that has closed. Save "
+                "or pickle a graph while its client is open. This one can still predict, and "
+                "to_graphml keeps all of it but those cells."
+            )
+        return self.assignments
 
 
 def translate(table: Array, ids: Any) -> Any:

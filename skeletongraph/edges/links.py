@@ -1,13 +1,12 @@
 """Links between neighbouring rows, added up by cell. ``docs/how-it-works.md`` has the formula."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary

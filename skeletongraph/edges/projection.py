@@ -8,13 +8,12 @@ small float64 product. So each edge is handled as two halves, one seen from eith
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import kernel
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..core.skeleton import Skeleton
 from ..kernel import calls
 from ..kernel.threads import slices

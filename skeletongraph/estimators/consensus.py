@@ -1,13 +1,12 @@
 """From rows to clusters, and how stable they are."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, as_rng, check_count
+from .._utils import Array, as_rng, cached_property, check_count
 from ..construction.building import Recipe
 from ..construction.units import warn_of_units
 from ..edges.densities import Weight

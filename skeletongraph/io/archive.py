@@ -15,7 +15,6 @@ from ..core.columns import KINDS, kind_of
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
-from ..rows.containers import require_fixed_order
 from .files import PathLike, atomic, check_size, check_zip, reading
 from .header import make_header, read_header
 
@@ -34,7 +33,7 @@ COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}  # text goes
 
 def save(graph: Skeleton, path: PathLike) -> None:
     """Write everything that the graph holds, the cell of each row included. `load` reads it."""
-    require_fixed_order(graph.tessellation.assignments)
+    graph.tessellation.usable_assignments()
     stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
     present = [name for name in ARRAYS if stored[name] is not None]
     arrays = {name: np.asarray(stored[name], ARRAYS[name]) for name in present}

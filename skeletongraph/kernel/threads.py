@@ -45,6 +45,11 @@ class _SerialBlas:
         self._users = 0
         self._threads = 1
         self._limit: Any = None
+        if hasattr(os, "register_at_fork"):  # or a child could inherit the lock while it is held
+            release = self._lock.release
+            os.register_at_fork(
+                before=self._lock.acquire, after_in_parent=release, after_in_child=release
+            )
 
     def __enter__(self) -> int:
         """Return the number of threads that BLAS had."""

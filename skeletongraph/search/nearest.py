@@ -1,12 +1,11 @@
 """Distances from rows to knots, in cache-sized tiles."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from .. import kernel
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..kernel import calls
 from ..kernel.threads import slices
 from ..spaces.space import squared_norms

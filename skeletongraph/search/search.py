@@ -1,9 +1,8 @@
 """The search that passes over many rows use, with the short cuts that the knots allow."""
 
-from functools import cached_property
 from typing import NamedTuple
 
-from .._utils import Array
+from .._utils import Array, cached_property
 from .balls import enclose, group_knots, skipping_pays
 from .nearest import NearestKnots
 from .span import find_span

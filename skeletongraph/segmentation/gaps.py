@@ -1,11 +1,9 @@
 """Parts of a skeleton that nothing joins. Only the widths of the gaps can group them."""
 
-from functools import cached_property
-
 import numpy as np
 import scipy
 
-from .._utils import Array, warn
+from .._utils import Array, cached_property, warn
 from ..core.components import by_size, component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..knots.hartigan import best_of_starts

@@ -1,12 +1,11 @@
 """The counts that fit, and their partitions, nested."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..core.editing import with_node_data, without_node_columns
 from ..core.meanings import Meaning, Role
 from ..core.skeleton import SkeletonT

@@ -1,6 +1,5 @@
 """The result of a segmentation."""
 
-from functools import cached_property
 from typing import Any, Generic
 
 import numpy as np
@@ -11,7 +10,7 @@ from .._types import (
     Floats,
     Integers,
 )
-from .._utils import Array, check_count, frozen, plural
+from .._utils import Array, cached_property, check_count, frozen, plural
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.queries import open_rows, per_cell

@@ -3,14 +3,14 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._keywords import check_passed_on, keywords_of
 from .._types import Segmenter
-from .._utils import Array, check_count, choose, hook_name, plural
+from .._utils import Array, cached_property, check_count, choose, hook_name, plural
 from ..core.columns import label_codes
 from ..core.components import by_size
 from ..core.meanings import Role

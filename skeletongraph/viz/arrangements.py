@@ -45,7 +45,7 @@ def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Ar
         perplexity=min(PERPLEXITY, (graph.n_knots - 1) / 3),
         max_iter=MAP_ITERATIONS,
         init=(START_SPREAD * start).astype(np.float32),
-    )
+    ).set_output(transform="default")  # whatever the user has set for their own pipelines
     with threadpool_limits(1):  # threads would add up the forces in another order
         positions = embedding.fit_transform(points / np.abs(points).max()).astype(float)
     # t-SNE packs a tight cluster's knots into one dot, which leaves no room for their rows.

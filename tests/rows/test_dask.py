@@ -1,6 +1,8 @@
 """Dask input, on a real cluster of two processes."""
 
 import os
+import pickle
+from functools import partial
 from pathlib import Path
 
 import dask.array as da
@@ -10,9 +12,11 @@ import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial.distance import cdist
 from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
+from skeletongraph.core.tessellation import Tessellation
 from skeletongraph.rows.dask_rows import DaskRows
 
 from ..helpers import assert_same_graph
@@ -114,3 +118,40 @@ def test_plot_edge_on_lazy_rows():
     X = da.from_array(np.array([[0.0], [1], [3], [4]]), chunks=(2, 1))
     ax = sg.build(X, knots=[[0.5], [3.5]]).plot_edge(X, 0, 1)
     assert ax.lines[2].get_xdata().tolist() == [-0.5, 0.5, 2.5, 3.5]
+
+
+def test_a_pickle_outlives_the_client_and_a_closed_client_is_named(client, cloud):
+    X, knots = cloud
+    with Client(client.scheduler.address):
+        g = sg.build(da.from_array(X, (100, 4)), knots=knots)
+        stored = pickle.dumps(g.segment(3))
+    expected = cdist(X, knots).argmin(axis=1)
+    pickle.loads(stored).save("model.npz")
+    assert_array_equal(sg.load("model.npz").assignments, expected)
+    for action in (lambda: g.save("late.npz"), lambda: pickle.dumps(g), lambda: g.members(0)):
+        with pytest.raises(ValueError, match="Dask client that has closed"):
+            action()
+    assert_array_equal(g.assign(X), expected)
+    g.segment(3).save("model.graphml")
+
+
+def test_no_pass_sends_the_training_rows_cells_to_the_workers(cloud, monkeypatch):
+    lazy = da.from_array(cloud[0], (100, 4))
+    seg = sg.build(lazy, knots=cloud[1]).segment(3)
+    g = seg.graph
+    sent = []
+    original = Tessellation.__reduce__
+    monkeypatch.setattr(Tessellation, "__reduce__", lambda self: sent.append(1) or original(self))
+    passes = {
+        "predict": seg.predict,
+        "predict_proba": seg.predict_proba,
+        "boundary_score": seg.boundary_score,
+        "describe": seg.describe,
+        "project": g.project,
+        "exemplars": g.exemplars,
+        "layout": lambda X: g.layout("map", X=X),
+        **{way: partial(g.anomaly_score, method=way) for way in ("dtm", "edge", "group")},
+    }
+    for name, run in passes.items():
+        np.asarray(run(lazy))
+        assert not sent, name

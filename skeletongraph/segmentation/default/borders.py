@@ -1,10 +1,8 @@
 """Where the borders run, once the count is known: as in a tree, or by k-means."""
 
-from functools import cached_property
-
 import numpy as np
 
-from ..._utils import Array
+from ..._utils import Array, cached_property
 from ...core.skeleton import Skeleton
 from ...knots.hartigan import Hartigan, best_of_starts
 from ..affinity import affinity, cut_column
