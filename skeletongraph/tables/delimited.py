@@ -1,4 +1,4 @@
-"""CSV and its relatives. We read the head and the tail, and Arrow's parser the rows between."""
+"""CSV and its relatives. We read the head and the tail, and `blocks` the rows between."""
 
 import csv
 import io
@@ -9,13 +9,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
-from typing import IO, Any
+from typing import IO
 
-import numpy as np
-
-from .._utils import Array, warn
-from .encoding import as_utf8
-from .grid import HEAD_ROWS, Batch, Grid, read_grid
+from .._utils import warn
+from .blocks import holds_rows, read_middle
+from ..io.encoding import as_utf8
+from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
 from .numbers import is_number
 from .source import Options, Source, check_width
@@ -25,8 +24,6 @@ DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "spa
 HEAD_BYTES = 2**18
 TAIL_BYTES = 2**13
 MIN_HEAD_LINES = 12  # with a title, enough to tell names from data
-BLOCK_BYTES = 2**20
-BLOCK_BYTES_PER_COLUMN = 2**11  # so that a block has many rows, however wide they are
 SAMPLE_LINES = 100  # by which the delimiter is judged
 SAMPLE_CELLS = 200  # of each of those lines
 DOS_END = "\x1a"  # DOS ended files with this character
@@ -63,7 +60,7 @@ def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid
     if delimiter != " " and delimiter.isascii():
         tail_start = _tail_start(text, head_end)
         if tail_start is not None:
-            middle = partial(_parse_middle, text, head_end, tail_start, delimiter, next_line)
+            middle = partial(read_middle, text, head_end, tail_start, delimiter, next_line)
             grid = grid._replace(middle=middle, tail=partial(rows_from, tail_start))
     delimiter_name = DELIMITERS.get(delimiter, repr(delimiter))
     return grid, f"{encoding}, {delimiter_name}-separated"
@@ -115,73 +112,6 @@ def _tail_start(text: IO[bytes], head_end: int) -> int | None:
         if tail.count(b'"', line_break.end()) % 2 == 0:
             return offset + line_break.end()
     return offset + len(tail)
-
-
-def _parse_middle(
-    text: IO[bytes], start: int, end: int, delimiter: str, line: int, width: int
-) -> Iterator[Batch]:
-    """Yield batches of text cells. Rows of another width raise ArrowInvalid."""
-    import pyarrow as pa
-
-    block_size = max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * width)
-    text.seek(start)
-    while text.tell() < end:
-        block, n_quotes = _read_block(text, block_size, end)
-        if n_quotes and (n_quotes % 2 or f'{delimiter} "'.encode() in block):
-            raise pa.ArrowInvalid("Arrow reads a stray or padded quotation mark in another way.")
-        columns = _parse_block(block, delimiter, width)
-        n_rows = len(columns[0])
-        if n_quotes and block.count(b"\n") > n_rows:
-            spans = _lines_per_row(columns, delimiter)
-        else:
-            spans = np.ones(n_rows, int)
-        n_lines = int(spans.sum())
-        yield Batch(columns, line + np.cumsum(spans) - spans, n_lines)
-        line += n_lines
-
-
-def _read_block(text: IO[bytes], size: int, end: int) -> tuple[bytes, int]:
-    """Read on to the end of a line outside quotation marks, and count those marks."""
-    start = text.read(min(size, end - text.tell()))
-    n_quotes = start.count(b'"') if b'"' in start else 0  # searching is quicker than counting
-    pieces = [start]
-    while text.tell() < end and (n_quotes % 2 or not pieces[-1].endswith(b"\n")):
-        pieces.append(text.readline())
-        n_quotes += pieces[-1].count(b'"')
-    return b"".join(pieces), n_quotes
-
-
-def _parse_block(block: bytes, delimiter: str, width: int) -> list[Any]:
-    """Return an Arrow array of text for each column."""
-    import pyarrow as pa
-    import pyarrow.csv
-
-    names = [str(j) for j in range(width)]
-    table = pyarrow.csv.read_csv(
-        pa.py_buffer(block),
-        pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
-        pyarrow.csv.ParseOptions(
-            delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
-        ),
-        pyarrow.csv.ConvertOptions(
-            check_utf8=False, column_types=dict.fromkeys(names, pa.string())
-        ),
-    )
-    return [column.combine_chunks() for column in table.columns]
-
-
-def _lines_per_row(columns: list[Any], delimiter: str) -> Array:
-    """Count the lines that each row takes, as a quoted cell may hold line breaks."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    spans = np.ones(len(columns[0]), int)
-    for column in columns:
-        spans += np.asarray(pc.count_substring(column, "\n"))
-    for row in np.flatnonzero(spans > 1):
-        if _holds_rows([column[row].as_py() for column in columns], delimiter):
-            raise pa.ArrowInvalid("Quotation marks may have joined rows.")
-    return spans
 
 
 def _beside_name(head: list[str], name: str | None) -> str | None:
@@ -254,7 +184,7 @@ def _split(
             if ran_out:  # only inside a quote does the reader look past the last line
                 raise ValueError(f"a quotation mark on line {line} is never closed.")
             last_line = first_line + reader.line_num - 1
-            if warn_of_joins and last_line > line and _holds_rows(cells, delimiter):
+            if warn_of_joins and last_line > line and holds_rows(cells, delimiter):
                 warn(f"Quotation marks join lines {line} to {last_line} into one row.")
                 warn_of_joins = False
             cells = list(map(str.strip, cells))
@@ -263,8 +193,3 @@ def _split(
             line = last_line + 1
     except csv.Error as error:
         raise ValueError(f"line {line} is not CSV, or leaves a quote open ({error}).") from None
-
-
-def _holds_rows(cells: list[str], delimiter: str) -> bool:
-    """Tell whether a cell has a line break and enough delimiters to be a row itself."""
-    return any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells)

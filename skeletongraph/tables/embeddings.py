@@ -11,8 +11,8 @@ import pandas as pd
 import scipy
 
 from .._utils import warn
+from ..io.encoding import as_utf8
 from .delimited import read_delimited
-from .encoding import as_utf8
 from .source import Options, Source
 from .typed import from_frame
 

@@ -1,19 +1,18 @@
 """Which reader a file needs, by its first bytes and then by its extension."""
 
 import codecs
-import gzip
 import re
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
 from .._utils import check_count, choose
+from ..io.encoding import first_bytes
 from ..io.files import PathLike, naming_faults
 from .delimited import DELIMITERS, delimiter_of, read_delimited
 from .embeddings import read_json_lines, read_word_vectors
-from .encoding import GZIP_MARK
 from .fcs import read_fcs
 from .numbers import OTHER_MARK, mostly_numbers
 from .single_cell import find_10x_matrix, read_hdf5, read_matrix_market
@@ -46,7 +45,7 @@ SIGNATURES: dict[bytes, Reader] = {
     rb"\x93NUMPY": read_npy,
     rb"PAR1[^ -~]": read_parquet,
     rb"\x89HDF": read_hdf5,
-    rb"%%MatrixMarket": read_matrix_market,
+    rb"%%?MatrixMarket": read_matrix_market,
     rb'(\{".*\}|\[[-\d][^\]]*\])\r?\n[\[{]': read_json_lines,
     rb"FCS[123]\.\d {4}": read_fcs,
     rb"PK\x03\x04(?s:.*)(?:xl/|\[Content_Types\])": read_xlsx,
@@ -75,6 +74,7 @@ APPLICABLE: dict[Reader, tuple[str, ...]] = {
     read_xlsx: ("decimal", "header", "sheet"),
     read_hdf5: ("representation",),
     read_fcs: ("compensate",),
+    read_matrix_market: ("encoding",),
     read_json_lines: ("encoding",),
     read_word_vectors: ("encoding",),
 }
@@ -83,14 +83,13 @@ WORD_VECTORS = (
     rb"(?P<counts>\d+ \d+ ?\r?\n)?"
     rb"(?P<line>\S+( -?\d+(\.\d+)?(e[-+]?\d+)?){8,} ?\r?\n){2}"
 )
-SNIFFED_BYTES = 2**16
 
 
 def find_reader(path: Path, options: Options) -> Reader:
     if path.is_dir():
         return _folder_reader(path)
     start = first_bytes(path)
-    suffix = path.suffix.lower()
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     for signature, reader in SIGNATURES.items():
         if re.match(signature, start) and suffix not in (".ods", ".npz"):
             return reader
@@ -138,15 +137,6 @@ def _has_word_vectors(start: bytes) -> bool:
         return False
     words = [line.partition(b" ")[0].decode(errors="replace") for line in start.splitlines()[1:]]
     return bool(match["counts"]) or not mostly_numbers(words)
-
-
-def first_bytes(path: Path) -> bytes:
-    with open(path, "rb") as file:
-        start = file.read(SNIFFED_BYTES)
-    if start.startswith(GZIP_MARK):
-        with suppress(OSError, EOFError, zlib.error), gzip.open(path) as content:
-            return content.read(SNIFFED_BYTES)  # the reader reports any damage
-    return start
 
 
 @contextmanager

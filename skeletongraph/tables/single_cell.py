@@ -1,6 +1,5 @@
 """Matrices of counts: AnnData, Matrix Market, and 10x Genomics' folders and HDF5 files."""
 
-import gzip
 import io
 from contextlib import ExitStack
 from dataclasses import replace
@@ -12,11 +11,11 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array, listing, optional
-from ..io.files import MAX_UNPACKED_BYTES, PathLike, check_size
+from ..io.encoding import as_utf8
+from ..io.files import PathLike, check_size
 from ..rows.containers import REPRESENTATION
 from ..rows.inputs import as_matrix
 from ..spaces.roles import INDEX
-from .encoding import GZIP_MARK
 from .source import MAX_COLUMNS, Options, Source, as_frame, from_matrix, option
 
 
@@ -103,8 +102,8 @@ def read_matrix_market(file: IO[bytes] | Path, options: Options, stack: ExitStac
         return replace(
             source, may_hold_ids=False, wrap=lambda matrix, names: matrix, form="Matrix Market"
         )
-    cells = _read_names(barcodes)
-    features = _read_names(genes)
+    cells = _read_names(barcodes, options.encoding)
+    features = _read_names(genes, options.encoding)
     names = features[min(1, features.shape[1] - 1)]  # the symbols, which follow the ids
     source = _cells(sparse.csr_array(matrix.T), names, pd.DataFrame({"barcode": cells[0]}))
     return replace(source, form="10x, cells as rows")
@@ -115,21 +114,17 @@ def find_10x_matrix(folder: Path) -> Path | None:
     return found[0] if len(found) == 1 else None
 
 
-def _read_names(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, sep="\t", header=None, dtype=str, keep_default_na=False)
+def _read_names(path: Path, encoding: str | None) -> pd.DataFrame:
+    with open(path, "rb") as file, as_utf8(file, encoding) as (text, _):
+        return pd.read_csv(text, sep="\t", header=None, dtype=str, keep_default_na=False)
 
 
 def _read_mtx(path: Path) -> Any:
-    with open(path, "rb") as file:
-        packed = file.read(2) == GZIP_MARK
-    if packed:
-        with gzip.open(path) as content:
-            text = content.read(MAX_UNPACKED_BYTES + 1)
-    else:
-        text = path.read_bytes()
-    check_size(len(text))
-    if b"\0" in text:
-        raise ValueError("it holds a zero byte, so it is not Matrix Market text.")
+    # Only comments have letters beyond ASCII, so any code page will do.
+    with open(path, "rb") as file, as_utf8(file, "latin-1") as (content, _):
+        text = content.read()
+    if text.startswith(b"%MatrixMarket"):  # as some collections of networks have it
+        text = b"%" + text
     text += b"\n"  # SciPy's reader runs past the end of a last line that has none
     n_rows, n_columns, n_entries, *_ = scipy.io.mminfo(io.BytesIO(text))
     check_size(8 * (n_rows + n_columns + 3 * n_entries))

@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 import skeletongraph as sg
-from skeletongraph.tables import encoding
+from skeletongraph.io import encoding
 
 from ..helpers import mutations
 from .test_formats import write_10x_h5
