@@ -22,8 +22,8 @@ from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
+from ..segmentation.crossing import agreement_with_truth
 from ..segmentation.default.steps import default_cut
-from ..segmentation.labels import agreement
 from ..segmentation.levels import with_level_columns
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
@@ -36,7 +36,7 @@ from .graph_files import write_graphs
 from .labels import labels_table, results_per_row
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
-from .spreading import with_spread_knots, with_spread_rows
+from .spreading import column_cells, with_spread_knots, with_spread_rows
 
 
 def run(args: Namespace) -> None:
@@ -241,7 +241,5 @@ def _report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[s
 
 def _compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
     if args.truth:
-        classes, _ = pd.factorize(table.annotations[args.truth][table.kept])
-        is_known = classes >= 0
-        score = agreement(classes[is_known], labels[is_known])
+        score = agreement_with_truth(labels, column_cells(table, args.truth, args))
         say(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")

@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, choose, free_name, plural
+from ..core.known import are_codes, known_values
 from ..core.queries import taken_names
 from ..graph import Segmentation, SkeletonGraph
 from ..tables.missing import list_codes, without_codes
 from ..tables.numbers import MISSING
-from ..tables.table import Table, numbers_of
+from ..tables.source import split_at_commas
+from ..tables.table import Table, in_file_order, numbers_of
 from .output import say
 
-BLANKS = (MISSING - {"none"}) | {"-1"}  # "none" can be a class
-MAX_CODES = 200  # whole numbers with more values than this are amounts
+GAP_WORDS = MISSING - {"none"}  # "none" can be a class
 
 
 def with_spread_rows(
     seg: Segmentation, table: Table, args: Namespace
 ) -> tuple[Segmentation, dict[str, Array]]:
     """Spread a column of the table. Return its value and confidence, too, for each row used."""
-    known = _known_values(table, args)[table.kept].reset_index(drop=True)
+    known = _known_column(table, args)
     name = free_name(args.spread, {*taken_names(seg.graph), "row"})
     graph = seg.graph.spread(**{name: known.array})
     value, confidence = _per_row(graph, name, graph.assignments)
@@ -43,28 +44,40 @@ def with_spread_knots(
     return _finish(seg, graph, name, value, confidence)
 
 
-def _known_values(table: Table, args: Namespace) -> pd.Series:
-    """Read the column as numbers or as classes, which a run of codes such as 0, 1, 2 are."""
-    cells = choose("column for --spread", args.spread, dict(table.annotations))
+def column_cells(table: Table, name: str, args: Namespace) -> pd.Series:
+    """Return a column that was set aside, for the rows that were kept, without any --na-values."""
     gaps = list_codes(args.na_values or ())
-    numbers = numbers_of(table, args.spread)
-    categorical = ",".join(args.categorical or ()).split(",")
-    if numbers is None or args.spread in categorical:
-        texts = cells.astype("string").str.strip()
-        texts = texts.replace(r"^(-?\d+)\.0$", r"\1", regex=True)  # 2.0 and 2 are one class
-        is_gap = texts.isin(gaps) | texts.fillna("").str.lower().isin(BLANKS)
-        return texts.mask(is_gap).astype(object).astype("category")
-    numbers = pd.Series(without_codes(numbers, gaps, args.decimal))
-    if _are_codes(np.unique(numbers.dropna())):
-        return numbers.mask(numbers == -1).astype("Int64").astype("category")
-    return numbers
+    cells = table.annotations[name]
+    texts = cells.astype("string").str.strip()
+    numbers = numbers_of(table, name)
+    is_padded = texts.str.fullmatch(r"0\d+").any()  # as 01 is a code, not an amount
+    if numbers is not None and not is_padded and not _is_categorical(table, name, args):
+        cells = pd.Series(without_codes(numbers, gaps, args.decimal))
+    else:
+        texts = texts.replace(r"^(-?\d+)\.0$", r"\1", regex=True)
+        cells = texts.mask(texts.isin(gaps))
+    return cells[table.kept]
 
 
-def _are_codes(distinct: Array) -> bool:
-    """Tell whether sorted values count up in steps of one, from -1, 0 or 1."""
-    if not 1 < len(distinct) <= MAX_CODES:
-        return False
-    return distinct[0] in (-1, 0, 1) and bool((np.diff(distinct) == 1).all())
+def _is_categorical(table: Table, name: str, args: Namespace) -> bool:
+    names = in_file_order(table, [*table.feature_names, *table.annotations])
+    keys = split_at_commas(args.categorical or (), names)
+    number = str(names.index(name) + 1)
+    return name in keys or (number in keys and number not in names)
+
+
+def _known_column(table: Table, args: Namespace) -> pd.Series:
+    """Read the column as numbers or as a categorical, with gaps for the unknown."""
+    choose("column for --spread", args.spread, dict(table.annotations))
+    cells = column_cells(table, args.spread, args)
+    # A file cannot declare its numbers to be classes, so a run of codes does that.
+    if cells.dtype.kind == "f" and are_codes(cells.dropna().to_numpy()):
+        cells = cells.astype("Int64").astype("category")
+    known = known_values(args.spread, cells, gap_words=GAP_WORDS)
+    if known.classes is None:
+        return pd.Series(known.values, np.flatnonzero(known.is_known)).reindex(range(len(cells)))
+    classes = known.classes.astype(int) if known.classes.dtype.kind == "f" else known.classes
+    return pd.Series(pd.Categorical.from_codes(known.codes, classes))
 
 
 def _per_row(graph: SkeletonGraph, name: str, knots: Array) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """Passes over new rows, against the knots of an existing graph."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +13,7 @@ from .._types import (
 from .._utils import Array
 from ..rows.containers import library, require_fixed_order
 from ..rows.inputs import new_rows
+from ..rows.names import in_order
 from ..rows.passes import Rows
 from ..search.search import QUERY_SKIPS_FROM, KnotSearch
 from ..spaces.columns import find_column
@@ -76,13 +77,16 @@ def training_cells(graph: Skeleton) -> Array:
 
 
 def training_values(graph: Skeleton, name: str, values: Any) -> Any:
-    """Put a value per training row in the order of those rows, by name where both have names."""
+    """Put a value per training row in the order of those rows, by its keys if it has any."""
     require_fixed_order(values)
     values = values.compute() if library(values) == "dask" else values
-    values = pd.Series(values) if isinstance(values, Mapping) else values
-    if (order := graph.match_rows(values, repr(name))) is not None:
-        values = values.iloc[order]
     n_rows = len(graph.assignments)
+    names = graph.tessellation.row_names
+    # An array's rows are named by their positions. A frame's names may be lost, as in a large file.
+    is_array = names is None and graph.feature_names is None
+    if is_array and isinstance(values, pd.Series) and len(values) == n_rows:
+        names = pd.RangeIndex(n_rows)
+    values = in_order(values, names, f"the rows of {name!r}", graph.space.traits.rows_have_ids)
     if getattr(values, "ndim", 1) > 1:
         raise ValueError(f"{name!r} must be 1-D, but its shape is {values.shape}.")
     if not pd.api.types.is_list_like(values) or len(values) != n_rows:

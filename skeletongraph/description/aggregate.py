@@ -9,6 +9,7 @@ from scipy import sparse
 from .._utils import Array
 from ..core.columns import as_column, categories_in_order
 from ..core.editing import with_node_data, without_node_columns
+from ..core.known import as_cells
 from ..core.meanings import Meaning, NewColumns, Role
 from ..core.queries import training_cells, training_values
 from ..core.shares import MAX_SHARES, category_summary
@@ -20,7 +21,7 @@ def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
     columns: dict[str, Any] = {}
     meanings: dict[str, Meaning] = {}
     for name, given in values.items():
-        per_row = training_values(graph, name, given)
+        per_row = as_cells(name, training_values(graph, name, given))
         cells = training_cells(graph)
         summary = summarise(graph, name, per_row, cells, graph.tessellation.sample_weight)
         if clash := summary.columns.keys() & columns.keys():

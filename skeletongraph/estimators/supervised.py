@@ -6,10 +6,11 @@ from operator import add
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from sklearn.base import ClassifierMixin, RegressorMixin
+from sklearn.metrics import r2_score
 from sklearn.utils import assert_all_finite, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted
 
 from .._keywords import checks_keywords
 from .._options import KnotCount, Metric, Missing
@@ -23,13 +24,17 @@ from .._utils import Array, Seed, as_rng, free_name
 from ..construction.building import Recipe
 from ..construction.units import warn_of_units
 from ..core.editing import with_node_data
+from ..core.known import KnownValues, known_values
 from ..core.queries import open_rows
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
+from ..rows.containers import library
+from ..rows.inputs import as_weights
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
+from ..spaces.spelling import category_key
 from ..spreading.splines import (
     Known,
     basis_maker,
@@ -78,20 +83,33 @@ class _Supervised(SkeletonEstimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def _targets(self, X: Any, y: Any) -> Array:
+    def _targets(self, X: Any, y: Any) -> Any:
+        """Return `y` as one column in the order of `X`, with its gaps and types as they are."""
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None."
             )
         y = in_order(y, row_names(X), "the rows of y")
+        is_column = isinstance(y, list | tuple) or library(y) in ("pandas", "polars", "pyarrow")
+        if (is_column or np.ma.isMA(y)) and np.asarray(y, object).ndim == 1:
+            return y
         return column_or_1d(y, warn=True)
+
+    def _scored(self, X: Any, y: KnownValues, sample_weight: Any) -> tuple[Array, Array | None]:
+        """Return the predictions and the weights of the rows whose `y` is known."""
+        predicted = np.asarray(self.predict(X))
+        _check_length(len(predicted), len(y.is_known))
+        if not y.is_known.any():
+            raise ValueError("No value of y is known, so there is nothing to score.")
+        weights = in_order(sample_weight, row_names(X), "the rows of sample_weight")
+        weights = as_weights(weights, len(predicted))
+        return predicted[y.is_known], None if weights is None else weights[y.is_known]
 
     def _build(
         self, X: Any, n_values: int, classes: Array | None = None
     ) -> tuple[SkeletonGraph, Rows]:
         rows = self._rows(X, None)
-        if len(rows) != n_values:
-            raise ValueError(f"X has {len(rows)} rows, but y has {n_values} values.")
+        _check_length(len(rows), n_values)
         recipe = Recipe(
             n_knots=self.n_knots,
             knots=self.knots,
@@ -123,6 +141,11 @@ class _Supervised(SkeletonEstimator):
         with using_jobs(self.n_jobs):
             rows = open_rows(self.graph_, X)
             return rows.map(lambda block: finish(basis(block.X) @ values), "Predicting")
+
+
+def _check_length(n_rows: int, n_values: int) -> None:
+    if n_rows != n_values:
+        raise ValueError(f"X has {n_rows} rows, but y has {n_values} values.")
 
 
 def _summarise(
@@ -177,18 +200,21 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
     """
 
     def fit(self, X: Any, y: Any) -> "SkeletonClassifier":
-        """Learn from `X`, shape (n, d), and `y`, shape (n,), with -1, None or NaN for no label."""
+        """Learn from `X`, shape (n, d), and `y`, shape (n,), with None or NaN for no label.
+
+        If `y` has no such gaps, -1 marks the rows without a label, unless the labels are -1 and 1.
+        """
         y = self._targets(X, y)
         X = self._validate(X, reset=True)
-        is_known = ~(pd.isna(y) | pd.Series(y).isin([-1, "-1", ""]).to_numpy())
+        labels = known_values("y", y, "classes")
+        is_known = labels.is_known
         if len(y) and not is_known.any():
             raise ValueError("No row has a label: every value of y is -1, None or NaN.")
-        labels = np.array(y[is_known].tolist()) if y.dtype == object else y[is_known]
-        assert_all_finite(labels, input_name="y")
-        check_classification_targets(labels)
-        self.classes_, codes = np.unique(labels, return_inverse=True)
-        classes = np.full(len(y), -1)
-        classes[is_known] = codes
+        self.classes_ = np.array(labels.classes.tolist())
+        assert_all_finite(self.classes_, input_name="y")
+        codes = labels.values
+        check_classification_targets(self.classes_[codes])
+        classes = labels.codes
         with using_jobs(self.n_jobs):
             graph, rows = self._build(X, len(y), classes)
             (known,) = _summarise(
@@ -209,6 +235,17 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
     def predict_proba(self, X: Any) -> Floats:
         """Return each class's share, shape (n, n_classes). From few labels they are too even."""
         return self._read_off(self._validate(X, reset=False), _shares)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return the accuracy on the rows that have a label. -1 is one only if it was in `fit`."""
+        check_is_fitted(self)
+        keys = np.array([category_key(label) for label in self.classes_], object)
+        keeps_minus_one = category_key(-1) in keys
+        labels = known_values("y", self._targets(X, y), "classes", keeps_minus_one=keeps_minus_one)
+        predicted, weights = self._scored(X, labels, sample_weight)
+        true_keys = np.array([category_key(label) for label in labels.classes], object)
+        is_right = true_keys[labels.values] == keys[np.searchsorted(self.classes_, predicted)]
+        return float(np.average(is_right, weights=weights))
 
 
 def _likeliest(values: Array) -> Array:
@@ -258,14 +295,13 @@ class SkeletonRegressor(RegressorMixin, _Supervised):
         """Learn from `X`, shape (n, d), and `y`, shape (n,), with NaN where it is unknown."""
         y = self._targets(X, y)
         X = self._validate(X, reset=True)
-        y = np.where(pd.isna(y), np.nan, y).astype(float)
-        if np.isinf(y).any() or (len(y) and np.isnan(y).all()):
-            raise ValueError("y must have a known value, and no infinity. NaN marks the unknown.")
-        is_known = ~np.isnan(y)
+        known = known_values("y", y, "numbers")
+        if len(y) and not known.is_known.any():
+            raise ValueError("y must have a known value. NaN marks the unknown.")
         with using_jobs(self.n_jobs):
             graph, rows = self._build(X, len(y))
-            mean = y[is_known].mean()
-            folds = _summarise(graph, rows, is_known, y[is_known, None] - mean, N_FOLDS)
+            mean = known.values.mean()
+            folds = _summarise(graph, rows, known.is_known, known.values[:, None] - mean, N_FOLDS)
             laplacian = roughness(graph, NO_STOP)
             self.penalty_ = cross_validate(folds, laplacian)
         values, reach = fit_values(reduce(add, folds), self.penalty_ * laplacian)
@@ -275,3 +311,9 @@ class SkeletonRegressor(RegressorMixin, _Supervised):
     def predict(self, X: Any) -> Floats:
         """Return the response of each row of `X`, shape (n,)."""
         return self._read_off(self._validate(X, reset=False), np.ravel)
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Return R² on the rows whose `y` is known."""
+        known = known_values("y", self._targets(X, y), "numbers")
+        predicted, weights = self._scored(X, known, sample_weight)
+        return float(r2_score(known.values, predicted, sample_weight=weights))

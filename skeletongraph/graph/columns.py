@@ -93,7 +93,7 @@ class ColumnMethods(Skeleton):
         ----------
         **values
             Each of shape (n,), in the order of the training rows. A Series or dict is matched by
-            name, if the rows or nodes had names. Wrap integer labels in ``pandas.Categorical``, or
+            its keys. Wrap integer labels in ``pandas.Categorical``, or
             they are averaged.
 
         Examples
@@ -119,11 +119,11 @@ class ColumnMethods(Skeleton):
         Parameters
         ----------
         **values
-            For rows: shape (n,), with None or NaN where unknown; or a Series or dict of just the
-            known rows, by name or else by position. For knots, which then keep their value: the
+            For rows: shape (n,), with None, NaN or a blank where unknown; or a Series or dict of
+            any rows, by name or else by position. For knots, which then keep their value: the
             name of a node column, a column of `nodes`, or shape (k,). Text and pandas categoricals
-            are classes, as are integers whose least is -1, which marks the unknown. Other numbers
-            are averaged.
+            are classes. So are integers whose least is -1, which marks the unknown if there are no
+            gaps. Other numbers are averaged. See :doc:`spreading` for the whole rule.
 
         Examples
         --------

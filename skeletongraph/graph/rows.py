@@ -100,7 +100,7 @@ class RowMethods(Skeleton):
         Parameters
         ----------
         X : array-like of shape (n, d)
-            The rows to choose from, usually the training rows.
+            The rows to choose from, usually the training rows. For a network, its nodes are.
         n_rows : int, default 10
             Fewer are returned if the knots run out.
         known : optional
@@ -109,7 +109,8 @@ class RowMethods(Skeleton):
         Returns
         -------
         ndarray of shape (n_rows,)
-            Row positions, the most helpful first.
+            Row positions, the most helpful first. As the keys of a dict, `spread` knows them for
+            positions whatever index `X` has. ``int(row)``, or the index of a Series, is a name.
 
         Examples
         --------

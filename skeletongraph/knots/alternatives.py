@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, Seed, as_rng
-from ..core.columns import as_column, label_codes
+from ..core.known import as_cells, known_values
 from ..rows.names import in_order, row_names
 from ..rows.passes import Rows
 from ..rows.training import training_rows
@@ -41,15 +41,17 @@ class LabelKnots:
 
     def for_rows(self, X: Any) -> "LabelKnots":
         """Return the method with its labels matched to the rows of `X` by name."""
-        return LabelKnots(in_order(self.labels, row_names(X), "the rows of the labels"))
+        labels = in_order(self.labels, row_names(X), "the rows of the labels")
+        return LabelKnots(as_cells("labels", labels).array)  # without keys, as they are used up
 
     def __call__(self, X: Any, n_knots: int | None = None, random_state: Seed = None) -> Array:
         """Return a knot per label, shape (k, d), whatever `n_knots` is."""
         rows = training_rows(X)
-        labels = as_column("labels", self.for_rows(X).labels)
-        if len(labels) != len(rows):
-            raise ValueError(f"There are {len(labels)} labels, but X has {len(rows)} rows.")
-        cells = label_codes(labels)
+        labels = self.for_rows(X).labels
+        # These labels are clusters, among which -1 is noise.
+        cells = known_values("labels", labels, "classes", keeps_minus_one=False).codes
+        if len(cells) != len(rows):
+            raise ValueError(f"There are {len(cells)} labels, but X has {len(rows)} rows.")
         # Rows without a label go to the first cell, where they weigh nothing.
         weights = np.where(cells >= 0, 1.0 if rows.weights is None else rows.weights, 0.0)
         if not weights.any():

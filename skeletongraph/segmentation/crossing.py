@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array
+from ..core.known import as_cells, known_values
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton
 from .labels import agreement
@@ -31,12 +32,11 @@ def agreement_with_truth(labels: Array, truth: Any, weights: Array | None = None
     """Return the adjusted Rand index, on the rows whose true class is known."""
     if np.shape(truth) != labels.shape:
         raise ValueError(f"The true classes have shape {np.shape(truth)}, but need {labels.shape}.")
-    classes = pd.Series(truth)
-    is_known = (classes.notna() & ~classes.isin([-1])).to_numpy()
+    known = known_values("truth", truth, "classes")
+    is_known = known.is_known
     if not is_known.any():
         raise ValueError("No true class is known: every value is missing or -1.")
-    codes, _ = classes[is_known].factorize()
-    return agreement(labels[is_known], codes, None if weights is None else weights[is_known])
+    return agreement(labels[is_known], known.values, None if weights is None else weights[is_known])
 
 
 def _pairs(segmentation: Clustering, other: Any, name: str) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def _pairs(segmentation: Clustering, other: Any, name: str) -> pd.DataFrame:
         other = np.asarray(other.labels)
         if names is not None:
             other = pd.Series(other, index=pd.Index(names, tupleize_cols=False))
-    values = pd.Series(training_values(graph, name, other)).reset_index(drop=True)
+    values = as_cells(name, training_values(graph, name, other))
     weights = graph.tessellation.sample_weight
     return pd.DataFrame(
         {

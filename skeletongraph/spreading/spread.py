@@ -9,14 +9,15 @@ from scipy import sparse
 
 from .._types import Integers
 from .._utils import Array, check_count, choose
-from ..core.columns import as_column
 from ..core.editing import with_node_data
+from ..core.known import as_cells, known_values
 from ..core.meanings import Meaning, NewColumns, Role
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
 from ..description.features import exemplars
 from ..kernel.threads import serial_blas
-from ..rows.names import find_names
+from ..rows.names import find_names, find_rows, row_names
+from ..rows.positions import Positions
 from .splines import Known, fit_values, indicators, roughness
 
 TAG_WEIGHT = 1e9  # in rows: enough for a knot to keep the value that it was given
@@ -26,10 +27,10 @@ MAX_RANKED_KNOTS = 10_000  # whose covariance takes 800 MB
 class _Given(NamedTuple):
     """The known values, each with the position of its knot and its weight."""
 
-    values: Array
+    values: Array  # numbers, or positions in `classes`
     cells: Array
     weights: Array
-    are_classes: bool
+    classes: Array | None
 
 
 def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
@@ -48,17 +49,13 @@ def spread(graph: SkeletonT, /, **values: Any) -> SkeletonT:
 def _spread_one(graph: Skeleton, name: str, given: _Given, penalty: sparse.csr_array) -> NewColumns:
     if not len(given.values):
         raise ValueError(f"{name!r} has no known value on this graph, so none can spread.")
-    if given.are_classes:
-        codes, classes = pd.factorize(given.values, sort=True)
-        targets = indicators(codes, len(classes))
-    else:
-        classes = None
+    if given.classes is None:
         targets = given.values[:, None]
-        if np.isinf(targets).any():
-            raise ValueError(f"{name!r} holds an infinite value. Unknown values are NaN.")
+    else:
+        targets = indicators(given.values, len(given.classes))
     known = Known.of(indicators(given.cells, graph.n_knots), targets, given.weights)
     values, reach = fit_values(known, penalty)
-    return knot_columns(name, values, reach, classes)
+    return knot_columns(name, values, reach, given.classes)
 
 
 def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) -> NewColumns:
@@ -69,7 +66,7 @@ def knot_columns(name: str, values: Array, reach: Array, classes: Array | None) 
         meanings[name] = Meaning(Role.MEAN)
         return NewColumns({name: values[:, 0], confidence: reach}, meanings)
     shares = np.clip(np.nan_to_num(values), 0, 1)
-    unknown = -1 if classes.dtype.kind == "i" else None
+    unknown = -1 if classes.dtype.kind == "i" and -1 not in classes else None
     best = np.where(reach > 0, classes.astype(object)[shares.argmax(axis=1)], unknown)
     meanings[name] = Meaning(Role.CLASS)
     return NewColumns({name: best, confidence: reach * shares.max(axis=1)}, meanings)
@@ -98,7 +95,11 @@ def next_to_label(graph: Skeleton, X: Any, n_rows: int, known: Any) -> Integers:
             chosen.append(knot)
             covariance -= np.outer(covariance[knot], covariance[knot] / variance[knot])
             is_open[knot] = False
-    return pd.unique(exemplars(graph, X)[chosen])
+    if graph.row_names is None:
+        return Positions.among(row_names(X), pd.unique(exemplars(graph, X)[chosen]))
+    nodes = pd.Index(graph.row_names, tupleize_cols=False)
+    central = graph.node_columns["exemplar"][chosen]
+    return Positions.among(nodes, find_names(central, nodes, "the exemplars"))
 
 
 def _given(graph: Skeleton, name: str, values: Any) -> _Given:
@@ -106,14 +107,18 @@ def _given(graph: Skeleton, name: str, values: Any) -> _Given:
     if isinstance(values, str):
         values = choose("node column", values, graph.nodes.to_dict("series"))
     if _are_on_knots(graph, values):
-        knots, found, are_classes = _known_entries(name, _on_knots(graph, name, values))
-        return _Given(found, knots, np.full(len(knots), TAG_WEIGHT), are_classes)
-    rows, found, are_classes = _known_entries(name, _on_rows(graph, name, values))
+        knots, entries = _on_knots(graph, name, values)
+        known = known_values(name, entries, is_partial=len(knots) < graph.n_knots)
+        knots = knots[known.is_known]
+        return _Given(known.values, knots, np.full(len(knots), TAG_WEIGHT), known.classes)
+    rows, entries = _on_rows(graph, name, values)
+    known = known_values(name, entries, is_partial=len(rows) < len(graph.assignments))
+    rows = rows[known.is_known]
     cells = graph.by_site(np.arange(graph.n_knots), np.asarray(graph.assignments)[rows])
     weights = graph.tessellation.sample_weight
     weights = np.ones(len(rows)) if weights is None else weights[rows]
     used = (cells >= 0) & (weights > 0)
-    return _Given(found[used], cells[used], weights[used], are_classes)
+    return _Given(known.values[used], cells[used], weights[used], known.classes)
 
 
 def _are_on_knots(graph: Skeleton, values: Any) -> bool:
@@ -125,39 +130,24 @@ def _are_on_knots(graph: Skeleton, values: Any) -> bool:
     return len(values) == graph.n_knots and len(values) != graph.build_record.n_rows
 
 
-def _on_knots(graph: Skeleton, name: str, values: Any) -> pd.Series:
-    """Index the values by the position of their knots. Those of dropped knots are left out."""
+def _on_knots(graph: Skeleton, name: str, values: Any) -> tuple[Array, Any]:
+    """Return the positions of the knots and their values. Dropped knots are left out."""
     if not isinstance(values, pd.Series | Mapping):
-        return pd.Series(values)
-    values = pd.Series(values)
-    # Only as a check: this refuses ids that the graph never had.
-    find_names(values.index, graph.tessellation.site_ids, f"the knots of {name!r}")
-    values = values[values.index.astype(int).isin(graph.knot_ids)]
-    return values.set_axis(graph.knot_positions(values.index.astype(int)))
+        return np.arange(graph.n_knots), values
+    site_ids = graph.tessellation.site_ids
+    ids = site_ids[find_names(values.keys(), site_ids, f"the knots of {name!r}")]
+    is_kept = np.isin(ids, graph.knot_ids)
+    return graph.knot_positions(ids[is_kept]), as_cells(name, _entries(values))[is_kept]
 
 
-def _on_rows(graph: Skeleton, name: str, values: Any) -> pd.Series:
-    """Index the values, of all training rows or of some, by the position of their rows."""
-    if isinstance(values, Mapping):
-        values = pd.Series(values)
+def _on_rows(graph: Skeleton, name: str, values: Any) -> tuple[Array, Any]:
+    """Return the positions of the training rows, all or some, and their values."""
     n_rows = len(graph.assignments)
-    if not isinstance(values, pd.Series) or len(values) >= n_rows:
-        return pd.Series(training_values(graph, name, values)).reset_index(drop=True)
-    names = graph.tessellation.row_names
-    if names is None:
-        names = pd.RangeIndex(n_rows)
-    return values.set_axis(find_names(values.index, names, f"the rows of {name!r}"))
+    if isinstance(values, Mapping) or (isinstance(values, pd.Series) and len(values) < n_rows):
+        names = graph.tessellation.row_names
+        return find_rows(values.keys(), names, n_rows, f"the rows of {name!r}"), _entries(values)
+    return np.arange(n_rows), training_values(graph, name, values)
 
 
-def _known_entries(name: str, values: pd.Series) -> tuple[Array, Array, bool]:
-    """Return the index of the known values, those values, and whether they are classes."""
-    codes, distinct = values.factorize()
-    distinct = as_column(name, distinct)
-    has_minus_one = distinct.dtype.kind == "i" and distinct.min(initial=0) == -1
-    are_classes = distinct.dtype.kind == "O" or values.dtype == "category" or has_minus_one
-    if are_classes:
-        is_unknown = [str(value).strip() in ("", "-1") for value in distinct]
-        is_unknown.append(True)  # for code -1, which marks a missing value
-        codes[np.array(is_unknown)[codes]] = -1
-    known = np.flatnonzero(codes >= 0)
-    return values.index[known].to_numpy(), distinct[codes[known]], bool(are_classes)
+def _entries(values: Any) -> Any:
+    return list(values.values()) if isinstance(values, Mapping) else values

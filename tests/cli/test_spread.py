@@ -48,3 +48,32 @@ def test_tags_on_a_saved_graph(command):
     graph.with_node_data(tag=dict(zip(graph.assignments[:2], "xy", strict=True))).to_gexf("g.gexf")
     assert command("t.csv --graph g.gexf --spread tag --labels out.csv")[0] == 0
     assert pd.read_csv("out.csv")["tag"].tolist() == ["x", "y"] * 100
+
+
+@pytest.mark.parametrize(
+    ("values", "blank", "options"),
+    [
+        (["-1", "1"], "", ""),
+        (["-1", "0"], "NA", ""),
+        (["NA", "EU"], "", ""),
+        (["NA", "EU"], "?", ""),
+        (["-", "+"], "", ""),
+        (["-1", "x"], "later", "--na-values later"),
+        (["01", "02"], "", ""),
+        (["3", "80"], "-1", ""),
+        (["3.1", "3.10"], "", "--categorical 3"),
+        (["10", "50"], "NA", "--categorical so,which"),
+    ],
+)
+def test_known_classes_are_kept(command, values, blank, options):
+    TABLE.assign(**{"so,which": values + [blank] * 198}).to_csv("t.csv", index=False)
+    _, out, _ = command(f"t.csv --spread so,which {options} --labels out.csv")
+    assert "from 2 rows, as 2 classes" in out
+    labels = pd.read_csv("out.csv", dtype=str, keep_default_na=False)
+    assert labels["so,which"].str.lstrip("'").tolist() == values * 100
+
+
+@pytest.mark.parametrize(("values", "blank"), [(["NA", "EU"], ""), ([0, 1], -1), ([-1, 1], "")])
+def test_truth_leaves_out_the_unknown(command, values, blank):
+    TABLE.assign(kind=values * 10 + [blank] * 180).to_csv("t.csv", index=False)
+    assert "'kind': 1.000" in command("t.csv --truth kind --clusters 2")[1]

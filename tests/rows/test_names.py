@@ -106,13 +106,13 @@ def test_a_partial_match_is_an_error():
         g.aggregate(y=pd.concat([y, y]))
 
 
-def test_rows_that_are_only_counted_go_by_position():
+def test_counted_rows_go_by_position_unless_the_keys_are_theirs():
     frame, y = table()
     g = sg.build(frame.reset_index(drop=True), random_state=0)
     expected = g.aggregate(y=y.to_numpy()).nodes.y
     assert_series_equal(g.aggregate(y=y).nodes.y, expected)
-    with pytest.warns(UserWarning, match="by position"):
-        assert_series_equal(g.aggregate(y=y.set_axis(range(149, -1, -1))).nodes.y, expected)
+    with pytest.warns(UserWarning, match="by their index"):
+        assert_series_equal(g.aggregate(y=y.reset_index(drop=True)[::-1]).nodes.y, expected)
 
 
 def test_describe_is_told_which_rows_it_has():
