@@ -118,7 +118,7 @@ def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("other jobs").add_mutually_exclusive_group().add_argument
     add("--graph", metavar="FILE", help="label INPUT with a saved graph: .npz, .graphml or .gexf")
     add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
-    add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek or GraphML")
+    add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek, GraphML or GEXF")
 
 
 def _add_result_options(parser: argparse.ArgumentParser) -> None:

@@ -48,16 +48,16 @@ def first_bytes(path: Path) -> bytes:
 
 @contextmanager
 def as_utf8(
-    file: IO[bytes], given: str | None, limit: int | None = None, remedy: str = ENCODING_OPTION
+    file: IO[bytes], given: str | None, limit: int | None = None, may_guess: bool = True
 ) -> Iterator[tuple[IO[bytes], str]]:
     """Yield the file, or else a temporary copy of it in UTF-8, and the encoding that it had.
 
-    `limit` is the most bytes that it may unpack to. `remedy` is how a user can name the encoding.
+    `limit` is the most bytes that it may unpack to. `may_guess` allows an undeclared code page.
     """
     limit = limit or MAX_UNPACKED_BYTES
     check_size(file.seek(0, os.SEEK_END), limit)
     content = _unpacked(file)
-    encoding = _find_encoding(content, given, limit, remedy)
+    encoding = _find_encoding(content, given, limit, may_guess)
     content.seek(0)
     if content is file and codecs.lookup(encoding).name == "utf-8":
         yield file, encoding
@@ -75,10 +75,10 @@ def _unpacked(file: IO[bytes]) -> Any:
     file.seek(0)
     is_packed = file.read(2) == GZIP_MARK
     file.seek(0)
-    return gzip.open(file) if is_packed else file  # noqa: SIM115
+    return gzip.open(file) if is_packed else file
 
 
-def _find_encoding(content: IO[bytes], given: str | None, limit: int, remedy: str) -> str:
+def _find_encoding(content: IO[bytes], given: str | None, limit: int, may_guess: bool) -> str:
     """Choose an encoding by the first bytes, and check that the whole file is in it."""
     encoding = _by_first_bytes(content.read(ENCODING_BYTES), given)
     content.seek(0)
@@ -91,7 +91,10 @@ def _find_encoding(content: IO[bytes], given: str | None, limit: int, remedy: st
                 raise ValueError(f"line {line} holds a zero byte, so this is not a file of text.")
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
-        return _western_or_fail(content, error, encoding, remedy)
+        line = _line_of(content, bytes(error.object), error.start)
+        if not may_guess:
+            raise ValueError(f"line {line} is not {encoding or 'UTF-8'} text.") from None
+        return _western_or_fail(error, line, encoding)
     return encoding or "utf-8"
 
 
@@ -125,14 +128,11 @@ def _declared(start: bytes) -> str | None:
     return name
 
 
-def _western_or_fail(
-    content: IO[bytes], error: UnicodeDecodeError, encoding: str | None, remedy: str
-) -> str:
+def _western_or_fail(error: UnicodeDecodeError, line: int, encoding: str | None) -> str:
     """Fall back on Windows-1252 with a warning, unless the text is plainly something else."""
     from charset_normalizer import from_bytes
 
     chunk = bytes(error.object)
-    line = _line_of(content, chunk, error.start)
     # Rows of digits would drown the few letters that tell code pages apart.
     words = re.findall(rb"[^\0-9,;\t\r\n]*[\x80-\xff][^\0-9,;\t\r\n]*", chunk)
     best = from_bytes(b" ".join(words)).best()
@@ -141,15 +141,14 @@ def _western_or_fail(
     if encoding or FOREIGN.search(chunk):
         raise ValueError(
             f"line {line} is not {encoding or 'UTF-8'} text. {hint}If the file is text, name "
-            f"its encoding with {remedy}."
+            f"its encoding with {ENCODING_OPTION}."
         ) from None
     sample = chunk[max(error.start - 10, 0) : error.end + 10]
     if not likely or sample.decode(likely, "replace") == sample.decode("cp1252"):
         hint = ""
     warn(
         f"Line {line} is not UTF-8, so the file was read as Windows-1252, which gives "
-        f"{sample.decode('cp1252')!r}. {hint}If that is wrong, name its encoding with "
-        f"{remedy}."
+        f"{sample.decode('cp1252')!r}. {hint}If that is wrong, use {ENCODING_OPTION}."
     )
     return "cp1252"
 

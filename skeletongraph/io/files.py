@@ -14,6 +14,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_UNPACKED_BYTES = 2**34
 MAX_XML_BYTES = 2**31
+BYTES_PER_NODE = 2**10  # of a network: its name, and its 49 coordinates twice over
 
 
 def writable(path: PathLike) -> Path:
@@ -74,6 +75,11 @@ def naming_faults(path: PathLike, *faults: type[Exception]) -> Iterator[None]:
 def check_size(size: int, limit: int = MAX_UNPACKED_BYTES, what: str = "its content") -> None:
     if size > limit:
         raise ValueError(f"{what} is larger than the limit of {limit / 2**30:g} GiB.")
+
+
+def check_node_count(n_nodes: int) -> None:
+    """Refuse a count that a few bytes of a file can declare, but no memory holds."""
+    check_size(BYTES_PER_NODE * n_nodes, what=f"a network of {n_nodes:,} nodes")
 
 
 def check_zip(archive: ZipFile) -> None:

@@ -1,18 +1,21 @@
 """Take the nodes, edges and columns out of GraphML or GEXF, whichever program saved it."""
 
-import os
+import zlib
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from .._utils import plural, warn
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import SkeletonT
-from .files import MAX_XML_BYTES, PathLike, check_size, reading, refuse_entities
+from .encoding import as_utf8
+from .files import MAX_XML_BYTES, PathLike, reading, refuse_entities
 from .restore import NUMBER_KINDS, Document, TextColumn, TextColumns, restore_skeleton
 
 READERS = {"graphml": "read_graphml", "gexf": "read_gexf"}
 FORMAT_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
 IGRAPH_PREFIXES = {"node": "v", "edge": "e", "graph": "g"}  # of the ids of its keys
+FAULTS = (expat.ExpatError, OSError, EOFError, zlib.error)  # of XML, and of gzip around it
 
 
 class Declaration(NamedTuple):
@@ -23,23 +26,55 @@ class Declaration(NamedTuple):
 
 
 def read_xml(path: PathLike, root_tag: str, kind: type[SkeletonT]) -> SkeletonT:
-    with reading(path, expat.ExpatError) as file:
-        root = _parse(file)
+    with reading(path, *FAULTS) as file:
+        if file.read(2) == b"PK":
+            raise ValueError("it is a zip file, not XML. For an archive, use load.")
+        with as_utf8(file, None, MAX_XML_BYTES, may_guess=False) as (text, _):
+            root = _parse(text, max_nodes=MAX_KNOTS)
         if root.tag in READERS and root.tag != root_tag:
             raise ValueError(f"it is {root.tag.upper()}. Use {READERS[root.tag]}.")
         body = root.find("graph")
         if root.tag != root_tag or body is None:
             raise ValueError(f"it is not a {FORMAT_NAMES[root_tag]} file.")
-        document = _gexf(body) if root_tag == "gexf" else _graphml(root, body)
-        return restore_skeleton(document, kind)
+        return restore_skeleton(_document(root, body), kind)
 
 
-def _parse(file: IO[bytes]) -> Element:
-    """Parse XML within our limits, and leave the namespaces out of its tags."""
-    check_size(os.fstat(file.fileno()).st_size, MAX_XML_BYTES)
-    if file.read(2) == b"PK":
-        raise ValueError("it is a zip file, not XML. For an archive, use load.")
-    file.seek(0)
+def read_xml_network(file: IO[bytes]) -> Document:
+    """Read any network from UTF-8 text, with the labels and weights that are not in columns."""
+    root = _parse(file)
+    graphs = root.findall("graph")
+    if root.tag not in READERS or not graphs:
+        raise ValueError("it has no graph in GraphML or GEXF.")
+    if len(graphs) > 1:
+        warn(f"Read only the first of the file's {len(graphs)} graphs.")
+    body = graphs[0]
+    if hyperedges := body.findall(".//hyperedge"):
+        warn(f"Left out {plural(len(hyperedges), 'hyperedge')}.")
+    document = _document(root, body)
+    nodes = body.iter("node")
+    if root.tag == "gexf":
+        _fill(document.nodes, "label", [node.get("label") for node in nodes])
+        _fill(document.edges, "weight", [edge.get("weight") for edge in body.iter("edge")])
+    else:
+        _fill(document.nodes, "label", [_yed_label(node) for node in nodes])
+    return document
+
+
+def _fill(columns: TextColumns, name: str, texts: list[str | None]) -> None:
+    """Add a column, or fill the gaps of one that has its name."""
+    if name in columns:
+        texts = [old or new for old, new in zip(columns[name].texts, texts, strict=True)]
+    columns[name] = TextColumn("string", texts)
+
+
+def _yed_label(node: Element) -> str | None:
+    """Return the text that yEd draws on a node."""
+    texts = (label.text or "" for label in node.iterfind("data//NodeLabel"))
+    return next(filter(None, map(str.strip, texts)), None)
+
+
+def _parse(file: IO[bytes], max_nodes: int | None = None) -> Element:
+    """Parse XML in UTF-8, whatever it declares, and leave the namespaces out of its tags."""
     builder = TreeBuilder()
     n_nodes = 0
 
@@ -49,14 +84,14 @@ def _parse(file: IO[bytes]) -> Element:
         builder.start(name, attributes)
         if name == "node":
             n_nodes += 1
-        if n_nodes > MAX_KNOTS:
-            raise ValueError(f"it has more than the limit of {MAX_KNOTS:,} knots.")
+        if max_nodes and n_nodes > max_nodes:
+            raise ValueError(f"it has more than the limit of {max_nodes:,} knots.")
 
     def end(tag: str) -> None:
         _, _, name = tag.rpartition(" ")
         builder.end(name)
 
-    parser = expat.ParserCreate(namespace_separator=" ")  # a tag comes as "namespace name"
+    parser = expat.ParserCreate("utf-8", namespace_separator=" ")  # tags are "namespace name"
     parser.StartElementHandler = start
     parser.EndElementHandler = end
     parser.CharacterDataHandler = builder.data
@@ -66,15 +101,26 @@ def _parse(file: IO[bytes]) -> Element:
     return builder.close()
 
 
-def _graphml(root: Element, body: Element) -> Document:
-    nodes = body.findall("node")
-    edges = body.findall("edge")
+def _document(root: Element, body: Element) -> Document:
+    """Collect the nodes and edges, also those of the graphs that are nested in nodes."""
+    nodes = list(body.iter("node"))
+    edges = list(body.iter("edge"))
+    node_ids = [node.attrib["id"] for node in nodes]
+    ends = [[edge.attrib["source"], edge.attrib["target"]] for edge in edges]
+    if root.tag == "gexf":
+        return Document(
+            node_ids,
+            ends,
+            nodes=_gexf_columns(body, "node", nodes),
+            edges=_gexf_columns(body, "edge", edges),
+            graph={},
+        )
     return Document(
+        node_ids,
+        ends,
         nodes=_graphml_columns(root, "node", nodes),
         edges=_graphml_columns(root, "edge", edges),
         graph=_graphml_columns(root, "graph", [body]),
-        ends=_ends(edges),
-        node_ids=_ids(nodes),
     )
 
 
@@ -113,18 +159,6 @@ def _graphml_declarations(root: Element, domain: str, used: set[str | None]) -> 
     ]
 
 
-def _gexf(body: Element) -> Document:
-    nodes = body.findall("nodes/node")
-    edges = body.findall("edges/edge")
-    return Document(
-        ends=_ends(edges),
-        node_ids=_ids(nodes),
-        nodes=_gexf_columns(body, "node", nodes),
-        edges=_gexf_columns(body, "edge", edges),
-        graph={},
-    )
-
-
 def _gexf_columns(body: Element, domain: str, elements: list[Element]) -> TextColumns:
     records = []
     for element in elements:
@@ -143,14 +177,6 @@ def _gexf_columns(body: Element, domain: str, elements: list[Element]) -> TextCo
         for attribute in body.findall(f"attributes[@class='{domain}']/attribute")
     ]
     return _gather(declared, records)
-
-
-def _ids(nodes: list[Element]) -> list[str]:
-    return [node.attrib["id"] for node in nodes]
-
-
-def _ends(edges: list[Element]) -> list[list[str]]:
-    return [[edge.attrib["source"], edge.attrib["target"]] for edge in edges]
 
 
 def _gather(declared: list[Declaration], records: list[dict[Any, str]]) -> TextColumns:

@@ -11,12 +11,24 @@ import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
 from ..rows.adjacency import WEIGHT_NAME
-from .edge_header import N_JUDGED, SOURCE, TARGET, composed, find_names
+from .edge_header import (
+    N_JUDGED,
+    SOURCE,
+    TARGET,
+    above_row_names,
+    composed,
+    count_lines_of_counts,
+    find_names,
+)
+from .edge_marks import COMMENT
 from .header import Row, position_of_header
 from .numbers import decimal_mark, mostly_numbers, parse, settle_doubt
 from .source import option, split_at_commas
 
 NO_WEIGHT = re.compile(r"(?i)|unnamed: 0|(.*[ _.])?(id|index|key|type|year|date|time(stamp)?|ts)")
+# A name that opens a bracket or a single quote and never closes it, as in "(0" of "(0, 1)".
+CUT_NAME = r"\([^)]*|'[^']*"
+TRAILING_COMMENT = re.compile(r"^([\d.]+)\s+#.*")  # after a number, as a name may hold a "#"
 HASHTAG = re.compile(r"#\w")
 WHOLE = re.compile(r"-?\d+\.0*|-?\d\.\d+e\+\d+")  # 7 as pandas and NumPy write it
 ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")  # as networkx writes a dict
@@ -49,8 +61,11 @@ def edges_of_rows(
     comments, rows = _without_comments(list(rows))
     if any(re.match(r"%\s*bip\b", text) for text in comments):  # as in KONECT
         bipartite = True
-    rows = [Row(line, _plain_cells(cells)) for line, cells in rows]
+    rows = [Row(line, _plain_cells(cells, delimiter)) for line, cells in rows]
+    n_counts = 0
     if header is None:
+        n_counts = count_lines_of_counts(rows)
+        rows = rows[n_counts:]
         names_at = find_names(rows)
     else:
         names_at = position_of_header(rows, header)
@@ -65,7 +80,10 @@ def edges_of_rows(
         where = "no header"
     else:
         where = f"names on line {rows[names_at].line}"
-        table = table.rename(columns=dict(enumerate(rows[names_at].cells)))
+        names = above_row_names(rows[names_at].cells, body)
+        table = table.rename(columns=dict(enumerate(names)))
+    if n_counts:
+        where = f"counts at the top, {where}"
     edges = edges_of_table(table, decimal, delimiter, columns, bipartite)
     return edges._replace(note=f"{where}, {edges.note}")
 
@@ -97,6 +115,11 @@ def edges_of_table(
             f"the edge {listing(faulty.iloc[0])} on line {faulty.index[0]} lacks a name "
             f"or a weight. Mend it, or choose other columns with {option('columns')}."
         )
+    if ends[source].head(N_JUDGED).str.fullmatch(CUT_NAME).all():
+        raise ValueError(
+            f"its names are cut apart, as in {ends[source].iloc[0]!r}. Put double quotes around "
+            f"them, or check {option('delimiter')}."
+        )
     if bipartite:
         ends = pd.concat([f"{names[j]}:" + ends[j] for j in (source, target)], axis=1)
     elif _may_be_two_kinds(ends, names[source], names[target]):
@@ -121,7 +144,7 @@ def _parse_weights(name: str, column: pd.Series, decimal: str | None, delimiter:
 
 def _without_comments(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Set comments apart. Nodes may be hashtags, which unlike comments recur."""
-    marked = [row for row in rows if row.cells[0].startswith(("#", "%"))]
+    marked = [row for row in rows if row.cells[0].startswith(COMMENT)]
     tags = Counter(cell for row in marked for cell in row.cells[:2] if HASHTAG.match(cell))
     has_hashtags = max(tags.values(), default=0) > 1
     comments = {}
@@ -132,8 +155,12 @@ def _without_comments(rows: list[Row]) -> tuple[list[str], list[Row]]:
     return list(comments.values()), [row for row in rows if row.line not in comments]
 
 
-def _plain_cells(cells: list[str]) -> list[str]:
-    """Put the weight in place of networkx's dict, wherever the delimiter has split that."""
+def _plain_cells(cells: list[str], delimiter: str) -> list[str]:
+    """Drop a comment after the edge, and put the weight in place of networkx's dict."""
+    if delimiter == " " and "#" in cells[2:]:
+        cells = cells[: cells.index("#", 2)]
+    if "#" in cells[-1]:
+        cells = [*cells[:-1], TRAILING_COMMENT.sub(r"\1", cells[-1])]
     if len(cells) < 3 or not cells[2].startswith("{"):
         return cells
     match = ATTRIBUTE.search(" ".join(cells[2:]))
@@ -166,7 +193,7 @@ def _find_roles(table: pd.DataFrame, names: list[str]) -> _Roles:
     if table[target].head(N_JUDGED).str.fullmatch(r"[\d.]+ [\d.]+").all():
         raise ValueError("its columns are parted by a space and by another mark too. Use just one.")
 
-    others = [j for j in filled if j not in (source, target)]
+    others = [j for j in filled if j not in (source, target) and names[j] != "column_1"]
     numeric = [j for j in others if mostly_numbers(table[j].head(N_JUDGED).tolist())]
     named = [j for j in numeric if WEIGHT_NAME.fullmatch(names[j])]
     if named:
@@ -197,7 +224,27 @@ def _find_ends(table: pd.DataFrame, names: list[str], filled: list[int]) -> tupl
         )
     if len(filled) > 2 and NO_WEIGHT.fullmatch(names[0]) and table[0].is_unique:  # an index
         return filled[1], filled[2]
+    if len(filled) > 2 and names[0] == "column_1" and _numbers_the_rows(table):
+        return filled[1], filled[2]
     return filled[0], filled[1]
+
+
+def _numbers_the_rows(table: pd.DataFrame) -> bool:
+    """Tell row numbers without a header from the sources of a tree, which can count up too."""
+    first = 0 if table[0].iloc[0] == "0" else 1
+    if any(cell != str(number) for number, cell in enumerate(table[0], first)):
+        return False
+    sources = set(table[1])
+    targets = set(table[2])
+    if not all(map(str.isdecimal, sources)):
+        return not mostly_numbers(list(targets))
+    if not all(map(str.isdecimal, targets)):
+        return False
+    # Two columns of nodes share many values, and a column of weights has few of them.
+    if 2 * len(sources & targets) <= len(sources | targets):
+        return False
+    warn("Read the first column as row numbers. If it holds nodes, pass --columns 1,2,3.")
+    return True
 
 
 def _are_times(cells: pd.Series) -> bool:

@@ -158,9 +158,8 @@ def open_source(path: PathLike, options: Options) -> Iterator[Source]:
 
 def check_options(reader: Reader | None, path: Path, options: Options) -> None:
     """Refuse options that the reader does not take, and values that no reader does."""
-    applicable = ["text"]
-    if reader is not None:
-        applicable.extend(APPLICABLE.get(reader, ()))
+    own = ("encoding",) if reader is None else APPLICABLE.get(reader, ())  # None: a graph's format
+    applicable = ["text", *own]
     for name, value in vars(options).items():
         if value is not None and name not in applicable:
             raise ValueError(f"{option(name)} does not apply to a file like {path.name}.")

@@ -1,29 +1,50 @@
-"""A network in a file: an edge list, or a format that igraph or SciPy reads."""
+"""A network in a file: an edge list, a matrix, or a format for graphs."""
 
 import re
-import warnings
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..io.files import PathLike, naming_faults, reading, refuse_entities
+from .._utils import Array, listing, warn
+from ..io.encoding import as_utf8, first_bytes
+from ..io.files import MAX_XML_BYTES, PathLike, check_node_count, reading
+from ..io.gml import read_gml
+from ..io.pajek import read_pajek
+from ..io.restore import Document, TextColumns
+from ..io.xml_reader import FAULTS, read_xml_network
 from ..rows.adjacency import WEIGHT_NAME
 from .delimited import open_grid, read_delimited
 from .edge_list import Edges, edges_of_rows, edges_of_table
-from .formats import check_options, find_reader, first_bytes, open_source
+from .edge_marks import delimiter_between_names
+from .formats import check_options, find_reader, open_source
 from .single_cell import read_matrix_market
 from .source import Options
 
-IGRAPH_FORMATS = {
-    "GML": rb"(?s)(\s*(#|Creator|Version)[^\n]*\n)*\s*graph\s*\[",
-    "Pajek": rb"(?i)(\s*%[^\n]*\n)*\s*\*(vertices|network)\b",
-    "GraphML": rb"(?s)(\xef\xbb\xbf)?\s*<.*<?graphml[\s>]",
-}
+
+class _Format(NamedTuple):
+    name: str
+    signature: bytes
+    read: Callable[[IO[bytes]], Document]
+
+
+FORMATS = (
+    _Format(
+        "GML", rb'\s*(#[^\r\n]*[\r\n]\s*|[A-Za-z]\w*\s+("[^"]*"|[\d.]+)\s+)*graph\s*\[', read_gml
+    ),
+    _Format("Pajek", rb"(?i)\s*([%#/][^\r\n]*[\r\n]\s*)*\*(vertices|network)\b", read_pajek),
+    _Format("GraphML", rb"(?s)\s*(<[?!].*)?<(\w+:)?graphml[\s>]", read_xml_network),
+    _Format("GEXF", rb"(?s)\s*(<[?!].*)?<(\w+:)?gexf[\s>]", read_xml_network),
+)
+# The attributes that may name the nodes, the best first. igraph keeps networkx's in the second.
+NAME_KEYS = ("name", "_nx_name", "label")
+GAPS = ("", "na", "nan", "none")  # an edge with such a weight weighs 1
 
 
 def read_network(
@@ -33,27 +54,31 @@ def read_network(
     **form: Any,
 ) -> tuple[Any, str]:
     """Return an igraph graph with names and weights, and a note on how the file was read."""
-    import igraph
-
     place = Path(path).expanduser()
     start = b"" if place.is_dir() else first_bytes(place)
     options = Options(**form)
-    for kind, signature in IGRAPH_FORMATS.items():
-        if re.match(signature, start):
+    for kind in FORMATS:
+        if re.match(kind.signature, start):
             check_options(None, place, options)
-            with naming_faults(path, igraph.InternalError):
-                return _by_igraph(place, kind, start)
+            with (
+                reading(path, *FAULTS) as file,
+                as_utf8(file, options.encoding, MAX_XML_BYTES) as (text, _),
+            ):
+                return _of_document(kind.read(text), kind.name)
 
     reader = find_reader(place, options)
     if reader is read_delimited:
         check_options(reader, place, options)
-        with reading(path, OSError, EOFError) as file, ExitStack() as stack:
-            grid, kind = open_grid(file, options, stack)
+        if options.delimiter is None:
+            delimiter = delimiter_between_names(start.decode(errors="replace"))
+            options = replace(options, delimiter=delimiter)
+        with reading(path, *FAULTS) as file, ExitStack() as stack:
+            grid, layout = open_grid(file, options, stack)
             rows = [*grid.head, *grid.rest()]
             edges = edges_of_rows(
                 rows, grid.delimiter, options.header, options.decimal, columns, bipartite
             )
-            edges = edges._replace(note=f"{kind}, {edges.note}")
+            edges = edges._replace(note=f"{layout}, {edges.note}")
     else:
         with open_source(path, options) as source:
             if reader is read_matrix_market:
@@ -73,6 +98,7 @@ def _of_matrix(matrix: Any, bipartite: bool) -> tuple[Any, str]:
     """Number nodes from 1, as the file does. A matrix that is not square has two kinds."""
     entries = sparse.coo_array(matrix)
     n_rows, n_columns = matrix.shape
+    check_node_count(max(n_rows, n_columns))
     names = [str(i + 1) for i in range(n_rows)]
     first_column_node = 0
     if bipartite or n_rows != n_columns:
@@ -82,44 +108,53 @@ def _of_matrix(matrix: Any, bipartite: bool) -> tuple[Any, str]:
     return _graph(names, ends, entries.data), "Matrix Market, weights from its entries"
 
 
-def _by_igraph(path: Path, kind: str, start: bytes) -> tuple[Any, str]:
-    import igraph
-
-    if b"<!ENTITY" in start:
-        refuse_entities()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # of attributes that we have no use for
-        found = getattr(igraph.Graph, f"Read_{kind}")(str(path))
-    key = _weight_attribute(found)
-    if key is None:
-        weights = np.ones(found.ecount())
-        note = f"{kind}, no weights"
-    else:
-        weights = np.nan_to_num(found.es[key], nan=1)
-        note = f"{kind}, weights from {key!r}"
-    return _graph(_node_names(found), np.array(found.get_edgelist()), weights), note
+def _of_document(document: Document, kind: str) -> tuple[Any, str]:
+    ids = document.node_ids
+    repeated = [node for node, count in Counter(ids).items() if count > 1]
+    if repeated:
+        raise ValueError(f"several nodes have the id {listing(repeated)}.")
+    position = {node: i for i, node in enumerate(ids)}
+    ends = [position.setdefault(end, len(position)) for edge in document.ends for end in edge]
+    undeclared = list(position)[len(ids) :]
+    if undeclared:
+        warn(f"Added nodes that only the edges name: {listing(undeclared)}.")
+    names, names_note = _node_names(document, undeclared)
+    weights, weights_note = _weights(document.edges, len(document.ends))
+    graph = _graph(names, np.reshape(ends, (-1, 2)), weights)
+    return graph, f"{kind}, {names_note}, {weights_note}"
 
 
-def _node_names(graph: Any) -> list[str]:
-    """Take the first attribute that tells all nodes apart, or else number them from 1."""
-    for key in ("name", "label", "id"):
-        if key in graph.vs.attributes():
-            # igraph reads the id 7 as 7.0.
-            names = [re.sub(r"^(\d+)\.0$", r"\1", str(name)) for name in graph.vs[key]]
-            if len(set(names)) == len(names):
-                return names
-    return [str(i + 1) for i in range(graph.vcount())]
+def _node_names(document: Document, undeclared: list[str]) -> tuple[list[str], str]:
+    """Take the first attribute that most nodes have and that tells all apart, or else the ids."""
+    ids = document.node_ids
+    keys = [key for wanted in NAME_KEYS for key in document.nodes if key.lower() == wanted]
+    note = "names from the ids"
+    for key in keys:
+        texts = document.nodes[key].texts
+        if 2 * sum(map(bool, texts)) <= len(ids):
+            continue
+        names = [text or node for text, node in zip(texts, ids, strict=True)] + undeclared
+        if len(set(names)) == len(names):
+            return names, f"names from {key!r}"
+        note = f"names from the ids as {key!r} has repeats"
+    return ids + undeclared, note
 
 
-def _weight_attribute(graph: Any) -> str | None:
-    """Find an attribute of the edges that is numeric and named like a weight, best "weight"."""
-    if graph.ecount() == 0:
-        return None
-    named = filter(WEIGHT_NAME.fullmatch, graph.es.attributes())
-    keys = [key for key in named if isinstance(graph.es[key][0], float)]
-    if not keys:
-        return None
-    return next((key for key in keys if key.lower() == "weight"), keys[0])
+def _weights(columns: TextColumns, n_edges: int) -> tuple[Array, str]:
+    """Take an attribute that holds numbers and is named like a weight, best "weight"."""
+    keys = sorted(filter(WEIGHT_NAME.fullmatch, columns), key=lambda key: key.lower() != "weight")
+    for key in keys:
+        texts = pd.Series(columns[key].texts, dtype=object)
+        texts = texts.str.strip().str.lower()
+        numbers = pd.to_numeric(texts, errors="coerce").astype(float)
+        if numbers.isna().all():
+            continue
+        is_faulty = numbers.isna() & ~texts.fillna("").isin(GAPS)
+        if is_faulty.any():
+            text = columns[key].texts[is_faulty.idxmax()]
+            raise ValueError(f"the {key} of an edge is {text!r}, which is no number.")
+        return numbers.fillna(1).to_numpy(), f"weights from {key!r}"
+    return np.ones(n_edges), "no weights"
 
 
 def _graph(names: list[str], ends: Any, weights: Any) -> Any:

@@ -57,6 +57,22 @@ def write(top, form):
         ("", "{} {} {{'color': 'a, b', 'weight': {}}}", str, True),
         ("", "{} {} {{}}", str, False),
         ("", "#t{} #t{} {}", "#t{}".format, True),
+        ("", '"Oak, {}" "Oak, {}"', "Oak, {}".format, False),
+        ("", '"Oak,{}" "Oak,{}" {}', "Oak,{}".format, True),
+        ("", '"a;{}","a;{}"', "a;{}".format, False),
+        ("", '"a|b, ""{}""" "a|b, ""{}"""', 'a|b, "{}"'.format, False),
+        ("", "Oak, {}\tOak, {}", "Oak, {}".format, False),
+        ("from;to;w\n", "Oak, {};Oak, {};{}", "Oak, {}".format, True),
+        ("", "gi|{}, gi|{}, {}", "gi|{}".format, True),
+        ("18 73\n", "{} {}", str, False),
+        ("73 20\n", "{} {} {}", str, True),
+        ("% a matrix\n18 18 73\n", "{} {} {}", str, True),
+        ("18\n", "{} {}", str, False),
+        ("18\n73\n", "n{},n{}", "n{}".format, False),
+        ("18,73\nsource,target\n", "{},{}", str, False),
+        ("// mine, all mine\n" * 90, "{} {}", str, False),
+        ("", "{} {} # seen, twice", str, False),
+        ("", "{}\t{}\t{} # seen", str, True),
     ],
 )
 def test_edge_lists(top, form, name, weighted):
@@ -72,6 +88,7 @@ def test_edge_lists(top, form, name, weighted):
         lambda f: nx.write_gml(G, f),
         lambda f: nx.write_pajek(G, f),
         lambda f: nx.write_graphml(G, f),
+        lambda f: nx.write_gexf(G, f),
         lambda f: np.savetxt(f, FRAME),
         lambda f: FRAME.to_csv(f),
         lambda f: FRAME.to_csv(f, sep=";", decimal=",", encoding="utf-16", index=False),
@@ -87,6 +104,53 @@ def test_edge_lists(top, form, name, weighted):
 def test_other_programs(save):
     save("edges")
     assert ties("edges") == expected()
+
+
+@pytest.mark.parametrize(
+    ("top", "form", "name", "weighted"),
+    [
+        ('"from" "to"\n', '"{}" {} {}', str, False),
+        ('"V1" "V2"\n', '"{}" {} {}', str, False),
+        ('"V1"\t"V2"\t"V3"\n', '"{}"\t{}\t{}\t{}', str, True),
+        ("from to weight\n", "e{} {} {} {}", str, True),
+        ('"a" "b"\n', '"{}0" "Oak, {}" "Oak, {}"', "Oak, {}".format, False),
+        ('"","V1","V2"\n', '"{}",{},{}', str, False),
+        (",0,1\n", "{},{},{}", str, False),
+        ("", '"{}" "n{}" "n{}" {}', "n{}".format, True),
+    ],
+)
+def test_row_names(top, form, name, weighted):
+    lines = [form.format(row, *tie) for row, tie in enumerate(TIES, 1)]
+    Path("e.txt").write_text(top + "\n".join(lines))
+    assert ties("e.txt") == expected(name, weighted)
+
+
+@pytest.mark.parametrize("top", ["", "from to\n"])
+def test_the_sources_of_a_tree_are_not_row_names(top):
+    Path("e.txt").write_text(top + "1 0 0.5\n2 0 1.5\n3 1 2\n")
+    assert ties("e.txt") == {frozenset("10"): 0.5, frozenset("20"): 1.5, frozenset("31"): 2}
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "n_edges", "remedy", "n_edges_then"),
+    [
+        ("4 3\n1 2\n2 3\n1 4\n", "as the counts", 3, {"header": False}, 4),
+        ("4 9\n1 2\n2 3\n1 4\n", "does not fit the 4 nodes and 3 edges", 4, {"header": False}, 4),
+        ("1 5 6\n2 6 7\n3 7 5\n", "row numbers", 3, {"columns": ["1,2,3"]}, 3),
+    ],
+)
+def test_numbers_that_may_be_nodes(text, doubt, n_edges, remedy, n_edges_then):
+    Path("e.txt").write_text(text)
+    with pytest.warns(UserWarning, match=doubt):
+        assert len(ties("e.txt")) == n_edges
+    assert len(ties("e.txt", **remedy)) == n_edges_then
+
+
+@pytest.mark.parametrize("form", ["'Oak, {}' 'Oak, {}'", "(0, {}) (0, {}) {{}}"])
+def test_names_that_the_delimiter_cuts_are_refused(form):
+    write("", form)
+    with pytest.raises(ValueError, match="double quotes"):
+        read_network("e.txt")
 
 
 def test_doubts_and_their_remedies(capsys):
