@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 from .._utils import Array, plural, warn
 from ..io.files import check_size
 from ..spaces.roles import INDEX
+from .blocks import Batch, IrregularError, in_threads
 from .header import Row, find_header
 from .notes import is_comment, without_leading_total, without_notes
 from .numbers import decimal_mark, mostly_numbers, parse, parse_plain, settle_doubt
@@ -23,10 +24,11 @@ MAX_KEPT_AS_TEXT = 4  # columns of whole numbers
 PADDED = re.compile(r"0\d+")
 
 
-class Batch(NamedTuple):
-    columns: list[Any]  # Arrow arrays of text
-    lines: Array  # of each row
-    n_lines: int  # that they take in the file
+class _Piece(NamedTuple):
+    """The numbers of some rows."""
+
+    columns: list[int]  # their positions in the file, ascending
+    values: Array  # (rows, columns)
 
 
 class Grid(NamedTuple):
@@ -35,29 +37,30 @@ class Grid(NamedTuple):
     head: list[Row]
     rest: Callable[[], Iterator[Row]]
     delimiter: str  # empty for a sheet
-    middle: Callable[[int], Iterator[Batch]] | None = None  # given the width
+    # Given the width, it yields the middle and returns the first line of the tail.
+    middle: Callable[[int], Generator[Batch, None, int]] | None = None
     tail: Callable[[int], Iterator[Row]] | None = None  # given its first line
 
 
 def read_grid(grid: Grid, options: Options) -> Source:
-    import pyarrow as pa
-
     if not grid.head:
         raise ValueError("it is empty.")
     header, start = find_header(grid.head, options.header)
+    names_end = grid.head[start - 1].line
     grid = grid._replace(head=grid.head[start:])
     try:
-        return _Columns(grid, header).read(options.decimal)
-    except pa.ArrowInvalid:  # an irregular row, which the slow reader fixes or names
-        return _Columns(grid._replace(middle=None), header).read(options.decimal)
+        return _Columns(grid, header, names_end).read(options.decimal)
+    except IrregularError:
+        return _Columns(grid._replace(middle=None), header, names_end).read(options.decimal)
 
 
 class _Columns:
     """Converts plain numbers as they come, and keeps or reads again the text of the others."""
 
-    def __init__(self, grid: Grid, header: Row | None) -> None:
+    def __init__(self, grid: Grid, header: Row | None, names_end: int) -> None:
         self._grid = grid
         self._header = header
+        self._names_end = names_end  # the last line of the header
         self._first_row = header or grid.head[0]
         self._width = len(self._first_row.cells)
         check_width(self._width)
@@ -81,32 +84,36 @@ class _Columns:
         shown_mark = decimal_mark({str(j): sample[j] for j in likely})
         mark = decimal or shown_mark
         # Without a known mark, a number such as 1.234 needs a closer look.
-        plain = [j for j in likely if mark or not any("." in cell for cell in sample[j])]
+        plain = [j for j in likely if mark or "." not in "".join(sample[j])]
         # Whole numbers may turn out to be ids, whose text would take a second reading.
         whole = (j for j in plain if "".join(sample[j]).isdigit())
         kept_as_text = list(islice(whole, MAX_KEPT_AS_TEXT))
-        numbers, lines, n_lines = self._convert(plain, kept_as_text, mark or ".")
+        pieces, lines, n_lines = self._convert(plain, kept_as_text, mark or ".")
+        converted = set(plain).intersection(*(piece.columns for piece in pieces))
 
         # Name the columns, leaving out those with neither a name nor any content.
-        texts = self._text_of([j for j in range(self._width) if j not in numbers])
+        texts = self._text_of([j for j in range(self._width) if j not in converted])
         given = self._given_names
-        used = [j for j in range(self._width) if given[j] or j in numbers or texts[j].any()]
+        used = [j for j in range(self._width) if given[j] or j in converted or texts[j].any()]
         name_of = dict(zip(used, distinct(given[j] for j in used), strict=True))
 
         # Parse the other columns of numbers, now that all rows can show the decimal mark.
         written = {j: cells for j, cells in texts.items() if mostly_numbers(cells)}
         if not shown_mark:
             shown_mark = decimal_mark({str(j): cells for j, cells in written.items()})
-        if not decimal and not shown_mark and _has_fractions(numbers):
+        if not decimal and not shown_mark and any(map(_has_fractions, pieces)):
             shown_mark = "."
         mark = decimal or shown_mark or "."
         table_mark = mark if shown_mark else None
         for j, cells in written.items():
             if shown_mark or not decimal:
                 settle_doubt(name_of[j], cells, lines, table_mark, self._grid.delimiter)
-            numbers[j] = [parse(cells, mark)]
 
-        numeric = sorted(numbers)
+        numeric = sorted([*converted, *written])
+        matrix = _join(pieces, numeric)
+        for position, j in enumerate(numeric):
+            if j in written:
+                matrix[:, position] = parse(written[j], mark)
         reasons = {name_of[j]: "codes with leading zeros" for j in numeric if _is_padded(sample[j])}
         # Columns without a name, before the first that has one, are an index.
         n_unnamed = next((count for count, j in enumerate(used) if given[j]), 0)
@@ -115,7 +122,7 @@ class _Columns:
         return Source(
             names=list(position_of),
             numeric=[name_of[j] for j in numeric],
-            matrix=_move_into_matrix(numbers, len(lines)),
+            matrix=matrix,
             originals=partial(self._originals, position_of),
             reasons=reasons,
             lines=lines,
@@ -134,27 +141,31 @@ class _Columns:
 
     def _convert(
         self, plain: list[int], kept_as_text: list[int], mark: str
-    ) -> tuple[dict[int, list[Array]], Array, int]:
+    ) -> tuple[list[_Piece], Array, int]:
         """Return the plain columns in pieces, each row's line, and the lines taken."""
-        pieces: dict[int, list[Any]] = {j: [] for j in plain}
-        self._cells = {j: [] for j in range(self._width) if j not in pieces or j in kept_as_text}
+        as_numbers = set(plain) - set(kept_as_text)
+        self._cells = {j: [] for j in range(self._width) if j not in as_numbers}
+
+        def convert(batch: Batch) -> tuple[Batch, _Piece]:
+            return batch, _plain_columns(batch, plain, mark)
+
+        pieces = []
         lines = []
         n_lines = 0
         n_rows = 0
-        for batch in self._batches():
+        for batch, piece in in_threads(convert, self._batches()):
             n_rows += len(batch.lines)
             check_size(8 * self._width * n_rows)  # as numbers
-            converted = _plain_columns(batch, plain, mark)
-            plain = list(converted)
-            for j, column in converted.items():
-                pieces[j].append(column)
+            if len(piece.columns) < len(plain):
+                plain = piece.columns  # later batches need not try the others
             for j, cells in self._cells.items():
-                cells.append(batch.columns[j])
+                cells.append(batch.columns([j]))
+            pieces.append(piece)
             lines.append(batch.lines)
             n_lines += batch.n_lines
         if not lines:
             raise ValueError(f"it has no rows below line {self._first_row.line}.")
-        return {j: pieces[j] for j in plain}, np.concatenate(lines), n_lines
+        return pieces, np.concatenate(lines), n_lines
 
     def _text_of(self, wanted: list[int]) -> dict[int, Array]:
         """Return columns as strings, reading the file again for any whose text was not kept."""
@@ -165,7 +176,7 @@ class _Columns:
                 warnings.simplefilter("ignore", UserWarning)  # the first reading gave them
                 for batch in self._batches():
                     for j in missing:
-                        self._cells[j].append(batch.columns[j])
+                        self._cells[j].append(batch.columns([j]))
         for j in wanted:
             if j in self._cells:
                 self._texts[j] = _strings(self._cells.pop(j))
@@ -180,9 +191,7 @@ class _Columns:
             yield from self._from_rows(without_notes(chain(head, grid.rest()), width))
             return
         yield from self._from_rows(row for row in head if not is_comment(row, width))
-        for batch in grid.middle(width):
-            next_line = int(batch.lines[0]) + batch.n_lines
-            yield _without_blanks(batch)
+        next_line = yield from grid.middle(width)
         yield from self._from_rows(without_notes(grid.tail(next_line), width))
 
     def _from_rows(self, rows: Iterator[Row]) -> Iterator[Batch]:
@@ -203,13 +212,15 @@ class _Columns:
                 warn("Left out the cells to the right of the named columns.")
             table = [cells[:width] + [""] * (width - len(cells)) for _, cells in batch]
             n_lines = len(table) + sum("".join(cells).count("\n") for cells in table)
-            columns = [pa.array(cells, pa.string()) for cells in zip(*table, strict=True)]
-            yield Batch(columns, np.array([row.line for row in batch]), n_lines)
+            flat = pa.array(list(chain.from_iterable(table)), pa.large_string())
+            yield Batch(flat, width, np.array([row.line for row in batch]), n_lines)
 
     def _form(self, mark: str, lines: Array, n_lines: int) -> str:
         """Say how the table was read, for the user to check."""
         form = "decimal point, " if mark == "." else "decimal comma, "
-        if self._header:
+        if self._header and self._names_end > self._header.line:
+            form += f"names on lines {self._header.line} to {self._names_end}"
+        elif self._header:
             form += f"names on line {self._header.line}"
         else:
             form += f"no header, data from line {lines[0]}"
@@ -219,52 +230,43 @@ class _Columns:
         return form
 
 
-def _plain_columns(batch: Batch, wanted: list[int], mark: str) -> dict[int, Array]:
+def _plain_columns(batch: Batch, wanted: list[int], mark: str) -> _Piece:
     """Convert those of the `wanted` columns that hold only bare numbers and gaps."""
-    if not wanted:
-        return {}
-    together = parse_plain([batch.columns[j] for j in wanted], mark)
-    if together is not None:
-        return dict(zip(wanted, together, strict=True))
-    columns = {}
-    for j in wanted:
-        alone = parse_plain([batch.columns[j]], mark)
-        if alone is not None:
-            columns[j] = alone.ravel()
-    return columns
+    n_rows = len(batch.lines)
+    values = parse_plain(batch.columns(wanted), mark) if wanted else None
+    if values is not None:
+        return _Piece(wanted, values.reshape(n_rows, -1))
+    if len(wanted) <= 1:
+        return _Piece([], np.empty((n_rows, 0)))
+    half = len(wanted) // 2
+    left = _plain_columns(batch, wanted[:half], mark)
+    right = _plain_columns(batch, wanted[half:], mark)
+    return _Piece(left.columns + right.columns, np.hstack([left.values, right.values]))
 
 
-def _has_fractions(numbers: dict[int, list[Array]]) -> bool:
-    for piece in chain.from_iterable(numbers.values()):
-        is_fraction = (np.fmod(piece, 1) != 0) & np.isfinite(piece)
-        if is_fraction.any():
-            return True
-    return False
+def _has_fractions(piece: _Piece) -> bool:
+    return bool((np.floor(piece.values) < piece.values).any())
 
 
-def _move_into_matrix(numbers: dict[int, list[Array]], n_rows: int) -> Array:
-    """Join the pieces of each column, in the file's order. This empties `numbers`."""
+def _join(pieces: list[_Piece], numeric: list[int]) -> Array:
+    """Make a matrix of the `numeric` columns, with what the pieces have. This empties `pieces`."""
     import pyarrow as pa
 
-    matrix = np.empty((n_rows, len(numbers)), order="F")
-    for position, j in enumerate(sorted(numbers)):
-        np.concatenate(numbers.pop(j), out=matrix[:, position])
+    stops = np.cumsum([len(piece.values) for piece in pieces])
+    matrix = np.empty((stops[-1], len(numeric)), order="F")
+
+    def place(i: int) -> None:
+        columns, values = pieces[i]
+        rows = matrix[stops[i] - len(values) : stops[i]]
+        if columns == numeric:
+            rows[:] = values
+        else:
+            rows[:, np.isin(numeric, columns)] = values[:, np.isin(columns, numeric)]
+
+    list(in_threads(place, range(len(pieces))))
+    pieces.clear()
     pa.default_memory_pool().release_unused()  # the pieces, which Arrow would keep
     return matrix
-
-
-def _without_blanks(batch: Batch) -> Batch:
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    blank = np.ones(len(batch.lines), bool)
-    for column in batch.columns:
-        blank &= np.asarray(pc.binary_length(pc.utf8_trim_whitespace(column))) == 0
-        if not blank.any():
-            return batch
-    kept = pa.array(~blank)
-    columns = [column.filter(kept) for column in batch.columns]
-    return Batch(columns, batch.lines[~blank], batch.n_lines - int(blank.sum()))
 
 
 def _strings(pieces: Iterable[Any]) -> Array:

@@ -6,18 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils import Array
-from .numbers import is_missing, is_number, is_word, mostly_numbers, parse
+from .._utils import Array, warn
+from .numbers import is_number, is_word, mostly_numbers, parse
 from .source import option
+from .subheader import Body, is_qualtrics_ids, with_options
 
 MAX_JUDGED = 500  # columns; the first ones show where the table begins
+MAX_HEADER_LINES = 3  # as Qualtrics writes
+MAX_TITLE_LINES = 10  # above a header of several lines
 YEAR = re.compile(r"(1[89]|20)\d\d")
-_SYMBOL = (
-    r"(?:[kMGcdmnpuµμ]?(?:m|g|s|[lL]|V|A|W|J|N|Pa|Hz|M|mol|bar|Wh|cal|U)|°[CF]?|deg ?C?|K|%|ppm|ppb"
-    r"|h|hr|min|sec|d|days?|y|yrs?|years?|in|ft|lbs?|oz|mph|rpm|bpm|mmHg|dB|px|USD|EUR|[$€£]|count)"
-    r"(?:\^?-?[123]|[²³])?"
-)
-UNIT = re.compile(rf"[(\[].*[)\]]|(?:1/)?{_SYMBOL}(?:[/·* ]{_SYMBOL})*")
 
 
 class Row(NamedTuple):
@@ -41,26 +38,33 @@ def find_header(rows: list[Row], header: int | bool | None) -> tuple[Row | None,
     widths = Counter(len(row.cells) for row in reversed(rows))  # a tie goes to the later rows
     width, _ = widths.most_common(1)[0]
     padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
+    # The first quarter of the rows may be titles and names, so the rest judge the columns.
+    n_top = min(max(len(rows) // 4 + 1, MAX_HEADER_LINES), len(rows) - 1)
+    judged = min(width, MAX_JUDGED)
     if header is None:
-        names_at, data_at = _guess(rows, padded, width)
+        body = Body([cells[:judged] for cells in padded[n_top:]])
+        names_at = _start_of_long_header(rows, padded, body)
+        if names_at is None:
+            names_at, data_at = _guess(rows, padded, width, body)
     else:
         names_at = position_of_header(rows, header)
         if names_at is None:
             raise ValueError(f"line {header} is blank or past the end, so it is not the header.")
-        data_at = names_at + 1
     if names_at is None:
         return None, data_at
 
+    data_at = names_at + 1
     names = list(rows[names_at].cells)
     if names[0] == "#" and len(names) > width:  # NumPy writes its header as a comment
         del names[0]
     else:
         names[0] = names[0].removeprefix("# ")
+    below = [cells[:judged] for cells in padded[data_at:]]
+    names, n_further = _read_further_lines(names, rows[data_at:], below)
+    data_at += n_further
     # R writes no name above its row names.
     if len(names) == width - 1 and all(cells[width - 1] for cells in padded[data_at:]):
         names.insert(0, "")
-    if data_at < len(rows) and _are_units(rows[data_at], padded[data_at + 1 :]):
-        data_at += 1
     return Row(rows[names_at].line, names), data_at
 
 
@@ -72,39 +76,69 @@ def position_of_header(rows: list[Row], header: int | bool) -> int | None:
     return None
 
 
-def _are_units(row: Row, body: list[list[str]]) -> bool:
-    """Tell whether a row has only units, or nothing, above columns of numbers."""
-    if not body:
-        return False
-    width = min(len(body[0]), MAX_JUDGED)
-    words = []
-    for j, cell in enumerate(row.cells[:width]):
-        column = [cells[j] for cells in body[:20]]
-        if mostly_numbers(column) and not is_missing(cell):
-            words.append(cell)
-    return bool(words) and all(UNIT.fullmatch(word) and is_word(word) for word in words)
+def _start_of_long_header(rows: list[Row], padded: list[list[str]], body: Body) -> int | None:
+    """Find the first line of a header of several lines. A title names too few of the columns."""
+    for i in range(min(len(rows) - 2, MAX_TITLE_LINES)):
+        names, second, third = padded[i : i + 3]
+        if is_qualtrics_ids(third):
+            return i
+        if body.holds(names) or _are_apart(*rows[i : i + 3]):
+            continue
+        n_names = sum(map(bool, names))
+        shares_the_naming = not second[0] and n_names > 1 and body.are_all_named(names, second)
+        if (shares_the_naming or body.are_all_named(names)) and body.is_header(names, second):
+            return i
+    return None
 
 
-def _guess(rows: list[Row], padded: list[list[str]], width: int) -> tuple[int | None, int]:
+def _read_further_lines(
+    names: list[str], rows: list[Row], padded: list[list[str]]
+) -> tuple[list[str], int]:
+    """Return the full names, and how many of the rows below them belong to the header."""
+    n_candidates = min(MAX_HEADER_LINES - 1, len(rows) - 1)
+    if n_candidates < 1:
+        return names, 0
+    body = Body(padded[n_candidates:])
+    upper = names + [""] * (len(padded[0]) - len(names))
+    if is_qualtrics_ids(padded[1]):
+        return names, 2
+    n_further = 0
+    while n_further < n_candidates and body.is_header(upper, padded[n_further]):
+        n_further += 1
+    if n_further and not body.are_units(padded[0]):
+        names = with_options(upper, rows[0].cells)
+
+    first = padded[n_further]
+    if not body.holds(first) and len(body.strangers(first)) >= 2 and not any(map(is_number, first)):
+        warn(
+            f"Line {rows[n_further].line} is unlike the rows below it, but was read as data. If it "
+            f"holds names, give it with {option('header')}."
+        )
+    return names, n_further
+
+
+def _guess(
+    rows: list[Row], padded: list[list[str]], width: int, body: Body
+) -> tuple[int | None, int]:
     """Return the positions of the row of names, if there is one, and of the first row of data."""
     padded = [cells[:MAX_JUDGED] for cells in padded]
     width = min(width, MAX_JUDGED)
-    # The first quarter of the rows may be titles and names, so the rest judge the columns.
-    body = padded[len(padded) // 4 + 1 :] if len(padded) > 1 else padded
-    numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in body])]
+    later = padded[len(padded) // 4 + 1 :] if len(padded) > 1 else padded
+    numeric = [j for j in range(width) if mostly_numbers([cells[j] for cells in later])]
     if not numeric:
         return _above_text(padded, width)
-    n_used = sum(any(cells[j] for cells in body) for j in range(width))
-    tallies = [_tally(cells, numeric, n_used) for cells in padded]
+    n_used = sum(any(cells[j] for cells in later) for j in range(width))
 
     # The first row that is plainly data. What lies above it is a title, names or faulty data.
-    first_data = next((i for i, tally in enumerate(tallies) if 2 * tally.numbers > len(numeric)), 0)
+    n_numbers = (_tally(cells, numeric, n_used).numbers for cells in padded)
+    first_data = next((i for i, count in enumerate(n_numbers) if 2 * count > len(numeric)), 0)
+    tallies = [_tally(cells, numeric, n_used) for cells in padded[: first_data + 1]]
     above = tallies[:first_data]
     worded = [
         i for i, tally in enumerate(above) if tally.is_wide and tally.words and not tally.numbers
     ]
     if worded:
-        names_at = _choose_names(rows, padded, tallies, worded, n_used)
+        names_at = _choose_names(rows, body, tallies, worded, n_used)
         return names_at, names_at + 1
 
     start = next((i for i, tally in enumerate(above) if tally.numbers or tally.is_wide), first_data)
@@ -138,21 +172,29 @@ def _tally(cells: list[str], numeric: list[int], n_used: int) -> _Tally:
 
 
 def _choose_names(
-    rows: list[Row], padded: list[list[str]], tallies: list[_Tally], worded: list[int], n_used: int
+    rows: list[Row], body: Body, tallies: list[_Tally], worded: list[int], n_used: int
 ) -> int:
-    """Of the rows of words above the data, take the last, unless it gives another's units."""
+    """Of the rows of words above the data, take the last that is neither units nor answers."""
 
     def last_has_rival(candidates: list[int]) -> bool:
         if len(candidates) < 2:
             return False
         return tallies[candidates[-2]].filled >= tallies[candidates[-1]].filled
 
-    last = worded[-1]
-    if last_has_rival(worded) and _are_units(rows[last], padded[last + 1 :]):
+    def is_no_names(cells: list[str]) -> bool:
+        return body.are_units(cells) or body.holds(cells)
+
+    while last_has_rival(worded) and is_no_names(rows[worded[-1]].cells):
         worded = worded[:-1]
-        last = worded[-1]
+    last = worded[-1]
     if last_has_rival(worded) and n_used > 1:
-        _check_apart(above=rows[worded[-2]], names=rows[last], below=rows[last + 1])
+        above = rows[worded[-2]]
+        if not _are_apart(above, rows[last], rows[last + 1]):
+            raise ValueError(
+                f"lines {above.line} and {rows[last].line} could both be the column names. "
+                f"Give the right line with {option('header')}. Below it, lines of remarks go with "
+                f"{option('drop_incomplete')}."
+            )
     return last
 
 
@@ -168,15 +210,13 @@ def _above_text(rows: list[list[str]], width: int) -> tuple[int | None, int]:
     return start, start + 1
 
 
-def _check_apart(above: Row, names: Row, below: Row) -> None:
+def _are_apart(above: Row, names: Row, below: Row) -> bool:
     """A wide title is told from the names only by a gap, or by being a comment."""
-    has_gap = names.line - above.line > below.line - names.line
-    if not has_gap and not above.cells[0].startswith("#"):
-        raise ValueError(
-            f"lines {above.line} and {names.line} could both be the column names. "
-            f"Give the right line with {option('header')}. Below it, lines of units or remarks "
-            f"go with {option('drop_incomplete')}."
-        )
+
+    def gap(upper: Row, lower: Row) -> int:
+        return lower.line - upper.line - sum(cell.count("\n") for cell in upper.cells)
+
+    return gap(above, names) > max(gap(names, below), 1) or above.cells[0].startswith("#")
 
 
 def _are_names(rows: list[list[str]], numeric: list[int]) -> bool | None:

@@ -30,13 +30,14 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
+_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
 Cells: TypeAlias = Sequence[str] | Array
 
 
 def is_number(cell: str) -> bool:
-    if cell.isascii() and cell.isdigit():  # quicker than the patterns
+    if _PLAIN.fullmatch(cell):  # quicker than the full patterns
         return True
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
@@ -51,8 +52,8 @@ def is_word(cell: str) -> bool:
 
 def mostly_numbers(cells: Cells) -> bool:
     """Judge by some of the filled cells, spread over the column."""
-    if all(map(str.isdecimal, cells[:VOTING_CELLS])) and 0 < len(cells) <= VOTING_CELLS:
-        return True  # counts, in what may be thousands of columns
+    if 0 < len(cells) <= VOTING_CELLS and all(map(_PLAIN.fullmatch, cells)):
+        return True  # quickly, in what may be thousands of columns
     step = max(len(cells) // VOTING_CELLS, 1)
     voters = [cell for cell in cells[::step] if not is_missing(cell)]
     if len(voters) < VOTING_CELLS // 4:
@@ -77,26 +78,25 @@ def parse(cells: Any, mark: str) -> Array:
     return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def parse_plain(columns: list[Any], mark: str) -> Array | None:
-    """Convert Arrow columns to shape (p, b) quickly, if each cell is a bare number or missing."""
+def parse_plain(cells: Any, mark: str) -> Array | None:
+    """Convert an Arrow array quickly, if each cell is a bare number or missing."""
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    cells = pa.concat_arrays(columns)
     if mark == ",":  # Arrow knows only the decimal point, so the two marks change places
         validity, offsets, text = cells.buffers()
         swapped = pa.py_buffer(text.to_pybytes().translate(bytes.maketrans(b".,", b",.")))
-        cells = pa.Array.from_buffers(pa.string(), len(cells), [validity, offsets, swapped])
+        cells = pa.Array.from_buffers(cells.type, len(cells), [validity, offsets, swapped])
 
     def cast(cells: Any) -> Array:
-        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False).reshape(len(columns), -1)
+        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
     shortest = pc.min(pc.binary_length(cells)).as_py()
     if shortest:  # none is empty
         with suppress(pa.ArrowInvalid):
             return cast(cells)
     cells = pc.utf8_trim_whitespace(cells)
-    gaps = pc.is_in(pc.ascii_lower(cells), pa.array(MISSING, pa.string()))
+    gaps = pc.is_in(pc.ascii_lower(cells), pa.array(MISSING, cells.type))
     with suppress(pa.ArrowInvalid):
         return cast(pc.if_else(gaps, None, cells))
     return None

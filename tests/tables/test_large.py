@@ -1,4 +1,4 @@
-"""Files long enough for Arrow's parser, which must agree with the reader of single rows."""
+"""Files long enough to be split in blocks, which must agree with the reader of single rows."""
 
 import csv
 from pathlib import Path
@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skeletongraph as sg
-from skeletongraph.tables import delimited
+from skeletongraph.tables import blocks
 
 N = 3000
 VALUES = np.random.default_rng(0).normal(0, 100, (N, 2)).round(2)
@@ -18,7 +18,7 @@ FRAME = pd.DataFrame(VALUES, columns=["a", "b"]).assign(note=[f"n, {i}" for i in
 
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_BYTES", 10_000)
+    monkeypatch.setattr(blocks, "BLOCK_BYTES", 10_000)
 
 
 def read(text, encoding="utf-8", **options):
