@@ -32,7 +32,8 @@ def encode(name: Any, values: pd.Series, is_colouring: bool = False) -> Column:
         numbers = values.to_numpy(float, na_value=np.nan)
         largest = np.abs(np.nan_to_num(numbers)).max(initial=0)
         if values.dtype.kind == "f":
-            return number_column(name, numbers, is_short=values.dtype == np.float32)
+            is_short = values.dtype in (np.float32, pd.Float32Dtype())
+            return number_column(name, numbers, is_short)
         if largest < MAX_EXACT_FLOAT64:  # longer ids keep their digits as text
             return number_column(name, numbers, is_short=largest <= MAX_EXACT_FLOAT32)
 

@@ -1,17 +1,16 @@
 """What the explorer says of a knot, of a cluster, and of any selection of knots."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._text import printable
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..core.cluster_columns import cluster_names
 from ..core.columns import category_columns, label_codes
-from ..core.queries import feature_names
+from ..core.queries import feature_names, training_cells
 from ..core.shares import annotations, category_shares
 from ..core.skeleton import Skeleton
 from ..description.features import exemplars, has_telling_features
@@ -39,9 +38,13 @@ class Contents:
     @cached_property
     def sizes(self) -> Array:
         """The number of rows in each cell, shape (k,). They need not be the training rows."""
-        if not len(self._rows.cells):
-            return self._graph.node_columns["n_points"]
-        return np.bincount(self._rows.cells + 1, minlength=self._graph.n_knots + 1)[1:]
+        cells = self._rows.cells
+        if not len(cells):
+            # "n_points" adds up any sample weights, so it serves only where no rows are at hand.
+            if not isinstance(self._graph.tessellation.assignments, np.ndarray):
+                return self._graph.node_columns["n_points"]
+            cells = training_cells(self._graph)
+        return np.bincount(cells + 1, minlength=self._graph.n_knots + 1)[1:]
 
     @cached_property
     def means(self) -> Array | None:
@@ -106,12 +109,14 @@ class Contents:
         """List the graph's categories, with the training rows that each value has in each cell."""
         found = []
         n_points = self._graph.node_columns["n_points"]
+        remark = "" if np.array_equal(self.sizes, n_points) else ", in training"
         for name in [*annotations(self._graph), *category_columns(self._graph.space)]:
             shares = category_shares(self._graph, name)
             if shares and name not in skipped:
                 labels = [printable(value) for value in shares]
                 counts = [packed(share * n_points) for share in shares.values()]
-                found.append({"name": printable(name), "labels": labels, "counts": counts})
+                title = printable(name) + remark
+                found.append({"name": title, "labels": labels, "counts": counts})
         return found
 
     @cached_property

@@ -110,6 +110,16 @@ def test_from_a_lasso_to_rows_and_from_edits_to_a_saved_model(page, notebook, tm
     assert notebook.cells.count() == len(CELLS)
     expect(screen("#search")).to_have_value("")
 
+    # In a field, it would take these to select all cells, and to run this one and lose the edits.
+    screen("#name").fill("old")
+    for key in ("Control+a", "n", "Control+z"):
+        page.keyboard.press(key)
+    expect(screen("#name")).to_have_value("old")
+    for key in ("Control+a", "n", "Shift+Enter"):
+        page.keyboard.press(key)
+    expect(screen("#name")).to_have_value("n")
+    expect(notebook.cells.first.locator(".jp-InputPrompt")).to_have_text("[1]:")
+
     run("other")
     second = Screen(page, 1)
     screen.entry(1).click()
@@ -119,6 +129,10 @@ def test_from_a_lasso_to_rows_and_from_edits_to_a_saved_model(page, notebook, tm
     assert run("counts") == "500 1000 <SkeletonView: 1 cluster, 40 knots selected>"
     assert screen.ask("map.camera.zoom") == 1
     assert len(screen.names()) == 2
+
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
+    screen("#split").click()
+    expect(screen("#status")).to_contain_text("lost its kernel")
 
 
 @pytest.mark.filterwarnings("ignore:The graph has .* components")

@@ -1,5 +1,5 @@
 // Saving a table for a spreadsheet.
-const NUMBER = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i;
+const NUMBER = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$|^-Infinity$/i;
 
 // An apostrophe keeps a spreadsheet from running text as a formula, as in the labels file.
 function csvCell(text) {

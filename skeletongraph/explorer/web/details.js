@@ -191,7 +191,8 @@ export class Details {
   #addSize(section, knots, opening = "") {
     const state = this.#state;
     const nRows = state.countRows(knots);
-    const share = percent(nRows / state.countRows(state.knots));
+    // The total has the rows of dropped knots too.
+    const share = percent(nRows / (state.data.rows.total || state.countRows(state.knots)));
     const where = knots.length > 1 ? ` in ${plural(knots.length, "knot")}` : "";
     add(section, "p", `${opening}${plural(nRows, "row")}${where}, ${share} of all`, "faint");
   }

@@ -97,7 +97,11 @@ export class EditBar {
     this.#state.followsZoom = false;
     this.#isWaiting = true;
     this.#say("Waiting for Python\u2026");
-    this.#send(message);
+    try {
+      this.#send(message);
+    } catch {
+      this.answer("The view has lost its kernel. Run its cell again.");
+    }
   }
 
   // Over plain HTTP a browser has no clipboard to offer, but the user can copy what is selected.

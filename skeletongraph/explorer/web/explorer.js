@@ -11,6 +11,19 @@ import { setUpToolbar } from "./toolbar.js";
 const TEMPLATE = String.raw`<style>@STYLE@</style>@MARKUP@`;
 const PAN_STEP = 60; // pixels, of an arrow key
 const PANS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const TEXT_FIELD = "input:not([type=range])";
+
+const isShortcut = (event) => event.ctrlKey || event.metaKey || event.altKey;
+
+// A notebook keeps its shortcuts, as for running and saving. Plain keys would add or delete cells.
+function isForNotebook(event, focused) {
+  const key = event.key.toLowerCase();
+  // To run the cell while a name is typed would lose every edit.
+  if (focused?.matches(TEXT_FIELD)) return isShortcut(event) && key === "s";
+  // These would select all cells, or undo what was typed in the view's cell.
+  if (["a", "y", "z"].includes(key)) return false;
+  return isShortcut(event) || (event.shiftKey && key === "enter");
+}
 
 export class Explorer {
   #gestures;
@@ -32,11 +45,11 @@ export class Explorer {
   }
 
   #press(event) {
-    // A notebook keeps its keys for running and saving. Plain ones would add or delete its cells.
-    const runsCell = event.shiftKey && event.key === "Enter";
-    if (event.ctrlKey || event.metaKey || event.altKey || runsCell) return;
+    const focused = this.root.activeElement;
+    if (isForNotebook(event, focused)) return;
     event.stopPropagation();
-    const action = this.#actionOf(event.key, this.root.activeElement);
+    if (isShortcut(event)) return;
+    const action = this.#actionOf(event.key, focused);
     if (!action || event.isComposing) return;
     event.preventDefault();
     action();
@@ -50,7 +63,7 @@ export class Explorer {
         this.#gestures.setLasso(false);
       };
     }
-    if (focused?.matches("select, input:not([type=range])")) return null; // they take letters
+    if (focused?.matches(`select, ${TEXT_FIELD}`)) return null; // they take letters
     if (key === "+" || key === "=") return () => camera.zoomBy(ZOOM_STEP);
     if (key === "-") return () => camera.zoomBy(1 / ZOOM_STEP);
     if (key === "0") return () => camera.showAll();

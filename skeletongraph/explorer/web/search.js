@@ -1,4 +1,5 @@
 // Finding rows and clusters by words, whatever their case, accents and punctuation.
+import { roundedText } from "./columns.js";
 import { range } from "./text.js";
 
 const BORDER = "\u241e"; // between a row's values. It is a symbol, so no query holds it
@@ -7,7 +8,9 @@ const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05bf-\u05c7]|[\u064b-\u065f]
 const APOSTROPHES = /['`\u00b4\u02bc\u2018\u2019]|\u200c|\u200d/g;
 // All but letters and digits, emoji, and a decimal point.
 const PUNCTUATION = /(?:[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}.]|(?<!\d)\.|\.(?!\d))+/gu;
-const PLAIN_WORDS = /^[a-z0-9]+( [a-z0-9]+)*$|^\d+\.\d+$/;
+const PLAIN_WORDS = /^[a-z0-9]+( [a-z0-9]+)*$/;
+const DECIMAL = /^\d+(\.\d+)?$/;
+const ROUNDING = 1e-4; // the most by which the table's text differs from a number, as a share of it
 
 // How well a text matches, from best to worst.
 const WHOLE_VALUE = 0;
@@ -18,13 +21,31 @@ const INSIDE_WORDS = 4;
 export const NO_MATCH = 5;
 
 function folded(text) {
-  if (PLAIN_WORDS.test(text)) return text; // most numbers, at a fraction of the cost
+  if (PLAIN_WORDS.test(text)) return text; // many values, at a fraction of the cost
   const bare = text.replace(APOSTROPHES, "").normalize("NFKD").replace(ACCENTS, "").toLowerCase();
   const spelt = bare.replaceAll("\u00df", "ss").replaceAll("\u03c2", "\u03c3"); // sharp s, sigma
   return spelt.replace(PUNCTUATION, " ").trim();
 }
 
 const bordered = (values) => `${BORDER} ${values.join(` ${BORDER} `)} ${BORDER}`;
+
+// Returns a function from a value to the word if the value is that number, in full or as the table
+// rounds it, to a longer word if its decimals only go on, and else to null. To compare numbers is
+// far quicker than to spell millions of them.
+function numberMatcher(word) {
+  const typed = Number(word);
+  const nDecimals = word.split(".")[1]?.length ?? 0;
+  const next = Number((typed + 10 ** -nDecimals).toFixed(nDecimals));
+  const longer = `${word}\u2026`;
+  return (column, row) => {
+    const size = Math.abs(column.values[row]); // a sign is punctuation
+    if (Math.abs(size - typed) <= ROUNDING * typed) {
+      const texts = [column.text(row), roundedText(size)];
+      if (texts.some((text) => Math.abs(Number(text)) === typed)) return word;
+    }
+    return size > typed && size < next ? longer : null;
+  };
+}
 
 class Query {
   constructor(text) {
@@ -73,7 +94,6 @@ export class Search {
   #columns;
   #nRows;
   #labels = null; // of each row, folded at the first search
-  #numbers = null; // likewise
 
   constructor(columns, nRows) {
     this.#columns = columns;
@@ -84,12 +104,10 @@ export class Search {
   ranks(text, names) {
     const query = new Query(text);
     if (!query.words.length) return this.#ranksAsTyped(text.trim(), names);
-    this.#labels ??= this.#foldRows(this.#columns.filter((column) => !column.isNumeric));
-    this.#numbers ??= this.#foldRows(this.#columns.filter((column) => column.isNumeric));
+    this.#labels ??= this.#foldRows();
+    const numbers = this.#findNumbers(query.words);
     return {
-      ofRows: Uint8Array.from(this.#labels, (labels, row) =>
-        query.rank(labels, this.#numbers[row]),
-      ),
+      ofRows: Uint8Array.from(this.#labels, (labels, row) => query.rank(labels, numbers[row])),
       ofNames: names.map((name) => query.rank(bordered([folded(name)]))),
     };
   }
@@ -105,7 +123,24 @@ export class Search {
     };
   }
 
-  #foldRows(columns) {
+  // For each row, what its numbers match of the words, between borders.
+  #findNumbers(words) {
+    const found = new Array(this.#nRows).fill("");
+    const matchers = words.filter((word) => DECIMAL.test(word)).map(numberMatcher);
+    for (const column of this.#columns.filter(({ isNumeric }) => isNumeric)) {
+      for (const match of matchers) {
+        for (let row = 0; row < this.#nRows; row++) {
+          const word = match(column, row);
+          if (word) found[row] += `${BORDER} ${word} ${BORDER}`;
+        }
+      }
+    }
+    return found;
+  }
+
+  // An id is found by a part of it, even if it is a number.
+  #foldRows() {
+    const columns = this.#columns.filter(({ isNumeric, role }) => !isNumeric || role === "id");
     const readers = columns.map((column) => {
       if (column.isNumeric) return (row) => folded(column.text(row));
       const labels = column.labels.map(folded);

@@ -4,9 +4,9 @@ import { add, addSwatch, clamp, plural, setText, shorten, wholeNumber } from "./
 
 const ROW_HEIGHT = 24; // pixels, as in explorer.css
 const SPARE_LINES = 6; // above and below those in view
-const LETTER_WIDTH = 7.5; // pixels, on average
+const LETTER_WIDTH = 8.5; // pixels, of a digit in a wide font, so that no id or number is cut
 const MEASURED_ROWS = 200; // that set the columns' widths
-const MAX_LETTERS = { text: 70, other: 26 }; // of a column's width
+const MAX_LETTERS = { text: 62, other: 26 }; // of a column's width
 const MAX_CELL = 300; // characters; the details and the saved file have them all
 
 function compareKeys(one, other) {
