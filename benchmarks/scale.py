@@ -119,9 +119,13 @@ def tables(args: Namespace) -> dict:
     labelled = numbers.assign(
         id=[f"cell{i}" for i in range(n)], kind=rng.choice(["B", "T", "NK"], n)
     )
+    counts = pd.DataFrame(rng.poisson(20, size=(n, 20))).add_prefix("x")
+    wide = pd.DataFrame(rng.normal(size=(n // 100, 2000))).add_prefix("x")
     files = {
         "17 digits": (numbers, {}),
         "3 decimals": (numbers.round(3), {}),
+        "whole numbers": (counts, {}),
+        f"4 decimals, as {len(wide):,} x 2,000": (wide.round(4), {}),
         "decimal commas": (numbers.round(6), {"sep": ";", "decimal": ","}),
         "two text columns": (labelled.round(6), {}),
     }

@@ -12,7 +12,7 @@ from ..core.queries import feature_names
 from ..graph import Segmentation
 from ..rows.passes import Rows
 from ..search.groups import cell_sums
-from ..spaces.roles import not_a_category
+from ..spaces.kinds import CATEGORIES, column_kind
 from ..spaces.space import Space
 from ..tables.table import Table
 from .output import say
@@ -34,8 +34,7 @@ def suggest_categories(table: Table, args: Namespace) -> None:
     for name, reason in table.set_aside.items():
         if not reason.startswith("text") or name in unwanted:
             continue
-        objection = not_a_category(table.annotations[name].head(SAMPLE_ROWS))
-        if not objection:
+        if column_kind(table.annotations[name].head(SAMPLE_ROWS)) == CATEGORIES:
             names.append(name)
     if names:
         say(f"To use the categories in {listing(names, 12)} too, add --categorical auto.")

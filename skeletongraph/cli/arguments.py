@@ -29,6 +29,7 @@ READING = (
     "categorical",
     "text",
     "embed",
+    "prompt",
 )
 EDGE_READING = ("columns", "delimiter", "decimal", "encoding", "header", "sheet")
 SPACE = ("metric", "standardize", "transform", "cofactor", "missing")
@@ -160,6 +161,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
     add("--na-values", nargs="+", metavar="CODE", help="further codes for missing, such as -999")
     add("--text", metavar="NAME", help="a column of texts, to name the clusters by and to search")
     add("--embed", metavar="MODEL", help="embed --text with this model, such as all-MiniLM-L6-v2")
+    add("--prompt", metavar="TEXT", help="for --embed: words before each text, such as 'query: '")
     add("--delimiter", metavar="CHAR", help="a character, or tab, space, comma, semicolon or bar")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")

@@ -82,10 +82,6 @@ def training_values(graph: Skeleton, name: str, values: Any) -> Any:
     values = values.compute() if library(values) == "dask" else values
     n_rows = len(graph.assignments)
     names = graph.tessellation.row_names
-    # An array's rows are named by their positions. A frame's names may be lost, as in a large file.
-    is_array = names is None and graph.feature_names is None
-    if is_array and isinstance(values, pd.Series) and len(values) == n_rows:
-        names = pd.RangeIndex(n_rows)
     values = in_order(values, names, f"the rows of {name!r}", graph.space.traits.rows_have_ids)
     if getattr(values, "ndim", 1) > 1:
         raise ValueError(f"{name!r} must be 1-D, but its shape is {values.shape}.")

@@ -41,7 +41,7 @@ def with_category_shares(graph: SkeletonT, counts: list[Array]) -> SkeletonT:
     """Summarise the graph's own categories, given for each its counts, shape (k, labels)."""
     made = NewColumns({}, {})
     for (name, category), table in zip(category_columns(graph.space).items(), counts, strict=True):
-        total = table.sum(axis=1, keepdims=True)
+        total = category.n_answered(table, graph.node_columns["n_points"])[:, None]
         codes = _codes_in_order(category)
         has_other_values = table[:, -1].any()
         if has_other_values:
@@ -57,7 +57,7 @@ def with_category_shares(graph: SkeletonT, counts: list[Array]) -> SkeletonT:
 def _codes_in_order(category: Category) -> list[int]:
     values = list(category.values)
     declared = pd.Categorical(values, categories=values, ordered=category.is_ordered)
-    return [values.index(value) for value in categories_in_order(declared)]
+    return pd.Index(values).get_indexer(categories_in_order(declared)).tolist()
 
 
 def category_counts(graph: Skeleton) -> list[Array]:
@@ -73,8 +73,8 @@ def category_counts(graph: Skeleton) -> list[Array]:
         if is_own and shares.keys() >= set(category.values):
             counts.append(np.column_stack([rows * shares.get(v, 0) for v in category.labels]))
         else:
-            codes = graph.coordinates[:, category.column].astype(int)
-            counts.append(rows[:, None] * np.eye(len(category.labels))[codes])
+            codes = graph.coordinates[:, category.column]
+            counts.append(category.tally(codes, np.arange(len(rows)), rows, len(rows)))
     return counts
 
 

@@ -18,8 +18,8 @@ from ..core.queries import assign, feature_names, open_rows, per_cell
 from ..core.skeleton import Skeleton
 from ..kernel.threads import slices
 from ..rows.containers import is_anndata, require_fixed_order
-from ..rows.frames import as_frame
-from ..rows.inputs import open_frame, open_table
+from ..rows.frames import as_frame, space_like
+from ..rows.inputs import open_in, open_table
 from ..rows.names import row_names, shared_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import TILE_SIZE, NearestKnots
@@ -121,12 +121,8 @@ def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
     if not hasattr(X, "columns"):
         own_shapes = [(graph.n_features,), (graph.n_features + len(space.ignored),)]
         return open_rows(graph, X) if np.shape(X)[1:] in own_shapes else open_table(X)
-    own = set(space.category_names)
     frame = as_frame(X).drop(columns=list(space.ignored), errors="ignore").infer_objects()
-    categorical = [
-        name for name, dtype in frame.dtypes.items() if name in own or dtype.kind not in "biuf"
-    ]
-    return open_frame(frame, categorical)
+    return open_in(frame, space_like(frame, space))
 
 
 def _are_training_rows(graph: Skeleton, X: Any, rows: Rows, assignments: Array) -> bool:

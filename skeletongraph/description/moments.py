@@ -81,7 +81,7 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
         return (Moments(count, mean, member @ np.square(X, out=X)),)
 
     (moments,) = replace(rows, space=Space(), checked=True).reduce(summarise, "Describing")
-    return _with_indicators(moments, count_values(rows, n_groups))
+    return _with_indicators(moments, rows.space.categories, count_values(rows, n_groups))
 
 
 def count_values(rows: Rows, n_groups: int) -> list[Array]:
@@ -90,15 +90,11 @@ def count_values(rows: Rows, n_groups: int) -> list[Array]:
     if not categories:
         return []
 
-    def tally(block: Block, category: Category) -> Array:
-        codes = block.X[:, category.column]
-        n_labels = len(category.labels)
-        pairs = block.cells * n_labels + np.nan_to_num(codes).astype(np.intp)
-        known_weights = block.weights * ~np.isnan(codes)
-        return np.bincount(pairs, known_weights, n_groups * n_labels).reshape(-1, n_labels)
-
     def summarise(block: Block) -> Summary:
-        return tuple(tally(block, category) for category in categories)
+        return tuple(
+            category.tally(block.X[:, category.column], block.cells, block.weights, n_groups)
+            for category in categories
+        )
 
     as_codes = replace(rows, space=Space(), checked=True)
     return list(as_codes.reduce(summarise, "Counting"))
@@ -110,14 +106,17 @@ def knot_moments(graph: Skeleton) -> Moments:
     per_direction = graph.node_columns["inertia"][:, None] / graph.n_features
     knots = graph.coordinates[:, : graph.n_features]
     moments = Moments(count, knots, per_direction * graph.space.units(knots) ** 2)
-    return _with_indicators(moments, category_counts(graph))
+    return _with_indicators(moments, graph.space.categories, category_counts(graph))
 
 
-def _with_indicators(moments: Moments, counts: list[Array]) -> Moments:
+def _with_indicators(
+    moments: Moments, categories: tuple[Category, ...], counts: list[Array]
+) -> Moments:
     """Append a column for each label of each category: 1 for its rows, and 0 for the others."""
     parts = [moments]
-    for table in counts:
-        total = table.sum(axis=1, keepdims=True) + np.zeros(table.shape)
+    for category, table in zip(categories, counts, strict=True):
+        n_answered = category.n_answered(table, moments.count[:, category.column])
+        total = n_answered[:, None] + np.zeros(table.shape)
         shares = _ratio(table, total)
         parts.append(Moments(count=total, mean=shares, squares=table * (1 - shares)))
     return Moments(

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import listing
+from ..spaces.spelling import holds_numbers
 
 Names: TypeAlias = tuple[str, ...] | None
 # Under this key, a table read from an AnnData file says which of its matrices it is.
@@ -61,6 +62,10 @@ def pandas_values(frame: pd.DataFrame, name: str) -> Any:
     """Return a frame's numbers as a matrix, which is sparse or float32 if all columns are."""
     if (frame.dtypes == "O").any():
         frame = frame.infer_objects()
+        for position in np.flatnonzero(frame.dtypes == "O"):
+            cells = frame.iloc[:, position]
+            if holds_numbers(cells):  # as Decimals are, and numbers beside pandas.NA
+                frame.isetitem(position, cells.to_numpy(float, na_value=np.nan))
     types = frame.dtypes
     _refuse({column: dtype for column, dtype in types.items() if dtype.kind not in "biuf"}, name)
     if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in types):

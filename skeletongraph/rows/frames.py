@@ -1,12 +1,16 @@
 """Tables with columns of categories, which rows hold as codes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..spaces.answers import fit_answers
+from ..spaces.kinds import read_amounts
 from ..spaces.space import Space
+from ..spaces.spelling import holds_numbers
 from .containers import is_anndata, library
 
 
@@ -31,21 +35,43 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 
 def with_codes(X: Any, space: Space) -> pd.DataFrame:
-    """Put codes in place of the space's categories, and drop the columns that it set aside."""
+    """Put numbers in place of the space's categories and amounts, and drop what it set aside."""
     frame = as_frame(X)
     names = space.feature_names or ()
     if not hasattr(X, "columns") and frame.shape[1] == len(names):
         frame = _renamed(frame, names)
     categories = {names[category.column]: category for category in space.categories}
+    marks = dict(space.amounts)
     columns = {}
     for name, values in frame.items():
         if name in space.ignored:
             continue
         if name in categories:
             columns[name] = categories[name].codes(values)
+        elif name in marks and values.dtype.kind not in "biuf":
+            columns[name] = read_amounts(values, marks[name])
         else:
             columns[name] = values.array
     return pd.DataFrame(columns, copy=False)
+
+
+def space_like(frame: pd.DataFrame, trained: Space) -> Space:
+    """Return a space for any columns, which reads those that it shares with `trained` as that does.
+
+    Other texts are categories. One with new values is learnt anew, so that these have names.
+    """
+    known = dict(zip(trained.category_names, trained.categories, strict=True))
+    amounts = dict(trained.amounts)
+    categories = []
+    for column, (name, cells) in enumerate(frame.items()):
+        is_measured = name in amounts or cells.dtype.kind in "biuf"
+        is_measured |= cells.dtype == "O" and holds_numbers(cells)
+        if name in known and known[name].knows(cells):
+            categories.append(replace(known[name], column=column))
+        elif name in known or not is_measured:
+            categories.append(fit_answers(column, cells, None))
+    names = tuple(frame.columns)
+    return Space(feature_names=names, categories=tuple(categories), amounts=trained.amounts)
 
 
 def _renamed(frame: pd.DataFrame, names: Any) -> pd.DataFrame:
@@ -59,7 +85,15 @@ def _from_polars(frame: Any) -> pd.DataFrame:
 
     if hasattr(frame, "collect"):
         frame = frame.collect()
-    return frame.with_columns(
-        polars.col(polars.String).cast(polars.Categorical),  # or each cell would become an object
+    # A Categorical's order is that of its first rows, and so means nothing.
+    declared = [name for name, dtype in frame.schema.items() if dtype == polars.Categorical]
+    texts = [name for name, dtype in frame.schema.items() if dtype == polars.String]
+    converted = frame.with_columns(
+        polars.col(texts).cast(polars.Categorical),  # so that equal cells share one object
         polars.col(polars.Decimal).cast(polars.Float64),
     ).to_pandas()
+    for name in [*declared, *texts]:
+        cells = converted[name].cat.remove_unused_categories()
+        cells = cells.cat.reorder_categories(sorted(cells.cat.categories))
+        converted[name] = cells.astype(object) if name in texts else cells
+    return converted

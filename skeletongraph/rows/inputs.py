@@ -75,9 +75,12 @@ def _check_columns(given: Any, known: Any, owner: str) -> None:
 def open_frame(X: Any, categorical: Any, weights: Array | None = None) -> Rows:
     """Open a table as rows with codes for its categories, which their space knows."""
     frame = as_frame(X)
-    space = with_categories(frame, categorical, weights)
-    rows = open_table(with_codes(frame, space))
-    return replace(rows, space=space)
+    return open_in(frame, with_categories(frame, categorical, weights))
+
+
+def open_in(frame: pd.DataFrame, space: Space) -> Rows:
+    """Open a frame as rows of a space that was made for its columns."""
+    return replace(open_table(with_codes(frame, space)), space=space)
 
 
 def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:

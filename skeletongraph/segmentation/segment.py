@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._keywords import check_passed_on, keywords_of
 from .._types import Segmenter
@@ -173,6 +174,10 @@ def _by_column(name: str, graph: Skeleton, n_clusters: None) -> Array:
 def column_labels(graph: Skeleton, name: str) -> Array:
     """Number the values of a node column in sorted order."""
     values = choose("node column", name, graph.node_columns)
+    confidences = graph.meanings.with_role(Role.CONFIDENCE, source=name)
+    if graph.meanings.role_of(name) is Role.CLASS and confidences:  # -1 can be one of the classes
+        is_reached = graph.node_columns[confidences[0]] > 0
+        return pd.factorize(pd.Series(values).where(is_reached), sort=True)[0]
     if graph.meanings.role_of(name) is not Role.MEAN:
         return label_codes(values)
     # The mean of a cell whose rows all have one number is that number, but for rounding.

@@ -1,17 +1,26 @@
 """Columns of categories. Each value is a point, and a row holds the code of its value."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing, warn
+from .._utils import Array, cached_property, listing, warn
+from .spelling import (
+    category_key,
+    distinct_texts,
+    find_texts,
+    holds_numbers,
+    warn_of_pair,
+    warn_of_spellings,
+)
 
-MAX_VALUES = 100  # of a column, as each takes a dimension; the rarer ones are pooled
+MAX_VALUES = 100  # dimensions of a column. Unordered values take one each, so the rest are pooled
 DISTANCE = 2  # between two values: as in a standardised column of two equally common numbers
 OTHER = "(other)"  # what the pooled values are called, and those that were never seen
+BLANK = "(blank)"  # the second value of a tick box
+YES = ("1", "yes")  # the keys with which other exports say that a box is ticked
+NO = ("0", "no")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +31,16 @@ class Category:
     values: tuple[str, ...]
     is_ordered: bool
     step: float  # the distance between two values, or between two successive ones
+    of_numbers: bool = True  # whether the values came as numbers; files before format 4 do not say
+
+    @property
+    def width(self) -> int:
+        """How many coordinates a value has."""
+        return min(len(self.values), MAX_VALUES)
+
+    @property
+    def is_box(self) -> bool:
+        return self.values[1:] == (BLANK,)
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -31,34 +50,85 @@ class Category:
 
     @cached_property
     def points(self) -> Array:
-        """The place of each code, shape (m + 1, m). The last is equally far from all the others.
+        """The place of each code, shape (m + 1, width). The last is equally far from the others.
 
         Unordered values are the corners of a regular simplex. Ordered ones climb the edges of a
-        cube, so that their squared distance is the number of steps between them.
+        cube, so that their squared distance is the number of steps between them. If there are
+        more values than edges, they are spread evenly along that path.
         """
-        m = len(self.values)
+        m = self.width
         if not self.is_ordered:
             other = np.full(m, (1 - np.sqrt(1 + m)) / m)
             return self.step * np.vstack([np.eye(m), other]) / 2**0.5
         # Above the cube's centre, as far from each corner as the first value is from the last.
         height = np.sqrt(max(m - 1, 1) - (m - 1) / 4)
         other = np.append(1 + height, np.full(m - 1, 0.5))
-        return self.step * np.vstack([np.tri(m), other])
+        climbed = np.linspace(1, m, len(self.values))
+        path = np.clip(climbed[:, None] - np.arange(m), 0, 1)
+        return self.step * np.vstack([path, other])
 
     def codes(self, cells: pd.Series) -> Array:
         """Return float32 codes, with NaN for gaps."""
         which, texts = distinct_texts(cells)
-        positions = pd.Index(self.values).get_indexer(texts)
-        is_other = positions < 0
-        if len(self.values) < MAX_VALUES and is_other.any():
-            _warn_of_spellings(cells.name, [*self.values, *texts[is_other]], len(self.values))
-        # A gap is at position -1, and so picks the NaN at the end.
-        table = np.append(np.where(is_other, len(self.values), positions), np.nan)
+        positions = self._find(texts, holds_numbers(cells))
+        self._warn_of_unknown(cells, texts, positions)
+        known = np.where(positions < 0, len(self.values), positions)
+        # A gap is at position -1, and so picks the entry at the end.
+        table = np.append(known, 1 if self.is_box else np.nan)
         return table.astype(np.float32)[which]
 
+    def knows(self, cells: pd.Series) -> bool:
+        """Tell whether no cell would be called `OTHER`."""
+        _, texts = distinct_texts(cells)
+        return bool((self._find(texts, holds_numbers(cells)) >= 0).all())
+
+    def _find(self, texts: pd.Index, are_numbers: bool) -> Array:
+        positions = find_texts(list(texts), self.values, are_numbers or self.of_numbers)
+        if self.is_box:
+            keys = texts.map(_word)
+            positions[keys.isin(YES)] = 0
+            positions[keys.isin(NO)] = 1
+        return positions
+
+    def _warn_of_unknown(self, cells: pd.Series, texts: pd.Index, positions: Array) -> None:
+        unknown = list(texts[positions < 0])
+        # Where values were pooled, a few unknown ones are to be expected.
+        is_pooled = len(self.values) == MAX_VALUES and not self.is_ordered
+        if not unknown or (is_pooled and len(cells) < MAX_VALUES):
+            return
+        if len(unknown) == len(texts):
+            warn(
+                f"No value in column {cells.name!r} was seen in training. It has "
+                f"{listing(unknown, 3)}, but had {listing(self.values, 3)}."
+            )
+        if is_pooled:
+            return
+        warn_of_spellings(cells.name, [*self.values, *unknown], len(self.values))
+        twins = find_texts(unknown, self.values, as_numbers=True)
+        for row in np.flatnonzero(twins >= 0)[:1]:
+            warn_of_pair(cells.name, self.values[twins[row]], unknown[row], "zeros")
+
+    def names(self, codes: Array) -> Array:
+        """Return what each of the codes, shape (b,), is called."""
+        return np.array(self.labels, object)[codes.astype(np.intp)]
+
+    def is_code(self, codes: Array) -> Array:
+        return np.isin(codes, range(len(self.labels)))
+
+    def tally(self, codes: Array, groups: Array, weights: Array, n_groups: int) -> Array:
+        """Sum the weights of the rows that have each label, shape (groups, labels)."""
+        n_labels = len(self.labels)
+        pairs = groups * n_labels + np.nan_to_num(codes).astype(np.intp)
+        known_weights = weights * ~np.isnan(codes)
+        return np.bincount(pairs, known_weights, n_groups * n_labels).reshape(-1, n_labels)
+
+    def n_answered(self, counts: Array, n_rows: Array) -> Array:
+        """Return, from a `tally` of groups with `n_rows`, how many of these have no gap."""
+        return counts.sum(axis=1)
+
     def place(self, codes: Array) -> Array:
-        """Map codes, shape (b,), to points, shape (b, m), with NaN for gaps."""
-        table = np.vstack([self.points, np.full(len(self.values), np.nan)])
+        """Map codes, shape (b,), to points, shape (b, width), with NaN for gaps."""
+        table = np.vstack([self.points, np.full(self.width, np.nan)])
         return table[np.nan_to_num(codes, nan=-1).astype(np.intp)]
 
     def nearest(self, points: Array) -> Array:
@@ -69,15 +139,15 @@ class Category:
 def fit_category(position: int, cells: pd.Series, weights: Array | None) -> Category:
     """Learn the values of a column, and space them so that it weighs about as much as a number."""
     which, texts = distinct_texts(cells)
+    if is_tick_box(cells):
+        return Category(position, (texts[0], BLANK), False, DISTANCE, holds_numbers(cells))
     counts = np.bincount(which + 1, weights, len(texts) + 1)[1:]  # without the gaps, at -1
     if not counts.any():
         raise ValueError(f"Column {cells.name!r} of X has no values at all.")
     is_ordered = bool(getattr(cells.dtype, "ordered", False))
-    kept = np.sort(np.argsort(-counts, kind="stable")[:MAX_VALUES])
-    if not is_ordered:
-        kept = kept[counts[kept] > 0]
+    kept = np.arange(len(texts)) if is_ordered else commonest(counts, MAX_VALUES)
     values = tuple(texts[kept])
-    _warn_of_spellings(cells.name, list(values), 0)
+    warn_of_spellings(cells.name, values)
 
     # Choose the step that gives the column the variance of unordered values, DISTANCE apart.
     shares = np.append(counts[kept], counts.sum() - counts[kept].sum()) / counts.sum()
@@ -86,46 +156,22 @@ def fit_category(position: int, cells: pd.Series, weights: Array | None) -> Cate
     variance = shares @ ((points - mean) ** 2).sum(axis=1)
     unordered_variance = DISTANCE**2 / 2 * (1 - shares @ shares)
     step = np.sqrt(unordered_variance / variance) if unordered_variance > 1e-12 else DISTANCE
-    return Category(position, values, is_ordered, float(step))
+    return Category(position, values, is_ordered, float(step), holds_numbers(cells))
 
 
-def distinct_texts(cells: pd.Series) -> tuple[Array, pd.Index]:
-    """Return the position of each cell's text, or -1 for a gap or a blank, and the texts.
-
-    As text, a code is the same value whether it comes as 2, as 2.0 or from a file.
-    """
-    is_ordered = getattr(cells.dtype, "ordered", False)
-    if is_ordered:
-        which = cells.cat.codes
-        found = cells.cat.categories
-    else:
-        try:
-            which, found = cells.factorize()
-        except TypeError:
-            raise ValueError(f"Column {cells.name!r} must hold one value per row.") from None
-    texts = np.array([_as_text(value) for value in found], object)
-    # Values with the same text become one. A gap, at -1, picks the -1 that is appended.
-    merged, texts = pd.factorize(texts, sort=not is_ordered)
-    return np.append(merged, -1)[which], pd.Index(texts, dtype=object)
+def commonest(counts: Array, most: int) -> Array:
+    """Return the positions, ascending, of the `most` largest counts that are above zero."""
+    kept = np.sort(np.argsort(-counts, kind="stable")[:most])
+    return kept[counts[kept] > 0]
 
 
-def _as_text(value: Any) -> str | None:
-    """Write a value as text, and a whole number without decimals. A blank gives None."""
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        value = int(value)
-    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
-    return text if text.strip() else None
+def is_tick_box(cells: pd.Series) -> bool:
+    """Tell whether each cell holds one and the same mark or nothing, so that a blank means no."""
+    if isinstance(cells.dtype, pd.CategoricalDtype) and cells.nunique() < len(cells.cat.categories):
+        return False  # it declares another answer, which nobody gave
+    which, texts = distinct_texts(cells)
+    return len(texts) == 1 and bool((which < 0).any()) and _word(texts[0]) not in (*NO, BLANK)
 
 
-def _warn_of_spellings(name: Any, texts: list[str], n_checked: int) -> None:
-    """Look for a text, after the first `n_checked`, that repeats another but for case or spaces."""
-    first_spelling: dict[str, str] = {}
-    for position, text in enumerate(texts):
-        bare = "".join(text.split()).casefold()
-        other = first_spelling.setdefault(bare, text)
-        if other != text and position >= n_checked:
-            warn(
-                f"In column {name!r}, {listing([other])} and {listing([text])} differ only in case "
-                "or spaces, and count as two categories. If they are one, spell them alike."
-            )
-            return
+def _word(text: str) -> str:
+    return (category_key(text) or "").lower()

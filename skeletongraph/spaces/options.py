@@ -18,9 +18,9 @@ from .._utils import (
     listing,
     warn,
 )
-from .categories import fit_category
+from .answers import fit_answers
 from .columns import find_column
-from .roles import IDS, INDEX, ROW_NUMBERS, not_a_category, not_measured
+from .kinds import CATEGORIES, NUMBERS, column_kind, find_decimal_mark
 from .space import METRICS, TRANSFORMS, Space, Transform
 
 AUTO = "auto"
@@ -44,18 +44,18 @@ def with_categories(frame: pd.DataFrame, categorical: Any, weights: Array | None
     names = list(frame.columns)
     chosen, is_auto = _named_categories(names, categorical)
     set_aside = {}  # the reason for each name
-    if is_auto:
-        for name in names:
-            if name in chosen:
-                continue
-            values = frame[name].infer_objects()
-            if values.dtype.kind in "iuf":
-                reason = _why_no_measurement(name, values, is_first=name == names[0])
-            else:
-                reason = not_a_category(values)
-                chosen.add(name)
-            if reason:
-                set_aside[name] = reason
+    amounts = []
+    for name in names:
+        if not is_auto or name in chosen:
+            continue
+        cells = frame[name].infer_objects()
+        kind = column_kind(cells, is_first=name == names[0])
+        if kind == CATEGORIES:
+            chosen.add(name)
+        elif kind != NUMBERS:
+            set_aside[name] = kind
+        elif cells.dtype.kind not in "iuf":
+            amounts.append((name, find_decimal_mark(cells)))
 
     kept = [name for name in names if name not in set_aside]
     reasons = "; ".join(f"{name!r}: {reason}" for name, reason in set_aside.items())
@@ -64,11 +64,16 @@ def with_categories(frame: pd.DataFrame, categorical: Any, weights: Array | None
     if set_aside:
         warn(f"Set aside {reasons}. Drop such columns, or name the categories yourself.")
     categories = tuple(
-        fit_category(column, frame[name], weights)
+        fit_answers(column, frame[name], weights)
         for column, name in enumerate(kept)
         if name in chosen
     )
-    return Space(feature_names=tuple(kept), categories=categories, ignored=tuple(set_aside))
+    return Space(
+        feature_names=tuple(kept),
+        categories=categories,
+        ignored=tuple(set_aside),
+        amounts=tuple(amounts),
+    )
 
 
 def _named_categories(names: list[str], categorical: Any) -> tuple[set[str], bool]:
@@ -83,12 +88,6 @@ def _named_categories(names: list[str], categorical: Any) -> tuple[set[str], boo
         raise ValueError("categorical takes names of columns or 'auto', not True or False.")
     positions = _positions(names, len(names), keys, "categorical")
     return {names[position] for position in positions}, is_auto
-
-
-def _why_no_measurement(name: str, values: pd.Series, is_first: bool) -> str | None:
-    """Say why a column of numbers is set aside, if it only numbers or names the rows."""
-    reason = not_measured(name, values.to_numpy(float, na_value=np.nan), is_first)
-    return reason if reason in (INDEX, ROW_NUMBERS, IDS) else None
 
 
 def _positions(

@@ -4,10 +4,8 @@ import math
 import re
 
 import numpy as np
-import pandas as pd
 
 from .._utils import Array
-from .categories import MAX_VALUES, distinct_texts
 
 # What such a column can hold, in the words that messages use.
 INDEX = "an index"
@@ -31,28 +29,7 @@ POSTAL_NAME = re.compile(r"(?i)(.*[ _.-])?(zip5?|plz|(zip|post|postal)[ _.-]?cod
 MAX_CLOCK_RESTARTS = 0.02  # falls per rise
 EARLIEST_DATE = 19000101
 COUNTING_SHARE = 0.85  # of the steps from row to row that are +1; classes in turn have fewer
-MAX_DISTINCT_SHARE = 0.5  # of the rows: with more values than this, few rows share one
-PROSE_WORDS = 4  # per cell, on average; the names of categories have fewer
 ENOUGH_ROWS = 10  # with fewer, measurements too are often ascending or all different
-
-
-def not_a_category(cells: pd.Series) -> str | None:
-    """Say why a column that holds no numbers is no category either."""
-    if cells.dtype.kind in "mM":
-        return DATES
-    if any(map(pd.api.types.is_list_like, cells.dropna().head(1))):
-        return "lists"
-    which, texts = distinct_texts(cells)
-    n_filled = (which >= 0).sum()
-    if not n_filled:
-        return EMPTY
-    if getattr(cells.dtype, "ordered", False):
-        return None
-    seldom_repeat = len(texts) > max(MAX_DISTINCT_SHARE * n_filled, ENOUGH_ROWS)
-    is_prose = np.mean([len(text.split()) for text in texts[:MAX_VALUES]]) >= PROSE_WORDS
-    if is_prose and (seldom_repeat or len(texts) > MAX_VALUES):
-        return "free text"
-    return IDS if seldom_repeat else None
 
 
 def not_measured(name: str, values: Array, leading: bool) -> str | None:

@@ -80,6 +80,7 @@ class Space:
     landmarks: Landmarks | None = None
     categories: tuple[Category, ...] = ()
     ignored: tuple[str, ...] = ()  # columns that were set aside, which new rows may have
+    amounts: tuple[tuple[str, str], ...] = ()  # columns of numbers as text, with their decimal mark
     donors: Array | None = None  # embedded points that fill gaps; a graph's own knots, once placed
 
     @classmethod
@@ -100,7 +101,7 @@ class Space:
     @property
     def reads_frames(self) -> bool:
         """Whether rows come with columns that must be coded or dropped before they are numbers."""
-        return bool(self.categories or self.ignored)
+        return bool(self.categories or self.ignored or self.amounts)
 
     @property
     def category_names(self) -> list[str]:
@@ -137,7 +138,7 @@ class Space:
 
     def n_features(self, n_coordinates: int) -> int:
         """Count the user's columns among a knot's coordinates."""
-        return n_coordinates - sum(len(each.values) for each in self.categories)
+        return n_coordinates - sum(each.width for each in self.categories)
 
     def numeric(self, n_features: int) -> Array:
         """Return the positions of the columns that hold numbers."""
@@ -145,7 +146,7 @@ class Space:
 
     def columns_of_dims(self, n_features: int) -> Array:
         """Return the column that each coordinate of a scaled row comes from."""
-        repeats = (np.full(len(each.values), each.column) for each in self.categories)
+        repeats = (np.full(each.width, each.column) for each in self.categories)
         return np.concatenate([self.numeric(n_features), *repeats])
 
     def embed(self, X: Array) -> Array:
@@ -181,9 +182,7 @@ class Space:
             return knots
         rows = knots[:, : self.n_features(knots.shape[1])].astype(object)
         for category in self.categories:
-            labels = np.array(category.labels, object)
-            codes = knots[:, category.column].astype(int)
-            rows[:, category.column] = labels[codes]
+            rows[:, category.column] = category.names(knots[:, category.column])
         return rows
 
     def restore(self, points: Array) -> Array:
@@ -212,7 +211,7 @@ class Space:
     def split(self, points: Array) -> list[Array]:
         """Part points into their numbers and the coordinates of each category."""
         n_features = self.n_features(points.shape[1])
-        widths = [len(each.values) for each in self.categories]
+        widths = [each.width for each in self.categories]
         ends = np.cumsum([n_features, *widths])
         return np.hsplit(points, ends[:-1])
 

@@ -2,17 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._utils import listing, warn
+from .._utils import Array, listing, warn
 
 BOOLEANS = {"true": "1", "false": "0"}
 WHOLE_NUMBER = re.compile(r"(?P<sign>-?)0*(?P<digits>[0-9]+)(\.0+)?")
+FRACTION = re.compile(r"-?[0-9]*\.[0-9]+")
 MOMENT = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)[T ](?P<time>\d\d:\d\d:\d\d)(\.0+)?")
 
 
@@ -50,6 +51,80 @@ def category_text(value: Any) -> str | None:
     return str(value)
 
 
+def distinct_texts(cells: pd.Series) -> tuple[Array, pd.Index]:
+    """Return the position of each cell's category, or -1 for a gap or a blank, and their names.
+
+    A categorical keeps its order, and other values are sorted. The name is the shortest spelling.
+    """
+    is_categorical = isinstance(cells.dtype, pd.CategoricalDtype)
+    if is_categorical:
+        if not cells.cat.ordered:
+            cells = cells.cat.remove_unused_categories()
+        which = cells.cat.codes
+        found = cells.cat.categories
+    else:
+        try:
+            which, found = cells.factorize()
+        except TypeError:
+            raise ValueError(f"Column {cells.name!r} must hold one value per row.") from None
+    if found.dtype.kind == "f":
+        found = found.to_numpy()  # or a float32's 0.1 would gain digits
+    keys = _keys_within_column(list(found))
+    names: dict[str | None, str] = {}
+    for key, text in zip(keys, map(category_text, found), strict=True):
+        if text is not None:
+            names[key] = min(names.get(key, text), text, key=lambda name: (len(name), name))
+    texts = np.array([names.get(key) for key in keys], object)
+    merged, texts = pd.factorize(texts, sort=not is_categorical)
+    # A gap, at -1, picks the -1 that is appended.
+    return np.append(merged, -1)[which], pd.Index(texts, dtype=object)
+
+
+def _keys_within_column(values: list[Any]) -> list[str | None]:
+    """Return the values' keys. A column with both of the texts "01" and "001" tells them apart."""
+    keys = [category_key(value) for value in values]
+    codes: dict[str | None, dict[int, str]] = {}
+    for position, value in enumerate(values):
+        if isinstance(value, str) and value.strip().isdecimal():
+            codes.setdefault(keys[position], {})[position] = value.strip()
+    for spellings in codes.values():
+        if len(set(spellings.values())) > 1:
+            for position, code in spellings.items():
+                keys[position] = code
+    return keys
+
+
+def find_texts(texts: Sequence[str], known: Sequence[str], as_numbers: bool = False) -> Array:
+    """Return the position of each text among the `known` ones, or -1.
+
+    The very same text comes first, and then the only known one with its key. With `as_numbers`,
+    for values of which one side was a number, 2.5 also finds "2.50".
+    """
+    positions = np.full(len(texts), -1)
+    spellings: list[Callable[[str], str | None]] = [str.strip, category_key]
+    if as_numbers:
+        spellings.append(_fraction)
+    for spell in spellings:
+        keys = pd.Series([spell(text) for text in known], dtype=object).dropna()
+        position_of = {key: position for position, key in keys.drop_duplicates(keep=False).items()}
+        for lost in np.flatnonzero(positions < 0).tolist():
+            positions[lost] = position_of.get(spell(texts[lost]), -1)
+    exact = pd.Index(known, dtype=object).get_indexer(texts)
+    return np.where(exact < 0, positions, exact)
+
+
+def _fraction(text: str) -> str | None:
+    """Write a fraction to the precision of a float32, as which it may have been stored."""
+    return f"{float(text):.7g}" if FRACTION.fullmatch(text.strip()) else None
+
+
+def holds_numbers(cells: pd.Series) -> bool:
+    """Tell whether a column's values have a type of number, and so no spelling of their own."""
+    values = cells.cat.categories if isinstance(cells.dtype, pd.CategoricalDtype) else cells
+    found = pd.api.types.infer_dtype(values)
+    return found in ("integer", "floating", "mixed-integer-float", "decimal")
+
+
 def warn_of_spellings(name: Any, texts: Sequence[str], n_checked: int = 0) -> None:
     """Warn if two categories may be one. The first `n_checked` are known to differ."""
     first_spelling: dict[str, str] = {}
@@ -57,9 +132,12 @@ def warn_of_spellings(name: Any, texts: Sequence[str], n_checked: int = 0) -> No
         bare = "".join((category_key(text) or "").split()).casefold()
         other = first_spelling.setdefault(bare, text)
         if other != text and position >= n_checked:
-            what = "zeros" if bare.isdecimal() and "0" in other + text else "case or spaces"
-            warn(
-                f"In column {name!r}, {listing([other])} and {listing([text])} differ only in "
-                f"{what}, and count as two categories. If they are one, spell them alike."
-            )
+            warn_of_pair(name, other, text, "zeros" if bare.isdecimal() else "case or spaces")
             return
+
+
+def warn_of_pair(name: Any, one: str, other: str, difference: str) -> None:
+    warn(
+        f"In column {name!r}, {listing([one])} and {listing([other])} differ only in "
+        f"{difference}, and count as two categories. If they are one, spell them alike."
+    )

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, require
+from .answers import MAX_ANSWERS, SEPARATORS, Answers
 from .categories import MAX_VALUES, Category
+from .numerals import OTHER_MARK
 from .space import METRICS, NETWORK, TRANSFORMS, Landmarks, Space, Transform
 
 BULKY = ("landmarks", "categories")  # parts that a file should not repeat often
@@ -37,6 +39,7 @@ def read_space(space: dict[str, Any]) -> Space:
         # And version 2 has none of these.
         categories=tuple(map(_read_category, space.get("categories") or ())),
         ignored=tuple(map(str, space.get("ignored", ()))),
+        amounts=tuple((str(name), str(mark)) for name, mark in space.get("amounts", ())),
     )
 
 
@@ -63,8 +66,10 @@ def _read_landmarks(stored: Any) -> Landmarks | None:
 
 
 def _read_category(stored: Any) -> Category:
-    column, values, is_ordered, step = stored
-    return Category(int(column), tuple(map(str, values)), bool(is_ordered), float(step))
+    column, values, is_ordered, step, *more = stored  # version 3 has no more
+    of_numbers = bool(more[0]) if more else True
+    fields = (int(column), tuple(map(str, values)), bool(is_ordered), float(step), of_numbers)
+    return Answers(*fields, separator=str(more[1])) if len(more) > 1 else Category(*fields)
 
 
 def check_space(space: Space, knots: Array) -> None:
@@ -79,6 +84,7 @@ def check_space(space: Space, knots: Array) -> None:
         if per_feature is not None:
             require(len(per_feature) == n_features, "its features do not match its coordinates")
     require(space.missing in ("error", "impute"), "its rule for missing values is unknown")
+    require(all(mark in OTHER_MARK for _, mark in space.amounts), "a decimal mark is unknown")
     if space.metric == "haversine":
         require(n_features == 2, "it has no latitude and longitude")
     for transform in space.transforms:
@@ -97,14 +103,17 @@ def check_space(space: Space, knots: Array) -> None:
 
 def _check_category(category: Category, space: Space, knots: Array) -> None:
     fault = "a category is invalid"
-    require(0 < len(category.values) <= MAX_VALUES, fault)
+    require(category.values, fault)
+    require(category.is_ordered or len(category.values) <= MAX_VALUES, fault)
+    if isinstance(category, Answers):
+        require(len(category.values) <= MAX_ANSWERS and category.separator in SEPARATORS, fault)
     require(len(set(category.values)) == len(category.values), fault)
     require(0 < category.step < np.inf, fault)
     require(0 <= category.column < space.n_features(knots.shape[1]), fault)
     require(space.metric == "euclidean", fault)
     require(space.feature_names, fault)
     codes = knots[:, category.column]
-    require(np.isin(codes, range(len(category.labels))).all(), fault)
+    require(category.is_code(codes).all(), fault)
 
 
 def _check_transform(transform: Transform, n_features: int) -> None:

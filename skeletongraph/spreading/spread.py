@@ -16,7 +16,7 @@ from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
 from ..description.features import exemplars
 from ..kernel.threads import serial_blas
-from ..rows.names import find_names, find_rows, row_names
+from ..rows.names import find_names, find_rows, in_order, row_names
 from ..rows.positions import Positions
 from .splines import Known, fit_values, indicators, roughness
 
@@ -146,6 +146,11 @@ def _on_rows(graph: Skeleton, name: str, values: Any) -> tuple[Array, Any]:
     if isinstance(values, Mapping) or (isinstance(values, pd.Series) and len(values) < n_rows):
         names = graph.tessellation.row_names
         return find_rows(values.keys(), names, n_rows, f"the rows of {name!r}"), _entries(values)
+    # An array's rows are named by their positions. A frame's names may be lost, as in a large file.
+    is_array = graph.tessellation.row_names is None and graph.feature_names is None
+    if is_array and isinstance(values, pd.Series) and len(values) == n_rows:
+        in_rows_order = in_order(values, pd.RangeIndex(n_rows), f"the rows of {name!r}")
+        return np.arange(n_rows), in_rows_order
     return np.arange(n_rows), training_values(graph, name, values)
 
 

@@ -13,6 +13,7 @@ from typing import IO, Any, NamedTuple, TypeVar
 import numpy as np
 
 from .._utils import Array
+from .vectors import VECTOR
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -73,7 +74,8 @@ def read_middle(
 
 def holds_rows(cells: list[str], delimiter: str) -> bool:
     """Tell whether a cell has a line break and enough delimiters to be a row itself."""
-    return any("\n" in cell and cell.count(delimiter) >= len(cells) - 1 for cell in cells)
+    broken = (cell for cell in cells if "\n" in cell and not VECTOR.fullmatch(cell))
+    return any(cell.count(delimiter) >= len(cells) - 1 for cell in broken)
 
 
 def _blocks(text: IO[bytes], start: int, end: int, size: int) -> Iterator[bytes]:

@@ -12,12 +12,13 @@ from functools import partial
 from typing import IO
 
 from .._utils import warn
-from .blocks import holds_rows, read_middle
 from ..io.encoding import as_utf8
+from .blocks import holds_rows, read_middle
 from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
 from .numbers import is_number
 from .source import Options, Source, check_width
+from .vectors import VECTOR
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 # The sizes that the two ends of a file may take, beyond their least number of lines.
@@ -26,6 +27,7 @@ TAIL_BYTES = 2**13
 MIN_HEAD_LINES = 12  # with a title, enough to tell names from data
 SAMPLE_LINES = 100  # by which the delimiter is judged
 SAMPLE_CELLS = 200  # of each of those lines
+MAX_CELL = 2**24  # characters; the csv module stops at a vector of some 6,000 numbers
 DOS_END = "\x1a"  # DOS ended files with this character
 
 
@@ -38,6 +40,8 @@ def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Sourc
 def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid, str]:
     """Return the cells of a file, and its encoding and delimiter in words."""
     text, encoding = stack.enter_context(as_utf8(file, options.encoding))
+    old_limit = csv.field_size_limit(MAX_CELL)
+    stack.callback(csv.field_size_limit, old_limit)
     head = _head(text, options.header or 0)
     head_end = len("".join(head).encode())
     next_line = len(head) + 1
@@ -49,7 +53,7 @@ def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid
         head[0] = "\n"  # a blank line, so that the others keep their numbers
         delimiter = delimiter or declared[1]
     if not delimiter:
-        delimiter = _beside_name(head, options.text) or _find_delimiter(_first_rows(head))
+        delimiter = _beside_name(head, options.text) or _find_delimiter(head)
     warn_of_joins = options.text is None  # prose has line breaks and commas of its own
 
     def rows_from(offset: int, line: int) -> Iterator[Row]:
@@ -127,13 +131,14 @@ def _beside_name(head: list[str], name: str | None) -> str | None:
 
 def _first_rows(head: list[str]) -> list[str]:
     """Return enough lines to tell the delimiter, with a digit for a vector or networkx's dict."""
-    bracketed = r""""?\[[-+.\de,\s]+\]"?|(?<= )\{'.*\}(?=\s*$)"""
+    bracketed = rf""""?(?:{VECTOR.pattern})"?|(?<= )\{{'.*\}}(?=\s*$)"""
     text = re.sub(bracketed, "0", "".join(head), flags=re.MULTILINE)
     return text.splitlines(keepends=True)[:SAMPLE_LINES]
 
 
-def _find_delimiter(lines: list[str]) -> str:
+def _find_delimiter(head: list[str]) -> str:
     """Of the delimiters that split the lines evenly, take that which leaves most numbers whole."""
+    lines = _first_rows(head)
     scores: dict[str, int] = {}  # how many characters are in numbers
     for delimiter in DELIMITERS:
         rows = []
@@ -152,7 +157,10 @@ def _find_delimiter(lines: list[str]) -> str:
             if scores and not alone_finds_numbers:
                 continue
         scores[delimiter] = sum(map(len, numbers))
-    return max(scores, key=lambda delimiter: scores[delimiter], default=",")
+    if scores:
+        return max(scores, key=lambda delimiter: scores[delimiter])
+    # There is one column, which commas would split if it holds vectors without quotation marks.
+    return "\t" if any(map(VECTOR.match, head)) else ","
 
 
 def _are_even(rows: list[list[str]]) -> bool:

@@ -54,7 +54,7 @@ def find_names(rows: list[Row]) -> int | None:
         return at
 
     below = rows[at + 1 :]
-    if names[0] == "" and below and below[0].cells[0]:  # as pandas writes above its index
+    if names[0] == "" and _has_row_names(below):  # pandas leaves a blank above its index
         return at
     nodes = {cell for row in below for cell in row.cells[:2]}
     recurs = {composed(name) for name in names[:2]} & set(map(composed, nodes))
@@ -74,15 +74,20 @@ def above_row_names(names: list[str], body: list[Row]) -> list[str]:
     """Add the blank name that R leaves out above its row names."""
     if any(len(row.cells) != len(names) + 1 for row in body) or not body[0].cells[-1]:
         return names
-    firsts = {row.cells[0] for row in body}
-    if len(firsts) < len(body):
+    if not _has_row_names(body):
         return names
     # The other reading is that the last column has no name, as the weights of a tree might.
+    firsts = [row.cells[0] for row in body]
     lasts = [row.cells[-1] for row in body]
     has_weights = len(names) == 2 and mostly_numbers(lasts)
     if has_weights and not all(map(str.isdecimal, [*firsts, *lasts])):
         return names
     return ["", *names]
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    """Tell whether the first cells could name the rows, as none of them repeats."""
+    return len({row.cells[0] for row in rows}) == len(rows)
 
 
 def composed(name: str) -> str:

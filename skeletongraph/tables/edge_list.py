@@ -75,7 +75,9 @@ def edges_of_rows(
     if not body:
         raise ValueError("it has no edges.")
 
-    table = pd.DataFrame([row.cells for row in body], index=[row.line for row in body]).fillna("")
+    width = max(len(row.cells) for row in body)
+    padded = [row.cells + [""] * (width - len(row.cells)) for row in body]
+    table = pd.DataFrame(padded, index=[row.line for row in body])
     if names_at is None:
         where = "no header"
     else:

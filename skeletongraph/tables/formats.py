@@ -12,9 +12,9 @@ from .._utils import check_count, choose
 from ..io.encoding import first_bytes
 from ..io.files import PathLike, naming_faults
 from .delimited import DELIMITERS, delimiter_of, read_delimited
-from .embeddings import read_json_lines, read_word_vectors
+from .embeddings import has_word_vectors, read_json_lines, read_word_vectors
 from .fcs import read_fcs
-from .numbers import OTHER_MARK, mostly_numbers
+from .numbers import OTHER_MARK
 from .single_cell import find_10x_matrix, read_hdf5, read_matrix_market
 from .source import Options, Source, option
 from .typed import read_npy, read_parquet
@@ -46,7 +46,8 @@ SIGNATURES: dict[bytes, Reader] = {
     rb"PAR1[^ -~]": read_parquet,
     rb"\x89HDF": read_hdf5,
     rb"%%?MatrixMarket": read_matrix_market,
-    rb'(\{".*\}|\[[-\d][^\]]*\])\r?\n[\[{]': read_json_lines,
+    rb'\s*(\{ *".*\}|\[([-\d][^\]]*)?\]|null)[ \r]*\n\s*[\[{]': read_json_lines,
+    rb'(\{ *".*|\[[-\d][-+\d.eE, ]*)(?<=.{60000})\Z': read_json_lines,  # a line beyond our sight
     rb"FCS[123]\.\d {4}": read_fcs,
     rb"PK\x03\x04(?s:.*)(?:xl/|\[Content_Types\])": read_xlsx,
 }
@@ -78,11 +79,6 @@ APPLICABLE: dict[Reader, tuple[str, ...]] = {
     read_json_lines: ("encoding",),
     read_word_vectors: ("encoding",),
 }
-# Any counts of rows and columns, and then lines of a word and at least 8 decimal numbers.
-WORD_VECTORS = (
-    rb"(?P<counts>\d+ \d+ ?\r?\n)?"
-    rb"(?P<line>\S+( -?\d+(\.\d+)?(e[-+]?\d+)?){8,} ?\r?\n){2}"
-)
 
 
 def find_reader(path: Path, options: Options) -> Reader:
@@ -100,7 +96,7 @@ def find_reader(path: Path, options: Options) -> Reader:
         what = foreign or f"a {suffix} file"
         raise ValueError(f"Cannot read {path}: it is {what}. The formats are {OURS}.")
     is_plain = options.delimiter is None and options.decimal is None and options.header is None
-    if is_plain and _has_word_vectors(start):
+    if is_plain and has_word_vectors(start):
         return read_word_vectors
     return read_delimited
 
@@ -125,18 +121,6 @@ def _foreign_format(start: bytes) -> str | None:
         if re.match(signature, start):
             return description
     return None
-
-
-def _has_word_vectors(start: bytes) -> bool:
-    """Tell word2vec's and GloVe's text from a table of numbers, by its counts or its words."""
-    match = re.match(WORD_VECTORS, start)
-    if match is None:
-        return False
-    _, _, numbers = match["line"].partition(b" ")
-    if b"." not in numbers:
-        return False
-    words = [line.partition(b" ")[0].decode(errors="replace") for line in start.splitlines()[1:]]
-    return bool(match["counts"]) or not mostly_numbers(words)
 
 
 @contextmanager

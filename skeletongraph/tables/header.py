@@ -10,6 +10,7 @@ from .._utils import Array, warn
 from .numbers import is_number, is_word, mostly_numbers, parse
 from .source import option
 from .subheader import Body, is_qualtrics_ids, with_options
+from .vectors import VECTOR
 
 MAX_JUDGED = 500  # columns; the first ones show where the table begins
 MAX_HEADER_LINES = 3  # as Qualtrics writes
@@ -200,6 +201,8 @@ def _choose_names(
 
 def _above_text(rows: list[list[str]], width: int) -> tuple[int | None, int]:
     """In a table without numbers, pass any narrow title. Names do not recur in their columns."""
+    if any(VECTOR.fullmatch(cell) and "." in cell for cell in rows[0]):
+        return None, 0
     if width <= 2:  # an edge list or a corpus
         return 0, 1
     start = next((i for i, cells in enumerate(rows) if 2 * sum(map(bool, cells)) > width), 0)

@@ -8,9 +8,8 @@ from scipy import sparse
 
 from .._utils import Array, plural, warn
 from ..kernel.threads import slices
-from .numbers import OTHER_MARK, is_missing, is_number, parse
+from ..spaces.numerals import AMOUNT, OTHER_MARK, is_missing, is_number, parse
 from .source import Source, option
-from .written import AMOUNT
 
 MIN_SUMMED = 5  # rows; fewer can add up by chance
 MAX_TOTALS = 3  # at the foot of a table
@@ -69,7 +68,7 @@ def find_faults(
     if not allow_blank_rows:
         is_allowed = is_gap & ~is_gap.all(axis=1, keepdims=True)
     faults = np.where(is_allowed, 0, matrix)
-    if source.lines is None:  # words are looked for only where the rows are lines of text
+    if not source.may_hold_words:
         return faults
 
     # A cell that the file itself gave no number for may hold a word.

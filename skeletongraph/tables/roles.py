@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
 from ..spaces.columns import find_column
+from ..spaces.numerals import is_missing, is_number
 from ..spaces.roles import EMPTY, all_differ, not_measured
-from .numbers import is_missing, is_number
 from .source import Source, option
 
 NOT_CHOSEN = "not chosen"

@@ -42,6 +42,12 @@ class Source:
     wrap: Callable[[Any, list[str]], Any] = as_frame  # makes X of the chosen columns
     form: str = ""  # how the file was read, for the user to check
     vectors: dict[str, list[str]] = field(default_factory=dict)  # the entries of a vector column
+    has_words: bool = False  # perhaps among its numbers, though its rows are not lines of text
+
+    @property
+    def may_hold_words(self) -> bool:
+        """Whether a cell without a number may hold a word."""
+        return self.lines is not None or self.has_words
 
     def original(self, name: str) -> Any:
         return self.originals([name])[name]

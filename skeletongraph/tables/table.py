@@ -15,7 +15,7 @@ from ..core.queries import taken_names
 from ..graph import SkeletonGraph
 from ..io.files import PathLike
 from ..spaces.roles import CLOCK, EMPTY, IDS, INDEX, LABELS, ROW_NUMBERS
-from .categories import as_categories, with_categories
+from .categories import as_categories, with_blanks_as_answers, with_categories
 from .corpus import with_texts
 from .embeddings import warn_of_packed_bits
 from .formats import open_source
@@ -125,6 +125,7 @@ def read_table(
     categorical: Iterable[str | int] | str | None = None,
     text: str | None = None,
     embed: str | None = None,
+    prompt: str | None = None,
 ) -> Table:
     """Read a data file as the command does.
 
@@ -164,13 +165,16 @@ def read_table(
         Further codes for a missing value, such as -999.
     categorical : "auto" or sequence of str or int, optional
         Further features, which hold categories, as in `build`. They come as pandas categoricals.
-        Among them, only empty cells and `na_values` are missing.
+        Among them, only empty cells and `na_values` are missing, and a blank tick box is no fault.
+        "auto" also reads amounts, such as $5, as numbers.
     text : str, optional
         The column of a corpus's texts. It is set aside, and if the table has one column of vectors,
         that alone gives the features.
     embed : str, optional
         The name or folder of a sentence-transformers model, which makes the features from `text`.
         Rows without a text are dropped.
+    prompt : str, optional
+        Words that the model expects before each text, such as "query: " for the e5 models.
 
     Returns
     -------
@@ -207,17 +211,19 @@ def read_table(
     check_choice("missing", missing, get_args(Missing))
     if embed is not None and (text is None or columns is not None):
         raise ValueError(f"{option('embed')} needs {option('text')}, and takes no other columns.")
+    if prompt is not None and embed is None:
+        raise ValueError(f"{option('prompt')} is for a model, so it needs {option('embed')}.")
     codes = list_codes(na_values)
     with open_source(path, options) as source:
         # Turn into numbers whatever may become a feature.
         source = transposed(source) if transpose else with_vectors(source)
         if text is not None:
-            source, vector = with_texts(source, text, embed)
+            source, vector = with_texts(source, text, embed, prompt or "")
             if columns is None:
                 columns = vector
         named = None if columns is None else find_columns(source, columns)
         source = with_amounts(source, named or [], decimal)
-        source, types = with_categories(source, categorical, named, exclude, codes)
+        source, types = with_categories(source, categorical, named, exclude, codes, decimal)
         if named is not None:
             named = list(dict.fromkeys([*named, *types]))
             source = with_flags(source, named)
@@ -232,9 +238,9 @@ def read_table(
         matrix = without_codes(matrix, codes, decimal, where=is_measured)
 
         # Choose the rows.
-        faults = matrix
+        faults = with_blanks_as_answers(matrix, features, types)
         if missing == "impute":
-            faults = find_faults(source, matrix, features, codes, allow_blank_rows=bool(types))
+            faults = find_faults(source, faults, features, codes, allow_blank_rows=bool(types))
         kept = complete_rows(faults)
         if not kept.all():
             may_drop = drop_incomplete or bool(embed)

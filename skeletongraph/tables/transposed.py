@@ -1,7 +1,9 @@
 """A table that has its samples in columns."""
 
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
 
@@ -24,8 +26,21 @@ def transposed(source: Source) -> Source:
     if sparse.issparse(matrix):
         matrix = sparse.csr_array(matrix)
     turned = from_matrix(matrix, names, pd.DataFrame({"sample": list(samples)}))
+    row_of = {name: row for row, name in enumerate(turned.numeric)}
+
+    def originals(wanted: list[str]) -> dict[str, Any]:
+        """Give a column with gaps as the file has it, since a gap may stand for a word."""
+        columns = turned.originals(wanted)
+        gappy = [name for name in wanted if name in row_of and np.isnan(columns[name]).any()]
+        if gappy and source.may_hold_words:
+            cells = np.array(list(source.originals(list(samples)).values()), object)
+            columns |= {name: cells[:, row_of[name]] for name in gappy}
+        return columns
+
     return replace(
         turned,
+        originals=originals,
+        has_words=source.may_hold_words,
         reasons={turned.names[-1]: INDEX},
         may_hold_ids=False,
         wrap=source.wrap,

@@ -4,19 +4,21 @@ import json
 import re
 from contextlib import ExitStack
 from dataclasses import replace
+from decimal import Decimal
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pandas as pd
 
+from .._utils import Array
 from ..core.columns import as_column
 from ..io.files import check_size
 from ..rows.containers import pandas_values
 from ..rows.inputs import as_matrix
 from ..spaces.roles import INDEX
 from .source import Options, Source, distinct, from_matrix
-from .vectors import with_vector
+from .vectors import find_vectors, with_vector
 
 
 def read_npy(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
@@ -62,13 +64,12 @@ def _to_pandas(table: Any) -> pd.DataFrame:
     import pyarrow as pa
 
     # NumPy's own types have no null, so they would turn these into floats or objects.
-    nullable = {
-        pa.bool_(): pd.BooleanDtype(),
-        pa.int64(): pd.Int64Dtype(),
-        pa.uint64(): pd.UInt64Dtype(),
-    }
     gappy = {column.type for column in table.columns if column.null_count}
-    dtypes = {arrow_type: dtype for arrow_type, dtype in nullable.items() if arrow_type in gappy}
+    dtypes = {
+        kind: pd.array(np.empty(0, kind.to_pandas_dtype())).dtype
+        for kind in gappy
+        if pa.types.is_integer(kind) or pa.types.is_boolean(kind)
+    }
 
     # pandas cannot parse the name that it stores for an Arrow-backed list.
     if metadata := table.schema.pandas_metadata:
@@ -91,10 +92,21 @@ def parquet_parts(folder: Path) -> list[Path]:
     return sorted(parts, key=order)
 
 
-def from_frame(frame: pd.DataFrame) -> Source:
+def from_frame(frame: pd.DataFrame, lines: Array | None = None) -> Source:
     """Describe a data frame, with each column of vectors spread over columns of numbers."""
     frame = frame.set_axis(distinct(frame.columns), axis=1)
-    columns = {name: _typed(name, values) for name, values in frame.items()}
+    columns = {}
+    vectors = {}
+    for name, values in frame.items():
+        if values.dtype != "O":
+            columns[name] = values.array
+        elif not any(map(pd.api.types.is_list_like, values)):
+            columns[name] = _typed(name, values)
+        elif found := find_vectors(name, values, lines):
+            columns[name] = values.array
+            vectors[name] = found
+        else:
+            columns[name] = as_column(name, values.map(_as_text, na_action="ignore"))
     numeric = {name: values for name, values in columns.items() if values.dtype.kind in "iuf"}
     if numeric:
         matrix = pandas_values(pd.DataFrame(numeric), "the table")
@@ -104,35 +116,32 @@ def from_frame(frame: pd.DataFrame) -> Source:
     def originals(wanted: list[str]) -> dict[str, Any]:
         return {name: columns[name] for name in wanted}
 
-    source = Source(list(columns), list(numeric), matrix, originals)
-    for name, values in frame.items():
-        if values.dtype == "O" and _holds_vectors(values):
-            vectors = [value if _is_vector(value) else None for value in values]
-            source = with_vector(source, name, vectors)
+    source = Source(list(columns), list(numeric), matrix, originals, lines=lines)
+    for name, found in vectors.items():
+        source = with_vector(source, name, found)
     return source
 
 
 def _typed(name: str, values: pd.Series) -> Any:
-    """Give a column of Python objects a type. Lists that are not vectors become text."""
-    if values.dtype != "O":
-        return values.array
-    is_nested = values.map(pd.api.types.is_list_like).any()
-    if not is_nested:
-        return as_column(name, values)
-    if _holds_vectors(values) and values.dropna().map(len).nunique() == 1:
-        return values.array  # to be spread over columns
-    return as_column(name, values.map(str, na_action="ignore"))
-
-
-def _holds_vectors(values: pd.Series) -> bool:
+    """Give Python objects a type. Floats would round long ids, and make numbers of Booleans."""
     filled = values.dropna()
-    return len(filled) > 0 and all(map(_is_vector, filled))
+    has_gaps = len(filled) < len(values)
+    if has_gaps and pd.api.types.infer_dtype(filled) == "boolean":
+        return pd.array(values, "boolean")
+    if filled.empty or not all(map(_is_whole, filled)):
+        return as_column(name, values)
+    whole = [None if pd.isna(value) else int(value) for value in values]
+    for dtype in (pd.Int64Dtype(), pd.UInt64Dtype()):
+        limits = np.iinfo(dtype.type)
+        if limits.min <= filled.min() and filled.max() <= limits.max:
+            return pd.array(whole, dtype) if has_gaps else np.array(whole, dtype.type)
+    return as_column(name, [None if value is None else str(value) for value in whole])
 
 
-def _is_vector(value: Any) -> bool:
-    return (
-        isinstance(value, np.ndarray)
-        and value.ndim == 1
-        and value.dtype.kind in "iuf"
-        and value.size > 0
-    )
+def _is_whole(value: Any) -> bool:
+    """Databases export their integers as decimals without places."""
+    return type(value) is int or (isinstance(value, Decimal) and value.as_tuple().exponent == 0)
+
+
+def _as_text(value: Any) -> str:
+    return str(value.tolist() if isinstance(value, np.ndarray) else value)

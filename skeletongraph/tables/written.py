@@ -1,6 +1,5 @@
 """Numbers that a table holds as text: amounts such as $5 or 12%, and Booleans."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,22 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
-from .numbers import decimal_mark, is_missing, parse, settle_doubt
+from ..spaces.numerals import decimal_mark, is_missing, split_amounts
+from .numbers import settle_doubt
 from .source import Source
 
-AMOUNT = re.compile(
-    r"(?P<outer_sign>[-+(\u2212]?) ?"
-    r"(?P<currency>[$€£¥₹]?) ?"
-    r"(?P<inner_sign>[-(\u2212]?)"
-    r"(?P<digits>[\d.,][\d.,' \u00a0\u202f]*?) ?"
-    r"(?P<suffix>[$€£¥₹%]?)"
-    r"(?P<closing>\)?)"
-)
 FLAGS = {"true": 1, "false": 0, "yes": 1, "no": 0}
 
 
 def with_amounts(source: Source, named: list[str], decimal: str | None) -> Source:
-    """Make numbers of the named columns in which every cell is an amount of one kind."""
+    """Make numbers of the named columns that hold amounts of one kind. A word leaves a gap."""
     if not source.may_hold_ids:  # a matrix of measurements, with no text among them
         return source
     position = {name: j for j, name in enumerate(source.numeric)}
@@ -35,45 +27,28 @@ def with_amounts(source: Source, named: list[str], decimal: str | None) -> Sourc
     for name, cells in source.originals(gappy).items():
         values = _amounts(name, cells, source, decimal)
         if values is not None:
-            source = with_numbers(source, {name: {name: values}})
+            source = replace(with_numbers(source, {name: {name: values}}), has_words=True)
     return source
 
 
 def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Array | None:
-    """Parse a column of amounts. Return None if it holds anything else, or only bare numbers."""
+    """Parse a column of amounts. Return None if it is mostly words, or was parsed before."""
     texts = ["" if pd.isna(cell) else str(cell).strip() for cell in cells]
-    digits = [""] * len(texts)
-    signs = np.ones(len(texts))
-    units = set()
-    has_brackets = False
-    for row, text in enumerate(texts):
-        if is_missing(text):
-            continue
-        match = AMOUNT.fullmatch(text)
-        if match is None:
-            return None
-        sign = match["outer_sign"] + match["inner_sign"]
-        is_bracketed = "(" in sign  # as accountants write a negative amount
-        if is_bracketed != bool(match["closing"]):
-            return None
-        if is_bracketed:
-            has_brackets = True
-        if sign not in ("", "+"):
-            signs[row] = -1
-        digits[row] = match["digits"]
-        units.add(match["currency"] + match["suffix"])
-
-    if len(units) > 1:
-        raise ValueError(f"column {name!r} mixes the units {listing(sorted(units))}.")
-    if not has_brackets and not any(units):
+    amounts = split_amounts(texts)
+    if len(amounts.words) >= sum(map(bool, amounts.digits)):
         return None
-    mark = decimal or decimal_mark({name: digits})
+    if len(amounts.units) > 1:
+        raise ValueError(f"column {name!r} mixes the units {listing(sorted(amounts.units))}.")
+    is_bare = amounts.units == {""} and (amounts.signs > 0).all()
+    if is_bare and name in source.numeric:
+        return None
+    mark = decimal or decimal_mark({name: amounts.digits})
     if mark is None:
         lines = np.arange(len(texts)) + 1 if source.lines is None else source.lines
         # Dollars go with a decimal point, like a file parted by commas. Others may go with either.
-        delimiter = "," if "$" in units else ";"
-        settle_doubt(name, digits, lines, None, delimiter)
-    return signs * parse(digits, mark or ".")
+        delimiter = "," if "$" in amounts.units else ";"
+        settle_doubt(name, amounts.digits, lines, None, delimiter)
+    return amounts.values(mark or ".")
 
 
 def with_flags(source: Source, named: list[str]) -> Source:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 from itertools import islice
 from typing import IO, Any
 from xml.parsers import expat
@@ -72,6 +73,8 @@ def _has_numbers(sheet: Any) -> bool:
 
 def _rows(sheet: Any, decimal: str | None) -> Iterator[Row]:
     def text(value: Any) -> str:
+        if isinstance(value, float) and value.is_integer():  # Excel stores a long id as 1.23E+18
+            return str(int(Decimal(repr(value))))
         if isinstance(value, float):
             return repr(value).replace(".", decimal or ".")
         if isinstance(value, datetime):

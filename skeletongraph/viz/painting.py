@@ -81,7 +81,7 @@ def _colour_from_rows(graph: Skeleton, rows: DrawnRows | None, color: ColourBy) 
     if rows is not None:
         values = given_values(rows, color)
         return _by_values(graph, title, values, _cells(graph, rows.every), None, rows.positions)
-    values = training_values(graph, "color", as_series("color", color))
+    values = as_series("color", training_values(graph, "color", color))
     weights = graph.tessellation.sample_weight
     return _by_values(graph, title, values, training_cells(graph), weights, np.empty(0, int))
 

@@ -107,9 +107,10 @@ def named_values(graph: Skeleton, rows: DrawnRows, name: str) -> pd.Series | Non
 
 def given_values(rows: DrawnRows, values: Any) -> pd.Series:
     """Check a value per row, and put them in the order of the rows, by name if both have names."""
-    series = as_series("color", values)
-    if isinstance(values, pd.Series | Mapping) or library(values) == "dask":
-        series = in_order(series, row_names(rows.given), "the rows of color")
+    require_fixed_order(values)
+    if library(values) == "dask":
+        values = values.compute()
+    series = as_series("color", in_order(values, row_names(rows.given), "the rows of color"))
     if len(series) != len(rows.every):
         raise ValueError(
             f"color has {len(series)} values, but X has {len(rows.every)} rows. "
@@ -124,13 +125,8 @@ def as_series(name: str, values: Any) -> pd.Series:
         raise ValueError(
             f"color must be the name of a column, or a value per row, not {listing([values])}."
         )
-    require_fixed_order(values)
-    if library(values) == "dask":
-        values = values.compute()
-    elif library(values) == "polars":
+    if library(values) == "polars":
         values = values.to_pandas()
-    elif isinstance(values, Mapping):
-        values = pd.Series(values)
     if isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
         return pd.Series(values)
     return pd.Series(as_column(name, values), index=row_names(values))

@@ -52,6 +52,27 @@ def test_texts_alone(command, model):
     assert empty == -1
 
 
+def test_a_prompt_goes_before_each_text_and_cut_texts_are_counted(command, monkeypatch):
+    seen = []
+
+    def encode(texts, **options):
+        seen.extend(texts)
+        return VECTORS
+
+    def tokenizer(texts, truncation, max_length):  # a token per character
+        return {"input_ids": [list(text)[:max_length] for text in texts]}
+
+    # With the prompt, the 60 texts on a card or a loan with two digits have 19 characters.
+    encoder = SimpleNamespace(encode=encode, tokenizer=tokenizer, max_seq_length=18)
+    library = SimpleNamespace(SentenceTransformer=lambda name: encoder)
+    monkeypatch.setitem(sys.modules, "sentence_transformers", library)
+    pd.DataFrame({"text": TEXTS}).to_csv("c.csv")
+    _, _, err = command("c.csv --text text --embed any --prompt q: --labels out.csv")
+    assert seen == [f"q:{text}" for text in TEXTS]
+    assert "leaves out the end of 60 texts" in err
+    assert "needs --embed" in command("c.csv --text text --prompt q:")[2]
+
+
 def test_the_missing_extra_is_named(command, monkeypatch):
     monkeypatch.setitem(sys.modules, "sentence_transformers", None)
     pd.DataFrame({"text": TEXTS}).to_csv("c.csv")

@@ -28,7 +28,6 @@ def test_scikit_learn_conventions(estimator, check):
 
 @parametrize_with_checks(
     [sg.SkeletonClassifier(random_state=0), sg.SkeletonRegressor(random_state=0)],
-    expected_failed_checks=lambda _: {"check_classifiers_classes": "it takes -1 for a class"},
 )
 def test_supervised_conventions(estimator, check):
     check(estimator)

@@ -112,7 +112,7 @@ def test_files_remember_the_categories(mushrooms, write, read):
     frame, _, graph = mushrooms
     getattr(graph, write)("file")
     again = read("file")
-    new = frame.assign(cap="blue")
+    new = frame.assign(cap=frame["cap"].replace("red", "blue"))
     pd.testing.assert_frame_equal(again.nodes, graph.nodes)
     np.testing.assert_allclose(again.anomaly_score(new), graph.anomaly_score(new))
 

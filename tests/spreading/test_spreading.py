@@ -110,3 +110,8 @@ def test_next_rows_go_where_nothing_is_known():
     graph = sg.build(X, random_state=0)
     assert blob[graph.next_to_label(X, 3)].tolist() == [0, 1, 2]
     assert blob[graph.next_to_label(X, 2, known={0: "a"})].tolist() == [1, 2]
+
+
+def test_a_class_called_minus_one_is_a_cluster(tiny):
+    seg = tiny.spread(mood=pd.Categorical([-1, None, 1, None, 1])).segment(column="mood")
+    assert seg.labels.tolist() == [0, 0, 1, 1, 1]

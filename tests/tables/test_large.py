@@ -1,6 +1,7 @@
 """Files long enough to be split in blocks, which must agree with the reader of single rows."""
 
 import csv
+import io
 from pathlib import Path
 
 import numpy as np
@@ -85,3 +86,29 @@ def test_what_the_head_does_not_show():
 def test_too_many_columns_are_refused():
     with pytest.raises(ValueError, match="300,001 columns, more than the limit of 200,000"):
         read(("1," * 300_000 + "1\n") * 2)
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_blocks_give_the_cells_and_lines_that_were_written(ending, quoting):
+    rng = np.random.default_rng(0)
+    pieces = ["a", "é", '"', ",", " ", "", ending]
+    rows = [["".join(rng.choice(pieces, 3)) for _ in range(4)] for _ in range(N)]
+    rows[1000:1002] = [[], ["", " "]]
+    text = io.StringIO(newline="")
+    expected = []
+    line = 1
+    for row in rows:
+        start = text.tell()
+        csv.writer(text, quoting=quoting, lineterminator=ending).writerow(row)
+        if "".join(row).strip():
+            expected.append((line, [cell.strip() for cell in row]))
+        text.seek(start)
+        line += text.read().count(ending)
+    content = text.getvalue().encode()
+
+    found = []
+    for batch in blocks.read_middle(io.BytesIO(content), 0, len(content), ",", 1, 4):
+        cells = np.reshape([cell.strip() for cell in batch.cells.to_pylist()], (-1, 4))
+        found.extend(zip(batch.lines, cells.tolist(), strict=True))
+    assert found == expected

@@ -45,26 +45,58 @@ def ids(n):
 
 # The kinds of the columns, the lines of the header, and a name that must come of them.
 EXPORTS = {
-    "SurveyMonkey": ("iyyc", ["RespondentID|Cycle?|Swim?|Drink?", "|Response|Response|Response"], "Drink?"),
+    "SurveyMonkey": (
+        "iyyc",
+        ["RespondentID|Cycle?|Swim?|Drink?", "|Response|Response|Response"],
+        "Drink?",
+    ),
     "SurveyMonkey, one question": ("ic", ["RespondentID|Drink?", "|Response"], "Drink?"),
-    "SurveyMonkey, numbers": ("idnn", ["Respondent ID|Start Date|Age|Size", "||Open-Ended Response|Response"], "Size"),
-    "SurveyMonkey, boxes": ("idbtc", ["Respondent ID|Start Date|Travel||Drink", "||Bus|Train|Response"], "Train"),
+    "SurveyMonkey, numbers": (
+        "idnn",
+        ["Respondent ID|Start Date|Age|Size", "||Open-Ended Response|Response"],
+        "Size",
+    ),
+    "SurveyMonkey, boxes": (
+        "idbtc",
+        ["Respondent ID|Start Date|Travel||Drink", "||Bus|Train|Response"],
+        "Train",
+    ),
     "SurveyMonkey, only boxes": ("ibt", ["Respondent ID|Travel|", "|Bus|Train"], "Bus"),
     "SurveyMonkey, long matrix": ("innnnnn", ["Respondent ID|Rate|||||", "|a|b|c|d|e|f"], "f"),
-    "SurveyMonkey, repeated options": ("innnn", ["Respondent ID|Now||Then|", "|a|b|a|b"], "Then - b"),
+    "SurveyMonkey, repeated options": (
+        "innnn",
+        ["Respondent ID|Now||Then|", "|a|b|a|b"],
+        "Then - b",
+    ),
     "SurveyMonkey, translated": ("iyy", ["ID|Rad|Auto", "|Antwort|Antwort"], "Auto"),
-    "Qualtrics": ("dnyc", ["StartDate|Q1|Q2|Q3", "Start Date|Rate it\nfrom 1|Cycle?|Drink", ids(4)], "Q3"),
+    "Qualtrics": (
+        "dnyc",
+        ["StartDate|Q1|Q2|Q3", "Start Date|Rate it\nfrom 1|Cycle?|Drink", ids(4)],
+        "Q3",
+    ),
     "Qualtrics, no numbers": ("yc", ["Q1|Q2", "Cycling|Drink", ids(2)], "Q2"),
-    "Qualtrics workbook": ("dnyf", ["StartDate|Q1|Q2|Q3", "Start Date|Rate it|Cycling|Remarks"], "Q2"),
+    "Qualtrics workbook": (
+        "dnyf",
+        ["StartDate|Q1|Q2|Q3", "Start Date|Rate it|Cycling|Remarks"],
+        "Q2",
+    ),
     "Qualtrics without questions": ("nc", ["Q1|Q2", ids(2)], "Q2"),
-    "REDCap with labels": ("inc", ["record_id|age|drink", "Record ID|Age (years)|Favourite drink"], "age"),
+    "REDCap with labels": (
+        "inc",
+        ["record_id|age|drink", "Record ID|Age (years)|Favourite drink"],
+        "age",
+    ),
     "codes and questions": ("yyc", ["q1|q2|q3", "Do you cycle?|Do you swim?|Drink"], "q3"),
     "codes and labels": ("nyc", ["q1|q2|q3", "Rating|Cycling|Drink"], "q1"),
     "under a title": ("dnc", ["Survey", "StartDate|Q1|Q2", "Start Date|Rate it|Drink"], "Q2"),
     "names twice": ("yc", ["cycle|drink", "cycle|drink"], "drink"),
     "Google Forms": ("dycn", ["Timestamp|Cycle?|Drink?|Rate it:"], "Drink?"),
-    "Google Forms under a title": ("dycn", ["Survey|wave two", "Timestamp|Cycle?|Drink?|Rate it:"], "Drink?"),
-}  # fmt: skip
+    "Google Forms under a title": (
+        "dycn",
+        ["Survey|wave two", "Timestamp|Cycle?|Drink?|Rate it:"],
+        "Drink?",
+    ),
+}
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
