@@ -58,6 +58,7 @@ accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.reliability $(ARGS)
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
 	$(BIN)/python -m benchmarks.corpora $(ARGS)
+	$(BIN)/python -m benchmarks.following $(ARGS)
 
 reproduce: $(VENV)/.base
 	$(BIN)/python -m benchmarks.reproduce $(ARGS)

@@ -14,5 +14,5 @@ LinkageName: TypeAlias = Literal[
 ]
 TreeName: TypeAlias = Literal["auto", LinkageName]
 SegmenterName: TypeAlias = Literal["auto", "excess_mass", "leiden", "ncut", "spectral", LinkageName]
-AnomalyName: TypeAlias = Literal["dtm", "edge", "group"]
+AnomalyName: TypeAlias = Literal["dtm", "edge", "group", "knot"]
 LayoutName: TypeAlias = Literal["auto", "pca", "map", "graph"]

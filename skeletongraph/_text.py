@@ -1,5 +1,6 @@
 """Users' text in places that cannot hold every character."""
 
+import math
 import re
 
 # XML 1.0 forbids most of these outright, and parsers turn a carriage return into a line feed.
@@ -21,3 +22,20 @@ def unescape(text: str) -> str:
 def printable(text: str) -> str:
     r"""Show control characters as ``\x01``, for text that is only looked at."""
     return re.sub(_CONTROL, lambda match: ascii(match[0])[1:-1], text)
+
+
+def amounts(one: float, other: float) -> tuple[str, str]:
+    """Write two numbers with two digits each, or with as many as show how they differ."""
+    step = abs(one - other)
+
+    def written(value: float) -> str:
+        if not value or not math.isfinite(value):
+            return f"{value + 0:g}"
+        scale = min(abs(value), 5 * step or math.inf)
+        decimals = 1 - math.floor(math.log10(scale))
+        if not -12 < decimals < 9:
+            return f"{value:.6g}"
+        text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+        return text.rstrip("0").rstrip(".") if "." in text else text
+
+    return written(one), written(other)

@@ -12,7 +12,7 @@ from .._types import AnomalyMethod, Floats
 from .._utils import Array, check_between, choose, hook_name
 from ..core.editing import with_node_data
 from ..core.meanings import Meaning, Role
-from ..core.queries import cell_finder, open_rows
+from ..core.queries import cell_finder, open_rows, site_search
 from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
 from ..rows.names import in_order, row_names
@@ -26,6 +26,7 @@ FENCE = 1.5  # Tukey's, in interquartile ranges above the upper quartile
 # The near scale finds rows in sparse places, and the far one groups with knots of their own.
 MASSES = (0.03, 0.08)
 ROUNDING = 1e-9
+ZERO_AT_KNOTS = ("edge", "knot")  # the methods that cannot score a knot
 
 
 def anomaly_score(graph: Skeleton, X: Any, method: AnomalyMethod, **options: Any) -> Floats:
@@ -59,7 +60,7 @@ def flag_anomalies(
         raise ValueError("Give contamination or threshold, not both.")
     own = ["method", "contamination", "threshold"]
     check_passed_on("flag_anomalies()", options, _function(method), n_taken=2, own=own)
-    if method == "edge":
+    if method in ZERO_AT_KNOTS:
         raise ValueError("Every knot is at distance 0 from the skeleton. Use 'dtm' or 'group'.")
     if callable(method) and graph.space.is_abstract:
         raise ValueError("A function cannot score these knots, as they have no row of their own.")
@@ -88,11 +89,12 @@ def cutoff(
     return high + max(fence * (high - low), ROUNDING * abs(high))
 
 
-def weighted_quantile(values: Array, weights: Array, share: float) -> float:
-    """Return the least value that has `share` of the weight at or below it."""
+def weighted_quantile(values: Array, weights: Array, share: Any) -> Any:
+    """Return the least value that has `share` of the weight at or below it, or one per share."""
     order = np.argsort(values)
     below = np.cumsum(weights[order]) * (1 + ROUNDING)
-    return float(values[order[np.searchsorted(below, share * weights.sum())]])
+    found = values[order[np.searchsorted(below, np.multiply(share, weights.sum()))]]
+    return found if np.ndim(share) else float(found)
 
 
 def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> Any:
@@ -117,17 +119,35 @@ def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> 
         by_scale = (measure.mean_squares(block.X) * factors).T
         return np.sqrt(reduce(np.maximum, by_scale))
 
-    return _with_left_out(open_rows(graph, X), score)
+    rows = open_rows(graph, X)
+    return with_left_out(rows, rows.map(score, "Scoring"))
 
 
 def _distance_to_edge(graph: Skeleton, X: Any) -> Any:
     find = edge_finder(graph)
-    return _with_left_out(open_rows(graph, X), lambda block: find(block.X).distance)
+    rows = open_rows(graph, X)
+    return with_left_out(rows, rows.map(lambda block: find(block.X).distance, "Scoring"))
 
 
-def _with_left_out(rows: Rows, distance: Callable[[Block], Array]) -> Any:
-    """Measure rows, and add what the coordinates of a distance matrix leave out."""
-    inside = rows.map(distance, "Scoring")
+def _distance_to_knot(graph: Skeleton, X: Any) -> Any:
+    _, distances = nearest_knots(graph, open_rows(graph, X))
+    return distances
+
+
+def nearest_knots(graph: Skeleton, rows: Rows) -> tuple[Any, Any]:
+    """Return the position of each row's knot, or -1 if that was dropped, and its distance."""
+    search, position = site_search(graph)
+
+    def locate(block: Block) -> Array:
+        sites = search.nearest(block.X)[:, 0]
+        return np.column_stack([position[sites], np.sqrt(search.residuals(block.X, sites))])
+
+    found = rows.map(locate, "Scoring")
+    return found[:, 0].astype(np.intp), with_left_out(rows, found[:, 1])
+
+
+def with_left_out(rows: Rows, inside: Any) -> Any:
+    """Add to the rows' distances what the coordinates of a distance matrix leave out."""
     landmarks = rows.space.landmarks
     if landmarks is None:
         return inside
@@ -179,4 +199,5 @@ METHODS: dict[str, Callable[..., Any]] = {
     "dtm": _distance_to_measure,
     "edge": _distance_to_edge,
     "group": _weak_group,
+    "knot": _distance_to_knot,
 }

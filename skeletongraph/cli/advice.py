@@ -12,6 +12,7 @@ from ..core.queries import feature_names
 from ..graph import Segmentation
 from ..rows.passes import Rows
 from ..search.groups import cell_sums
+from ..segmentation.stability import STABLE
 from ..spaces.kinds import CATEGORIES, column_kind
 from ..spaces.space import Space
 from ..tables.table import Table
@@ -19,6 +20,7 @@ from .output import say
 
 SKEWED = 2  # an exponential's skewness
 SKEWED_SHARE = 0.25  # of the columns, which must be that skewed for a hint
+SHAKING_SHARE = 0.1  # likewise, for them to be the likely cause of shaky clusters
 SAMPLE_VALUES = 2**20  # from which skewness is judged
 SAMPLE_ROWS = 10_000  # from which a column of texts is judged
 DECIDING_SHARE = 0.8  # of the variance between the clusters
@@ -73,18 +75,44 @@ def _variance_between_clusters(seg: Segmentation, n_features: int) -> Array:
 
 def suggest_transform(rows: Rows) -> None:
     """Say so if many columns are heavily skewed."""
+    skewed, name = _skewed_columns(rows)
+    if len(skewed) and skewed.mean() >= SKEWED_SHARE:
+        say(
+            f"{skewed.sum()} of the {len(skewed)} columns are heavily skewed, so their largest "
+            f"values decide. Consider --transform {name}; for flow cytometry, arcsinh with "
+            "--cofactor 150."
+        )
+
+
+def _skewed_columns(rows: Rows) -> tuple[pd.Series, str]:
+    """Mark the skewed ones among the numeric columns, and name a transform that suits them all."""
     if rows.space.transforms or rows.space.metric not in ("euclidean", "correlation"):
-        return
+        return pd.Series(dtype=bool), ""
     size = max(SAMPLE_VALUES // rows.n_features, 100)
     sample = replace(rows, space=Space()).sample(size, np.random.default_rng(0)).block().X
     columns = pd.DataFrame(sample[:, rows.space.numeric(rows.n_features)].astype(float))
     # No transform helps a column of two values.
     is_binary = (columns.eq(columns.min()) | columns.eq(columns.max()) | columns.isna()).all()
     skewed = (columns.skew().abs() > SKEWED) & ~is_binary
-    if len(skewed) and skewed.mean() >= SKEWED_SHARE:
-        name = "arcsinh" if columns.min().min() < 0 else "log1p"
-        say(
-            f"{skewed.sum()} of the {len(skewed)} columns are heavily skewed, so their largest "
-            f"values decide. Consider --transform {name}; for flow cytometry, arcsinh with "
-            "--cofactor 150."
-        )
+    return skewed, "arcsinh" if columns.min().min() < 0 else "log1p"
+
+
+def say_if_shaky(seg: Segmentation, rows: Rows | None, args: Namespace) -> None:
+    """Say so if the clusters as a whole would not come back, and name the likely remedy."""
+    clusters = seg.summary().loc[0:]
+    if len(clusters) < 2:
+        return
+    stability = np.average(clusters["stability"], weights=clusters["size"])
+    if stability >= STABLE:
+        return
+    remedy = f"Try a coarser result, with --clusters {max(len(clusters) // 2, 2)}"
+    if args.n_clusters:
+        remedy = "Try another number of clusters, or leave out --clusters"
+    if rows is not None:
+        skewed, name = _skewed_columns(rows)
+        if len(skewed) and skewed.mean() >= SHAKING_SHARE:
+            remedy = f"Skewed amounts are the likely cause, so try --transform {name}"
+    say(
+        f"These clusters are shaky. Their mean stability is {stability:.2f}, under {STABLE}, so "
+        f"another seed or sample would give others. {remedy}."
+    )

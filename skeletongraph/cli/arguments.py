@@ -121,6 +121,17 @@ def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
     add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
     add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek, GraphML or GEXF")
 
+    add = parser.add_argument_group("with --graph").add_mutually_exclusive_group().add_argument
+    add(
+        "--reject",
+        nargs="?",
+        const=True,
+        type=float,
+        metavar="RATE",
+        help="label unfamiliar rows -1, and with them this share of ordinary ones (default: 0.05)",
+    )
+    add("--update", action="store_true", help="build anew on INPUT, keeping ids, names and edits")
+
 
 def _add_result_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("results").add_argument
@@ -133,7 +144,7 @@ def _add_result_options(parser: argparse.ArgumentParser) -> None:
         help=".graphml or .gexf for Gephi, .html, .png, .svg or the archive .npz; repeatable",
     )
     add("--labels", metavar="FILE", help="CSV with the knot and cluster of every input row")
-    add("--scores", action="store_true", help="add anomaly and boundary scores to --labels")
+    add("--scores", action="store_true", help="add anomaly scores, reasons and boundary scores")
     add("--levels", action="store_true", help="add a column per level, from coarse level_1 to fine")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
     add("--spread", metavar="NAME", help="fill in a partly empty column, or one of --graph's nodes")

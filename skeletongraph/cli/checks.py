@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from .._utils import check_count, listing, near_first
+from ..anomalies.familiar import read_rate
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..core.meanings import DENSITY
 from ..io.files import writable
@@ -13,13 +14,14 @@ from ..segmentation.linkage import LINKAGES
 from ..spaces.columns import find_column
 from ..tables.single_cell import read_gene
 from ..tables.table import Table, category_names, with_annotation
-from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SPACE
+from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 # For each job, the options that do not apply to it.
 UNUSED = {
-    "graph": (*SPACE, "categorical", *_PLACING, "n_knots"),
+    "graph": (*SPACE, "categorical", *_PLACING),
+    "update": (*SEGMENTING, "n_clusters", "levels"),
     "compare": (
         "exclude_anomalies",
         "min_cluster_size",
@@ -71,8 +73,14 @@ def check_options(args: Namespace) -> None:
     for job, unused in UNUSED.items():
         wrong = [name for name in unused if getattr(args, name) not in (None, False)]
         if getattr(args, job) and wrong:
-            flag = "--" + wrong[0].replace("_", "-")
+            flag = "--" + wrong[0].replace("n_clusters", "clusters").replace("_", "-")
             raise ValueError(f"{flag} does not apply to --{job}.")
+    if not args.graph and (args.update or args.reject is not None):
+        raise ValueError(f"{'--update' if args.update else '--reject'} needs --graph.")
+    if args.reject is not None:
+        read_rate(args.reject)
+    if args.graph and not args.update and args.n_knots is not None:
+        raise ValueError("--n-knots does not apply to --graph, unless with --update.")
     if args.bipartite and not args.network:
         raise ValueError("--bipartite applies only to --network.")
     if args.scores and not args.labels:

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name
+from ..anomalies.reasons import main_reasons
 from ..core.cluster_columns import cluster_names
 from ..core.meanings import NAME, Role
+from ..description.features import has_telling_features
 from ..graph import Segmentation
 from ..tables.table import Table
 
@@ -23,7 +25,7 @@ def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[st
 
 
 def labels_table(
-    table: Table, seg: Segmentation, knots: Array, args: Namespace, /, **spread: Array
+    table: Table, seg: Segmentation, knots: Array, args: Namespace, /, **more: Array
 ) -> pd.DataFrame:
     """Make a line for every row of the file. Those that were dropped get -1, or stay empty."""
     n_rows = len(table.kept)
@@ -32,13 +34,17 @@ def labels_table(
     if args.scores:
         results["anomaly_score"] = seg.graph.anomaly_score(table.X)
         results["boundary_score"] = seg.boundary_score(table.X)
+    if args.reject:
+        results["cluster"] = seg.predict(table.X, reject=args.reject)
     for name, values in results.items():
         if_dropped = np.nan if values.dtype.kind == "f" else -1
         columns[name] = np.full(n_rows, if_dropped)
         columns[name][table.kept] = values
     if names := cluster_names(seg.graph):
         columns[NAME] = pd.Series(columns["cluster"]).map(names)
-    for name, values in spread.items():
+    if args.scores and has_telling_features(seg.graph):
+        more = {"anomaly_reason": main_reasons(seg.graph, table.X)} | more
+    for name, values in more.items():
         columns[name] = pd.Series(values, np.flatnonzero(table.kept)).reindex(range(n_rows))
     for name, values in table.annotations.items():
         columns[free_name(name, columns)] = values

@@ -2,19 +2,19 @@
 
 import os
 import sys
-from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
 from .._text import printable
-from ..core.cluster_columns import cluster_names
-from ..description.features import has_telling_features, top_features
+from ..description.profiles import Profiles
 from ..graph import Segmentation
 
 MAX_LINES = 50  # of the table of clusters
 FORMATTERS = {
     "share": "{:.1%}".format,
+    "training_share": "{:.1%}".format,
+    "unfamiliar": "{:.0%}".format,
+    "stability": "{:.2f}".format,
     "leak": "{:.1%}".format,
     "proportion": "{:.3f}".format,
     "p_value": "{:.1g}".format,
@@ -28,24 +28,25 @@ def say(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def cluster_table(seg: Segmentation, table: pd.DataFrame, X: Any, names: Sequence[str]) -> str:
-    """Lay out a table by cluster, with its name, or else the top features of `X` if they tell."""
-    if called := cluster_names(seg.graph):
-        heading = "name"
-        remarks = pd.Series(called).str.split().str.join(" ")  # each on one line
-        table = table.drop(columns="name", errors="ignore")
-    elif has_telling_features(seg.graph):
-        heading = "top features"
-        remarks = top_features(seg, X, names)
-    else:
-        heading = ""
-        remarks = pd.Series(dtype=object)
-    remarks = remarks.reindex(table.index, fill_value="").head(MAX_LINES)
-
-    table = table.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
-    numbers = table.head(MAX_LINES).reset_index().to_string(index=False, formatters=FORMATTERS)
-    pairs = zip(numbers.splitlines(), [heading, *remarks], strict=True)
-    lines = [f"{line}  {remark}".rstrip() for line, remark in pairs]
+def cluster_table(table: pd.DataFrame) -> str:
+    """Lay out a table by cluster, with any names at the ends of the lines."""
+    shown = table.head(MAX_LINES)
+    names = [""] * (len(shown) + 1)
+    if "name" in shown:
+        names = ["name", *shown["name"].str.split().str.join(" ")]  # each on one line
+    shown = shown.drop(columns="name", errors="ignore")
+    shown = shown.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
+    numbers = shown.reset_index().to_string(index=False, formatters=FORMATTERS, na_rep="")
+    pairs = zip(numbers.splitlines(), names, strict=True)
+    lines = [f"{line}  {name}".rstrip() for line, name in pairs]
     if len(table) > MAX_LINES:
         lines.append(f"and {len(table) - MAX_LINES} more")
+    return "\n".join(lines)
+
+
+def top_features(seg: Segmentation, profiles: Profiles) -> str:
+    """List what marks out each cluster that the table shows."""
+    lines = ["cluster  top features (medians and shares, beside those of all rows)"]
+    for cluster, phrase in zip(seg.cluster_ids[:MAX_LINES], profiles.phrases(), strict=False):
+        lines.append(f"{cluster:>7}  {phrase or 'none stands out'}")
     return "\n".join(lines)

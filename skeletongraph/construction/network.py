@@ -12,6 +12,8 @@ from scipy import sparse
 from .._keywords import checks_keywords
 from .._options import KnotCount
 from .._utils import Array, Seed, as_rng
+from ..assembly.recipe import Recipe
+from ..assembly.tables import assemble, fill_cells
 from ..core.components import number_by_size
 from ..core.density import with_density
 from ..description.features import exemplars
@@ -29,8 +31,6 @@ from ..search.cells import Cells
 from ..search.groups import by_cell
 from ..spaces.eigen import leading_eigenpairs
 from ..spaces.space import Space
-from .assembly import assemble, fill_cells
-from .building import Recipe
 
 N_VECTORS = 48
 N_STEPS = 40  # of subspace iteration, whose cost does not depend on the spectrum
@@ -103,7 +103,7 @@ def from_network(
     links = _ties_as_links(A, cells)
     linked = _pairs_to_join(links.density)
     record = Recipe(n_knots, random_state=random_state).record(cells)
-    graph = assemble(knots, cells, replace(record, edges="linked"), linked)
+    graph = assemble(SkeletonGraph, knots, cells, replace(record, edges="linked"), linked)
     hooks = resolve_weights(("vd", "ld"))
     graph = weigh(with_density(graph), cells.rows, X=None, hooks=hooks, links=links)
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from .baseline import Baseline
+
 
 @dataclass(frozen=True)
 class WeightRecord:
@@ -30,9 +32,11 @@ class BuildRecord:
     weights: Mapping[str, WeightRecord] = field(default_factory=dict)  # by edge column
     n_rows_a: int | None = None  # in a comparison, the rows of the first sample
     compensate: bool = False  # whether the command compensated an FCS file
+    baseline: Baseline | None = None  # None for a network, and in files before format 4
 
     def to_params(self) -> dict[str, Any]:
         params = dict(vars(self))
+        del params["baseline"]
         params["weights"] = {name: weight.method for name, weight in self.weights.items()}
         params["sample_sizes"] = {
             name: weight.sample_size for name, weight in self.weights.items() if weight.sample_size
@@ -44,7 +48,7 @@ class BuildRecord:
         return params
 
     @classmethod
-    def from_params(cls, params: Mapping[str, Any]) -> "BuildRecord":
+    def from_params(cls, params: Mapping[str, Any], baseline: Baseline | None) -> "BuildRecord":
         methods = params["weights"]
         sizes = params["sample_sizes"]
         are_tables = isinstance(methods, dict) and isinstance(sizes, dict)
@@ -52,4 +56,5 @@ class BuildRecord:
             raise ValueError("its build parameters are invalid.")
         values = {each.name: params[each.name] for each in fields(cls) if each.name in params}
         values["weights"] = {name: WeightRecord(methods[name], sizes.get(name)) for name in methods}
+        values["baseline"] = baseline
         return cls(**values)

@@ -9,6 +9,7 @@ from .._utils import Array, require
 from ..spaces.space import Space
 from ..spaces.stored import check_space
 from ..spaces.values import MAX_VALUE
+from .baseline import Baseline
 from .meanings import Meanings
 from .tessellation import Tessellation
 
@@ -35,6 +36,11 @@ def check_skeleton(
     _check_ends(edges, ids)
     _check_rows(cells)
     _check_meanings(meanings, nodes, edges)
+
+
+def check_baseline(baseline: Baseline | None, n_features: int) -> None:
+    columns = () if baseline is None else baseline.columns
+    require(all(0 <= each.column < n_features for each in columns), "a feature is unknown")
 
 
 def _check_meanings(meanings: Meanings, nodes: Columns, edges: Columns) -> None:

@@ -48,12 +48,21 @@ class Role(Enum):
 VOLUMES = (Role.VOLUME, Role.OWN_VOLUME)
 
 
+class Cut(NamedTuple):
+    """How a built-in method found the clusters, so that it can be asked again."""
+
+    method: Any  # its name
+    weight: str | None
+    chose_count: bool
+
+
 @dataclass(frozen=True)
 class Meaning:
     role: Role
     sources: tuple[str, ...] = ()  # the columns that this one was derived from
     value: str | None = None  # for a share, the value whose share it is
     next_id: int = 0  # for edited clusters: the ids below it have been used
+    cut: Cut | None = None  # for clusters that were not edited
 
     def has_sources(self, nodes: Collection[str], edges: Collection[str]) -> bool:
         """Tell whether its sources are among these columns."""

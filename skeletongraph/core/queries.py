@@ -57,10 +57,15 @@ def open_rows(graph: Skeleton, X: Any) -> Rows:
     return rows
 
 
+def site_search(graph: Skeleton) -> tuple[KnotSearch, Array]:
+    """Return a search among all sites, and the position of each one's knot, or -1 if dropped."""
+    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites), QUERY_SKIPS_FROM)
+    return search, graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
+
+
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
     """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
-    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites), QUERY_SKIPS_FROM)
-    position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
+    search, position = site_search(graph)
     return lambda X: position[search.nearest(X)[:, 0]]
 
 

@@ -14,7 +14,7 @@ from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
 from ..spaces.space import Space
 from .build_record import BuildRecord
-from .invariants import Columns, check_skeleton
+from .invariants import Columns, check_baseline, check_skeleton
 from .meanings import Meanings, Role
 from .tessellation import Tessellation, translate
 
@@ -35,6 +35,7 @@ class Skeleton:
     ) -> None:
         meanings = meanings or Meanings()
         check_skeleton(tessellation, node_columns, edge_columns, space, meanings)
+        check_baseline(build_record.baseline, space.n_features(tessellation.sites.shape[1]))
         ids = node_columns["knot"]
         source, target = (np.searchsorted(ids, edge_columns[end]) for end in ("source", "target"))
         degree = np.bincount(np.append(source, target), minlength=len(ids))

@@ -25,8 +25,9 @@ from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import TILE_SIZE, NearestKnots
 from ..segmentation.result import Clustering
 from ..spaces.space import Space
-from .moments import Moments, knot_moments, row_moments
-from .profiles import name_effects, profile
+from .medians import knot_medians, row_medians
+from .moments import knot_moments, row_moments
+from .profiles import Profiles
 
 # The larger of these two samples is enough to see the spread within cells.
 CHECKED_ROWS = 2000
@@ -39,39 +40,43 @@ MIN_SEARCHED = 512  # rows at a time; each search also reads all knots, which fe
 def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
     """Tabulate each feature in each cluster."""
     check_flag("training", training)
-    graph = segmentation.graph
-    n_clusters = segmentation.n_clusters
-    if X is None:
-        names = feature_names(graph)
-        categories = graph.space.categories
-        moments = _moments_from_knots(segmentation)
-    else:
-        rows = _labelled_rows(segmentation, X, training)
-        names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
-        categories = rows.space.categories
-        if graph.space.metric == "haversine" and names == feature_names(graph):
-            places = replace(rows, space=Space(), checked=True).local().block()
-            rows = Rows(
-                _unwrapped(places.X, places.cells), weights=places.weights, cells=places.cells
-            )
-        moments = row_moments(rows, n_clusters + 1)
-
-    columns = profile(moments, categories)
-    without_noise = {name: values[1:].ravel() for name, values in columns.items()}
+    profiles = cluster_profiles(segmentation, X, training)
     index = pd.MultiIndex.from_product(
-        [segmentation.cluster_ids, names], names=["cluster", "feature"]
+        [segmentation.cluster_ids, profiles.features], names=["cluster", "feature"]
     )
-    table = pd.DataFrame(without_noise, index)
+    columns = {name: values.ravel() for name, values in profiles.columns().items()}
+    table = pd.DataFrame(columns, index)
     return table.rename_axis(columns="approximate, from the knots") if X is None else table
 
 
-def _moments_from_knots(segmentation: Clustering) -> Moments:
+def cluster_profiles(
+    segmentation: Clustering, X: Any, training: bool | None = None, names: Sequence[str] = ()
+) -> Profiles:
+    """Summarise the clusters from rows, or else from the knots. `names` rename the features."""
+    graph = segmentation.graph
+    if X is None:
+        return _profiles_from_knots(segmentation, names or feature_names(graph))
+    rows = _labelled_rows(segmentation, X, training)
+    categories = rows.space.categories
+    own_names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
+    if graph.space.metric == "haversine" and own_names == feature_names(graph):
+        places = replace(rows, space=Space(), checked=True).local().block()
+        rows = Rows(_unwrapped(places.X, places.cells), weights=places.weights, cells=places.cells)
+    moments = row_moments(rows, segmentation.n_clusters + 1)
+    return Profiles(moments, row_medians(rows), categories, names or own_names)
+
+
+def _profiles_from_knots(segmentation: Clustering, names: Sequence[str]) -> Profiles:
     """Pool the cells by their cluster numbered from 1, so that noise is group 0."""
-    cells = knot_moments(segmentation.graph)
+    graph = segmentation.graph
     groups = label_codes(segmentation.knot_labels) + 1
-    if segmentation.graph.space.metric == "haversine":
+    cells = knot_moments(graph)
+    medians = knot_medians(graph).pooled(groups)
+    if graph.space.metric == "haversine":
         cells = replace(cells, mean=_unwrapped(cells.mean, groups))
-    return cells.pooled(groups, segmentation.n_clusters + 1)
+        medians = replace(medians, values=_unwrapped(medians.values, medians.groups))
+    moments = cells.pooled(groups, segmentation.n_clusters + 1)
+    return Profiles(moments, medians, graph.space.categories, names)
 
 
 def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
@@ -201,17 +206,6 @@ def has_telling_features(graph: Skeleton) -> bool:
     variances = (graph.embedded_knots / largest).var(axis=0)
     # The squared sum over the sum of squares counts the columns that share the variance.
     return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
-
-
-def top_features(segmentation: Clustering, X: Any = None, names: Sequence[str] = ()) -> pd.Series:
-    """Name what marks each cluster out, such as "high CD4, low CD8"."""
-    count = segmentation.n_clusters
-    if not count:
-        return pd.Series(dtype=object)
-    table = describe(segmentation, X, training=None)
-    columns = {name: values.to_numpy().reshape(count, -1) for name, values in table.items()}
-    ids = segmentation.cluster_ids
-    return pd.Series(name_effects(columns, names or table.loc[ids[0]].index), ids, dtype=object)
 
 
 def exemplars(graph: Skeleton, X: Any) -> Integers:

@@ -14,6 +14,8 @@ from ..core.shares import annotations, top_shares
 from ..core.skeleton import Skeleton
 from ..segmentation.names import find_cluster, name_column
 from ..segmentation.result import Clustering
+from .features import cluster_profiles
+from .profiles import Profiles
 from .words import training_corpus
 
 ClusteringT = TypeVar("ClusteringT", bound=Clustering)
@@ -21,17 +23,23 @@ MAJORITY = 0.5  # of a cluster's rows, above which their category may stand for 
 
 
 def with_names(
-    segmentation: ClusteringT, names: Any, *, texts: Any, vectorizer: Any
+    segmentation: ClusteringT, names: Any, *, texts: Any, vectorizer: Any, features: Any
 ) -> ClusteringT:
     """Return the segmentation with names for its clusters, in the node column ``cluster_name``."""
-    if texts is None and (names is None or callable(names)):
-        raise ValueError("Give a list or mapping of names, or texts= to name the clusters by.")
+    if texts is not None and features is not None:
+        raise ValueError("Name the clusters by texts= or by features=, not by both.")
+    if texts is None and callable(names):
+        raise ValueError("A function names a cluster from its texts, so give texts= too.")
+    if texts is None and features is None and names is None:
+        raise ValueError("Give a list or mapping of names, or texts= or features= to name by.")
     graph = segmentation.graph
     ids = segmentation.cluster_ids.tolist()
     given = {} if names is None or callable(names) else _by_cluster(graph, names, ids)
 
-    # A name that the user gives beats one from the texts, which beats the one in the graph.
+    # A name that the user gives beats one from the rows, which beats the one in the graph.
     found: dict[int, Any] = dict(cluster_names(graph))
+    if features is not None:
+        found |= names_from_features(cluster_profiles(segmentation, features), ids)
     if texts is not None:
         corpus, labels = training_corpus(segmentation, texts, vectorizer)
         for cluster, topic in zip(ids, corpus.topics(labels, len(ids)), strict=True):
@@ -42,6 +50,10 @@ def with_names(
 
     named = with_node_data(graph, {NAME: name_column(segmentation.knot_labels, found)})
     return type(segmentation)(named, segmentation.knot_labels, segmentation.other_counts)
+
+
+def names_from_features(profiles: Profiles, ids: list[int]) -> dict[int, str]:
+    return dict(zip(ids, made_distinct(profiles.names(), ids), strict=True))
 
 
 def _by_cluster(graph: Skeleton, names: Any, ids: list[int]) -> dict[int, Any]:

@@ -20,7 +20,7 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, check_count
-from ..construction.building import Recipe
+from ..assembly.recipe import Recipe
 from ..core.columns import label_codes
 from ..core.queries import open_rows
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
@@ -206,7 +206,7 @@ def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array) -> float:
     rows = replace(open_rows(model, X), checked=True)  # by predicting their labels
     if rows.space.is_abstract:
         rows = training_rows(rows.local().block().X)
-    graph, _ = recipe.build(X, rows, as_rng(0))
+    graph, _ = recipe.build(SkeletonGraph, X, rows, as_rng(0))
     shape = (graph.n_knots + 1, labels.max() + 2)
     votes = contingency(np.asarray(graph.assignments), labels, None, shape)[1:]
     knot_labels = label_codes(votes.argmax(axis=1) - 1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, as_rng, cached_property, check_count
-from ..construction.building import Recipe
+from ..assembly.recipe import Recipe
 from ..construction.units import warn_of_units
 from ..edges.densities import Weight
 from ..edges.weights import resolve_weights
@@ -111,7 +111,7 @@ def find_consensus(
         raise ValueError("Skeletons cannot vote on Dask input. Use n_skeletons=1.")
     rng = as_rng(recipe.random_state)
     recipe = replace(recipe, n_clusters=n_clusters or 1)
-    graph, links = recipe.build(X, rows, rng)
+    graph, links = recipe.build(SkeletonGraph, X, rows, rng)
     recipe.warn_of_missing_knots(graph)
     warn_of_units(graph, rows)
     options = {"n_clusters": n_clusters} | options
@@ -123,7 +123,10 @@ def find_consensus(
 
     recipe = _voters_recipe(recipe, graph, options)
     knot_counts = _voters_knot_counts(recipe, graph, n_voters, len(rows))
-    voters = [recipe.build(X, rows, rng, links=links, n_knots=count)[0] for count in knot_counts]
+    voters = [
+        recipe.build(SkeletonGraph, X, rows, rng, links=links, n_knots=count)[0]
+        for count in knot_counts
+    ]
     members = [first, *_segment_alike(voters, first, options)]
     labels, support = vote(members, options["min_cluster_size"])
     agreement = mean_agreement([member.labels for member in members], rows.weights)

@@ -16,10 +16,11 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, check_between
-from ..anomalies.scores import ROUNDING, cutoff
-from ..construction.building import Recipe
+from ..anomalies.scores import ROUNDING, ZERO_AT_KNOTS, cutoff
+from ..assembly.recipe import Recipe
 from ..construction.units import warn_of_units
 from ..edges.weights import DEFAULT_WEIGHTS, Weights
+from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
 from .base import SkeletonEstimator
 
@@ -52,7 +53,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
     Attributes
     ----------
     graph_ : SkeletonGraph
-        With the columns of `SkeletonGraph.flag_anomalies`, unless the method is "edge".
+        With the columns of `SkeletonGraph.flag_anomalies`, unless the method is "edge" or "knot".
     offset_ : float
         `decision_function` is `score_samples` minus this.
 
@@ -114,7 +115,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         )
         with using_jobs(self.n_jobs):
             rows = self._rows(X, sample_weight)
-            self.graph_ = recipe.build(X, rows, as_rng(recipe.random_state))[0]
+            self.graph_ = recipe.build(SkeletonGraph, X, rows, as_rng(recipe.random_state))[0]
             scores = np.asarray(self.graph_.anomaly_score(X, self.method))
             warn_of_units(self.graph_, rows)
         recipe.warn_of_missing_knots(self.graph_)
@@ -123,7 +124,7 @@ class SkeletonOutlierDetector(OutlierMixin, SkeletonEstimator):
         self.offset_ = -threshold
         # A user's function needs rows, which the knots of an abstract space do not have.
         lacks_rows = callable(self.method) and rows.space.is_abstract
-        if self.method != "edge" and not lacks_rows:
+        if self.method not in ZERO_AT_KNOTS and not lacks_rows:
             self.graph_ = self.graph_.flag_anomalies(self.method, threshold=threshold)
         return self
 

@@ -21,7 +21,7 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, free_name
-from ..construction.building import Recipe
+from ..assembly.recipe import Recipe
 from ..construction.units import warn_of_units
 from ..core.editing import with_node_data
 from ..core.known import KnownValues, known_values
@@ -117,7 +117,7 @@ class _Supervised(SkeletonEstimator):
             random_state=self._seed(),
             classes=classes,
         )
-        graph = recipe.build(X, rows, as_rng(recipe.random_state))[0]
+        graph = recipe.build(SkeletonGraph, X, rows, as_rng(recipe.random_state))[0]
         warn_of_units(graph, rows)
         recipe.warn_of_missing_knots(graph)
         return graph, replace(rows, space=open_rows(graph, X).space)

@@ -1,5 +1,6 @@
 """What the explorer says of a knot, of a cluster, and of any selection of knots."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,9 +15,10 @@ from ..core.queries import feature_names, training_cells
 from ..core.shares import annotations, category_shares
 from ..core.skeleton import Skeleton
 from ..description.features import exemplars, has_telling_features
+from ..description.medians import Medians, knot_medians, row_medians
 from ..description.moments import Moments, knot_moments, row_moments
 from ..description.naming import captions, made_distinct
-from ..description.profiles import name_effects, profile
+from ..description.profiles import Profiles
 from ..description.words import Corpus, Topic
 from ..viz.style import central_knots, wrapped
 from .columns import packed, shortened
@@ -34,6 +36,8 @@ class Contents:
         self._rows = rows
         self._corpus = None if rows.texts is None else Corpus(rows.texts, vectorizer)
         self._is_telling = has_telling_features(graph)
+        # A category that the user aggregated stands in for names, unless there are real ones.
+        self._names_by_features = bool(cluster_names(graph)) or not annotations(graph)
 
     @cached_property
     def sizes(self) -> Array:
@@ -60,7 +64,7 @@ class Contents:
     def knots(self) -> list[dict[str, Any]]:
         """Give each knot's top features, and the position of its exemplar among the rows shown."""
         about: dict[str, Any] = {"size": self.sizes}
-        about |= self._top_features(np.arange(self._graph.n_knots), self._graph.n_knots)
+        about |= _top_features(self._profiles(np.arange(self._graph.n_knots), self._graph.n_knots))
         if self._rows.shown_features is not None and not self._corpus:
             about["exemplar"] = exemplars(self._graph, self._rows.shown_features)
         return pd.DataFrame(about).to_dict("records")
@@ -71,13 +75,19 @@ class Contents:
         ids = np.unique(cut.node_columns["cluster"][labels >= 0]).tolist()
         given = cluster_names(cut)
         own_names = [given.get(cluster) for cluster in ids]
-        about: dict[str, Any] = self._top_features(labels, len(ids))
-        has_own_names = bool(given)
+        profiles = self._profiles(labels, len(ids))
+        about = _top_features(profiles)
+        suggested: Sequence[str | None] = []
         if topics := self._topics(labels, len(ids)):
             about |= self._words(topics)
-            pairs = list(zip(own_names, topics, strict=True))
-            has_own_names = any(name not in (None, topic.name) for name, topic in pairs)
-            best = [name or topic.name for name, topic in pairs]
+            suggested = [topic.name for topic in topics]
+        elif profiles is not None and self._names_by_features and len(ids) > 1:
+            suggested = profiles.names()
+        has_own_names = bool(given)
+        if suggested:
+            pairs = list(zip(own_names, suggested, strict=True))
+            has_own_names = any(own not in (None, name) for own, name in pairs)
+            best = [own or name for own, name in pairs]
             names = made_distinct(
                 [one or other for one, other in zip(best, names, strict=True)], ids
             )
@@ -100,7 +110,7 @@ class Contents:
         others = label_codes(cut.node_columns["cluster"]) + 1
         labels = np.where(is_selected, 0, np.where(others > 0, others, -1))
         n_groups = labels.max() + 1
-        about: dict[str, Any] = self._top_features(labels, n_groups)
+        about = _top_features(self._profiles(labels, n_groups))
         if topics := self._topics(labels, n_groups):
             about |= self._words(topics[:1])
         return {name: values[0] for name, values in about.items()}
@@ -128,15 +138,22 @@ class Contents:
         rows = replace(self._rows.features, cells=self._rows.cells + 1)
         return row_moments(rows, graph.n_knots + 1)
 
-    def _top_features(self, labels: Array, n_groups: int) -> dict[str, list[str]]:
-        """Word what marks out each group of knots, if features tell anything."""
+    @cached_property
+    def _medians(self) -> Medians:
+        """The rows to take medians of, in the same groups."""
+        if self._rows.features is None:
+            return knot_medians(self._graph).pooled(np.arange(self._graph.n_knots) + 1)
+        return row_medians(replace(self._rows.features, cells=self._rows.cells + 1))
+
+    def _profiles(self, labels: Array, n_groups: int) -> Profiles | None:
+        """Summarise each group of knots, if features tell anything."""
         if not self._is_telling:
-            return {}
-        # The first group is noise, with the rows of dropped knots.
-        moments = self._moments.pooled(np.append(0, labels + 1), n_groups + 1)
-        columns = profile(moments, self._graph.space.categories)
-        phrases = name_effects(columns, feature_names(self._graph), N_TOP_FEATURES)
-        return {"top": [printable(phrase) for phrase in phrases[1:]]}
+            return None
+        groups = np.append(0, labels + 1)  # the first is noise, with the rows of dropped knots
+        moments = self._moments.pooled(groups, n_groups + 1)
+        categories = self._graph.space.categories
+        names = feature_names(self._graph)
+        return Profiles(moments, self._medians.pooled(groups), categories, names)
 
     def _topics(self, labels: Array, n_groups: int) -> list[Topic]:
         if self._corpus is None:
@@ -154,3 +171,9 @@ class Contents:
         assert self._rows.texts is not None
         one_line = " ".join(self._rows.texts[row].split())
         return printable(shortened(one_line, MAX_QUOTED))
+
+
+def _top_features(profiles: Profiles | None) -> dict[str, Any]:
+    if profiles is None:
+        return {}
+    return {"top": [printable(phrase) for phrase in profiles.phrases(N_TOP_FEATURES)]}

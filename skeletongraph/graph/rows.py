@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from .._keywords import checks_keywords
 from .._types import AnomalyMethod, Floats, Integers
-from ..anomalies import scores
+from ..anomalies import reasons, scores
 from ..core import queries
 from ..core.skeleton import Skeleton
 from ..description import features
 from ..shape import nearest_edge
 from ..spreading import spread as spreading
-
-if TYPE_CHECKING:
-    pass
 
 
 class RowMethods(Skeleton):
@@ -129,13 +126,15 @@ class RowMethods(Skeleton):
         ----------
         X : array-like of shape (n, d)
             Training rows or new ones.
-        method : {"dtm", "edge", "group"} or callable, default "dtm"
+        method : {"dtm", "edge", "group", "knot"} or callable, default "dtm"
             "dtm" is the distance to measure: the root mean square distance to the rows of the
             nearest cells that together hold ``mass`` of the data. By default it is the larger of
             those for 3% and for 8%, scaled to agree on typical rows. "edge" is the distance to the
             nearest edge. "group" is the paper's idea: ``log(strongest / w)``, where ``w`` is the
             ``weight`` at which single linkage joins the row's knot to a group that holds ``mass``.
-            A function ``f(graph, X)`` returns a score per row.
+            "knot" is the distance to the nearest knot, which best finds a new kind of row, and by
+            which `Segmentation.predict` rejects. A function ``f(graph, X)`` returns a score
+            per row.
         **options
             ``mass`` (for "group" by default 0.02) and ``weight`` (default "vd"), or keywords of the
             function.
@@ -154,6 +153,40 @@ class RowMethods(Skeleton):
         [0.0, 9.0]
         """
         return scores.anomaly_score(self, X, method, **options)
+
+    @checks_keywords
+    def explain(self, X: Any, *, n_features: int = 3) -> pd.DataFrame:
+        """Say which columns make each row odd, and what was expected in them.
+
+        A row is compared with the nearest 1% of the ordinary training rows. Knots that
+        `flag_anomalies` would flag are left out, so an odd training row is not compared with
+        itself. Every row gets reasons, odd or not, so choose the rows by `anomaly_score`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            Training rows or new ones.
+        n_features : int, default 3
+            The number of columns to list for each row.
+
+        Returns
+        -------
+        DataFrame
+            A line per row and column, with each row's main reason first. It has the position of
+            the ``row`` in `X`, the ``feature``, its ``value``, the ``expected`` value, and the
+            column's ``share`` of the squared distance between the row and what was expected.
+
+        Examples
+        --------
+        >>> import pandas as pd, skeletongraph as sg
+        >>> X = pd.DataFrame({"width": [1, 1, 5, 5], "height": [1, 3, 6, 8]})
+        >>> g = sg.build(X, knots=[[1, 2], [5, 7]])
+        >>> g.explain(pd.DataFrame({"width": [4], "height": [10]}))
+           row feature  value  expected  share
+        0    0  height   10.0       7.0    0.9
+        1    0   width    4.0       5.0    0.1
+        """
+        return reasons.explain(self, X, n_features)
 
     @checks_keywords
     def project(self, X: Any, origin: int | None = None) -> pd.DataFrame:

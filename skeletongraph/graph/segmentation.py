@@ -19,6 +19,7 @@ from ..viz import plots, reprs
 from ..viz.colormaps import ColourMap
 from ..viz.row_values import ColourBy
 from .corrections import CorrectionMethods
+from .following import FollowingMethods
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from .skeleton_graph import SkeletonGraph
 
 
-class Segmentation(CorrectionMethods):
+class Segmentation(CorrectionMethods, FollowingMethods):
     """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
 
     Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
@@ -99,21 +100,23 @@ class Segmentation(CorrectionMethods):
         Returns
         -------
         DataFrame
-            Indexed by ``cluster`` and ``feature``. ``mean`` and ``sd`` are in the units of `X`.
+            Indexed by ``cluster`` and ``feature``. ``mean``, ``sd`` and ``median`` are in the units
+            of `X`, as are ``overall_mean`` and ``overall_median``, which are those of all rows.
             ``effect`` is Cohen's d against all other rows: the difference of the means, over the
             root of the mean of the two variances. A category has no mean, but its commonest
             ``value`` and that value's ``share``. One that is markedly rarer than in the other rows
-            is passed over.
+            is passed over. ``overall_share`` is that value's share of all rows. If `X` has more
+            than 8 million values, medians come from a random sample of each cluster.
 
         Examples
         --------
         >>> import skeletongraph as sg
         >>> X = [[0], [1], [2], [7], [9]]
         >>> sg.build(X, knots=[[1], [8]]).segment(2).describe(X).round(2)
-                         mean    sd  effect
+                         mean    sd  effect  median  overall_mean  overall_median
         cluster feature
-        0       x0        1.0  1.00   -5.72
-        1       x0        8.0  1.41    5.72
+        0       x0        1.0  1.00   -5.72     1.0           3.8             2.0
+        1       x0        8.0  1.41    5.72     8.0           3.8             2.0
         """
         return features.describe(self, X, training=training)
 
@@ -154,7 +157,12 @@ class Segmentation(CorrectionMethods):
 
     @checks_keywords
     def with_names(
-        self: ClusteringT, names: Any = None, *, texts: Any = None, vectorizer: Any = None
+        self: ClusteringT,
+        names: Any = None,
+        *,
+        texts: Any = None,
+        vectorizer: Any = None,
+        features: Any = None,
     ) -> ClusteringT:
         """Return the segmentation with names for its clusters, in the node column ``cluster_name``.
 
@@ -167,10 +175,14 @@ class Segmentation(CorrectionMethods):
             A name for each of `cluster_ids`, or a mapping from the ids or present names of some. An
             empty name removes one. A function ``f(keywords, texts)`` is called for each cluster,
             with its 10 best keywords and its 5 most central texts, and returns a name. Where none
-            is given, a cluster gets its name from `texts`, or else keeps the one that it has.
+            is given, a cluster gets its name from `texts` or `features`, or else keeps the one
+            that it has.
         texts, vectorizer : optional
             As in `keywords`. A name is made of a cluster's three best. Its central texts are those
             most like its keywords.
+        features : array-like of shape (n, p), optional
+            Rows, as in `describe`. A name starts with the column that marks a cluster out most, and
+            has up to two more that tell it from the other clusters. No two names are equal.
 
         Returns
         -------
@@ -182,11 +194,13 @@ class Segmentation(CorrectionMethods):
         >>> seg = sg.build([[0], [1], [8], [9]], knots=[[0.5], [8.5]]).segment(2)
         >>> seg.with_names({1: "far"}).summary()["name"].tolist()
         ['', 'far']
+        >>> seg.with_names(features=[[0], [1], [8], [9]])
+        <Segmentation: 2 clusters with ['low x0': 2, 'high x0': 2] rows>
         >>> texts = ["my card", "the card", "my loan", "the loan"]
         >>> seg.with_names(lambda words, examples: words[0].title(), texts=texts)
         <Segmentation: 2 clusters with ['Card': 2, 'Loan': 2] rows>
         """
-        return naming.with_names(self, names, texts=texts, vectorizer=vectorizer)
+        return naming.with_names(self, names, texts=texts, vectorizer=vectorizer, features=features)
 
     @checks_keywords
     def to_anndata(

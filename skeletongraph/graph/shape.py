@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -10,9 +10,6 @@ from .._keywords import checks_keywords
 from .._types import Floats, Integers
 from ..core.skeleton import Skeleton, SkeletonT
 from ..shape import paths, reshape
-
-if TYPE_CHECKING:
-    pass
 
 
 class ShapeMethods(Skeleton):

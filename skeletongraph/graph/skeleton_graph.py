@@ -8,8 +8,9 @@ import numpy as np
 
 from .._types import Segmenter
 from .._utils import check_flag
-from ..core.meanings import CLUSTER
+from ..core.meanings import CLUSTER, Cut
 from ..segmentation import keeping
+from ..segmentation.names import with_clusters
 from ..segmentation.segment import label_knots
 from ..viz import reprs
 from .columns import ColumnMethods
@@ -131,6 +132,11 @@ class SkeletonGraph(
             graph = keeping.named_by_column(graph, labels, column)
         if n_clusters is None and method == "auto" and column is None:
             keeping.warn_of_lost_work(self, labels)
+        if isinstance(method, str) and column is None:
+            # Other options are not repeated, so the count that they led to stands for them.
+            chose_count = n_clusters is None and min_cluster_size is None and not options
+            cut = Cut(method, self.named_weight(weight), chose_count and not exclude_anomalies)
+            graph = with_clusters(graph, labels, cut)
         return Segmentation(graph, labels, found.other_counts)
 
     @property

@@ -94,7 +94,7 @@ def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
     """
     dropped = _dropped_sites(graph)
     watched = [to_text(graph.node_columns[name]) for name in header["watched"]]
-    brief = header | {"space": header["space"] | dict.fromkeys(BULKY)}
+    brief = header | {"space": header["space"] | dict.fromkeys(BULKY), "baseline": None}
     step = math.ceil(graph.n_knots / FULL_HEADERS)
     texts = []
     for node in range(graph.n_knots):

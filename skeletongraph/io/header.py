@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..core.baseline import read_baseline, write_baseline
 from ..core.build_record import BuildRecord
 from ..core.density import with_density
 from ..core.editing import restated
@@ -40,6 +41,7 @@ def make_header(graph: Skeleton) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "space": write_space(graph.space),
         "params": graph.params,
+        "baseline": write_baseline(graph.build_record.baseline),
         "meanings": write_meanings(graph.meanings),
     }
 
@@ -53,6 +55,7 @@ def read_header(header: Any) -> Header:
             f"it has format version {version}, and this release reads up to {FORMAT_VERSION}. "
             "Upgrade skeletongraph."
         )
-    build_record = BuildRecord.from_params(dict(header["params"]))
+    baseline = read_baseline(header.get("baseline"))
+    build_record = BuildRecord.from_params(dict(header["params"]), baseline)
     meanings = read_meanings(header["meanings"]) if version >= FIRST_WITH_MEANINGS else None
     return Header(read_space(header["space"]), build_record, meanings)

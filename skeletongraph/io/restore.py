@@ -87,9 +87,9 @@ def _headers(table: TextColumns) -> list[Any]:
 
 
 def _fullest(headers: list[Any]) -> Any:
-    """Prefer a header with the bulky parts of the space, which only a few nodes carry."""
+    """Prefer a header with the bulky parts, which only a few nodes carry."""
     for header in headers:
-        if any(header["space"].get(part) for part in BULKY):
+        if header.get("baseline") or any(header["space"].get(part) for part in BULKY):
             return header
     return headers[0]
 

@@ -10,14 +10,14 @@ from .._utils import Array
 from ..core.branches import KNOT_KINDS
 from ..core.cluster_columns import cut_edges
 from ..core.columns import category_columns
-from ..core.meanings import CLUSTER, Meaning, Meanings, Role
+from ..core.meanings import CLUSTER, Cut, Meaning, Meanings, Role
 from ..core.skeleton import Skeleton
 
 
 def write_meanings(meanings: Meanings) -> dict[str, Any]:
     def plain(table: Mapping[str, Meaning]) -> dict[str, Any]:
         return {
-            name: [each.role.value, each.sources, each.value, each.next_id]
+            name: [each.role.value, each.sources, each.value, each.next_id, each.cut]
             for name, each in table.items()
         }
 
@@ -26,12 +26,16 @@ def write_meanings(meanings: Meanings) -> dict[str, Any]:
 
 def read_meanings(stored: Mapping[str, Any]) -> Meanings:
     def typed(table: Any) -> dict[str, Meaning]:
-        return {
-            name: Meaning(Role(role), tuple(map(str, sources)), value, int(next_id))
-            for name, (role, sources, value, next_id) in dict(table).items()
-        }
+        return {name: _read_meaning(*fields) for name, fields in dict(table).items()}
 
     return Meanings(typed(stored["nodes"]), typed(stored["edges"]))
+
+
+def _read_meaning(role: Any, sources: Any, value: Any, next_id: Any, cut: Any = None) -> Meaning:
+    if cut is not None:
+        method, weight, chose_count = cut
+        cut = Cut(str(method), weight and str(weight), bool(chose_count))
+    return Meaning(Role(role), tuple(map(str, sources)), value, int(next_id), cut)
 
 
 def infer_meanings(graph: Skeleton) -> Meanings:

@@ -96,14 +96,7 @@ def draw_sample(
     rows: Rows, n_knots: int, rng: np.random.Generator, per_knot: int = ROWS_PER_KNOT
 ) -> Rows:
     """Draw enough rows to place `n_knots`, none of them with weight zero."""
-    size = max(per_knot * n_knots, MIN_SAMPLE)
-    if rows.weights is None:
-        return rows.sample(size, rng)
-    if size >= len(rows):
-        return rows.take(np.flatnonzero(rows.weights))
-    drawn = rng.choice(len(rows), size, p=rows.weights / rows.weights.sum())
-    index, times = np.unique(drawn, return_counts=True)
-    return replace(rows.take(index), weights=times.astype(float))
+    return rows.draw(max(per_knot * n_knots, MIN_SAMPLE), rng)
 
 
 def cell_means(rows: Rows, k: int) -> Array:

@@ -104,9 +104,9 @@ def flatten_knots(knots: Array, rows: Rows) -> Array:
 def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
     """Replace the knot of a cell with rows of several `classes`, -1 aside, by their means."""
     positions = np.flatnonzero(classes >= 0)
-    labelled = rows.take(positions)
+    labelled = rows if len(positions) == len(rows) else rows.take(positions)
     search = KnotSearch(rows.space.embed_knots(knots))
-    cells = labelled.map(lambda block: search.nearest(block.X)[:, 0], "Classes")
+    cells = np.asarray(labelled.map(lambda block: search.nearest(block.X)[:, 0], "Classes"))
 
     # A group is the rows of one class in one cell.
     n_classes = classes.max() + 1
@@ -114,7 +114,8 @@ def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
     cell_of_group = groups // n_classes
     is_mixed = np.bincount(cell_of_group, minlength=len(knots)) > 1
     means = cell_means(replace(labelled, cells=group_of_row), len(groups))
-    means = means[is_mixed[cell_of_group]]
+    has_weight = np.bincount(group_of_row, labelled.weights) > 0  # the others have no mean
+    means = means[is_mixed[cell_of_group[has_weight]]]
 
     knots = np.vstack([knots[~is_mixed], rows.space.restore(means)])
     return knots[_first_of_each(knots, rows)]

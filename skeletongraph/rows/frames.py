@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from .._utils import Array
 from ..spaces.answers import fit_answers
 from ..spaces.kinds import read_amounts
 from ..spaces.space import Space
@@ -36,10 +37,8 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 def with_codes(X: Any, space: Space) -> pd.DataFrame:
     """Put numbers in place of the space's categories and amounts, and drop what it set aside."""
-    frame = as_frame(X)
+    frame = _named_frame(X, space)
     names = space.feature_names or ()
-    if not hasattr(X, "columns") and frame.shape[1] == len(names):
-        frame = _renamed(frame, names)
     categories = {names[category.column]: category for category in space.categories}
     marks = dict(space.amounts)
     columns = {}
@@ -72,6 +71,26 @@ def space_like(frame: pd.DataFrame, trained: Space) -> Space:
             categories.append(fit_answers(column, cells, None))
     names = tuple(frame.columns)
     return Space(feature_names=names, categories=tuple(categories), amounts=trained.amounts)
+
+
+def with_new_values(X: Any, space: Space, weights: Array | None) -> Space:
+    """Learn again each category that has values in `X` which the space does not know."""
+    frame = _named_frame(X, space)
+    categories = []
+    for name, category in zip(space.category_names, space.categories, strict=True):
+        cells = frame[name]
+        would_lose_order = category.is_ordered and not getattr(cells.dtype, "ordered", False)
+        is_kept = would_lose_order or category.knows(cells)
+        categories.append(category if is_kept else fit_answers(category.column, cells, weights))
+    return replace(space, categories=tuple(categories))
+
+
+def _named_frame(X: Any, space: Space) -> pd.DataFrame:
+    """Return a frame of `X`. The columns of an array get the space's names."""
+    frame = as_frame(X)
+    names = space.feature_names or ()
+    is_like_features = not hasattr(X, "columns") and frame.shape[1] == len(names)
+    return _renamed(frame, names) if is_like_features else frame
 
 
 def _renamed(frame: pd.DataFrame, names: Any) -> pd.DataFrame:

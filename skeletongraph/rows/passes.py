@@ -104,6 +104,16 @@ class Rows:
             return self.local()
         return self.take(np.sort(rng.choice(len(self), size, replace=False, shuffle=False)))
 
+    def draw(self, size: int, rng: np.random.Generator) -> "Rows":
+        """Return a sample that stands for the rows with their weights, and has none of weight 0."""
+        if self.weights is None:
+            return self.sample(size, rng)
+        if size >= len(self):
+            return self.take(np.flatnonzero(self.weights))
+        drawn = rng.choice(len(self), size, p=self.weights / self.weights.sum())
+        index, times = np.unique(drawn, return_counts=True)
+        return replace(self.take(index), weights=times.astype(float))
+
     def block(self, part: slice = slice(None)) -> Block:
         """Read some rows, check them unless that was done, and embed them."""
         raw = self.data[part]

@@ -92,12 +92,20 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
         space = replace(space, offset=tuple(mean.tolist()), scale=tuple(scale.tolist()))
     elif space.metric != "euclidean":
         _check_every_value(rows)  # the moments were found without the metric and its checks
-    if space.missing == "impute":
-        scaled_mean = np.zeros(len(mean)) if standardize else mean
-        centre = _central_point(space, scaled_mean)
-        donors = _first_donors(replace(rows, space=space), centre)
-        space = replace(space, donors=donors)
-    return space
+    return with_donors(replace(rows, space=space), mean).space
+
+
+def with_donors(rows: Rows, mean: Array | None = None) -> Rows:
+    """Give rows that may have gaps their first donors. `mean` is of the transformed columns."""
+    space = rows.space
+    if space.missing != "impute":
+        return rows
+    if space.scale is not None:
+        mean = np.zeros(rows.n_features)
+    elif mean is None:
+        mean, _ = _column_moments(replace(rows, space=replace(space, donors=None)))
+    donors = _first_donors(rows, _central_point(space, mean))
+    return replace(rows, space=replace(space, donors=donors))
 
 
 def _column_moments(rows: Rows) -> tuple[Array, Array]:

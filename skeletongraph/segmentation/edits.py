@@ -68,12 +68,16 @@ def split(graph: SkeletonT, is_inside: Array, parts: Array) -> SkeletonT:
 
 
 def _edited(graph: SkeletonT, labels: Array) -> SkeletonT:
-    """Set the labels, with each name staying with its id."""
+    return with_labels(graph, labels, cluster_names(graph), next_cluster_id(graph))
+
+
+def with_labels(graph: SkeletonT, labels: Array, names: dict[int, str], next_id: int) -> SkeletonT:
+    """Set clusters, with each name staying with its id. The ids below `next_id` have been used."""
     if labels.max() >= MAX_KNOTS:
         raise ValueError("The cluster ids have run out. segment(column='cluster') renumbers them.")
-    meaning = Meaning(Role.EDITED_CLUSTERS, next_id=next_cluster_id(graph))
+    meaning = Meaning(Role.EDITED_CLUSTERS, next_id=next_id)
     columns = {CLUSTER: labels}
-    if names := cluster_names(graph):
+    if names:
         columns[NAME] = name_column(labels, names)
     graph = with_node_data(graph, columns, {CLUSTER: meaning})
     if names and not cluster_names(graph):

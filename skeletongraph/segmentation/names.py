@@ -11,16 +11,17 @@ from .._utils import Array, did_you_mean, listing
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.editing import with_edge_data, with_node_data, without_node_columns
-from ..core.meanings import CLUSTER, NAME, Meaning, Role
+from ..core.meanings import CLUSTER, NAME, Cut, Meaning, Role
 from ..core.skeleton import Skeleton, SkeletonT
 
 
-def with_clusters(graph: SkeletonT, labels: Array) -> SkeletonT:
+def with_clusters(graph: SkeletonT, labels: Array, cut: Cut | None = None) -> SkeletonT:
     """Set the clusters and the cut edges. Names stay only if the partition does, noise aside."""
     columns = {CLUSTER: labels}
-    meaning = Meaning(Role.CLUSTERS)
+    meaning = Meaning(Role.CLUSTERS, cut=cut)
     if has_same_clusters(graph, labels):
-        if graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS:
+        role = graph.meanings.role_of(CLUSTER)
+        if role is Role.EDITED_CLUSTERS or (role is Role.CLUSTERS and cut is None):
             meaning = graph.meanings.nodes[CLUSTER]
         if cluster_names(graph):
             columns[NAME] = np.where(labels >= 0, graph.node_columns[NAME], np.array(None))

@@ -13,10 +13,11 @@ from .._types import (
 from .._utils import Array, cached_property, check_count, frozen, plural
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
-from ..core.queries import open_rows, per_cell
+from ..core.queries import open_rows
 from ..core.skeleton import SkeletonT
 from .names import with_clusters, with_name_column
 from .soft import disagreement, membership
+from .stability import cluster_stability
 
 MAX_SHOWN = 10  # clusters in a repr
 MAX_NAME = 40  # characters of a name there
@@ -90,27 +91,6 @@ class Clustering(Generic[SkeletonT]):
         return frozen(labels) if isinstance(labels, np.ndarray) else labels
 
     @checks_keywords
-    def predict(self, X: Any) -> Integers:
-        """Label rows by the cluster of their nearest knot.
-
-        Parameters
-        ----------
-        X : array-like of shape (n, d)
-
-        Returns
-        -------
-        ndarray of shape (n,)
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
-        >>> g.segment(2, method="single").predict([[2], [20]]).tolist()
-        [0, 1]
-        """
-        return per_cell(self._graph, X, self.knot_labels)
-
-    @checks_keywords
     def predict_proba(self, X: Any) -> Floats:
         """Share each row among the clusters, by its distance to the nearest knot of each.
 
@@ -174,11 +154,17 @@ class Clustering(Generic[SkeletonT]):
             share of those at the cluster's knots that are on cut edges, and 0 for a cluster that
             stands apart. Any ``name`` comes last.
 
+            ``stability`` runs from 0 to 1, and a cluster under 0.8 is in doubt. The graph is
+            varied four times, as another sample might have varied it, and cut again. The figure is
+            the cluster's mean Jaccard overlap with the most alike of those clusters. Clusters that
+            were edited or updated, or that a function of yours found, are sought at every level of
+            the default method.
+
         Examples
         --------
         >>> import skeletongraph as sg
         >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
-        >>> g.segment(2, method="single").summary()
+        >>> g.segment(2, method="single").summary().drop(columns="stability")
                  size  share  n_knots      leak
         cluster
         0           4    0.8        2  0.111111
@@ -195,4 +181,15 @@ class Clustering(Generic[SkeletonT]):
         }
         table = pd.DataFrame(per_knot).groupby(self.knot_labels).sum().rename_axis("cluster")
         table["leak"] = (table.pop("leaving") / table.pop("witnesses")).fillna(0)
+        table["stability"] = pd.Series(self._stability, self.cluster_ids, dtype=float)
         return with_name_column(table, self._graph)
+
+    @cached_property
+    def _stability(self) -> Array:
+        return cluster_stability(self._graph)
+
+
+def cluster_sizes(segmentation: Clustering) -> pd.Series:
+    """Return the rows of each cluster, without the noise."""
+    rows = pd.Series(segmentation.graph.node_columns["n_points"])
+    return rows.groupby(segmentation.knot_labels).sum().loc[0:]

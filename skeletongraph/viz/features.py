@@ -11,7 +11,7 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.cluster_columns import cluster_names
 from ..description.features import describe
-from ..segmentation.result import Clustering
+from ..segmentation.result import Clustering, cluster_sizes
 from .drawing import new_axes
 from .lettering import numbered
 
@@ -36,7 +36,7 @@ def plot_features(segmentation: Clustering, X: Any, *, n_features: int, ax: Axes
     table = describe(segmentation, X, training=None)  # a row for each cluster and feature
     names = table.loc[segmentation.cluster_ids[0]].index
     has_categories = "value" in table
-    sizes = segmentation.summary()["size"].loc[0:]  # without noise
+    sizes = cluster_sizes(segmentation)
     clusters = sizes.nlargest(MAX_CLUSTERS).index.sort_values()
     positions = np.searchsorted(segmentation.cluster_ids, clusters)
     effects = table["effect"].to_numpy().reshape(n_clusters, -1)[positions]

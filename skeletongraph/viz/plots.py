@@ -12,7 +12,7 @@ from .._types import Layout
 from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
-from ..segmentation.result import Clustering
+from ..segmentation.result import Clustering, cluster_sizes
 from .colormaps import ColourMap
 from .drawing import (
     MAX_ENTRIES,
@@ -136,7 +136,7 @@ def plot_clusters(
     rows = None if X is None else sample_rows(graph, X, view, MAX_ROWS)
     strength = strengths(graph, weight)
     source, target = graph.edge_ends
-    sizes = segmentation.summary()["size"].loc[0:]  # without noise
+    sizes = cluster_sizes(segmentation)
     n_clusters = len(sizes)
     names = cluster_names(graph)
     sizes = sizes.nlargest(MAX_PANELS).sort_index()

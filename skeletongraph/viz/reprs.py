@@ -12,13 +12,13 @@ from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER, Role
 from ..core.skeleton import Skeleton
-from ..description.features import has_telling_features, top_features
+from ..description.features import cluster_profiles, has_telling_features
 from ..segmentation.default.steps import default_cut
 from ..segmentation.result import Clustering
 from ..shape.paths import components
 from .style import category_colour
 
-MAX_TEXT = 120  # characters in a cell
+MAX_TEXT = 200  # characters in a cell
 
 
 def headline(graph: Skeleton) -> str:
@@ -54,7 +54,10 @@ def segmentation_html(segmentation: Clustering) -> str:
     graph = segmentation.graph
     table = segmentation.summary()
     if has_telling_features(graph):
-        table["top features"] = top_features(segmentation).reindex(table.index, fill_value="")
+        phrases = pd.Series(
+            cluster_profiles(segmentation, None).phrases(), segmentation.cluster_ids
+        )
+        table["top features"] = phrases.reindex(table.index, fill_value="")
     clusters = {cluster: _with_dot(cluster) for cluster in table.index}
     body = _table(table.reset_index(), most=20, clusters=clusters, index=False)
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(graph)}"

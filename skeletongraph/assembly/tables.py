@@ -7,9 +7,9 @@ from scipy import sparse
 
 from .._utils import Array
 from ..core.build_record import BuildRecord
+from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
 from ..edges.delaunay import delaunay_pairs
-from ..graph import SkeletonGraph
 from ..rows.passes import Rows
 from ..search.cells import Cells, cell_radius, find_cells
 from ..search.nearest import residuals
@@ -39,8 +39,12 @@ def fill_cells(rows: Rows, knots: Array, min_size: int, keep_empty: bool) -> tup
 
 
 def assemble(
-    knots: Array, cells: Cells, record: BuildRecord, linked: sparse.csr_array | None = None
-) -> SkeletonGraph:
+    kind: type[SkeletonT],
+    knots: Array,
+    cells: Cells,
+    record: BuildRecord,
+    linked: sparse.csr_array | None = None,
+) -> SkeletonT:
     """Make the node and edge tables. The `linked` pairs get edges even without a witness."""
     rows = cells.rows
     count_type = _count_type(cells)
@@ -72,7 +76,7 @@ def assemble(
     }
 
     tessellation = Tessellation(knots, ids, rows.cells, rows.weights)
-    return SkeletonGraph(tessellation, nodes, edges, replace(rows.space, donors=None), record)
+    return kind(tessellation, nodes, edges, replace(rows.space, donors=None), record)
 
 
 def _count_type(cells: Cells) -> type:

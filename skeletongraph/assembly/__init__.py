@@ -1,0 +1,1 @@
+"""The steps from checked rows to a weighted graph."""

@@ -1,0 +1,82 @@
+"""The steps that the command's jobs share, once they have clusters."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from .._utils import Array, plural
+from ..core.cluster_columns import cluster_names
+from ..description.features import cluster_profiles, has_telling_features
+from ..description.naming import made_distinct, names_from_features
+from ..graph import Segmentation
+from ..segmentation.crossing import agreement_with_truth
+from ..segmentation.default.steps import default_cut
+from ..segmentation.levels import with_level_columns
+from ..tables.table import Table
+from ..viz.reprs import headline, levels_text, other_counts_text
+from .arguments import DEFAULT_METHOD
+from .graph_files import write_graphs
+from .labels import labels_table
+from .output import cluster_table, say, top_features
+from .reading import texts_of
+from .spreading import column_cells, with_spread_rows
+
+
+def with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
+    """Name the levels where the default method chose the count, and add them on request."""
+    is_constrained = args.n_clusters or args.exclude_anomalies or args.min_cluster_size
+    is_chosen = not is_constrained and args.method in DEFAULT_METHOD
+    if not args.levels and not is_chosen:
+        return seg
+    nested = default_cut(seg.graph, args.weight).levels()
+    if len(nested) > 1:
+        hint = "" if args.levels else " Keep them with --levels."
+        say(levels_text(nested) + hint)
+    if not args.levels:
+        return seg
+    graph = with_level_columns(seg.graph, nested)
+    return Segmentation(graph, seg.knot_labels, seg.other_counts)
+
+
+def named(seg: Segmentation, table: Table, args: Namespace) -> Segmentation:
+    """Name the clusters that have no name, by the table's texts or else by its columns."""
+    ids = seg.cluster_ids.tolist()
+    given = cluster_names(seg.graph)
+    if args.text:
+        return seg.with_names(given, texts=texts_of(table))
+    # With --truth, pictures call a cluster by the class of most of its rows.
+    if args.truth or len(ids) < 2 or not has_telling_features(seg.graph):
+        return seg
+    profiles = cluster_profiles(seg, table.X, names=table.feature_names)
+    names = names_from_features(profiles, ids) | given
+    return seg.with_names(made_distinct(list(names.values()), ids))
+
+
+def report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:
+    """Print the clusters, and what marks them out among the rows of `X`."""
+    if args.n_clusters is None and args.method in DEFAULT_METHOD and not args.update:
+        say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
+    if seg.other_counts:
+        say(other_counts_text(seg))
+    say(f"\n{headline(seg.graph)}\n\n{cluster_table(seg.summary())}\n")
+    if has_telling_features(seg.graph) and seg.n_clusters > 1:
+        say(f"{top_features(seg, cluster_profiles(seg, X, names=names))}\n")
+
+
+def compare_with_truth(table: Table, labels: Array, args: Namespace) -> None:
+    if args.truth:
+        score = agreement_with_truth(labels, column_cells(table, args.truth, args))
+        say(f"Adjusted Rand index (ARI) against {args.truth!r}: {score:.3f}")
+
+
+def write_results(seg: Segmentation, table: Table, args: Namespace) -> pd.DataFrame:
+    """Write the graph that was built on the table, and return the table of its labels."""
+    compare_with_truth(table, seg.labels, args)
+    spread: dict[str, Array] = {}
+    if args.spread:
+        seg, spread = with_spread_rows(seg, table, args)
+    spread_column = next(iter(spread), None)  # renamed if the graph had a column of that name
+    write_graphs(table.annotate(seg.graph), args, table, spread_column)
+    return labels_table(table, seg, seg.graph.assignments, args, **spread)
