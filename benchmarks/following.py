@@ -17,7 +17,7 @@ from . import data
 from .harness import in_parallel, run
 
 GROUPS = ("labelled", "text")
-N_CLASSES = 4  # of each set, left out in turn
+N_CLASSES = 7  # of each set, left out in turn
 NEW_ROWS = 50
 TRAINING_SHARE = 0.75
 SPOILED_ROWS = 300

@@ -20,7 +20,8 @@ from ..description.moments import Moments, knot_moments, row_moments
 from ..description.naming import captions, made_distinct
 from ..description.profiles import Profiles
 from ..description.words import Corpus, Topic
-from ..viz.style import central_knots, wrapped
+from ..viz.lettering import wrapped
+from ..viz.style import central_knots
 from .columns import packed, shortened
 from .rows import ExploredRows
 

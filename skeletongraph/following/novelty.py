@@ -19,8 +19,8 @@ from ..search.nearest import NearestKnots
 STANDS_OUT = 3  # in robust deviations, both signs together
 MIN_EVIDENCE = 1.5  # by which the cells of a new cluster must pass that, added up
 MIN_ROWS = 10  # of a new cluster; fewer are outliers
-# Of a new cluster's rows. Without this, an old cluster that has only grown is called new in more
-# than half of the runs.
+# Of a new cluster's rows. Without this, about a tenth more of a new class is found, but an old
+# cluster that has only grown is called new in four runs of five.
 MIN_UNFAMILIAR = 2 * USUAL_RATE
 MIN_DEVIATION = 0.05  # of either sign, as neither varies if the same rows come again
 N_NEIGHBOURS = 3  # that give the spacing of the old knots
@@ -48,13 +48,14 @@ def new_groups(old: Skeleton, new: Skeleton, arrivals: Arrivals) -> Array:
     crowding = np.bincount(cells, arrivals.weights * _growth(old, arrivals)) / sizes
     evidence = _deviations(_remoteness(centres, sites)) + _deviations(crowding) - STANDS_OUT
     is_candidate = evidence > 0
-    is_candidate[NearestKnots(centres).nearest(sites)[:, 0]] = False  # they hold an old knot
 
     groups = _connected(new, is_candidate)
     rows = np.bincount(groups, sizes)
     unfamiliar = np.bincount(groups[cells], arrivals.weights * arrivals.is_unfamiliar) / rows
-    # A cell with few rows counts for less.
-    total = np.bincount(groups, evidence * np.minimum(sizes / sizes.mean(), 1))
+    # A cell with few rows counts for less, and one that holds an old knot proves nothing.
+    weights = np.minimum(sizes / sizes.mean(), 1)
+    weights[NearestKnots(centres).nearest(sites)[:, 0]] = 0
+    total = np.bincount(groups, weights * evidence)
     is_new = (total >= MIN_EVIDENCE) & (rows >= MIN_ROWS) & (unfamiliar > MIN_UNFAMILIAR)
     return number_by_size(sizes, np.where(is_candidate & is_new[groups], groups, -1))
 

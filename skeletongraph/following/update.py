@@ -27,7 +27,7 @@ from ..segmentation.edits import with_labels
 from .novelty import Arrivals, new_groups
 
 # A cell on an old border is divided along it, if the lesser side has so many rows and such a share.
-# That lifts the rows that keep their id from 97% to 99%, and keeps an edit of a single knot.
+# That lifts the rows that keep their id from 97% to 98%, and keeps an edit of a single knot.
 MIN_SIDE_ROWS = 3
 MIN_SIDE_SHARE = 0.1
 

@@ -13,7 +13,6 @@ from ..core.shares import category_shares
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
-from .lettering import wrapped as wrapped  # for the explorer
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.

@@ -14,6 +14,11 @@ def test_every_line_runs_the_way_of_its_name():
     assert wrapped("a forgotten card and PIN") == "a forgotten card\nand PIN"
 
 
+def test_a_columns_name_breaks_at_its_underscores():
+    assert wrapped("low oneoff_purchases_frequency") == "low oneoff_\npurchases_\nfrequency"
+    assert wrapped("x" * 20) == "x" * 18 + "\nxx"
+
+
 def test_a_clusters_number_stays_at_the_end_of_its_name():
     assert numbered(f"{ARABIC} PIN", 3) == f"{ARABIC} PIN\u200f 3"
     assert numbered(f"PIN {ARABIC}", 3) == f"PIN {ARABIC}\u200e 3"
