@@ -10,8 +10,8 @@ from .._utils import Array, choose, free_name, plural
 from ..core.known import are_codes, known_values
 from ..core.queries import taken_names
 from ..graph import Segmentation, SkeletonGraph
+from ..spaces.numerals import MISSING
 from ..tables.missing import list_codes, without_codes
-from ..tables.numbers import MISSING
 from ..tables.source import split_at_commas
 from ..tables.table import Table, in_file_order, numbers_of
 from .output import say

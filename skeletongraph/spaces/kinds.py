@@ -8,7 +8,7 @@ import pandas as pd
 from .._utils import Array, listing, warn
 from .answers import find_separator
 from .categories import MAX_VALUES, is_tick_box
-from .numerals import VOTING_CELLS, decimal_mark, is_missing, possible_marks, split_amounts
+from .numerals import VOTING_CELLS, is_missing, possible_marks, split_amounts
 from .roles import DATES, EMPTY, ENOUGH_ROWS, IDS, INDEX, ROW_NUMBERS, all_differ, not_measured
 from .spelling import distinct_texts, holds_numbers
 
@@ -113,9 +113,9 @@ def _kind_of_numerals(cells: pd.Series, texts: list[str], is_first: bool) -> str
 def find_decimal_mark(cells: pd.Series) -> str:
     """Return the decimal mark of a frame's column of amounts."""
     amounts = split_amounts(distinct_texts(cells)[1])
-    mark = decimal_mark({"": amounts.digits})
+    mark = amounts.mark()
     doubtful = [digits for digits in amounts.digits if "," in digits]
-    if mark is None and doubtful and "$" not in amounts.units:
+    if mark is None and doubtful:
         warn(
             f"In column {cells.name!r}, the comma of {listing(doubtful[:1])} was taken to group "
             "digits. If it is a decimal mark, convert the column to numbers first."

@@ -13,6 +13,7 @@ from .._utils import Array
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."})
 OTHER_MARK = {".": ",", ",": "."}
 MINUS = "\u2212"
+POINT_CURRENCIES = frozenset("$£¥₹")  # whose users write a decimal point
 VOTING_CELLS = 200  # of each column, on whether it holds numbers and on their decimal mark
 _SPACES = " '\u2019\u00a0\u202f\u2009"
 AMOUNT = re.compile(
@@ -38,20 +39,20 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
-_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
 Cells: TypeAlias = Sequence[str] | Array
 
 
 def is_number(cell: str) -> bool:
-    if _PLAIN.fullmatch(cell):  # quicker than the full patterns
+    if PLAIN.fullmatch(cell):  # quicker than the full patterns
         return True
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.strip().lower() in MISSING
 
 
 def parse(cells: Any, mark: str) -> Array:
@@ -95,6 +96,11 @@ class Amounts(NamedTuple):
     signs: Array
     units: set[str]  # with "" if some number has none
     words: list[str]  # the texts that are neither amounts nor gaps
+
+    def mark(self) -> str | None:
+        """Return the decimal mark, if the digits show it or else the currency does."""
+        shown = decimal_mark({"": self.digits})
+        return shown or ("." if self.units & POINT_CURRENCIES else None)
 
     def values(self, mark: str) -> Array:
         return self.signs * parse(self.digits, mark)

@@ -13,10 +13,10 @@ from typing import IO
 
 from .._utils import warn
 from ..io.encoding import as_utf8
+from ..spaces.numerals import is_number
 from .blocks import holds_rows, read_middle
 from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
-from .numbers import is_number
 from .source import Options, Source, check_width
 from .vectors import VECTOR
 

@@ -4,8 +4,9 @@ import re
 import unicodedata
 
 from .._utils import warn
+from ..spaces.numerals import is_number
 from .header import Row
-from .numbers import is_number, is_word, mostly_numbers
+from .numbers import is_word, mostly_numbers
 
 SOURCE = re.compile(r"(?i)(source|src|from)([ _.]?(id|node))?|node_?[1a]|u")
 TARGET = re.compile(r"(?i)(target|dst|to)([ _.]?(id|node))?|node_?[2b]|v")

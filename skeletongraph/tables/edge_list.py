@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
 from ..rows.adjacency import WEIGHT_NAME
+from ..spaces.numerals import decimal_mark, parse
 from .edge_header import (
     N_JUDGED,
     SOURCE,
@@ -22,7 +23,7 @@ from .edge_header import (
 )
 from .edge_marks import COMMENT
 from .header import Row, position_of_header
-from .numbers import decimal_mark, mostly_numbers, parse, settle_doubt
+from .numbers import mostly_numbers, settle_doubt
 from .source import option, split_at_commas
 
 NO_WEIGHT = re.compile(r"(?i)|unnamed: 0|(.*[ _.])?(id|index|key|type|year|date|time(stamp)?|ts)")

@@ -11,10 +11,10 @@ from typing import TypeAlias
 from .._utils import check_count, choose
 from ..io.encoding import first_bytes
 from ..io.files import PathLike, naming_faults
+from ..spaces.numerals import OTHER_MARK
 from .delimited import DELIMITERS, delimiter_of, read_delimited
 from .embeddings import has_word_vectors, read_json_lines, read_word_vectors
 from .fcs import read_fcs
-from .numbers import OTHER_MARK
 from .single_cell import find_10x_matrix, read_hdf5, read_matrix_market
 from .source import Options, Source, option
 from .typed import read_npy, read_parquet

@@ -11,11 +11,12 @@ import numpy as np
 
 from .._utils import Array, plural, warn
 from ..io.files import check_size
+from ..spaces.numerals import decimal_mark, parse
 from ..spaces.roles import INDEX
 from .blocks import Batch, IrregularError, in_threads
 from .header import Row, find_header
 from .notes import is_comment, without_leading_total, without_notes
-from .numbers import decimal_mark, mostly_numbers, parse, parse_plain, settle_doubt
+from .numbers import mostly_numbers, parse_plain, settle_doubt
 from .source import Options, Source, check_width, distinct, option
 
 HEAD_ROWS = 200  # in which to look for the names

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils import Array, warn
-from .numbers import is_number, is_word, mostly_numbers, parse
+from ..spaces.numerals import is_number, parse
+from .numbers import is_word, mostly_numbers
 from .source import option
 from .subheader import Body, is_qualtrics_ids, with_options
 from .vectors import VECTOR

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._text import printable
 from ..io.files import PathLike, atomic
-from .numbers import is_number
+from ..spaces.numerals import is_number
 
 
 def write_labels(table: pd.DataFrame, path: PathLike) -> None:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from .._utils import warn
+from ..spaces.numerals import is_number
 from .header import Row
-from .numbers import is_number
 
 TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt\w*|mean|average)( ?\(.*\))?:?")
 AFTER_TOTAL = re.compile(r"(?i)(sd|se|sem|std|stdev|median|min|max|count|n):?")

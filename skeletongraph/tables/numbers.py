@@ -1,49 +1,22 @@
-"""Numbers as people write them: with a decimal point or comma, and digits in groups."""
+"""Whether a column of a file holds numbers, and the doubts about their decimal mark."""
 
-import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import Any
 
 from .._utils import Array, warn
+from ..spaces.numerals import (
+    MISSING,
+    OTHER_MARK,
+    PLAIN,
+    VOTING_CELLS,
+    Cells,
+    is_missing,
+    is_number,
+    parse,
+    possible_marks,
+)
 from .source import option
-
-MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."})
-OTHER_MARK = {".": ",", ",": "."}
-MINUS = "\u2212"
-VOTING_CELLS = 200  # of each column, on whether it holds numbers and on their decimal mark
-_SPACES = " '\u2019\u00a0\u202f\u2009"
-
-
-def _pattern(mark: str) -> re.Pattern[str]:
-    """Match a number that has `mark` as its decimal mark."""
-    gap = f"[{OTHER_MARK[mark]}{_SPACES}]"
-    thousands = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+"  # 1,234,567
-    lakhs = rf"[1-9]\d?(?:{gap}\d\d)+{gap}\d{{3}}"  # 12,34,567, as in India
-    whole = rf"(?:\d+|{thousands}|{lakhs})"
-    fraction = r"(?:[.]\d*)?" if mark == "." else r"(?:,\d+)?"
-    sign = f"[-+{MINUS}]?"
-    exponent = r"(?:[eE][-+]?\d+)?"
-    return re.compile(rf"{sign}(?:{whole}{fraction}|[{mark}]\d+){exponent}")
-
-
-_NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
-_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
-
-
-Cells: TypeAlias = Sequence[str] | Array
-
-
-def is_number(cell: str) -> bool:
-    if _PLAIN.fullmatch(cell):  # quicker than the full patterns
-        return True
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
-
-
-def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
 
 
 def is_word(cell: str) -> bool:
@@ -52,7 +25,7 @@ def is_word(cell: str) -> bool:
 
 def mostly_numbers(cells: Cells) -> bool:
     """Judge by some of the filled cells, spread over the column."""
-    if 0 < len(cells) <= VOTING_CELLS and all(map(_PLAIN.fullmatch, cells)):
+    if 0 < len(cells) <= VOTING_CELLS and all(map(PLAIN.fullmatch, cells)):
         return True  # quickly, in what may be thousands of columns
     step = max(len(cells) // VOTING_CELLS, 1)
     voters = [cell for cell in cells[::step] if not is_missing(cell)]
@@ -62,20 +35,6 @@ def mostly_numbers(cells: Cells) -> bool:
     if not voters:
         return False
     return 2 * sum(map(is_number, voters)) >= len(voters)
-
-
-def parse(cells: Any, mark: str) -> Array:
-    """Convert stripped cells, with NaN for each that is no number."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    cells = pa.array(cells, pa.string())
-    matches = pc.match_substring_regex(cells, f"^(?:{_NUMBER[mark].pattern})$")
-    numbers = pc.if_else(matches, cells, None)
-    numbers = pc.replace_substring_regex(numbers, f"[+{OTHER_MARK[mark]}{_SPACES}]", "")
-    numbers = pc.replace_substring(numbers, mark, ".")
-    numbers = pc.replace_substring(numbers, MINUS, "-")
-    return numbers.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def parse_plain(cells: Any, mark: str) -> Array | None:
@@ -102,21 +61,6 @@ def parse_plain(cells: Any, mark: str) -> Array | None:
     return None
 
 
-def decimal_mark(columns: Mapping[str, Cells]) -> str | None:
-    """Find the table's decimal mark from the numbers that can be read in only one way."""
-    votes = Counter[str]()
-    for cells in islice(columns.values(), VOTING_CELLS):
-        marked = (cell for cell in cells if "." in cell or "," in cell)
-        for cell in islice(marked, VOTING_CELLS):
-            marks = _possible_marks(cell)
-            if len(marks) == 1:
-                votes[marks[0]] += 1
-    if not votes:
-        return None
-    winner, _ = votes.most_common(1)[0]
-    return winner
-
-
 def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimiter: str) -> None:
     """Speak up if a column has numbers such as 1,234, and none that shows what they mean.
 
@@ -132,7 +76,7 @@ def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimite
     doubtful = None
     for row, cell in enumerate(cells):
         if "." in cell or "," in cell:
-            marks = _possible_marks(cell)
+            marks = possible_marks(cell)
             if len(marks) == 1:
                 return
             if doubtful is None and marks and any(suspect in cell for suspect in suspects):
@@ -154,8 +98,3 @@ def settle_doubt(name: str, cells: Cells, lines: Any, mark: str | None, delimite
     )
     value = parse([cell], mark or ".")[0]
     warn(f"Read {where} as {value:g}. {advice}")
-
-
-def _possible_marks(cell: str) -> list[str]:
-    """Return the decimal marks with which the cell is a number."""
-    return [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]

@@ -7,7 +7,8 @@ import re
 from collections import Counter
 from functools import cache
 
-from .numbers import is_missing, is_number, is_word, mostly_numbers
+from ..spaces.numerals import is_missing, is_number
+from .numbers import is_word, mostly_numbers
 
 _SYMBOL = (
     r"(?:[kMGcdmnpuµμ]?(?:m|g|s|[lL]|V|A|W|J|N|Pa|Hz|M|mol|bar|Wh|cal|U)|°[CF]?|deg ?C?|K|%|ppm|ppb"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
-from ..spaces.numerals import decimal_mark, is_missing, split_amounts
+from ..spaces.numerals import is_missing, split_amounts
 from .numbers import settle_doubt
 from .source import Source
 
@@ -42,12 +42,11 @@ def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Arra
     is_bare = amounts.units == {""} and (amounts.signs > 0).all()
     if is_bare and name in source.numeric:
         return None
-    mark = decimal or decimal_mark({name: amounts.digits})
+    mark = decimal or amounts.mark()
     if mark is None:
         lines = np.arange(len(texts)) + 1 if source.lines is None else source.lines
-        # Dollars go with a decimal point, like a file parted by commas. Others may go with either.
-        delimiter = "," if "$" in amounts.units else ";"
-        settle_doubt(name, amounts.digits, lines, None, delimiter)
+        either_mark = ";"  # the delimiter that goes with both
+        settle_doubt(name, amounts.digits, lines, None, either_mark)
     return amounts.values(mark or ".")
 
 

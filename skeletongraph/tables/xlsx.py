@@ -13,9 +13,9 @@ from zipfile import ZipFile
 
 from .._utils import choose, listing, optional
 from ..io.files import check_size, check_zip, refuse_entities
+from ..spaces.numerals import is_number
 from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
-from .numbers import is_number
 from .source import Options, Source, option
 
 
