@@ -91,7 +91,8 @@ def _word_pattern() -> re.Pattern[str]:
     mark = _mark()
     letter = rf"[^\W{UNSPACED}{KATAKANA}]"
     # Ukrainian and Hebrew have quotes inside words. In English and French they part words.
-    joiner = rf"(?:[{JOINERS}]+|(?<=[{CYRILLIC_AND_HEBREW}])['\u2019\"])"
+    # Catalan has a raised dot in its double l.
+    joiner = rf"(?:[{JOINERS}]+|(?<=l)\u00b7(?=l)|(?<=[{CYRILLIC_AND_HEBREW}])['\u2019\"])"
     final_joiner = rf"(?<={mark})\u200d"  # shapes the last consonant of a Malayalam word
     word = rf"{letter}(?:{letter}|{mark}|{joiner}(?:{letter}|{mark}))+(?:{final_joiner})?"
 

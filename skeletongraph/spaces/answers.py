@@ -12,7 +12,10 @@ from .categories import DISTANCE, Category, commonest, fit_category
 from .numerals import is_number
 from .spelling import distinct_texts, find_texts, warn_of_spellings
 
-SEPARATORS = (";", "|", "\n", ",")  # the comma is last, as answers may hold commas of their own
+# Commas are last, as answers may hold commas of their own. The wide marks are those of East Asia.
+SEPARATORS = (";", "\uff1b", "|", "\n", "\u3001", ",", "\uff0c")
+QUOTED = re.compile(r"""'((?:\\.|[^'\\])*)'|"((?:\\.|[^"\\])*)["]""")
+LIST = re.compile(rf"\[(?:(?:{QUOTED.pattern}),?\s*)*\]")  # as Python and JSON write one
 MAX_ANSWERS = 52  # a float64 holds 53 bits, and one is for any other answer
 JUDGED_CELLS = 1000  # distinct ones, which are enough to see answers recur
 # Of the answers in a list, the share that other cells must have too. In "town, state" half do.
@@ -114,7 +117,10 @@ def _are_combined_freely(cells: list[list[str]]) -> bool:
 
 def _split(text: str, separator: str) -> list[str]:
     """Split a cell, but not inside brackets, as in "Other (bus, tram)"."""
-    parts = re.findall(rf"(?:\([^()]*\)|[^{re.escape(separator)}])+", text)
+    if LIST.fullmatch(text):
+        parts = [single or double for single, double in QUOTED.findall(text)]
+    else:
+        parts = re.findall(rf"(?:\([^()]*\)|[^{re.escape(separator)}])+", text)
     return [part.strip() for part in parts if part.strip()]
 
 

@@ -10,7 +10,7 @@ from .answers import find_separator
 from .categories import MAX_VALUES, is_tick_box
 from .numerals import VOTING_CELLS, is_missing, possible_marks, split_amounts
 from .roles import DATES, EMPTY, ENOUGH_ROWS, IDS, INDEX, ROW_NUMBERS, all_differ, not_measured
-from .spelling import distinct_texts, holds_numbers
+from .spelling import distinct_texts, holds_lists_of_texts, holds_numbers
 
 NUMBERS = "numbers"
 CATEGORIES = "categories"
@@ -21,18 +21,24 @@ FEW_NUMBERS = 11  # as on a scale from 0 to 10. So few lose little as categories
 MAX_STRAY_WORDS = 3  # distinct ones among numbers, such as "unknown"; more are codes with letters
 
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_YEAR = r"(19|20)\d\d"
+_CLOCK = r"\d\d?:[0-5]\d"
 _DAYS = (
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?",
-    r"(19|20)\d\d-(0[1-9]|1[0-2])",
+    r"\d{4}[-/.] ?\d\d?[-/.] ?\d\d?\.?",
+    rf"{_YEAR}[-/](0[1-9]|1[0-2])",
+    rf"(0?[1-9]|1[0-2])/{_YEAR}",
     r"\d\d?[-/.] ?\d\d?[-/.] ?\d{4}",
     r"\d\d?/\d\d?/\d\d",
     r"[0-3]\d[-.][0-3]\d[-.]\d\d",  # padded, unlike a version such as 1.2.10
     rf"\d\d?(st|nd|rd|th|\.)?[- ]?{_MONTH}[-, ]*\d\d(\d\d)?",
+    rf"\d\d?\.? (de )?[^\W\d]{{3,}}\.? (de )?{_YEAR}",  # with a month of any language
     rf"{_MONTH}[- ](\d\d?(st|nd|rd|th)?[-, ]+)?\d{{4}}",
-    r"\d{4}年\d\d?月\d\d?日",
+    rf"{_MONTH}(-\d\d| +\d\d?(?= {_CLOCK}))",  # Excel's month, and C's year after the time
+    r"\d{4}[年년] ?\d\d?[月월]( ?\d\d?[日일])?",
 )
 _WEEKDAY = r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
-DATE = re.compile(rf"(?i)({_WEEKDAY})?({'|'.join(_DAYS)})([T, ]+\d\d?:\d\d.*)?")
+DATE = re.compile(rf"(?i)({_WEEKDAY})?({'|'.join(_DAYS)})([T,: ]+{_CLOCK}.*)?")
+TIME = re.compile(rf"(?i)(\d+ days? )?{_CLOCK}(:\d\d(\.\d+)?)?( ?[ap]m)?")
 
 
 def column_kind(cells: pd.Series, is_first: bool = False) -> str:
@@ -42,7 +48,8 @@ def column_kind(cells: pd.Series, is_first: bool = False) -> str:
         return _kind_of_numbers(cells, is_first)
     if cells.dtype.kind in "mM" or isinstance(cells.dtype, pd.PeriodDtype):
         return DATES
-    if any(map(pd.api.types.is_list_like, cells.dropna().head(1))):
+    has_lists = any(map(pd.api.types.is_list_like, cells.dropna().head(1)))
+    if has_lists and not holds_lists_of_texts(cells):
         return "lists"
     which, texts = distinct_texts(cells)
     n_filled = (which >= 0).sum()
@@ -53,8 +60,10 @@ def column_kind(cells: pd.Series, is_first: bool = False) -> str:
 
     judged = [text.strip() for text in texts[:: len(texts) // VOTING_CELLS + 1]]
     filled = [text for text in judged if not is_missing(text)]
-    if 2 * sum(bool(DATE.fullmatch(text)) for text in filled) > len(filled):
+    if _most_match(DATE, filled):
         return DATES
+    if len(filled) > FEW_NUMBERS and _most_match(TIME, filled):  # a few are slots, or ratios
+        return "times"
     if find_separator(texts):
         return CATEGORIES
     may_be_amounts = not is_categorical and 2 * len(split_amounts(judged).words) <= len(judged)
@@ -65,6 +74,10 @@ def column_kind(cells: pd.Series, is_first: bool = False) -> str:
     if is_prose and (seldom_repeat or len(texts) > MAX_VALUES):
         return "free text"
     return IDS if seldom_repeat else CATEGORIES
+
+
+def _most_match(pattern: re.Pattern[str], texts: list[str]) -> bool:
+    return 2 * sum(bool(pattern.fullmatch(text)) for text in texts) > len(texts)
 
 
 def _kind_of_numbers(cells: pd.Series, is_first: bool) -> str:

@@ -10,18 +10,23 @@ import numpy as np
 
 from .._utils import Array
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."})
+_GAP_SIGNS = ("", "?", ".", "..", "-", "--", "\u2013", "\u2014")
+_GAP_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n")  # \N is MySQL's
+MISSING = frozenset(_GAP_SIGNS + _GAP_WORDS)
 OTHER_MARK = {".": ",", ",": "."}
 MINUS = "\u2212"
 POINT_CURRENCIES = frozenset("$£¥₹")  # whose users write a decimal point
 VOTING_CELLS = 200  # of each column, on whether it holds numbers and on their decimal mark
 _SPACES = " '\u2019\u00a0\u202f\u2009"
+_CURRENCY = r"(?:US|R|A|C)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr|zł"
+# A single letter needs a space before it, as 10m may be a code or mean millions.
+_UNIT = r"%|°[CF]|[kcm]m|[km]g|m[lL]|lbs|m²|(?<= )[gm]"
 AMOUNT = re.compile(
     r"(?P<outer_sign>[-+(\u2212]?) ?"
-    r"(?P<currency>[$€£¥₹]?) ?"
+    rf"(?P<currency>{_CURRENCY}|)\s?"
     r"(?P<inner_sign>[-(\u2212]?)"
     r"(?P<digits>[\d.,][\d.,' \u00a0\u202f]*?) ?"
-    r"(?P<suffix>[$€£¥₹%]?)"
+    rf"(?P<suffix>{_CURRENCY}|{_UNIT}|)"
     r"(?P<closing>\)?)"
 )
 

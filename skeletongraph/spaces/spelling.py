@@ -11,10 +11,19 @@ import pandas as pd
 
 from .._utils import Array, listing, warn
 
+N_JUDGED_LISTS = 200
 BOOLEANS = {"true": "1", "false": "0"}
-WHOLE_NUMBER = re.compile(r"(?P<sign>-?)0*(?P<digits>[0-9]+)(\.0+)?")
+WHOLE_NUMBER = re.compile(r"(\+|(?P<sign>-?))0*(?P<digits>[0-9]+)(\.0+)?")
+POWER = re.compile(r"-?[0-9](\.[0-9]+)?e[-+][0-9]{2}")  # as R and Python print, unlike a code 1E3
 FRACTION = re.compile(r"-?[0-9]*\.[0-9]+")
-MOMENT = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)[T ](?P<time>\d\d:\d\d:\d\d)(\.0+)?")
+MOMENT = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)[T ](?P<time>\d\d:\d\d:\d\d)(\.0+)?(Z|\+00:00)?")
+# What word processors and web pages put in place of a plain character, or of nothing.
+LOOKALIKES = str.maketrans(
+    dict.fromkeys("\u00a0\u202f", " ")
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\u2010\u2011\u2013\u2212", "-")
+    | dict.fromkeys("\r\u00ad\u200b\u200e\u200f\ufeff", "")
+)
 
 
 def category_key(value: Any) -> str | None:
@@ -26,9 +35,11 @@ def category_key(value: Any) -> str | None:
     text = category_text(value)
     if text is None:
         return None
-    text = unicodedata.normalize("NFC", text.strip())
+    text = unicodedata.normalize("NFC", text.translate(LOOKALIKES).strip())
+    if POWER.fullmatch(text):
+        text = f"{Decimal(text):f}"
     if whole := WHOLE_NUMBER.fullmatch(text):
-        return "0" if whole["digits"] == "0" else whole["sign"] + whole["digits"]
+        return "0" if whole["digits"] == "0" else (whole["sign"] or "") + whole["digits"]
     if moment := MOMENT.fullmatch(text):
         return f"{moment['day']} {moment['time']}".removesuffix(" 00:00:00")
     return BOOLEANS.get(text.lower(), text)
@@ -63,13 +74,15 @@ def distinct_texts(cells: pd.Series) -> tuple[Array, pd.Index]:
         which = cells.cat.codes
         found = cells.cat.categories
     else:
+        if holds_lists_of_texts(cells):
+            cells = cells.map(_list_as_text)
         try:
             which, found = cells.factorize()
         except TypeError:
             raise ValueError(f"Column {cells.name!r} must hold one value per row.") from None
     if found.dtype.kind == "f":
         found = found.to_numpy()  # or a float32's 0.1 would gain digits
-    keys = _keys_within_column(list(found))
+    keys = keys_within_column(list(found))
     names: dict[str | None, str] = {}
     for key, text in zip(keys, map(category_text, found), strict=True):
         if text is not None:
@@ -80,7 +93,7 @@ def distinct_texts(cells: pd.Series) -> tuple[Array, pd.Index]:
     return np.append(merged, -1)[which], pd.Index(texts, dtype=object)
 
 
-def _keys_within_column(values: list[Any]) -> list[str | None]:
+def keys_within_column(values: list[Any]) -> list[str | None]:
     """Return the values' keys. A column with both of the texts "01" and "001" tells them apart."""
     keys = [category_key(value) for value in values]
     codes: dict[str | None, dict[int, str]] = {}
@@ -115,7 +128,8 @@ def find_texts(texts: Sequence[str], known: Sequence[str], as_numbers: bool = Fa
 
 def _fraction(text: str) -> str | None:
     """Write a fraction to the precision of a float32, as which it may have been stored."""
-    return f"{float(text):.7g}" if FRACTION.fullmatch(text.strip()) else None
+    key = category_key(text) or ""
+    return f"{float(key):.7g}" if FRACTION.fullmatch(key) else None
 
 
 def holds_numbers(cells: pd.Series) -> bool:
@@ -123,6 +137,20 @@ def holds_numbers(cells: pd.Series) -> bool:
     values = cells.cat.categories if isinstance(cells.dtype, pd.CategoricalDtype) else cells
     found = pd.api.types.infer_dtype(values)
     return found in ("integer", "floating", "mixed-integer-float", "decimal")
+
+
+def holds_lists_of_texts(cells: pd.Series) -> bool:
+    """Tell whether the first cells are lists of answers, such as ["bus", "tram"]."""
+    first = cells.dropna().head(N_JUDGED_LISTS)
+    if not all(map(pd.api.types.is_list_like, first)) or any(isinstance(c, dict) for c in first):
+        return False
+    entries = [entry for cell in first for entry in cell]
+    return bool(entries) and all(isinstance(entry, str) for entry in entries)
+
+
+def _list_as_text(cell: Any) -> Any:
+    """Write a list as a CSV file would have it."""
+    return str([str(entry) for entry in cell]) if pd.api.types.is_list_like(cell) else cell
 
 
 def warn_of_spellings(name: Any, texts: Sequence[str], n_checked: int = 0) -> None:

@@ -55,6 +55,7 @@ def test_english_terms_are_scikit_learns():
         "שָׁלוֹם סֵפֶר",
         'צה״ל צה"ל ג׳ירפה',
         "м’ясо п'ять",
+        "col·legi pel·lícula",
         "می\u200cخواهم کتاب\u200cها",
         "ශ්\u200dරී ලංකා",
         "അവന്\u200d വന്നു",

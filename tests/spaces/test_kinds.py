@@ -1,3 +1,4 @@
+import json
 from decimal import Decimal
 from pathlib import Path
 
@@ -33,7 +34,12 @@ def points(graph, frame):
 
 
 @pytest.mark.parametrize(
-    "write", [Decimal, "${:,}".format, "{} €".format, "{}%".format, "{:.2f}".format]
+    "write",
+    [
+        Decimal,
+        *(form.format for form in ["${:,}", "£{:,}", "{} €", "{}%", "{:.2f}"]),
+        *(form.format for form in ["{} kg", "{}mm", "USD {}", "R$ {},00"]),
+    ],
 )
 def test_amounts_stay_amounts(write):
     frame = pd.DataFrame({"v": [write(int(amount)) for amount in AMOUNTS], "x": NOISE})
@@ -43,7 +49,7 @@ def test_amounts_stay_amounts(write):
         assert table.X["v"].tolist() == AMOUNTS.tolist()
 
 
-@pytest.mark.parametrize("gap", ["?", "n/a", "-", " "])
+@pytest.mark.parametrize("gap", ["?", "n/a", "-", " ", "\u2014", "..", "n.a.", "\\N"])
 @pytest.mark.parametrize("numbers", [AMOUNTS, 1 + AMOUNTS % 5])
 def test_a_sign_for_a_gap_is_a_gap(gap, numbers):
     frame = pd.DataFrame({"v": [gap, *map(str, numbers[1:])], "x": NOISE})
@@ -84,7 +90,10 @@ def test_a_graph_remembers_the_decimal_mark(write, read):
     assert points(read("file"), pd.DataFrame({"v": ["1,250"], "x": 0.0}))[0, 0] == 1.25
 
 
-@pytest.mark.parametrize("values", [["0", "1", "2", "3+"], ["01", "02", "11"], ["1-5", "6-10"]])
+@pytest.mark.parametrize(
+    "values",
+    [["0", "1", "2", "3+"], ["01", "02", "11"], ["1-5", "6-10"], ["1:10", "1:20"], ["9A", "10A"]],
+)
 def test_codes_and_bands_are_categories(values):
     frame = pd.DataFrame({"v": np.resize(values, 120), "x": NOISE})
     assert sg.build(frame, **AUTO).space.category_names == ["v"]
@@ -98,6 +107,8 @@ def test_codes_and_bands_are_categories(values):
         DAYS.dt.date,
         DAYS.dt.strftime("%Y%m%d").astype(int),
         *map(DAYS.dt.strftime, ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y %H:%M", "%b %d, %Y", "%d-%b-%y"]),
+        *map(DAYS.dt.strftime, ["%m/%Y", "%b-%y", "%a %b %d %H:%M:%S %Y", "%d%b%Y:%H:%M:%S"]),
+        *map(DAYS.dt.strftime, ["%d. März %Y", "%d de enero de %Y", "%Y. %m. %d."]),
     ],
 )
 def test_dates_are_set_aside(days):
@@ -106,6 +117,12 @@ def test_dates_are_set_aside(days):
         assert sg.build(frame, **AUTO).feature_names == ("x",)
     for table in through_files(frame):
         assert table.set_aside == {"day": "dates"}
+
+
+def test_times_of_day_are_set_aside():
+    frame = pd.DataFrame({"x": NOISE, "at": [f"{row % 24}:30" for row in range(120)]})
+    for table in through_files(frame):
+        assert table.set_aside == {"at": "times"}
 
 
 def test_many_ordered_values_are_not_pooled():
@@ -128,7 +145,7 @@ def test_a_blank_box_means_no(mark):
         assert seg.describe(frame).loc[(seg.labels[0], "box"), "value"] == "(blank)"
 
 
-@pytest.mark.parametrize("separator", [";", "; ", ", ", "|", "\n"])
+@pytest.mark.parametrize("separator", [";", "; ", ", ", "|", "\n", "\u3001", "\uff1b"])
 def test_answers_are_compared_by_their_parts(separator):
     ticked = [["a"], ["a", "b"], ["b", "a"], ["b", "c (x, y)"], ["c (x, y)"], []]
     frame = pd.DataFrame({"v": [separator.join(answers) for answers in ticked] * 5})
@@ -173,3 +190,14 @@ def test_numbered_answers_in_a_file_are_no_decimals():
     cells = ["1", "1,2", "2,3", "1,2,3", "3", "2"] * 20
     for table in through_files(pd.DataFrame({"v": cells, "x": KIND})):
         assert sg.build(table.X, **AUTO).space.categories[0].values == ("1", "2", "3")
+
+
+@pytest.mark.parametrize("write", [list, np.array, str, json.dumps])
+def test_answers_as_lists(write):
+    ticked = [["a"], ["a", "b, c"], ["b, c", "d"], ["d"], []]
+    boxes = [[1, 0, 0], [1, 1, 0], [0, 1, 1], [0, 0, 1], [0, 0, 0]]
+    cells = [np.array(each, object) if write is np.array else write(each) for each in ticked]
+    frame = pd.DataFrame({"v": cells * 5})
+    frame.to_parquet("t.parquet")
+    for X in (frame, sg.read_table("t.parquet", categorical="auto").X):
+        np.testing.assert_allclose(pdist(points(sg.build(X, **AUTO), X[:5])), 2 * pdist(boxes))

@@ -20,6 +20,10 @@ FAMILIES = [
     [TOWNS, [unicodedata.normalize("NFD", town) for town in TOWNS], [" Köln", "Zürich "]],
     [DAYS, pd.to_datetime(DAYS), ["2023-03-01", "2023-03-02"], [f"{d}T00:00:00" for d in DAYS]],
     [[0.1, 2.5], np.float32([0.1, 2.5]), [Decimal("0.10"), Decimal("2.50")], ["0.10", "2.50"]],
+    [[100000, 250000], ["1e+05", "2.5e+05"]],
+    [["1-2 days", "don't"], ["1\u20132\u00a0days", "don\u2019t"], ["1-2 days\ufeff", "don't"]],
+    [["a\nb", "c"], ["a\r\nb", "c\u200b"]],
+    [pd.to_datetime(DAYS, utc=True), [f"{day}T00:00:00Z" for day in DAYS]],
 ]
 
 
@@ -33,6 +37,15 @@ def test_new_rows_may_spell_a_value_otherwise(family):
         category = fitted(trained)
         for new in family:
             assert category.codes(pd.Series(new)).tolist() == [0, 1], (trained, new)
+
+
+@pytest.mark.parametrize(
+    ("trained", "new"),
+    [([-1, 1], ["\u22121", "+1"]), ([0.00001, 2.5], ["0.00001", "2.5"])],
+)
+def test_new_rows_may_write_a_number_otherwise(trained, new):
+    category = fitted(trained)
+    assert category.names(category.codes(pd.Series(new))).tolist() == list(map(str, trained))
 
 
 def test_spellings_are_one_value_in_training():
