@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, choose, free_name, plural
+from .._utils import Array, choose, free_name, listing, plural, warn
 from ..core.known import are_codes, known_values
 from ..core.queries import taken_names
 from ..graph import Segmentation, SkeletonGraph
-from ..spaces.numerals import MISSING
+from ..spaces.kinds import NUMBERS, column_kind, find_decimal_mark, read_amounts
+from ..spaces.numerals import MISSING, split_amounts
 from ..tables.missing import list_codes, without_codes
 from ..tables.source import split_at_commas
 from ..tables.table import Table, in_file_order, numbers_of
 from .output import say
 
 GAP_WORDS = MISSING - {"none"}  # "none" can be a class
+CODE = r"0\d+|\d{16,}"  # as a number, it would lose its zeros or its last digits
 
 
 def with_spread_rows(
@@ -48,15 +50,35 @@ def column_cells(table: Table, name: str, args: Namespace) -> pd.Series:
     """Return a column that was set aside, for the rows that were kept, without any --na-values."""
     gaps = list_codes(args.na_values or ())
     cells = table.annotations[name]
-    texts = cells.astype("string").str.strip()
-    numbers = numbers_of(table, name)
-    is_padded = texts.str.fullmatch(r"0\d+").any()  # as 01 is a code, not an amount
-    if numbers is not None and not is_padded and not _is_categorical(table, name, args):
+    texts = cells.astype("string").str.strip().rename(name)
+    numbers = None
+    if not _is_categorical(table, name, args):
+        numbers = _as_numbers(texts.mask(texts.isin(gaps)), numbers_of(table, name), args.decimal)
+    if numbers is not None:
         cells = pd.Series(without_codes(numbers, gaps, args.decimal))
     else:
         texts = texts.replace(r"^(-?\d+)\.0$", r"\1", regex=True)
         cells = texts.mask(texts.isin(gaps))
     return cells[table.kept]
+
+
+def _as_numbers(texts: pd.Series, parsed: Array | None, decimal: str | None) -> Array | None:
+    """Return a column as numbers, unless that would lose classes. `parsed` is the reader's."""
+    if texts.str.fullmatch(CODE).any():
+        return None
+    if parsed is None:
+        has_unit = any(split_amounts(texts.dropna().head(1)).units)
+        if has_unit and column_kind(texts) == NUMBERS:
+            return read_amounts(texts, decimal or find_decimal_mark(texts))
+        return None
+    unparsed = texts[np.isnan(parsed)].dropna().unique()
+    words = [text for text in unparsed if text.lower() not in GAP_WORDS]
+    if not words:
+        return parsed
+    if column_kind(texts) != NUMBERS:
+        return None
+    warn(f"Took {listing(words, 3)} among the numbers of {texts.name!r} for unknown.")
+    return parsed
 
 
 def _is_categorical(table: Table, name: str, args: Namespace) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._utils import Array, listing, warn
 from ..rows.containers import library
-from ..spaces.spelling import category_key, warn_of_spellings
+from ..spaces.spelling import category_key, category_text, keys_within_column, warn_of_spellings
 from .columns import as_column
 
 GAP_WORDS = ("nan", "<na>", "nat")  # what a gap becomes in an array of text
@@ -93,6 +93,8 @@ def as_cells(name: str, values: Any) -> pd.Series:
         cells = pd.Series(list(values), dtype=object)
         if is_declared:
             cells = cells.astype("category")
+    if pd.api.types.infer_dtype(cells) == "bytes":  # as HDF5 and ARFF files give text
+        cells = cells.astype(object).map(category_text)
     if cells.dtype.kind in "biuMm":
         return cells
     if cells.dtype.kind == "f":  # Arrow tells NaN from null
@@ -178,7 +180,7 @@ def _classes(name: str, column: Array) -> tuple[Array, Array]:
     codes, distinct = pd.factorize(column, sort=True)
     if column.dtype.kind != "O":
         return codes, distinct
-    merged, _ = pd.factorize(np.array([category_key(text) for text in distinct], object))
+    merged, _ = pd.factorize(np.array(keys_within_column(list(distinct)), object))
     _, first = np.unique(merged, return_index=True)
     classes = distinct[first]
     warn_of_spellings(name, classes.tolist())

@@ -34,7 +34,7 @@ from ..rows.inputs import as_weights
 from ..rows.names import in_order, row_names
 from ..rows.passes import Block, Rows, Summary
 from ..search.nearest import NearestKnots
-from ..spaces.spelling import category_key
+from ..spaces.spelling import category_key, find_texts
 from ..spreading.splines import (
     Known,
     basis_maker,
@@ -239,12 +239,11 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the accuracy on the rows that have a label. -1 is one only if it was in `fit`."""
         check_is_fitted(self)
-        keys = np.array([category_key(label) for label in self.classes_], object)
-        keeps_minus_one = category_key(-1) in keys
+        keeps_minus_one = category_key(-1) in map(category_key, self.classes_)
         labels = known_values("y", self._targets(X, y), "classes", keeps_minus_one=keeps_minus_one)
         predicted, weights = self._scored(X, labels, sample_weight)
-        true_keys = np.array([category_key(label) for label in labels.classes], object)
-        is_right = true_keys[labels.values] == keys[np.searchsorted(self.classes_, predicted)]
+        true_codes = find_texts(list(map(str, labels.classes)), list(map(str, self.classes_)))
+        is_right = true_codes[labels.values] == np.searchsorted(self.classes_, predicted)
         return float(np.average(is_right, weights=weights))
 
 

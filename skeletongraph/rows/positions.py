@@ -36,6 +36,14 @@ class Positions(np.ndarray):
     def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return np.asarray(result)[()]
 
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        """Keep the mark when the rows of several rounds are joined."""
+        result = super().__array_function__(function, types, args, kwargs)
+        joins = function in (np.concatenate, np.append, np.hstack, np.union1d)
+        if joins and result.dtype.kind == "i" and set(types) == {Positions}:
+            return Positions.among(self.names, result)
+        return result
+
     def __getitem__(self, key: Any) -> Any:
         found = super().__getitem__(key)
         if not isinstance(found, np.integer):

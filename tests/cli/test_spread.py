@@ -77,3 +77,27 @@ def test_known_classes_are_kept(command, values, blank, options):
 def test_truth_leaves_out_the_unknown(command, values, blank):
     TABLE.assign(kind=values * 10 + [blank] * 180).to_csv("t.csv", index=False)
     assert "'kind': 1.000" in command("t.csv --truth kind --clusters 2")[1]
+
+
+@pytest.mark.parametrize(
+    ("values", "blank"),
+    [(["1", "other"], ""), (["cat", "dog"], "-1"), ([str(2**60), str(2**60 + 1)], "")],
+)
+def test_numbers_in_the_column_erase_no_class(command, values, blank):
+    TABLE.assign(kind=values * 5 + [blank] * 190).to_csv("t.csv", index=False)
+    assert "from 10 rows, as 2 classes" in command("t.csv --spread kind --labels out.csv")[1]
+    assert pd.read_csv("out.csv", dtype=str)["kind"].tolist() == values * 100
+
+
+def test_prices_are_spread_as_numbers(command):
+    TABLE.assign(price=["$1,200", "$30.50"] + [""] * 198).to_csv("t.csv", index=False)
+    assert command("t.csv --spread price --labels out.csv")[0] == 0
+    assert pd.read_csv("out.csv")["price"].tolist() == pytest.approx([1200, 30.5] * 100)
+
+
+def test_a_word_among_many_numbers_is_unknown(command):
+    ages = [f"{20 + row}.5" for row in range(30)]
+    TABLE.assign(age=[*ages, "asked"] + [""] * 169).to_csv("t.csv", index=False)
+    _, out, err = command("t.csv --spread age --labels out.csv")
+    assert "from 30 rows, as numbers" in out
+    assert "'asked' among the numbers" in err

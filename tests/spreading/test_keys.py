@@ -110,3 +110,12 @@ def test_a_name_that_repeats_is_refused():
     graph = sg.build(pd.DataFrame(POINTS, INDEXES["repeated"]), random_state=0)
     with pytest.raises(ValueError, match="names repeat"):
         graph.spread(tag={3: "a"})
+
+
+@pytest.mark.parametrize("join", [lambda *rounds: np.concatenate(rounds), np.append, np.union1d])
+def test_the_rows_of_two_rounds_stay_positions(join):
+    X = pd.DataFrame(POINTS, ORDER)
+    graph = sg.build(X, random_state=0)
+    rows = graph.next_to_label(X, 6)
+    tags = {row: str(BLOB[row]) for row in join(rows[:2], rows[2:])}
+    assert_array_equal(labels_from(graph, tags), BLOB)

@@ -126,3 +126,14 @@ def test_blanks_are_no_category_and_place_no_knot():
     y = few("a", "b", " ")
     assert sg.build(X, knots=KNOTS).aggregate(v=y).nodes["v"].tolist() == list("aabb")
     assert sg.build(X, knots=sg.LabelKnots(y)).knots.tolist() == [[10], [40]]
+
+
+def test_bytes_are_text():
+    assert fit(np.array(few(b"a", b"b", b""))).classes_.tolist() == ["a", "b"]
+
+
+def test_codes_that_differ_in_zeros_are_two_classes():
+    with pytest.warns(UserWarning, match="only in zeros"):
+        model = fit(few("01", "1"))
+    assert model.classes_.tolist() == ["01", "1"]
+    assert model.score(X, ["01"] * 40) == 0.5
