@@ -59,11 +59,14 @@ def as_utf8(
     content = _unpacked(file)
     encoding = _find_encoding(content, given, limit, may_guess)
     content.seek(0)
-    if content is file and codecs.lookup(encoding).name == "utf-8":
+    start = content.read(CHUNK)
+    content.seek(0)
+    ends_with_returns = b"\r" in start and b"\n" not in start  # each line, as on old Macs
+    if content is file and codecs.lookup(encoding).name == "utf-8" and not ends_with_returns:
         yield file, encoding
         return
     with tempfile.TemporaryFile() as utf8:
-        text = io.TextIOWrapper(content, encoding, newline="")
+        text = io.TextIOWrapper(content, encoding, newline=None if ends_with_returns else "")
         shutil.copyfileobj(text, codecs.getwriter("utf-8")(utf8))
         text.detach()  # or it would close the file
         utf8.seek(0)

@@ -8,7 +8,9 @@ from .._utils import warn
 from .entities import from_entities
 from .restore import Document, TextColumn, TextColumns
 
-TOKEN = re.compile(r'"[^"]*"?|#[^\r\n]*|[\[\]]|[^\s\[\]"]+')
+# GML has no escapes, and a path may end in a backslash. But some programs write "a \"b\" c".
+WITH_QUOTES = r'"[^"\n]*(?:\\"[^"\n]*\\"[^"\n]*)+"'
+TOKEN = re.compile(rf'{WITH_QUOTES}|"[^"]*"?|#[^\r\n]*|[\[\]]|[^\s\[\]"]+')
 Entries: TypeAlias = list[tuple[str, Any]]  # keys, each with its text or with entries of its own
 
 
@@ -46,7 +48,8 @@ def _parse(text: str) -> Entries:
             open_lists[-1].append((key[0], inner))
             open_lists.append(inner)
         else:
-            open_lists[-1].append((key[0], from_entities(value[0].strip('"'))))
+            bare = value[0].removeprefix('"').removesuffix('"').replace('\\"', '"')
+            open_lists[-1].append((key[0], from_entities(bare)))
     if len(open_lists) > 1:
         raise ValueError("it is cut short, or a bracket or a quotation mark is never closed.")
     return open_lists[0]

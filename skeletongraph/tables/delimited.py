@@ -28,6 +28,7 @@ MIN_HEAD_LINES = 12  # with a title, enough to tell names from data
 SAMPLE_LINES = 100  # by which the delimiter is judged
 SAMPLE_CELLS = 200  # of each of those lines
 MAX_CELL = 2**24  # characters; the csv module stops at a vector of some 6,000 numbers
+ESCAPED_QUOTES = re.compile(r'\\"([^"]*)\\"')  # a pair, as R writes them between spaces
 DOS_END = "\x1a"  # DOS ended files with this character
 
 
@@ -181,7 +182,7 @@ def _split(
         nonlocal ran_out
         for line in lines:
             if delimiter == " ":
-                line = line.strip() + "\n"
+                line = ESCAPED_QUOTES.sub(r'""\1""', line.strip()) + "\n"
             yield line
         ran_out = True
 

@@ -9,45 +9,34 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing, near_first, warn
-from ..rows.adjacency import WEIGHT_NAME
+from .._utils import Array, listing, warn
 from ..spaces.numerals import decimal_mark, parse
 from .edge_header import (
     N_JUDGED,
     SOURCE,
-    TARGET,
     above_row_names,
     composed,
     count_lines_of_counts,
     find_names,
 )
 from .edge_marks import COMMENT
+from .edge_roles import chosen_roles, find_roles
 from .header import Row, position_of_header
-from .numbers import mostly_numbers, settle_doubt
-from .source import option, split_at_commas
+from .numbers import settle_doubt
+from .source import option
 
-NO_WEIGHT = re.compile(r"(?i)|unnamed: 0|(.*[ _.])?(id|index|key|type|year|date|time(stamp)?|ts)")
 # A name that opens a bracket or a single quote and never closes it, as in "(0" of "(0, 1)".
 CUT_NAME = r"\([^)]*|'[^']*"
 TRAILING_COMMENT = re.compile(r"^([\d.]+)\s+#.*")  # after a number, as a name may hold a "#"
 HASHTAG = re.compile(r"#\w")
-WHOLE = re.compile(r"-?\d+\.0*|-?\d\.\d+e\+\d+")  # 7 as pandas and NumPy write it
+WHOLE = re.compile(r"-?\d+\.0*|-?\d(\.\d+)?e\+\d+")  # as pandas, NumPy and R write an id
 ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]+)")  # as networkx writes a dict
-SECONDS_BY_1990 = 6e8  # since 1970: a column of such whole numbers holds times
 
 
 class Edges(NamedTuple):
     ends: Array  # (m, 2) names
     weights: Array  # (m,)
     note: str  # how they were read, for the user to check
-
-
-class _Roles(NamedTuple):
-    """The positions of the columns that make an edge."""
-
-    source: int
-    target: int
-    weight: int | None = None
 
 
 def edges_of_rows(
@@ -88,6 +77,8 @@ def edges_of_rows(
     if n_counts:
         where = f"counts at the top, {where}"
     edges = edges_of_table(table, decimal, delimiter, columns, bipartite)
+    if delimiter == " " and not columns:
+        _warn_of_uneven_rows(body)
     return edges._replace(note=f"{where}, {edges.note}")
 
 
@@ -101,7 +92,7 @@ def edges_of_table(
     """Read a table of text, whose index has the lines and whose unnamed columns have numbers."""
     names = [name if isinstance(name, str) else f"column_{name + 1}" for name in table]
     table = table.set_axis(range(len(names)), axis=1)
-    roles = _chosen_roles(names, columns) if columns else _find_roles(table, names)
+    roles = chosen_roles(names, columns) if columns else find_roles(table, names)
     source, target, weight = roles
     ends = table[[source, target]].apply(_node_names)
     if weight is None:
@@ -158,6 +149,17 @@ def _without_comments(rows: list[Row]) -> tuple[list[str], list[Row]]:
     return list(comments.values()), [row for row in rows if row.line not in comments]
 
 
+def _warn_of_uneven_rows(rows: list[Row]) -> None:
+    first = rows[0]
+    other = next((row for row in rows if len(row.cells) != len(first.cells)), None)
+    if other:
+        warn(
+            f"Line {first.line} has {len(first.cells)} cells and line {other.line} has "
+            f"{len(other.cells)}, but each was read as one edge. Names with spaces need double "
+            "quotes, and a list of neighbours needs a line for each."
+        )
+
+
 def _plain_cells(cells: list[str], delimiter: str) -> list[str]:
     """Drop a comment after the edge, and put the weight in place of networkx's dict."""
     if delimiter == " " and "#" in cells[2:]:
@@ -171,93 +173,10 @@ def _plain_cells(cells: list[str], delimiter: str) -> list[str]:
     return [*cells[:2], weight]
 
 
-def _chosen_roles(names: list[str], columns: Sequence[str]) -> _Roles:
-    """Look up the user's columns by name, or else by their number from 1."""
-    by_number = {str(j + 1): j for j in range(len(names))}
-    by_name = {name: j for j, name in enumerate(names)}
-    known = by_number | by_name
-    keys = split_at_commas(columns, known)
-    if len(keys) not in (2, 3):
-        raise ValueError("--columns names a network's source, its target and perhaps a weight.")
-    unknown = [key for key in keys if key not in known]
-    if unknown:
-        there = listing(near_first(unknown[0], names), 12)
-        raise ValueError(f"it has no column {listing(unknown)}. There are {there}.")
-    positions = [known[key] for key in keys]
-    return _Roles(*positions)
-
-
-def _find_roles(table: pd.DataFrame, names: list[str]) -> _Roles:
-    """Find the source, the target and any weight."""
-    filled = [j for j in table if table[j].any()]
-    source, target = _find_ends(table, names, filled)
-    if WEIGHT_NAME.fullmatch(names[target]):
-        raise ValueError(f"an edge needs two names, but only {names[source]!r} holds any.")
-    if table[target].head(N_JUDGED).str.fullmatch(r"[\d.]+ [\d.]+").all():
-        raise ValueError("its columns are parted by a space and by another mark too. Use just one.")
-
-    others = [j for j in filled if j not in (source, target) and names[j] != "column_1"]
-    numeric = [j for j in others if mostly_numbers(table[j].head(N_JUDGED).tolist())]
-    named = [j for j in numeric if WEIGHT_NAME.fullmatch(names[j])]
-    if named:
-        weight = next((j for j in named if names[j].lower() == "weight"), named[0])
-        return _Roles(source, target, weight)
-    if len(filled) > 4 and names[0] == "column_1":
-        raise ValueError(
-            f"an edge list has 2 or 3 columns, or names its source and target, but it has "
-            f"{len(filled)}. Choose them with {option('columns')}."
-        )
-    possible = [
-        j for j in numeric if not NO_WEIGHT.fullmatch(names[j]) and not _are_times(table[j])
-    ]
-    if len(possible) == 1:
-        return _Roles(source, target, possible[0])
-    return _Roles(source, target)
-
-
-def _find_ends(table: pd.DataFrame, names: list[str], filled: list[int]) -> tuple[int, int]:
-    """Take the columns named as source and target, or else the first two past any index."""
-    sources = [j for j in filled if SOURCE.fullmatch(names[j])]
-    targets = [j for j in filled if TARGET.fullmatch(names[j])]
-    if sources and targets:
-        return sources[0], targets[0]
-    if len(filled) < 2:
-        raise ValueError(
-            f"an edge needs two names, but it has one column. Check {option('delimiter')}."
-        )
-    if len(filled) > 2 and NO_WEIGHT.fullmatch(names[0]) and table[0].is_unique:  # an index
-        return filled[1], filled[2]
-    if len(filled) > 2 and names[0] == "column_1" and _numbers_the_rows(table):
-        return filled[1], filled[2]
-    return filled[0], filled[1]
-
-
-def _numbers_the_rows(table: pd.DataFrame) -> bool:
-    """Tell row numbers without a header from the sources of a tree, which can count up too."""
-    first = 0 if table[0].iloc[0] == "0" else 1
-    if any(cell != str(number) for number, cell in enumerate(table[0], first)):
-        return False
-    sources = set(table[1])
-    targets = set(table[2])
-    if not all(map(str.isdecimal, sources)):
-        return not mostly_numbers(list(targets))
-    if not all(map(str.isdecimal, targets)):
-        return False
-    # Two columns of nodes share many values, and a column of weights has few of them.
-    if 2 * len(sources & targets) <= len(sources | targets):
-        return False
-    warn("Read the first column as row numbers. If it holds nodes, pass --columns 1,2,3.")
-    return True
-
-
-def _are_times(cells: pd.Series) -> bool:
-    return all(cell.isdecimal() and int(cell) > SECONDS_BY_1990 for cell in cells.head(N_JUDGED))
-
-
 def _node_names(cells: pd.Series) -> pd.Series:
     """Spell each node in one way."""
     spelt = {cell: composed(cell) for cell in cells.unique()}
-    dotted = [cell for cell in spelt if "." in cell]
+    dotted = [cell for cell in spelt if "." in cell or WHOLE.fullmatch(cell)]
     if all(WHOLE.fullmatch(cell) and float(cell).is_integer() for cell in dotted):
         spelt |= {cell: f"{Decimal(cell):.0f}" for cell in dotted}
     return cells.map(spelt)

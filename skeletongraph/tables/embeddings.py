@@ -17,8 +17,9 @@ from .._utils import Array, warn
 from ..io.encoding import as_utf8
 from ..spaces.numerals import parse
 from .numbers import mostly_numbers
-from .source import Options, Source
+from .source import Options, Source, distinct
 from .typed import from_frame
+from .written import with_amounts
 
 HALF_CHARACTER = re.compile(r"[\ud800-\udfff]")  # left where a text was cut inside an emoji
 COUNTS = re.compile(rb"(\d+) (\d+)\s*")  # of rows and columns, as word2vec begins
@@ -47,13 +48,24 @@ def read_json_lines(file: IO[bytes], options: Options, stack: ExitStack) -> Sour
     if len(records) == 1 and not re.search(r"(?i)\.(jsonl|ndjson)", file.name):
         raise ValueError("it is one JSON value. Write one for each row, on a line of its own.")
     frame = pd.DataFrame(list(records.values()), dtype=object)
-    return replace(from_frame(frame, np.array(list(records))), form="JSON lines")
+    source = from_frame(frame, np.array(list(records)))
+    # One "n/a" among numbers does not make a column of text.
+    columns = zip(distinct(frame.columns), frame.to_numpy().T, strict=True)
+    mixed = [name for name, cells in columns if _mixes_numbers_and_text(cells)]
+    return replace(with_amounts(source, mixed, "."), form="JSON lines")
+
+
+def _mixes_numbers_and_text(cells: Array) -> bool:
+    types = {type(cell) for cell in cells[pd.notna(cells)]}
+    return str in types and bool(types & {int, float}) and list not in types
 
 
 def _fields(record: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Yield names and values, and those of inner objects under names such as "meta.id"."""
     for key, value in record.items():
         name = prefix + HALF_CHARACTER.sub("\ufffd", key)
+        if isinstance(value, list) and len(value) == 1 and isinstance(value[0], dict):
+            value = value[0]  # a batch of one, as services that embed texts answer
         if isinstance(value, dict):
             yield from _fields(value, f"{name}.")
         elif isinstance(value, str):

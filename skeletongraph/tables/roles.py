@@ -1,7 +1,6 @@
 """Which columns are features, and why the others are not."""
 
-import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -12,7 +11,7 @@ from .._utils import Array, listing, near_first, warn
 from ..spaces.columns import find_column
 from ..spaces.numerals import is_missing, is_number
 from ..spaces.roles import EMPTY, all_differ, not_measured
-from .source import Source, option
+from .source import Source, option, split_at_commas
 
 NOT_CHOSEN = "not chosen"
 TEXTS = "the texts"
@@ -56,19 +55,22 @@ def choose_features(
 
 
 def find_columns(source: Source, wanted: Iterable[str | int] | str) -> list[str]:
+    """Look up a file's columns. The name of a vector stands for its entries."""
+    return look_up(source.names, wanted, source.vectors)
+
+
+def look_up(
+    names: list[str], wanted: Iterable[str | int] | str, vectors: Mapping[str, list[str]]
+) -> list[str]:
     """Look up columns by name, or else by their number from 1. Commas may part several."""
-    names = source.names
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     by_name = {name: name for name in names}
     known = by_number | by_name
 
     if isinstance(wanted, str):
         wanted = [wanted]
-    keys: list[str] = []
-    for given in map(str, wanted):
-        parts = [given] if given in known else re.split(r"\s*,\s*", given)
-        for part in filter(None, parts):
-            keys.extend(source.vectors.get(part, [part]))  # a vector stands for its entries
+    parts = filter(None, split_at_commas(map(str, wanted), known))
+    keys = [key for part in parts for key in vectors.get(part, [part])]
 
     for key in set(keys) - set(known):
         j = find_column(names, len(names), key)

@@ -1,6 +1,7 @@
 """Matrices of counts: AnnData, Matrix Market, and 10x Genomics' folders and HDF5 files."""
 
 import io
+import re
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -126,11 +127,28 @@ def _read_mtx(path: Path) -> Any:
     if text.startswith(b"%MatrixMarket"):  # as some collections of networks have it
         text = b"%" + text
     text += b"\n"  # SciPy's reader runs past the end of a last line that has none
+    text = _with_plain_numbers(text)
     n_rows, n_columns, n_entries, *_ = scipy.io.mminfo(io.BytesIO(text))
     check_size(8 * (n_rows + n_columns + 3 * n_entries))
     entries = sparse.coo_array(scipy.io.mmread(io.BytesIO(text)))
     matrix, _ = as_matrix(entries, "the matrix")
     return matrix
+
+
+def _with_plain_numbers(text: bytes) -> bytes:
+    """Respell or refuse entries that SciPy would cut short, as it reads 1,5 as 1."""
+    comments = re.match(rb"(\s*%.*\n)*", text)
+    assert comments is not None
+    head = comments[0]
+    body = text[len(head) :]
+    beyond_digits = body.translate(None, b"0123456789- \t\r\n")
+    if not head or not beyond_digits:
+        return text
+    if strays := beyond_digits.lower().translate(None, b"+.ed" + b"nan" + b"infinity"):
+        line = (head + body[: body.lower().index(strays[:1])]).count(b"\n") + 1
+        raise ValueError(f"line {line} holds {chr(strays[0])!r}, which no number here may hold.")
+    head = re.sub(rb"(?i)(unsigned-)?integer", b"real", head, count=1)
+    return head + body.translate(bytes.maketrans(b"dD", b"ee"))  # Fortran's exponent
 
 
 def _beside(path: Path, name: str) -> Path | None:

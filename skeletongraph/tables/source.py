@@ -88,8 +88,7 @@ def split_at_commas(keys: Iterable[str], known: Container[str]) -> list[str]:
     """Take "a, b" for two names, unless it is itself a `known` name."""
     names: list[str] = []
     for key in keys:
-        parts = [key] if key in known else key.split(",")
-        names.extend(part.strip() for part in parts)
+        names.extend([key] if key in known else map(str.strip, key.split(",")))
     return names
 
 

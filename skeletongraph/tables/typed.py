@@ -102,7 +102,7 @@ def from_frame(frame: pd.DataFrame, lines: Array | None = None) -> Source:
             columns[name] = values.array
         elif not any(map(pd.api.types.is_list_like, values)):
             columns[name] = _typed(name, values)
-        elif found := find_vectors(name, values, lines):
+        elif found := find_vectors(name, values.to_numpy(), lines):
             columns[name] = values.array
             vectors[name] = found
         else:

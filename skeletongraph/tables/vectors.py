@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name, plural, warn
-from ..spaces.numerals import is_missing
+from ..spaces.numerals import is_missing, split_amounts
 from .source import Source, check_width
 from .written import with_numbers
 
@@ -59,11 +59,13 @@ def find_vectors(name: str, cells: Any, lines: Array | None) -> list[Array | Non
     whole = {row: vector for row, vector in vectors.items() if len(vector) == length}
     faulty = [row for row in found if row not in whole]
 
-    # Lists of fractions are measurements, even if many are empty or cut short.
-    n_words = len(found) - len(vectors)
+    # Lists of fractions are measurements, even if many are empty, cut short or words.
     has_fractions = any((np.floor(vector) < vector).any() for vector in whole.values())
-    are_measured = has_fractions and 2 * len(whole) >= lengths.total()
-    n_against = n_words if are_measured else len(faulty)
+    n_empty = len(vectors) - lengths.total()
+    are_measured = has_fractions and 2 * len(whole) >= len(found) - n_empty
+    # Beside other amounts, "(1,234.50)" is a negative one.
+    others = split_amounts(str(cells[row]) for row in faulty if row not in vectors)
+    n_against = sum(map(bool, others.digits)) if are_measured else len(faulty)
     if faulty and (length < 2 or n_against > MAX_FAULTY_SHARE * len(found)):
         return None
 
@@ -93,6 +95,8 @@ def _as_vector(name: str, cell: Any) -> Array | None:
         return None
     if len(cell) == 1 and isinstance(cell[0], list | np.ndarray):  # a batch of one
         return _as_vector(name, cell[0])
+    if all(isinstance(entry, str) for entry in cell) and "." in "".join(cell):
+        return _parse(name, f"[{','.join(cell)}]")  # fractions in quotes, unlike tags or ids
     if isinstance(cell, np.ndarray):
         return cell if cell.ndim == 1 and cell.dtype.kind in "iuf" else None
     return np.array(cell, float) if set(map(type, cell)) <= {int, float, type(None)} else None

@@ -205,3 +205,17 @@ def test_a_skeleton_is_unpacked_and_decoded_too(kind):
     getattr(g, f"to_{kind}")("g")
     Path("g").write_bytes(gzip.compress(Path("g").read_text("utf-8").encode("utf-16")))
     assert getattr(sg, f"read_{kind}")("g").nodes.who.tolist() == ["Zoë", "Жан"]
+
+
+def test_backslashes_in_gml():
+    text = r'graph [ node [ id 1 label "a \"b\" c" ] node [ label "D:\" id 2 ] '
+    assert ties(text + "edge [ source 1 target 2 ] ]") == [("D:\\", 'a "b" c', 1)]
+
+
+def test_no_entry_of_a_matrix_is_cut_short():
+    expected = [("1", "2", 1.5), ("2", "3", 4)]
+    assert ties(MATRIX.replace("real", "integer")) == expected
+    assert ties(MATRIX.replace("1.5", "0.15D+01")) == expected
+    assert ties(MATRIX.replace("\n", "\r")) == expected
+    with pytest.raises(ValueError, match="line 4 holds ','"):
+        ties(MATRIX.replace("1.5", "1,5"))

@@ -43,6 +43,9 @@ def write(top, form):
         ("", "n{} n{}", "n{}".format, False),
         ("", "  {:>4} {:>6}   {}", str, True),
         ("", "{}|{}|{}", str, True),
+        ("", "{} -> {}", str, False),
+        ("head,relation,tail\n", "n{0},r{2},n{1}", "n{}".format, False),
+        ("", r'"a \"{}\" b" "a \"{}\" b"', 'a "{}" b'.format, False),
         ("", "{}\t{}\t", str, False),
         ("", "{},{},{},", str, True),
         ("source,target\n", "{},{}.0", str, False),
@@ -247,3 +250,21 @@ def test_a_network_from_a_graph_file_says_how_to_label_nodes(capsys):
     assert "column 'knot'" in capsys.readouterr().err
     labels = pd.read_csv("l.csv")
     assert labels.knot.map(sg.read_graphml("g.graphml").nodes.cluster).equals(labels.cluster)
+
+
+def test_round_ids_as_r_writes_them():
+    Path("e.csv").write_text("from,to\n7,1e+05\n100000,8\n")
+    assert read_network("e.csv")[0].vs["name"] == ["7", "100000", "8"]
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_a_matrix_is_no_edge_list(index):
+    nx.to_pandas_adjacency(nx.relabel_nodes(G, "n{}".format)).to_csv("e.csv", index=index)
+    with pytest.raises(ValueError, match="a row and a column for each node"):
+        read_network("e.csv")
+
+
+def test_lists_of_neighbours_get_a_warning():
+    Path("e.txt").write_text("a b c d\nb c\nc d\n")
+    with pytest.warns(UserWarning, match="Line 1 has 4 cells and line 2 has 2"):
+        read_network("e.txt")

@@ -176,3 +176,29 @@ def test_one_long_json_value_is_refused():
     Path("t.json").write_text(json.dumps({"rows": [0.5] * 20_000}))
     with pytest.raises(ValueError, match="one JSON value"):
         sg.read_table("t.json")
+
+
+def test_many_failures_among_vectors():
+    name = write("jsonl", x=E[:, 0].tolist(), v=["Error 429"] * 5 + E[5:].tolist())
+    with pytest.warns(UserWarning, match="line 2 has no vector"):
+        table = sg.read_table(name, exclude="x", drop_incomplete=True)
+    assert_array_equal(table.X, E[5:])
+
+
+@pytest.mark.parametrize("wrap", [lambda e: list(map(str, e)), lambda e: [{"embedding": e}]])
+def test_vectors_as_services_send_them(wrap):
+    assert_array_equal(sg.read_table(write("jsonl", v=list(map(wrap, E.tolist())))).X, E)
+
+
+def test_one_text_among_the_numbers_of_json():
+    x = E[:, 0].tolist()
+    assert sg.read_table(write("jsonl", x=[str(x[0]), *x[1:]], v=E.tolist())).X["x"].tolist() == x
+    with pytest.raises(ValueError, match="line 2, column 'x' holds 'n/a'"):
+        sg.read_table(write("jsonl", x=["n/a", *x[1:]], v=E.tolist()))
+
+
+@pytest.mark.parametrize("name", ["v.txt", "v.jsonl"])
+def test_lines_that_end_with_a_return(name):
+    lines = word_lines(["the"] * 20, E) if name == "v.txt" else [f"{e}\n" for e in E.tolist()]
+    Path(name).write_text("".join(lines), newline="\r")
+    assert_array_equal(sg.read_table(name).X, E)
