@@ -10,17 +10,23 @@ import numpy as np
 
 from .._utils import Array
 
-MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "."})
+_GAP_SIGNS = ("", "?", ".", "..", "-", "--", "\u2013", "\u2014")
+_GAP_WORDS = ("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "\\n")  # \N is MySQL's
+MISSING = frozenset(_GAP_SIGNS + _GAP_WORDS)
 OTHER_MARK = {".": ",", ",": "."}
 MINUS = "\u2212"
+POINT_CURRENCIES = frozenset("$£¥₹")  # whose users write a decimal point
 VOTING_CELLS = 200  # of each column, on whether it holds numbers and on their decimal mark
 _SPACES = " '\u2019\u00a0\u202f\u2009"
+_CURRENCY = r"(?:US|R|A|C)?\$|[€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|kr|zł"
+# A single letter needs a space before it, as 10m may be a code or mean millions.
+_UNIT = r"%|°[CF]|[kcm]m|[km]g|m[lL]|lbs|m²|(?<= )[gm]"
 AMOUNT = re.compile(
     r"(?P<outer_sign>[-+(\u2212]?) ?"
-    r"(?P<currency>[$€£¥₹]?) ?"
+    rf"(?P<currency>{_CURRENCY}|)\s?"
     r"(?P<inner_sign>[-(\u2212]?)"
     r"(?P<digits>[\d.,][\d.,' \u00a0\u202f]*?) ?"
-    r"(?P<suffix>[$€£¥₹%]?)"
+    rf"(?P<suffix>{_CURRENCY}|{_UNIT}|)"
     r"(?P<closing>\)?)"
 )
 
@@ -38,20 +44,20 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
-_PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
 
 
 Cells: TypeAlias = Sequence[str] | Array
 
 
 def is_number(cell: str) -> bool:
-    if _PLAIN.fullmatch(cell):  # quicker than the full patterns
+    if PLAIN.fullmatch(cell):  # quicker than the full patterns
         return True
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in MISSING
+    return cell.strip().lower() in MISSING
 
 
 def parse(cells: Any, mark: str) -> Array:
@@ -95,6 +101,11 @@ class Amounts(NamedTuple):
     signs: Array
     units: set[str]  # with "" if some number has none
     words: list[str]  # the texts that are neither amounts nor gaps
+
+    def mark(self) -> str | None:
+        """Return the decimal mark, if the digits show it or else the currency does."""
+        shown = decimal_mark({"": self.digits})
+        return shown or ("." if self.units & POINT_CURRENCIES else None)
 
     def values(self, mark: str) -> Array:
         return self.signs * parse(self.digits, mark)
