@@ -59,7 +59,8 @@ class Resampled(Consensus):
     @cached_property
     def _others(self) -> list[Segmentation]:
         graphs = resampled(self.segmentation.graph, self.options["weight"], as_rng(0))
-        return _segment_alike(graphs, self.segmentation, self.options)
+        with joining_quietly():  # a count that was chosen is chosen again, as it too is in doubt
+            return [graph.segment(**self.options) for graph in graphs]
 
 
 @dataclass(frozen=True, eq=False)

@@ -51,13 +51,16 @@ def new_groups(old: Skeleton, new: Skeleton, arrivals: Arrivals) -> Array:
 
     groups = _connected(new, is_candidate)
     rows = np.bincount(groups, sizes)
-    unfamiliar = np.bincount(groups[cells], arrivals.weights * arrivals.is_unfamiliar) / rows
+    n_unfamiliar = np.bincount(cells, arrivals.weights * arrivals.is_unfamiliar)
+    unfamiliar = np.bincount(groups, n_unfamiliar) / rows
     # A cell with few rows counts for less, and one that holds an old knot proves nothing.
     weights = np.minimum(sizes / sizes.mean(), 1)
     weights[NearestKnots(centres).nearest(sites)[:, 0]] = 0
     total = np.bincount(groups, weights * evidence)
     is_new = (total >= MIN_EVIDENCE) & (rows >= MIN_ROWS) & (unfamiliar > MIN_UNFAMILIAR)
-    return number_by_size(sizes, np.where(is_candidate & is_new[groups], groups, -1))
+    # New rows crowd the old cells that they fall in, so a group also takes in ordinary cells there.
+    is_member = is_candidate & is_new[groups] & (n_unfamiliar > USUAL_RATE * sizes)
+    return number_by_size(sizes, np.where(is_member, groups, -1))
 
 
 def _remoteness(centres: Array, sites: Array) -> Array:

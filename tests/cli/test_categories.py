@@ -37,7 +37,7 @@ def test_every_file_gives_the_same_categories(name):
 def test_a_graph_labels_a_new_file(command):
     TABLE.to_csv("t.csv", index=False)
     line = "t.csv --categorical auto --exclude grams,code,height --clusters 2 -o g.graphml"
-    assert "odor = foul (96%)" in command(line)[1]
+    assert "odor = foul (96%, all: 48%)" in command(line)[1]
     TABLE[TABLE.columns[::-1]].to_parquet("new.parquet")
     assert command("new.parquet --graph g.graphml --labels out.csv")[0] == 0
     assert same_partition(pd.read_csv("out.csv")["cluster"], KIND)

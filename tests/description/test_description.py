@@ -1,3 +1,5 @@
+import re
+
 import anndata
 import dask.array as da
 import numpy as np
@@ -17,6 +19,9 @@ def seg(cloud):
     return sg.build(cloud[0], knots=cloud[1], standardize=True).segment(3)
 
 
+MOMENTS = ["mean", "sd", "effect"]
+
+
 def literal(values, labels):
     frame = pd.DataFrame(values)
     rows = []
@@ -34,32 +39,34 @@ def literal(values, labels):
 def test_other_columns_in_any_container(seg, wrap, monkeypatch):
     monkeypatch.setattr(passes, "BLOCK_ROWS", 50)
     genes = np.random.default_rng(0).poisson(0.5 + seg.labels[:, None], (360, 7)).astype(float)
-    assert_allclose(seg.describe(wrap(genes)), literal(genes, seg.labels))
+    assert_allclose(seg.describe(wrap(genes))[MOMENTS], literal(genes, seg.labels))
 
 
 def test_gaps_offsets_and_constants(seg, cloud):
     X = cloud[0] + 1e9
     X[::7, 1] = np.nan
     assert_allclose(
-        seg.describe(X), literal(X - 1e9, seg.labels) + np.array([1e9, 0, 0]), rtol=1e-5
+        seg.describe(X)[MOMENTS], literal(X - 1e9, seg.labels) + np.array([1e9, 0, 0]), rtol=1e-5
     )
     assert not seg.describe(np.full((360, 1), 0.1))["effect"].any()
 
 
 def test_new_rows_are_predicted_and_weights_count(seg, cloud):
     X, knots = cloud
-    assert_allclose(seg.describe(X[::2]), literal(X[::2], seg.labels[::2]))
+    assert_allclose(seg.describe(X[::2])[MOMENTS], literal(X[::2], seg.labels[::2]))
     with pytest.raises(ValueError, match="4 columns, or its 360 training rows"):
         seg.describe(X[::2, :3])
     w = 1 + np.arange(360) % 3
     weighted = sg.build(X, knots=knots, sample_weight=w).segment(3)
-    assert_allclose(weighted.describe(X), literal(X.repeat(w, 0), weighted.labels.repeat(w)))
+    assert_allclose(
+        weighted.describe(X)[MOMENTS], literal(X.repeat(w, 0), weighted.labels.repeat(w))
+    )
 
 
 def test_without_rows_it_is_close_and_says_so(cloud):
     X = cloud[0] * [1, 10, 100, 1000]
     seg = sg.build(X, standardize=True, random_state=0).segment(3)
-    assert_allclose(seg.describe(), literal(X, seg.labels), rtol=0.2)
+    assert_allclose(seg.describe()[MOMENTS], literal(X, seg.labels), rtol=0.2)
     assert "approximate" in str(seg.describe())
 
 
@@ -86,10 +93,14 @@ def test_top_features_are_named_everywhere(capsys):
     frame = pd.DataFrame(np.array([[9, 0, 0], [0, 6, 0]])[y] + rng.normal(size=(300, 3)))
     frame.columns = ["CD4", "CD8", "noise"]
     seg = sg.build(frame, random_state=0).segment(2)
-    assert ">high CD4, low CD8<" in seg._repr_html_()
+    assert re.search(r">CD4 (9|8\.\d|9\.\d) \(all: [\d.]+\); CD8 ", seg._repr_html_())
     frame.to_csv("in.csv", index=False)
     assert main(["in.csv"]) == 0
-    assert "  low CD4, high CD8\n" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "  low CD4\n" in printed
+    assert (
+        f"; CD8 {frame['CD8'][200:].median():.2g} (all: {frame['CD8'].median():.2g})\n" in printed
+    )
     ax = seg.plot_features(frame, n_features=2)
     assert [text.get_text() for text in ax.get_xticklabels()] == ["CD4", "CD8"]
     assert_allclose(ax.images[0].get_array().ravel(), literal(frame.iloc[:, :2], y)[:, 2])

@@ -260,7 +260,7 @@ def test_a_phone(browser, table):
     np.testing.assert_allclose(screen.points("knot") - (x, y), 2 * (before - (x, y)), atol=2)
 
     screen("#reset").tap()
-    screen("#names span", has_text="cluster 2").tap()
+    screen("#names span").last.tap()
     expect(screen("#rows-title")).to_have_text("100 rows in cluster 2")
     page.close()
 

@@ -25,4 +25,7 @@ def shop():
     graph = sg.build(
         frame, categorical="auto", transform={"balance": "log1p"}, standardize=True, random_state=0
     )
-    return frame, graph.segment(3).with_names(["free", "plus", "gold"])
+    plans = pd.Categorical(graph.nodes["plan"], ["free", "plus", "gold"])
+    return frame, graph.with_node_data(cluster=plans.codes).segmentation.with_names(
+        ["free", "plus", "gold"]
+    )

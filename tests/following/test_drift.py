@@ -53,7 +53,7 @@ def test_a_column_that_went_blank_is_named():
 def test_an_embedding_has_no_columns_to_name(corpus):
     X, _, _, graph = corpus
     with pytest.warns(UserWarning, match=r"100% of its rows are unfamiliar, where 5% is usual\.$"):
-        graph.segment(4).drift(X[:, ::-1])
+        graph.segment().drift(X[:, ::-1])
 
 
 def test_the_rows_of_dropped_knots_are_noise(tiny):

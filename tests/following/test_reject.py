@@ -83,7 +83,7 @@ def test_few_rows_cannot_set_a_low_rate(tiny):
 
 def test_an_old_file_names_the_remedy():
     seg = sg.load(DATA / "v3_derived.npz").segmentation
-    with pytest.raises(ValueError, match="earlier release.*update"):
+    with pytest.raises(ValueError, match=r"earlier release.*update"):
         seg.predict([[0]], reject=True)
     with pytest.warns(UserWarning, match="earlier release"):
         assert seg.drift([[0], [9]])["unfamiliar"].isna().all()

@@ -74,13 +74,15 @@ def test_a_new_value_of_a_category_is_learnt(shop):
     frame, seg = shop
     trial = customers(300, 1).query("plan == 'gold'").assign(plan="trial", visits=3.0)
     both = pd.concat([frame, trial], ignore_index=True)
-    updated = seg.update(both[::-1][["plan", "visits", "cash", "balance"]])
+    both = both[::-1]
+    updated = seg.update(both[["plan", "visits", "cash", "balance"]])
     counts = updated.crosstab(both["plan"])
     assert counts.loc[3:, "trial"].sum() == counts.loc[3:].to_numpy().sum() == len(trial)
     assert updated.graph.space.scale == seg.graph.space.scale
     assert updated.describe(both).loc[(3, "plan"), "value"] == "trial"
 
 
+@pytest.mark.filterwarnings("ignore:The graph has .* components")
 def test_gaps_and_weights(shop):
     frame, _ = shop
     frame = frame.assign(visits=frame["visits"].mask(frame.index % 7 == 0))

@@ -92,7 +92,8 @@ def test_only_samples_reach_the_client(monkeypatch):
 
     monkeypatch.setattr(DaskRows, "take", counted)
     model = sg.SkeletonClustering(5, n_knots=100, random_state=0).fit(lazy)
-    assert taken == [12_000, pytest.approx(12_000, 0.03), 20_000]  # for the knots, LD and TD
+    # For the knots, LD, the baseline and TD.
+    assert taken == [12_000, pytest.approx(12_000, 0.03), 10_000, 20_000]
     assert adjusted_rand_score(y, model.labels_.compute()) > 0.99
 
 

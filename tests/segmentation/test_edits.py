@@ -130,7 +130,7 @@ def test_holes_change_nothing_but_the_ids(blobs, holed):
     assert names(holed.with_names(texts=texts))[4] == "word4"
     assert_array_equal(*(seg.plot_features(X).images[0].get_array() for seg in (holed, dense)))
     assert "cluster 4" in holed.plot_clusters().axes[2].get_title()
-    assert "high x" in holed._repr_html_().split("</span> 4")[1]
+    assert "(all: " in holed._repr_html_().split("</span> 4")[1]
     assert repr(holed).startswith("<Segmentation: 3 clusters with [1 'bee': 750, 3 'dog': ")
     assert set(holed.graph.explore().data[-1].customdata) == {1, 3, 4}
     assert_array_equal(pickle.loads(pickle.dumps(holed)).labels, holed.labels)

@@ -40,3 +40,8 @@ def test_many_repeated_places_are_grouped():
     rng = np.random.default_rng(0)
     places = rng.normal(size=(40, 3)) + 30 * (np.arange(40) % 2)[:, None]
     assert sg.build(places.repeat(20, axis=0), random_state=0).segment().n_clusters == 2
+
+
+def test_weights_count_as_repeats():
+    graph = sg.build(np.eye(3), sample_weight=[40, 40, 40], n_knots=3, random_state=0)
+    assert graph.segment().n_clusters == 3

@@ -39,5 +39,5 @@ def test_names_do_not_overlap_and_the_plot_says_how_many_fit(corpus):
 def test_an_embeddings_columns_describe_nothing():
     X = np.random.default_rng(0).normal(size=(200, 100))
     X[:100] += 2 * np.random.default_rng(1).choice([-1, 1], 100)
-    assert "high x" not in sg.build(X, random_state=0).segment(2)._repr_html_()
-    assert "high x" in sg.build(X[:, :8], random_state=0).segment(2)._repr_html_()
+    assert "(all: " not in sg.build(X, random_state=0).segment(2)._repr_html_()
+    assert "(all: " in sg.build(X[:, :8], random_state=0).segment(2)._repr_html_()

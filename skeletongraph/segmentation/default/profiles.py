@@ -22,7 +22,7 @@ def find_profiles(graph: Skeleton) -> Array | None:
     that differs in a single column. Such rows stay together.
     """
     mass = graph.node_columns["mass"]
-    repeats = mass * graph.build_record.n_rows  # a row's weight adds no evidence
+    repeats = graph.node_columns["n_points"]
     common = np.flatnonzero((mass >= MIN_SHARE) & (repeats >= MIN_REPEATS))
     if not 2 <= len(common) <= MAX_PROFILES or mass[common].sum() < COVERAGE:
         return None
