@@ -105,6 +105,17 @@ def levels() -> None:
     save("levels", axes, bare=False)
 
 
+def trajectory() -> None:
+    X, _, _ = sg.datasets.make_branching(random_state=0)
+    graph = sg.build(X, transform="log1p", random_state=0)
+    tree = graph.trajectory(graph.assignments[0])
+    time = tree.nodes["pseudotime"]
+    axes = panels("tree.plot(X)", "tree.plot_path(X, root, tip)", size=(5.4, 3.8))
+    tree.plot(X, ax=axes[0])
+    tree.plot_path(X, time.idxmin(), time.idxmax(), ax=axes[1])
+    save("trajectory", axes, bare=False)
+
+
 def gephi() -> None:
     X, digit = load_digits(return_X_y=True)
     graph = sg.build(X, random_state=0).aggregate(digit=pd.Categorical(digit)).segment(10).graph
@@ -163,5 +174,6 @@ if __name__ == "__main__":
     methods()
     steps()
     levels()
+    trajectory()
     gephi()
     tutorials()

@@ -15,4 +15,4 @@ LinkageName: TypeAlias = Literal[
 TreeName: TypeAlias = Literal["auto", LinkageName]
 SegmenterName: TypeAlias = Literal["auto", "excess_mass", "leiden", "ncut", "spectral", LinkageName]
 AnomalyName: TypeAlias = Literal["dtm", "edge", "group", "knot"]
-LayoutName: TypeAlias = Literal["auto", "pca", "map", "graph"]
+LayoutName: TypeAlias = Literal["auto", "pca", "map", "graph", "tree"]

@@ -119,6 +119,7 @@ def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("other jobs").add_mutually_exclusive_group().add_argument
     add("--graph", metavar="FILE", help="label INPUT with a saved graph: .npz, .graphml or .gexf")
     add("--compare", metavar="FILE", help="find where INPUT and this second sample differ")
+    add("--root", type=int, metavar="ROW", help="trace a trajectory from this row, counted from 1")
     add("--network", action="store_true", help="INPUT is an edge list, GML, Pajek, GraphML or GEXF")
 
     add = parser.add_argument_group("with --graph").add_mutually_exclusive_group().add_argument
@@ -148,7 +149,7 @@ def _add_result_options(parser: argparse.ArgumentParser) -> None:
     add("--levels", action="store_true", help="add a column per level, from coarse level_1 to fine")
     add("--truth", metavar="NAME", help="a column of known classes to compare the clusters with")
     add("--spread", metavar="NAME", help="fill in a partly empty column, or one of --graph's nodes")
-    add("--layout", type=_layout, help="auto (the default), pca, map, graph, or features A,B")
+    add("--layout", type=_layout, help="auto (the default), pca, map, graph, tree, or features A,B")
     add("--label", metavar="NAME", help="label every knot in Gephi by this column")
     add("--color", metavar="NAME", help="node column to colour by (default: cluster)")
 
@@ -227,6 +228,7 @@ def _add_clustering_options(parser: argparse.ArgumentParser) -> None:
         help="the edge weight to cut and draw (default: cut ld, draw vd)",
     )
     add("--min-cluster-size", type=int, metavar="N", help="the fewest rows that a cluster may have")
+    add("--min-share", type=float, metavar="X", help="for --root: the least share in a branch")
     add("--threshold", type=float, metavar="X", help="for a linkage: cut at this weight")
     add("--resolution", type=float, metavar="X", help="for leiden: higher gives more clusters")
     add("--exclude-anomalies", action="store_true", help="label anomalous cells -1, as noise")

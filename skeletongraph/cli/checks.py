@@ -7,7 +7,7 @@ from pathlib import Path
 from .._utils import check_count, listing, near_first
 from ..anomalies.familiar import read_rate
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
-from ..core.meanings import DENSITY
+from ..core.meanings import BRANCH, DENSITY, PSEUDOTIME
 from ..io.files import writable
 from ..segmentation.levels import LEVEL_COLUMNS
 from ..segmentation.linkage import LINKAGES
@@ -22,6 +22,7 @@ _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 UNUSED = {
     "graph": (*SPACE, "categorical", *_PLACING),
     "update": (*SEGMENTING, "n_clusters", "levels"),
+    "root": (*SEGMENTING, "n_clusters", "levels"),
     "compare": (
         "exclude_anomalies",
         "min_cluster_size",
@@ -81,6 +82,10 @@ def check_options(args: Namespace) -> None:
         read_rate(args.reject)
     if args.graph and not args.update and args.n_knots is not None:
         raise ValueError("--n-knots does not apply to --graph, unless with --update.")
+    if args.root is not None:
+        check_count("--root", args.root)
+    if args.min_share is not None and args.root is None:
+        raise ValueError("--min-share applies only to --root.")
     if args.bipartite and not args.network:
         raise ValueError("--bipartite applies only to --network.")
     if args.scores and not args.labels:
@@ -100,6 +105,8 @@ def check_options(args: Namespace) -> None:
 def with_shown_columns(table: Table, args: Namespace) -> Table:
     """Check the columns to be shown before the work, and fetch a gene that is not a feature."""
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, DENSITY, *table.annotations}
+    if args.root:
+        known |= {PSEUDOTIME, BRANCH}
     if args.spread:
         known.add(f"{args.spread}_confidence")
     for name in (args.color, args.label):

@@ -9,9 +9,10 @@ import pandas as pd
 from .._utils import Array, free_name
 from ..anomalies.reasons import main_reasons
 from ..core.cluster_columns import cluster_names
-from ..core.meanings import NAME, Role
+from ..core.meanings import BRANCH, NAME, PSEUDOTIME, Role
 from ..description.features import has_telling_features
 from ..graph import Segmentation
+from ..shape.trajectory import is_trajectory
 from ..tables.table import Table
 
 
@@ -31,6 +32,9 @@ def labels_table(
     n_rows = len(table.kept)
     columns: dict[str, Any] = {"row": np.arange(1, n_rows + 1)}
     results = results_per_row(seg, knots, args)
+    if is_trajectory(seg.graph):
+        along = seg.graph.project(table.X)
+        results |= {name: along[name].to_numpy() for name in (PSEUDOTIME, BRANCH)}
     if args.scores:
         results["anomaly_score"] = seg.graph.anomaly_score(table.X)
         results["boundary_score"] = seg.boundary_score(table.X)

@@ -11,20 +11,21 @@ from ..assembly.recipe import Recipe
 from ..comparison import compare
 from ..construction.network import from_network
 from ..construction.units import warn_of_units
+from ..core.meanings import BRANCH, PSEUDOTIME
 from ..description.features import has_telling_features
 from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
-from ..graph import SkeletonGraph
+from ..graph import Segmentation, SkeletonGraph
 from ..kernel.threads import using_jobs
 from ..rows.training import training_rows
 from ..tables.labels_file import write_labels
 from ..tables.networks import read_network
-from ..tables.table import category_names
+from ..tables.table import Table, category_names
 from .advice import say_if_shaky, suggest_categories, suggest_standardizing, suggest_transform
 from .arguments import BUILDING, EDGE_READING, SEGMENTING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns
 from .graph_files import write_graphs
 from .labels import labels_table, results_per_row
-from .output import say
+from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
 from .results import compare_with_truth, named, report, with_levels, write_results
 from .saved import label, update
@@ -68,6 +69,8 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     recipe.warn_of_missing_knots(graph)
     warn_of_units(graph, rows)
 
+    if args.root:
+        return write_results(_branches(graph, table, args), table, args)
     seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
     seg = with_levels(seg, args)
     seg = named(seg, table, args)
@@ -77,6 +80,24 @@ def _cluster(args: Namespace) -> pd.DataFrame:
     if args.text and not args.embed and has_telling_features(seg.graph):
         say("The texts only name these clusters. To cluster by their meaning, add --embed MODEL.")
     return write_results(seg, table, args)
+
+
+def _branches(graph: SkeletonGraph, table: Table, args: Namespace) -> Segmentation:
+    """Trace the trajectory from --root. Its branches take the place of clusters."""
+    n_rows = len(table.kept)
+    if args.root > n_rows:
+        raise ValueError(f"--root is {args.root}, but the file has {plural(n_rows, 'row')}.")
+    if not table.kept[args.root - 1]:
+        raise ValueError(f"--root is {args.root}, but that row was dropped as incomplete.")
+    root = graph.assignments[table.kept[: args.root - 1].sum()]
+    tree = graph.trajectory(root, **given(args, ("min_share",)))
+    nodes = tree.nodes.groupby(BRANCH)
+    branches = nodes.agg(size=("n_points", "sum"), share=("mass", "sum"))
+    branches["from"] = nodes[PSEUDOTIME].min().round(2)
+    branches["to"] = nodes[PSEUDOTIME].max().round(2)
+    say(f"\nThe trajectory from row {args.root}, with the pseudotime that each branch spans:\n")
+    say(f"{cluster_table(branches)}\n")
+    return tree.segment(column=BRANCH)
 
 
 def _compare(args: Namespace) -> pd.DataFrame:

@@ -11,8 +11,10 @@ from ..anomalies.familiar import USUAL_RATE
 from ..construction.loading import load, read_gexf, read_graphml
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
+from ..core.meanings import BRANCH
 from ..description.words import Corpus
 from ..graph import Segmentation, SkeletonGraph
+from ..shape.trajectory import is_trajectory
 from ..tables.table import Table
 from .arguments import SEGMENTING, given
 from .graph_files import write_graphs
@@ -102,6 +104,8 @@ def _read_like_training_rows(graph: SkeletonGraph, args: Namespace) -> Table:
 def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
     """Keep the graph's clusters and their numbers, unless the options ask for others."""
     options = given(args, SEGMENTING)
+    if is_trajectory(graph) and "cluster" not in graph.nodes:
+        graph = graph.segment(column=BRANCH).graph
     cutting_options = set(options) - {"exclude_anomalies"}
     if args.n_clusters or cutting_options or "cluster" not in graph.nodes:
         seg = graph.segment(args.n_clusters, **options)

@@ -61,6 +61,12 @@ def _check_sites(cells: Tessellation) -> None:
         valid = merged_into.shape == ids.shape and merged_into.dtype == np.int64
         known = valid and np.isin(merged_into, [-1, *ids]).all()
         require(known, "a cell is merged into an unknown knot")
+    if cells.time_offsets is not None:
+        are_finite = np.isfinite(cells.time_offsets).all()
+        require(
+            cells.time_offsets.shape == ids.shape and are_finite,
+            "the times of its cells are invalid",
+        )
 
 
 def _check_table(table: Columns, required: tuple[str, ...]) -> None:

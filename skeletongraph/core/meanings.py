@@ -9,6 +9,10 @@ from typing import Any, NamedTuple
 CLUSTER = "cluster"
 NAME = "cluster_name"
 
+# The columns of a trajectory.
+PSEUDOTIME = "pseudotime"
+BRANCH = "branch"
+
 DENSITY = "density"  # a column of the user's takes this name from ours
 
 
@@ -26,6 +30,8 @@ class Role(Enum):
     FEATURE_CATEGORY = "feature_category"  # the same, of one that the graph was built from
     CLASS = "class"  # the class that was spread to a knot
     LEVEL = "level"  # the clusters at one of the nested levels
+    PSEUDOTIME = "pseudotime"  # in a trajectory
+    TREE_BRANCH = "tree_branch"  # likewise; each branch has a higher number than its parent
 
     # Node columns that go with others, and are dropped when one of those changes.
     SHARE = "share"  # of one value of a category

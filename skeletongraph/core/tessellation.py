@@ -24,6 +24,7 @@ class Tessellation:
     sample_weight: Array | None = None  # (n,)
     merged_into: Array | None = None  # (s,) in a contracted graph, the knot with each site's rows
     row_names: Any = None  # (n,) the nodes of a network, or the index of a frame
+    time_offsets: Array | None = None  # (s,) in a trajectory, each site's time less its knot's
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

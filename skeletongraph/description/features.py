@@ -82,7 +82,7 @@ def _profiles_from_knots(segmentation: Clustering, names: Sequence[str]) -> Prof
 def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
     """Open `X` with each row's cluster numbered from 1, so that noise is group 0."""
     graph = segmentation.graph
-    rows = _open_any_columns(graph, X)
+    rows = open_any_columns(graph, X)
     is_as_many = len(rows) == graph.build_record.n_rows
     if training and not is_as_many:
         raise ValueError(
@@ -116,7 +116,7 @@ def _with_training_labels(segmentation: Clustering, X: Any, rows: Rows, assignme
     return replace(rows, cells=labels + 1, weights=weights)
 
 
-def _open_any_columns(graph: Skeleton, X: Any) -> Rows:
+def open_any_columns(graph: Skeleton, X: Any) -> Rows:
     """Open `X` with the graph's categories where it has them, and its other texts as categories."""
     space = graph.space
     if is_anndata(X):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._keywords import checks_keywords
 from .._types import Layout
 from ..core.skeleton import Skeleton
-from ..io import archive, convert, gexf, graphml
+from ..io import anndata, archive, convert, gexf, graphml
 from ..io.files import PathLike
 
 if TYPE_CHECKING:
@@ -143,3 +143,41 @@ class FileMethods(Skeleton):
         ([0, 1], [3.0])
         """
         return convert.to_igraph(self, weight)
+
+    @checks_keywords
+    def to_anndata(
+        self, data: Any, *, key: str = "skeleton", layout: Layout = "auto", copy: bool = True
+    ) -> Any:
+        """Add each cell's knot, and any cluster or pseudotime, to ``obs`` for scanpy.
+
+        ``scanpy.pl.embedding(result, "skeleton", color="skeleton")`` then draws them, in the
+        colours of our own plots.
+
+        Parameters
+        ----------
+        data : AnnData
+            With the matrix that the graph was built from, or other rows like it. For a network or a
+            distance matrix, its training rows with any columns, matched by name.
+        key : str, default "skeleton"
+            The results are ``obs[key + "_knot"]`` and the positions ``obsm["X_" + key]``. Any
+            clusters are the category ``obs[key]``, which is missing for noise, and their names
+            ``obs[key + "_name"]``. A trajectory gives ``obs[key + "_pseudotime"]`` and the category
+            ``obs[key + "_branch"]``. The colours of these categories go in ``uns``.
+        layout : default "auto"
+            As the `method` of `SkeletonGraph.layout`.
+        copy : bool, default True
+            False adds the results to `data` itself.
+
+        Returns
+        -------
+        AnnData
+
+        Examples
+        --------
+        >>> import anndata, skeletongraph as sg
+        >>> data = anndata.AnnData(sg.datasets.make_branching(random_state=0)[0])
+        >>> g = sg.build(data, transform="log1p", random_state=0)
+        >>> list(g.trajectory(g.assignments[0]).to_anndata(data).obs)
+        ['skeleton_knot', 'skeleton_pseudotime', 'skeleton_branch']
+        """
+        return anndata.to_anndata(self, data, key=key, layout=layout, copy=copy)

@@ -9,7 +9,7 @@ from .._types import Floats, Layout, Segmenter
 from .._utils import Seed
 from ..core.skeleton import Skeleton
 from ..edges.densities import TubeDensity
-from ..viz import diagnostics, layouts, plots
+from ..viz import diagnostics, layouts, paths, plots
 from ..viz import explore as figures
 from ..viz.colormaps import ColourMap
 from ..viz.row_values import ColourBy
@@ -31,7 +31,9 @@ class PictureMethods(Skeleton):
         method : str, pair of features, callable or array, default "auto"
             "pca" is the knots' two principal components. "map" is t-SNE of the knots, which keeps
             neighbours together. "graph" is a force-directed layout with the components side by
-            side. "auto" shows one or two columns as they are, and more by "pca" if that keeps
+            side. "tree" is for a `trajectory`: time runs across, and each branch has a lane.
+            "auto" shows a trajectory so, one or two columns as they are, and more by "pca" if that
+            keeps
             neighbours together and components apart, or else by "map", or a network by "graph". A
             pair names two columns of ``X``, by name or position. A function ``f(graph)`` returns
             positions of shape (k, 2) or a dict by knot id, and either can also be passed as it is.
@@ -153,6 +155,44 @@ class PictureMethods(Skeleton):
         'rows in a cell'
         """
         return diagnostics.plot_cell_sizes(self, ax=ax)
+
+    @checks_keywords
+    def plot_path(
+        self, X: Any, a: int, b: int, *, features: Any = None, ax: Axes | None = None
+    ) -> Axes:
+        """Draw how features change along the shortest path between two knots.
+
+        A line is the mean of the rows near the path, and its band is two standard errors. On a
+        `trajectory` those are the rows of the path's knots, in order of pseudotime. Elsewhere, the
+        rows of the neighbouring knots count too, and each is placed where it is nearest the path.
+        If the graph was built with ``standardize``, several features are drawn in standard units.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            Training rows or new ones. A frame may have further columns. Of an AnnData, the features
+            are those of its ``X``, also if the graph was built on another representation.
+        a, b : int
+            Knot ids.
+        features : str, int or sequence of them, optional
+            Columns of `X`, by name or position. By default, the five that change most clearly.
+        ax : matplotlib Axes, optional
+
+        Returns
+        -------
+        matplotlib Axes
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _, _ = sg.datasets.make_branching(random_state=0)
+        >>> g = sg.build(X, transform="log1p", random_state=0)
+        >>> tree = g.trajectory(g.assignments[0])
+        >>> time = tree.nodes["pseudotime"]
+        >>> len(tree.plot_path(X, time.idxmin(), time.idxmax(), features=[0, 1]).lines)
+        2
+        """
+        return paths.plot_path(self, X, a, b, features, ax)
 
     @checks_keywords
     def plot_edge(

@@ -204,7 +204,8 @@ class RowMethods(Skeleton):
             The ``edge`` (a row of `edges`) with its ``source`` and ``target``; the ``position``
             along it, as a distance from the source; the ``distance`` from it; and with `origin` the
             ``geodesic`` distance. A knot without edges has edge -1, and is both source and target.
-            Rows of dropped knots have -1 and NaN throughout.
+            On a `trajectory`, the row's ``pseudotime`` and ``branch`` follow. Rows of dropped knots
+            have -1 and NaN throughout.
 
         Examples
         --------

@@ -11,7 +11,6 @@ from .._types import Layout
 from ..core.density import with_density
 from ..description import features, naming, words
 from ..description.naming import ClusteringT
-from ..io import anndata
 from ..segmentation.names import find_cluster
 from ..shape import reshape
 from ..viz import features as heat_maps
@@ -208,26 +207,7 @@ class Segmentation(CorrectionMethods, FollowingMethods):
     ) -> Any:
         """Add each cell's cluster and knot to ``obs``, and its position to ``obsm``.
 
-        ``scanpy.pl.embedding(result, "skeleton", color="skeleton")`` then draws them, in the
-        colours of our own plots.
-
-        Parameters
-        ----------
-        data : AnnData
-            With the matrix that the graph was built from, or other rows like it. For a network or a
-            distance matrix, its training rows with any columns, matched by name.
-        key : str, default "skeleton"
-            The results are ``obs[key]``, a category that is missing for noise;
-            ``obs[key + "_knot"]``; ``obsm["X_" + key]``; and ``uns[key + "_colors"]``. Any names
-            are in ``obs[key + "_name"]``.
-        layout : default "auto"
-            As the `method` of `SkeletonGraph.layout`.
-        copy : bool, default True
-            False adds the results to `data` itself.
-
-        Returns
-        -------
-        AnnData
+        Arguments and result are as in `SkeletonGraph.to_anndata`.
 
         Examples
         --------
@@ -237,7 +217,7 @@ class Segmentation(CorrectionMethods, FollowingMethods):
         >>> list(result.obs), result.obsm["X_skeleton"].shape
         (['skeleton', 'skeleton_knot'], (1200, 2))
         """
-        return anndata.to_anndata(self, data, key=key, layout=layout, copy=copy)
+        return self.graph.to_anndata(data, key=key, layout=layout, copy=copy)
 
     @checks_keywords
     def plot(

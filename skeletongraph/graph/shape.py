@@ -10,6 +10,7 @@ from .._keywords import checks_keywords
 from .._types import Floats, Integers
 from ..core.skeleton import Skeleton, SkeletonT
 from ..shape import paths, reshape
+from ..shape.trajectory import trajectory
 
 
 class ShapeMethods(Skeleton):
@@ -72,6 +73,43 @@ class ShapeMethods(Skeleton):
             min_cell_size=min_cell_size,
             spanning_forest=spanning_forest,
         )
+
+    @checks_keywords
+    def trajectory(self: SkeletonT, root: int, *, min_share: float = 0.04) -> SkeletonT:
+        """Trace the tree along which a continuum runs, such as cells that mature.
+
+        Parameters
+        ----------
+        root : int
+            The id of the knot where it starts. That of a training row is ``assignments[row]``.
+        min_share : float, default 0.04
+            The least share of the rows that a branch needs. Lower values give more branches. Only
+            the root's own branch can be smaller.
+
+        Returns
+        -------
+        SkeletonGraph
+            A tree with fewer knots, each of which stands for a slice of a branch and has all its
+            rows. They have a ``pseudotime``, from 0 at the root to about 1, and a ``branch``, which
+            is 0 at the root. `project` gives both for any rows. Other added columns are dropped.
+
+        Warns
+        -----
+        UserWarning
+            If the graph has several components. They are bridged where they are nearest.
+
+        Examples
+        --------
+        >>> import pandas as pd, skeletongraph as sg
+        >>> X, time, _ = sg.datasets.make_branching(n_branches=3, random_state=0)
+        >>> g = sg.build(X, transform="log1p", random_state=0)
+        >>> tree = g.trajectory(g.assignments[0])
+        >>> len(tree.branches())
+        3
+        >>> bool(tree.project(X)["pseudotime"].corr(pd.Series(time)) > 0.9)
+        True
+        """
+        return trajectory(self, root, min_share)
 
     def components(self) -> Integers:
         """Number the connected components, from the one with the most rows down.
@@ -147,7 +185,7 @@ class ShapeMethods(Skeleton):
         """List the chains of edges that run between tips and junctions, or round a cycle.
 
         A tip has one edge and a junction three or more. Where the data are thick, nearly every knot
-        is a junction, so `prune` first, for instance to the spanning forest.
+        is a junction, so ask a `trajectory` for its branches.
 
         Returns
         -------

@@ -9,40 +9,58 @@ from .._types import Layout
 from .._utils import Array, check_flag
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
+from ..core.meanings import BRANCH, CLUSTER, PSEUDOTIME
 from ..core.queries import assign, open_rows
 from ..core.skeleton import Skeleton
 from ..rows.containers import is_anndata
-from ..segmentation.result import Clustering
+from ..segmentation.keeping import with_kept_clusters
+from ..shape.nearest_edge import project
+from ..shape.trajectory import is_trajectory
 from ..viz.layouts import View, around_knots, make_view
 from ..viz.style import category_colour
 
 
-def to_anndata(segmentation: Clustering, data: Any, *, key: str, layout: Layout, copy: bool) -> Any:
-    """Add each cell's cluster and knot to ``obs``, and its position to ``obsm``."""
+def to_anndata(graph: Skeleton, data: Any, *, key: str, layout: Layout, copy: bool) -> Any:
+    """Add each cell's knot, and any cluster or pseudotime, to ``obs`` for scanpy."""
     if not is_anndata(data):
         raise ValueError(f"data must be an AnnData, but it is a {type(data).__name__}.")
-    graph = segmentation.graph
-    clusters = segmentation.cluster_ids.tolist()
     view = make_view(graph, layout)
-    if _needs_stored_cells(graph, data):
-        knots, positions = _stored_knots_and_positions(graph, view, data)
-    else:
+    has_rows = not _needs_stored_cells(graph, data)
+    if has_rows:
         knots = np.asarray(assign(graph, data))
         positions = view.place(graph, open_rows(graph, data))
-    labels = graph.by_site(label_codes(segmentation.knot_labels), knots)
+    else:
+        knots, positions = _stored_knots_and_positions(graph, view, data)
     if check_flag("copy", copy):
         data = data.to_memory(copy=True) if data.isbacked else data.copy()
-    data.obs[key] = pd.Categorical.from_codes(labels, [str(cluster) for cluster in clusters])
+    if CLUSTER in graph.node_columns:
+        graph = with_kept_clusters(graph)
+        _add_category(data, key, graph, CLUSTER, knots)
     data.obs[f"{key}_knot"] = knots
     data.obsm[f"X_{key}"] = positions
-    data.uns[f"{key}_colors"] = [category_colour(cluster) for cluster in clusters]
     if names := cluster_names(graph):
-        data.obs[f"{key}_name"] = pd.Categorical.from_codes(labels, _distinct(clusters, names))
+        distinct = _distinct([int(cluster) for cluster in data.obs[key].cat.categories], names)
+        data.obs[f"{key}_name"] = data.obs[key].cat.rename_categories(distinct)
         data.uns[f"{key}_name_colors"] = list(data.uns[f"{key}_colors"])
-    elif f"{key}_name_colors" in data.uns:  # ours, from clusters that these replace
-        del data.uns[f"{key}_name_colors"]
+    elif CLUSTER in graph.node_columns and f"{key}_name_colors" in data.uns:
+        del data.uns[f"{key}_name_colors"]  # ours, from clusters that these replace
         data.obs.drop(columns=f"{key}_name", errors="ignore", inplace=True)
+    if is_trajectory(graph):
+        times = graph.nodes[PSEUDOTIME].reindex(knots)
+        if has_rows:  # and so times of their own, which are finer than their knots'
+            times = project(graph, data, None)[PSEUDOTIME]
+        data.obs[f"{key}_{PSEUDOTIME}"] = times.to_numpy()
+        _add_category(data, f"{key}_{BRANCH}", graph, BRANCH, knots)
     return data
+
+
+def _add_category(data: Any, key: str, graph: Skeleton, column: str, knots: Array) -> None:
+    """Give rows on these knots a node column's labels, with the colours of our own plots."""
+    labels = graph.node_columns[column]
+    ids = np.unique(labels[labels >= 0]).tolist()
+    codes = graph.by_site(label_codes(labels), knots)
+    data.obs[key] = pd.Categorical.from_codes(codes, [str(each) for each in ids])
+    data.uns[f"{key}_colors"] = [category_colour(each) for each in ids]
 
 
 def _distinct(clusters: list[int], names: dict[int, str]) -> list[str]:

@@ -9,9 +9,11 @@ import pandas as pd
 from .._text import printable
 from .._utils import Array, choose
 from ..core.columns import label_codes
+from ..core.meanings import BRANCH
 from ..core.shares import annotations
 from ..core.skeleton import Skeleton
 from ..description.naming import as_caption, captions
+from ..shape.trajectory import is_trajectory, later_ends
 from ..viz.arrangements import push_apart, relative_radii
 from ..viz.layouts import View, make_view
 from ..viz.style import central_knots, colour_knots, unit_square
@@ -66,6 +68,8 @@ def make_appearance(
     positions, sizes = _place(positions, radii)
     is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     edge_colours = np.where(is_cut[:, None], CUT_COLOUR, EDGE_COLOUR)
+    if is_trajectory(graph):
+        edge_colours = np.array(colours)[later_ends(graph)]
     is_helpful = view.helpful_edges(graph)
     edge_colours[~is_helpful] = FAINT_COLOUR
     return Appearance(
@@ -88,6 +92,9 @@ def _groups(graph: Skeleton) -> tuple[Array, list[str]] | None:
     """Return the clusters and what they are called, or else the values of the first category."""
     if "cluster" in graph.node_columns:
         return captions(graph)
+    if is_trajectory(graph):
+        branches = graph.node_columns[BRANCH]
+        return label_codes(branches), [as_caption(BRANCH, each) for each in np.unique(branches)]
     categories = annotations(graph)
     if not categories:
         return None

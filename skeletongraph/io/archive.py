@@ -25,6 +25,7 @@ ARRAYS = {  # the type in which each is stored
     "sites": "<f8",
     "site_ids": "<i8",
     "heirs": "<i8",  # the name in files for Tessellation.merged_into
+    "time_offsets": "<f8",
     "assignments": "<i4",
     "sample_weight": "<f8",
 }

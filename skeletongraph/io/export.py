@@ -46,6 +46,7 @@ class DroppedSite(NamedTuple):
     id: int
     owner: int  # the id of the knot that has its rows, or else -1
     coordinates: list[float]
+    time_offset: float  # 0 outside a trajectory
 
 
 class Export(NamedTuple):
@@ -140,8 +141,9 @@ def _dropped_sites(graph: Skeleton) -> list[DroppedSite]:
     dropped = ~np.isin(cells.site_ids, graph.knot_ids)
     ids = cells.site_ids[dropped]
     owners = graph.by_site(graph.knot_ids, ids)
-    entries = zip(ids.tolist(), owners.tolist(), cells.sites[dropped].tolist(), strict=True)
-    return [DroppedSite(site, owner, coordinates) for site, owner, coordinates in entries]
+    offsets = np.zeros(len(dropped)) if cells.time_offsets is None else cells.time_offsets
+    fields = (ids, owners, cells.sites[dropped], offsets[dropped])
+    return [DroppedSite(*entry) for entry in zip(*(each.tolist() for each in fields), strict=True)]
 
 
 def to_json(value: Any) -> str:

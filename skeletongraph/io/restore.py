@@ -43,6 +43,7 @@ class _Dropped(NamedTuple):
     ids: list[int]
     owners: list[int]  # the id of the knot that has each one's rows, or else -1
     sites: list[list[float]]
+    time_offsets: list[float]
 
 
 def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
@@ -133,7 +134,12 @@ def _tessellation(ids: Array, knots: Array, headers: list[Any]) -> Tessellation:
     merged_into = None
     if (owners >= 0).any():
         merged_into = np.append(ids, owners)[order]
-    return Tessellation(sites[order], site_ids[order], merged_into=merged_into)
+    offsets = None
+    if any(dropped.time_offsets):
+        offsets = np.append(np.zeros(len(ids)), np.array(dropped.time_offsets, float))[order]
+    return Tessellation(
+        sites[order], site_ids[order], merged_into=merged_into, time_offsets=offsets
+    )
 
 
 def _dropped(headers: list[Any]) -> _Dropped:
@@ -144,6 +150,7 @@ def _dropped(headers: list[Any]) -> _Dropped:
         ids=[entry[0] for entry in entries],
         owners=[entry[1] for entry in entries],
         sites=[entry[2] for entry in entries],
+        time_offsets=[entry[3] for entry in entries if len(entry) > 3],  # since version 4
     )
 
 
@@ -156,6 +163,7 @@ def _dropped_in_version_1(ids: Array, header: Any) -> _Dropped:
         ids=dropped_ids,
         owners=[owner_of.get(site, -1) for site in dropped_ids],
         sites=header.get("dropped_knots", []),
+        time_offsets=[],
     )
 
 

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array
+from ..core.meanings import BRANCH, PSEUDOTIME
 from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton
 from ..edges.projection import HalfEdges
 from ..rows.passes import Block
 from ..search.nearest import NearestKnots
 from .paths import geodesic_distances
+from .trajectory import is_trajectory, time_finder
 
 
 class NearestPoints(NamedTuple):
@@ -25,16 +27,16 @@ class NearestPoints(NamedTuple):
 def project(graph: Skeleton, X: Any, origin: int | None) -> pd.DataFrame:
     """Find the nearest point on the skeleton's edges for each row."""
     find_point = edge_finder(graph)
-    find_cell = cell_finder(graph)
+    find_cell_and_time = _cell_and_time_finder(graph)
     from_origin = None if origin is None else geodesic_distances(graph, origin, "length")
 
     def locate(block: Block) -> Array:
         point = find_point(block.X)
-        is_kept = find_cell(block.X) >= 0
-        return np.column_stack([point.edge, point.knot, point.along, point.distance, is_kept])
+        return np.column_stack([*point, *find_cell_and_time(block.X)])
 
     located = np.asarray(open_rows(graph, X).map(locate, "Projecting"))
-    edge, source, along, distance, is_kept = located.T
+    edge, source, along, distance, cells, times = located.T
+    is_kept = cells >= 0
     edge = edge.astype(np.int64)
     source = source.astype(np.int64)
     along = graph.space.to_length(along)
@@ -51,7 +53,18 @@ def project(graph: Skeleton, X: Any, origin: int | None) -> pd.DataFrame:
 
     columns = {name: np.where(is_kept, column, -1) for name, column in ids.items()}
     columns |= {name: np.where(is_kept, column, np.nan) for name, column in lengths.items()}
+    if is_trajectory(graph):
+        columns[PSEUDOTIME] = times
+        columns[BRANCH] = np.append(graph.node_columns[BRANCH], -1)[cells.astype(np.intp)]
     return pd.DataFrame(columns, index=X.index if isinstance(X, pd.DataFrame) else None)
+
+
+def _cell_and_time_finder(graph: Skeleton) -> Callable[[Array], tuple[Array, Array]]:
+    """Outside a trajectory, rows have no time."""
+    if is_trajectory(graph):
+        return time_finder(graph)
+    find_cell = cell_finder(graph)
+    return lambda X: (find_cell(X), np.full(len(X), np.nan))
 
 
 def edge_finder(graph: Skeleton) -> Callable[[Array], NearestPoints]:

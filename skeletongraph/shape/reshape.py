@@ -1,8 +1,10 @@
 """Graphs with fewer knots or edges."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import scipy
 from scipy import sparse
 
@@ -17,12 +19,13 @@ from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation, translate
 from ..search.cells import cell_radius
 from ..search.groups import by_cell
+from ..search.nearest import residuals
 from ..spaces.space import squared_norms
 
 
 def subgraph(graph: SkeletonT, knots: Any) -> SkeletonT:
     """Keep some knots, and the edges among them."""
-    return _select(graph, knot_mask(graph, knots), np.ones(graph.n_edges, bool))
+    return select(graph, knot_mask(graph, knots), np.ones(graph.n_edges, bool))
 
 
 def prune(
@@ -40,10 +43,10 @@ def prune(
     if min_weight is not None:
         weights = graph.edge_values(graph.main_weight(weight))
         strong = weights >= check_between("min_weight", min_weight, -np.inf)
-    graph = _select(graph, keep, strong)
+    graph = select(graph, keep, strong)
     if not check_flag("spanning_forest", spanning_forest):
         return graph
-    return _select(graph, np.ones(graph.n_knots, bool), _strongest_forest(graph, weight))
+    return select(graph, np.ones(graph.n_knots, bool), _strongest_forest(graph, weight))
 
 
 def _strongest_forest(graph: Skeleton, weight: str | None) -> Array:
@@ -57,7 +60,7 @@ def _strongest_forest(graph: Skeleton, weight: str | None) -> Array:
     return np.isin(np.arange(graph.n_edges), order[kept_ranks - 1])
 
 
-def _select(graph: SkeletonT, knots: Array, edges: Array) -> SkeletonT:
+def select(graph: SkeletonT, knots: Array, edges: Array) -> SkeletonT:
     """Keep the marked knots, and those of the marked edges that join two of them."""
     if not knots.any():
         raise ValueError("That leaves no knot, and a graph needs at least one.")
@@ -74,72 +77,81 @@ def contract(graph: SkeletonT) -> SkeletonT:
     """Make each cluster one node, at its most central knot, that stands for all its cells."""
     labels = label_codes(graph.node_columns[CLUSTER])
     ids = np.unique(graph.node_columns[CLUSTER][labels >= 0])
-    count = len(ids)
-    if not count:
+    if not len(ids):
         raise ValueError("Every knot is noise, so there are no clusters to make a graph of.")
-    centres, added_inertia = _central_knots(graph, labels)
-    volumes = []
-    for weight in graph.built_weights:
-        if volume := graph.meanings.volume_of(weight):
-            volumes.append(volume)
-    contracted = graph.replace(
-        node_columns=_contracted_nodes(graph, labels, ids, added_inertia, volumes),
-        edge_columns=_contracted_edges(graph, labels, ids, centres),
-        tessellation=_contracted_cells(graph, ids, centres),
-        meanings=Meanings({name: graph.meanings.nodes[name] for name in volumes}),
-    )
-    member = labels == np.arange(count)[:, None]
-    return with_category_shares(contracted, [member @ table for table in category_counts(graph)])
+    centres = _central_knots(graph, labels)
+    edges = _summed_edges(graph, labels)
+    contracted = _merged(graph, labels, ids, centres, edges, _contracted_cells(graph, ids, centres))
+    nodes = {"n_knots": np.bincount(labels + 1)[1:], CLUSTER: ids}
+    if names := cluster_names(graph):
+        nodes[NAME] = np.array([names.get(cluster) for cluster in ids.tolist()], object)
+    return contracted.replace(node_columns={**contracted.node_columns, **nodes})
 
 
-def _central_knots(graph: Skeleton, labels: Array) -> tuple[list[int], list[float]]:
-    """Find the knot nearest to each cluster's mean, and the inertia of its knots around that."""
+def merge_knots(graph: SkeletonT, owners: Array, pairs: Array) -> SkeletonT:
+    """Give each cell to the knot at its position in `owners`, and join only these pairs of ids."""
+    centres, labels = np.unique(owners, return_inverse=True)
+    ids = graph.knot_ids[centres]
+    source, target = np.sort(np.searchsorted(ids, pairs)).T
+    wanted = pd.MultiIndex.from_arrays([source, target], names=["source", "target"]).sort_values()
+    edges = _summed_edges(graph, labels).reindex(wanted, fill_value=0)
+    merged_into = graph.by_site(ids[labels], graph.tessellation.site_ids)
+    cells = replace(graph.tessellation, merged_into=merged_into)
+    return _merged(graph, labels, ids, centres, edges, cells)
+
+
+def _central_knots(graph: Skeleton, labels: Array) -> Array:
+    """Find the knot nearest to each cluster's mean."""
     centres = []
-    inertia = []
     for _, knots in by_cell(labels):
         points = graph.embedded_knots[knots]
         n_points = graph.node_columns["n_points"][knots]
         mean = np.average(points, axis=0, weights=n_points if n_points.any() else None)
-        centre = knots[squared_norms(points - mean).argmin()]
-        centres.append(centre)
-        inertia.append(float(n_points @ squared_norms(points - graph.embedded_knots[centre])))
-    return centres, inertia
+        centres.append(knots[squared_norms(points - mean).argmin()])
+    return np.array(centres)
 
 
-def _contracted_nodes(
-    graph: Skeleton, labels: Array, ids: Array, added_inertia: list[float], volumes: list[str]
-) -> dict[str, Array]:
-    """Sum the node columns that add up over each cluster, and leave out the noise."""
-    additive = ["n_points", "mass", "inertia", *volumes]
-    sums = graph.nodes.groupby(labels)[additive].sum().loc[0:]
-    sums["inertia"] += added_inertia
-    nodes = {"knot": ids}
-    nodes |= {name: sums[name].to_numpy() for name in sums}
-    nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])
-    nodes["n_knots"] = np.bincount(labels + 1)[1:]
-    nodes["cluster"] = nodes["knot"]
-    if names := cluster_names(graph):
-        nodes[NAME] = np.array([names.get(cluster) for cluster in ids.tolist()], object)
-    return nodes
-
-
-def _contracted_edges(
-    graph: Skeleton, labels: Array, ids: Array, centres: list[int]
-) -> dict[str, Array]:
-    """Sum the cut edges between each pair of clusters into one edge."""
+def _summed_edges(graph: Skeleton, labels: Array) -> pd.DataFrame:
+    """Sum the edges between each pair of groups, which is the table's index."""
     source, target = np.sort([labels[end] for end in graph.edge_ends], axis=0)
-    joins_clusters = (source >= 0) & (source < target)
+    joins_groups = (source >= 0) & (source < target)
     additive = ["n_witnesses", *graph.built_weights]
-    table = graph.edges[additive].assign(n_edges=1, source=source, target=target)[joins_clusters]
-    table = table.groupby(["source", "target"], as_index=False).sum()
-    points = graph.embedded_knots[centres]
-    steps = points[table["source"]] - points[table["target"]]
-    table.insert(2, "length", graph.space.to_length(np.sqrt(squared_norms(steps))))
-    edges = {name: table[name].to_numpy() for name in table}
-    return edges | {"source": ids[edges["source"]], "target": ids[edges["target"]]}
+    table = graph.edges[additive].assign(n_edges=1, source=source, target=target)[joins_groups]
+    return table.groupby(["source", "target"]).sum()
 
 
-def _contracted_cells(graph: Skeleton, ids: Array, centres: list[int]) -> Tessellation:
+def _merged(
+    graph: SkeletonT,
+    labels: Array,
+    ids: Array,
+    centres: Array,
+    edges: pd.DataFrame,
+    cells: Tessellation,
+) -> SkeletonT:
+    """Make a graph with a node for each group, which has the columns that add up over its knots."""
+    volumes = [graph.meanings.volume_of(weight) for weight in graph.built_weights]
+    meanings = {name: graph.meanings.nodes[name] for name in volumes if name}
+    points = graph.embedded_knots
+    table = graph.nodes[["n_points", "mass", "inertia", *meanings]].copy()
+    table["inertia"] += table["n_points"] * residuals(points, points, centres[labels])
+    sums = table.groupby(labels).sum().loc[0:]  # without the noise
+    nodes = {"knot": ids} | {name: sums[name].to_numpy() for name in sums}
+    nodes["radius"] = cell_radius(nodes["n_points"], nodes["inertia"])
+
+    source, target = (edges.index.get_level_values(end).to_numpy(np.intp) for end in (0, 1))
+    length = np.sqrt(squared_norms(points[centres[source]] - points[centres[target]]))
+    ends = {"source": ids[source], "target": ids[target], "length": graph.space.to_length(length)}
+    merged = graph.replace(
+        node_columns=nodes,
+        edge_columns=ends | {name: edges[name].to_numpy() for name in edges},
+        tessellation=cells,
+        meanings=Meanings(meanings),
+    )
+    member = labels == np.arange(len(ids))[:, None]
+    return with_category_shares(merged, [member @ counts for counts in category_counts(graph)])
+
+
+def _contracted_cells(graph: Skeleton, ids: Array, centres: Array) -> Tessellation:
     """Give the central knots their clusters' ids, and let every other site hand its rows to one."""
     cells = graph.tessellation
     leading = np.searchsorted(cells.site_ids, graph.knot_ids[centres])

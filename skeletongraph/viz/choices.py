@@ -8,11 +8,13 @@ import pandas as pd
 from .._text import printable
 from .._utils import Array, check_count
 from ..core.columns import category_columns
+from ..core.meanings import BRANCH
 from ..core.skeleton import Skeleton
 from ..segmentation.keeping import with_kept_clusters
-from ..segmentation.names import has_same_clusters
+from ..segmentation.names import has_same_clusters, with_clusters
 from ..segmentation.result import Clustering
 from ..segmentation.segment import Method, joining_quietly
+from ..shape.trajectory import is_trajectory
 from .layouts import View
 from .long_edges import spanning_forest
 from .style import strengths
@@ -34,6 +36,8 @@ class Slider(NamedTuple):
 
 def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> Slider:
     """Cut the graph into each count up to `most`. Its own clusters, if any, are shown first."""
+    if is_trajectory(graph) and "cluster" not in graph.node_columns:
+        graph = with_clusters(graph, graph.node_columns[BRANCH])
     has_clusters = "cluster" in graph.node_columns
     # A weight chosen for the picture is cut only where there is no VD.
     cut_weight = None if "vd" in graph.edge_columns else weight

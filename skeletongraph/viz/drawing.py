@@ -10,6 +10,7 @@ from .._text import printable
 from .._utils import Array
 from ..core.skeleton import Skeleton
 from ..description.naming import captions
+from ..shape.trajectory import is_trajectory, later_ends
 from .layouts import View
 from .style import CUT_EDGE, EDGE, Colouring, central_knots, diameters
 
@@ -46,7 +47,11 @@ def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], streng
     """Draw edges and knots, and return the knots' diameters in points."""
     side = min(ax.bbox.width, ax.bbox.height) * POINTS_PER_INCH / ax.figure.dpi
     sizes = diameters(graph, view.positions, side, view.to_scale)
-    _draw_edges(ax, graph, view, strength, widest=np.clip(np.median(sizes) / 3, 0.8, 2.8))
+    widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
+    if is_trajectory(graph):
+        _draw_branches(ax, graph, view, colours, widest)
+    else:
+        _draw_edges(ax, graph, view, strength, widest)
     x, y = view.positions.T
     ax.scatter(x, y, s=sizes**2, c=colours, edgecolors="w", linewidths=list(sizes / 14), zorder=3)
     ax.set_aspect("equal" if view.to_scale else "auto", "datalim")
@@ -54,7 +59,8 @@ def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], streng
         ax.set_axis_off()
     else:
         label_axes(ax, *view.axes)
-        ax.yaxis.set_visible(graph.embedded_knots.shape[1] > 1)
+        ax.yaxis.set_visible(graph.embedded_knots.shape[1] > 1 and not view.is_rooted)
+        ax.spines["left"].set_visible(not view.is_rooted)
     return sizes
 
 
@@ -77,6 +83,15 @@ def _draw_edges(ax: Axes, graph: Skeleton, view: View, strength: Array, widest: 
         lines = LineCollection(list(segments[shown]), colors=shades, linestyles=[style], zorder=2)
         lines.set_linewidth(widest * (0.2 + 0.8 * strength[shown]))
         ax.add_collection(lines)
+
+
+def _draw_branches(ax: Axes, tree: Skeleton, view: View, colours: list[str], width: float) -> None:
+    """Draw each edge of a trajectory in the colour of the knot that it leads to."""
+    from matplotlib.collections import LineCollection
+
+    segments = list(view.positions[np.transpose(tree.edge_ends)])
+    shades = [colours[knot] for knot in later_ends(tree)]
+    ax.add_collection(LineCollection(segments, colors=shades, linewidths=width, zorder=2))
 
 
 def hidden_edges_note(graph: Skeleton, view: View) -> str:
@@ -126,10 +141,10 @@ def explain(ax: Axes, colouring: Colouring, colormap: Any) -> None:
         ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), colormap)
         ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
     elif colouring.legend:
-        _draw_legend(ax, title, colouring.legend)
+        draw_legend(ax, title, colouring.legend)
 
 
-def _draw_legend(ax: Axes, title: str, legend: dict[str, str]) -> None:
+def draw_legend(ax: Axes, title: str, legend: dict[str, str]) -> None:
     from matplotlib.lines import Line2D
 
     entries = list(legend.items())

@@ -11,14 +11,17 @@ import scipy
 from .._options import LayoutName
 from .._types import Floats, Layout
 from .._utils import Array, Seed, as_rng, did_you_mean, listing, offer
+from ..core.meanings import PSEUDOTIME
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
 from ..kernel.threads import slices
 from ..rows.passes import Block, Rows
 from ..search.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
 from ..shape.paths import components
+from ..shape.trajectory import is_trajectory
 from .arrangements import force_directed, neighbour_map, relative_radii
 from .long_edges import edges_to_draw
+from .rooted import Lanes
 
 LAYOUTS = get_args(LayoutName)
 MIN_TRUSTWORTHINESS = 0.97  # the trustworthiness from which PCA is the automatic choice
@@ -39,10 +42,13 @@ class View:
     axes: tuple[str, str] | None = None  # None if the coordinates mean nothing
     project: Callable[[Array], Array] | None = None  # of embedded rows
     is_map: bool = False  # whether only short distances mean something
+    is_rooted: bool = False  # whether time runs across, and heights only keep branches apart
 
     @property
     def to_scale(self) -> bool:
         """Whether to give both axes one unit, which would flatten a long thin picture."""
+        if self.is_rooted:
+            return False
         width, height = np.ptp(self.positions, axis=0)
         return self.axes is None or bool(height / MAX_ASPECT <= width <= height * MAX_ASPECT)
 
@@ -87,6 +93,9 @@ def _named_view(graph: Skeleton, name: str, random_state: Seed) -> View:
             + did_you_mean(name, LAYOUTS)
         )
     is_auto = name == "auto"
+    if name == "tree" or (is_auto and is_trajectory(graph)):
+        lanes = Lanes(graph)
+        return View(lanes.positions, (PSEUDOTIME, ""), lanes.row_placer(), is_rooted=True)
     if is_auto and graph.space.metric == "haversine":
         return _features(graph, (1, 0))  # a map, with longitude across
     if is_auto and graph.n_features <= 2 and graph.space.keeps_shapes:

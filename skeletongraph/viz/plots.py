@@ -174,7 +174,7 @@ def _grid_shape(n_panels: int) -> tuple[int, int]:
 def _cell_polygons(graph: Skeleton, view: View) -> list[Array]:
     """Return the corners of each knot's Voronoi cell in the picture."""
     is_flat = graph.n_features == 2 and graph.space.metric == "euclidean"
-    if not is_flat or not graph.space.keeps_shapes or view.project is None:
+    if not is_flat or not graph.space.keeps_shapes or view.project is None or view.is_rooted:
         raise ValueError(
             "Voronoi cells can be drawn only for 2 Euclidean columns without a transform, laid "
             f"out as features or by PCA. This graph has {plural(graph.n_features, 'column')} and "

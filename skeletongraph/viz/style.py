@@ -7,12 +7,13 @@ import scipy
 
 from .._utils import Array, offer
 from ..core.columns import categories_in_order
-from ..core.meanings import CLUSTER, Role
+from ..core.meanings import BRANCH, CLUSTER, Role
 from ..core.queries import find_feature, taken_names
 from ..core.shares import category_shares
 from ..core.skeleton import Skeleton
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
+from ..shape.trajectory import is_trajectory
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.
@@ -60,10 +61,12 @@ class Colouring(NamedTuple):
 
 
 def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
-    """Colour by a node column; by default by cluster or anomaly, if the graph has them."""
+    """Colour by a node column; by default by cluster, anomaly or branch, if the graph has them."""
     nodes = graph.node_columns
     if column is None:
         column = next((name for name in ("cluster", "anomaly") if name in nodes), None)
+    if column is None and is_trajectory(graph):
+        column = BRANCH
     if column is None:
         return Colouring(column=None, colours=[PALETTE[0]] * graph.n_knots, legend={}, limits=None)
     if not isinstance(column, str):
@@ -137,7 +140,14 @@ def legend_entry(category: Any) -> str:
 def is_categorical(graph: Skeleton, name: str) -> bool:
     """Tell labels from amounts: integers are labels if they are few or are known to be."""
     values = graph.node_columns[name]
-    labels = (Role.CLASS, Role.CATEGORY, Role.FEATURE_CATEGORY, Role.COMPONENT, Role.LEVEL)
+    labels = (
+        Role.CLASS,
+        Role.CATEGORY,
+        Role.FEATURE_CATEGORY,
+        Role.COMPONENT,
+        Role.LEVEL,
+        Role.TREE_BRANCH,
+    )
     if graph.meanings.role_of(name) in labels:
         return True
     if values.dtype.kind != "i":

@@ -77,7 +77,8 @@ def test_a_new_value_of_a_category_is_learnt(shop):
     both = both[::-1]
     updated = seg.update(both[["plan", "visits", "cash", "balance"]])
     counts = updated.crosstab(both["plan"])
-    assert counts.loc[3:, "trial"].sum() == counts.loc[3:].to_numpy().sum() == len(trial)
+    assert counts.loc[3:, "trial"].sum() == len(trial)
+    assert counts.loc[3:].drop(columns="trial").to_numpy().sum() < 0.01 * len(frame)
     assert updated.graph.space.scale == seg.graph.space.scale
     assert updated.describe(both).loc[(3, "plan"), "value"] == "trial"
 

@@ -8,18 +8,9 @@ from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from ._keywords import checks_keywords
-from ._types import Floats, Integers
-from ._utils import Array, Seed, as_rng, check_between, check_count
-
-__all__ = [
-    "make_manifold_mixture",
-    "make_mickey",
-    "make_mix_mickey",
-    "make_mix_star",
-    "make_ring",
-    "make_yinyang",
-]
+from .._keywords import checks_keywords
+from .._types import Floats, Integers
+from .._utils import Array, Seed, as_rng, check_between, check_count
 
 _Draw: TypeAlias = Callable[[np.random.Generator, int], Array]  # draws that many rows
 _F = TypeVar("_F", bound=Callable[..., tuple[Floats, Integers]])
