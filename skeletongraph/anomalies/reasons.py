@@ -28,7 +28,7 @@ def explain(graph: Skeleton, X: Any, n_features: int) -> pd.DataFrame:
         raise ValueError("A graph of distances or of a network has no columns to explain a row by.")
     count = min(check_count("n_features", n_features), graph.n_features)
     rows = open_rows(graph, X)
-    compare = _Comparison(graph, rows.space, count)
+    compare = _Comparison(graph, rows.space.without_span(), count)
     if not rows.checked:
         rows.reduce(lambda block: (), "Checking")  # by the graph's rules, which the next pass lacks
     as_given = replace(rows, space=Space(), checked=True)
@@ -67,7 +67,7 @@ class _Comparison:
         flagged = flag_anomalies(graph, "dtm", contamination=None, threshold=None)
         sizes = graph.node_columns["n_points"]
         is_ordinary = ~flagged.node_columns["is_anomaly"] & (sizes > 0)
-        self._search = NearestKnots(graph.embedded_knots[is_ordinary])
+        self._search = NearestKnots(space.embed_knots(graph.coordinates[is_ordinary]))
         self._sizes = sizes[is_ordinary]
         self._wanted = NEAR_SHARE * sizes.sum()
         self._space = space

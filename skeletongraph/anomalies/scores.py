@@ -12,7 +12,7 @@ from .._types import AnomalyMethod, Floats
 from .._utils import Array, check_between, choose, hook_name
 from ..core.editing import with_node_data
 from ..core.meanings import Meaning, Role
-from ..core.queries import cell_finder, open_rows, site_search
+from ..core.queries import cell_finder, open_rows
 from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
 from ..rows.names import in_order, row_names
@@ -136,7 +136,7 @@ def _distance_to_knot(graph: Skeleton, X: Any) -> Any:
 
 def nearest_knots(graph: Skeleton, rows: Rows) -> tuple[Any, Any]:
     """Return the position of each row's knot, or -1 if that was dropped, and its distance."""
-    search, position = site_search(graph)
+    search, position = graph.site_search()
 
     def locate(block: Block) -> Array:
         sites = search.nearest(block.X)[:, 0]

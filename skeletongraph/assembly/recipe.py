@@ -69,8 +69,11 @@ class Recipe:
         The links are returned, and can be passed to the next build on the same local rows.
         `n_knots` settles what "auto" comes to. `knots` stand for what the method would place.
         """
+        rows = replace(rows, space=rows.space.without_span())
         if knots is None:
             knots, rows = self._place_knots(X, rows, n_knots or self.n_knots, rng)
+        if rows.space.stays_sparse(rows.data):
+            rows = replace(rows, space=rows.space.spanned_by(knots), subspace=None)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
 
         # Join the knots that have witnesses, and then, if the cells are small, those with links.

@@ -57,7 +57,7 @@ def assemble(
         "inertia": cells.inertia,
     }
 
-    points = rows.space.embed_knots(knots)
+    points = cells.knots
     if record.min_witnesses == 1:
         pairs = cells.witnesses > 0  # one witness is enough however little it weighs
     else:

@@ -47,6 +47,8 @@ def suggest_standardizing(seg: Segmentation, rows: Rows) -> None:
     graph = seg.graph
     if graph.space.scale is not None or graph.space.metric != "euclidean" or rows.n_features < 2:
         return
+    if graph.space.span is not None:  # standardising would make sparse rows dense
+        return
     between = _variance_between_clusters(seg, rows.n_features)
     variances = column_variances(rows)
     column = between.argmax()

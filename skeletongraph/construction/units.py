@@ -23,6 +23,8 @@ def warn_of_units(graph: Skeleton, rows: Rows) -> None:
     """Warn if a few columns have nearly all the variance, and decide the edges' lengths."""
     min_columns = 2 if graph.feature_names else MIN_UNNAMED
     has_units = graph.space.scale is None and graph.space.metric in ("euclidean", "cosine")
+    if graph.space.span is not None:  # counts of words share their unit, and are many
+        return
     if not has_units or graph.n_features < min_columns or not graph.n_edges:
         return
 

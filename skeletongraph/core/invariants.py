@@ -55,7 +55,7 @@ def _check_sites(cells: Tessellation) -> None:
     ids = cells.site_ids
     merged_into = cells.merged_into
     require(sites.ndim == 2 and sites.size and sites.dtype == float, "it has no knots")
-    require((np.abs(sites) < MAX_VALUE).all(), "a knot's coordinates are not finite")
+    require(cells.extent < MAX_VALUE, "a knot's coordinates are not finite")
     require(_are_ids(ids) and len(ids) == len(sites), "its knot ids are repeated or invalid")
     if merged_into is not None:
         valid = merged_into.shape == ids.shape and merged_into.dtype == np.int64

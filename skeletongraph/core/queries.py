@@ -15,7 +15,6 @@ from ..rows.containers import library, require_fixed_order
 from ..rows.inputs import new_rows
 from ..rows.names import in_order
 from ..rows.passes import Rows
-from ..search.search import QUERY_SKIPS_FROM, KnotSearch
 from ..spaces.columns import find_column
 from .columns import align
 from .meanings import Role
@@ -51,21 +50,15 @@ def open_rows(graph: Skeleton, X: Any) -> Rows:
         return X
     space = graph.space
     if space.missing == "impute":
-        space = replace(space, donors=space.embed_knots(graph.tessellation.sites))
+        space = replace(space, donors=graph.tessellation.search(space).knots)
     rows = new_rows(X, space, graph.n_features)
     require_fixed_order(rows.data)
     return rows
 
 
-def site_search(graph: Skeleton) -> tuple[KnotSearch, Array]:
-    """Return a search among all sites, and the position of each one's knot, or -1 if dropped."""
-    search = KnotSearch(graph.space.embed_knots(graph.tessellation.sites), QUERY_SKIPS_FROM)
-    return search, graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
-
-
 def cell_finder(graph: Skeleton) -> Callable[[Array], Array]:
     """Make a function from embedded rows to their knot's position, or -1 for a dropped knot."""
-    search, position = site_search(graph)
+    search, position = graph.site_search()
     return lambda X: position[search.nearest(X)[:, 0]]
 
 

@@ -12,6 +12,7 @@ from .._types import Floats, Integers
 from .._utils import Array, cached_property, frozen, listing, offer
 from ..rows.inputs import NODE_LABELS
 from ..rows.names import match_names, row_names
+from ..search.search import KnotSearch
 from ..spaces.space import Space
 from .build_record import BuildRecord
 from .invariants import Columns, check_baseline, check_skeleton
@@ -249,6 +250,10 @@ class Skeleton:
         are_ids = self.space.traits.rows_have_ids
         return match_names(row_names(values), names, f"the rows of {what}", are_ids)
 
+    def site_search(self) -> tuple[KnotSearch, Array]:
+        """Return a search among all sites, and the position of each one's knot, or -1."""
+        return self.tessellation.search(self.space), self._site_positions
+
     def by_site(self, values: Array, site_ids: Any) -> Any:
         """Replace each site id by its knot's integer in `values`, or by -1 if it was dropped."""
         cells = self.tessellation
@@ -267,7 +272,15 @@ class Skeleton:
 
     @cached_property
     def _embedded_knots(self) -> Array:
-        return frozen(self.space.embed_knots(self._knots))
+        cells = self.tessellation
+        sites = cells.search(self.space).knots
+        if self.n_knots == len(sites):
+            return sites
+        return frozen(sites[np.searchsorted(cells.site_ids, self.knot_ids)])
+
+    @cached_property
+    def _site_positions(self) -> Array:
+        return frozen(self.by_site(np.arange(self.n_knots), self.tessellation.site_ids))
 
     @cached_property
     def _assignments(self) -> Any:

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._utils import Array, frozen
+from .._utils import Array, cached_property, frozen
 from ..rows.containers import has_fixed_order, library, require_fixed_order
+from ..search.search import QUERY_SKIPS_FROM, KnotSearch
+from ..spaces.space import Space
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,9 @@ class Tessellation:
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray):
-                # Assignments are large, and never come from the user.
-                object.__setattr__(self, name, frozen(value, copy=name != "assignments"))
+                # These two are large, and are never the user's own arrays.
+                is_ours = name in ("sites", "assignments")
+                object.__setattr__(self, name, frozen(value, copy=not is_ours))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the constructor, as unpickled arrays are writable.
@@ -39,6 +42,19 @@ class Tessellation:
             # The pickle must outlive the cluster that has the cells.
             values["assignments"] = np.asarray(self.usable_assignments())
         return Tessellation, tuple(values.values())
+
+    @cached_property
+    def extent(self) -> float:
+        """The largest magnitude of a coordinate, or NaN if one is missing."""
+        return float(np.maximum(self.sites.max(), -self.sites.min()))
+
+    def search(self, space: Space) -> KnotSearch:
+        """Return a search among the embedded sites. Graphs that share these cells share it too."""
+        known_space, search = vars(self).get("_search", (None, None))
+        if known_space is not space:
+            search = KnotSearch(frozen(space.embed_knots(self.sites)), QUERY_SKIPS_FROM)
+            vars(self)["_search"] = (space, search)
+        return search
 
     def usable_assignments(self) -> Any:
         """Return the assignments, or say why those that Dask holds cannot be had."""

@@ -181,12 +181,14 @@ class TubeDensity(_KernelWeight):
 @dataclass(frozen=True)
 class AverageDistance(Weight):
     def measure(self, training: TrainingRows) -> Array:
-        block = training.sample().local().block()
+        sample = training.sample().local()
+        space = sample.space.without_span()  # which would not keep the distances between rows
+        block = replace(sample, space=space).block()
         members = dict(by_cell(np.where(block.weights > 0, block.cells, -1)))
 
         def rows_and_shares(knot: int) -> tuple[Array, Array]:
             if knot not in members:  # the knot stands in for an empty cell
-                return training.halves.knots[[knot]], np.ones(1)
+                return space.embed_knots(training.graph.coordinates[[knot]]), np.ones(1)
             weights = block.weights[members[knot]]
             return block.X[members[knot]].astype(float), weights / weights.sum()
 

@@ -43,7 +43,7 @@ def new_groups(old: Skeleton, new: Skeleton, arrivals: Arrivals) -> Array:
     """
     cells = arrivals.rows.cells
     sizes = new.node_columns["n_points"]
-    sites = old.space.embed_knots(old.tessellation.sites)
+    sites = old.tessellation.search(old.space).knots
     centres = cell_means(arrivals.rows, new.n_knots)
     crowding = np.bincount(cells, arrivals.weights * _growth(old, arrivals)) / sizes
     evidence = _deviations(_remoteness(centres, sites)) + _deviations(crowding) - STANDS_OUT

@@ -63,6 +63,7 @@ def update(
     labels = np.where(groups >= 0, next_cluster_id(old) + groups, labels)
 
     # 3. Divide the cells that lie across an old border, and build the graph on those knots.
+    own_rows = replace(own_rows, space=replace(own_rows.space, span=draft.space.span))
     knots = split_by_class(draft.coordinates, own_rows, _sides(cells, labels + 1, weights))
     graph, _ = recipe.build(type(old), X, own_rows, rng, knots=knots)
     compensate = old.build_record.compensate

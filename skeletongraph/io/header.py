@@ -24,12 +24,15 @@ class Header:
     space: Space
     build_record: BuildRecord
     meanings: Meanings | None  # None in a file from before they were recorded
+    has_span: bool
 
     def graph(
         self, kind: type[SkeletonT], cells: Tessellation, nodes: Columns, edges: Columns
     ) -> SkeletonT:
         """Make the graph of a file's arrays."""
         graph = kind(cells, nodes, edges, self.space, self.build_record, self.meanings)
+        if self.has_span:
+            graph = graph.replace(space=self.space.spanned_by(cells.sites))
         if self.meanings is None:
             graph = with_density(graph.replace(meanings=infer_meanings(graph)))
         # An older release may have saved a stale column, and Gephi may have deleted an edge.
@@ -58,4 +61,5 @@ def read_header(header: Any) -> Header:
     baseline = read_baseline(header.get("baseline"))
     build_record = BuildRecord.from_params(dict(header["params"]), baseline)
     meanings = read_meanings(header["meanings"]) if version >= FIRST_WITH_MEANINGS else None
-    return Header(read_space(header["space"]), build_record, meanings)
+    space = header["space"]
+    return Header(read_space(space), build_record, meanings, bool(space.get("span")))

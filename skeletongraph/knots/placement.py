@@ -17,6 +17,7 @@ from ..search.equal import equal_rows
 from ..search.search import KnotSearch
 from ..search.span import flatten
 from ..spaces.space import Space
+from ..spaces.sparse_rows import leading_span
 from ..spaces.values import MAX_VALUE, check_values
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
 from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
@@ -32,6 +33,7 @@ METHODS: dict[str, Callable[..., Array]] = {
 CONFIGURABLE = (KMeansKnots, LabelKnots)
 AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
 MIN_SHARED_ROWS = 10  # fewer give no shape at all
+AXES_ROWS = 50_000  # sparse ones; a word that these lack is too rare to set a direction
 ENOUGH_KNOTS = 600  # for data with few clusters; more slow every operation on the graph
 
 
@@ -69,6 +71,8 @@ def place_knots(
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
     if type(method) is LabelKnots:
         method = method.for_rows(X)
+    if type(method) is KMeansKnots and rows.space.stays_sparse(rows.data):
+        rows = _on_leading_axes(rows)
     count = count_knots(n_knots, len(rows))
     if n_knots == "auto":
         rows, count = fit_knots(rows, partial(count_knots, "auto"))
@@ -89,9 +93,17 @@ def place_knots(
     return found[_first_of_each(found, rows)], rows
 
 
+def _on_leading_axes(rows: Rows) -> Rows:
+    """Project wide sparse rows on their leading singular vectors, where the knots will lie."""
+    rng = np.random.default_rng(0)
+    sample = rows.draw(AXES_ROWS, rng)
+    span = leading_span(rows.space.embed_sparse(sample.data), rng)
+    return replace(rows, space=replace(rows.space, span=span))
+
+
 def flatten_knots(knots: Array, rows: Rows) -> Array:
     """Put knots that are finer than the paper's in a subspace, where that saves much time."""
-    if not is_fine(len(knots), len(rows)):
+    if not is_fine(len(knots), len(rows)) or rows.space.span is not None:
         return knots
     points = rows.space.embed_knots(knots)
     flat = flatten(points)
@@ -198,9 +210,9 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
 
 
 def _check_knot_values(points: Array, rows: Rows, name: str) -> None:
-    invalid = np.argwhere(~(np.abs(points) < MAX_VALUE))  # NaN fails the comparison too
-    if len(invalid):
-        row, column = invalid[0]
+    is_valid = np.abs(points) < MAX_VALUE  # NaN fails the comparison too
+    if not is_valid.all():
+        row, column = np.argwhere(~is_valid)[0]
         raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
     if rows.space.landmarks is None:
         space = Space(feature_names=rows.space.feature_names, transforms=rows.space.transforms)

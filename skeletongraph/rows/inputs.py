@@ -63,13 +63,14 @@ def _with_known_columns(X: Any, space: Space, owner: str) -> pd.DataFrame:
 
 
 def _check_columns(given: Any, known: Any, owner: str) -> None:
+    if set(given) == set(known):
+        return
     missing = pd.Index(known).difference(given)
     extra = pd.Index(given).difference(known)
-    if len(missing) or len(extra):
-        raise ValueError(
-            f"The columns of X differ from those of {owner}. "
-            f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
-        )
+    raise ValueError(
+        f"The columns of X differ from those of {owner}. "
+        f"Missing: {listing(missing) or 'none'}. Unexpected: {listing(extra) or 'none'}."
+    )
 
 
 def open_frame(X: Any, categorical: Any, weights: Array | None = None) -> Rows:

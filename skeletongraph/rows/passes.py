@@ -16,7 +16,7 @@ from scipy import sparse
 from .._utils import Array, T
 from ..kernel.threads import parallel, progress, slices
 from ..spaces.space import Space
-from ..spaces.values import check_values
+from ..spaces.values import check_sparse_values, check_values
 
 Summary: TypeAlias = tuple[Any, ...]
 
@@ -57,6 +57,10 @@ class Rows:
     def n_dims(self) -> int:
         """The number of columns of a block, which is embedded."""
         return self.space.n_dims(self.n_features)
+
+    @property
+    def is_read_sparse(self) -> bool:
+        return self.space.span is not None and sparse.issparse(self.data)
 
     def reduce(self, function: Callable[[Block], Summary], label: str) -> Summary:
         """Add up the summaries of all blocks. The `label` names the progress bar."""
@@ -117,18 +121,23 @@ class Rows:
     def block(self, part: slice = slice(None)) -> Block:
         """Read some rows, check them unless that was done, and embed them."""
         raw = self.data[part]
-        raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
+        if not self.is_read_sparse:
+            raw = raw.toarray() if sparse.issparse(raw) else np.asarray(raw)
         start = self.first_row + (part.start or 0)
         if not self.checked:
-            check_values(raw, start, self.space)
-        weights = np.ones(len(raw)) if self.weights is None else self.weights[part]
+            check = check_sparse_values if self.is_read_sparse else check_values
+            check(raw, start, self.space)
+        weights = np.ones(raw.shape[0]) if self.weights is None else self.weights[part]
         cells = np.empty(0, int) if self.cells is None else self.cells[part]
         return Block(self.space.embed(raw), weights, cells, start)
 
     def _run(self, function: Callable[[Block], T], label: str) -> Iterator[tuple[slice, T]]:
         """Yield, in order, where each block lies and what the function returns for it."""
+        if len(self) == 1:
+            yield slice(0, 1), function(self.block())
+            return
         first = self.block(slice(1)).X
-        width = max(first.size, self.n_features)
+        width = first.size if self.is_read_sparse else max(first.size, self.n_features)
         size = min(BLOCK_BYTES // (first.itemsize * width), BLOCK_ROWS)
         if len(self) * width > THREADS_ABOVE:
             # An even number of blocks keeps two threads busy to the end.

@@ -12,6 +12,7 @@ from .._utils import Array
 from ..spaces.landmarks import fit_landmarks
 from ..spaces.options import check_options, with_options
 from ..spaces.space import Space
+from ..spaces.values import check_sparse_values
 from .containers import is_anndata, require_fixed_order
 from .frames import as_frame
 from .inputs import as_weights, open_frame, open_table, square_by_name
@@ -72,6 +73,8 @@ def training_rows(
         space = replace(space, feature_names=None, landmarks=landmarks)
     elif standardize or missing == "impute":
         space = _fit_columns(rows, standardize)
+    elif space.stays_sparse(rows.data):
+        check_sparse_values(rows.data, 0, space)
     else:
         _check_every_value(rows)
     return replace(rows, space=space, checked=True)

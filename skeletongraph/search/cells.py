@@ -13,6 +13,7 @@ from .search import KnotSearch
 
 class Cells(NamedTuple):
     rows: Rows  # with `cells` filled in
+    knots: Array  # (k, n_dims) embedded
     counts: Array  # (k,)
     inertia: Array  # (k,)
     witnesses: sparse.csr_array  # (k, k), upper triangle
@@ -36,7 +37,7 @@ def find_cells(rows: Rows, knots: Array) -> Cells:
 
     (counts, inertia, witnesses), cells = rows.tally(summarise, "Edges")
     rows = replace(rows, cells=cells)
-    return Cells(rows, counts, inertia, sparse.triu(witnesses, 1, format="csr"))
+    return Cells(rows, knots, counts, inertia, sparse.triu(witnesses, 1, format="csr"))
 
 
 def cell_radius(counts: Array, inertia: Array) -> Array:

@@ -10,7 +10,7 @@ from .subspace import Subspace
 
 MIN_ROWS = 2000  # fewer are searched in the time that it takes to find a short cut
 BUILD_SKIPS_FROM = 500  # knots from which a build skips distant ones
-QUERY_SKIPS_FROM = 2000  # the same for a query, which groups them anew at every call
+QUERY_SKIPS_FROM = 2000  # the same for a query, which groups them at its first call
 
 
 class ShortCuts(NamedTuple):

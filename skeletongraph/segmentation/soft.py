@@ -44,7 +44,7 @@ def membership(graph: Skeleton, labels: Array) -> Callable[[Array], Array]:
 
 def disagreement(graph: Skeleton, labels: Array, count: int) -> Callable[[Array], Array]:
     """Make a function from embedded rows to the share of near knots in other clusters."""
-    search = NearestKnots(graph.space.embed_knots(graph.tessellation.sites))
+    search = graph.tessellation.search(graph.space)
     label_of_site = graph.by_site(labels, graph.tessellation.site_ids)
 
     def share(X: Array) -> Array:

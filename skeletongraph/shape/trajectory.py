@@ -12,7 +12,6 @@ from ..core.components import component_labels, nearest_links
 from ..core.density import with_density
 from ..core.editing import with_edge_data, with_node_data
 from ..core.meanings import BRANCH, PSEUDOTIME, Meaning, Role
-from ..core.queries import site_search
 from ..core.skeleton import Skeleton, SkeletonT
 from ..kernel.threads import serial_blas
 from ..search.groups import by_cell
@@ -127,7 +126,7 @@ def _as_tree(
     tree = with_edge_data(tree, {BRANCH: tree.node_columns[BRANCH][later_ends(tree)]})
 
     # Rows get their time from the original knots, which are much finer than the slices.
-    position = graph.by_site(np.arange(graph.n_knots), graph.tessellation.site_ids)
+    _, position = graph.site_search()
     offsets = np.append(times - times[centres[slices]], 0)[position]
     return with_density(tree.replace(tessellation=replace(tree.tessellation, time_offsets=offsets)))
 
@@ -147,7 +146,7 @@ def later_ends(tree: Skeleton) -> Array:
 
 def time_finder(tree: Skeleton) -> Callable[[Array], tuple[Array, Array]]:
     """Make a function from embedded rows to their knots' positions, or -1, and their times."""
-    search, position = site_search(tree)
+    search, position = tree.site_search()
     offsets = tree.tessellation.time_offsets
     times = np.append(tree.node_columns[PSEUDOTIME], np.nan)[position]
     if offsets is not None:

@@ -8,6 +8,7 @@ import pandas as pd
 from .._utils import Array, cached_property, listing, warn
 from .spelling import (
     category_key,
+    category_text,
     distinct_texts,
     find_texts,
     holds_numbers,
@@ -16,6 +17,7 @@ from .spelling import (
 )
 
 MAX_VALUES = 100  # dimensions of a column. Unordered values take one each, so the rest are pooled
+FEW_CELLS = 200  # up to which it is quicker to look each one up than to find the distinct ones
 DISTANCE = 2  # between two values: as in a standardised column of two equally common numbers
 OTHER = "(other)"  # what the pooled values are called, and those that were never seen
 BLANK = "(blank)"  # the second value of a tick box
@@ -69,18 +71,28 @@ class Category:
 
     def codes(self, cells: pd.Series) -> Array:
         """Return float32 codes, with NaN for gaps."""
+        if len(cells) <= FEW_CELLS:
+            texts_as_known = [category_text(cell) for cell in cells.array]
+            if all(text in self._code_of_text for text in texts_as_known):
+                return np.array([self._code_of_text[text] for text in texts_as_known], np.float32)
         which, texts = distinct_texts(cells)
         positions = self._find(texts, holds_numbers(cells))
         self._warn_of_unknown(cells, texts, positions)
         known = np.where(positions < 0, len(self.values), positions)
         # A gap is at position -1, and so picks the entry at the end.
-        table = np.append(known, 1 if self.is_box else np.nan)
+        table = np.append(known, self._code_of_text[None])
         return table.astype(np.float32)[which]
 
     def knows(self, cells: pd.Series) -> bool:
         """Tell whether no cell would be called `OTHER`."""
         _, texts = distinct_texts(cells)
         return bool((self._find(texts, holds_numbers(cells)) >= 0).all())
+
+    @cached_property
+    def _code_of_text(self) -> dict[str | None, float]:
+        """The code of each value as it is spelt here, and under None that of a gap."""
+        codes: dict[str | None, float] = {text: code for code, text in enumerate(self.values)}
+        return codes | {None: 1 if self.is_box else np.nan}
 
     def _find(self, texts: pd.Index, are_numbers: bool) -> Array:
         positions = find_texts(list(texts), self.values, are_numbers or self.of_numbers)

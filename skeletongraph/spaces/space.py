@@ -1,15 +1,17 @@
 """The map from the user's data to the space in which distances are Euclidean."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
+from scipy import sparse
 
 from .._options import Metric
 from .._utils import Array
 from .categories import Category
 from .imputation import fill_gaps
+from .sparse_rows import MIN_COLUMNS, Span, row_squares, span_of_knots
 from .traits import OF_A_NETWORK, OF_CATEGORIES, OF_NUMBERS, Traits
 
 METRICS = get_args(Metric)
@@ -82,6 +84,7 @@ class Space:
     ignored: tuple[str, ...] = ()  # columns that were set aside, which new rows may have
     amounts: tuple[tuple[str, str], ...] = ()  # columns of numbers as text, with their decimal mark
     donors: Array | None = None  # embedded points that fill gaps; a graph's own knots, once placed
+    span: Span | None = None  # for wide sparse rows
 
     @classmethod
     def of_a_network(cls) -> "Space":
@@ -112,7 +115,20 @@ class Space:
     def is_identity(self) -> bool:
         """Whether rows are points as they stand."""
         keeps_values = self.keeps_shapes and self.scale is None and self.missing == "error"
-        return keeps_values and self.metric in ("euclidean", NETWORK)
+        return keeps_values and self.span is None and self.metric in ("euclidean", NETWORK)
+
+    def stays_sparse(self, X: Any) -> bool:
+        """Tell whether these are wide sparse rows, whose zeros nothing here would fill."""
+        keeps_zeros = self.scale is None and self.missing == "error" and not self.categories
+        is_wide = sparse.issparse(X) and X.shape[1] >= MIN_COLUMNS
+        return is_wide and keeps_zeros and self.metric in ("euclidean", "cosine")
+
+    def without_span(self) -> "Space":
+        """Return the space whose points have a coordinate for each of the user's columns."""
+        return self if self.span is None else replace(self, span=None)
+
+    def spanned_by(self, knots: Array) -> "Space":
+        return replace(self, span=span_of_knots(self.without_span().embed_knots(knots)))
 
     @property
     def is_abstract(self) -> bool:
@@ -132,6 +148,8 @@ class Space:
         """Count the coordinates of a point."""
         if self.landmarks is not None:
             return self.landmarks.axes.shape[1]
+        if self.span is not None:
+            return self.span.n_dims
         if self.metric == "haversine":
             return 3
         return len(self.columns_of_dims(n_features))
@@ -151,6 +169,11 @@ class Space:
 
     def embed(self, X: Array) -> Array:
         """Map rows in the user's units, shape (b, d), to points, shape (b, n_dims)."""
+        if self.span is not None:
+            plain = self.without_span()
+            if sparse.issparse(X):
+                return self.span.place(plain.embed_sparse(X))
+            return self.span.place(plain.embed(X).astype(float, copy=False))
         if self.is_identity:
             dtype = np.float32 if np.can_cast(X.dtype, np.float32) else float
             return X.astype(dtype, copy=False)
@@ -162,6 +185,19 @@ class Space:
         if self.donors is not None:
             fill_gaps(X, self.donors, self.metric)
         return self._normalised(X)
+
+    def embed_sparse(self, X: Any) -> Any:
+        """Do as `embed` without a span, for rows that stay sparse."""
+        X = X.astype(float)
+        X.sum_duplicates()
+        for transform in self.transforms:
+            is_chosen = np.isin(X.indices, np.arange(X.shape[1])[transform.where])
+            forward = TRANSFORMS[transform.name].forward
+            X.data[is_chosen] = forward(X.data[is_chosen] / transform.cofactor)
+        if self.metric == "cosine":
+            norms = np.sqrt(row_squares(X))
+            X.data /= np.where(norms > 0, norms, 1).repeat(np.diff(X.indptr))
+        return X
 
     def embed_knots(self, knots: Array) -> Array:
         """Map a graph's knots to points. Those of a distance matrix are points already."""
@@ -189,6 +225,10 @@ class Space:
         """Return points as knots: in the user's units, as near as the metric allows."""
         if self.metric == "haversine":
             return _from_globe(points)
+        if self.span is not None:
+            rows = self.span.rows(points)
+            plain = self.without_span()
+            return rows if plain.is_identity else plain.restore(rows)
         numbers, *places = self.split(self._normalised(points.astype(float)))
         n_features = numbers.shape[1] + len(places)
         knots = np.zeros((len(points), n_features))

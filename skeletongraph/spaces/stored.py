@@ -19,6 +19,7 @@ def write_space(space: Space) -> dict[str, Any]:
     if space.landmarks is not None:
         stored["landmarks"] = [np.asarray(part, object).tolist() for part in space.landmarks]
     stored["categories"] = [astuple(category) for category in space.categories]
+    stored["span"] = space.span is not None  # a reader finds it again from the knots
     return stored
 
 

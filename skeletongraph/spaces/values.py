@@ -83,6 +83,18 @@ def check_values(raw: Array, first_row: int, space: Space, name: str = "X") -> N
         )
 
 
+def check_sparse_values(raw: Any, first_row: int, space: Space) -> None:
+    """Do as `check_values`, and make dense only the rows that may be at fault."""
+    is_suspect = ~(np.abs(raw.data, dtype=float) < MAX_VALUE)
+    if any(transform.name == "log1p" for transform in space.transforms):
+        is_suspect |= raw.data <= -1
+    rows = np.searchsorted(raw.indptr, np.flatnonzero(is_suspect), "right") - 1
+    if space.metric == "cosine":
+        rows = np.append(rows, np.flatnonzero(abs(raw).sum(axis=1) == 0))
+    for row in np.unique(rows).tolist():
+        check_values(raw[row : row + 1].toarray(), first_row + row, space)
+
+
 def tolerance(dtype: Any) -> float:
     """Return the relative difference that rounding explains in values of this type."""
     if np.dtype(dtype).kind != "f":

@@ -131,7 +131,8 @@ def _features(graph: Skeleton, chosen: Any) -> View:
 
     x_name = names[columns[0]]
     y_name = names[columns[1]] if len(columns) == 2 else ""
-    return View(project(graph.embedded_knots), axes=(x_name, y_name), project=project)
+    # A span keeps the knots' columns, but not those of rows, which then go among their knots.
+    return View(project(graph.embedded_knots), (x_name, y_name), None if space.span else project)
 
 
 def _pca(graph: Skeleton) -> View:
