@@ -19,7 +19,7 @@ from .scores import nearest_knots, weighted_quantile, with_left_out
 USUAL_RATE = 0.05
 # A sample of 2,000 rows sets a rate of 5% to within 0.5%. Narrow rows are cheap enough for more.
 SAMPLE_ROWS = (2000, 10_000)
-SAMPLE_VALUES = 2**19
+SAMPLE_VALUES = 2**18
 # A row draws its knot towards itself. Leaving it out of its cell's mean multiplies its squared
 # distance by (m / (m - 1)) ** 2, but the cell's other rows were chosen to suit it too. With that
 # power, 6.1% of new rows of real data are rejected at a rate of 5%, and with this one 4.2%.
@@ -67,9 +67,10 @@ def _as_if_new(graph: Skeleton, sample: Rows) -> Array:
 
 def _measure_columns(sample: Rows) -> tuple[ColumnBaseline, ...]:
     block = replace(sample, space=Space(), checked=True).block()
+    by_column = np.array(block.X.T, float, order="C")
     columns = []
     for column in sample.space.numeric(sample.n_features).tolist():
-        values = block.X[:, column].astype(float)
+        values = by_column[column]
         is_known = ~np.isnan(values)
         if not is_known.any():
             continue
@@ -79,8 +80,9 @@ def _measure_columns(sample: Rows) -> tuple[ColumnBaseline, ...]:
         bounds = np.unique([quantiles - margin, quantiles + margin])
         shares = shares_below(values, block.weights, bounds).round(3)
         median = float(quantiles[QUANTILES.index(0.5)])
+        gaps = round(float(np.average(~is_known, weights=block.weights)), 3)
         columns.append(
-            ColumnBaseline(column, median, tuple(bounds.tolist()), tuple(shares.tolist()))
+            ColumnBaseline(column, median, gaps, tuple(bounds.tolist()), tuple(shares.tolist()))
         )
     return tuple(columns)
 

@@ -110,7 +110,9 @@ class _Comparison:
         if space.is_spherical:
             expected = _at_own_scale(space, given, expected)
         in_own_units = replace(space, metric="euclidean").restore(expected)
-        return in_own_units[:, : given.shape[1]], squares
+        in_own_units = in_own_units[:, : given.shape[1]]
+        squares[in_own_units == given] = 0  # a category's commonest value, where rows have several
+        return in_own_units, squares
 
 
 def _at_own_scale(space: Space, given: Array, directions: Array) -> Array:

@@ -107,9 +107,11 @@ def say_if_shaky(seg: Segmentation, rows: Rows | None, args: Namespace) -> None:
     stability = np.average(clusters["stability"], weights=clusters["size"])
     if stability >= STABLE:
         return
-    remedy = f"Try a coarser result, with --clusters {max(len(clusters) // 2, 2)}"
+    remedy = "The rows may be a continuum, on which any borders are arbitrary"
     if args.n_clusters:
         remedy = "Try another number of clusters, or leave out --clusters"
+    elif len(clusters) > 3:
+        remedy = f"Try a coarser result, with --clusters {len(clusters) // 2}"
     if rows is not None:
         skewed, name = _skewed_columns(rows)
         if len(skewed) and skewed.mean() >= SHAKING_SHARE:

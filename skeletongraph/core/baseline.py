@@ -15,6 +15,7 @@ class ColumnBaseline:
 
     column: int
     median: float
+    gaps: float  # their share of the rows
     bounds: tuple[float, ...]
     shares: tuple[float, ...]  # of the rows, at or below each bound
 
@@ -45,10 +46,10 @@ def read_baseline(stored: Any) -> Baseline | None:
 
 
 def _read_column(stored: Any) -> ColumnBaseline:
-    column, median, bounds, shares = stored
+    column, median, gaps, bounds, shares = stored
     if len(bounds) != len(shares):
         raise ValueError("its record of the training rows is invalid.")
-    return ColumnBaseline(int(column), float(median), _floats(bounds), _floats(shares))
+    return ColumnBaseline(int(column), float(median), float(gaps), _floats(bounds), _floats(shares))
 
 
 def _floats(stored: Any) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._text import amounts
 from .._utils import Array
-from ..spaces.categories import Category
+from ..spaces.categories import OTHER, Category
 from .medians import Medians
 from .moments import Moments
 
@@ -75,6 +75,8 @@ class Profiles:
     def _marks(self, group: int, most: int) -> Array:
         """Return the features in which the group differs most from the others, if markedly."""
         sizes = np.abs(self._effects[group])
+        if self._categories:  # ids and dates are mostly pooled, which says nothing
+            sizes[self._columns["value"][group] == OTHER] = 0
         strongest = np.argsort(-sizes, kind="stable")[:most]
         return strongest[sizes[strongest] >= MIN_EFFECT]
 

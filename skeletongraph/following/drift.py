@@ -105,8 +105,8 @@ def _changes_of_numbers(baseline: Baseline, sample: Rows) -> dict[int, tuple[flo
         moves = np.abs(shares - before.shares)
         bound = moves.argmax()
         gaps = np.isnan(values).mean()
-        if gaps > BROKEN_SHARE:
-            words = f"{gaps:.0%} gaps"
+        if gaps == 1 or abs(gaps - before.gaps) > BROKEN_SHARE:
+            words = f"{gaps:.0%} gaps, was {before.gaps:.0%}"
         elif not np.isclose(np.nanmedian(values), before.median):
             words = "median {}, was {}".format(*amounts(np.nanmedian(values), before.median))
         else:

@@ -46,12 +46,15 @@ def new_groups(old: Skeleton, new: Skeleton, arrivals: Arrivals) -> Array:
     sites = old.tessellation.search(old.space).knots
     centres = cell_means(arrivals.rows, new.n_knots)
     crowding = np.bincount(cells, arrivals.weights * _growth(old, arrivals)) / sizes
-    evidence = _deviations(_remoteness(centres, sites)) + _deviations(crowding) - STANDS_OUT
+    n_unfamiliar = np.bincount(cells, arrivals.weights * arrivals.is_unfamiliar)
+    is_ordinary = n_unfamiliar < sizes / 2
+    signs = [_deviations(sign, is_ordinary) for sign in (_remoteness(centres, sites), crowding)]
+    # Where most rows are new, even their old cells need not be crowded beside the others.
+    evidence = signs[0] + np.where(is_ordinary, signs[1], np.maximum(signs[1], 0)) - STANDS_OUT
     is_candidate = evidence > 0
 
     groups = _connected(new, is_candidate)
     rows = np.bincount(groups, sizes)
-    n_unfamiliar = np.bincount(cells, arrivals.weights * arrivals.is_unfamiliar)
     unfamiliar = np.bincount(groups, n_unfamiliar) / rows
     # A cell with few rows counts for less, and one that holds an old knot proves nothing.
     weights = np.minimum(sizes / sizes.mean(), 1)
@@ -81,11 +84,11 @@ def _growth(old: Skeleton, arrivals: Arrivals) -> Array:
     return np.append(np.log((now + 1) / (expected + 1)), 0)[arrivals.old_cells]
 
 
-def _deviations(values: Array) -> Array:
-    """Measure values from their median, in standard deviations that outliers do not inflate."""
-    centred = values - np.median(values)
-    deviation = np.median(np.abs(centred)) / scipy.special.ndtri(0.75)
-    return centred / max(deviation, MIN_DEVIATION)
+def _deviations(values: Array, is_ordinary: Array) -> Array:
+    """Measure values from the ordinary ones' median, in their robust standard deviation."""
+    usual = values[is_ordinary] if is_ordinary.any() else np.zeros(1)
+    deviation = np.median(np.abs(usual - np.median(usual))) / scipy.special.ndtri(0.75)
+    return (values - np.median(usual)) / max(deviation, MIN_DEVIATION)
 
 
 def _connected(graph: Skeleton, is_marked: Array) -> Array:

@@ -24,6 +24,7 @@ from ..rows.passes import Rows
 from ..rows.training import with_donors
 from ..search.groups import largest_per_row
 from ..segmentation.edits import with_labels
+from ..shape.trajectory import is_trajectory
 from .novelty import Arrivals, new_groups
 
 # A cell on an old border is divided along it, if the lesser side has so many rows and such a share.
@@ -40,6 +41,8 @@ def update(
         raise ValueError(
             "update needs rows with columns, but this graph is of distances or of a network."
         )
+    if is_trajectory(old):
+        warn("update keeps the clusters, but not the tree. Call trajectory on the new graph.")
     rows = open_rows(old, X)
     sample_weight = in_order(sample_weight, row_names(X), "the rows of sample_weight")
     rows = replace(rows, weights=as_weights(sample_weight, len(rows)))
@@ -120,6 +123,6 @@ def _warn_of_lost_clusters(old: Skeleton, labels: Array) -> None:
     lost = np.setdiff1d(old.node_columns[CLUSTER], [-1, *labels])
     if len(lost):
         warn(
-            f"Cluster {listing(lost)} has too few of these rows for a knot, and so ends here. "
+            f"These rows are too few to carry on cluster {listing(lost)}. "
             "To keep every cluster, update on the old and the new rows together."
         )

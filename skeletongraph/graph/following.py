@@ -62,6 +62,7 @@ class FollowingMethods(Clustering["SkeletonGraph"]):
         Parameters
         ----------
         X : array-like of shape (n, d)
+            Each row counts once, so if the training rows had weights, draw these by such weights.
 
         Returns
         -------

@@ -28,7 +28,7 @@ def as_frame(X: Any) -> pd.DataFrame:
         X = pd.DataFrame(X).add_prefix("x")
     if 0 in X.shape:
         raise ValueError(f"X is empty: its shape is {X.shape}.")
-    names = X.columns.map(str)
+    names = pd.Index([str(name) for name in X.columns], dtype=object)
     if names.has_duplicates:
         repeated = names[names.duplicated()]
         raise ValueError(f"X has two columns named {repeated[0]!r}.")

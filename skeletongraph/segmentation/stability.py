@@ -46,7 +46,8 @@ def _cut_again(graph: Skeleton, cut: Cut | None, count: int) -> list[Array]:
         return [Method(graph, cut.method, cut.weight, {})(None if cut.chose_count else count)]
     # Edits mix coarse clusters with fine ones, so no one count would find them all.
     default = Method(graph, "auto", None, {})
-    return [default(count), *default.default.levels()]
+    levels = [default.default.trees.labels(level) for level in default.default.counts.of_levels]
+    return [default(count), *levels]
 
 
 def _best_overlaps(labels: Array, found: Array, sizes: Array) -> Array:

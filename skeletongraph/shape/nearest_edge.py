@@ -56,7 +56,8 @@ def project(graph: Skeleton, X: Any, origin: int | None) -> pd.DataFrame:
     if is_trajectory(graph):
         columns[PSEUDOTIME] = times
         columns[BRANCH] = np.append(graph.node_columns[BRANCH], -1)[cells.astype(np.intp)]
-    return pd.DataFrame(columns, index=X.index if isinstance(X, pd.DataFrame) else None)
+    index = X.index if isinstance(X, pd.DataFrame) else getattr(X, "obs_names", None)
+    return pd.DataFrame(columns, index)
 
 
 def _cell_and_time_finder(graph: Skeleton) -> Callable[[Array], tuple[Array, Array]]:

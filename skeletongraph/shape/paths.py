@@ -1,14 +1,17 @@
 """The shape of the skeleton: components, paths and branches."""
 
+from typing import Any
+
 import pandas as pd
 import scipy
 
 from .._types import Floats, Integers
-from ..core.branches import branch_numbers, chains, knot_kinds
+from ..core.branches import Chain, branch_numbers, chains, knot_kinds
 from ..core.components import by_size, component_labels
 from ..core.editing import with_edge_data, with_node_data
-from ..core.meanings import Meaning, Role
+from ..core.meanings import BRANCH, Meaning, Role
 from ..core.skeleton import Skeleton, SkeletonT
+from .trajectory import is_trajectory, later_ends
 
 
 def components(graph: Skeleton) -> Integers:
@@ -43,7 +46,8 @@ def branches(graph: Skeleton) -> pd.DataFrame:
     """List the chains of edges that run between tips and junctions, or round a cycle."""
     rows = []
     roles = knot_kinds(graph)
-    for knots, edges in chains(graph):
+    numbers, found = _numbered_chains(graph)
+    for knots, edges in found:
         ids = tuple(graph.knot_ids[knots].tolist())
         source = ids[0]
         target = ids[-1]
@@ -52,7 +56,22 @@ def branches(graph: Skeleton) -> pd.DataFrame:
         length = graph.edge_columns["length"][edges].sum()
         rows.append((source, target, kind, length, len(edges), ids))
     columns = ["source", "target", "kind", "length", "n_edges", "knots"]
-    return pd.DataFrame(rows, columns=columns).rename_axis("branch")
+    return pd.DataFrame(rows, numbers, columns).rename_axis("branch").sort_index()
+
+
+def _numbered_chains(graph: Skeleton) -> tuple[Any, list[Chain]]:
+    """Those of a trajectory have the numbers of its branches, and run away from its root."""
+    found = list(chains(graph))
+    if not is_trajectory(graph):
+        return None, found
+    later = later_ends(graph)
+    found = [
+        chain
+        if later[chain.edges[-1]] == chain.knots[-1]
+        else Chain(chain.knots[::-1], chain.edges)
+        for chain in found
+    ]
+    return [graph.node_columns[BRANCH][chain.knots[-1]] for chain in found], found
 
 
 def with_shape(graph: SkeletonT) -> SkeletonT:
@@ -62,6 +81,8 @@ def with_shape(graph: SkeletonT) -> SkeletonT:
         {"component": components(graph), "role": knot_kinds(graph)},
         {"component": Meaning(Role.COMPONENT), "role": Meaning(Role.KNOT_KIND)},
     )
+    if is_trajectory(graph):  # whose edges have their branches already
+        return graph
     return with_edge_data(
         graph, {"branch": branch_numbers(graph)}, {"branch": Meaning(Role.BRANCH)}
     )

@@ -32,7 +32,9 @@ STEP_POWER = 1.5
 # Of the whole time: how long after a fork a branch's rows must lie, on average. Without this, a
 # wide blob falls into several branches side by side.
 MIN_DURATION = 0.03
-LATE_SHARE = 0.98  # of the rows. The whole time ends there, so that outliers do not stretch it
+# The latest 2% of the rows get at most a tenth more time, as outliers would squeeze all the others.
+LATE_SHARE = 0.02
+LATE_TIME = 0.1
 # A row's time is a mean over so many knots. With two, the correlation on real data is 0.02 lower.
 N_NEAR = 8
 WIDTH = 2  # of their weights, in squared steps between knots
@@ -60,19 +62,18 @@ def trajectory(graph: SkeletonT, root: int, min_share: float) -> SkeletonT:
     distances = scipy.sparse.csgraph.dijkstra(joined, indices=start)
 
     # 2. Smooth those distances too, and scale them from 0 to 1.
-    times = smoothed(links, distances[:, None], STOP_CHANCE)[:, 0]
+    times = smoothed(links, _without_outliers(distances, rows)[:, None], STOP_CHANCE)[:, 0]
     times = np.maximum(times - times[start], 0)
     times /= times.max() or 1
 
     # 3. Find the forks.
     order = np.lexsort((-distances, -times))
-    duration = times[order][np.argmax(np.cumsum(rows[order]) >= (1 - LATE_SHARE) * rows.sum())] or 1
-    branches = find_branches(joined, order, times, rows, (min_rows, MIN_DURATION * duration))
+    branches = find_branches(joined, order, times, rows, (min_rows, MIN_DURATION))
 
     # 4. Cut each branch into slices of time, and make each slice one knot.
     on_branch = np.minimum(times, branches.ends[branches.labels])  # a twig can outlast its branch
-    step = np.minimum(on_branch / duration * N_STEPS, N_STEPS).astype(int)
-    slices = np.unique(branches.labels * (N_STEPS + 1) + step, return_inverse=True)[1]
+    step = np.minimum(on_branch * N_STEPS, N_STEPS - 1).astype(int)
+    slices = np.unique(branches.labels * N_STEPS + step, return_inverse=True)[1]
     centres = _central_knots(places, slices, is_eligible=times <= on_branch)
     centres[slices[start]] = start
     return _as_tree(graph, times, branches, slices, centres)
@@ -97,6 +98,15 @@ def _bridged_links(graph: Skeleton) -> Affinity:
     source, target = np.hstack([[links.source, links.target], bridges.T])
     weight = np.append(links.weight, np.zeros(len(bridges)))
     return Affinity(*pool_edges(source, target, weight), links.volume, links.rows)
+
+
+def _without_outliers(distances: Array, rows: Array) -> Array:
+    """Draw in the greatest distances, and keep their order."""
+    order = np.argsort(-distances)
+    usual = distances[order][np.argmax(np.cumsum(rows[order]) > LATE_SHARE * rows.sum())]
+    room = LATE_TIME * usual or 1
+    beyond = np.maximum(distances - usual, 0)
+    return np.minimum(distances, usual) + room * beyond / (room + beyond)
 
 
 def _central_knots(places: Array, slices: Array, is_eligible: Array) -> Array:
@@ -152,6 +162,7 @@ def time_finder(tree: Skeleton) -> Callable[[Array], tuple[Array, Array]]:
     if offsets is not None:
         times = np.clip(times + offsets, 0, 1)  # rounding may have moved the ends
     spacing = search.spacing()
+    spacing = np.minimum(spacing, np.median(spacing))  # or a lone knot's rows would drift away
 
     def find(X: Array) -> tuple[Array, Array]:
         near = search.nearest(X, min(len(times), N_NEAR))

@@ -140,8 +140,11 @@ class Category:
 
     def place(self, codes: Array) -> Array:
         """Map codes, shape (b,), to points, shape (b, width), with NaN for gaps."""
-        table = np.vstack([self.points, np.full(self.width, np.nan)])
-        return table[np.nan_to_num(codes, nan=-1).astype(np.intp)]
+        return self._points_and_gap[np.where(np.isnan(codes), -1, codes).astype(np.intp)]
+
+    @cached_property
+    def _points_and_gap(self) -> Array:
+        return np.vstack([self.points, np.full(self.width, np.nan)])
 
     def nearest(self, points: Array) -> Array:
         """Return the code of the value that is nearest to each point."""

@@ -88,9 +88,12 @@ def check_sparse_values(raw: Any, first_row: int, space: Space) -> None:
     is_suspect = ~(np.abs(raw.data, dtype=float) < MAX_VALUE)
     if any(transform.name == "log1p" for transform in space.transforms):
         is_suspect |= raw.data <= -1
-    rows = np.searchsorted(raw.indptr, np.flatnonzero(is_suspect), "right") - 1
+    row_of_entry = np.arange(raw.shape[0]).repeat(np.diff(raw.indptr))
+    rows = row_of_entry[is_suspect]
     if space.metric == "cosine":
-        rows = np.append(rows, np.flatnonzero(abs(raw).sum(axis=1) == 0))
+        # SciPy's own operations would tidy the user's matrix in place.
+        n_entries = np.bincount(row_of_entry[raw.data != 0], minlength=raw.shape[0])
+        rows = np.append(rows, np.flatnonzero(n_entries == 0))
     for row in np.unique(rows).tolist():
         check_values(raw[row : row + 1].toarray(), first_row + row, space)
 

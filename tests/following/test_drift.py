@@ -46,8 +46,16 @@ def test_a_column_that_went_blank_is_named():
     X = np.random.default_rng(0).normal(size=(600, 3))
     seg = sg.build(X[:400], missing="impute", random_state=0).segment(1)
     X[400:, 1] = np.nan
-    with pytest.warns(UserWarning, match=r"'x1' \(100% gaps\)"):
+    with pytest.warns(UserWarning, match=r"'x1' \(100% gaps, was 0%\)"):
         seg.drift(X[400:])
+
+
+def test_the_usual_gaps_do_not_hide_a_shift():
+    X = np.random.default_rng(0).normal(size=(600, 3))
+    X[::3, 0] = np.nan
+    seg = sg.build(X, missing="impute", random_state=0).segment(1)
+    with pytest.warns(UserWarning, match=r"'x0' \(median [45]"):
+        seg.drift(X + np.array([5, 0, 0]))
 
 
 def test_an_embedding_has_no_columns_to_name(corpus):

@@ -37,6 +37,13 @@ def test_categories_and_transforms_are_in_the_users_terms(shop):
     assert 15_000 < second["expected"] < 40_000
 
 
+def test_the_commonest_value_is_no_reason():
+    frame = pd.DataFrame({"pet": ["cat", "cat", "dog"] * 9, "kg": 4.0})
+    graph = sg.build(frame, categorical="auto", n_knots=1, random_state=0)
+    reasons = graph.explain(frame[1:3].assign(kg=4.1), n_features=1)
+    assert reasons["feature"].tolist() == ["kg", "pet"]
+
+
 def test_shares_add_up(shop):
     _, seg = shop
     table = seg.graph.explain(customers(20, 1), n_features=9)

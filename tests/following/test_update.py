@@ -31,6 +31,18 @@ def test_more_of_the_same_adds_nothing(three, seed):
         assert_array_equal(updated.labels[: len(X)], seg.labels)
 
 
+@pytest.mark.parametrize("n_new", [1500, 6000])
+def test_what_is_new_may_be_most_of_the_rows(three, n_new):
+    X, seg = three
+    labels = seg.update(np.vstack([X, blobs([4], n_new, 1)])).labels
+    assert_array_equal(labels, [*seg.labels, *[3] * n_new])
+
+
+def test_all_rows_may_be_new(three):
+    with pytest.warns(UserWarning, match="carry on cluster 0, 1, 2"):
+        assert three[1].update(blobs([4, 5], 300, 1)).cluster_ids.tolist() == [3, 4]
+
+
 def test_a_few_outliers_are_no_cluster(three):
     X, seg = three
     assert seg.update(np.vstack([X, blobs([4], 5, 1)])).n_clusters == 3
@@ -46,7 +58,7 @@ def test_an_id_is_never_used_again(three):
 
     # Cluster 3 has no rows the next time, and two kinds are new.
     second.save("m.npz")
-    with pytest.warns(UserWarning, match="Cluster 3 has too few"):
+    with pytest.warns(UserWarning, match="too few to carry on cluster 3"):
         third = sg.load("m.npz").segmentation.update(np.vstack([X[:-60], blobs([4, 5], 60, 2)]))
     assert third.cluster_ids.tolist() == [0, 1, 4, 5]
 

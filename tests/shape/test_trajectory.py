@@ -53,6 +53,8 @@ def test_simulated_trees(n_branches, seed):
 
     nodes = tree.nodes
     assert nodes.loc[graph.assignments[0], ["pseudotime", "branch"]].tolist() == [0, 0]
+    for branch, knots in tree.branches()["knots"].items():
+        assert set(nodes["branch"][list(knots[1:])]) == {branch}
     network = tree.to_networkx()
     assert nx.is_tree(network)
     for parent, child in nx.bfs_edges(network, graph.assignments[0]):
@@ -84,6 +86,17 @@ def test_forks_close_together_are_one():
 def test_a_blob_at_the_end_is_no_fork():
     blob = np.random.default_rng(0).normal((10, 0, 0), 0.15, (2500, 3))
     assert len(trace(np.vstack([arms([(0, 0, 0), (10, 0, 0)], n=2500), blob])).branches()) == 1
+
+
+def test_an_outlier_does_not_squeeze_the_times():
+    X = np.vstack([arms([(0, 0), (1, 0)], n=1000), [[40, 0]]])
+    assert trace(X).project(X)["pseudotime"][999] > 0.8
+
+
+def test_an_update_says_that_it_leaves_the_tree(fork):
+    X, _, tree = fork
+    with pytest.warns(UserWarning, match="not the tree"):
+        tree.segment(column="branch").update(X)
 
 
 def test_gaps_are_bridged_with_a_warning():
@@ -165,7 +178,7 @@ def test_scanpy_gets_times_and_genes_can_be_drawn(fork):
     graph = sg.build(data, representation="X_pca", random_state=0)
     tree = graph.trajectory(graph.assignments[0])
     obs = tree.to_anndata(data).obs
-    assert_array_equal(obs["skeleton_pseudotime"], tree.project(X)["pseudotime"])
+    assert obs["skeleton_pseudotime"].equals(tree.project(data)["pseudotime"])
     assert_array_equal(obs["skeleton_branch"].astype(int), tree.project(X)["branch"])
     (line,) = tree.plot_path(data, *tree.assign([[0, 0], [1, 2]]), features="clock").lines
     assert (np.diff(line.get_ydata()) > 0).all()
