@@ -117,4 +117,4 @@ def page(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    run("maps.md", __doc__, {"maps": maps, "topics": topics, "page": page})
+    run("benchmarks.md", __doc__, {"maps": maps, "topics": topics, "page": page})

@@ -1,4 +1,4 @@
-"""Labels from a few rows, and regression, beside scikit-learn. Writes to docs/spreading.md."""
+"""Labels from a few rows, and regression, beside scikit-learn. Writes to docs/benchmarks.md."""
 
 from argparse import Namespace
 from itertools import product
@@ -130,4 +130,4 @@ def speed(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    run("spreading.md", __doc__, {f.__name__: f for f in (labels, regression, speed)})
+    run("benchmarks.md", __doc__, {f.__name__: f for f in (labels, regression, speed)})
