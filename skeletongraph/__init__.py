@@ -30,7 +30,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .knots.kmeans import KMeansKnots
     from .tables.table import Table, read_table
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Comparison",

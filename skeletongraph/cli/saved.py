@@ -58,7 +58,7 @@ def _drift_table(seg: Segmentation, table: Table, args: Namespace) -> str:
     if drift["unfamiliar"].isna().all():  # for a graph from an earlier release
         return cluster_table(drift.drop(columns="unfamiliar"))
     share = (drift["unfamiliar"] * drift["share"]).sum()
-    hint = "" if args.reject else " Label them -1 with --reject."
+    hint = "" if args.reject or not share else " Label them -1 with --reject."
     total = f"{share:.1%} of the rows are unfamiliar, where {USUAL_RATE:.0%} is usual.{hint}"
     return f"{cluster_table(drift)}\n\n{total}"
 

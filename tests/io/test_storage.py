@@ -238,6 +238,20 @@ def test_version_4_keeps_meanings_and_edited_clusters(name, read):
     assert "market_share" in g.with_node_data(market="none").nodes
 
 
+@pytest.mark.parametrize(
+    ("kind", "read"), [("npz", sg.load), ("graphml", sg.read_graphml), ("gexf", sg.read_gexf)]
+)
+def test_version_4_keeps_a_trajectory_and_its_baseline(kind, read):
+    tree = read(DATA / f"v4_tree.{kind}")
+    x = np.arange(6, 54)
+    times = tree.project(x[:, None])["pseudotime"]
+    assert (np.diff(times) > 0).all()
+    np.testing.assert_allclose(times, x / 59, atol=0.06)
+    # A training row lies 0.5 from its knot, and 1.41 as if it were new.
+    is_rejected = tree.segmentation.predict([[-0.8], [-1]], reject=0.1) < 0
+    assert is_rejected.tolist() == [False, True]
+
+
 def test_version_2_keeps_landmarks_and_names():
     x = np.array([0, 1, 3, 4, 9, 20])
     g = sg.read_graphml(DATA / "v2_distances.graphml")
