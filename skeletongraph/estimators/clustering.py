@@ -45,8 +45,8 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
     method, weight, min_cluster_size
         As in `SkeletonGraph.segment`.
     n_skeletons : int or "auto", default "auto"
-        "auto" builds one, and judges its stability by varying its weights and knots. A number builds
-        so many, which vote on the labels of the first; that is slower, and a sterner test.
+        "auto" builds one, and judges its stability by varying its weights and knots. A number
+        builds so many, which vote on the labels of the first; that is slower, and a sterner test.
     n_knots, knots, weights, metric, standardize, transform, cofactor, missing
         As in `build`.
     categorical, representation, random_state, n_jobs

@@ -5,6 +5,7 @@ import numpy as np
 from ..._utils import Array, cached_property
 from ...core.skeleton import Skeleton
 from ...knots.hartigan import Hartigan, best_of_starts
+from ...search.span import find_span
 from ..affinity import affinity, cut_column
 from ..gaps import Gaps
 from ..merging import MergeTree
@@ -54,7 +55,9 @@ class Borders:
     @cached_property
     def _places(self) -> Array:
         """The knots, pulled together along their links, as directions from their mean."""
-        knots = self._graph.embedded_knots - self._graph.embedded_knots[0]
+        knots = self._graph.embedded_knots
+        span = find_span(knots)  # which has the same distances in far fewer columns
+        knots = knots - knots[0] if span is None else span.project(knots)
         return directions(smoothed(self._links, knots, SMOOTHING_STOP), self._links.rows)
 
     @cached_property
