@@ -37,11 +37,14 @@ def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") ->
     """Open rows for an existing graph. Their values are checked as they are read."""
     if space.reads_frames and not isinstance(X, Rows):
         X = _with_known_columns(X, space, owner)
+    known = space.input_names
+    if known and isinstance(X, pd.DataFrame) and set(map(str, X.columns)) > set(known):
+        # An extra column of ids is the fault, and not that it holds text.
+        _check_columns(X.columns.map(str), known, owner)
     rows = open_table(X, space.representation)
     if not space.traits.places_new_rows:
         raise ValueError(NODE_LABELS)
     given = rows.space.feature_names
-    known = space.input_names
     if given and known and given != known:
         rows = _by_column_names(rows, given, known, owner)
     if space.landmarks is not None:

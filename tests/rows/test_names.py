@@ -136,3 +136,9 @@ def test_an_unnamed_column_answers_to_both_its_names():
         a, b = (sg.build(rows, transform={n: "log1p"}, random_state=0) for n in ("x1", "column_2"))
         assert_same_graph(a, b)
         assert_array_equal(a.layout(("x0", "x2")), a.layout(("column_1", "column_3")))
+
+
+def test_an_extra_column_of_text_is_called_unexpected():
+    frame = pd.DataFrame({"a": [0.0, 1, 5], "b": [0.0, 1, 5]})
+    with pytest.raises(ValueError, match="Unexpected: 'id'"):
+        sg.build(frame, n_knots=2, random_state=0).assign(frame.assign(id="x"))
