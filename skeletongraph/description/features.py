@@ -208,9 +208,9 @@ def has_telling_features(graph: Skeleton) -> bool:
     return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
 
 
-def exemplars(graph: Skeleton, X: Any) -> Integers:
-    """Find the row nearest to each knot, which is a real example of its cell."""
-    knots = graph.embedded_knots
+def exemplars(graph: Skeleton, X: Any, positions: Array | None = None) -> Integers:
+    """Find the row nearest to each knot, or to those at `positions`: a real example of its cell."""
+    knots = graph.embedded_knots if positions is None else graph.embedded_knots[positions]
 
     def nearest_among(rows: Array, start: int) -> _Nearest:
         search = NearestKnots(rows)  # the rows play the knots' part

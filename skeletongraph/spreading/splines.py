@@ -11,19 +11,19 @@ from functools import reduce
 from operator import add
 
 import numpy as np
-import scipy
 from scipy import sparse
 
 from .._utils import Array
 from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
 from ..edges.projection import HalfEdges
-from ..kernel.threads import serial_blas
 from ..search.groups import by_cell
+from .systems import System
 
 WITNESS_SHARE = 0.2  # of the links' weight; witnesses carry values over thin spots that links miss
 STOP_CHANCE = 0.005  # per step along the edges, so that a distant row counts for less
 N_SHARING = 5  # far ends of edges that share a row with its knot; more only blur it
+FAINT_REACH = 1e-7  # dividing by less would show the error of iterations, which is about 1e-12
 PENALTIES = np.geomspace(1e-2, 1e3, 11)  # from following single rows to all but flat
 
 
@@ -76,13 +76,14 @@ def fit_values(known: Known, penalty: sparse.csr_array) -> tuple[Array, Array]:
     The reach is the chance that a walk along the edges meets a known row before it stops. A value
     is the mean of what such walks meet, and NaN where none does.
     """
-    system = (known.gram + penalty).tocsc()
-    system.indices = system.indices.astype(np.intc)
-    system.indptr = system.indptr.astype(np.intc)
-    with serial_blas:
-        factors = scipy.sparse.linalg.splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0)
-        values = factors.solve(known.sums)
-        reach = factors.solve(known.gram.sum(axis=1))
+    system = System(known.gram + penalty)
+    sides = np.column_stack([known.gram.sum(axis=1), known.sums])
+    solved = system.solve(sides)
+    reach = solved[:, 0]
+    if (np.abs(reach[reach != 0]) < FAINT_REACH).any():
+        solved = system.solve_by_factors(sides)
+    reach = solved[:, 0]
+    values = solved[:, 1:]
     divisor = np.where(reach > 0, reach, np.nan)
     return values / divisor[:, None], np.clip(reach, 0, 1)
 

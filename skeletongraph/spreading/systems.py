@@ -1,0 +1,112 @@
+"""Sparse, symmetric and positive definite systems with an unknown for each knot.
+
+The graph of a curve or a sheet is narrow, and its factors stay sparse. In many dimensions every
+knot is a few steps from every other: factors fill in, at a cubic cost, but iterations soon settle.
+"""
+
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import scipy
+from scipy import sparse
+
+from .._utils import Array
+from ..kernel.threads import parallel, serial_blas
+
+SMALL_WORK = 1e9  # products; factors of so many take a few tenths of a second at most
+MIN_ITERATIONS = 100  # that must be affordable; even a fully labelled graph takes about so many
+TOLERANCE = 1e-13  # of the first residual, which is about what factors reach
+MIN_LAYER = 64  # knots; thinner layers cost more in calls than they save in products
+
+
+class System:
+    """Solves ``matrix @ x = b`` by conjugate gradients where that is cheaper than by factors."""
+
+    def __init__(self, matrix: sparse.csr_array) -> None:
+        self.matrix = sparse.csr_array(matrix)
+        self.matrix.indices = self.matrix.indices.astype(np.intc)
+        self.matrix.indptr = self.matrix.indptr.astype(np.intc)
+        # In this order the entries lie near the diagonal.
+        self._order = scipy.sparse.csgraph.reverse_cuthill_mckee(self.matrix, symmetric_mode=True)
+        self._banded = self.matrix[self._order][:, self._order]
+
+    def solve(self, sides: Array) -> Array:
+        """Solve for `sides`, shape (k, columns), to within rounding of the largest value."""
+        work = self._work_of_factors()
+        affordable = int(work / self.matrix.nnz / sides.shape[1])
+        if work < SMALL_WORK or affordable < MIN_ITERATIONS:
+            return self.solve_by_factors(sides)
+        columns = []
+        for column in parallel(lambda side: self._iterate(side, affordable), list(sides.T)):
+            if column is None:
+                return self.solve_by_factors(sides)
+            columns.append(column)
+        return np.column_stack(columns)
+
+    def solve_by_factors(self, sides: Array) -> Array:
+        """Solve so that even the smallest values keep their digits."""
+        with serial_blas:
+            return self._factors.solve(sides)
+
+    def inverse_diagonal(self) -> Array:
+        """Return the diagonal of the inverse, by the recursion for block tridiagonal matrices."""
+        banded = self._banded
+        layers = self._layers()
+        couplings = [banded[later, earlier] for earlier, later in pairwise(layers)]
+        diagonal = np.empty(len(self._order))
+        with serial_blas:
+            # Forwards: each layer's part of the inverse, were there no later layers.
+            inverses = [_inverse(banded[layers[0], layers[0]].toarray())]
+            for layer, coupling in zip(layers[1:], couplings, strict=True):
+                absorbed = coupling @ (coupling @ inverses[-1]).T
+                inverses.append(_inverse(banded[layer, layer].toarray() - absorbed))
+            # Backwards: add what returns to each layer through the later ones.
+            whole = inverses.pop()
+            diagonal[self._order[layers[-1]]] = whole.diagonal()
+            for layer, coupling in zip(layers[-2::-1], couplings[::-1], strict=True):
+                own = inverses.pop()
+                passed = coupling @ own
+                whole = own + own @ (coupling.T @ (whole @ passed))
+                diagonal[self._order[layer]] = whole.diagonal()
+        return diagonal
+
+    @cached_property
+    def _factors(self) -> Any:
+        return scipy.sparse.linalg.splu(self.matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+
+    def _work_of_factors(self) -> float:
+        """Count the products if each row fills in from its first entry to the diagonal."""
+        first = np.minimum.reduceat(self._banded.indices, self._banded.indptr[:-1])
+        widths = np.arange(len(first), dtype=float) - first
+        return float((widths**2).sum())
+
+    def _iterate(self, side: Array, max_iterations: int) -> Array | None:
+        """Solve for one column, or return None if it does not settle in time."""
+        scaling = sparse.diags_array(1 / self.matrix.diagonal())
+        # Only the rest is solved for, or a very heavy known value would set the tolerance.
+        start = scaling @ side
+        residual = side - self.matrix @ start
+        rest, failure = scipy.sparse.linalg.cg(
+            self.matrix, residual, rtol=TOLERANCE, maxiter=max_iterations, M=scaling
+        )
+        return None if failure else start + rest
+
+    def _layers(self) -> list[slice]:
+        """Cut the ordered knots into layers, each joined only to the one before and after it."""
+        last = np.maximum.reduceat(self._banded.indices, self._banded.indptr[:-1])
+        farthest = np.maximum.accumulate(last)
+        n_knots = len(last)
+        bounds = [0, min(MIN_LAYER, n_knots)]
+        while bounds[-1] < n_knots:
+            stop = max(farthest[bounds[-1] - 1] + 1, bounds[-1] + MIN_LAYER)
+            bounds.append(min(stop, n_knots))
+        return [slice(start, stop) for start, stop in pairwise(bounds)]
+
+
+def _inverse(matrix: Array) -> Array:
+    """Invert by Cholesky's factor, which takes under half the products of a general inverse."""
+    factor = scipy.linalg.cholesky(matrix, lower=True)
+    lower, _ = scipy.linalg.lapack.dpotri(factor, lower=True, overwrite_c=True)
+    return lower + np.tril(lower, -1).T
