@@ -12,6 +12,8 @@ _TO_ESCAPE = re.compile(rf"{_CONTROL}|_(?=x[0-9A-F]{{4}})")
 
 def escape(text: str) -> str:
     """Write control characters as ``_x0001_``, as spreadsheets do. `unescape` is the inverse."""
+    if text.isprintable() and "_x" not in text:  # many times as fast as the search
+        return text
     return _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,8 +29,13 @@ MOVED_BY_LITE = frozenset({"kind", "shape", "thickness"})
 LEADING = (CLUSTER, NAME)  # columns that users look for first
 FULL_HEADERS = 4  # nodes whose header has the bulky parts too
 FEW_FEATURES = 20  # up to which each is a column, for Gephi to colour and filter by
-
-TextsByKey: TypeAlias = dict[str, list[str | None]]  # columns as text, by their ids in a file
+JAVA_SPELLINGS: Mapping[str, str | None] = {
+    "nan": None,
+    "inf": "Infinity",
+    "-inf": "-Infinity",
+    "True": "true",
+    "False": "false",
+}
 UNWATCHED = (Role.SHARE, Role.DENSITY)  # nothing is derived from them, and shares can be many
 
 
@@ -81,10 +86,21 @@ def prepare_export(graph: Skeleton) -> Export:
         "n_sites": len(graph.tessellation.sites),
     }
     nodes = {name: nodes[name] for name in [*LEADING, *nodes] if name in nodes}
-    coordinates = [" ".join(map(repr, row)) for row in graph.coordinates.tolist()]
-    nodes[COORDINATES] = np.array(coordinates, object)
+    nodes[COORDINATES] = _joined_rows(graph.coordinates)
     nodes[HEADER] = _node_headers(graph, header)
     return Export(nodes, edges, header=to_json(header | {"dropped": []}))
+
+
+def _joined_rows(numbers: Array) -> Array:
+    """Spell each row in the fewest digits that read back exactly, as `repr` does more slowly."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    texts = pa.array(numbers.ravel(), pa.float64()).cast(pa.large_string())
+    starts = numbers.shape[1] * np.arange(len(numbers) + 1)
+    rows = pa.LargeListArray.from_arrays(starts, texts)
+    joined = pc.binary_join(rows, pa.scalar(" ", pa.large_string()))
+    return np.array(joined.to_pylist(), object)
 
 
 def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
@@ -152,11 +168,9 @@ def to_json(value: Any) -> str:
 
 def to_text(column: Array) -> list[str | None]:
     """Spell each value as Java parses it, with None where it is missing."""
-    special: Mapping[str, str | None] = {"nan": None, "inf": "Infinity", "-inf": "-Infinity"}
     if column.dtype.kind == "O":
         return [None if value is None else escape(value) for value in column]
-    texts = (repr(value).lower() for value in column.tolist())
-    return [special.get(text, text) for text in texts]
+    return [JAVA_SPELLINGS.get(text, text) for text in map(repr, column.tolist())]
 
 
 def _rename(

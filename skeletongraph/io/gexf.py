@@ -1,15 +1,15 @@
 """Write GEXF, Gephi's own format."""
 
-from xml.etree.ElementTree import Element, SubElement
+from collections.abc import Iterator
 
 from .._types import Layout
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
 from .appearance import Appearance, make_appearance
-from .export import TextsByKey, prepare_export, to_text
+from .export import Export, prepare_export
 from .files import PathLike
-from .graphml import write_xml
+from .xml_writer import quoted, value_lines, write_xml
 
 NAMESPACE = "http://www.gexf.net/1.2draft"
 
@@ -26,60 +26,66 @@ def to_gexf(
     """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled."""
     export = prepare_export(graph)
     looks = make_appearance(graph, layout=layout, color=color, weight=weight, label=label)
-    root = Element("gexf", {"xmlns": NAMESPACE, "xmlns:viz": f"{NAMESPACE}/viz", "version": "1.2"})
-    body = SubElement(root, "graph", mode="static", defaultedgetype="undirected")
-    node_data = _declare(body, "node", export.nodes, first_key=0)
-    edge_data = _declare(body, "edge", export.edges, first_key=len(node_data))
-    _add_nodes(body, graph, node_data, looks)
-    _add_edges(body, graph, edge_data, looks)
-    write_xml(root, path)
+    write_xml(_document(graph, export, looks), path)
 
 
-def _declare(body: Element, domain: str, columns: dict[str, Array], first_key: int) -> TextsByKey:
-    """Add an attribute for each column, and return the columns as text by attribute id."""
-    parent = SubElement(body, "attributes", {"class": domain})
-    data = {}
+def _document(graph: Skeleton, export: Export, looks: Appearance) -> Iterator[str]:
     # Gephi Lite shows an attribute's title only if its id is a number.
+    first_edge_key = len(export.nodes)
+    yield f'<gexf xmlns="{NAMESPACE}" xmlns:viz="{NAMESPACE}/viz" version="1.2">\n'
+    yield ' <graph mode="static" defaultedgetype="undirected">\n'
+    yield from _declare("node", export.nodes, first_key=0)
+    yield from _declare("edge", export.edges, first_edge_key)
+    yield from _nodes(graph, _values(export.nodes, first_key=0), looks)
+    yield from _edges(graph, _values(export.edges, first_edge_key), looks)
+    yield " </graph>\n</gexf>"
+
+
+def _declare(domain: str, columns: dict[str, Array], first_key: int) -> Iterator[str]:
+    yield f'  <attributes class="{domain}">\n'
     for key, (name, column) in enumerate(columns.items(), first_key):
-        SubElement(parent, "attribute", id=str(key), title=name, type=kind_of(column))
-        data[str(key)] = to_text(column)
-    return data
+        yield f'   <attribute id="{key}" title={quoted(name)} type="{kind_of(column)}" />\n'
+    yield "  </attributes>\n"
 
 
-def _add_nodes(body: Element, graph: Skeleton, data: TextsByKey, looks: Appearance) -> None:
-    parent = SubElement(body, "nodes")
+def _values(columns: dict[str, Array], first_key: int) -> list[str]:
+    """Return each row's values, except missing ones."""
+    lines = [
+        value_lines(column, f'     <attvalue for="{key}" value="', '" />', in_attribute=True)
+        for key, column in enumerate(columns.values(), first_key)
+    ]
+    rows = ("".join(row) for row in zip(*lines, strict=True))
+    return [f"    <attvalues>\n{row}    </attvalues>\n" for row in rows]
+
+
+def _nodes(graph: Skeleton, values: list[str], looks: Appearance) -> Iterator[str]:
+    yield "  <nodes>\n"
     for row, knot in enumerate(graph.knot_ids):
-        node = SubElement(parent, "node", id=str(knot))
-        if label := looks.labels[row]:
-            node.set("label", label)
-        _fill(node, data, row, looks.colours[row])
+        label = looks.labels[row]
+        labelled = f" label={quoted(label)}" if label else ""
         x, y = looks.positions[row]
-        SubElement(node, "viz:position", x=str(x), y=str(y), z="0.0")
-        SubElement(node, "viz:size", value=str(looks.sizes[row]))
+        yield f'   <node id="{knot}"{labelled}>\n'
+        yield values[row]
+        yield _colour(looks.colours[row])
+        yield f'    <viz:position x="{x}" y="{y}" z="0.0" />\n'
+        yield f'    <viz:size value="{looks.sizes[row]}" />\n'
+        yield "   </node>\n"
+    yield "  </nodes>\n"
 
 
-def _add_edges(body: Element, graph: Skeleton, data: TextsByKey, looks: Appearance) -> None:
-    parent = SubElement(body, "edges")
-    for row in looks.edge_order:
-        source = graph.edge_columns["source"][row]
-        target = graph.edge_columns["target"][row]
-        edge = SubElement(
-            parent,
-            "edge",
-            source=str(source),
-            target=str(target),
-            id=f"e{row}",
-            weight=str(looks.weights[row]),
-        )
-        _fill(edge, data, row, looks.edge_colours[row])
+def _edges(graph: Skeleton, values: list[str], looks: Appearance) -> Iterator[str]:
+    sources = graph.edge_columns["source"].tolist()
+    targets = graph.edge_columns["target"].tolist()
+    yield "  <edges>\n"
+    for row in looks.edge_order.tolist():
+        ends = f'source="{sources[row]}" target="{targets[row]}"'
+        yield f'   <edge {ends} id="e{row}" weight="{looks.weights[row]}">\n'
+        yield values[row]
+        yield _colour(looks.edge_colours[row])
+        yield "   </edge>\n"
+    yield "  </edges>\n"
 
 
-def _fill(element: Element, data: TextsByKey, row: int, colour: Array) -> None:
-    """Give a node or an edge its row's values, except missing ones, and its colour."""
-    values = SubElement(element, "attvalues")
-    for key, texts in data.items():
-        text = texts[row]
-        if text is not None:
-            SubElement(values, "attvalue", {"for": key, "value": text})
-    red, green, blue = colour
-    SubElement(element, "viz:color", r=str(red), g=str(green), b=str(blue))
+def _colour(colour: Array) -> str:
+    red, green, blue = colour.tolist()
+    return f'    <viz:color r="{red}" g="{green}" b="{blue}" />\n'

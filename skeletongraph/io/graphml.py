@@ -1,6 +1,6 @@
 """Write GraphML."""
 
-from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,9 +8,10 @@ from .._types import Layout
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
-from .appearance import make_appearance
-from .export import HEADER, TextsByKey, prepare_export, to_text
-from .files import MAX_XML_BYTES, PathLike, atomic, check_size
+from .appearance import Appearance, make_appearance
+from .export import HEADER, Export, prepare_export
+from .files import PathLike
+from .xml_writer import quoted, value_lines, write_xml
 
 
 def to_graphml(
@@ -25,6 +26,10 @@ def to_graphml(
     """Write GraphML that opens in Gephi laid out, sized, coloured and labelled."""
     export = prepare_export(graph)
     looks = make_appearance(graph, layout=layout, color=color, weight=weight, label=label)
+    write_xml(_document(graph, export, looks), path)
+
+
+def _document(graph: Skeleton, export: Export, looks: Appearance) -> Iterator[str]:
     x, y = looks.positions.T
     node_looks = {
         "label": np.array(looks.labels, object),
@@ -34,30 +39,24 @@ def to_graphml(
         **_channels(looks.colours),
     }
     edge_looks = {"weight": looks.weights, **_channels(looks.edge_colours)}
-    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
     header = {HEADER: np.array([export.header], object)}
-    graph_data = _declare(root, "graph", looks={}, columns=header)
-    node_data = _declare(root, "node", looks=node_looks, columns=export.nodes)
-    edge_data = _declare(root, "edge", looks=edge_looks, columns=export.edges)
+    keys: list[str] = []
+    graph_data = _declare(keys, "graph", looks={}, columns=header)
+    node_data = _declare(keys, "node", looks=node_looks, columns=export.nodes)
+    edge_data = _declare(keys, "edge", looks=edge_looks, columns=export.edges)
 
-    body = SubElement(root, "graph", id="skeleton", edgedefault="undirected")
-    _fill(body, graph_data, row=0)
-    for row, knot in enumerate(graph.knot_ids):
-        node = SubElement(body, "node", id=str(knot))
-        _fill(node, node_data, row)
-    for row in looks.edge_order:
-        source = graph.edge_columns["source"][row]
-        target = graph.edge_columns["target"][row]
-        edge = SubElement(body, "edge", id=f"e{row}", source=str(source), target=str(target))
-        _fill(edge, edge_data, row)
-    write_xml(root, path)
-
-
-def write_xml(root: Element, path: PathLike) -> None:
-    indent(root, " ")
-    with atomic(path) as file:
-        ElementTree(root).write(file, encoding="UTF-8", xml_declaration=True)
-        check_size(file.tell(), MAX_XML_BYTES, f"Cannot write {path}: it")
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    yield from keys
+    yield ' <graph id="skeleton" edgedefault="undirected">\n'
+    yield from graph_data
+    for knot, data in zip(graph.knot_ids, node_data, strict=True):
+        yield f'  <node id="{knot}">\n{data}  </node>\n'
+    sources = graph.edge_columns["source"].tolist()
+    targets = graph.edge_columns["target"].tolist()
+    for row in looks.edge_order.tolist():
+        yield f'  <edge id="e{row}" source="{sources[row]}" target="{targets[row]}">\n'
+        yield f"{edge_data[row]}  </edge>\n"
+    yield " </graph>\n</graphml>"
 
 
 def _channels(colours: Array) -> dict[str, Array]:
@@ -66,23 +65,19 @@ def _channels(colours: Array) -> dict[str, Array]:
 
 
 def _declare(
-    root: Element, domain: str, looks: dict[str, Array], columns: dict[str, Array]
-) -> TextsByKey:
-    """Add a key for each column, and return the columns as text by key id."""
-    data = {}
+    keys: list[str], domain: str, looks: dict[str, Array], columns: dict[str, Array]
+) -> list[str]:
+    """Add a line to `keys` for each column, and return each row's data."""
+    indent = "  " if domain == "graph" else "   "
+    lines = []
     for name, column in (looks | columns).items():
         # Ids must differ between nodes and edges, so an edge's colour is known by its name.
         is_channel = name in ("r", "g", "b")
         is_edge_channel = is_channel and domain == "edge"
-        key = name if name in looks and not is_edge_channel else f"d{len(root)}"
+        key = name if name in looks and not is_edge_channel else f"d{len(keys)}"
         kind = "int" if is_channel else kind_of(column)  # as in Gephi's own files
-        SubElement(root, "key", {"id": key, "for": domain, "attr.name": name, "attr.type": kind})
-        data[key] = to_text(column)
-    return data
-
-
-def _fill(element: Element, data: TextsByKey, row: int) -> None:
-    """Give an element its row's values, except missing ones."""
-    for key, texts in data.items():
-        if texts[row] is not None:
-            SubElement(element, "data", key=key).text = texts[row]
+        described = f'attr.name={quoted(name)} attr.type="{kind}"'
+        keys.append(f' <key id="{key}" for="{domain}" {described} />\n')
+        opening = f'{indent}<data key="{key}">'
+        lines.append(value_lines(column, opening, "</data>", in_attribute=False))
+    return ["".join(row) for row in zip(*lines, strict=True)]

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import skeletongraph as sg
-from skeletongraph.io import files, graphml
+from skeletongraph.io import files, xml_writer
 
 from ..helpers import DATA, assert_same_graph, mutations
 
@@ -153,7 +153,7 @@ def test_graphml_past_the_limit_is_neither_read_nor_written(tiny, monkeypatch):
     with pytest.raises(ValueError, match="limit of 2 GiB"):
         sg.read_graphml("huge.graphml")
     os.remove("huge.graphml")
-    monkeypatch.setattr(graphml, "MAX_XML_BYTES", 100)
+    monkeypatch.setattr(xml_writer, "MAX_XML_BYTES", 100)
     with pytest.raises(ValueError, match=r"Cannot write.*limit"):
         tiny.to_graphml("g.graphml")
     assert not os.listdir()
