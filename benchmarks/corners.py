@@ -1,0 +1,103 @@
+"""Ordinary jobs that are easily slow, each beside a yardstick. Writes to docs/speed.md."""
+
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.datasets import make_blobs
+
+import skeletongraph as sg
+
+from .harness import run
+from .measuring import timed
+
+N_RUNS = 3
+
+
+class Corner(NamedTuple):
+    job: str
+    against: str
+    ours: Callable[[], Any]
+    theirs: Callable[[], Any]
+
+
+def overlapping(n_rows: int, n_columns: int) -> tuple[NDArray, NDArray]:
+    """Draw 50 classes whose centres lie closer together than the rows of any one."""
+    return make_blobs(n_rows, n_columns, centers=50, center_box=(-1, 1), random_state=0)
+
+
+def many_knots(n_columns: int, quick: bool) -> tuple[NDArray, Callable[[], sg.SkeletonGraph]]:
+    """Return rows, and the build that gives them a knot for every five."""
+    X = overlapping(1000 if quick else 20_000, n_columns)[0].astype(np.float32)
+    return X, partial(sg.build, X, n_knots=len(X) // 5, random_state=0)
+
+
+def classifier(quick: bool) -> Corner:
+    X, y = overlapping(1000 if quick else 20_000, 16)
+    return Corner(
+        job=f"`SkeletonClassifier` on {len(X):,} x 16, in 50 overlapping classes",
+        against="`build`",
+        ours=partial(sg.SkeletonClassifier(random_state=0).fit, X, y),
+        theirs=partial(sg.build, X, random_state=0),
+    )
+
+
+def next_to_label(quick: bool) -> Corner:
+    X, build = many_knots(16, quick)
+    graph = build()
+    return Corner(
+        job=f"`next_to_label` with {graph.n_knots:,} knots",
+        against="`build`",
+        ours=partial(graph.next_to_label, X),
+        theirs=build,
+    )
+
+
+def to_graphml(quick: bool) -> Corner:
+    _, build = many_knots(384, quick)
+    graph = build()
+
+    def write() -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            graph.to_graphml(Path(folder) / "graph.graphml")
+
+    return Corner(
+        job=f"`to_graphml` with {graph.n_knots:,} knots of 384 columns",
+        against="`build`",
+        ours=write,
+        theirs=build,
+    )
+
+
+CORNERS = (classifier, next_to_label, to_graphml)
+
+
+def corners(args: Namespace) -> dict:
+    records = []
+    for prepare in CORNERS:
+        corner = prepare(args.quick)
+        heats = [
+            (timed(corner.ours)[0], timed(corner.theirs)[0])
+            for _ in range(1 if args.quick else N_RUNS)
+        ]
+        ours, theirs = np.transpose(heats)
+        records.append(
+            {
+                "job": corner.job,
+                "measured against": corner.against,
+                "our seconds": np.median(ours),
+                "their seconds": np.median(theirs),
+                "ratio": np.median(ours / theirs),
+            }
+        )
+    return {"corners": pd.DataFrame(records)}
+
+
+if __name__ == "__main__":
+    run("speed.md", __doc__, {"corners": corners})
