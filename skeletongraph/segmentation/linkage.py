@@ -137,8 +137,11 @@ def _minimax(condensed: Array) -> Iterable[tuple[int, int, float]]:
     radius = farthest + np.diag(np.full(k, np.inf))  # of the union of each two groups
     group = np.arange(k)
     node = list(range(k))
+    partner = radius.argmin(axis=1)  # each group's best, so that no step searches all pairs
     for step in range(k - 1):
-        kept, gone = np.unravel_index(radius.argmin(), radius.shape)
+        least = radius[np.arange(k), partner]
+        kept = int(least.argmin())
+        gone = int(radius[kept].argmin())
         yield node[kept], node[gone], radius[kept, gone]
         if radius[kept, gone] >= 1 - TIE:
             return
@@ -156,6 +159,10 @@ def _minimax(condensed: Array) -> Iterable[tuple[int, int, float]]:
         radius[:, kept] = union
         radius[gone] = np.inf
         radius[:, gone] = np.inf
+        has_changed = (partner == kept) | (partner == gone) | (union < least)
+        has_changed[kept] = True
+        has_changed &= np.isfinite(least)  # the others are gone
+        partner[has_changed] = radius[has_changed].argmin(axis=1)
 
 
 LINKAGES: dict[str, Callable[[Array], Iterable[Any]]] = {
