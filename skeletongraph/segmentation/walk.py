@@ -3,10 +3,10 @@
 from functools import partial
 
 import numpy as np
-import scipy
 from scipy import sparse
 
 from .._utils import Array
+from ..core.systems import factorised
 from ..spaces.eigen import DENSE_UP_TO, leading_eigenpairs
 from .affinity import TINY, Affinity
 
@@ -25,7 +25,7 @@ def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
     degree = links.degree()
     volume = np.maximum(links.volume, degree)
     laplacian = sparse.diags_array(degree) - links.matrix()
-    factors = _factorised((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
+    factors = factorised((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
     return factors.solve(stop_chance * volume[:, None] * points)
 
 
@@ -64,13 +64,8 @@ def slowest_modes(
 def _slow_subspace(laplacian: sparse.sparray, count: int) -> Array:
     """Run inverse iteration from random columns."""
     n_knots = laplacian.shape[0]
-    factors = _factorised(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
+    factors = factorised(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
     basis = np.random.default_rng(0).standard_normal((n_knots, count))
     for _ in range(N_ITERATIONS):
         basis = factors.solve(basis)
     return basis
-
-
-def _factorised(system: sparse.sparray) -> "scipy.sparse.linalg.SuperLU":
-    """Factorise a symmetric, diagonally dominant matrix, which needs no pivots."""
-    return scipy.sparse.linalg.splu(system.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)

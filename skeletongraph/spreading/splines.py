@@ -16,9 +16,9 @@ from scipy import sparse
 from .._utils import Array
 from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
+from ..core.systems import System
 from ..edges.projection import HalfEdges
 from ..search.groups import by_cell
-from .systems import System
 
 WITNESS_SHARE = 0.2  # of the links' weight; witnesses carry values over thin spots that links miss
 STOP_CHANCE = 0.005  # per step along the edges, so that a distant row counts for less

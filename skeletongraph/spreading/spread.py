@@ -14,12 +14,12 @@ from ..core.known import as_cells, known_values
 from ..core.meanings import Meaning, NewColumns, Role
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
+from ..core.systems import System
 from ..description.features import exemplars
 from ..kernel.threads import serial_blas
 from ..rows.names import find_names, find_rows, in_order, row_names
 from ..rows.positions import Positions
 from .splines import Known, fit_values, indicators, roughness
-from .systems import System
 
 TAG_WEIGHT = 1e9  # in rows: enough for a knot to keep the value that it was given
 MAX_RANKED_KNOTS = 10_000  # whose variances can take 800 MB to find, on data of many dimensions

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import skeletongraph as sg
-from skeletongraph.spreading import systems
+from skeletongraph.core import systems
 from skeletongraph.spreading.splines import Known, fit_values, roughness
 
 
@@ -18,7 +18,7 @@ def built(request):
 
 @pytest.fixture(params=["factors", "iterations", "too few iterations"])
 def any_method(request, monkeypatch):
-    work = {"factors": 0, "iterations": 1e9, "too few iterations": 1e5}[request.param]
+    work = {"factors": 0, "iterations": 1e9, "too few iterations": 1e6}[request.param]
     monkeypatch.setattr(systems, "SMALL_WORK", 1)
     monkeypatch.setattr(systems, "MIN_ITERATIONS", 1)
     monkeypatch.setattr(systems.System, "_work_of_factors", lambda self: work)

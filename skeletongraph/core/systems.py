@@ -15,8 +15,9 @@ from scipy import sparse
 from .._utils import Array
 from ..kernel.threads import parallel, serial_blas
 
-SMALL_WORK = 1e9  # products; factors of so many take a few tenths of a second at most
-MIN_ITERATIONS = 100  # that must be affordable; even a fully labelled graph takes about so many
+SMALL_WORK = 1e9  # products; factors of so many take about a tenth of a second
+ENTRY_WORK = 20  # of those products take as long as one entry does in an iteration
+MIN_ITERATIONS = 100  # that must be affordable; a graph with few known rows takes about so many
 TOLERANCE = 1e-13  # of the first residual, which is about what factors reach
 MIN_LAYER = 64  # knots; thinner layers cost more in calls than they save in products
 
@@ -25,9 +26,7 @@ class System:
     """Solves ``matrix @ x = b`` by conjugate gradients where that is cheaper than by factors."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self.matrix = sparse.csr_array(matrix)
-        self.matrix.indices = self.matrix.indices.astype(np.intc)
-        self.matrix.indptr = self.matrix.indptr.astype(np.intc)
+        self.matrix = _with_short_indices(sparse.csr_array(matrix))
         # In this order the entries lie near the diagonal.
         self._order = scipy.sparse.csgraph.reverse_cuthill_mckee(self.matrix, symmetric_mode=True)
         self._banded = self.matrix[self._order][:, self._order]
@@ -35,7 +34,7 @@ class System:
     def solve(self, sides: Array) -> Array:
         """Solve for `sides`, shape (k, columns), to within rounding of the largest value."""
         work = self._work_of_factors()
-        affordable = int(work / self.matrix.nnz / sides.shape[1])
+        affordable = int(work / (ENTRY_WORK * self.matrix.nnz * sides.shape[1]))
         if work < SMALL_WORK or affordable < MIN_ITERATIONS:
             return self.solve_by_factors(sides)
         columns = []
@@ -73,8 +72,8 @@ class System:
         return diagonal
 
     @cached_property
-    def _factors(self) -> Any:
-        return scipy.sparse.linalg.splu(self.matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0)
+    def _factors(self) -> "scipy.sparse.linalg.SuperLU":
+        return factorised(self.matrix)
 
     def _work_of_factors(self) -> float:
         """Count the products if each row fills in from its first entry to the diagonal."""
@@ -103,6 +102,22 @@ class System:
             stop = max(farthest[bounds[-1] - 1] + 1, bounds[-1] + MIN_LAYER)
             bounds.append(min(stop, n_knots))
         return [slice(start, stop) for start, stop in pairwise(bounds)]
+
+
+def factorised(matrix: sparse.sparray) -> "scipy.sparse.linalg.SuperLU":
+    """Factorise a symmetric, positive definite matrix, which needs no pivots."""
+    return scipy.sparse.linalg.splu(
+        _with_short_indices(matrix.tocsc()),
+        "MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},  # up to ten times as fast, on graphs of 4,000 knots
+    )
+
+
+def _with_short_indices(matrix: Any) -> Any:
+    """SciPy's solvers take only 32-bit indices."""
+    parts = (matrix.data.copy(), matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc))
+    return type(matrix)(parts, shape=matrix.shape)
 
 
 def _inverse(matrix: Array) -> Array:
