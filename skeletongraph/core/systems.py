@@ -4,9 +4,9 @@ The graph of a curve or a sheet is narrow, and its factors stay sparse. In many 
 knot is a few steps from every other: factors fill in, at a cubic cost, but iterations soon settle.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import scipy
@@ -19,6 +19,8 @@ SMALL_WORK = 1e9  # products; factors of so many take about a tenth of a second
 ENTRY_WORK = 20  # of those products take as long as one entry does in an iteration
 MIN_ITERATIONS = 100  # that must be affordable; a graph with few known rows takes about so many
 TOLERANCE = 1e-13  # of the first residual, which is about what factors reach
+FILLED = 0.06  # of k ** 3 products. Dense factors are slower at 0.025, and faster at 0.08
+MAX_DENSE = 5000  # knots, whose dense factors take 200 MB
 MIN_LAYER = 64  # knots; thinner layers cost more in calls than they save in products
 
 
@@ -26,7 +28,10 @@ class System:
     """Solves ``matrix @ x = b`` by conjugate gradients where that is cheaper than by factors."""
 
     def __init__(self, matrix: sparse.csr_array) -> None:
-        self.matrix = _with_short_indices(sparse.csr_array(matrix))
+        self.matrix = sparse.csr_array(matrix, copy=True)
+        # SciPy's solvers take only 32-bit indices.
+        self.matrix.indices = self.matrix.indices.astype(np.intc)
+        self.matrix.indptr = self.matrix.indptr.astype(np.intc)
         # In this order the entries lie near the diagonal.
         self._order = scipy.sparse.csgraph.reverse_cuthill_mckee(self.matrix, symmetric_mode=True)
         self._banded = self.matrix[self._order][:, self._order]
@@ -47,7 +52,7 @@ class System:
     def solve_by_factors(self, sides: Array) -> Array:
         """Solve so that even the smallest values keep their digits."""
         with serial_blas:
-            return self._factors.solve(sides)
+            return self._factorised(sides)
 
     def inverse_diagonal(self) -> Array:
         """Return the diagonal of the inverse, by the recursion for block tridiagonal matrices."""
@@ -72,8 +77,20 @@ class System:
         return diagonal
 
     @cached_property
-    def _factors(self) -> "scipy.sparse.linalg.SuperLU":
-        return factorised(self.matrix)
+    def _factorised(self) -> Callable[[Array], Array]:
+        """The function that solves by factors, which need no pivots."""
+        n_knots = self.matrix.shape[0]
+        is_filled = self._work_of_factors() > FILLED * n_knots**3
+        if is_filled and n_knots <= MAX_DENSE:
+            factor = scipy.linalg.cho_factor(self.matrix.toarray(order="F"), overwrite_a=True)
+            return partial(scipy.linalg.cho_solve, factor, check_finite=False)
+        factors = scipy.sparse.linalg.splu(
+            self.matrix.tocsc(),
+            "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},  # up to ten times as fast, with 4,000 knots
+        )
+        return factors.solve
 
     def _work_of_factors(self) -> float:
         """Count the products if each row fills in from its first entry to the diagonal."""
@@ -102,22 +119,6 @@ class System:
             stop = max(farthest[bounds[-1] - 1] + 1, bounds[-1] + MIN_LAYER)
             bounds.append(min(stop, n_knots))
         return [slice(start, stop) for start, stop in pairwise(bounds)]
-
-
-def factorised(matrix: sparse.sparray) -> "scipy.sparse.linalg.SuperLU":
-    """Factorise a symmetric, positive definite matrix, which needs no pivots."""
-    return scipy.sparse.linalg.splu(
-        _with_short_indices(matrix.tocsc()),
-        "MMD_AT_PLUS_A",
-        diag_pivot_thresh=0,
-        options={"SymmetricMode": True},  # up to ten times as fast, on graphs of 4,000 knots
-    )
-
-
-def _with_short_indices(matrix: Any) -> Any:
-    """SciPy's solvers take only 32-bit indices."""
-    parts = (matrix.data.copy(), matrix.indices.astype(np.intc), matrix.indptr.astype(np.intc))
-    return type(matrix)(parts, shape=matrix.shape)
 
 
 def _inverse(matrix: Array) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
-from ..core.systems import factorised
+from ..core.systems import System
 from ..spaces.eigen import DENSE_UP_TO, leading_eigenpairs
 from .affinity import TINY, Affinity
 
@@ -25,8 +25,8 @@ def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
     degree = links.degree()
     volume = np.maximum(links.volume, degree)
     laplacian = sparse.diags_array(degree) - links.matrix()
-    factors = factorised((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
-    return factors.solve(stop_chance * volume[:, None] * points)
+    system = System((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
+    return system.solve_by_factors(stop_chance * volume[:, None] * points)
 
 
 def directions(points: Array, weights: Array) -> Array:
@@ -64,8 +64,8 @@ def slowest_modes(
 def _slow_subspace(laplacian: sparse.sparray, count: int) -> Array:
     """Run inverse iteration from random columns."""
     n_knots = laplacian.shape[0]
-    factors = factorised(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
+    system = System(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
     basis = np.random.default_rng(0).standard_normal((n_knots, count))
     for _ in range(N_ITERATIONS):
-        basis = factors.solve(basis)
+        basis = system.solve_by_factors(basis)
     return basis

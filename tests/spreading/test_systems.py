@@ -16,9 +16,10 @@ def built(request):
     return X, sg.build(X, n_knots=300, weights=("vd", "ld"), random_state=0)
 
 
-@pytest.fixture(params=["factors", "iterations", "too few iterations"])
+@pytest.fixture(params=["sparse factors", "dense factors", "iterations", "too few iterations"])
 def any_method(request, monkeypatch):
-    work = {"factors": 0, "iterations": 1e9, "too few iterations": 1e6}[request.param]
+    work = {"iterations": 1e9, "too few iterations": 1e6}.get(request.param, 1)
+    monkeypatch.setattr(systems, "FILLED", 0 if request.param == "dense factors" else 1)
     monkeypatch.setattr(systems, "SMALL_WORK", 1)
     monkeypatch.setattr(systems, "MIN_ITERATIONS", 1)
     monkeypatch.setattr(systems.System, "_work_of_factors", lambda self: work)
