@@ -18,6 +18,8 @@ from .harness import run
 from .measuring import timed
 
 N_RUNS = 3
+USUAL = {"n_rows": 10_000, "n_knots": 200, "n_clusters": 10}
+QUICK = {"n_rows": 1000, "n_knots": 40, "n_clusters": 3}
 
 
 class Corner(NamedTuple):
@@ -99,5 +101,58 @@ def corners(args: Namespace) -> dict:
     return {"corners": pd.DataFrame(records)}
 
 
+def operations(folder: Path, n_rows: int, n_knots: int, n_clusters: int) -> dict[str, Callable]:
+    """Return the costlier public operations, on touching clusters. Readers follow their writers."""
+    X, y = make_blobs(n_rows, 16, centers=n_clusters, center_box=(-1.5, 1.5), random_state=0)
+    later = X[::2] + 0.3
+    few = np.where(np.arange(n_rows) % 20 == 0, y, -1)
+    options = {"n_knots": n_knots, "random_state": 0}
+    graph = sg.build(X, **options)
+    seg = graph.segment(n_clusters)
+    return {
+        "build": partial(sg.build, X, **options),
+        "segment": partial(graph.segment, n_clusters),
+        "hierarchy": partial(graph.hierarchy, "minimax"),
+        "candidates": graph.candidates,
+        "levels": graph.levels,
+        "trajectory": partial(graph.trajectory, graph.knot_ids[0]),
+        "anomaly_score": partial(graph.anomaly_score, X),
+        "explain": partial(graph.explain, later),
+        "spread": partial(graph.spread, kind=few),
+        "next_to_label": partial(graph.next_to_label, X),
+        "layout": graph.layout,
+        "summary": lambda: graph.segment(n_clusters).summary(),  # a segmentation remembers it
+        "describe": partial(seg.describe, X),
+        "with_names": partial(seg.with_names, features=X),
+        "cluster_graph": seg.cluster_graph,
+        "predict_proba": partial(seg.predict_proba, X),
+        "drift": partial(seg.drift, later),
+        "update": partial(seg.update, later),
+        "to_html": partial(seg.graph.to_html, folder / "graph.html", X),
+        "save": partial(seg.save, folder / "graph.npz"),
+        "load": partial(sg.load, folder / "graph.npz"),
+        "to_graphml": partial(seg.graph.to_graphml, folder / "graph.graphml"),
+        "read_graphml": partial(sg.read_graphml, folder / "graph.graphml"),
+        "SkeletonClassifier": partial(sg.SkeletonClassifier(**options).fit, X, few),
+        "SkeletonRegressor": partial(sg.SkeletonRegressor(**options).fit, X, X[:, 0]),
+    }
+
+
+def tenfold(args: Namespace) -> dict:
+    def seconds(sizes: dict[str, int]) -> pd.Series:
+        with tempfile.TemporaryDirectory() as folder:
+            jobs = operations(Path(folder), **sizes)
+            return pd.Series({f"`{name}`": timed(job)[0] for name, job in jobs.items()})
+
+    sizes = QUICK if args.quick else USUAL
+    seconds(QUICK)  # loads the libraries
+    usual = seconds(sizes)
+    table = {"usual seconds": usual}
+    for name, size in sizes.items():
+        heading = f"growth with ten times the {name.removeprefix('n_')}"
+        table[heading] = seconds(sizes | {name: 10 * size}) / usual
+    return {"tenfold": pd.DataFrame(table).rename_axis("operation")}
+
+
 if __name__ == "__main__":
-    run("speed.md", __doc__, {"corners": corners})
+    run("speed.md", __doc__, {f.__name__: f for f in (corners, tenfold)})
