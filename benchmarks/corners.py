@@ -2,22 +2,30 @@
 
 import tempfile
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
+from sklearn.decomposition import TruncatedSVD
+from sklearn.feature_extraction.text import TfidfVectorizer
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import OneHotEncoder
 
 import skeletongraph as sg
 
+from . import data
 from .harness import run
 from .measuring import timed
 
 N_RUNS = 3
+N_CALLS = 1000  # of a job that is too short to time once
 USUAL = {"n_rows": 10_000, "n_knots": 200, "n_clusters": 10}
 QUICK = {"n_rows": 1000, "n_knots": 40, "n_clusters": 3}
 
@@ -40,20 +48,47 @@ def many_knots(n_columns: int, quick: bool) -> tuple[NDArray, Callable[[], sg.Sk
     return X, partial(sg.build, X, n_knots=len(X) // 5, random_state=0)
 
 
-def classifier(quick: bool) -> Corner:
-    X, y = overlapping(1000 if quick else 20_000, 16)
-    return Corner(
-        job=f"`SkeletonClassifier` on {len(X):,} x 16, in 50 overlapping classes",
-        against="`build`",
-        ours=partial(sg.SkeletonClassifier(random_state=0).fit, X, y),
-        theirs=partial(sg.build, X, random_state=0),
+def repeated(function: Callable, argument: Any) -> Callable[[], list]:
+    return lambda: [function(argument) for _ in range(N_CALLS)]
+
+
+def sparse_texts(args: Namespace) -> Iterator[Corner]:
+    if not args.data:
+        return
+    texts = data.corpus(args.data, "stackoverflow")[2]
+    chosen = np.random.default_rng(0).permutation(texts)[: 500 if args.quick else 5000]
+    X = TfidfVectorizer(ngram_range=(1, 2)).fit_transform(chosen)
+    n_knots = sg.build(X, random_state=0).n_knots
+    peer = make_pipeline(TruncatedSVD(100, random_state=0), KMeans(n_knots, random_state=0))
+    yield Corner(
+        job=f"`build(X).segment()` on the tf-idf of {len(chosen):,} titles, {X.shape[1]:,} columns",
+        against="`TruncatedSVD(100)`, then `KMeans`",
+        ours=lambda: sg.build(X, random_state=0).segment(),
+        theirs=partial(peer.fit, X),
     )
 
 
-def next_to_label(quick: bool) -> Corner:
-    X, build = many_knots(16, quick)
+def classifier(args: Namespace) -> Iterator[Corner]:
+    X, y = overlapping(1000 if args.quick else 20_000, 16)
+    build = partial(sg.build, X, random_state=0)
+    yield Corner(
+        job=f"`SkeletonClassifier` on {len(X):,} x 16, in 50 overlapping classes",
+        against="`build`",
+        ours=partial(sg.SkeletonClassifier(random_state=0).fit, X, y),
+        theirs=build,
+    )
+    yield Corner(
+        job='The same with `weights=("vd", "ld")`',
+        against="`build`",
+        ours=partial(sg.SkeletonClassifier(weights=("vd", "ld"), random_state=0).fit, X, y),
+        theirs=build,
+    )
+
+
+def next_to_label(args: Namespace) -> Iterator[Corner]:
+    X, build = many_knots(16, args.quick)
     graph = build()
-    return Corner(
+    yield Corner(
         job=f"`next_to_label` with {graph.n_knots:,} knots",
         against="`build`",
         ours=partial(graph.next_to_label, X),
@@ -61,15 +96,15 @@ def next_to_label(quick: bool) -> Corner:
     )
 
 
-def to_graphml(quick: bool) -> Corner:
-    _, build = many_knots(384, quick)
+def to_graphml(args: Namespace) -> Iterator[Corner]:
+    _, build = many_knots(384, args.quick)
     graph = build()
 
     def write() -> None:
         with tempfile.TemporaryDirectory() as folder:
             graph.to_graphml(Path(folder) / "graph.graphml")
 
-    return Corner(
+    yield Corner(
         job=f"`to_graphml` with {graph.n_knots:,} knots of 384 columns",
         against="`build`",
         ours=write,
@@ -77,13 +112,47 @@ def to_graphml(quick: bool) -> Corner:
     )
 
 
-CORNERS = (classifier, next_to_label, to_graphml)
+def one_row(args: Namespace) -> Iterator[Corner]:
+    X = overlapping(1000 if args.quick else 20_000, 16)[0]
+    model = sg.SkeletonClustering(random_state=0).fit(X)
+    peer = KMeans(model.graph_.n_knots, random_state=0).fit(X)
+    yield Corner(
+        job=f"`predict` of one row of 16 numbers, {N_CALLS:,} times",
+        against="`KMeans.predict`",
+        ours=repeated(model.predict, X[:1]),
+        theirs=repeated(peer.predict, X[:1]),
+    )
+
+
+def one_row_of_categories(args: Namespace) -> Iterator[Corner]:
+    if not args.data:
+        return
+    frame = data.mixed(args.data / "mixed/mushroom.csv")[0].dropna(axis="columns")
+    model = sg.SkeletonClustering(categorical="auto", random_state=0).fit(frame)
+    encoder = OneHotEncoder(sparse_output=False)
+    encoded = encoder.fit_transform(frame)
+    peer = KMeans(model.graph_.n_knots, random_state=0).fit(encoded)
+    ours = repeated(model.predict, frame.head(1))
+    yield Corner(
+        job=f"`predict` of one row of {frame.shape[1]} categories, {N_CALLS:,} times",
+        against="`KMeans.predict` of a row that is already encoded",
+        ours=ours,
+        theirs=repeated(peer.predict, encoded[:1]),
+    )
+    yield Corner(
+        job="The same",
+        against="`OneHotEncoder`, then `KMeans.predict`",
+        ours=ours,
+        theirs=repeated(make_pipeline(encoder, peer).predict, frame.head(1)),
+    )
+
+
+CORNERS = (sparse_texts, classifier, next_to_label, to_graphml, one_row, one_row_of_categories)
 
 
 def corners(args: Namespace) -> dict:
     records = []
-    for prepare in CORNERS:
-        corner = prepare(args.quick)
+    for corner in chain.from_iterable(prepare(args) for prepare in CORNERS):
         heats = [
             (timed(corner.ours)[0], timed(corner.theirs)[0])
             for _ in range(1 if args.quick else N_RUNS)

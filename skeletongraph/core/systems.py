@@ -5,14 +5,14 @@ knot is a few steps from every other: factors fill in, at a cubic cost, but iter
 """
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import scipy
 from scipy import sparse
 
-from .._utils import Array
+from .._utils import Array, cached_property
 from ..kernel.threads import parallel, serial_blas
 
 SMALL_WORK = 1e9  # products; factors of so many take about a tenth of a second
