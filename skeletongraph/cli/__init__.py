@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from .._text import printable
 from .arguments import make_parser
+from .streams import write_line
 
 FLAGS = {
     "n_clusters": "--clusters",
@@ -53,7 +53,7 @@ def _say(kind: str, message: Any) -> None:
     names = "|".join(FLAGS)
     text = re.sub(rf"(?<!')\b(?P<name>{names})\b(?P<equals>=?)", _as_flag, text)
     text = re.sub(r"\b(metric|missing|transform)='(\w+)'", r"--\1 \2", text)
-    print(f"skeletongraph: {kind}: {printable(text)}", file=sys.stderr)
+    write_line(f"skeletongraph: {kind}: {text}", sys.stderr)
 
 
 def _as_flag(match: re.Match[str]) -> str:

@@ -1,13 +1,12 @@
 """What the command prints."""
 
-import os
 import sys
 
 import pandas as pd
 
-from .._text import printable
 from ..description.profiles import Profiles
 from ..graph import Segmentation
+from .streams import write_line
 
 MAX_LINES = 50  # of the table of clusters
 FORMATTERS = {
@@ -22,10 +21,7 @@ FORMATTERS = {
 
 
 def say(text: str) -> None:
-    try:
-        print(printable(text), flush=True)
-    except BrokenPipeError:  # nobody reads on, as after `| head`, but the files are still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    write_line(text, sys.stdout)
 
 
 def cluster_table(table: pd.DataFrame) -> str:

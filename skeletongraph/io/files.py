@@ -27,6 +27,9 @@ def writable(path: PathLike) -> Path:
     is_read_only = target.exists() and not os.access(target, os.W_OK)
     if is_read_only or not os.access(target.parent, os.W_OK):
         raise PermissionError(f"Cannot write {path}: it or its folder is read-only.")
+    if target.exists():
+        with _naming_target(path, target):  # Windows refuses this while Excel has the file open
+            os.close(os.open(target, os.O_WRONLY))
     return target
 
 
@@ -35,16 +38,31 @@ def atomic(path: PathLike) -> Iterator[IO[bytes]]:
     """Write beside the target and then replace it, so a failure leaves the old file whole."""
     target = writable(path)
     draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.tmp")
+    with _naming_target(path, draft):
+        try:
+            with open(draft, "xb") as file:
+                with suppress(OSError):  # there may be no target, and network shares can refuse
+                    shutil.copymode(target, draft)
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _naming_target(path: PathLike, used: Path) -> Iterator[None]:
+    """Report a failure to write the file `used` under the path that the user gave."""
     try:
-        with open(draft, "xb") as file:
-            with suppress(OSError):  # there may be no target, and network shares can refuse
-                shutil.copymode(target, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    finally:
-        draft.unlink(missing_ok=True)
+        yield
+    except OSError as error:
+        if str(error.filename) != str(used):
+            raise
+        reason = error.strerror
+        if isinstance(error, PermissionError):
+            reason = "another program has it open, or it or its folder is protected"
+        raise type(error)(f"Cannot write {path}: {reason}.") from error
 
 
 @contextmanager

@@ -1,8 +1,12 @@
 import csv
+import errno
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
+from unittest.mock import Mock
 from xml.etree import ElementTree
 
 import matplotlib.pyplot as plt
@@ -12,8 +16,9 @@ import pandas as pd
 import pytest
 
 import skeletongraph as sg
+from skeletongraph.cli import main
 
-from ..helpers import assert_same_graph, same_partition
+from ..helpers import assert_same_graph, require, same_partition
 
 
 @pytest.fixture
@@ -154,7 +159,11 @@ def test_missing_extra_is_named(command, monkeypatch):
 
 def test_help_and_version(command):
     assert "--drop-incomplete" in command("--help")[1]
-    script = Path(sys.executable).with_name("skeletongraph")
+
+
+def test_the_installed_script():
+    script = shutil.which("skeletongraph", path=sysconfig.get_path("scripts"))
+    require(script, "the package to be installed by pip")
     assert subprocess.check_output([script, "--version"], text=True).split()[1] == sg.__version__
 
 
@@ -261,3 +270,44 @@ def test_top_features_have_the_names_that_were_printed(command):
     X[:200, 2] += 20
     np.save("x.npy", X)
     assert "high column_3" in command("x.npy --exclude 1 --clusters 2")[1]
+
+
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+@pytest.mark.parametrize("code", [errno.EPIPE, errno.EINVAL], ids=["unix", "windows"])
+def test_files_are_written_after_a_stream_fails(points, monkeypatch, stream, code):
+    points.assign(a=points["a"] * 1000).to_csv("in.csv")  # whose units get a warning
+    with open("printed", "w") as file, monkeypatch.context() as patch:
+        file.write = Mock(side_effect=OSError(code, os.strerror(code)))
+        patch.setattr(sys, stream, file)
+        assert main(["in.csv", "--labels", "l.csv"]) == 0
+    assert file.write.called
+    assert len(pd.read_csv("l.csv")) == 400
+
+
+def test_files_are_written_after_the_pipe_closes(points):
+    line = [sys.executable, "-m", "skeletongraph", "in.csv", "--labels", "l.csv"]
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+    assert len(pd.read_csv("l.csv")) == 400
+
+
+def test_names_that_the_console_cannot_show(points):
+    points.rename(columns={"a": "長さ"}).to_csv("größe 表.csv")
+    line = [sys.executable, "-m", "skeletongraph", "größe 表.csv", "--labels", "表 2.csv"]
+    out = subprocess.check_output(line, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert b"\\u9577\\u3055" in out
+    assert b"\r" not in Path("表 2.csv").read_bytes()
+
+
+def test_a_locked_output_is_refused_before_the_work(points, command, monkeypatch):
+    def refuse(path, *flags):
+        raise PermissionError(errno.EACCES, "Permission denied", path)
+
+    Path("l.csv").write_text("old")
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "open", refuse)
+        status, out, err = command("in.csv --labels l.csv")
+    assert (status, out) == (1, "")
+    assert "Cannot write l.csv: another program has it open" in err

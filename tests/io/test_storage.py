@@ -1,8 +1,10 @@
 """The archive, and what all graph files share: versions, limits, damage and atomic writing."""
 
+import errno
 import io
 import json
 import os
+import sys
 import zipfile
 from pathlib import Path
 
@@ -203,6 +205,20 @@ def test_failed_write_leaves_the_old_file(tiny, writer, monkeypatch):
     assert Path("out").read_text() == "old"
 
 
+def test_a_target_that_is_held_open(tiny, monkeypatch):
+    def refuse(draft, target):
+        raise PermissionError(errno.EACCES, "Access is denied", str(draft), None, str(target))
+
+    if sys.platform != "win32":  # which refuses by itself
+        monkeypatch.setattr(os, "replace", refuse)
+    Path("out").write_text("old")
+    with open("out"), pytest.raises(PermissionError, match=r"^Cannot write out: another program"):
+        tiny.save("out")
+    assert os.listdir() == ["out"]
+    assert Path("out").read_text() == "old"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such modes")
 def test_write_goes_through_a_link_and_keeps_the_mode(tiny):
     Path("real").touch(0o600)
     Path("link").symlink_to("real")
