@@ -14,8 +14,14 @@
 #define FREE _aligned_free
 #else
 #define EXPORT
-#define ALLOCATE aligned_alloc
+#define ALLOCATE allocate_aligned
 #define FREE free
+
+/* C's own aligned_alloc is missing from macOS before 10.15. */
+static inline void *allocate_aligned(size_t alignment, size_t size) {
+    void *memory;
+    return posix_memalign(&memory, alignment, size) ? NULL : memory;
+}
 #endif
 
 /* In Microsoft's mode, Clang's immintrin.h declares only the instructions that are named. */
