@@ -46,6 +46,12 @@ def as_rng(random_state: Seed) -> np.random.Generator:
     return np.random.default_rng(random_state)
 
 
+def pair_codes(first: Array, second: Array, base: Any) -> Array:
+    """Give each pair one number, which sorts as the pairs do. `second` must be below `base`."""
+    # Cells have 32 bits, and so has the default integer of NumPy 1 on Windows.
+    return first.astype(np.int64, copy=False) * base + second
+
+
 def check_count(name: str, value: Any, minimum: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < minimum:
         raise ValueError(f"{name} must be an integer of at least {minimum}, got {value!r}.")

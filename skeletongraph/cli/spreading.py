@@ -98,7 +98,8 @@ def _known_column(table: Table, args: Namespace) -> pd.Series:
     known = known_values(args.spread, cells, gap_words=GAP_WORDS)
     if known.classes is None:
         return pd.Series(known.values, np.flatnonzero(known.is_known)).reindex(range(len(cells)))
-    classes = known.classes.astype(int) if known.classes.dtype.kind == "f" else known.classes
+    are_floats = known.classes.dtype.kind == "f"
+    classes = known.classes.astype(np.int64) if are_floats else known.classes
     return pd.Series(pd.Categorical.from_codes(known.codes, classes))
 
 

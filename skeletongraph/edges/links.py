@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array, cached_property
+from .._utils import Array, cached_property, pair_codes
 from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary
@@ -48,9 +48,9 @@ class RowLinks:
         """The symmetric (k, k) link density. The diagonal has the links inside cells."""
         n_knots = self.n_knots
         first, second = self.ends
-        source = self.cells[first].astype(np.int64)
-        target = self.cells[second].astype(np.int64)
-        pairs, _, pair_of_link = distinct(_pair_codes(source, target, n_knots))
+        source = self.cells[first]
+        target = self.cells[second]
+        pairs, _, pair_of_link = distinct(_link_codes(source, target, n_knots))
         gap = np.full(len(pairs), np.inf)
         np.minimum.at(gap, pair_of_link, self.steps)
         # Rows of thin, parallel shapes are neighbours across the gap, but never by a short link.
@@ -185,15 +185,15 @@ def _distinct_rows(graph: Skeleton, sample: Rows) -> tuple[Array, Array, Array]:
     return X, first_copies, unique.weights
 
 
-def _pair_codes(first: Array, second: Array, n_items: int) -> Array:
+def _link_codes(first: Array, second: Array, n_items: int) -> Array:
     """Give each pair of positions below `n_items` one number, whichever way round it is."""
-    return np.minimum(first, second) * n_items + np.maximum(first, second)
+    return pair_codes(np.minimum(first, second), np.maximum(first, second), n_items)
 
 
 def _pairs(neighbours: Array, distances: Array) -> _Pairs:
     n_rows, n_neighbours = neighbours.shape
     own_row = np.arange(n_rows)[:, None]
-    codes = _pair_codes(own_row, neighbours, n_rows)
+    codes = _link_codes(own_row, neighbours, n_rows)
     sorted_codes, order = sort_codes(codes.ravel())
     # A code comes twice if both rows list the pair, and otherwise once.
     starts = np.flatnonzero(np.diff(sorted_codes, prepend=-1))

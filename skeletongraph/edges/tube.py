@@ -113,7 +113,7 @@ class Bins:
         self._bin_width = self._h / tubes.bins_per_h
         self._length_in_bins = training.length[edges] / self._bin_width
         self._margin = smoother.reach * tubes.bins_per_h
-        whole_bins = self._length_in_bins.astype(int)
+        whole_bins = self._length_in_bins.astype(np.intp)
         self._sizes = whole_bins + 2 * self._margin + SPARE_BINS
         self._first_bin = np.cumsum(self._sizes) - self._sizes
         self._source_bin = self._first_bin + self._margin

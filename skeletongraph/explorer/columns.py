@@ -72,7 +72,7 @@ def cut_labels(columns: list[Column], max_characters: int) -> tuple[int, int]:
     Return how many were cut, and to what length.
     """
     lists = [column["labels"] for column in columns if "labels" in column]
-    lengths = np.sort([len(label) for labels in lists for label in labels]).astype(int)
+    lengths = np.sort([len(label) for labels in lists for label in labels]).astype(np.int64)
     if lengths.sum() <= max_characters:
         return 0, 0
     # The total if every label were cut to the length of this one.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array, check_count, choose, hook_name, listing
+from .._utils import Array, check_count, choose, hook_name, listing, pair_codes
 from ..core.invariants import MAX_KNOTS
 from ..rows.inputs import as_matrix, new_rows
 from ..rows.names import match_names
@@ -110,7 +110,8 @@ def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
 
     # A group is the rows of one class in one cell.
     n_classes = classes.max() + 1
-    groups, group_of_row = np.unique(cells * n_classes + classes[positions], return_inverse=True)
+    codes = pair_codes(cells, classes[positions], n_classes)
+    groups, group_of_row = np.unique(codes, return_inverse=True)
     cell_of_group = groups // n_classes
     is_mixed = np.bincount(cell_of_group, minlength=len(knots)) > 1
     means = cell_means(replace(labelled, cells=group_of_row), len(groups))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array
+from .._utils import Array, pair_codes
 from ..core.components import component_labels, nearest_links
 from ..core.skeleton import Skeleton
 from ..edges.links import NEIGHBOUR_BOUNDS
@@ -73,7 +73,7 @@ def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Arra
     high = np.maximum(source, target)
     is_edge = low != high
     base = high.max(initial=0) + 1
-    pairs, _, pair_of_edge = distinct((low * base + high)[is_edge])
+    pairs, _, pair_of_edge = distinct(pair_codes(low, high, base)[is_edge])
     return pairs // base, pairs % base, np.bincount(pair_of_edge, weight[is_edge]).astype(float)
 
 

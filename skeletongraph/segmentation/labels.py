@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, check_count, listing, plural
+from .._utils import Array, check_count, listing, pair_codes, plural
 from ..core.columns import align
 from ..core.skeleton import Skeleton
 
@@ -70,7 +70,7 @@ def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
 
 def contingency(one: Array, other: Array, weights: Array | None, shape: tuple[int, int]) -> Array:
     """Count rows by their two labels. The first row and column are for -1."""
-    pairs = (one + 1) * shape[1] + other + 1
+    pairs = pair_codes(one + 1, other + 1, shape[1])
     return np.bincount(pairs, weights, shape[0] * shape[1]).reshape(shape)
 
 
@@ -81,7 +81,7 @@ def agreement(one: Array, other: Array, weights: Array | None = None) -> float:
         sizes = np.bincount(groups, weights).astype(float)
         return sizes @ (sizes - 1)
 
-    both_labels = (one + 1).astype(np.int64) * (other.max() + 2) + other + 1
+    both_labels = pair_codes(one + 1, other + 1, other.max() + 2)
     in_both = pairs_within(pd.factorize(both_labels)[0])
     in_one = pairs_within(one + 1)
     in_other = pairs_within(other + 1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .._utils import Array, cached_property
+from .._utils import Array, cached_property, pair_codes
 from ..core.editing import with_node_data, without_node_columns
 from ..core.meanings import Meaning, Role
 from ..core.skeleton import SkeletonT
@@ -80,7 +80,7 @@ def nested_levels(links: Affinity, partition: Partitioner, counts: Counts) -> li
 def _divide(links: Affinity, coarse: Array, fine: Array) -> Array:
     """Lay the finer partition over the coarser one, and merge the slivers that this leaves."""
     count = fine.max() + 1
-    pieces = renumbered(coarse * count + fine)
+    pieces = renumbered(pair_codes(coarse, fine, count))
     return coarsen(links.within(coarse), pieces, count)
 
 

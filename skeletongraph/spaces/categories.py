@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, cached_property, listing, warn
+from .._utils import Array, cached_property, listing, pair_codes, warn
 from .spelling import (
     category_key,
     distinct_texts,
@@ -118,7 +118,7 @@ class Category:
     def tally(self, codes: Array, groups: Array, weights: Array, n_groups: int) -> Array:
         """Sum the weights of the rows that have each label, shape (groups, labels)."""
         n_labels = len(self.labels)
-        pairs = groups * n_labels + np.nan_to_num(codes).astype(np.intp)
+        pairs = pair_codes(groups, np.nan_to_num(codes).astype(np.intp), n_labels)
         known_weights = weights * ~np.isnan(codes)
         return np.bincount(pairs, known_weights, n_groups * n_labels).reshape(-1, n_labels)
 
