@@ -8,8 +8,10 @@ SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
 JS := $(wildcard skeletongraph/explorer/web/*.js tests/graphology/*.js) eslint.config.js
 HTML := $(wildcard skeletongraph/explorer/web/*.html skeletongraph/explorer/web/*.css)
+# NumPy 1 has a default integer of 32 bits on Windows. The newest PyArrow refuses NumPy 1.
+WINDOWS_PINS ?= numpy==1.26.* pyarrow==15.*
 
-.PHONY: demo test test-kernel test-oldest lint docs pictures bench accuracy reproduce wheel clean
+.PHONY: demo test test-kernel test-oldest test-windows lint docs pictures bench accuracy reproduce wheel clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo_data.py out
@@ -29,6 +31,10 @@ test-oldest: tests/graphology/node_modules
 	sed -n '/^install_requires/,/^$$/s/^ *\(.*\)>=/\1==/p' setup.cfg > $(VENV)-oldest/oldest.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/oldest.txt --editable ".[dev]"
 	$(VENV)-oldest/bin/python -m pytest $(PYTEST)
+
+# The tests, on Python for Windows under Wine. ARGS go to pytest.
+test-windows:
+	tests/windows/run.sh $(VENV)-windows "$(WINDOWS_PINS)" $(ARGS)
 
 lint: $(VENV)/.dev node_modules
 	$(BIN)/ruff check .
@@ -75,7 +81,7 @@ wheel: $(BIN)/python
 	cd dist && $(abspath $(VENV))-wheel/bin/python ../examples/check_install.py
 
 clean:
-	rm -rf $(VENV) $(VENV)-oldest $(VENV)-wheel skeletongraph/kernel/*.so out build dist docs/_build node_modules tests/graphology/node_modules
+	rm -rf $(VENV) $(VENV)-oldest $(VENV)-wheel $(VENV)-windows skeletongraph/kernel/*.so skeletongraph/kernel/*.pyd out build dist docs/_build node_modules tests/graphology/node_modules
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

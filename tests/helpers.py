@@ -2,6 +2,7 @@
 
 import os
 import tracemalloc
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,13 @@ def require(present, what):
     """Skip for want of a tool, except in CI, which installs them all."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def make_link(name, target):
+    """Make a symbolic link, or skip. Windows asks for a privilege, and Wine only pretends."""
+    with suppress(OSError):
+        os.symlink(target, name)
+    require(os.path.islink(name), "symbolic links")
 
 
 def literal_skeleton(X, knots, kernel=norm.pdf, rate=0.2, radius="uniform", bandwidth=None):

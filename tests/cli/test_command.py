@@ -18,7 +18,7 @@ import pytest
 import skeletongraph as sg
 from skeletongraph.cli import main
 
-from ..helpers import assert_same_graph, require, same_partition
+from ..helpers import assert_same_graph, make_link, require, same_partition
 
 
 @pytest.fixture
@@ -140,7 +140,8 @@ def test_text_stays_text(command):
     ],
 )
 def test_errors_are_one_line_and_write_nothing(points, command, line, message):
-    os.symlink("in.csv", "link.csv")
+    if "link.csv" in line:
+        make_link("link.csv", "in.csv")
     os.link("in.csv", "hard.svg")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     status, _, err = command(line)
