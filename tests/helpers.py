@@ -1,6 +1,7 @@
 """The formulas restated slowly and literally, and comparisons that tests share."""
 
 import os
+import sys
 import tracemalloc
 from contextlib import suppress
 from pathlib import Path
@@ -12,6 +13,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
 DATA = Path(__file__).parent / "data"
+UNDER_WINE = sys.platform == "win32" and "WINEPREFIX" in os.environ
 AWKWARD_TEXT = ['<b>&"é', "=1+1", "bell\x07\x00", " two\r\nlines ", "_x0041_", "$a_{$", ""]
 
 

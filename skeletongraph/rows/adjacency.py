@@ -48,7 +48,9 @@ def adjacency(G: Any, weight: str | None) -> tuple[sparse.csr_array, tuple[Any, 
     scaled = strengths[used] / strengths[used].max()
     shape = (len(names), len(names))
     directed = sparse.csr_array((scaled, (source[used], target[used])), shape=shape)
-    return directed + directed.T, names
+    both_ways = directed + directed.T
+    # A matrix lists each tie twice. On another scale, rounding could give it other knots.
+    return both_ways / both_ways.max(), names
 
 
 def _networkx(G: Any, weight: str | None) -> Ties:

@@ -9,6 +9,7 @@ from sklearn.metrics import adjusted_rand_score as ari
 
 import skeletongraph as sg
 from skeletongraph.cli import main
+from skeletongraph.rows.adjacency import adjacency
 from skeletongraph.tables.networks import read_network
 
 from ..helpers import same_partition
@@ -52,6 +53,16 @@ def test_auto_is_the_default_weight_unless_an_attribute_has_that_name(container)
         data["auto"] = 20 if half[source] == half[target] else 1
     assert same_partition(clusters(G, "auto"), half)
     assert same_partition(clusters(G, "weight"), parity)
+
+
+def test_a_matrix_and_a_graph_give_the_same_ties():
+    G = nx.path_graph(3)
+    for network in (G, nx.to_numpy_array(G)):
+        assert adjacency(network, "weight")[0].toarray().tolist() == [
+            [0, 1, 0],
+            [1, 0, 1],
+            [0, 1, 0],
+        ]
 
 
 def test_auto_without_such_an_attribute_behaves_as_the_default():

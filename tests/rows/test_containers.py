@@ -27,7 +27,8 @@ from ..helpers import assert_same_graph, peak_bytes
 )
 def test_shuffled_dask_rows_must_be_persisted(cloud, shuffle):
     X, knots = cloud
-    table = pd.DataFrame(X, columns=list("abcd")).assign(key=np.arange(360) * 7 % 50)
+    keys = np.arange(360, dtype=np.int64) * 7 % 50  # pandas cannot merge on 32 bits on Windows
+    table = pd.DataFrame(X, columns=list("abcd")).assign(key=keys)
     lazy = shuffle(dd.from_pandas(table, npartitions=4))
     g = sg.build(lazy[list("abcd")], knots=knots, weights="vd")
     for by_position in (

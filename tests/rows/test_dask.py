@@ -19,7 +19,9 @@ import skeletongraph as sg
 from skeletongraph.core.tessellation import Tessellation
 from skeletongraph.rows.dask_rows import DaskRows
 
-from ..helpers import assert_same_graph
+from ..helpers import UNDER_WINE, assert_same_graph
+
+pytestmark = pytest.mark.skipif(UNDER_WINE, reason="a Dask scheduler hangs on Wine's clock")
 
 CHUNKS = ((0, 1, 200, 0, 59, 100, 0), (3, 1))
 
