@@ -291,6 +291,7 @@ def test_npy():
     X = sg.read_table("t.npy").X
     assert X.tolist() == VALUES
     assert not X.flags.owndata and not X.flags.writeable
+    del X  # as Windows cannot overwrite a file while it is mapped
     np.save("t.npy", np.column_stack([np.arange(3), VALUES]))
     assert sg.read_table("t.npy").X.tolist() == VALUES
     np.save("t.npy", np.array([print], object))
@@ -355,15 +356,16 @@ def test_fcs():
 def test_damage_ends_in_a_table_or_a_clear_error(name, write):
     write()
     refused = 0
-    for content in mutations(Path(name).read_bytes(), 150):
-        Path(name).write_bytes(content)
+    for number, content in enumerate(mutations(Path(name).read_bytes(), 150)):
+        copy = f"{number}{name}"  # as Windows cannot overwrite a file while it is mapped
+        Path(copy).write_bytes(content)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
-                X = sg.read_table(name).X
+                X = sg.read_table(copy).X
                 X = getattr(X, "X", X)
                 assert np.isfinite(X.data if sparse.issparse(X) else np.asarray(X)).all()
             except ValueError as error:
-                assert str(error).startswith(f"Cannot read {name}: ")
+                assert str(error).startswith(f"Cannot read {copy}: ")
                 refused += 1
     assert refused > 10
