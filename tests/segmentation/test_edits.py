@@ -116,7 +116,7 @@ def test_a_wrong_edit_says_what_to_do(holed, edit, message):
 def test_holes_change_nothing_but_the_ids(blobs, holed):
     X, y, _ = blobs
     dense = holed.graph.segment(column="cluster")
-    ids = np.array([1, 3, 4])
+    ids = np.array([1, 3, 4], np.int64)
     texts = [f"word{label}" for label in y]
     assert dense.cluster_ids.tolist() == [0, 1, 2]
     assert_array_equal(holed.predict(X), ids[dense.predict(X)])
