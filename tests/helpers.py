@@ -1,7 +1,9 @@
 """The formulas restated slowly and literally, and comparisons that tests share."""
 
 import os
+import sys
 import tracemalloc
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
 DATA = Path(__file__).parent / "data"
+UNDER_WINE = sys.platform == "win32" and "WINEPREFIX" in os.environ
 AWKWARD_TEXT = ['<b>&"é', "=1+1", "bell\x07\x00", " two\r\nlines ", "_x0041_", "$a_{$", ""]
 
 
@@ -18,6 +21,13 @@ def require(present, what):
     """Skip for want of a tool, except in CI, which installs them all."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+def make_link(name, target):
+    """Make a symbolic link, or skip. Windows asks for a privilege, and Wine only pretends."""
+    with suppress(OSError):
+        os.symlink(target, name)
+    require(os.path.islink(name), "symbolic links")
 
 
 def literal_skeleton(X, knots, kernel=norm.pdf, rate=0.2, radius="uniform", bandwidth=None):
