@@ -11,7 +11,7 @@ from ..core.skeleton import Skeleton
 from ..kernel.threads import serial_blas
 from ..rows.passes import Block, Rows, Summary
 from ..search.equal import without_copies
-from ..search.groups import distinct, sort_codes
+from ..search.groups import distinct, largest_per_row, sort_codes
 from ..search.subspace import signal_subspace
 from ..spaces.values import tolerance
 from .neighbours import nearest_rows, spanning_tree
@@ -28,6 +28,7 @@ SAMPLE_ROWS_PER_KNOT = 20  # if that gives more
 MIN_ROWS_PER_CELL = 10  # expected in the sample, so that a rare population has links of its own
 N_PARTNERS = 3  # most linked cells that a cell gets edges to; two can leave a curve in pieces
 SEED = 0x5CE1E707  # not a common one, whose numbers may have generated the very rows
+TIED_BITS = 24  # the last of a length, which rounding can change
 MIN_LENGTH = 1e-12  # of the longest link; distinct rows can be at distance 0 after rounding
 
 
@@ -110,23 +111,15 @@ def find_links(graph: Skeleton, rows: Rows) -> RowLinks:
 
 def linked_pairs(density: sparse.csr_array, n_partners: int = N_PARTNERS) -> sparse.csr_array:
     """Mark, in the upper triangle of a (k, k) array, each cell's most linked others."""
-    entries = density.tocoo()
-    is_between = (entries.row != entries.col) & (entries.data > 0)
-    cell = entries.row[is_between]
-    partner = entries.col[is_between]
-    strength = entries.data[is_between]
-
-    # Sort by cell, and each cell's partners from the strongest down.
-    order = np.lexsort((-strength, cell))
-    cell = cell[order]
-    partner = partner[order]
-    rank = np.arange(len(cell)) - np.searchsorted(cell, cell)
-    is_chosen = rank < n_partners
-
-    source = np.minimum(cell, partner)[is_chosen]
-    target = np.maximum(cell, partner)[is_chosen]
-    marks = np.ones(len(source), bool)
-    return sparse.csr_array((marks, (source, target)), shape=density.shape)
+    left = density - sparse.diags_array(density.diagonal())
+    cells = np.arange(density.shape[0])
+    marks = sparse.csr_array(density.shape, dtype=bool)
+    for _ in range(n_partners):
+        partners = largest_per_row(left)
+        strongest = sparse.csr_array((left[cells, partners], (cells, partners)), density.shape)
+        marks += strongest > 0
+        left -= strongest
+    return sparse.triu(marks + marks.T, format="csr")
 
 
 def _draw_sample(graph: Skeleton, rows: Rows) -> tuple[Array, Rows, int | None]:
@@ -225,8 +218,5 @@ def _longest_steps(pairs: _Pairs, neighbours: Array) -> Array:
 
 def _shortest_first(length: Array) -> Array:
     """Order the links. Lengths that agree to 8 digits tie, and then the earlier link is first."""
-    # Positive floats sort as their bits do. Dropping the last bits also leaves `sort_codes` the
-    # room that it needs for the positions.
-    n_dropped_bits = max(len(length).bit_length() + 1, 24)
-    _, order = sort_codes(length.view(np.int64) >> n_dropped_bits)
+    _, order = sort_codes(length.view(np.int64) >> TIED_BITS)  # positive floats sort as bits do
     return order

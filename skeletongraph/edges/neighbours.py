@@ -29,17 +29,16 @@ def nearest_rows(X: Array, cells: Array, count: int) -> tuple[Array, Array]:
     order, starts = group_rows(cells)
     sizes = np.diff(starts)
     centres = cell_sums(X, cells, np.ones(len(X)), len(sizes)) / sizes[:, None]
-    around = _cells_around(centres, sizes)
+    among_centres = NearestKnots(centres)
     neighbours = np.empty((len(X), count), np.int32)
     distances = np.empty((len(X), count))
 
     def candidates_of(task: slice) -> calls.Groups:
         """List, for each cell of the task, its own rows and then those of the cells around it."""
-        list_starts = around.starts[task.start : task.stop + 1]
-        listed_cells = around.members[list_starts[0] : list_starts[-1]]
+        listed_cells, list_starts = _cells_around(among_centres, sizes, task)
         rows = order[_ranges(starts[listed_cells], sizes[listed_cells])]
         row_starts = np.append(0, np.cumsum(sizes[listed_cells]))
-        return calls.Groups(rows, row_starts[list_starts - list_starts[0]])
+        return calls.Groups(rows, row_starts[list_starts])
 
     def search(task: slice) -> None:
         candidates = candidates_of(task)
@@ -90,15 +89,16 @@ def _as_keys(squared: Array) -> Array:
     return ((squared.view(np.int64) + NAME_MASK // 2) & ~NAME_MASK) | columns
 
 
-def _cells_around(centres: Array, sizes: Array) -> calls.Groups:
-    """List for each cell itself and then the others to search, nearest first."""
+def _cells_around(centres: NearestKnots, sizes: Array, task: slice) -> calls.Groups:
+    """List for each cell of the task itself, and then the others to search, nearest first."""
     # The longest list that can be needed is one that holds only the smallest cells.
     n_smallest = (np.cumsum(np.sort(sizes)) < MIN_CANDIDATES).sum() + 1
     most = min(max(MIN_CELLS, n_smallest), len(sizes))
     around = []
     counts = []
-    for part, squared in NearestKnots(centres).distances(centres):
-        np.fill_diagonal(squared[:, part], -1)  # so that a cell comes first in its own list
+    for part, squared in centres.distances(centres.knots[task]):
+        own_cells = squared[:, task][:, part]
+        np.fill_diagonal(own_cells, -1)  # so that a cell comes first in its own list
         keys = _as_keys(squared)
         nearest = np.sort(np.partition(keys, most - 1)[:, :most]) & NAME_MASK
         # A cell is needed if those before it have too few rows.

@@ -19,7 +19,7 @@ from ..kernel import calls
 from ..kernel.threads import slices
 from ..rows.passes import Block, Rows, Summary
 from ..search.groups import by_cell, group_rows
-from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots
+from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots, residuals
 from .links import RowLinks, find_links
 from .smoothing import KERNELS
 
@@ -120,6 +120,23 @@ class HalfEdges:
                     if measure:
                         squared[part] = np.matmul(offsets[:, None], offsets[..., None]).ravel()
                 yield Projection(halves, batch, squared, t)
+
+    def project_on_own_edges(self, X: Array, cells: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Yield some rows, and in shape (rows, degree) their knots' halves and their ``t``.
+
+        Rows whose knots have the same degree go together, so small cells cost no more than large.
+        """
+        bounds = np.array(self._bounds)
+        degrees = np.where(cells >= 0, np.diff(bounds)[cells], 0)
+        for degree, members in by_cell(np.where(degrees > 0, degrees, -1)):
+            for part in slices(len(members), TILE_SIZE // degree):
+                rows = members[part]
+                halves = bounds[cells[rows], None] + np.arange(degree)
+                from_start = residuals(X, self.knots, cells[rows], rows)
+                from_end = residuals(X, self.knots, self.end[halves].ravel(), rows.repeat(degree))
+                difference = from_start[:, None] - from_end.reshape(halves.shape)
+                length = self.length[halves]
+                yield rows, halves, (difference + length**2) / (2 * length)
 
     def project_nearby(self, X: Array, squared_reach: Array) -> Iterator[Projection]:
         """Project onto each knot's edges at least the rows within its reach."""

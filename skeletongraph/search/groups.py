@@ -26,16 +26,12 @@ def group_rows(cells: Array, k: int = 0) -> calls.Groups:
 def sort_codes(codes: Array) -> tuple[Array, Array]:
     """Return integers, none negative, in order, and that stable order.
 
-    Sorting values and positions as one number is several times quicker than ``argsort``.
+    NumPy sorts numbers of 16 bits in linear time, so the codes are sorted by digits of that size.
     """
-    shift = len(codes).bit_length()
-    if int(codes.max(initial=0)).bit_length() + shift > 63:
-        order = np.argsort(codes, kind="stable")
-        return codes[order], order
-    packed = codes.astype(np.int64) << shift
-    packed |= np.arange(len(codes))
-    packed.sort()
-    return packed >> shift, packed & (2**shift - 1)
+    n_bits = int(codes.max(initial=1)).bit_length()
+    digits = [(codes >> shift).astype(np.uint16) for shift in range(0, n_bits, 16)]
+    order = np.lexsort(digits)
+    return codes[order], order
 
 
 def distinct(codes: Array) -> tuple[Array, Array, Array]:

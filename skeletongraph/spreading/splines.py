@@ -18,7 +18,6 @@ from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
 from ..core.systems import System
 from ..edges.projection import HalfEdges
-from ..search.groups import by_cell
 
 WITNESS_SHARE = 0.2  # of the links' weight; witnesses carry values over thin spots that links miss
 STOP_CHANCE = 0.005  # per step along the edges, so that a distant row counts for less
@@ -117,12 +116,12 @@ def basis_maker(graph: Skeleton) -> Callable[[Array], sparse.csr_array]:
         knots = cells[:, None].repeat(n_slots, 1)
         odds = np.zeros((len(X), n_slots))
         odds[:, 0] = 1
-        for edges, members, _, t in halves.project(X, by_cell(cells)):
+        for members, edges, t in halves.project_on_own_edges(X, cells):
             along = np.clip(t / halves.length[edges], 0, 0.5)
             farthest = np.argsort(-along, axis=1, kind="stable")[:, :N_SHARING]
             along = np.take_along_axis(along, farthest, 1)
             slots = slice(1, 1 + farthest.shape[1])
-            knots[members, slots] = halves.end[edges][farthest]
+            knots[members, slots] = halves.end[np.take_along_axis(edges, farthest, 1)]
             odds[members, slots] = along / (1 - along)
         shares = odds / odds.sum(axis=1, keepdims=True)
         row_starts = n_slots * np.arange(len(X) + 1)
