@@ -112,9 +112,28 @@ static uint64_t tiles_within(const Batch *batch, index_t knot, double squared_re
     return tiles;
 }
 
+/* Tell whether any row may lie within the widest radius of the edge's line. In many dimensions most
+ * tubes hold no row of a batch, and this takes fewer steps than finding the rows does.
+ */
+INLINE int may_hold_rows(const Batch *batch, uint64_t tiles, index_t knot, index_t end,
+                         double length, const Tube *tube, double wall_slack) {
+    const double widest = tube->radius + MAX(tube->widening, 0), per_length = 0.5 / length;
+    const Column *here = batch->squared + batch->place[knot];
+    const Column *there = batch->squared + batch->place[end];
+    doubles least = broadcast(INFINITY); /* squared distance from the line */
+    EACH_BIT (tile, tiles)
+        EACH_VECTOR (v) {
+            doubles squared = here[tile * batch->k].vector[v];
+            doubles t = (squared - there[tile * batch->k].vector[v]) * per_length + 0.5 * length;
+            least = minimum(least, squared * (1 - 2 * wall_slack) - t * t);
+        }
+    return set_lanes((longs)(least <= widest * widest)) != 0;
+}
+
 INLINE void add_to_tube(const Batch *batch, uint64_t tiles, index_t knot, index_t end,
                         double length, const Tube *tube, double wall_slack, const double *weights,
                         double *bins) {
+    if (!may_hold_rows(batch, tiles, knot, end, length, tube, wall_slack)) return;
     union {
         doubles vector[BATCH_ROWS / N_DOUBLES];
         double row[BATCH_ROWS];
