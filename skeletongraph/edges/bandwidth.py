@@ -82,7 +82,7 @@ def bandwidths(training: TrainingRows, rule: str | float, rate: float) -> Array:
     if select is None:
         return h
 
-    sample = training.sample().local().block()
+    sample = training.sample(training.narrow_rows).local().block()
     members = dict(by_cell(np.where(sample.weights > 0, sample.cells, -1)))
     no_rows = np.empty(0, int)
     knots = training.halves.knots

@@ -106,7 +106,7 @@ class FaceDensity(_KernelWeight):
             per_half = halves.densities(block, h_per_half, kernel)
             return (halves.fold(per_half),)
 
-        (sums,) = training.rows.reduce(summarise, "Faces")
+        (sums,) = training.narrow_rows.reduce(summarise, "Faces")
         return sums / (training.total * h)
 
 
@@ -163,8 +163,8 @@ class TubeDensity(_KernelWeight):
         radii = self._radii(training.graph)
         h = bandwidths(training, self.bandwidth, self.rate)
         tubes = Tubes(training, KERNELS[self.kernel], h, radii)
-        rows = training.sample(self.sample_size, seed=self.random_state, cells=False)
-        return tubes, rows
+        rows = replace(training.narrow_rows, cells=None)
+        return tubes, training.sample(rows, self.sample_size, seed=self.random_state)
 
     def _radii(self, graph: Skeleton) -> Array:
         """Return the radius of the tubes at each knot."""
@@ -181,7 +181,7 @@ class TubeDensity(_KernelWeight):
 @dataclass(frozen=True)
 class AverageDistance(Weight):
     def measure(self, training: TrainingRows) -> Array:
-        sample = training.sample().local()
+        sample = training.sample(training.rows).local()
         space = sample.space.without_span()  # which would not keep the distances between rows
         block = replace(sample, space=space).block()
         members = dict(by_cell(np.where(block.weights > 0, block.cells, -1)))

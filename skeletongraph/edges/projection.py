@@ -7,7 +7,6 @@ small float64 product. So each edge is handled as two halves, one seen from eith
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +16,10 @@ from .._utils import Array, cached_property
 from ..core.skeleton import Skeleton
 from ..kernel import calls
 from ..kernel.threads import slices
-from ..rows.passes import Block, Rows, Summary
+from ..rows.passes import BLOCK_BYTES, Block, Rows, Summary
 from ..search.groups import by_cell, group_rows
 from ..search.nearest import MAX_EXTENT, TILE_SIZE, NearestKnots, residuals
+from ..search.span import Narrowed
 from .links import RowLinks, find_links
 from .smoothing import KERNELS
 
@@ -190,7 +190,10 @@ class HalfEdges:
 
 
 class TrainingRows:
-    """A graph with its training rows, and what its weights can share."""
+    """A graph with its training rows, and what its weights can share.
+
+    `rows` have all columns. `narrow_rows` keep only the distances to the knots of `halves`.
+    """
 
     def __init__(self, graph: Skeleton, rows: Rows, links: RowLinks | None = None) -> None:
         self._links = links
@@ -200,9 +203,26 @@ class TrainingRows:
         self.total = float(graph.build_record.total_weight)
         self.sampled: int | None = None  # rows that the latest weight used, if not all
 
-    @cached_property
+    @property
     def halves(self) -> HalfEdges:
-        return HalfEdges(self.graph)
+        return self._narrow[0]
+
+    @property
+    def narrow_rows(self) -> Rows:
+        return self._narrow[1]
+
+    @cached_property
+    def _narrow(self) -> tuple[HalfEdges, Rows]:
+        """Project wide rows on the knots' span once for all passes, if that fits in one block."""
+        halves = HalfEdges(self.graph)
+        rows = self.rows
+        narrowed = Narrowed(halves.knots, halves.is_compact)
+        n_bytes = len(rows) * narrowed.knots[0].nbytes
+        if narrowed.knots is halves.knots or not rows.is_local or n_bytes > BLOCK_BYTES:
+            return halves, rows
+        halves.knots = narrowed.knots
+        X = rows.map(lambda block: narrowed.rows(block.X), "Projecting")
+        return halves, Rows(X, weights=rows.weights, cells=rows.cells, checked=True)
 
     @property
     def links(self) -> RowLinks:
@@ -225,17 +245,16 @@ class TrainingRows:
             sums, squares = halves.moments(block)
             return halves.fold(sums * halves.sign), halves.fold(squares)
 
-        sums, squares = self.rows.reduce(moments, "Bandwidths")
+        sums, squares = self.narrow_rows.reduce(moments, "Bandwidths")
         with np.errstate(divide="ignore", invalid="ignore"):
             variance = (squares - sums * (sums / count)) / (count - 1)
         is_defined = (count > 1 + ROUNDING) & (variance > MIN_VARIANCE * self.length**2)
         return np.sqrt(np.where(is_defined, variance, self.length**2 / 4))
 
-    def sample(self, size: int | str | None = "auto", seed: int = 0, cells: bool = True) -> Rows:
-        """Return the rows, or for a costly weight on many of them a uniform sample."""
+    def sample(self, rows: Rows, size: int | str | None = "auto", seed: int = 0) -> Rows:
+        """Return the `rows`, or for a costly weight on many of them a uniform sample."""
         if isinstance(size, str):
             size = max(SAMPLE_PER_KNOT * self.graph.n_knots, MIN_SAMPLE)
-        rows = self.rows if cells else replace(self.rows, cells=None)
         if size is None or size >= len(rows):
             return rows
         self.sampled = size

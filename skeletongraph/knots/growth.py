@@ -93,6 +93,7 @@ def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
     centre = np.median(points, axis=0)
     unit = np.abs(points - centre).max() or 1
     points = (points - centre) / unit
+    doubled = -2 * points
 
     def nearest(block: Block) -> Summary:
         # A probe's own squared norm does not change its ranking, so it is added at the end.
@@ -101,8 +102,9 @@ def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
             for part in slices(len(block.X), TILE_SIZE // block.X.shape[1] + MIN_TILE_ROWS):
                 X = block.X[part] - centre
                 X /= unit
-                # fmin turns the NaN that an overflow can leave into infinity.
-                np.fmin(-2 * points @ X.T + squared_norms(X), np.inf, out=squared[:, part])
+                scores = doubled @ X.T
+                scores += squared_norms(X)
+                np.fmin(scores, np.inf, out=squared[:, part])  # an overflow can leave NaN
         near = _least(squared, min(count, len(block.X)))
         # Summaries are added up, which joins these lists.
         return [block.start + near], [np.take_along_axis(squared, near, axis=1)]

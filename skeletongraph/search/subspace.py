@@ -28,8 +28,13 @@ class Subspace(NamedTuple):
 
     def project(self, X: Array) -> Array:
         """Return coordinates, shape (b, p)."""
-        parts = slices(len(X), TILE_SIZE // 4 // len(self.centre) + MIN_TILE_ROWS)
-        return np.vstack([(X[part] - self.centre) @ self.axes for part in parts])
+        dtype = np.result_type(X, self.centre)
+        coordinates = np.empty((len(X), self.axes.shape[1]), np.result_type(dtype, self.axes))
+        for part in slices(len(X), TILE_SIZE // 4 // len(self.centre) + MIN_TILE_ROWS):
+            centred = X[part].astype(dtype)
+            centred -= self.centre
+            np.matmul(centred, self.axes, out=coordinates[part])
+        return coordinates
 
     def project_roughly(self, X: Array) -> Array:
         """Return coordinates that are only as precise as the rows, which is quicker for float32."""
