@@ -21,6 +21,7 @@ MIN_ITERATIONS = 100  # that must be affordable; a graph with few known rows tak
 TOLERANCE = 1e-13  # of the first residual, which is about what factors reach
 FILLED = 0.06  # of k ** 3 products. Dense factors are slower at 0.025, and faster at 0.08
 MAX_DENSE = 5000  # knots, whose dense factors take 200 MB
+DIAGONAL_WORK = 4  # times that of the factors: about what the diagonal of the inverse takes
 MIN_LAYER = 64  # knots; thinner layers cost more in calls than they save in products
 
 
@@ -38,9 +39,8 @@ class System:
 
     def solve(self, sides: Array) -> Array:
         """Solve for `sides`, shape (k, columns), to within rounding of the largest value."""
-        work = self._work_of_factors()
-        affordable = int(work / (ENTRY_WORK * self.matrix.nnz * sides.shape[1]))
-        if work < SMALL_WORK or affordable < MIN_ITERATIONS:
+        affordable = self.iterations_per_factoring // sides.shape[1]
+        if affordable < MIN_ITERATIONS:
             return self.solve_by_factors(sides)
         columns = []
         for column in parallel(lambda side: self._iterate(side, affordable), list(sides.T)):
@@ -53,6 +53,17 @@ class System:
         """Solve so that even the smallest values keep their digits."""
         with serial_blas:
             return self._factorised(sides)
+
+    @cached_property
+    def iterations_per_factoring(self) -> int:
+        """How many iterations on one column cost as much as the factors; 0 if those are cheap."""
+        work = self._work_of_factors()
+        return 0 if work < SMALL_WORK else int(work / (ENTRY_WORK * self.matrix.nnz))
+
+    def inverse_column(self, knot: int) -> Array:
+        unit = np.zeros((self.matrix.shape[0], 1))
+        unit[knot] = 1
+        return self.solve(unit)[:, 0]
 
     def inverse_diagonal(self) -> Array:
         """Return the diagonal of the inverse, by the recursion for block tridiagonal matrices."""
@@ -119,6 +130,38 @@ class System:
             stop = max(farthest[bounds[-1] - 1] + 1, bounds[-1] + MIN_LAYER)
             bounds.append(min(stop, n_knots))
         return [slice(start, stop) for start, stop in pairwise(bounds)]
+
+
+class InverseDiagonal:
+    """The diagonal of a system's inverse, for a search that needs few of its entries exactly.
+
+    No entry of the matrix off its diagonal may be positive.
+
+    Attributes
+    ----------
+    least : ndarray of shape (k,)
+        A lower bound on each entry. In many dimensions it is close.
+    is_exact : ndarray of shape (k,)
+        Whether that bound is the entry itself.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._most_columns = DIAGONAL_WORK * system.iterations_per_factoring // MIN_ITERATIONS
+        # The inverse is a sum over walks. These go only to a neighbour and back, again and again.
+        diagonal = system.matrix.diagonal()
+        between = system.matrix - sparse.diags_array(diagonal)
+        self.least = 1 / (diagonal - between.power(2) @ (1 / diagonal))
+        self.is_exact = np.zeros(len(diagonal), bool)
+
+    def settle(self, knot: int) -> None:
+        """Make one entry exact, or all of them once single ones have cost about as much."""
+        if self.is_exact.sum() < self._most_columns:
+            self.least[knot] = self._system.inverse_column(knot)[knot]
+            self.is_exact[knot] = True
+        else:
+            self.least = self._system.inverse_diagonal()
+            self.is_exact[:] = True
 
 
 def _inverse(matrix: Array) -> Array:

@@ -14,12 +14,11 @@ from ..core.known import as_cells, known_values
 from ..core.meanings import Meaning, NewColumns, Role
 from ..core.queries import training_values
 from ..core.skeleton import Skeleton, SkeletonT
-from ..core.systems import System
 from ..description.features import exemplars
-from ..kernel.threads import serial_blas
 from ..rows.names import find_names, find_rows, in_order, row_names
 from ..rows.positions import Positions
 from .splines import Known, fit_values, indicators, roughness
+from .telling import most_telling
 
 TAG_WEIGHT = 1e9  # in rows: enough for a knot to keep the value that it was given
 MAX_RANKED_KNOTS = 10_000  # whose variances can take 800 MB to find, on data of many dimensions
@@ -82,39 +81,12 @@ def next_to_label(graph: Skeleton, X: Any, n_rows: int, known: Any) -> Integers:
     if known is not None:
         given = _given(graph, "known", known)
         seen += np.bincount(given.cells, given.weights, graph.n_knots)
-    chosen = _most_telling(graph, seen, n_rows)
+    chosen = most_telling(graph, seen, n_rows)
     if graph.row_names is None:
         return Positions.among(row_names(X), pd.unique(exemplars(graph, X, chosen)))
     nodes = pd.Index(graph.row_names, tupleize_cols=False)
     central = graph.node_columns["exemplar"][chosen]
     return Positions.among(nodes, find_names(central, nodes, "the exemplars"))
-
-
-def _most_telling(graph: Skeleton, seen: Array, count: int) -> Array:
-    """Choose knots in turn, given the weight of the known rows that each has `seen`."""
-    mass = graph.node_columns["mass"]
-    is_open = (seen == 0) & (mass > 0)
-    chosen = np.empty(min(count, is_open.sum()), int)
-    # The fit is the mean of a Gaussian field on the knots, whose covariance is this one's inverse.
-    system = System(roughness(graph) + sparse.diags_array(seen))
-    variance = system.inverse_diagonal() + 1  # of one more row's value
-    with_mean = system.solve(mass[:, None])[:, 0]  # the covariance with the mean over all rows
-    # Each label takes the outer product of one of these from the covariance.
-    explained = np.zeros((len(chosen), graph.n_knots))
-    with serial_blas:
-        for turn in range(len(chosen)):
-            # How far a label at each knot would lower the variance of the mean over all rows.
-            gain = is_open * with_mean**2 / variance
-            knot = gain.argmax()
-            chosen[turn] = knot
-            is_open[knot] = False
-            unit = np.zeros((graph.n_knots, 1))
-            unit[knot] = 1
-            with_knot = system.solve(unit)[:, 0] - explained[:turn, knot] @ explained[:turn]
-            explained[turn] = with_knot / np.sqrt(variance[knot])
-            with_mean -= explained[turn] * (mass @ explained[turn])
-            variance -= explained[turn] ** 2
-    return chosen
 
 
 def _given(graph: Skeleton, name: str, values: Any) -> _Given:

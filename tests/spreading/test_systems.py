@@ -31,6 +31,25 @@ def test_diagonal_of_the_inverse(built):
     assert_allclose(systems.System(matrix).inverse_diagonal(), expected)
 
 
+def test_bounds_on_the_diagonal_hold_until_they_are_exact(built, any_method):
+    matrix = roughness(built[1])
+    expected = np.linalg.inv(matrix.toarray()).diagonal()
+    diagonal = systems.InverseDiagonal(systems.System(matrix))
+    assert (diagonal.least <= expected * (1 + 1e-12)).all()
+    diagonal.settle(7)
+    assert diagonal.is_exact[7]
+    assert_allclose(diagonal.least[diagonal.is_exact], expected[diagonal.is_exact])
+
+
+def test_rows_to_label_in_many_dimensions_need_no_whole_diagonal(monkeypatch):
+    X = np.random.default_rng(0).normal(size=(10_000, 16))
+    graph = sg.build(X, n_knots=3000, weights=("vd", "ld"), random_state=0)
+    monkeypatch.delattr(systems.System, "inverse_diagonal")
+    covariance = np.linalg.inv(roughness(graph).toarray())
+    gain = (graph.nodes["mass"].to_numpy() @ covariance) ** 2 / (covariance.diagonal() + 1)
+    assert graph.next_to_label(X, 3)[0] == graph.exemplars(X)[gain.argmax()]
+
+
 @pytest.mark.parametrize("weight", [1, 1e9])
 def test_values_solve_the_dense_system(built, any_method, weight):
     _, graph = built
