@@ -13,11 +13,13 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array, cached_property
-from ..kernel.threads import parallel, serial_blas
+from ..kernel.threads import parallel, serial_blas, slices
 
 SMALL_WORK = 1e9  # products; factors of so many take about a tenth of a second
 ENTRY_WORK = 20  # of those products take as long as one entry does in an iteration
 MIN_ITERATIONS = 100  # that must be affordable; a graph with few known rows takes about so many
+COLUMNS_AT_ONCE = 16  # share one reading of the matrix; more save nothing
+FURTHER_COLUMN = 0.25  # of the time of the first, in such a group
 TOLERANCE = 1e-13  # of the first residual, which is about what factors reach
 FILLED = 0.06  # of k ** 3 products. Dense factors are slower at 0.025, and faster at 0.08
 MAX_DENSE = 5000  # knots, whose dense factors take 200 MB
@@ -39,15 +41,17 @@ class System:
 
     def solve(self, sides: Array) -> Array:
         """Solve for `sides`, shape (k, columns), to within rounding of the largest value."""
-        affordable = self.iterations_per_factoring // sides.shape[1]
+        cost = 1 + FURTHER_COLUMN * (sides.shape[1] - 1)
+        affordable = int(self.iterations_per_factoring / cost)
         if affordable < MIN_ITERATIONS:
             return self.solve_by_factors(sides)
-        columns = []
-        for column in parallel(lambda side: self._iterate(side, affordable), list(sides.T)):
-            if column is None:
+        parts = slices(sides.shape[1], COLUMNS_AT_ONCE)
+        solved = []
+        for columns in parallel(lambda part: self._iterate(sides[:, part], affordable), parts):
+            if columns is None:
                 return self.solve_by_factors(sides)
-            columns.append(column)
-        return np.column_stack(columns)
+            solved.append(columns)
+        return np.hstack(solved)
 
     def solve_by_factors(self, sides: Array) -> Array:
         """Solve so that even the smallest values keep their digits."""
@@ -109,16 +113,28 @@ class System:
         widths = np.arange(len(first), dtype=float) - first
         return float((widths**2).sum())
 
-    def _iterate(self, side: Array, max_iterations: int) -> Array | None:
-        """Solve for one column, or return None if it does not settle in time."""
-        scaling = sparse.diags_array(1 / self.matrix.diagonal())
+    def _iterate(self, sides: Array, max_iterations: int) -> Array | None:
+        """Solve for some columns as one long system, or return None if it does not settle."""
+        diagonal = self.matrix.diagonal()[:, None]
         # Only the rest is solved for, or a very heavy known value would set the tolerance.
-        start = scaling @ side
-        residual = side - self.matrix @ start
+        start = sides / diagonal
+        # Every knot and every column is brought to one scale, so that the light ones count too.
+        scale = diagonal**-0.5
+        scaled = sparse.csr_array(self.matrix * scale * scale.T)
+        residuals = scale * (sides - self.matrix @ start)
+        units = np.abs(residuals).max(axis=0)
+        units[units == 0] = 1
+
+        def product(flat: Array) -> Array:
+            return (scaled @ flat.reshape(sides.shape)).ravel()
+
         rest, failure = scipy.sparse.linalg.cg(
-            self.matrix, residual, rtol=TOLERANCE, maxiter=max_iterations, M=scaling
+            scipy.sparse.linalg.LinearOperator((sides.size, sides.size), product, dtype=float),
+            (residuals / units).ravel(),
+            rtol=TOLERANCE,
+            maxiter=max_iterations,
         )
-        return None if failure else start + rest
+        return None if failure else start + scale * units * rest.reshape(sides.shape)
 
     def _layers(self) -> list[slice]:
         """Cut the ordered knots into layers, each joined only to the one before and after it."""

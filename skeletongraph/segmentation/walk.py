@@ -26,7 +26,7 @@ def smoothed(links: Affinity, points: Array, stop_chance: float) -> Array:
     volume = np.maximum(links.volume, degree)
     laplacian = sparse.diags_array(degree) - links.matrix()
     system = System((1 - stop_chance) * laplacian + stop_chance * sparse.diags_array(volume))
-    return system.solve_by_factors(stop_chance * volume[:, None] * points)
+    return system.solve(stop_chance * volume[:, None] * points)
 
 
 def directions(points: Array, weights: Array) -> Array:
@@ -67,5 +67,5 @@ def _slow_subspace(laplacian: sparse.sparray, count: int) -> Array:
     system = System(laplacian + STOP_CHANCE * sparse.eye_array(n_knots))
     basis = np.random.default_rng(0).standard_normal((n_knots, count))
     for _ in range(N_ITERATIONS):
-        basis = system.solve_by_factors(basis)
+        basis = system.solve(basis)
     return basis

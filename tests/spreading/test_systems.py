@@ -31,6 +31,15 @@ def test_diagonal_of_the_inverse(built):
     assert_allclose(systems.System(matrix).inverse_diagonal(), expected)
 
 
+def test_light_knots_and_small_columns_keep_their_digits(built, any_method):
+    rng = np.random.default_rng(0)
+    n_knots = built[1].n_knots
+    lightness = sparse.diags_array(10 ** rng.uniform(-4, 0, n_knots))
+    matrix = lightness @ roughness(built[1]) @ lightness
+    expected = rng.uniform(1, 2, (n_knots, 20)) * np.geomspace(1e-12, 1, 20)
+    assert_allclose(systems.System(matrix).solve(matrix @ expected), expected, rtol=1e-5)
+
+
 def test_bounds_on_the_diagonal_hold_until_they_are_exact(built, any_method):
     matrix = roughness(built[1])
     expected = np.linalg.inv(matrix.toarray()).diagonal()
