@@ -31,12 +31,15 @@ def test_diagonal_of_the_inverse(built):
     assert_allclose(systems.System(matrix).inverse_diagonal(), expected)
 
 
-def test_light_knots_and_small_columns_keep_their_digits(built, any_method):
+def test_iterations_keep_the_digits_of_light_knots_and_small_columns(built, monkeypatch):
+    monkeypatch.setattr(systems.System, "iterations_per_factoring", 2000)
+    monkeypatch.delattr(systems.System, "solve_by_factors")
+    _, graph = built
     rng = np.random.default_rng(0)
-    n_knots = built[1].n_knots
-    lightness = sparse.diags_array(10 ** rng.uniform(-4, 0, n_knots))
-    matrix = lightness @ roughness(built[1]) @ lightness
-    expected = rng.uniform(1, 2, (n_knots, 20)) * np.geomspace(1e-12, 1, 20)
+    lightness = sparse.diags_array(10 ** rng.uniform(-4, 0, graph.n_knots))
+    matrix = lightness @ roughness(graph) @ lightness
+    is_far = graph.knots[:, 0] > 50
+    expected = rng.uniform(1, 2, (graph.n_knots, 2)) * np.column_stack([is_far, 1e-14 * ~is_far])
     assert_allclose(systems.System(matrix).solve(matrix @ expected), expected, rtol=1e-5)
 
 
