@@ -14,12 +14,12 @@ from ..search.nearest import NearestKnots
 from ..shape.paths import components
 
 PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
-MAP_ITERATIONS = 350  # of t-SNE; three times as many keep no more neighbours
-# t-SNE takes distant knots that lie within this angle as one. On 1,800 to 4,000 points, the wider
-# one saves a third of the time, and keeps as many of the ten nearest neighbours, to within 0.004.
-USUAL_ANGLE = 0.5
-WIDE_ANGLE = 1.0
-MANY_KNOTS = 1500  # from which the map takes seconds, and so gets the wide angle
+USUAL_MAP = {"max_iter": 350}  # three times as many iterations keep no more neighbours
+# A quick map takes more distant knots as one, and skips the first phase, which gathers clusters.
+# Each saves a third of the time. On 1,800 to 4,000 knots, each keeps as many of the ten nearest
+# neighbours, to within 0.004.
+QUICK_MAP = {"max_iter": 250, "angle": 1.0, "early_exaggeration": 1}
+MANY_KNOTS = 1500  # from which the usual map takes seconds
 MIN_MAPPED = 5  # knots; fewer have no neighbourhoods to keep
 START_SPREAD = 1e-4  # as t-SNE's own start has
 COVERAGE = 0.15  # of the map's square, by a disc for each knot's rows
@@ -48,9 +48,8 @@ def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Ar
     start = start / start.std() + rng.normal(0, JITTER, start.shape)
     embedding = TSNE(
         perplexity=min(PERPLEXITY, (graph.n_knots - 1) / 3),
-        max_iter=MAP_ITERATIONS,
-        angle=WIDE_ANGLE if graph.n_knots >= MANY_KNOTS else USUAL_ANGLE,
         init=(START_SPREAD * start).astype(np.float32),
+        **(QUICK_MAP if graph.n_knots >= MANY_KNOTS else USUAL_MAP),
     ).set_output(transform="default")  # whatever the user has set for their own pipelines
     with threadpool_limits(1):  # threads would add up the forces in another order
         positions = embedding.fit_transform(points / np.abs(points).max()).astype(float)
