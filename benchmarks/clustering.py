@@ -210,6 +210,15 @@ def many_topics(args: Namespace) -> dict:
     return {"topics": pd.DataFrame.from_dict(records, orient="index").rename_axis("method")}
 
 
+def projection(args: Namespace) -> dict:
+    """Only "auto" knots are projected, so the same count, given as a number, shows the cost."""
+    X = data.fashion("t10k" if args.quick else "train")[0]
+    projected = sg.build(X, weights="vd", random_state=0)
+    plain = sg.build(X, n_knots=projected.n_knots, weights="vd", random_state=0)
+    rise = projected.nodes["inertia"].sum() / plain.nodes["inertia"].sum() - 1
+    return {"projection": f"On Fashion-MNIST, the projection raises the inertia by {rise:.0%}."}
+
+
 if __name__ == "__main__":
     if not data.FASHION.is_dir():
         print(f"Without {data.FASHION}, only --quick can run. See benchmarks/README.md.")
@@ -222,5 +231,6 @@ if __name__ == "__main__":
             "networks": networks,
             "large": large_networks,
             "topics": many_topics,
+            "projection": projection,
         },
     )

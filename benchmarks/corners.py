@@ -10,11 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from anndata import AnnData
+from matplotlib import pyplot
+from matplotlib.axes import Axes
 from numpy.typing import NDArray
 from sklearn.cluster import KMeans
 from sklearn.datasets import make_blobs
 from sklearn.decomposition import TruncatedSVD
 from sklearn.feature_extraction.text import TfidfVectorizer
+from sklearn.neighbors import kneighbors_graph
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder
 
@@ -170,6 +174,12 @@ def corners(args: Namespace) -> dict:
     return {"corners": pd.DataFrame(records)}
 
 
+def draw(axes: Axes) -> None:
+    """Paint a plot, which Matplotlib otherwise puts off."""
+    axes.figure.canvas.draw()
+    pyplot.close(axes.figure)
+
+
 def operations(folder: Path, n_rows: int, n_knots: int, n_clusters: int) -> dict[str, Callable]:
     """Return the costlier public operations, on touching clusters. Readers follow their writers."""
     X, y = make_blobs(n_rows, 16, centers=n_clusters, center_box=(-1.5, 1.5), random_state=0)
@@ -189,12 +199,28 @@ def operations(folder: Path, n_rows: int, n_knots: int, n_clusters: int) -> dict
         "explain": partial(graph.explain, later),
         "spread": partial(graph.spread, kind=few),
         "next_to_label": partial(graph.next_to_label, X),
+        "aggregate": partial(graph.aggregate, kind=y, size=X[:, 0]),
+        "exemplars": partial(graph.exemplars, X),
+        "project": partial(graph.project, X),
+        "geodesic_distances": graph.geodesic_distances,
+        "with_shape": graph.with_shape,
+        "prune": partial(graph.prune, min_cell_size=2),
+        "flag_anomalies": graph.flag_anomalies,
         "layout": graph.layout,
+        "plot": lambda: draw(seg.plot(X)),
+        "plot_clusters": lambda: draw(seg.plot_clusters(X)),
+        "plot_features": lambda: draw(seg.plot_features(X)),
+        "explore": partial(seg.graph.explore, X),
+        "view": partial(seg.view, X),
         "summary": lambda: graph.segment(n_clusters).summary(),  # a segmentation remembers it
         "describe": partial(seg.describe, X),
         "with_names": partial(seg.with_names, features=X),
         "cluster_graph": seg.cluster_graph,
+        "score": partial(seg.score, y),
+        "merge": partial(seg.merge, [0, 1]),
+        "split": partial(seg.split, 0, 2),
         "predict_proba": partial(seg.predict_proba, X),
+        "boundary_score": partial(seg.boundary_score, X),
         "drift": partial(seg.drift, later),
         "update": partial(seg.update, later),
         "to_html": partial(seg.graph.to_html, folder / "graph.html", X),
@@ -202,6 +228,11 @@ def operations(folder: Path, n_rows: int, n_knots: int, n_clusters: int) -> dict
         "load": partial(sg.load, folder / "graph.npz"),
         "to_graphml": partial(seg.graph.to_graphml, folder / "graph.graphml"),
         "read_graphml": partial(sg.read_graphml, folder / "graph.graphml"),
+        "to_networkx": graph.to_networkx,
+        "to_anndata": partial(seg.to_anndata, AnnData(X)),
+        "from_network": partial(sg.from_network, kneighbors_graph(X, 10), **options),
+        "denoise": partial(sg.denoise, X, random_state=0),
+        "SkeletonOutlierDetector": partial(sg.SkeletonOutlierDetector(**options).fit, X),
         "SkeletonClassifier": partial(sg.SkeletonClassifier(**options).fit, X, few),
         "SkeletonRegressor": partial(sg.SkeletonRegressor(**options).fit, X, X[:, 0]),
     }

@@ -107,8 +107,8 @@ def _changes_of_numbers(baseline: Baseline, sample: Rows) -> dict[int, tuple[flo
         gaps = np.isnan(values).mean()
         if gaps == 1 or abs(gaps - before.gaps) > BROKEN_SHARE:
             words = f"{gaps:.0%} gaps, was {before.gaps:.0%}"
-        elif not np.isclose(np.nanmedian(values), before.median):
-            words = "median {}, was {}".format(*amounts(np.nanmedian(values), before.median))
+        elif not np.isclose(median := np.nanmedian(values), before.median):
+            words = "median {}, was {}".format(*amounts(median, before.median))
         else:
             limit = f"{round(before.bounds[bound], 2) + 0:,.5g}"
             words = f"{1 - shares[bound]:.0%} above {limit}, was {1 - before.shares[bound]:.0%}"

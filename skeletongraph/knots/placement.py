@@ -194,7 +194,7 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     points, names = as_matrix(knots, name)
     if sparse.issparse(points):
         points = points.toarray()
-    points = points.astype(float)
+    points = points.astype(float, copy=False)
 
     is_placed = points.shape[1] != rows.n_features
     if is_placed and points.shape[1] != placed_width:
@@ -207,13 +207,12 @@ def _checked(knots: Any, rows: Rows, name: str) -> Array:
     if len(points) > MAX_KNOTS:
         raise ValueError(f"{name} has {len(points)} rows, more than the limit of {MAX_KNOTS}.")
     _check_knot_values(points, rows, name)
-    return points if is_placed else space.as_knots(points)
+    return points.copy() if is_placed else space.as_knots(points)
 
 
 def _check_knot_values(points: Array, rows: Rows, name: str) -> None:
-    is_valid = np.abs(points) < MAX_VALUE  # NaN fails the comparison too
-    if not is_valid.all():
-        row, column = np.argwhere(~is_valid)[0]
+    if not -MAX_VALUE < points.min() <= points.max() < MAX_VALUE:  # NaN fails this too
+        row, column = np.argwhere(~(np.abs(points) < MAX_VALUE))[0]
         raise ValueError(f"{name} holds {points[row, column]} at row {row}, column {column}.")
     if rows.space.landmarks is None:
         space = Space(feature_names=rows.space.feature_names, transforms=rows.space.transforms)

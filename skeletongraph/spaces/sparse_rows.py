@@ -18,7 +18,8 @@ ROUNDING = 1e-12  # of a squared length
 
 
 class Span(NamedTuple):
-    axes: Array  # (d, p), orthonormal
+    is_used: Array  # (d,) marks the columns that the axes touch. Hashed words leave most empty
+    axes: Array  # (used, p), orthonormal
     # Whether points have that last coordinate. Means do not, so knots are placed without it.
     keeps_distances: bool = True
 
@@ -28,7 +29,7 @@ class Span(NamedTuple):
 
     def place(self, X: Any) -> Array:
         """Map rows, dense or sparse, to points."""
-        inside = X @ self.axes
+        inside = _only(X, self.is_used) @ self.axes
         if not self.keeps_distances:
             return inside
         whole = row_squares(X)
@@ -38,7 +39,12 @@ class Span(NamedTuple):
 
     def rows(self, points: Array) -> Array:
         """Return the dense rows in the span that are nearest to these points."""
-        return points[:, : self.axes.shape[1]] @ self.axes.T
+        values = points[:, : self.axes.shape[1]] @ self.axes.T
+        if self.is_used.all():
+            return values
+        rows = np.zeros((len(points), len(self.is_used)))
+        rows[:, self.is_used] = values
+        return rows
 
 
 def row_squares(X: Any) -> Array:
@@ -49,22 +55,31 @@ def span_of_knots(knots: Array) -> Span | None:
     """Return the span of some knots, unless it has more axes than our own knots would."""
     # Random mixtures of the knots have the same span, if it has fewer axes than they number.
     mixing = np.random.default_rng(0).normal(size=(min(N_AXES + 1, len(knots)), len(knots)))
-    axes = _orthonormal(knots.T @ mixing.T)
-    return Span(axes) if 0 < axes.shape[1] <= N_AXES else None
+    is_used = knots.any(axis=0)
+    axes = _orthonormal(_only(knots, is_used).T @ mixing.T)
+    return Span(is_used, axes) if 0 < axes.shape[1] <= N_AXES else None
 
 
 def leading_span(X: Any, rng: np.random.Generator) -> Span | None:
     """Return the span of the leading singular vectors of sparse rows, to place knots in."""
-    X = X / (np.abs(X.data).max(initial=0) or 1)
+    is_used = np.bincount(X.indices, minlength=X.shape[1]) > 0
+    if not is_used.any():
+        return None
+    X = _only(X, is_used) / (np.abs(X.data).max() or 1)
     # The rows are usually far fewer than the columns, so the iterations run on their side.
     _, mixing = leading_axes(X.T.astype(np.float32), N_AXES, rng)
     axes = _orthonormal(X.T @ mixing)
-    return Span(axes, keeps_distances=False) if axes.size else None
+    return Span(is_used, axes, keeps_distances=False) if axes.size else None
+
+
+def _only(X: Any, is_used: Array) -> Any:
+    """Return the marked columns, without a copy if they are all."""
+    return X if is_used.all() else X[:, np.flatnonzero(is_used)]
 
 
 def _orthonormal(columns: Array) -> Array:
     """Return axes with the span of some long columns, several times quicker than QR does."""
-    columns = columns / (np.abs(columns).max() or 1)
+    columns = columns / (np.abs(columns).max(initial=0) or 1)
     for _ in range(2):  # the second round mends the rounding of the first
         squares, rotation = np.linalg.eigh(columns.T @ columns)
         is_kept = squares > ROUNDING * squares.max(initial=0)

@@ -42,6 +42,16 @@ def test_the_graph_is_that_of_the_dense_rows_on_the_same_knots(options):
     assert X.nnz == 600 * 15  # the caller's entries were not summed
 
 
+def test_empty_columns_take_no_room_in_the_span_and_still_count_in_new_rows():
+    empty = sparse.csr_array((600, 20_000))
+    graph = sg.build(sparse.hstack([empty, X], format="csr"), n_knots=20, random_state=0)
+    assert len(graph.space.span.axes) <= X.shape[1]
+    assert_allclose(graph.knots[:, 20_000:], sg.build(X, n_knots=20, random_state=0).knots)
+    new = counts(np.arange(8), n_columns=22_500, seed=1)
+    distances = cdist(new.toarray(), graph.knots).min(axis=1)
+    assert_allclose(graph.anomaly_score(new, method="knot"), distances)
+
+
 @pytest.mark.parametrize("path", ["m.npz", "m.graphml"])
 def test_topics_are_found_kept_and_followed(path):
     seg = sg.build(X, metric="cosine", random_state=0).segment(4)
