@@ -138,7 +138,7 @@ def tables(args: Namespace) -> dict:
                 path, f"pd.read_csv(path, **{form})"
             )
     table = pd.DataFrame(ratios, ["memory", "time"]).T[["time", "memory"]]
-    return {"tables": table.rename_axis(f"{n:,} x 20")}
+    return {"tables": table.rename_axis(f"{n:,} x 20, against pandas {pd.__version__}")}
 
 
 def tubes(args: Namespace) -> dict:
