@@ -55,7 +55,7 @@ def span_of_knots(knots: Array) -> Span | None:
     """Return the span of some knots, unless it has more axes than our own knots would."""
     # Random mixtures of the knots have the same span, if it has fewer axes than they number.
     mixing = np.random.default_rng(0).normal(size=(min(N_AXES + 1, len(knots)), len(knots)))
-    is_used = knots.any(axis=0)
+    is_used = np.asarray(knots.any(axis=0))
     axes = _orthonormal(_only(knots, is_used).T @ mixing.T)
     return Span(is_used, axes) if 0 < axes.shape[1] <= N_AXES else None
 
