@@ -14,12 +14,11 @@ from ..search.nearest import NearestKnots
 from ..shape.paths import components
 
 PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
-USUAL_MAP = {"max_iter": 350}  # three times as many iterations keep no more neighbours
-# A quick map takes more distant knots as one, and skips the first phase, which gathers clusters.
-# Each saves a third of the time. On 1,800 to 4,000 knots, each keeps as many of the ten nearest
-# neighbours, to within 0.004.
-QUICK_MAP = {"max_iter": 250, "angle": 1.0, "early_exaggeration": 1}
-MANY_KNOTS = 1500  # from which the usual map takes seconds
+# t-SNE usually starts with exaggerated pulls. They can throw a knot that is near many others far off
+# the map, as they did in 21 of 300 maps of 60 graphs. Without them, none did so.
+EXAGGERATION = 1
+MAP_ITERATIONS = 250  # the fewest that scikit-learn allows. With 350, no more neighbours are kept
+ANGLE = 1.0  # within which far knots count as one. The usual 0.5 is slower, and keeps no more
 MIN_MAPPED = 5  # knots; fewer have no neighbourhoods to keep
 START_SPREAD = 1e-4  # as t-SNE's own start has
 COVERAGE = 0.15  # of the map's square, by a disc for each knot's rows
@@ -49,7 +48,9 @@ def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Ar
     embedding = TSNE(
         perplexity=min(PERPLEXITY, (graph.n_knots - 1) / 3),
         init=(START_SPREAD * start).astype(np.float32),
-        **(QUICK_MAP if graph.n_knots >= MANY_KNOTS else USUAL_MAP),
+        early_exaggeration=EXAGGERATION,
+        max_iter=MAP_ITERATIONS,
+        angle=ANGLE,
     ).set_output(transform="default")  # whatever the user has set for their own pipelines
     with threadpool_limits(1):  # threads would add up the forces in another order
         positions = embedding.fit_transform(points / np.abs(points).max()).astype(float)

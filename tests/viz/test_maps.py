@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.text import Annotation
 from numpy.testing import assert_allclose
@@ -18,6 +19,19 @@ def test_the_map_keeps_neighbours_and_places_new_rows_alike():
     places = g.layout(X=X)
     assert trustworthiness(X, places, n_neighbors=10) > 0.98
     assert_allclose(g.layout(X=X[:7]), places[:7], atol=1e-3)
+
+
+@pytest.mark.parametrize("n_knots", [30, 60, 150])
+def test_a_knot_that_is_near_all_others_is_not_thrown_off_the_map(n_knots):
+    # In many dimensions, the centre is every other knot's nearest, as a vague text is.
+    knots = np.random.default_rng(0).normal(size=(n_knots, 100))
+    knots[0] = 0
+    graph = sg.build(np.repeat(knots, 2, axis=0), knots=knots, weights="vd")
+    for seed in range(5):
+        places = graph.layout("map", random_state=seed)
+        radii = np.linalg.norm(places - np.median(places, axis=0), axis=1)
+        assert radii[0] < np.median(radii)
+        assert radii.max() < 3 * np.median(radii)
 
 
 def test_names_do_not_overlap_and_the_plot_says_how_many_fit(corpus):
