@@ -82,8 +82,12 @@ def push_apart(positions: Array, radii: Array, n_nudges: int) -> Array:
         apart = apart[touching] + rng.normal(0, slack / 50, (touching.sum(), 2))
         push_length = overlap[touching] / 2 + slack
         push = apart * (push_length / np.hypot(*apart.T))[:, None]
-        np.add.at(positions, first[touching], push)
-        np.subtract.at(positions, second[touching], push)
+        moves = np.zeros_like(positions)
+        np.add.at(moves, first[touching], push)
+        np.subtract.at(moves, second[touching], push)
+        # A disc moves by its radius at most, or a tight clump would burst into its neighbours.
+        excess = np.maximum(np.hypot(*moves.T) / radii, 1)
+        positions += moves / excess[:, None]
     return positions
 
 

@@ -7,8 +7,9 @@ import pytest
 from matplotlib.collections import LineCollection
 from matplotlib.text import Annotation
 from numpy.testing import assert_allclose
-from sklearn.datasets import load_digits
+from sklearn.datasets import load_digits, make_blobs
 from sklearn.manifold import trustworthiness
+from sklearn.neighbors import NearestNeighbors
 
 import skeletongraph as sg
 
@@ -32,6 +33,14 @@ def test_a_knot_that_is_near_all_others_is_not_thrown_off_the_map(n_knots):
         radii = np.linalg.norm(places - np.median(places, axis=0), axis=1)
         assert radii[0] < np.median(radii)
         assert radii.max() < 3 * np.median(radii)
+
+
+def test_small_tight_clusters_stay_together_on_the_map():
+    knots, blob = make_blobs(300, 30, centers=30, random_state=0)
+    graph = sg.build(np.repeat(knots, 2, axis=0), knots=knots, weights="vd")
+    places = graph.layout("map")
+    nearest = NearestNeighbors(n_neighbors=3).fit(places).kneighbors(return_distance=False)
+    assert np.mean(blob[nearest] == blob[:, None]) > 0.95
 
 
 def test_names_do_not_overlap_and_the_plot_says_how_many_fit(corpus):
