@@ -14,8 +14,8 @@ from ..search.nearest import NearestKnots
 from ..shape.paths import components
 
 PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
-# t-SNE usually starts with exaggerated pulls. They can throw a knot that is near many others far off
-# the map, as they did in 21 of 300 maps of 60 graphs. Without them, none did so.
+# t-SNE usually starts with exaggerated pulls. They can throw a knot that is near many others far
+# off the map, as they did in 21 of 300 maps of 60 graphs. Without them, none did so.
 EXAGGERATION = 1
 MAP_ITERATIONS = 250  # the fewest that scikit-learn allows. With 350, no more neighbours are kept
 ANGLE = 1.0  # within which far knots count as one. The usual 0.5 is slower, and keeps no more
