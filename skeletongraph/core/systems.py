@@ -113,14 +113,19 @@ class System:
         widths = np.arange(len(first), dtype=float) - first
         return float((widths**2).sum())
 
+    @cached_property
+    def _scaling(self) -> tuple[Array, Array, sparse.csr_array]:
+        """The diagonal and its inverse root, each (k, 1), and the matrix scaled by that root."""
+        diagonal = self.matrix.diagonal()[:, None]
+        scale = diagonal**-0.5
+        return diagonal, scale, sparse.csr_array(self.matrix * scale * scale.T)
+
     def _iterate(self, sides: Array, max_iterations: int) -> Array | None:
         """Solve for some columns as one long system, or return None if it does not settle."""
-        diagonal = self.matrix.diagonal()[:, None]
+        diagonal, scale, scaled = self._scaling
         # Only the rest is solved for, or a very heavy known value would set the tolerance.
         start = sides / diagonal
         # Every knot and every column is brought to one scale, so that the light ones count too.
-        scale = diagonal**-0.5
-        scaled = sparse.csr_array(self.matrix * scale * scale.T)
         residuals = scale * (sides - self.matrix @ start)
         units = np.abs(residuals).max(axis=0)
         units[units == 0] = 1
