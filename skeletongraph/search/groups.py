@@ -16,10 +16,9 @@ SUMMED_AT_ONCE = 2**18  # values, which NumPy first copies as float64
 
 def group_rows(cells: Array, k: int = 0) -> calls.Groups:
     """Sort the positions of rows by cell, for at least `k` cells. Rows marked -1 are in none."""
-    sizes = np.bincount(cells + 1, minlength=k + 1)
-    if len(sizes) < 2**15:
-        cells = cells.astype(np.int16)  # which NumPy sorts in linear time
-    order = np.argsort(cells, kind="stable")
+    codes = cells + 1
+    sizes = np.bincount(codes, minlength=k + 1)
+    _, order = sort_codes(codes)
     return calls.Groups(order, np.cumsum(sizes))
 
 
