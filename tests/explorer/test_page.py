@@ -1,6 +1,7 @@
 """The explorer as a page, in a real browser."""
 
 import re
+import time
 from pathlib import Path
 
 import anndata
@@ -262,6 +263,34 @@ def test_a_phone(browser, table):
     screen("#reset").tap()
     screen("#names span").last.tap()
     expect(screen("#rows-title")).to_have_text("100 rows in cluster 2")
+    page.close()
+
+
+@pytest.mark.parametrize(
+    "reaches",
+    [[[30], [45], [60]], [[-30, 30], [-30, 60], [-30, 90]]],
+    ids=["drag", "pinch"],
+)
+def test_a_tap_after_a_flick_is_not_lost(browser, table, reaches):
+    table[1].graph.to_html("view.html", table[0])
+    page = browser.new_page(**PHONE)
+    page.goto(Path("view.html").resolve().as_uri())
+    screen = Screen(page)
+    y = screen("#frame").bounding_box()["y"] + 200
+    before = screen.points("knot")
+
+    touch = page.context.new_cdp_session(page)
+    kinds = ["touchStart"] + ["touchMove"] * (len(reaches) - 1) + ["touchEnd"]
+    start = time.time()
+    for step, (kind, reach) in enumerate(zip(kinds, [*reaches, []], strict=True)):
+        fingers = [{"x": 195 + dx, "y": y, "id": finger} for finger, dx in enumerate(reach)]
+        # The events carry their own times, so that the flick is quick on a slow machine too.
+        event = {"type": kind, "touchPoints": fingers, "timestamp": start + 0.008 * step}
+        touch.send("Input.dispatchTouchEvent", event)
+    assert abs(screen.points("knot") - before).max() > 10
+
+    screen("#reset").tap()
+    np.testing.assert_allclose(screen.points("knot"), before, atol=2)
     page.close()
 
 

@@ -35,6 +35,8 @@ export class Gestures {
       if (ownsWheel || root.activeElement === frame || event.ctrlKey) this.#zoomByWheel(event);
     };
     frame.addEventListener("wheel", onWheel, { passive: false });
+    // Chromium takes a flick for a scroll, despite touch-action, and spends the next tap to stop it.
+    frame.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
 
     root.getElementById("zoom-in").onclick = () => map.camera.zoomBy(ZOOM_STEP);
     root.getElementById("zoom-out").onclick = () => map.camera.zoomBy(1 / ZOOM_STEP);
