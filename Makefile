@@ -6,8 +6,8 @@ ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
-JS := $(wildcard skeletongraph/explorer/web/*.js tests/graphology/*.js) eslint.config.js
-HTML := $(wildcard skeletongraph/explorer/web/*.html skeletongraph/explorer/web/*.css)
+JS := $(wildcard skeletongraph/viz/explorer/web/*.js tests/graphology/*.js) eslint.config.js
+HTML := $(wildcard skeletongraph/viz/explorer/web/*.html skeletongraph/viz/explorer/web/*.css)
 # NumPy 1 has a default integer of 32 bits on Windows. The newest PyArrow refuses NumPy 1.
 WINDOWS_PINS ?= numpy==1.26.* pyarrow==15.*
 

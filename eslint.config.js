@@ -25,7 +25,7 @@ module.exports = [
     },
   },
   {
-    files: ["skeletongraph/explorer/web/*.js"],
+    files: ["skeletongraph/viz/explorer/web/*.js"],
     languageOptions: { sourceType: "module", globals: BROWSER_GLOBALS },
   },
   {

@@ -17,7 +17,7 @@ import skeletongraph as sg
 from benchmarks import data
 from docs.step_pictures import steps
 from tests import lite
-from tests.explorer import driving
+from tests.viz.explorer import driving
 
 FOLDER = Path(__file__).parent / "pictures"
 

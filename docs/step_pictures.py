@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from sklearn.datasets import make_blobs
 
 import skeletongraph as sg
-from skeletongraph.segmentation.default.borders import SMOOTHING_STOP
-from skeletongraph.segmentation.default.steps import default_cut
-from skeletongraph.segmentation.gaps import find_gaps
-from skeletongraph.segmentation.walk import smoothed
+from skeletongraph.operations.segmentation.default.borders import SMOOTHING_STOP
+from skeletongraph.operations.segmentation.default.steps import default_cut
+from skeletongraph.operations.segmentation.gaps import find_gaps
+from skeletongraph.operations.segmentation.walk import smoothed
 from skeletongraph.viz.style import category_colour
 
 FOLDER = Path(__file__).parent / "pictures"

@@ -13,12 +13,10 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from . import datasets, segmenters
     from . import estimators as estimators
     from . import graph as graph
-    from .anomalies.denoise import denoise
+    from .building.edges.densities import FaceDensity, TubeDensity
+    from .building.knots.alternatives import LabelKnots
+    from .building.knots.kmeans import KMeansKnots
     from .comparison import Comparison, compare
-    from .construction.building import build
-    from .construction.loading import load, read_gexf, read_graphml
-    from .construction.network import from_network
-    from .edges.densities import FaceDensity, TubeDensity
     from .estimators import (
         SkeletonClassifier,
         SkeletonClustering,
@@ -26,9 +24,11 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
         SkeletonRegressor,
     )
     from .graph import Hierarchy, Levels, Segmentation, SkeletonGraph
-    from .knots.alternatives import LabelKnots
-    from .knots.kmeans import KMeansKnots
-    from .tables.table import Table, read_table
+    from .graph.build import build
+    from .graph.from_network import from_network
+    from .graph.load import load, read_gexf, read_graphml
+    from .operations.anomalies.denoise import denoise
+    from .readers.table import Table, read_table
 
 __version__ = "0.4.0"
 
@@ -62,10 +62,10 @@ __all__ = [
 # Loading on first use keeps scikit-learn out of most programs, and pandas out of --help.
 _SUBMODULES = ("datasets", "estimators", "graph", "segmenters")
 _NAMES_BY_MODULE = {
-    "anomalies.denoise": ("denoise",),
-    "construction.building": ("build",),
+    "operations.anomalies.denoise": ("denoise",),
+    "graph.build": ("build",),
     "comparison": ("Comparison", "compare"),
-    "edges.densities": ("FaceDensity", "TubeDensity"),
+    "building.edges.densities": ("FaceDensity", "TubeDensity"),
     "estimators": (
         "SkeletonClassifier",
         "SkeletonClustering",
@@ -73,11 +73,11 @@ _NAMES_BY_MODULE = {
         "SkeletonRegressor",
     ),
     "graph": ("Hierarchy", "Levels", "Segmentation", "SkeletonGraph"),
-    "knots.alternatives": ("LabelKnots",),
-    "knots.kmeans": ("KMeansKnots",),
-    "construction.loading": ("load", "read_gexf", "read_graphml"),
-    "construction.network": ("from_network",),
-    "tables.table": ("Table", "read_table"),
+    "building.knots.alternatives": ("LabelKnots",),
+    "building.knots.kmeans": ("KMeansKnots",),
+    "graph.load": ("load", "read_gexf", "read_graphml"),
+    "graph.from_network": ("from_network",),
+    "readers.table": ("Table", "read_table"),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

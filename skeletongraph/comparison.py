@@ -12,21 +12,21 @@ from ._keywords import check_passed_on
 from ._options import KnotCount, KnotMethod
 from ._types import Integers, Segmenter
 from ._utils import Array, Seed, hook_name, plural
-from .construction.building import build
+from .building.edges.densities import Weight
+from .building.edges.weights import WeightHook, Weights, resolve_weights
+from .building.knots.placement import place_knots
 from .core.editing import with_node_data
 from .core.meanings import CLUSTER, Meaning, Role
-from .edges.densities import Weight
-from .edges.weights import WeightHook, Weights, resolve_weights
 from .graph import Segmentation, SkeletonGraph
+from .graph.build import build
+from .inputs.rows.containers import is_anndata
+from .inputs.rows.frames import as_frame
+from .inputs.rows.inputs import new_rows, open_table
+from .inputs.rows.passes import Rows
+from .inputs.rows.training import training_rows
+from .inputs.spaces.options import with_categories
 from .kernel.threads import using_jobs
-from .knots.placement import place_knots
-from .rows.containers import is_anndata
-from .rows.frames import as_frame
-from .rows.inputs import new_rows, open_table
-from .rows.passes import Rows
-from .rows.training import training_rows
-from .segmentation.names import with_name_column
-from .spaces.options import with_categories
+from .operations.segmentation.names import with_name_column
 
 SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing", "categorical")
 

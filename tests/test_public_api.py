@@ -11,13 +11,13 @@ import pytest
 
 import skeletongraph as sg
 from skeletongraph._options import AnomalyName, LinkageName, TransformName
-from skeletongraph.anomalies.scores import METHODS as ANOMALY_METHODS
+from skeletongraph.building.edges.weights import WEIGHTS
+from skeletongraph.building.knots.placement import METHODS as KNOT_METHODS
 from skeletongraph.cli import arguments
-from skeletongraph.edges.weights import WEIGHTS
-from skeletongraph.knots.placement import METHODS as KNOT_METHODS
-from skeletongraph.segmentation.linkage import LINKAGES
-from skeletongraph.segmentation.segment import METHODS
-from skeletongraph.spaces.space import METRICS, TRANSFORMS
+from skeletongraph.inputs.spaces.space import METRICS, TRANSFORMS
+from skeletongraph.operations.anomalies.scores import METHODS as ANOMALY_METHODS
+from skeletongraph.operations.segmentation.linkage import LINKAGES
+from skeletongraph.operations.segmentation.segment import METHODS
 
 from .helpers import DATA
 

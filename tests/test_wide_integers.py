@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from skeletongraph.edges.links import _pairs
-from skeletongraph.segmentation.affinity import pool_edges
+from skeletongraph.building.edges.links import _pairs
+from skeletongraph.operations.segmentation.affinity import pool_edges
 
 
 def test_edges_between_high_knots():

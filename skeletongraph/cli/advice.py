@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
-from ..construction.units import column_variances
+from ..building.units import column_variances
 from ..core.queries import feature_names
 from ..graph import Segmentation
-from ..rows.passes import Rows
+from ..inputs.rows.passes import Rows
+from ..inputs.spaces.space import Space
+from ..inputs.spaces.text.kinds import CATEGORIES, column_kind
+from ..operations.segmentation.stability import STABLE
+from ..readers.table import Table
 from ..search.groups import cell_sums
-from ..segmentation.stability import STABLE
-from ..spaces.kinds import CATEGORIES, column_kind
-from ..spaces.space import Space
-from ..tables.table import Table
 from .output import say
 
 SKEWED = 2  # an exponential's skewness

@@ -4,16 +4,16 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
+from .._files import writable
 from .._utils import check_count, listing, near_first
-from ..anomalies.familiar import read_rate
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..core.meanings import BRANCH, DENSITY, PSEUDOTIME
-from ..io.files import writable
-from ..segmentation.levels import LEVEL_COLUMNS
-from ..segmentation.linkage import LINKAGES
-from ..spaces.columns import find_column
-from ..tables.single_cell import read_gene
-from ..tables.table import Table, category_names, with_annotation
+from ..inputs.spaces.columns import find_column
+from ..operations.anomalies.familiar import read_rate
+from ..operations.segmentation.levels import LEVEL_COLUMNS
+from ..operations.segmentation.linkage import LINKAGES
+from ..readers.single_cell import read_gene
+from ..readers.table import Table, category_names, with_annotation
 from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SEGMENTING, SPACE
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..explorer.page import to_html
-from ..explorer.scene import Options
+from .._files import atomic
 from ..graph import SkeletonGraph
-from ..io.files import atomic
-from ..tables.table import Table, category_names, typed_annotations
+from ..readers.table import Table, category_names, typed_annotations
+from ..viz.explorer.page import to_html
+from ..viz.explorer.scene import Options
 from ..viz.plots import figure_size
 from .arguments import DRAWING, given
 from .output import say

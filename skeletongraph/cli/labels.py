@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name
-from ..anomalies.reasons import main_reasons
 from ..core.cluster_columns import cluster_names
 from ..core.meanings import BRANCH, NAME, PSEUDOTIME, Role
-from ..description.features import has_telling_features
 from ..graph import Segmentation
-from ..shape.trajectory import is_trajectory
-from ..tables.table import Table
+from ..operations.anomalies.reasons import main_reasons
+from ..operations.description.features import has_telling_features
+from ..operations.shape.trajectory import is_trajectory
+from ..readers.table import Table
 
 
 def results_per_row(seg: Segmentation, knots: Array, args: Namespace) -> dict[str, Array]:

@@ -4,8 +4,8 @@ import sys
 
 import pandas as pd
 
-from ..description.profiles import Profiles
 from ..graph import Segmentation
+from ..operations.description.profiles import Profiles
 from .streams import write_line
 
 MAX_LINES = 50  # of the table of clusters

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._utils import choose
-from ..spaces.roles import IDS, ROW_NUMBERS
-from ..spaces.values import RowError
-from ..tables.roles import TEXTS
-from ..tables.table import Table, in_file_order, place_of_row, read_table, with_annotation
+from ..inputs.spaces.text.identifiers import IDS, ROW_NUMBERS
+from ..inputs.spaces.values import RowError
+from ..readers.roles import TEXTS
+from ..readers.table import Table, in_file_order, place_of_row, read_table, with_annotation
 from .arguments import READING, given
 from .output import say
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from .._utils import Array, plural
 from ..core.cluster_columns import cluster_names
-from ..description.features import cluster_profiles, has_telling_features
-from ..description.naming import made_distinct, names_from_features
 from ..graph import Segmentation
-from ..segmentation.crossing import agreement_with_truth
-from ..segmentation.default.steps import default_cut
-from ..segmentation.levels import with_level_columns
-from ..tables.table import Table
+from ..operations.description.features import cluster_profiles, has_telling_features
+from ..operations.description.naming import made_distinct, names_from_features
+from ..operations.segmentation.crossing import agreement_with_truth
+from ..operations.segmentation.default.steps import default_cut
+from ..operations.segmentation.levels import with_level_columns
+from ..readers.table import Table
 from ..viz.reprs import headline, levels_text, other_counts_text
 from .arguments import DEFAULT_METHOD
 from .graph_files import write_graphs

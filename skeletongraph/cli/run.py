@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from .._utils import as_rng, free_name, plural
-from ..assembly.recipe import Recipe
+from ..building.edges.weights import DEFAULT_WEIGHTS, WEIGHTS
+from ..building.recipe import Recipe
+from ..building.units import warn_of_units
 from ..comparison import compare
-from ..construction.network import from_network
-from ..construction.units import warn_of_units
 from ..core.meanings import BRANCH, PSEUDOTIME
-from ..description.features import has_telling_features
-from ..edges.weights import DEFAULT_WEIGHTS, WEIGHTS
 from ..graph import Segmentation, SkeletonGraph
+from ..graph.from_network import from_network
+from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
-from ..rows.training import training_rows
-from ..tables.labels_file import write_labels
-from ..tables.networks import read_network
-from ..tables.table import Table, category_names
+from ..operations.description.features import has_telling_features
+from ..readers.labels_file import write_labels
+from ..readers.networks.network_file import read_network
+from ..readers.table import Table, category_names
 from .advice import say_if_shaky, suggest_categories, suggest_standardizing, suggest_transform
 from .arguments import BUILDING, EDGE_READING, SEGMENTING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns

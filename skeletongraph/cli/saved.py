@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, plural
-from ..anomalies.familiar import USUAL_RATE
-from ..construction.loading import load, read_gexf, read_graphml
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import BRANCH
-from ..description.words import Corpus
 from ..graph import Segmentation, SkeletonGraph
-from ..shape.trajectory import is_trajectory
-from ..tables.table import Table
+from ..graph.load import load, read_gexf, read_graphml
+from ..operations.anomalies.familiar import USUAL_RATE
+from ..operations.description.words import Corpus
+from ..operations.shape.trajectory import is_trajectory
+from ..readers.table import Table
 from .arguments import SEGMENTING, given
 from .graph_files import write_graphs
 from .labels import labels_table

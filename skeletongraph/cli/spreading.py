@@ -10,11 +10,11 @@ from .._utils import Array, choose, free_name, listing, plural, warn
 from ..core.known import are_codes, known_values
 from ..core.queries import taken_names
 from ..graph import Segmentation, SkeletonGraph
-from ..spaces.kinds import NUMBERS, column_kind, find_decimal_mark, read_amounts
-from ..spaces.numerals import MISSING, split_amounts
-from ..tables.missing import list_codes, without_codes
-from ..tables.source import split_at_commas
-from ..tables.table import Table, in_file_order, numbers_of
+from ..inputs.spaces.text.kinds import NUMBERS, column_kind, find_decimal_mark, read_amounts
+from ..inputs.spaces.text.numerals import MISSING, split_amounts
+from ..readers.missing import list_codes, without_codes
+from ..readers.source import split_at_commas
+from ..readers.table import Table, in_file_order, numbers_of
 from .output import say
 
 GAP_WORDS = MISSING - {"none"}  # "none" can be a class

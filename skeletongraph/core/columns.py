@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name, listing
-from ..rows.names import in_order
-from ..spaces.categories import Category
-from ..spaces.space import Space
+from ..inputs.rows.names import in_order
+from ..inputs.spaces.categories import Category
+from ..inputs.spaces.space import Space
 from .invariants import NODE_COLUMNS, RESULT_COLUMNS, Columns
 
 KINDS = {"b": "boolean", "i": "long", "f": "double", "O": "string"}

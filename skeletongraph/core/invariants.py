@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from .._utils import Array, require
-from ..spaces.space import Space
-from ..spaces.stored import check_space
-from ..spaces.values import MAX_VALUE
+from ..inputs.spaces.space import Space
+from ..inputs.spaces.stored import check_space
+from ..inputs.spaces.values import MAX_VALUE
 from .baseline import Baseline
 from .meanings import Meanings
 from .tessellation import Tessellation

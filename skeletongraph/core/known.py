@@ -8,8 +8,13 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, warn
-from ..rows.containers import library
-from ..spaces.spelling import category_key, category_text, keys_within_column, warn_of_spellings
+from ..inputs.rows.containers import library
+from ..inputs.spaces.text.spelling import (
+    category_key,
+    category_text,
+    keys_within_column,
+    warn_of_spellings,
+)
 from .columns import as_column
 
 GAP_WORDS = ("nan", "<na>", "nat")  # what a gap becomes in an array of text

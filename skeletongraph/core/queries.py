@@ -11,11 +11,11 @@ from .._types import (
     Integers,
 )
 from .._utils import Array
-from ..rows.containers import library, require_fixed_order
-from ..rows.inputs import new_rows
-from ..rows.names import in_order
-from ..rows.passes import Rows
-from ..spaces.columns import find_column
+from ..inputs.rows.containers import library, require_fixed_order
+from ..inputs.rows.inputs import new_rows
+from ..inputs.rows.names import in_order
+from ..inputs.rows.passes import Rows
+from ..inputs.spaces.columns import find_column
 from .columns import align
 from .meanings import Role
 from .skeleton import Skeleton

@@ -7,8 +7,8 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array
+from ..inputs.spaces.categories import Category
 from ..search.groups import largest_per_row
-from ..spaces.categories import Category
 from .columns import categories_in_order, category_columns
 from .editing import with_node_data
 from .meanings import Meaning, NewColumns, Role

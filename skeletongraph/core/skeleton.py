@@ -10,10 +10,10 @@ from scipy import sparse
 from .._keywords import checks_keywords
 from .._types import Floats, Integers
 from .._utils import Array, cached_property, frozen, listing, offer
-from ..rows.inputs import NODE_LABELS
-from ..rows.names import match_names, row_names
+from ..inputs.rows.inputs import NODE_LABELS
+from ..inputs.rows.names import match_names, row_names
+from ..inputs.spaces.space import Space
 from ..search.search import KnotSearch
-from ..spaces.space import Space
 from .build_record import BuildRecord
 from .invariants import Columns, check_baseline, check_skeleton
 from .meanings import Meanings, Role

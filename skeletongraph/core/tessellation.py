@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array, cached_property, frozen
-from ..rows.containers import has_fixed_order, library, require_fixed_order
+from ..inputs.rows.containers import has_fixed_order, library, require_fixed_order
+from ..inputs.spaces.space import Space
 from ..search.search import QUERY_SKIPS_FROM, KnotSearch
-from ..spaces.space import Space
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._options import Metric, Missing
 from .._utils import Seed
-from ..rows.containers import anndata_values, is_anndata, library
-from ..rows.passes import Rows
-from ..rows.training import training_rows
+from ..inputs.rows.containers import anndata_values, is_anndata, library
+from ..inputs.rows.passes import Rows
+from ..inputs.rows.training import training_rows
 
 
 class SkeletonEstimator(BaseEstimator):

@@ -20,17 +20,17 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, check_count
-from ..assembly.recipe import Recipe
+from ..building.edges.weights import DEFAULT_WEIGHTS, Weights
+from ..building.recipe import Recipe
 from ..core.columns import label_codes
 from ..core.queries import open_rows
-from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
+from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
-from ..rows.names import in_order, row_names
-from ..rows.training import training_rows
-from ..segmentation.crossing import agreement_with_truth
-from ..segmentation.labels import contingency
-from ..segmentation.measures import Judge
+from ..operations.segmentation.crossing import agreement_with_truth
+from ..operations.segmentation.labels import contingency
+from ..operations.segmentation.measures import Judge
 from .base import SkeletonEstimator
 from .consensus import find_consensus
 

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, as_rng, cached_property, check_count
-from ..assembly.recipe import Recipe
-from ..construction.units import warn_of_units
-from ..edges.densities import Weight
-from ..edges.weights import resolve_weights
+from ..building.edges.densities import Weight
+from ..building.edges.weights import resolve_weights
+from ..building.recipe import Recipe
+from ..building.units import warn_of_units
 from ..graph import Segmentation, SkeletonGraph
-from ..rows.passes import Rows
-from ..segmentation.candidates import count_table
-from ..segmentation.labels import mean_agreement
-from ..segmentation.resampling import resampled
-from ..segmentation.segment import Method, joining_quietly
+from ..inputs.rows.passes import Rows
+from ..operations.segmentation.candidates import count_table
+from ..operations.segmentation.labels import mean_agreement
+from ..operations.segmentation.resampling import resampled
+from ..operations.segmentation.segment import Method, joining_quietly
 from .vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.

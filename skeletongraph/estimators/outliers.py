@@ -16,12 +16,12 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, check_between
-from ..anomalies.scores import ROUNDING, ZERO_AT_KNOTS, cutoff
-from ..assembly.recipe import Recipe
-from ..construction.units import warn_of_units
-from ..edges.weights import DEFAULT_WEIGHTS, Weights
+from ..building.edges.weights import DEFAULT_WEIGHTS, Weights
+from ..building.recipe import Recipe
+from ..building.units import warn_of_units
 from ..graph import SkeletonGraph
 from ..kernel.threads import using_jobs
+from ..operations.anomalies.scores import ROUNDING, ZERO_AT_KNOTS, cutoff
 from .base import SkeletonEstimator
 
 # A row that helped to place the knots looks too ordinary. If only this share of the rows did, the

@@ -21,21 +21,20 @@ from .._types import (
     Transforms,
 )
 from .._utils import Array, Seed, as_rng, free_name
-from ..assembly.recipe import Recipe
-from ..construction.units import warn_of_units
+from ..building.edges.weights import DEFAULT_WEIGHTS, Weights
+from ..building.recipe import Recipe
+from ..building.units import warn_of_units
 from ..core.editing import with_node_data
 from ..core.known import KnownValues, known_values
 from ..core.queries import open_rows
-from ..edges.weights import DEFAULT_WEIGHTS, Weights
 from ..graph import SkeletonGraph
+from ..inputs.rows.containers import library
+from ..inputs.rows.inputs import as_weights
+from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.passes import Block, Rows, Summary
+from ..inputs.spaces.text.spelling import category_key, find_texts
 from ..kernel.threads import using_jobs
-from ..rows.containers import library
-from ..rows.inputs import as_weights
-from ..rows.names import in_order, row_names
-from ..rows.passes import Block, Rows, Summary
-from ..search.nearest import NearestKnots
-from ..spaces.spelling import category_key, find_texts
-from ..spreading.splines import (
+from ..operations.spreading.splines import (
     Known,
     basis_maker,
     cross_validate,
@@ -43,7 +42,8 @@ from ..spreading.splines import (
     indicators,
     roughness,
 )
-from ..spreading.spread import knot_columns
+from ..operations.spreading.spread import knot_columns
+from ..search.nearest import NearestKnots
 from .base import SkeletonEstimator
 
 N_FOLDS = 5

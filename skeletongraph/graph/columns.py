@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from .._keywords import checks_keywords
 from .._types import AnomalyMethod
-from ..anomalies import scores
+from ..building.edges.weights import Weights, with_weights
 from ..core import editing
 from ..core.skeleton import Skeleton, SkeletonT
-from ..description import aggregate as aggregation
-from ..edges.weights import Weights, with_weights
-from ..spreading import spread as spreading
+from ..operations.anomalies import scores
+from ..operations.description import aggregate as aggregation
+from ..operations.spreading import spread as spreading
 
 if TYPE_CHECKING:
     pass

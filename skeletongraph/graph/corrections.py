@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from .._files import PathLike
 from .._keywords import checks_keywords
 from .._types import Layout, Segmenter
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER
-from ..explorer.scene import Options
-from ..io.files import PathLike
-from ..segmentation import crossing, edits
-from ..segmentation.measures import Judge
-from ..segmentation.result import Clustering
-from ..segmentation.segment import Method, joining_quietly
+from ..operations.segmentation import crossing, edits
+from ..operations.segmentation.measures import Judge
+from ..operations.segmentation.result import Clustering
+from ..operations.segmentation.segment import Method, joining_quietly
+from ..viz.explorer.scene import Options
 from .exploring import open_view
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from .._options import TreeName
 from .._types import Hook, Segmenter
 from .._utils import Seed
 from ..core.skeleton import Skeleton
-from ..segmentation import candidates
-from ..segmentation.dendrogram import grow_tree
-from ..segmentation.segment import Method
+from ..operations.segmentation import candidates
+from ..operations.segmentation.dendrogram import grow_tree
+from ..operations.segmentation.segment import Method
 from .hierarchy import Hierarchy, Levels
 from .segmentation import Segmentation
 

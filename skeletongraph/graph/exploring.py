@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._files import PathLike
 from .._keywords import checks_keywords
 from .._types import Layout, Segmenter
 from .._utils import optional
 from ..core.skeleton import Skeleton
-from ..explorer import page
-from ..explorer.scene import Options
-from ..io.files import PathLike
+from ..viz.explorer import page
+from ..viz.explorer.scene import Options
 
 if TYPE_CHECKING:
     from .widget import SkeletonView

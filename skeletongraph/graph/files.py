@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._files import PathLike
 from .._keywords import checks_keywords
 from .._types import Layout
 from ..core.skeleton import Skeleton
 from ..io import anndata, archive, convert, gexf, graphml
-from ..io.files import PathLike
 
 if TYPE_CHECKING:
     import igraph

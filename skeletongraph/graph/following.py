@@ -10,11 +10,11 @@ from .._keywords import checks_keywords
 from .._options import KnotCount
 from .._types import Integers
 from .._utils import Seed
-from ..anomalies import familiar
 from ..core.queries import per_cell
-from ..following.drift import drift
-from ..following.update import update
-from ..segmentation.result import Clustering
+from ..operations.anomalies import familiar
+from ..operations.following.drift import drift
+from ..operations.following.update import update
+from ..operations.segmentation.result import Clustering
 
 if TYPE_CHECKING:
     from .segmentation import Segmentation

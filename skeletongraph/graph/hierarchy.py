@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .._keywords import checks_keywords
-from ..segmentation.dendrogram import Dendrogram, tree_of
+from ..operations.segmentation.dendrogram import Dendrogram, tree_of
 from ..viz import trees
 from .segmentation import Segmentation
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from .._keywords import checks_keywords
 from .._types import Floats, Layout, Segmenter
 from .._utils import Seed
+from ..building.edges.densities import TubeDensity
 from ..core.skeleton import Skeleton
-from ..edges.densities import TubeDensity
 from ..viz import diagnostics, layouts, paths, plots
 from ..viz import explore as figures
 from ..viz.colormaps import ColourMap

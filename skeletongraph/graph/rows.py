@@ -8,12 +8,12 @@ import pandas as pd
 
 from .._keywords import checks_keywords
 from .._types import AnomalyMethod, Floats, Integers
-from ..anomalies import reasons, scores
 from ..core import queries
 from ..core.skeleton import Skeleton
-from ..description import features
-from ..shape import nearest_edge
-from ..spreading import spread as spreading
+from ..operations.anomalies import reasons, scores
+from ..operations.description import features
+from ..operations.shape import nearest_edge
+from ..operations.spreading import spread as spreading
 
 
 class RowMethods(Skeleton):

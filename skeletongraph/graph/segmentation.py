@@ -9,10 +9,10 @@ import pandas as pd
 from .._keywords import checks_keywords
 from .._types import Layout
 from ..core.density import with_density
-from ..description import features, naming, words
-from ..description.naming import ClusteringT
-from ..segmentation.names import find_cluster
-from ..shape import reshape
+from ..operations.description import features, naming, words
+from ..operations.description.naming import ClusteringT
+from ..operations.segmentation.names import find_cluster
+from ..operations.shape import reshape
 from ..viz import features as heat_maps
 from ..viz import plots, reprs
 from ..viz.colormaps import ColourMap

@@ -9,8 +9,8 @@ import pandas as pd
 from .._keywords import checks_keywords
 from .._types import Floats, Integers
 from ..core.skeleton import Skeleton, SkeletonT
-from ..shape import paths, reshape
-from ..shape.trajectory import trajectory
+from ..operations.shape import paths, reshape
+from ..operations.shape.trajectory import trajectory
 
 
 class ShapeMethods(Skeleton):

@@ -9,9 +9,9 @@ import numpy as np
 from .._types import Segmenter
 from .._utils import check_flag
 from ..core.meanings import CLUSTER, Cut
-from ..segmentation import keeping
-from ..segmentation.names import with_clusters
-from ..segmentation.segment import label_knots
+from ..operations.segmentation import keeping
+from ..operations.segmentation.names import with_clusters
+from ..operations.segmentation.segment import label_knots
 from ..viz import reprs
 from .columns import ColumnMethods
 from .counts import CountMethods

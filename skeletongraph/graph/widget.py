@@ -11,9 +11,9 @@ from .._types import Integers
 from .._utils import plural
 from ..core.meanings import CLUSTER
 from ..core.queries import knot_mask, training_cells
-from ..explorer.history import History, cutting_call, read_edit
-from ..explorer.page import script
-from ..explorer.scene import Options, Scene
+from ..viz.explorer.history import History, cutting_call, read_edit
+from ..viz.explorer.page import script
+from ..viz.explorer.scene import Options, Scene
 from .segmentation import Segmentation
 from .skeleton_graph import SkeletonGraph
 

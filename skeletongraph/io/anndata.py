@@ -12,10 +12,10 @@ from ..core.columns import label_codes
 from ..core.meanings import BRANCH, CLUSTER, PSEUDOTIME
 from ..core.queries import assign, open_rows
 from ..core.skeleton import Skeleton
-from ..rows.containers import is_anndata
-from ..segmentation.keeping import with_kept_clusters
-from ..shape.nearest_edge import project
-from ..shape.trajectory import is_trajectory
+from ..inputs.rows.containers import is_anndata
+from ..operations.segmentation.keeping import with_kept_clusters
+from ..operations.shape.nearest_edge import project
+from ..operations.shape.trajectory import is_trajectory
 from ..viz.layouts import View, around_knots, make_view
 from ..viz.style import category_colour
 

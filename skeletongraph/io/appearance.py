@@ -12,8 +12,8 @@ from ..core.columns import label_codes
 from ..core.meanings import BRANCH
 from ..core.shares import annotations
 from ..core.skeleton import Skeleton
-from ..description.naming import as_caption, captions
-from ..shape.trajectory import is_trajectory, later_ends
+from ..operations.description.naming import as_caption, captions
+from ..operations.shape.trajectory import is_trajectory, later_ends
 from ..viz.arrangements import push_apart, relative_radii
 from ..viz.layouts import View, make_view
 from ..viz.style import central_knots, colour_knots, unit_square

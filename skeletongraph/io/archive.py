@@ -10,12 +10,12 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 import numpy as np
 from numpy.lib import format as npy
 
+from .._files import PathLike, atomic, check_size, check_zip, reading
 from .._utils import Array
 from ..core.columns import KINDS, kind_of
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
-from .files import PathLike, atomic, check_size, check_zip, reading
 from .header import make_header, read_header
 
 HEADER = "skeletongraph.json"

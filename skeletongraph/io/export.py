@@ -13,7 +13,7 @@ from ..core.columns import kind_of
 from ..core.meanings import CLUSTER, NAME, Role
 from ..core.queries import feature_names, taken_names
 from ..core.skeleton import Skeleton
-from ..spaces.stored import BULKY
+from ..inputs.spaces.stored import BULKY
 from .header import make_header
 
 HEADER = "skeletongraph"

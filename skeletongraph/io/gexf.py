@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from .._files import PathLike
 from .._types import Layout
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
 from .appearance import Appearance, make_appearance
 from .export import Export, prepare_export
-from .files import PathLike
 from .xml_writer import quoted, value_lines, write_xml
 
 NAMESPACE = "http://www.gexf.net/1.2draft"

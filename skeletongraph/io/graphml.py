@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._files import PathLike
 from .._types import Layout
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
 from .appearance import Appearance, make_appearance
 from .export import HEADER, Export, prepare_export
-from .files import PathLike
 from .xml_writer import quoted, value_lines, write_xml
 
 

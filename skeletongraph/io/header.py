@@ -11,8 +11,8 @@ from ..core.invariants import Columns
 from ..core.meanings import Meanings
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
-from ..spaces.space import Space
-from ..spaces.stored import read_space, write_space
+from ..inputs.spaces.space import Space
+from ..inputs.spaces.stored import read_space, write_space
 from .stored_meanings import infer_meanings, read_meanings, write_meanings
 
 FORMAT_VERSION = 4

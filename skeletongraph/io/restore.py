@@ -11,7 +11,7 @@ from .._utils import Array, plural, warn
 from ..core.columns import as_column
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
-from ..spaces.stored import BULKY
+from ..inputs.spaces.stored import BULKY
 from .export import COORDINATES, HEADER, RESERVED
 from .header import read_header
 from .outside_edits import Versions, with_edits

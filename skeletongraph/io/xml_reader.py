@@ -5,11 +5,11 @@ from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
+from .._encoding import as_utf8
+from .._files import MAX_XML_BYTES, PathLike, reading, refuse_entities
 from .._utils import plural, warn
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import SkeletonT
-from .encoding import as_utf8
-from .files import MAX_XML_BYTES, PathLike, reading, refuse_entities
 from .restore import NUMBER_KINDS, Document, TextColumn, TextColumns, restore_skeleton
 
 READERS = {"graphml": "read_graphml", "gexf": "read_gexf"}

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from xml.sax.saxutils import escape
 
+from .._files import MAX_XML_BYTES, PathLike, atomic, check_size
 from .._utils import Array
 from .export import to_text
-from .files import MAX_XML_BYTES, PathLike, atomic, check_size
 
 DECLARATION = "<?xml version='1.0' encoding='UTF-8'?>\n"
 # In an attribute, a parser would turn the white space into blanks.

@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..inputs.spaces.space import squared_norms
 from ..kernel.calls import Balls, Groups
-from ..spaces.space import squared_norms
 from .groups import cell_sums, group_rows
 from .nearest import NearestKnots
 

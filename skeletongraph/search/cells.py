@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
-from ..rows.passes import Block, Rows, Summary
+from ..inputs.rows.passes import Block, Rows, Summary
 from .search import KnotSearch
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._utils import Array
-from ..rows.passes import Rows
-from ..spaces.values import tolerance
+from ..inputs.rows.passes import Rows
+from ..inputs.spaces.values import tolerance
 from .subspace import Subspace
 
 MAX_SHARE = 1e-5  # of the rows' extent, so that data far from zero do not melt into one row

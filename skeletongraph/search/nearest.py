@@ -6,9 +6,9 @@ import numpy as np
 
 from .. import kernel
 from .._utils import Array, cached_property
+from ..inputs.spaces.space import squared_norms
 from ..kernel import calls
 from ..kernel.threads import slices
-from ..spaces.space import squared_norms
 from .groups import group_rows
 
 TILE_SIZE = 2**18  # numbers in a tile: 1 MB of float32, which fits a core's cache

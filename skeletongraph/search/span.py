@@ -7,9 +7,9 @@ import numpy as np
 import scipy
 
 from .._utils import Array
+from ..inputs.spaces.space import squared_norms
+from ..kernel.eigen import N_COMPONENTS, leading_axes
 from ..kernel.threads import serial_blas
-from ..spaces.eigen import N_COMPONENTS, leading_axes
-from ..spaces.space import squared_norms
 from .nearest import NearestKnots
 from .subspace import Subspace
 

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 
 from .._utils import Array, as_rng
+from ..inputs.rows.passes import Rows
+from ..inputs.spaces.space import squared_norms
+from ..kernel.eigen import N_COMPONENTS, count_signal, leading_axes
 from ..kernel.threads import slices
-from ..rows.passes import Rows
-from ..spaces.eigen import N_COMPONENTS, count_signal, leading_axes
-from ..spaces.space import squared_norms
 from .nearest import MIN_TILE_ROWS, TILE_SIZE
 
 PCA_ABOVE = 64  # columns; with fewer, projecting saves nothing

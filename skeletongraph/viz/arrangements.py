@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 from .._utils import Array, seeded_igraph
 from ..core.components import bare_igraph
 from ..core.skeleton import Skeleton
+from ..operations.shape.paths import components
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
-from ..shape.paths import components
 
 PERPLEXITY = 10  # a third of the usual, as each knot already stands for a neighbourhood
 # t-SNE usually starts with exaggerated pulls. They can throw a knot that is near many others far

@@ -10,11 +10,11 @@ from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.meanings import BRANCH
 from ..core.skeleton import Skeleton
-from ..segmentation.keeping import with_kept_clusters
-from ..segmentation.names import has_same_clusters, with_clusters
-from ..segmentation.result import Clustering
-from ..segmentation.segment import Method, joining_quietly
-from ..shape.trajectory import is_trajectory
+from ..operations.segmentation.keeping import with_kept_clusters
+from ..operations.segmentation.names import has_same_clusters, with_clusters
+from ..operations.segmentation.result import Clustering
+from ..operations.segmentation.segment import Method, joining_quietly
+from ..operations.shape.trajectory import is_trajectory
 from .layouts import View
 from .long_edges import spanning_forest
 from .style import strengths

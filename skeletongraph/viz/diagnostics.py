@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._utils import Array
+from ..building.edges.bandwidth import bandwidths
+from ..building.edges.densities import TubeDensity, assign_training_rows
+from ..building.edges.smoothing import KERNELS
 from ..core.skeleton import Skeleton
-from ..edges.bandwidth import bandwidths
-from ..edges.densities import TubeDensity, assign_training_rows
-from ..edges.smoothing import KERNELS
 from .drawing import label_axes, new_axes
 from .style import EDGE, PALETTE
 

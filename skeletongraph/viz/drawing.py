@@ -9,8 +9,8 @@ import numpy as np
 from .._text import printable
 from .._utils import Array
 from ..core.skeleton import Skeleton
-from ..description.naming import captions
-from ..shape.trajectory import is_trajectory, later_ends
+from ..operations.description.naming import captions
+from ..operations.shape.trajectory import is_trajectory, later_ends
 from .layouts import View
 from .style import CUT_EDGE, EDGE, Colouring, central_knots, diameters
 

@@ -14,11 +14,11 @@ from .._utils import Array, Seed, as_rng, did_you_mean, listing, offer
 from ..core.meanings import PSEUDOTIME
 from ..core.queries import cell_finder, feature_names, find_feature, open_rows, training_cells
 from ..core.skeleton import Skeleton
+from ..inputs.rows.passes import Block, Rows
 from ..kernel.threads import slices
-from ..rows.passes import Block, Rows
+from ..operations.shape.paths import components
+from ..operations.shape.trajectory import is_trajectory
 from ..search.nearest import MIN_TILE_ROWS, TILE_SIZE, NearestKnots
-from ..shape.paths import components
-from ..shape.trajectory import is_trajectory
 from .arrangements import force_directed, neighbour_map, relative_radii
 from .long_edges import edges_to_draw
 from .rooted import Lanes

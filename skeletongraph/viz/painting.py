@@ -11,8 +11,8 @@ from ..core.meanings import Role
 from ..core.queries import feature_names, per_cell, taken_names, training_cells, training_values
 from ..core.shares import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
-from ..description.aggregate import summarise
-from ..rows.passes import Rows
+from ..inputs.rows.passes import Rows
+from ..operations.description.aggregate import summarise
 from .colormaps import ColourMap, colormap_for_numbers, with_category_colours
 from .row_values import (
     ColourBy,

@@ -13,14 +13,14 @@ from .._utils import Array, listing, offer
 from ..core.meanings import PSEUDOTIME
 from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
-from ..description.features import open_any_columns
-from ..description.moments import Moments, row_moments
-from ..rows.passes import Block, Rows
-from ..shape.nearest_edge import edge_finder
-from ..shape.paths import shortest_path
-from ..shape.reshape import select
-from ..shape.trajectory import is_trajectory, time_finder
-from ..spaces.columns import find_column
+from ..inputs.rows.passes import Block, Rows
+from ..inputs.spaces.columns import find_column
+from ..operations.description.features import open_any_columns
+from ..operations.description.moments import Moments, row_moments
+from ..operations.shape.nearest_edge import edge_finder
+from ..operations.shape.paths import shortest_path
+from ..operations.shape.reshape import select
+from ..operations.shape.trajectory import is_trajectory, time_finder
 from .drawing import draw_legend, label_axes, new_axes
 from .row_values import open_drawn_rows
 from .style import category_colour

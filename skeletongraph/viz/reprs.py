@@ -12,10 +12,10 @@ from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER, Role
 from ..core.skeleton import Skeleton
-from ..description.features import cluster_profiles, has_telling_features
-from ..segmentation.default.steps import default_cut
-from ..segmentation.result import Clustering
-from ..shape.paths import components
+from ..operations.description.features import cluster_profiles, has_telling_features
+from ..operations.segmentation.default.steps import default_cut
+from ..operations.segmentation.result import Clustering
+from ..operations.shape.paths import components
 from .style import category_colour
 
 MAX_TEXT = 200  # characters in a cell

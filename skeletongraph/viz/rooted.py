@@ -7,7 +7,7 @@ import numpy as np
 from .._utils import Array
 from ..core.meanings import BRANCH, PSEUDOTIME
 from ..core.skeleton import Skeleton
-from ..shape.trajectory import is_trajectory, later_ends, time_finder
+from ..operations.shape.trajectory import is_trajectory, later_ends, time_finder
 
 TURN = 0.4  # the share of a branch's time in which it turns from its parent's lane to its own
 SPREAD = 0.07  # of the rows around a branch, in lanes

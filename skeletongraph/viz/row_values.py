@@ -13,10 +13,10 @@ from ..core.columns import as_column, category_columns
 from ..core.meanings import Role
 from ..core.queries import find_feature, open_rows, taken_names
 from ..core.skeleton import Skeleton
-from ..rows.containers import is_anndata, library, require_fixed_order
-from ..rows.frames import as_frame
-from ..rows.names import in_order, row_names
-from ..rows.passes import Rows
+from ..inputs.rows.containers import is_anndata, library, require_fixed_order
+from ..inputs.rows.frames import as_frame
+from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.passes import Rows
 
 ColourBy: TypeAlias = str | Points | Mapping[Any, Any] | None
 

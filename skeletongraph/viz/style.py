@@ -11,9 +11,9 @@ from ..core.meanings import BRANCH, CLUSTER, Role
 from ..core.queries import find_feature, taken_names
 from ..core.shares import category_shares
 from ..core.skeleton import Skeleton
+from ..operations.shape.trajectory import is_trajectory
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
-from ..shape.trajectory import is_trajectory
 
 # Okabe and Ito's colour-blind-safe set, then others, mostly from Paul Tol's sets. None is so dark
 # that a black name on it cannot be read.

@@ -13,7 +13,8 @@ import pandas as pd
 import pytest
 
 import skeletongraph as sg
-from skeletongraph.io import files, xml_writer
+from skeletongraph import _files
+from skeletongraph.io import xml_writer
 
 from ..helpers import DATA, assert_same_graph, mutations
 
@@ -151,7 +152,7 @@ def test_unpacked_size_is_refused_from_the_directory():
 
 def test_graphml_past_the_limit_is_neither_read_nor_written(tiny, monkeypatch):
     with open("huge.graphml", "wb") as file:
-        file.truncate(files.MAX_XML_BYTES + 1)
+        file.truncate(_files.MAX_XML_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 2 GiB"):
         sg.read_graphml("huge.graphml")
     os.remove("huge.graphml")

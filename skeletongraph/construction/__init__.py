@@ -1,1 +1,0 @@
-"""A graph from rows, from a network or from a file."""

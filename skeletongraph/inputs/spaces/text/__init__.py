@@ -1,0 +1,1 @@
+"""What a column of text holds: numbers, categories, several answers, or the rows' names."""

@@ -1,0 +1,1 @@
+"""What can be done with a skeleton. Each operation is a function of `Skeleton`."""

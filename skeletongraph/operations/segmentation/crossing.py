@@ -1,0 +1,69 @@
+"""Clusters set against other labels of the same rows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._utils import Array
+from ...core.known import as_cells, known_values
+from ...core.queries import training_values
+from ...core.skeleton import Skeleton
+from .labels import agreement
+from .result import Clustering
+
+
+def crosstab(segmentation: Clustering, other: Any) -> pd.DataFrame:
+    pairs = _pairs(segmentation, other, "other")
+    counts = pairs.groupby(["cluster", "other"], dropna=False, observed=True)["rows"].sum()
+    table = counts.unstack(fill_value=0).sort_index(axis=1)
+    name = getattr(other, "name", None)
+    return table.rename_axis(columns=name if isinstance(name, str) else "other")
+
+
+def agreement_with(segmentation: Clustering, truth: Any) -> float:
+    pairs = _pairs(segmentation, truth, "truth")
+    return agreement_with_truth(
+        pairs["cluster"].to_numpy(), pairs["other"], pairs["rows"].to_numpy()
+    )
+
+
+def agreement_with_truth(labels: Array, truth: Any, weights: Array | None = None) -> float:
+    """Return the adjusted Rand index, on the rows whose true class is known."""
+    if np.shape(truth) != labels.shape:
+        raise ValueError(f"The true classes have shape {np.shape(truth)}, but need {labels.shape}.")
+    known = known_values("truth", truth, "classes")
+    is_known = known.is_known
+    if not is_known.any():
+        raise ValueError("No true class is known: every value is missing or -1.")
+    return agreement(labels[is_known], known.values, None if weights is None else weights[is_known])
+
+
+def _pairs(segmentation: Clustering, other: Any, name: str) -> pd.DataFrame:
+    """List rows, or cells of rows, with their ``cluster``, the ``other`` label and their weight."""
+    graph = segmentation.graph
+    if isinstance(other, Clustering):
+        if _can_only_pair_knots(graph, other.graph):
+            rows = graph.node_columns["n_points"]
+            return pd.DataFrame(
+                {"cluster": segmentation.knot_labels, "other": other.knot_labels, "rows": rows}
+            )
+        names = other.graph.tessellation.row_names
+        other = np.asarray(other.labels)
+        if names is not None:
+            other = pd.Series(other, index=pd.Index(names, tupleize_cols=False))
+    values = as_cells(name, training_values(graph, name, other))
+    weights = graph.tessellation.sample_weight
+    return pd.DataFrame(
+        {
+            "cluster": np.asarray(segmentation.labels),
+            "other": values,
+            "rows": 1 if weights is None else weights,
+        }
+    )
+
+
+def _can_only_pair_knots(one: Skeleton, other: Skeleton) -> bool:
+    """Tell whether a graph lacks its rows, as one from Gephi does, but has the other's knots."""
+    has_rows = all(graph.tessellation.assignments is not None for graph in (one, other))
+    return not has_rows and np.array_equal(one.coordinates, other.coordinates)

@@ -1,0 +1,66 @@
+"""Where the borders run, once the count is known: as in a tree, or by k-means."""
+
+import numpy as np
+
+from ...._utils import Array, cached_property
+from ....building.knots.hartigan import Hartigan, best_of_starts
+from ....core.skeleton import Skeleton
+from ....search.span import find_span
+from ..affinity import affinity, cut_column
+from ..gaps import Gaps
+from ..merging import MergeTree
+from ..walk import directions, smoothed
+from .trees import Trees
+
+# The trees' cut stands if k-means leaks this many times more. From 1.35 to 2 the real data give
+# the same results, and at 2 some of the paper's mixtures go to k-means. With the trees alone,
+# tables lose 0.03 and topics of uneven size 0.13.
+CLEANER = 1.5
+# Per step of the walk that smooths the knots. At 0.01 the text sets lose 0.015, and at 0.05 topics
+# of uneven size lose 0.03.
+SMOOTHING_STOP = 0.03
+
+
+class Borders:
+    """Divides the knots into any number of clusters."""
+
+    def __init__(
+        self, graph: Skeleton, weight: str | None, gaps: Gaps, trees: Trees, clouds: Array | None
+    ) -> None:
+        self._graph = graph
+        self._gaps = gaps
+        self._trees = trees
+        self._clouds = clouds
+        self._links = trees.links
+        self._plain_links = affinity(graph, cut_column(graph, weight))
+
+    def divide(self, count: int) -> Array:
+        """Return a label per knot, from 0."""
+        if self._clouds is not None and count == self._clouds.max() + 1:
+            return self._clouds
+        if count <= self._gaps.n_parts:
+            return self._gaps.labels(count)
+        rng = np.random.default_rng(0)
+        if self._graph.space.traits.has_categories:
+            # Links follow the grid of the values, so a clean cut proves nothing there. Plain
+            # k-means lifts the mean ARI of such tables from 0.32 to 0.35.
+            knots = self._graph.embedded_knots
+            start = best_of_starts(knots, self._links.rows, count, rng)
+            return Hartigan(knots, self._links.rows).refine(start, rng)
+        by_means = Hartigan(self._places, self._links.rows).refine(self._start.labels(count), rng)
+        by_tree = self._trees.labels(count)
+        leak = self._plain_links.leak
+        return by_tree if CLEANER * leak(by_tree) <= leak(by_means) else by_means
+
+    @cached_property
+    def _places(self) -> Array:
+        """The knots, pulled together along their links, as directions from their mean."""
+        knots = self._graph.embedded_knots
+        span = find_span(knots)  # which has the same distances in far fewer columns
+        knots = knots - knots[0] if span is None else span.project(knots)
+        return directions(smoothed(self._links, knots, SMOOTHING_STOP), self._links.rows)
+
+    @cached_property
+    def _start(self) -> MergeTree:
+        """Ward's tree starts k-means. Random starts lose small topics beside large ones."""
+        return MergeTree(self._links, self._places)

@@ -1,0 +1,1 @@
+"""Networks in files: edge lists, matrices, and the formats for graphs."""

@@ -1,0 +1,203 @@
+"""The widget: from Python alone, and in a real JupyterLab."""
+
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from playwright.sync_api import expect
+
+import skeletongraph as sg
+
+from ...helpers import AWKWARD_TEXT
+from .driving import Notebook, Screen, jupyterlab
+
+NAME = "it's \"<b>\\n\" '); import os #"
+SET_UP = """
+import numpy as np, pandas as pd, skeletongraph as sg
+rng = np.random.default_rng(0)
+centres = np.repeat([[0, 0], [10, 0], [20, 0], [30, 0]], [400, 300, 200, 100], axis=0)
+X = pd.DataFrame(centres + rng.normal(0, 0.7, (1000, 2)), columns=["width", "height"])
+g = sg.build(X, n_knots=40, random_state=0)
+seg = g.segment(4)
+view = seg.view(X)
+view
+"""
+CELLS = {
+    "view": SET_UP,
+    "rows": "print(view.selected_rows.min(), view.selected_rows.max(), len(view.selected_rows))",
+    "select": "view.selected_knots = g.knot_ids[seg.knot_labels == 3]",
+    "save": "view.segmentation.save('model.npz'); seg.save('before.npz')",
+    "other": "other = g.view(X)\nother",
+    "counts": "print(len(view.selected_rows), len(other.selected_rows), other)",
+}
+
+
+def act(view, **message):
+    """Do what the front end does when a button is pressed, and return Python's answer."""
+    answers = []
+    view.send = answers.append
+    position = view.get_state("_position")["_position"]
+    view._handle_custom_msg(message | {"position": position}, [])  # noqa: SLF001
+    return answers[0]["error"]
+
+
+def repeated(view, **names):
+    exec(view.code, names)
+    return names["edited"]
+
+
+@pytest.fixture
+def notebook(page, tmp_path):
+    with jupyterlab(tmp_path) as address:
+        requests = []
+        page.on("request", lambda request: requests.append(request.url))
+        page.set_viewport_size({"width": 1300, "height": 1100})
+        opened = Notebook(page, address, tmp_path / "test.ipynb", CELLS.values())
+        yield opened
+        assert [url for url in requests if address not in url and "://" in url] == []
+
+
+def test_from_a_lasso_to_rows_and_from_edits_to_a_saved_model(page, notebook, tmp_path):
+    def run(name):
+        return notebook.run(list(CELLS).index(name))
+
+    def edit(button, n_clusters):
+        screen(button).click()
+        expect(screen("#count-text")).to_have_text(f"{n_clusters} clusters (edited)")
+        expect(screen("#status")).to_be_empty()
+
+    looks = "[...document.querySelectorAll('body, .jp-Toolbar, .jp-InputPrompt')].map(e => e.clientWidth + getComputedStyle(e).font)"  # noqa: E501
+    looks_before = page.evaluate(looks)
+    run("view")
+    screen = Screen(page)
+    assert page.evaluate(looks) == looks_before
+
+    # The second and third blob are the rows from 400 to 899.
+    screen("#frame").scroll_into_view_if_needed()
+    screen.lasso(screen.points("row")[400:900])
+    expect(screen("#details")).to_contain_text("Selection500 rows")
+    expect(screen("#details")).to_contain_text("high width")
+    assert run("rows") == "400 899 500"
+
+    edit("#merge", 3)
+    screen("#name").fill(NAME)
+    screen("#name").press("Enter")
+    expect(screen.entry(1)).to_contain_text(NAME)
+    screen.entry(0).click()
+    edit("#split", 4)
+    edit("#undo", 3)
+    run("select")
+    expect(screen("#rows-title")).to_have_text("100 rows in cluster 3")
+    screen("#target").select_option(value="0")
+    edit("#move", 2)
+
+    run("save")
+    model = sg.load(tmp_path / "model.npz").segmentation
+    assert_array_equal(model.labels, np.repeat([0, 1, 0], [400, 500, 100]))
+    assert model.summary()["name"].tolist() == ["", NAME]
+    names = {"seg": sg.load(tmp_path / "before.npz").segmentation}
+    exec(screen("#code").inner_text(), names)
+    pd.testing.assert_frame_equal(names["edited"].graph.nodes, model.graph.nodes)
+
+    # JupyterLab would take these keys to add and delete cells.
+    for part in ("#search", "#frame", "#clusters"):
+        screen(part).focus()
+        page.keyboard.type("dd a b x 0")
+    page.keyboard.press("Escape")
+    assert notebook.cells.count() == len(CELLS)
+    expect(screen("#search")).to_have_value("")
+
+    # In a field, it would take these to select all cells, and to run this one and lose the edits.
+    screen("#name").fill("old")
+    for key in ("Control+a", "n", "Control+z"):
+        page.keyboard.press(key)
+    expect(screen("#name")).to_have_value("old")
+    for key in ("Control+a", "n", "Shift+Enter"):
+        page.keyboard.press(key)
+    expect(screen("#name")).to_have_value("n")
+    expect(notebook.cells.first.locator(".jp-InputPrompt")).to_have_text("[1]:")
+
+    run("other")
+    second = Screen(page, 1)
+    screen.entry(1).click()
+    second("#count").press("Home")
+    second.entry(0).click()
+    second("#zoom-in").click()
+    assert run("counts") == "500 1000 <SkeletonView: 1 cluster, 40 knots selected>"
+    assert screen.ask("map.camera.zoom") == 1
+    assert len(screen.names()) == 2
+
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.session.kernel.restart()")
+    screen("#split").click()
+    expect(screen("#status")).to_contain_text("lost its kernel")
+
+
+@pytest.mark.filterwarnings("ignore:The graph has .* components")
+@pytest.mark.parametrize("options", [{}, {"method": "average", "max_clusters": 3}])
+def test_the_lines_repeat_every_step_of_the_slider(corpus, options):
+    g = corpus[3]
+    view = g.view(**options)
+    codes = set()
+    for position in range(len(view._histories)):  # noqa: SLF001
+        view.set_state({"_position": position})
+        assert act(view, edit="move", knots=[position], to=None) == ""
+        assert_array_equal(repeated(view, g=g).knot_labels, view.segmentation.knot_labels)
+        codes.add(view.code.splitlines()[0])
+    assert "edited = g.levels()[0]" in codes or "edited = g.segment(3, method='average')" in codes
+    view.set_state({"_position": 0})
+    assert "move([0], to=None)" in view.code  # moving the slider lost no edit
+
+
+@pytest.mark.parametrize("name", [*AWKWARD_TEXT[:-1], NAME, "\u202e", "\ud83d"])
+def test_names_stay_text_in_the_lines(tiny, name):
+    g = tiny.segment(3).graph
+    view = g.view()
+    act(view, edit="rename", cluster=1, name=name)
+    assert repeated(view, g=g).summary()["name"].tolist() == ["", name, ""]
+
+
+def test_a_refused_edit_is_explained_and_changes_nothing(tiny):
+    seg = tiny.segment(3)
+    view = seg.view()
+    assert "has 1 knot, so it cannot be split" in act(view, edit="split", cluster=0)
+    act(view, edit="undo")
+    assert view.segmentation is seg
+    assert view.code == "edited = seg"
+
+
+def test_selections_are_by_id_and_give_positions_in_X(tiny):
+    view = tiny.subgraph([1, 2]).view([[9], [0], [3], [8]])
+    for given in ([2], np.array([2]), 2, {2}, [False, True]):
+        view.selected_knots = given
+        assert (view.selected_knots, view.selected_rows.tolist()) == ([2], [0, 3])
+    with pytest.raises(ValueError, match="no knot 0"):
+        view.selected_knots = [0]
+    view.selected_knots = []
+    assert view.selected_rows.tolist() == []
+
+
+def test_without_X_the_rows_are_the_training_rows(tiny):
+    view = tiny.view()
+    view.selected_knots = [1]
+    assert view.selected_rows.tolist() == [2, 3]
+    g = sg.from_network(nx.karate_club_graph(), random_state=0)
+    view = g.view()
+    view.selected_knots = g.knot_ids
+    assert len(view.selected_rows) == 34
+
+
+def test_a_selection_has_keywords(corpus):
+    X, texts, topics, g = corpus
+    view = g.segment(60).view(X, texts=texts, max_clusters=1)
+    view.selected_knots = np.unique(g.assignments[np.isin(topics, [7, 50])])
+    keywords = view.get_state("_description")["_description"]["keywords"]
+    assert {"7topic", "50topic"} <= set(keywords)
+
+
+def test_the_missing_package_is_named(tiny, monkeypatch):
+    monkeypatch.setitem(sys.modules, "anywidget", None)
+    with pytest.raises(ImportError, match="view needs the package anywidget"):
+        tiny.view()
