@@ -11,14 +11,13 @@ from .._utils import Array, Seed, check_choice, check_count, warn
 from ..core.build_record import BuildRecord
 from ..core.density import with_density
 from ..core.editing import with_node_data
-from ..core.shares import with_category_shares
+from ..core.exemplars import exemplars
+from ..core.shares import count_values, with_category_shares
 from ..core.skeleton import Skeleton, SkeletonT
 from ..inputs.rows.names import row_names
 from ..inputs.rows.passes import Rows
-from ..operations.anomalies.familiar import measure_baseline
-from ..operations.description.features import exemplars
-from ..operations.description.moments import count_values
 from ..search.cells import Cells
+from .calibration import measure_baseline
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh

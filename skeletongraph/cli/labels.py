@@ -9,9 +9,9 @@ import pandas as pd
 from .._utils import Array, free_name
 from ..core.cluster_columns import cluster_names
 from ..core.meanings import BRANCH, NAME, PSEUDOTIME, Role
+from ..core.queries import has_telling_features
 from ..graph import Segmentation
 from ..operations.anomalies.reasons import main_reasons
-from ..operations.description.features import has_telling_features
 from ..operations.shape.trajectory import is_trajectory
 from ..readers.table import Table
 

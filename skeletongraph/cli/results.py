@@ -8,8 +8,9 @@ import pandas as pd
 
 from .._utils import Array, plural
 from ..core.cluster_columns import cluster_names
+from ..core.queries import has_telling_features
 from ..graph import Segmentation
-from ..operations.description.features import cluster_profiles, has_telling_features
+from ..operations.description.features import cluster_profiles
 from ..operations.description.naming import made_distinct, names_from_features
 from ..operations.segmentation.crossing import agreement_with_truth
 from ..operations.segmentation.default.steps import default_cut

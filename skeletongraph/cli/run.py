@@ -12,11 +12,11 @@ from ..building.recipe import Recipe
 from ..building.units import warn_of_units
 from ..comparison import compare
 from ..core.meanings import BRANCH, PSEUDOTIME
+from ..core.queries import has_telling_features
 from ..graph import Segmentation, SkeletonGraph
 from ..graph.from_network import from_network
 from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
-from ..operations.description.features import has_telling_features
 from ..readers.labels_file import write_labels
 from ..readers.networks.network_file import read_network
 from ..readers.table import Table, category_names

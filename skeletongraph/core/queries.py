@@ -1,5 +1,7 @@
 """Passes over new rows, against the knots of an existing graph."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -7,18 +9,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import (
-    Integers,
-)
+from .._types import Integers
 from .._utils import Array
 from ..inputs.rows.containers import library, require_fixed_order
 from ..inputs.rows.inputs import new_rows
 from ..inputs.rows.names import in_order
-from ..inputs.rows.passes import Rows
+from ..inputs.rows.passes import Block, Rows
 from ..inputs.spaces.columns import find_column
+from ..inputs.spaces.space import Space
 from .columns import align
 from .meanings import Role
 from .skeleton import Skeleton
+
+MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
 
 
 def assign(graph: Skeleton, X: Any) -> Integers:
@@ -95,3 +98,42 @@ def find_feature(graph: Skeleton, name: Any) -> int | None:
 
 def feature_names(graph: Skeleton) -> list[str]:
     return list(graph.feature_names or (f"x{i}" for i in range(graph.n_features)))
+
+
+def has_telling_features(graph: Skeleton) -> bool:
+    """Tell whether naming a few columns says anything, as it does not of an embedding's."""
+    if graph.space.is_abstract:
+        return False
+    if graph.space.traits.has_categories:
+        return True
+    names = feature_names(graph)
+    patterns = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names)
+    n_numbered = max(patterns.values())
+    if n_numbered <= max(len(names) / 2, MAX_TELLING):
+        return True
+    largest = np.abs(graph.embedded_knots).max() or 1
+    variances = (graph.embedded_knots / largest).var(axis=0)
+    # The squared sum over the sum of squares counts the columns that share the variance.
+    return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
+
+
+def nearest_knots(graph: Skeleton, rows: Rows) -> tuple[Any, Any]:
+    """Return the position of each row's knot, or -1 if that was dropped, and its distance."""
+    search, position = graph.site_search()
+
+    def locate(block: Block) -> Array:
+        sites = search.nearest(block.X)[:, 0]
+        return np.column_stack([position[sites], np.sqrt(search.residuals(block.X, sites))])
+
+    found = rows.map(locate, "Scoring")
+    return found[:, 0].astype(np.intp), with_left_out(rows, found[:, 1])
+
+
+def with_left_out(rows: Rows, inside: Any) -> Any:
+    """Add to the rows' distances what the coordinates of a distance matrix leave out."""
+    landmarks = rows.space.landmarks
+    if landmarks is None:
+        return inside
+    given = replace(rows, space=Space(), checked=True)
+    left_out = given.map(lambda block: landmarks.left_out(block.X), "Scoring")
+    return np.hypot(inside, left_out)

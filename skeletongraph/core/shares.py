@@ -1,5 +1,6 @@
 """Categories on the knots: each cell's commonest value, and the share of each value."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from .._utils import Array
+from ..inputs.rows.passes import Block, Rows, Summary
 from ..inputs.spaces.categories import Category
+from ..inputs.spaces.space import Space
 from ..search.groups import largest_per_row
 from .columns import categories_in_order, category_columns
 from .editing import with_node_data
@@ -94,3 +97,19 @@ def category_shares(graph: Skeleton, name: str) -> dict[str, Array]:
     """Return each value's share, shape (k,), of the cells. Empty if there were too many values."""
     columns = graph.meanings.shares_of(name)
     return {value: np.nan_to_num(graph.node_columns[column]) for value, column in columns.items()}
+
+
+def count_values(rows: Rows, n_groups: int) -> list[Array]:
+    """Return, for each category, its labels' weights in each group, shape (groups, labels)."""
+    categories = rows.space.categories
+    if not categories:
+        return []
+
+    def summarise(block: Block) -> Summary:
+        return tuple(
+            category.tally(block.X[:, category.column], block.cells, block.weights, n_groups)
+            for category in categories
+        )
+
+    as_codes = replace(rows, space=Space(), checked=True)
+    return list(as_codes.reduce(summarise, "Counting"))

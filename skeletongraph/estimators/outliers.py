@@ -7,14 +7,7 @@ from sklearn.base import OutlierMixin
 
 from .._keywords import checks_keywords
 from .._options import KnotCount, Metric, Missing
-from .._types import (
-    AnomalyMethod,
-    Cofactors,
-    Floats,
-    Integers,
-    Knots,
-    Transforms,
-)
+from .._types import AnomalyMethod, Cofactors, Floats, Integers, Knots, Transforms
 from .._utils import Array, Seed, as_rng, check_between
 from ..building.edges.weights import DEFAULT_WEIGHTS, Weights
 from ..building.recipe import Recipe

@@ -14,12 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._keywords import checks_keywords
 from .._options import KnotCount, Metric, Missing
-from .._types import (
-    Cofactors,
-    Floats,
-    Knots,
-    Transforms,
-)
+from .._types import Cofactors, Floats, Knots, Transforms
 from .._utils import Array, Seed, as_rng, free_name
 from ..building.edges.weights import DEFAULT_WEIGHTS, Weights
 from ..building.recipe import Recipe

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +13,7 @@ from ..kernel import calls
 from ..kernel.threads import slices
 
 SUMMED_AT_ONCE = 2**18  # values, which NumPy first copies as float64
+SUM_ROUNDING = 1e-9  # of a sum of weights, which must not fall just short of a share
 
 
 def group_rows(cells: Array, k: int = 0) -> calls.Groups:
@@ -77,3 +79,11 @@ def cell_sums(X: Array, cells: Array, weights: Array, k: int) -> Array:
         members = sparse.csc_array((weights[part], cells[part], column_starts), shape=(k, n_rows))
         sums += members @ X[part].astype(float, copy=False)
     return sums
+
+
+def weighted_quantile(values: Array, weights: Array, share: Any) -> Any:
+    """Return the least value that has `share` of the weight at or below it, or one per share."""
+    order = np.argsort(values)
+    below = np.cumsum(weights[order]) * (1 + SUM_ROUNDING)
+    found = values[order[np.searchsorted(below, np.multiply(share, weights.sum()))]]
+    return found if np.ndim(share) else float(found)

@@ -11,8 +11,9 @@ from .._utils import Array, plural
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER, Role
+from ..core.queries import has_telling_features
 from ..core.skeleton import Skeleton
-from ..operations.description.features import cluster_profiles, has_telling_features
+from ..operations.description.features import cluster_profiles
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.segmentation.result import Clustering
 from ..operations.shape.paths import components

@@ -1,7 +1,6 @@
 """How odd rows and knots are."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import reduce
 from typing import Any
 
@@ -12,12 +11,12 @@ from ..._types import AnomalyMethod, Floats
 from ..._utils import Array, check_between, choose, hook_name
 from ...core.editing import with_node_data
 from ...core.meanings import Meaning, Role
-from ...core.queries import cell_finder, open_rows
+from ...core.queries import cell_finder, nearest_knots, open_rows, with_left_out
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.rows.names import in_order, row_names
 from ...inputs.rows.passes import Block, Rows
-from ...inputs.spaces.space import Space
 from ...kernel.threads import serial_blas
+from ...search.groups import weighted_quantile
 from ...search.measure import Measure
 from ..segmentation.linkage import similarity_tree
 from ..shape.nearest_edge import edge_finder
@@ -89,14 +88,6 @@ def cutoff(
     return high + max(fence * (high - low), ROUNDING * abs(high))
 
 
-def weighted_quantile(values: Array, weights: Array, share: Any) -> Any:
-    """Return the least value that has `share` of the weight at or below it, or one per share."""
-    order = np.argsort(values)
-    below = np.cumsum(weights[order]) * (1 + ROUNDING)
-    found = values[order[np.searchsorted(below, np.multiply(share, weights.sum()))]]
-    return found if np.ndim(share) else float(found)
-
-
 def _distance_to_measure(graph: Skeleton, X: Any, mass: float | None = None) -> Any:
     """Score rows by their root mean squared distance to the nearest `mass` of training rows."""
     counts = graph.node_columns["n_points"]
@@ -132,28 +123,6 @@ def _distance_to_edge(graph: Skeleton, X: Any) -> Any:
 def _distance_to_knot(graph: Skeleton, X: Any) -> Any:
     _, distances = nearest_knots(graph, open_rows(graph, X))
     return distances
-
-
-def nearest_knots(graph: Skeleton, rows: Rows) -> tuple[Any, Any]:
-    """Return the position of each row's knot, or -1 if that was dropped, and its distance."""
-    search, position = graph.site_search()
-
-    def locate(block: Block) -> Array:
-        sites = search.nearest(block.X)[:, 0]
-        return np.column_stack([position[sites], np.sqrt(search.residuals(block.X, sites))])
-
-    found = rows.map(locate, "Scoring")
-    return found[:, 0].astype(np.intp), with_left_out(rows, found[:, 1])
-
-
-def with_left_out(rows: Rows, inside: Any) -> Any:
-    """Add to the rows' distances what the coordinates of a distance matrix leave out."""
-    landmarks = rows.space.landmarks
-    if landmarks is None:
-        return inside
-    given = replace(rows, space=Space(), checked=True)
-    left_out = given.map(lambda block: landmarks.left_out(block.X), "Scoring")
-    return np.hypot(inside, left_out)
 
 
 def _weak_group(graph: Skeleton, X: Any, mass: float = 0.02, weight: str | None = "vd") -> Any:

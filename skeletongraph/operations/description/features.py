@@ -1,17 +1,12 @@
 """What the clusters and cells hold: their features, and rows that stand for them."""
 
-import operator
-import re
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import reduce
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._types import Integers
 from ..._utils import Array, check_flag, warn
 from ...core.columns import label_codes
 from ...core.queries import assign, feature_names, open_rows, per_cell
@@ -20,10 +15,8 @@ from ...inputs.rows.containers import is_anndata, require_fixed_order
 from ...inputs.rows.frames import as_frame, space_like
 from ...inputs.rows.inputs import open_in, open_table
 from ...inputs.rows.names import row_names, shared_names
-from ...inputs.rows.passes import Block, Rows, Summary
+from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
-from ...kernel.threads import slices
-from ...search.nearest import TILE_SIZE, NearestKnots
 from ..segmentation.result import Clustering
 from .medians import knot_medians, row_medians
 from .moments import knot_moments, row_moments
@@ -33,8 +26,6 @@ from .profiles import Profiles
 CHECKED_ROWS = 2000
 CHECKED_PER_KNOT = 4
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
-MAX_TELLING = 20  # numbered columns that share the variance; more are an embedding, or pixels
-MIN_SEARCHED = 512  # rows at a time; each search also reads all knots, which fewer would not repay
 
 
 def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
@@ -189,51 +180,3 @@ def _unwrapped(places: Array, groups: Array) -> Array:
     first = longitude.groupby(groups).transform("first")
     centre = turned_towards(np.angle(direction, deg=True), first)
     return np.column_stack([places[:, 0], turned_towards(longitude, centre)])
-
-
-def has_telling_features(graph: Skeleton) -> bool:
-    """Tell whether naming a few columns says anything, as it does not of an embedding's."""
-    if graph.space.is_abstract:
-        return False
-    if graph.space.traits.has_categories:
-        return True
-    names = feature_names(graph)
-    patterns = Counter(re.sub(r"\d{1,4}$", "#", name) for name in names)
-    n_numbered = max(patterns.values())
-    if n_numbered <= max(len(names) / 2, MAX_TELLING):
-        return True
-    largest = np.abs(graph.embedded_knots).max() or 1
-    variances = (graph.embedded_knots / largest).var(axis=0)
-    # The squared sum over the sum of squares counts the columns that share the variance.
-    return bool(variances.sum() ** 2 <= MAX_TELLING * (variances**2).sum())
-
-
-def exemplars(graph: Skeleton, X: Any, positions: Array | None = None) -> Integers:
-    """Find the row nearest to each knot, or to those at `positions`: a real example of its cell."""
-    knots = graph.embedded_knots if positions is None else graph.embedded_knots[positions]
-
-    def nearest_among(rows: Array, start: int) -> _Nearest:
-        search = NearestKnots(rows)  # the rows play the knots' part
-        nearest = search.nearest(knots)[:, 0]
-        return _Nearest(start + nearest, search.residuals(knots, nearest))
-
-    def summarise(block: Block) -> Summary:
-        # Every knot reads all the rows that are searched, so these should fit the cache.
-        parts = slices(len(block.X), max(TILE_SIZE // knots.shape[1], MIN_SEARCHED))
-        found = (nearest_among(block.X[part], block.start + part.start) for part in parts)
-        return (reduce(operator.add, found),)
-
-    (found,) = open_rows(graph, X).reduce(summarise, "Exemplars")
-    return found.rows
-
-
-@dataclass(frozen=True)
-class _Nearest:
-    """The nearest row to each knot so far. Adding two keeps the nearer rows."""
-
-    rows: Array
-    distances: Array
-
-    def __add__(self, later: "_Nearest") -> "_Nearest":
-        rows = np.where(later.distances < self.distances, later.rows, self.rows)
-        return _Nearest(rows, np.minimum(self.distances, later.distances))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._utils import Array
-from ...core.shares import category_counts
+from ...core.shares import category_counts, count_values
 from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.categories import Category
@@ -82,22 +82,6 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
 
     (moments,) = replace(rows, space=Space(), checked=True).reduce(summarise, "Describing")
     return _with_indicators(moments, rows.space.categories, count_values(rows, n_groups))
-
-
-def count_values(rows: Rows, n_groups: int) -> list[Array]:
-    """Return, for each category, its labels' weights in each group, shape (groups, labels)."""
-    categories = rows.space.categories
-    if not categories:
-        return []
-
-    def summarise(block: Block) -> Summary:
-        return tuple(
-            category.tally(block.X[:, category.column], block.cells, block.weights, n_groups)
-            for category in categories
-        )
-
-    as_codes = replace(rows, space=Space(), checked=True)
-    return list(as_codes.reduce(summarise, "Counting"))
 
 
 def knot_moments(graph: Skeleton) -> Moments:

@@ -9,15 +9,14 @@ import scipy
 
 from ..._text import amounts
 from ..._utils import Array, warn
+from ...building.calibration import draw_for_baseline, shares_below
 from ...core.baseline import Baseline
-from ...core.queries import feature_names, open_rows
-from ...core.shares import category_counts
+from ...core.queries import feature_names, nearest_knots, open_rows
+from ...core.shares import category_counts, count_values
 from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
-from ..anomalies.familiar import USUAL_RATE, draw_for_baseline, shares_below, unfamiliar_from
-from ..anomalies.scores import nearest_knots
-from ..description.moments import count_values
+from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
 from ..segmentation.names import with_name_column
 from ..segmentation.result import Clustering
 

@@ -8,12 +8,13 @@ from scipy import sparse
 
 from ..._options import KnotCount
 from ..._utils import Array, Seed, as_rng, listing, warn
+from ...building.calibration import measure_baseline
 from ...building.edges.weights import WEIGHTS
 from ...building.knots.placement import METHODS, split_by_class
 from ...building.recipe import Recipe
 from ...core.cluster_columns import cluster_names, next_cluster_id
 from ...core.meanings import CLUSTER
-from ...core.queries import open_rows
+from ...core.queries import nearest_knots, open_rows
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.rows.frames import with_new_values
 from ...inputs.rows.inputs import as_weights, new_rows
@@ -21,8 +22,7 @@ from ...inputs.rows.names import in_order, row_names
 from ...inputs.rows.passes import Rows
 from ...inputs.rows.training import with_donors
 from ...search.groups import largest_per_row
-from ..anomalies.familiar import USUAL_RATE, measure_baseline, unfamiliar_from
-from ..anomalies.scores import nearest_knots
+from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
 from ..segmentation.edits import with_labels
 from ..shape.trajectory import is_trajectory
 from .novelty import Arrivals, new_groups

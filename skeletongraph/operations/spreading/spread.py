@@ -10,13 +10,13 @@ from scipy import sparse
 from ..._types import Integers
 from ..._utils import Array, check_count, choose
 from ...core.editing import with_node_data
+from ...core.exemplars import exemplars
 from ...core.known import as_cells, known_values
 from ...core.meanings import Meaning, NewColumns, Role
 from ...core.queries import training_values
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.rows.names import find_names, find_rows, in_order, row_names
 from ...inputs.rows.positions import Positions
-from ..description.features import exemplars
 from .splines import Known, fit_values, indicators, roughness
 from .telling import most_telling
 

@@ -11,10 +11,10 @@ from ..._text import printable
 from ..._utils import Array, cached_property
 from ...core.cluster_columns import cluster_names
 from ...core.columns import category_columns, label_codes
-from ...core.queries import feature_names, training_cells
+from ...core.exemplars import exemplars
+from ...core.queries import feature_names, has_telling_features, training_cells
 from ...core.shares import annotations, category_shares
 from ...core.skeleton import Skeleton
-from ...operations.description.features import exemplars, has_telling_features
 from ...operations.description.medians import Medians, knot_medians, row_medians
 from ...operations.description.moments import Moments, knot_moments, row_moments
 from ...operations.description.naming import captions, made_distinct
