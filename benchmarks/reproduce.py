@@ -11,7 +11,7 @@ from sklearn.cluster import AgglomerativeClustering, KMeans, SpectralClustering
 from sklearn.metrics import euclidean_distances
 
 import skeletongraph as sg
-from skeletongraph.operations.segmentation.trees import cut_tree
+from skeletongraph.operations.segmentation.linkage_matrix import cut_tree
 
 from . import data
 from .harness import ari, in_parallel, markdown, run

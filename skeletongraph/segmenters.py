@@ -4,6 +4,6 @@ Pass one to `SkeletonGraph.segment` by name or as a function; further keywords r
 returns a label per knot, shape (k,), with clusters numbered from the largest down.
 """
 
-from .operations.segmentation.methods import excess_mass, leiden, ncut, spectral
+from .operations.segmentation.built_in_segmenters import excess_mass, leiden, ncut, spectral
 
 __all__ = ["excess_mass", "leiden", "ncut", "spectral"]

@@ -17,7 +17,7 @@ from skeletongraph.cli import arguments
 from skeletongraph.inputs.spaces.space import METRICS, TRANSFORMS
 from skeletongraph.operations.anomalies.scores import METHODS as ANOMALY_METHODS
 from skeletongraph.operations.segmentation.linkage import LINKAGES
-from skeletongraph.operations.segmentation.segment import METHODS
+from skeletongraph.operations.segmentation.method import METHODS
 
 from .helpers import DATA
 

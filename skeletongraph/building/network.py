@@ -24,13 +24,13 @@ from ..kernel.eigen import leading_eigenpairs
 from ..kernel.threads import serial_blas
 from ..search.cells import Cells
 from ..search.groups import by_cell
+from .assembly import assemble, fill_cells
 from .edges.links import RowLinks, linked_pairs
 from .edges.weights import resolve_weights, weigh
-from .knots.growth import fit_knots
+from .knots.how_many import fit_knots
 from .knots.kmeans import KMeansKnots
 from .knots.placement import count_knots
 from .recipe import Recipe
-from .tables import assemble, fill_cells
 
 N_VECTORS = 48
 N_STEPS = 40  # of subspace iteration, whose cost does not depend on the spectrum

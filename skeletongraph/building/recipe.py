@@ -14,16 +14,16 @@ from ..core.editing import with_node_data
 from ..core.exemplars import exemplars
 from ..core.shares import count_values, with_category_shares
 from ..core.skeleton import Skeleton, SkeletonT
-from ..inputs.rows.names import row_names
+from ..inputs.rows.matching import row_names
 from ..inputs.rows.passes import Rows
 from ..search.cells import Cells
+from .assembly import assemble, fill_cells
 from .calibration import measure_baseline
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
 from .knots.kmeans import is_fine
 from .knots.placement import describe_knots, flatten_knots, place_knots, split_by_class
-from .tables import assemble, fill_cells
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from .._files import writable
 from .._utils import check_count, listing, near_first
 from ..core.invariants import NODE_COLUMNS, RESULT_COLUMNS
 from ..core.meanings import BRANCH, DENSITY, PSEUDOTIME
-from ..inputs.spaces.columns import find_column
+from ..inputs.spaces.lookup import find_column
 from ..operations.anomalies.familiar import read_rate
-from ..operations.segmentation.levels import LEVEL_COLUMNS
 from ..operations.segmentation.linkage import LINKAGES
+from ..operations.segmentation.nesting import LEVEL_COLUMNS
 from ..readers.single_cell import read_gene
 from ..readers.table import Table, category_names, with_annotation
 from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SEGMENTING, SPACE

@@ -14,15 +14,15 @@ from ..operations.description.features import cluster_profiles
 from ..operations.description.naming import made_distinct, names_from_features
 from ..operations.segmentation.crossing import agreement_with_truth
 from ..operations.segmentation.default.steps import default_cut
-from ..operations.segmentation.levels import with_level_columns
+from ..operations.segmentation.nesting import with_level_columns
 from ..readers.table import Table
 from ..viz.reprs import headline, levels_text, other_counts_text
 from .arguments import DEFAULT_METHOD
 from .graph_files import write_graphs
-from .labels import labels_table
+from .label_columns import labels_table
 from .output import cluster_table, say, top_features
 from .reading import texts_of
-from .spreading import column_cells, with_spread_rows
+from .spread_column import column_cells, with_spread_rows
 
 
 def with_levels(seg: Segmentation, args: Namespace) -> Segmentation:

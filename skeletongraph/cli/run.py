@@ -24,7 +24,7 @@ from .advice import say_if_shaky, suggest_categories, suggest_standardizing, sug
 from .arguments import BUILDING, EDGE_READING, SEGMENTING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns
 from .graph_files import write_graphs
-from .labels import labels_table, results_per_row
+from .label_columns import labels_table, results_per_row
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
 from .results import compare_with_truth, named, report, with_levels, write_results

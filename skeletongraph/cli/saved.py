@@ -18,11 +18,11 @@ from ..operations.shape.trajectory import is_trajectory
 from ..readers.table import Table
 from .arguments import SEGMENTING, given
 from .graph_files import write_graphs
-from .labels import labels_table
+from .label_columns import labels_table
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
 from .results import compare_with_truth, named, report, with_levels, write_results
-from .spreading import with_spread_knots
+from .spread_column import with_spread_knots
 
 
 def label(args: Namespace) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, free_name, listing
-from ..inputs.rows.names import in_order
+from ..inputs.rows.matching import in_order
 from ..inputs.spaces.categories import Category
 from ..inputs.spaces.space import Space
 from .invariants import NODE_COLUMNS, RESULT_COLUMNS, Columns

@@ -13,9 +13,9 @@ from .._types import Integers
 from .._utils import Array
 from ..inputs.rows.containers import library, require_fixed_order
 from ..inputs.rows.inputs import new_rows
-from ..inputs.rows.names import in_order
+from ..inputs.rows.matching import in_order
 from ..inputs.rows.passes import Block, Rows
-from ..inputs.spaces.columns import find_column
+from ..inputs.spaces.lookup import find_column
 from ..inputs.spaces.space import Space
 from .columns import align
 from .meanings import Role

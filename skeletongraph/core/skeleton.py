@@ -11,7 +11,7 @@ from .._keywords import checks_keywords
 from .._types import Floats, Integers
 from .._utils import Array, cached_property, frozen, listing, offer
 from ..inputs.rows.inputs import NODE_LABELS
-from ..inputs.rows.names import match_names, row_names
+from ..inputs.rows.matching import match_names, row_names
 from ..inputs.spaces.space import Space
 from ..search.search import KnotSearch
 from .build_record import BuildRecord

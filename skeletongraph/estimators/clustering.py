@@ -18,7 +18,7 @@ from ..building.recipe import Recipe
 from ..core.columns import label_codes
 from ..core.queries import open_rows
 from ..graph import SkeletonGraph
-from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.matching import in_order, row_names
 from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
 from ..operations.segmentation.crossing import agreement_with_truth

@@ -15,8 +15,8 @@ from ..graph import Segmentation, SkeletonGraph
 from ..inputs.rows.passes import Rows
 from ..operations.segmentation.candidates import count_table
 from ..operations.segmentation.labels import mean_agreement
+from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.resampling import resampled
-from ..operations.segmentation.segment import Method, joining_quietly
 from .vote import knot_support, vote
 
 # Voters differ in their number of knots as well as in their seed, so that their errors differ.

@@ -25,7 +25,7 @@ from ..core.queries import open_rows
 from ..graph import SkeletonGraph
 from ..inputs.rows.containers import library
 from ..inputs.rows.inputs import as_weights
-from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.matching import in_order, row_names
 from ..inputs.rows.passes import Block, Rows, Summary
 from ..inputs.spaces.text.spelling import category_key, find_texts
 from ..kernel.threads import using_jobs

@@ -7,8 +7,8 @@ import scipy
 
 from .._utils import Array
 from ..core.components import by_size
+from ..operations.segmentation.clustering import Clustering
 from ..operations.segmentation.labels import contingency
-from ..operations.segmentation.result import Clustering
 
 TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 

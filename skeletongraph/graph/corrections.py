@@ -13,9 +13,9 @@ from .._types import Layout, Segmenter
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER
 from ..operations.segmentation import crossing, edits
+from ..operations.segmentation.clustering import Clustering
 from ..operations.segmentation.measures import Judge
-from ..operations.segmentation.result import Clustering
-from ..operations.segmentation.segment import Method, joining_quietly
+from ..operations.segmentation.method import Method, joining_quietly
 from ..viz.explorer.scene import Options
 from .exploring import open_view
 

@@ -13,7 +13,7 @@ from .._utils import Seed
 from ..core.skeleton import Skeleton
 from ..operations.segmentation import candidates
 from ..operations.segmentation.dendrogram import grow_tree
-from ..operations.segmentation.segment import Method
+from ..operations.segmentation.method import Method
 from .hierarchy import Hierarchy, Levels
 from .segmentation import Segmentation
 

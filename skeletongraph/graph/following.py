@@ -14,7 +14,7 @@ from ..core.queries import per_cell
 from ..operations.anomalies import familiar
 from ..operations.following.drift import drift
 from ..operations.following.update import update
-from ..operations.segmentation.result import Clustering
+from ..operations.segmentation.clustering import Clustering
 
 if TYPE_CHECKING:
     from .segmentation import Segmentation

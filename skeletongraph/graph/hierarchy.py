@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .._keywords import checks_keywords
 from ..operations.segmentation.dendrogram import Dendrogram, tree_of
-from ..viz import trees
+from ..viz import tree_plots
 from .segmentation import Segmentation
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         >>> sg.build(X, random_state=0).hierarchy().plot(2).get_ylabel()
         'vd at single linkage'
         """
-        return trees.plot_tree(self, n_clusters, ax=ax)
+        return tree_plots.plot_tree(self, n_clusters, ax=ax)
 
 
 class Levels(list[Segmentation]):
@@ -121,4 +121,4 @@ class Levels(list[Segmentation]):
         >>> X, _ = sg.datasets.make_yinyang(random_state=0)
         >>> ax = sg.build(X, random_state=0).levels().plot()
         """
-        return trees.plot_levels(self, ax)
+        return tree_plots.plot_levels(self, ax)

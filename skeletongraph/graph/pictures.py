@@ -9,8 +9,8 @@ from .._types import Floats, Layout, Segmenter
 from .._utils import Seed
 from ..building.edges.densities import TubeDensity
 from ..core.skeleton import Skeleton
-from ..viz import diagnostics, layouts, paths, plots
-from ..viz import explore as figures
+from ..viz import diagnostics, layouts, path_plot, plots
+from ..viz import plotly_figure as figures
 from ..viz.colormaps import ColourMap
 from ..viz.row_values import ColourBy
 
@@ -192,7 +192,7 @@ class PictureMethods(Skeleton):
         >>> len(tree.plot_path(X, time.idxmin(), time.idxmax(), features=[0, 1]).lines)
         2
         """
-        return paths.plot_path(self, X, a, b, features, ax)
+        return path_plot.plot_path(self, X, a, b, features, ax)
 
     @checks_keywords
     def plot_edge(

@@ -13,7 +13,7 @@ from ..operations.description import features, naming, words
 from ..operations.description.naming import ClusteringT
 from ..operations.segmentation.names import find_cluster
 from ..operations.shape import reshape
-from ..viz import features as heat_maps
+from ..viz import heat_map as heat_maps
 from ..viz import plots, reprs
 from ..viz.colormaps import ColourMap
 from ..viz.row_values import ColourBy

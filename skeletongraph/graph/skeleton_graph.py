@@ -10,17 +10,17 @@ from .._types import Segmenter
 from .._utils import check_flag
 from ..core.meanings import CLUSTER, Cut
 from ..operations.segmentation import keeping
+from ..operations.segmentation.method import label_knots
 from ..operations.segmentation.names import with_clusters
-from ..operations.segmentation.segment import label_knots
 from ..viz import reprs
 from .columns import ColumnMethods
 from .counts import CountMethods
 from .exploring import ExplorerMethods
-from .files import FileMethods
+from .output_methods import FileMethods
 from .pictures import PictureMethods
-from .rows import RowMethods
+from .row_methods import RowMethods
 from .segmentation import Segmentation
-from .shape import ShapeMethods
+from .shape_methods import ShapeMethods
 
 
 class SkeletonGraph(

@@ -16,7 +16,7 @@ from ..core.columns import KINDS, kind_of
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import Skeleton, SkeletonT
 from ..core.tessellation import Tessellation
-from .header import make_header, read_header
+from .metadata import make_header, read_header
 
 HEADER = "skeletongraph.json"
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header

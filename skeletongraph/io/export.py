@@ -14,7 +14,7 @@ from ..core.meanings import CLUSTER, NAME, Role
 from ..core.queries import feature_names, taken_names
 from ..core.skeleton import Skeleton
 from ..inputs.spaces.stored import BULKY
-from .header import make_header
+from .metadata import make_header
 
 HEADER = "skeletongraph"
 COORDINATES = "coordinates"

@@ -9,7 +9,7 @@ from .._utils import Array
 from ..core.editing import with_edge_data, with_node_data
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
-from .header import Header
+from .metadata import Header
 
 ROUNDING = 1e-6  # another program may save a number in single precision
 

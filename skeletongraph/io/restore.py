@@ -13,7 +13,7 @@ from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
 from ..inputs.spaces.stored import BULKY
 from .export import COORDINATES, HEADER, RESERVED
-from .header import read_header
+from .metadata import read_header
 from .outside_edits import Versions, with_edits
 
 INTEGER_KINDS = ("byte", "short", "int", "integer", "long")

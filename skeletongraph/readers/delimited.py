@@ -14,7 +14,7 @@ from typing import IO
 from .._encoding import as_utf8
 from .._utils import warn
 from ..inputs.spaces.text.numerals import is_number
-from .blocks import holds_rows, read_middle
+from .csv_blocks import holds_rows, read_middle
 from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
 from .source import Options, Source, check_width

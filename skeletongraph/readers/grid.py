@@ -13,7 +13,7 @@ from .._files import check_size
 from .._utils import Array, plural, warn
 from ..inputs.spaces.text.identifiers import INDEX
 from ..inputs.spaces.text.numerals import decimal_mark, parse
-from .blocks import Batch, IrregularError, in_threads
+from .csv_blocks import Batch, IrregularError, in_threads
 from .header import Row, find_header
 from .notes import is_comment, without_leading_total, without_notes
 from .numbers import mostly_numbers, parse_plain, settle_doubt

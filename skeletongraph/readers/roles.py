@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
-from ..inputs.spaces.columns import find_column
+from ..inputs.spaces.lookup import find_column
 from ..inputs.spaces.text.identifiers import EMPTY, all_differ, not_measured
 from ..inputs.spaces.text.numerals import is_missing, is_number
 from .source import Source, option, split_at_commas

@@ -15,7 +15,7 @@ from .._utils import Array, check_choice, check_flag, free_name, listing, plural
 from ..core.queries import taken_names
 from ..graph import SkeletonGraph
 from ..inputs.spaces.text.identifiers import CLOCK, EMPTY, IDS, INDEX, LABELS, ROW_NUMBERS
-from .categories import as_categories, with_blanks_as_answers, with_categories
+from .category_columns import as_categories, with_blanks_as_answers, with_categories
 from .corpus import with_texts
 from .embeddings import warn_of_packed_bits
 from .formats import open_source

@@ -10,10 +10,10 @@ from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.meanings import BRANCH
 from ..core.skeleton import Skeleton
+from ..operations.segmentation.clustering import Clustering
 from ..operations.segmentation.keeping import with_kept_clusters
+from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.names import has_same_clusters, with_clusters
-from ..operations.segmentation.result import Clustering
-from ..operations.segmentation.segment import Method, joining_quietly
 from ..operations.shape.trajectory import is_trajectory
 from .layouts import View
 from .long_edges import spanning_forest

@@ -12,7 +12,7 @@ from .._types import Layout
 from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
-from ..operations.segmentation.result import Clustering, cluster_sizes
+from ..operations.segmentation.clustering import Clustering, cluster_sizes
 from .colormaps import ColourMap
 from .drawing import (
     MAX_ENTRIES,

@@ -14,8 +14,8 @@ from ..core.meanings import CLUSTER, Role
 from ..core.queries import has_telling_features
 from ..core.skeleton import Skeleton
 from ..operations.description.features import cluster_profiles
+from ..operations.segmentation.clustering import Clustering
 from ..operations.segmentation.default.steps import default_cut
-from ..operations.segmentation.result import Clustering
 from ..operations.shape.paths import components
 from .style import category_colour
 

@@ -15,7 +15,7 @@ from ..core.queries import find_feature, open_rows, taken_names
 from ..core.skeleton import Skeleton
 from ..inputs.rows.containers import is_anndata, library, require_fixed_order
 from ..inputs.rows.frames import as_frame
-from ..inputs.rows.names import in_order, row_names
+from ..inputs.rows.matching import in_order, row_names
 from ..inputs.rows.passes import Rows
 
 ColourBy: TypeAlias = str | Points | Mapping[Any, Any] | None

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skeletongraph as sg
-from skeletongraph.readers import blocks
+from skeletongraph.readers import csv_blocks
 
 N = 3000
 VALUES = np.random.default_rng(0).normal(0, 100, (N, 2)).round(2)
@@ -19,7 +19,7 @@ FRAME = pd.DataFrame(VALUES, columns=["a", "b"]).assign(note=[f"n, {i}" for i in
 
 @pytest.fixture(autouse=True)
 def _small_blocks(monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 10_000)
+    monkeypatch.setattr(csv_blocks, "BLOCK_BYTES", 10_000)
 
 
 def read(text, encoding="utf-8", **options):
@@ -108,7 +108,7 @@ def test_blocks_give_the_cells_and_lines_that_were_written(ending, quoting):
     content = text.getvalue().encode()
 
     found = []
-    for batch in blocks.read_middle(io.BytesIO(content), 0, len(content), ",", 1, 4):
+    for batch in csv_blocks.read_middle(io.BytesIO(content), 0, len(content), ",", 1, 4):
         cells = np.reshape([cell.strip() for cell in batch.cells.to_pylist()], (-1, 4))
         found.extend(zip(batch.lines, cells.tolist(), strict=True))
     assert found == expected

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skeletongraph as sg
-from skeletongraph.readers import blocks
+from skeletongraph.readers import csv_blocks
 
 # Pieces of labels, from which a reader could make a gap, a number, a date or another cell.
 PIECES = [
@@ -70,7 +70,7 @@ def labels_of(column):
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", WRITERS)
 def test_no_label_changes(name, seed, monkeypatch):
-    monkeypatch.setattr(blocks, "BLOCK_BYTES", 5000)
+    monkeypatch.setattr(csv_blocks, "BLOCK_BYTES", 5000)
     frame = random_frame(seed)
     WRITERS[name](frame, name)
     table = sg.read_table(name, columns=["x", "y"])

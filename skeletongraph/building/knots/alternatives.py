@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._utils import Array, Seed, as_rng
 from ...core.known import as_cells, known_values
-from ...inputs.rows.names import in_order, row_names
+from ...inputs.rows.matching import in_order, row_names
 from ...inputs.rows.passes import Rows
 from ...inputs.rows.training import training_rows
 from ...inputs.spaces.space import squared_norms

@@ -11,7 +11,7 @@ from scipy import sparse
 from ..._utils import Array, check_count, choose, hook_name, listing, pair_codes
 from ...core.invariants import MAX_KNOTS
 from ...inputs.rows.inputs import as_matrix, new_rows
-from ...inputs.rows.names import match_names
+from ...inputs.rows.matching import match_names
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
 from ...inputs.spaces.sparse_rows import leading_span
@@ -20,7 +20,7 @@ from ...search.equal import equal_rows
 from ...search.search import KnotSearch
 from ...search.span import flatten
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
-from .growth import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
+from .how_many import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
 from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, cell_means, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {

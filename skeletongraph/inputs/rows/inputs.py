@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..._utils import Array, listing
-from ..spaces.columns import find_column
+from ..spaces.lookup import find_column
 from ..spaces.options import with_categories
 from ..spaces.space import Space
 from .containers import (
@@ -23,7 +23,7 @@ from .containers import (
     polars_values,
 )
 from .frames import as_frame, with_codes
-from .names import match_names
+from .matching import match_names
 from .passes import Rows
 
 NODE_LABELS = (

@@ -16,7 +16,7 @@ from ..spaces.values import check_sparse_values
 from .containers import is_anndata, require_fixed_order
 from .frames import as_frame
 from .inputs import as_weights, open_frame, open_table, square_by_name
-from .names import in_order, row_names
+from .matching import in_order, row_names
 from .passes import Block, Rows, Summary
 
 # Gaps are first filled from provisional centres, the donors, found on a sample in a few rounds.

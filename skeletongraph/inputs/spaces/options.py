@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._options import Missing
 from ..._utils import Array, check_between, check_choice, check_flag, did_you_mean, listing, warn
-from .columns import find_column
+from .lookup import find_column
 from .space import METRICS, TRANSFORMS, Space, Transform
 from .text.answers import fit_answers
 from .text.kinds import CATEGORIES, NUMBERS, column_kind, find_decimal_mark

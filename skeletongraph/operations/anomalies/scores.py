@@ -13,7 +13,7 @@ from ...core.editing import with_node_data
 from ...core.meanings import Meaning, Role
 from ...core.queries import cell_finder, nearest_knots, open_rows, with_left_out
 from ...core.skeleton import Skeleton, SkeletonT
-from ...inputs.rows.names import in_order, row_names
+from ...inputs.rows.matching import in_order, row_names
 from ...inputs.rows.passes import Block, Rows
 from ...kernel.threads import serial_blas
 from ...search.groups import weighted_quantile

@@ -14,10 +14,10 @@ from ...core.skeleton import Skeleton
 from ...inputs.rows.containers import is_anndata, require_fixed_order
 from ...inputs.rows.frames import as_frame, space_like
 from ...inputs.rows.inputs import open_in, open_table
-from ...inputs.rows.names import row_names, shared_names
+from ...inputs.rows.matching import row_names, shared_names
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
-from ..segmentation.result import Clustering
+from ..segmentation.clustering import Clustering
 from .medians import knot_medians, row_medians
 from .moments import knot_moments, row_moments
 from .profiles import Profiles

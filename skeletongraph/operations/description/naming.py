@@ -12,8 +12,8 @@ from ...core.editing import with_node_data
 from ...core.meanings import NAME
 from ...core.shares import annotations, top_shares
 from ...core.skeleton import Skeleton
+from ..segmentation.clustering import Clustering
 from ..segmentation.names import find_cluster, name_column
-from ..segmentation.result import Clustering
 from .features import cluster_profiles
 from .profiles import Profiles
 from .words import training_corpus

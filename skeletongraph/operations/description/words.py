@@ -12,7 +12,7 @@ from ..._utils import Array, check_count
 from ...core.columns import label_codes
 from ...core.queries import training_cells, training_values
 from ...search.groups import by_cell
-from ..segmentation.result import Clustering
+from ..segmentation.clustering import Clustering
 from .scripts import is_run
 from .terms import find_terms
 

@@ -17,8 +17,8 @@ from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
 from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
+from ..segmentation.clustering import Clustering
 from ..segmentation.names import with_name_column
-from ..segmentation.result import Clustering
 
 # A batch is broken if this share of its rows are unfamiliar, or have moved past some value of a
 # column. A column of amounts with half of them zero moves by 0.25 when its unit changes.

@@ -18,7 +18,7 @@ from ...core.queries import nearest_knots, open_rows
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.rows.frames import with_new_values
 from ...inputs.rows.inputs import as_weights, new_rows
-from ...inputs.rows.names import in_order, row_names
+from ...inputs.rows.matching import in_order, row_names
 from ...inputs.rows.passes import Rows
 from ...inputs.rows.training import with_donors
 from ...search.groups import largest_per_row

@@ -11,11 +11,11 @@ from ...core.components import by_size
 from ...core.skeleton import Skeleton
 from ...search.nearest import NearestKnots
 from .labels import mean_agreement
-from .levels import Counts, nested_levels
 from .linkage import lifetimes, similarity_tree
 from .measures import Judge
+from .method import Method, joining_quietly
+from .nesting import Counts, nested_levels
 from .resampling import resampled
-from .segment import Method, joining_quietly
 from .walk import slowest_modes
 
 N_COUNTS = 50  # that are worked out in full, as each takes a run of the method

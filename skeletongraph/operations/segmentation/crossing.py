@@ -9,8 +9,8 @@ from ..._utils import Array
 from ...core.known import as_cells, known_values
 from ...core.queries import training_values
 from ...core.skeleton import Skeleton
+from .clustering import Clustering
 from .labels import agreement
-from .result import Clustering
 
 
 def crosstab(segmentation: Clustering, other: Any) -> pd.DataFrame:

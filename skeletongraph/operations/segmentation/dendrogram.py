@@ -12,10 +12,10 @@ from ...core.skeleton import Skeleton, SkeletonT
 from .affinity import Affinity, cut_column
 from .default.steps import default_cut
 from .labels import check_n_clusters, renumbered
-from .levels import nested_levels
 from .linkage import LINKAGES, HeightTree, SimilarityTree, similarity_tree
+from .linkage_matrix import Tree, cut_tree
 from .merging import MergeTree
-from .trees import Tree, cut_tree
+from .nesting import nested_levels
 
 
 class Dendrogram(Generic[SkeletonT]):

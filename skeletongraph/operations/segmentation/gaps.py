@@ -10,7 +10,7 @@ from ...core.skeleton import Skeleton
 from ...search.groups import cell_sums
 from .affinity import TINY, Affinity
 from .labels import check_n_clusters, renumbered
-from .trees import Tree
+from .linkage_matrix import Tree
 
 SMALL_SHARE = 0.1  # of a typical cluster's rows; a smaller group may be mere outliers
 FRAGMENT_ROWS = 30  # about one neighbourhood; a network's fragments would otherwise use up counts

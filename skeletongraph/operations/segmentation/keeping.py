@@ -8,8 +8,8 @@ from ...core.cluster_columns import cluster_names, stored_labels
 from ...core.editing import with_node_data
 from ...core.meanings import CLUSTER, NAME, Role
 from ...core.skeleton import Skeleton, SkeletonT
+from .method import column_labels
 from .names import has_same_clusters, name_column, names_from_texts, with_clusters
-from .segment import column_labels
 
 
 def with_kept_clusters(graph: SkeletonT) -> SkeletonT:

@@ -13,7 +13,7 @@ from ...core.components import by_size, nearest_links
 from ...core.skeleton import Skeleton
 from .gaps import Components
 from .labels import check_n_clusters
-from .trees import Tree, cut_tree
+from .linkage_matrix import Tree, cut_tree
 
 TIE = 1e-12  # relative to the largest weight
 UNSQUARED = ("centroid", "median", "ward")  # whose heights can pass the largest dissimilarity

@@ -8,7 +8,7 @@ import scipy
 from ..._utils import Array
 from ...core.skeleton import Skeleton
 from .affinity import affinity
-from .default.scores import chance_ratio, combined_score, gap_silhouettes, silhouettes
+from .default.silhouettes import chance_ratio, combined_score, gap_silhouettes, silhouettes
 from .default.trees import partition_cost
 from .gaps import find_fragments, find_gaps
 from .labels import agreement

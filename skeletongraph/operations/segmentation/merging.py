@@ -6,7 +6,7 @@ from ..._utils import Array
 from ...search.nearest import residuals
 from .affinity import Affinity, pool_edges
 from .labels import renumbered
-from .trees import cut_tree
+from .linkage_matrix import cut_tree
 
 # Over a cluster's rows, as a few outliers can have a cut of zero by chance. Without the price, the
 # mean ARI on real data falls by 0.01 to 0.05.

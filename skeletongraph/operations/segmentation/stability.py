@@ -7,8 +7,8 @@ from ...core.columns import label_codes
 from ...core.meanings import CLUSTER, Cut
 from ...core.skeleton import Skeleton
 from .labels import contingency
+from .method import METHODS, Method, joining_quietly
 from .resampling import resampled
-from .segment import METHODS, Method, joining_quietly
 
 # Of 26 real sets, all 8 whose clusters overlap by under 0.75 across seeds have a mean below this,
 # and one of the other 18 does.

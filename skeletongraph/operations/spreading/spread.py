@@ -15,7 +15,7 @@ from ...core.known import as_cells, known_values
 from ...core.meanings import Meaning, NewColumns, Role
 from ...core.queries import training_values
 from ...core.skeleton import Skeleton, SkeletonT
-from ...inputs.rows.names import find_names, find_rows, in_order, row_names
+from ...inputs.rows.matching import find_names, find_rows, in_order, row_names
 from ...inputs.rows.positions import Positions
 from .splines import Known, fit_values, indicators, roughness
 from .telling import most_telling

@@ -22,7 +22,7 @@ from ...operations.description.profiles import Profiles
 from ...operations.description.words import Corpus, Topic
 from ..lettering import wrapped
 from ..style import central_knots
-from .columns import packed, shortened
+from .packing import packed, shortened
 from .rows import ExploredRows
 
 MAX_QUOTED = 300  # characters of a central text; the table of rows has all of it

@@ -12,10 +12,10 @@ from ...core.queries import feature_names, per_cell, training_cells, training_va
 from ...core.skeleton import Skeleton
 from ...inputs.rows.containers import is_anndata, library
 from ...inputs.rows.frames import as_frame
-from ...inputs.rows.names import in_order, row_names
+from ...inputs.rows.matching import in_order, row_names
 from ...operations.description.words import as_texts
 from ..row_values import given_values, open_drawn_rows, table_of
-from .columns import cut_labels, encode, label_column, packed
+from .packing import cut_labels, encode, label_column, packed
 
 MAX_ROWS = 200_000  # a canvas draws so many fluidly
 MAX_CHARACTERS = 30_000_000  # of all texts, which a browser loads in a few seconds

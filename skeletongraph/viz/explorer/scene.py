@@ -18,8 +18,8 @@ from ..choices import drawn_edges, make_slider, width_columns
 from ..layouts import around_knots, make_view
 from ..row_values import rows_may_have
 from ..style import GREY, PALETTE, colour_knots, diameters, is_categorical, ramp_colours, strengths
-from .columns import Column, encode, label_column, number_column, packed
 from .contents import Contents
+from .packing import Column, encode, label_column, number_column, packed
 from .rows import ExploredRows
 
 MAX_MEANS = 4_000_000  # knots times features to colour by; this many add 21 MB

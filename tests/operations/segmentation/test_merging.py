@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 import skeletongraph as sg
 from skeletongraph.core.components import nearest_links
 from skeletongraph.operations.segmentation.affinity import Affinity
-from skeletongraph.operations.segmentation.default.scores import dimension
+from skeletongraph.operations.segmentation.default.silhouettes import dimension
 from skeletongraph.operations.segmentation.merging import MergeTree
 
 from ...helpers import same_partition

@@ -5,8 +5,8 @@ import numpy as np
 from ...._utils import Array
 from ....core.skeleton import Skeleton
 from ..gaps import Gaps
-from ..levels import GOOD_SHARE, Counts
-from .scores import combined_score, mean_silhouettes
+from ..nesting import GOOD_SHARE, Counts
+from .silhouettes import combined_score, mean_silhouettes
 from .splinters import find_rare_groups
 from .trees import Trees
 

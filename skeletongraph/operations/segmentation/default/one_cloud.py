@@ -12,7 +12,7 @@ from ....search.nearest import NearestKnots
 from ..affinity import TINY
 from ..gaps import Gaps
 from ..labels import renumbered
-from .profiles import find_profiles
+from .repeated_rows import find_profiles
 from .trees import Trees
 
 SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers; at 30, groups of 20 are missed

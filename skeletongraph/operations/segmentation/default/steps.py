@@ -8,7 +8,7 @@ from ....core.components import number_by_size
 from ....core.skeleton import Skeleton
 from ..affinity import Affinity, affinity
 from ..gaps import find_fragments, find_gaps
-from ..levels import Counts, nested_levels
+from ..nesting import Counts, nested_levels
 from ..sizes import Partitioner
 from .borders import Borders
 from .counts import rank_counts

@@ -18,11 +18,11 @@ from ...core.meanings import Role
 from ...core.skeleton import Skeleton
 from ...kernel.threads import serial_blas
 from .affinity import affinity
+from .built_in_segmenters import excess_mass, leiden, ncut, spectral
 from .default.steps import DefaultCut, default_cut
 from .gaps import Components, large_components
 from .labels import check_n_clusters, read_labels
 from .linkage import LINKAGES, similarity_tree
-from .methods import excess_mass, leiden, ncut, spectral
 from .sizes import absorb_small_clusters, grow_small_clusters, without_small_clusters
 
 SEGMENT_OPTIONS = ["n_clusters", "method", "weight", "column", "exclude_anomalies"]

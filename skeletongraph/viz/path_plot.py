@@ -14,7 +14,7 @@ from ..core.meanings import PSEUDOTIME
 from ..core.queries import cell_finder
 from ..core.skeleton import Skeleton
 from ..inputs.rows.passes import Block, Rows
-from ..inputs.spaces.columns import find_column
+from ..inputs.spaces.lookup import find_column
 from ..operations.description.features import open_any_columns
 from ..operations.description.moments import Moments, row_moments
 from ..operations.shape.nearest_edge import edge_finder

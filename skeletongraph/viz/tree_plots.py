@@ -11,9 +11,9 @@ import pandas as pd
 import scipy
 
 from .._utils import Array, hook_name, plural
+from ..operations.segmentation.clustering import Clustering
 from ..operations.segmentation.dendrogram import Dendrogram, LevelTree, tree_of
 from ..operations.segmentation.linkage import SimilarityTree
-from ..operations.segmentation.result import Clustering
 from .drawing import label_axes, new_axes
 from .style import EDGE, category_colour
 

@@ -11,7 +11,7 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.cluster_columns import cluster_names
 from ..operations.description.features import describe
-from ..operations.segmentation.result import Clustering, cluster_sizes
+from ..operations.segmentation.clustering import Clustering, cluster_sizes
 from .drawing import new_axes
 from .lettering import numbered
 
