@@ -1,1 +1,1 @@
-"""The steps from checked rows to a weighted graph."""
+"""From checked rows to a weighted graph. ``recipe.py`` has the steps in order."""

@@ -14,7 +14,7 @@ FORMATTERS = {
     "training_share": "{:.1%}".format,
     "unfamiliar": "{:.0%}".format,
     "stability": "{:.2f}".format,
-    "leak": "{:.1%}".format,
+    "link_leak": "{:.1%}".format,
     "proportion": "{:.3f}".format,
     "p_value": "{:.1g}".format,
 }
@@ -30,7 +30,7 @@ def cluster_table(table: pd.DataFrame) -> str:
     names = [""] * (len(shown) + 1)
     if "name" in shown:
         names = ["name", *shown["name"].str.split().str.join(" ")]  # each on one line
-    shown = shown.drop(columns="name", errors="ignore")
+    shown = shown.drop(columns=["name", "leak"], errors="ignore")
     shown = shown.rename(index={-1: "noise"}, columns={"size": "rows", "n_knots": "knots"})
     numbers = shown.reset_index().to_string(index=False, formatters=FORMATTERS, na_rep="")
     pairs = zip(numbers.splitlines(), names, strict=True)

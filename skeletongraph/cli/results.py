@@ -9,15 +9,16 @@ import pandas as pd
 from .._utils import Array, plural
 from ..core.cluster_columns import cluster_names
 from ..core.queries import has_telling_features
-from ..graph import Segmentation
+from ..graph import Segmentation, SkeletonGraph
 from ..operations.description.features import cluster_profiles
 from ..operations.description.naming import made_distinct, names_from_features
+from ..operations.segment import segment
 from ..operations.segmentation.crossing import agreement_with_truth
-from ..operations.segmentation.default.steps import default_cut
+from ..operations.segmentation.default.steps import DefaultCut
 from ..operations.segmentation.nesting import with_level_columns
 from ..readers.table import Table
 from ..viz.reprs import headline, levels_text, other_counts_text
-from .arguments import DEFAULT_METHOD
+from .arguments import DEFAULT_METHOD, SEGMENTING, given
 from .graph_files import write_graphs
 from .label_columns import labels_table
 from .output import cluster_table, say, top_features
@@ -25,13 +26,20 @@ from .reading import texts_of
 from .spread_column import column_cells, with_spread_rows
 
 
-def with_levels(seg: Segmentation, args: Namespace) -> Segmentation:
-    """Name the levels where the default method chose the count, and add them on request."""
+def clustered(graph: SkeletonGraph, args: Namespace) -> Segmentation:
+    """Cut the graph as the options ask. Where the default chose the count, name its levels."""
+    found = segment(graph, args.n_clusters, **given(args, SEGMENTING))
+    seg = Segmentation(found.graph, found.labels, found.other_counts)
     is_constrained = args.n_clusters or args.exclude_anomalies or args.min_cluster_size
     is_chosen = not is_constrained and args.method in DEFAULT_METHOD
-    if not args.levels and not is_chosen:
-        return seg
-    nested = default_cut(seg.graph, args.weight).levels()
+    if args.levels or is_chosen:
+        return with_levels(seg, found.segmenter.default, args)
+    return seg
+
+
+def with_levels(seg: Segmentation, cut: DefaultCut, args: Namespace) -> Segmentation:
+    """Name the levels, and add them on request."""
+    nested = cut.levels()
     if len(nested) > 1:
         hint = "" if args.levels else " Keep them with --levels."
         say(levels_text(nested) + hint)

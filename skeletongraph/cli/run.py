@@ -21,13 +21,13 @@ from ..readers.labels_file import write_labels
 from ..readers.networks.network_file import read_network
 from ..readers.table import Table, category_names
 from .advice import say_if_shaky, suggest_categories, suggest_standardizing, suggest_transform
-from .arguments import BUILDING, EDGE_READING, SEGMENTING, SPACE, given
+from .arguments import BUILDING, EDGE_READING, SPACE, given
 from .checks import check_options, check_paths, with_shown_columns
 from .graph_files import write_graphs
 from .label_columns import labels_table, results_per_row
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
-from .results import compare_with_truth, named, report, with_levels, write_results
+from .results import clustered, compare_with_truth, named, report, write_results
 from .saved import label, update
 
 
@@ -71,8 +71,7 @@ def _cluster(args: Namespace) -> pd.DataFrame:
 
     if args.root:
         return write_results(_branches(graph, table, args), table, args)
-    seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
-    seg = with_levels(seg, args)
+    seg = clustered(graph, args)
     seg = named(seg, table, args)
     report(seg, args, table.X, table.feature_names)
     say_if_shaky(seg, rows, args)
@@ -138,8 +137,7 @@ def _network(args: Namespace) -> pd.DataFrame:
     sizes = f"{plural(network.vcount(), 'node')} and {plural(network.ecount(), 'edge')}"
     say(f"Read {sizes} from {args.input} ({note})")
     graph = from_network(network, **given(args, ("n_knots", "random_state")))
-    seg = graph.segment(args.n_clusters, **given(args, SEGMENTING))
-    seg = with_levels(seg, args)
+    seg = clustered(graph, args)
     report(seg, args)
     say_if_shaky(seg, None, args)
     if n_left := int((seg.labels < 0).sum()):

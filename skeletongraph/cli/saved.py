@@ -11,9 +11,10 @@ from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import BRANCH
 from ..graph import Segmentation, SkeletonGraph
-from ..graph.load import load, read_gexf, read_graphml
+from ..graph.load import load
 from ..operations.anomalies.familiar import USUAL_RATE
 from ..operations.description.words import Corpus
+from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.trajectory import is_trajectory
 from ..readers.table import Table
 from .arguments import SEGMENTING, given
@@ -21,7 +22,7 @@ from .graph_files import write_graphs
 from .label_columns import labels_table
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
-from .results import compare_with_truth, named, report, with_levels, write_results
+from .results import clustered, compare_with_truth, named, report, with_levels, write_results
 from .spread_column import with_spread_knots
 
 
@@ -29,8 +30,6 @@ def label(args: Namespace) -> pd.DataFrame:
     """Label the table's rows with a saved graph."""
     graph = _read_graph(args.graph)
     seg = _saved_clusters(graph, args)
-    if args.levels:
-        seg = with_levels(seg, args)
     table = _read_like_training_rows(graph, args)
     with naming_lines(table):
         knots = graph.assign(table.X)
@@ -79,9 +78,7 @@ def update(args: Namespace) -> pd.DataFrame:
 
 
 def _read_graph(path: str) -> SkeletonGraph:
-    readers = {".graphml": read_graphml, ".gexf": read_gexf}
-    read = readers.get(Path(path).suffix.lower(), load)
-    graph = read(path)
+    graph = load(path)
     if not graph.space.traits.places_new_rows:
         raise ValueError(
             f"{path} is of a network, so it places no rows. For a label per node, join its "
@@ -108,10 +105,12 @@ def _saved_clusters(graph: SkeletonGraph, args: Namespace) -> Segmentation:
         graph = graph.segment(column=BRANCH).graph
     cutting_options = set(options) - {"exclude_anomalies"}
     if args.n_clusters or cutting_options or "cluster" not in graph.nodes:
-        seg = graph.segment(args.n_clusters, **options)
+        seg = clustered(graph, args)
         say(f"Cut {args.graph} anew, into {plural(seg.n_clusters, 'cluster')}.")
         return seg
     seg = graph.segmentation
+    if args.levels:
+        seg = with_levels(seg, default_cut(seg.graph, args.weight), args)
     if not args.exclude_anomalies:
         return seg
     usual = seg.graph.segment(column="cluster", exclude_anomalies=True)

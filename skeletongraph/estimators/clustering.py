@@ -22,8 +22,8 @@ from ..inputs.rows.matching import in_order, row_names
 from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
 from ..operations.segmentation.crossing import agreement_with_truth
-from ..operations.segmentation.labels import contingency
 from ..operations.segmentation.measures import Judge
+from ..search.groups import contingency, largest_per_row
 from .base import SkeletonEstimator
 from .consensus import find_consensus
 
@@ -200,7 +200,6 @@ def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array) -> float:
     if rows.space.is_abstract:
         rows = training_rows(rows.local().block().X)
     graph, _ = recipe.build(SkeletonGraph, X, rows, as_rng(0))
-    shape = (graph.n_knots + 1, labels.max() + 2)
-    votes = contingency(np.asarray(graph.assignments), labels, None, shape)[1:]
-    knot_labels = label_codes(votes.argmax(axis=1) - 1)
+    votes = contingency(np.asarray(graph.assignments), labels + 1, None)
+    knot_labels = label_codes(largest_per_row(votes) - 1)
     return Judge(graph, None).measures(knot_labels).score()

@@ -8,7 +8,7 @@ import scipy
 from .._utils import Array
 from ..core.components import by_size
 from ..operations.segmentation.clustering import Clustering
-from ..operations.segmentation.labels import contingency
+from ..search.groups import contingency
 
 TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 
@@ -27,8 +27,8 @@ def vote(members: Sequence[Clustering], min_rows: int | None) -> tuple[Array, Ar
 
     # The votes have a line per knot, and a column for noise and then for each cluster.
     n_choices = first.n_clusters + 1
-    shape = (graph.n_knots + 1, n_choices)
-    votes = sum(contingency(cells, ballot, weights, shape)[1:] for ballot in ballots)
+    shape = (graph.n_knots, n_choices)
+    votes = sum(contingency(cells, ballot + 1, weights, shape).toarray() for ballot in ballots)
     votes = votes + TIE_BREAK * np.eye(n_choices)[first.knot_labels + 1]
     labels = votes.argmax(axis=1) - 1
     keeps_every_cluster = np.isin(np.arange(first.n_clusters), labels).all()
@@ -50,8 +50,7 @@ def knot_support(model: Clustering, others: Sequence[Clustering]) -> Array:
 
 def _renumber(labels: Array, model: Array, weights: Array | None) -> Array:
     """Name clusters as the model does. Any left unpaired go to the one they overlap most."""
-    shape = (labels.max() + 2, model.max() + 2)
-    overlap = contingency(labels, model, weights, shape)[1:, 1:]  # without the noise
+    overlap = contingency(labels + 1, model + 1, weights).toarray()[1:, 1:]  # without the noise
     if not overlap.size:
         return np.full(len(labels), -1)
     number = overlap.argmax(axis=1)

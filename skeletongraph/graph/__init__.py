@@ -1,6 +1,7 @@
 """The public classes. A method holds its documentation, and calls a function on a lower floor."""
 
-from .hierarchy import Hierarchy, Levels
+from .hierarchy import Hierarchy
+from .levels import Levels
 from .segmentation import Segmentation
 from .skeleton_graph import SkeletonGraph
 

@@ -11,7 +11,7 @@ from ..building.recipe import Recipe
 from ..building.units import warn_of_units
 from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
-from . import SkeletonGraph
+from .skeleton_graph import SkeletonGraph
 
 
 @checks_keywords

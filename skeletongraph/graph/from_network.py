@@ -8,7 +8,7 @@ from .._keywords import checks_keywords
 from .._options import KnotCount
 from .._utils import Seed
 from ..building.network import build_on_network
-from . import SkeletonGraph
+from .skeleton_graph import SkeletonGraph
 
 
 @checks_keywords

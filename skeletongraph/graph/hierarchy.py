@@ -1,21 +1,20 @@
-"""The public results whose clusters nest: a tree of merges, and a list of levels."""
+"""The public tree of merges."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from .._keywords import checks_keywords
-from ..operations.segmentation.dendrogram import Dendrogram, tree_of
+from ..core.skeleton import SkeletonT
+from ..operations.segmentation.dendrogram import Dendrogram
 from ..viz import tree_plots
 from .segmentation import Segmentation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .skeleton_graph import SkeletonGraph  # noqa: F401
 
-
-class Hierarchy(Dendrogram["SkeletonGraph"]):
+class Hierarchy(Dendrogram[SkeletonT]):
     """A tree of merges over the knots of a graph, from `SkeletonGraph.hierarchy`.
 
     Attributes
@@ -62,7 +61,7 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         >>> tree.cut(threshold=0.5).n_clusters
         3
         """
-        return Segmentation(self.graph, tree_of(self).labels(n_clusters, threshold))
+        return Segmentation(cast(Any, self.graph), self.tree.labels(n_clusters, threshold))
 
     @checks_keywords
     def plot(self, n_clusters: int | None = None, *, ax: Axes | None = None) -> Axes:
@@ -87,38 +86,3 @@ class Hierarchy(Dendrogram["SkeletonGraph"]):
         'vd at single linkage'
         """
         return tree_plots.plot_tree(self, n_clusters, ax=ax)
-
-
-class Levels(list[Segmentation]):
-    """A list of nested segmentations from coarse to fine, from `SkeletonGraph.levels`.
-
-    Examples
-    --------
-    >>> import skeletongraph as sg
-    >>> X, _ = sg.datasets.make_yinyang(random_state=0)
-    >>> isinstance(sg.build(X, random_state=0).levels(), list)
-    True
-    """
-
-    @checks_keywords
-    def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw how the levels nest, in the manner of R's clustree.
-
-        Each level is a line of discs, one per cluster, with the id and the colour that it has at
-        that level. A disc's area follows its rows, and a line leads to the cluster that holds it.
-
-        Parameters
-        ----------
-        ax : matplotlib Axes, optional
-
-        Returns
-        -------
-        matplotlib Axes
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> X, _ = sg.datasets.make_yinyang(random_state=0)
-        >>> ax = sg.build(X, random_state=0).levels().plot()
-        """
-        return tree_plots.plot_levels(self, ax)

@@ -1,27 +1,33 @@
 """From a file to a skeleton graph."""
 
 from .._files import PathLike
-from ..io.archive import read_archive
+from ..io.archive import is_archive, read_archive
 from ..io.xml_reader import read_xml
-from . import SkeletonGraph
+from .skeleton_graph import SkeletonGraph
 
 
 def load(path: PathLike) -> SkeletonGraph:
-    """Read a graph that `SkeletonGraph.save` wrote. No code in the file can run.
+    """Read a graph from an archive, GraphML or GEXF, whatever the file is called.
+
+    No code in the file can run. GraphML and GEXF may since have been saved by Gephi, networkx or
+    igraph. Columns added there come back as columns, and knots or edges deleted there stay
+    deleted. A deleted knot's rows go to the nearest knot that remains, and a warning says so.
 
     Parameters
     ----------
     path : str or path-like
+        A file that ``save``, ``to_graphml`` or ``to_gexf`` wrote.
 
     Returns
     -------
     SkeletonGraph
-        If it was saved with clusters, its `SkeletonGraph.segmentation` gives them back.
+        If it was saved with clusters, its `SkeletonGraph.segmentation` gives them back. Only an
+        archive holds ``assignments``; otherwise use ``assign`` or ``predict``.
 
     Raises
     ------
     ValueError
-        If the file is damaged, is of another kind, is past a limit, or comes from a later release.
+        If the file is damaged, is not a skeleton, is past a limit, or comes from a later release.
 
     Examples
     --------
@@ -30,29 +36,12 @@ def load(path: PathLike) -> SkeletonGraph:
     >>> sg.load("tiny.npz").segmentation.labels.tolist()
     [0, 0, 1, 1]
     """
-    return read_archive(path, SkeletonGraph)
+    read = read_archive if is_archive(path) else read_xml
+    return read(path, SkeletonGraph)
 
 
 def read_graphml(path: PathLike) -> SkeletonGraph:
-    """Read a graph that `SkeletonGraph.to_graphml` wrote.
-
-    The file may since have been saved by Gephi, networkx or igraph. Columns added there come back
-    as columns, and knots or edges deleted there stay deleted. A deleted knot's place is lost with
-    it, so its rows go to the nearest that remains, and a warning says so.
-
-    Parameters
-    ----------
-    path : str or path-like
-
-    Returns
-    -------
-    SkeletonGraph
-        Without ``assignments``, as GraphML holds nothing per row. Use ``assign`` or ``predict``.
-
-    Raises
-    ------
-    ValueError
-        If the file is damaged, is not a skeleton, or comes from a later release.
+    """Read a graph that `SkeletonGraph.to_graphml` wrote. This is `load` under another name.
 
     Examples
     --------
@@ -61,13 +50,11 @@ def read_graphml(path: PathLike) -> SkeletonGraph:
     >>> sg.read_graphml("tiny.graphml").assign([[5]]).tolist()
     [1]
     """
-    return read_xml(path, "graphml", SkeletonGraph)
+    return load(path)
 
 
 def read_gexf(path: PathLike) -> SkeletonGraph:
-    """Read a graph from `SkeletonGraph.to_gexf`, or Gephi's GEXF export of either of our formats.
-
-    Parameters, result and errors are as in `read_graphml`.
+    """Read a graph that `SkeletonGraph.to_gexf` wrote. This is `load` under another name.
 
     Examples
     --------
@@ -76,4 +63,4 @@ def read_gexf(path: PathLike) -> SkeletonGraph:
     >>> sg.read_gexf("tiny.gexf").assign([[5]]).tolist()
     [1]
     """
-    return read_xml(path, "gexf", SkeletonGraph)
+    return load(path)

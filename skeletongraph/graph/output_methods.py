@@ -1,41 +1,214 @@
-"""The graph's methods that hand it to files and to other libraries."""
+"""The methods that a graph and its segmentation share: plot, view, and files for other programs."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 from .._files import PathLike
 from .._keywords import checks_keywords
-from .._types import Layout
+from .._types import Layout, Segmenter
+from .._utils import optional
 from ..core.skeleton import Skeleton
-from ..io import anndata, archive, convert, gexf, graphml
+from ..io import anndata, gexf, graphml
+from ..operations.segmentation.clustering import Clustering
+from ..viz import plots
+from ..viz.colormaps import ColourMap
+from ..viz.explorer import page
+from ..viz.explorer.scene import Options
+from ..viz.row_values import ColourBy
 
 if TYPE_CHECKING:
-    import igraph
-    import networkx
+    from matplotlib.axes import Axes
+
+    from .widget import SkeletonView
+
+SegmentationT = TypeVar("SegmentationT")
 
 
-class FileMethods(Skeleton):
-    """Writers and converters."""
+class OutputMethods(Generic[SegmentationT]):
+    """On a segmentation, each shows or writes the graph that carries its clusters."""
+
+    @property
+    def _skeleton(self) -> Skeleton:
+        return self.graph if isinstance(self, Clustering) else cast(Skeleton, self)
 
     @checks_keywords
-    def save(self, path: PathLike) -> None:
-        """Write everything that the graph holds, the cell of each row included. `load` reads it.
+    def plot(
+        self,
+        X: Any = None,
+        *,
+        layout: Layout = "auto",
+        color: ColourBy = None,
+        cmap: ColourMap = None,
+        pie: str | None = None,
+        weight: str | None = None,
+        cells: bool = False,
+        labels: bool = False,
+        legend: bool = True,
+        ax: Axes | None = None,
+    ) -> Axes:
+        """Draw the graph. A knot's area follows its number of rows, and cut edges are dashed.
+
+        Clusters that have names, or are too many for a legend, are named on the picture, as far as
+        their names fit. A map hides long edges, except those that hold parts together, and says how
+        many.
 
         Parameters
         ----------
-        path : str or path-like
-            Used as it is, and replaced atomically if it exists. The usual extension is ``.npz``.
-            For Gephi, use `to_graphml`.
+        X : array-like of shape (n, d), optional
+            Rows to draw beneath. Past 20,000, a sample. A frame may have further columns.
+        layout : default "auto"
+            As the `method` of `layout`.
+        color : str or array-like of shape (n,), optional
+            A node column, a feature, another column of `X`, or a value per row of `X`, or without
+            it per training row. A Series is matched by name. By default ``cluster``, or else
+            ``anomaly``, if there is one. Rows that have values of their own are drawn in those, and
+            knots show the mean or the commonest. Other rows take their knot's colour. Text,
+            booleans, categoricals and small integers get a legend, in their declared or else
+            natural order, and other numbers a colour bar.
+        cmap : str, Colormap, list of colours or mapping, optional
+            A Matplotlib colormap or its name; colours, which categories take in order and numbers
+            blend; or a mapping from category to colour, which leaves the others grey.
+        pie : str, optional
+            A category that was aggregated. Knots are drawn as pies of its shares, in place of
+            `color`.
+        weight : str, optional
+            The edge column for widths; by default "vd".
+        cells : bool, default False
+            Shade the Voronoi cells. The data must have two columns, shown as they are.
+        labels : bool, default False
+            Write each knot's id beside it.
+        legend : bool, default True
+            False leaves out the legend or the names.
+        ax : matplotlib Axes, optional
+            By default a new figure.
+
+        Returns
+        -------
+        matplotlib Axes
 
         Examples
         --------
         >>> import skeletongraph as sg
-        >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).save("tiny.npz")
-        >>> sg.load("tiny.npz").assignments.tolist()
-        [0, 0, 1, 1]
+        >>> X, y = sg.datasets.make_yinyang(random_state=0)
+        >>> g = sg.build(X, random_state=0)
+        >>> g.plot(X, color="radius", cells=True).figure.savefig("yinyang.png")
+        >>> ax = g.plot(X, color=y == 0, cmap={True: "crimson"})
+        >>> [text.get_text() for text in ax.get_legend().texts]
+        ['False', 'True']
         """
-        archive.save(self, path)
+        return plots.plot(
+            self._skeleton,
+            X,
+            layout=layout,
+            color=color,
+            cmap=cmap,
+            pie=pie,
+            weight=weight,
+            cells=cells,
+            labels=labels,
+            legend=legend,
+            ax=ax,
+        )
+
+    @checks_keywords
+    def view(
+        self,
+        X: Any = None,
+        *,
+        texts: Any = None,
+        vectorizer: Any = None,
+        layout: Layout = "auto",
+        color: Any = None,
+        weight: str | None = None,
+        method: Segmenter = "auto",
+        max_clusters: int | None = None,
+        title: str | None = None,
+    ) -> SkeletonView[SegmentationT]:
+        """Explore the graph in a notebook, and correct its clusters. Needs ``anywidget``.
+
+        Click or lasso knots to see what they hold and to list their rows. The selection and the
+        edited clusters come back to Python. The view opens on the clusters that the graph carries,
+        or else on those of ``segment()``. Edits change only ``view.segmentation``.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d), optional
+            Rows to draw and list, which may be new. Past 200,000, a sample. A frame may have other
+            columns beside the graph's, such as ids, and an AnnData its ``obs``. They are listed,
+            searched and offered as colours too.
+        texts : sequence of str, shape (n,), optional
+            One per row of `X`, or else per training row. They give the clusters keywords. If they
+            have more than 30 million characters in all, the longest are cut.
+        vectorizer : optional
+            As in `Segmentation.keywords`.
+        layout : default "auto"
+            As the `method` of `layout`.
+        color : str or array-like of shape (n,), optional
+            What to colour by at first: a column of `X`, a node column, or a value per row.
+        weight : str, optional
+            The edge column for widths; by default "vd".
+        method : str or callable, default "auto"
+            The segmenter behind the slider for the number of clusters.
+        max_clusters : int, optional
+            The slider's range. By default it has the counts up to 15, and the graph's `levels`.
+        title : str, optional
+            By default it says what the data are.
+
+        Returns
+        -------
+        SkeletonView
+            A widget, with ``selected_knots``, ``selected_rows``, ``segmentation`` and ``code``.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0], [1], [3], [4], [9]]
+        >>> view = sg.build(X, knots=[[0.5], [3.5], [9]]).view(X)
+        >>> view.selected_knots = [1]
+        >>> view.selected_rows.tolist()
+        [2, 3]
+        """
+        options = Options(texts, vectorizer, layout, color, weight, method, max_clusters, title)
+        optional("anywidget", "view")
+        from .widget import SkeletonView
+
+        return SkeletonView(self, X, options)
+
+    @checks_keywords
+    def to_html(
+        self,
+        path: PathLike,
+        X: Any = None,
+        *,
+        texts: Any = None,
+        vectorizer: Any = None,
+        layout: Layout = "auto",
+        color: Any = None,
+        weight: str | None = None,
+        method: Segmenter = "auto",
+        max_clusters: int | None = None,
+        title: str | None = None,
+    ) -> None:
+        """Write the explorer as one HTML file that works offline. It is `view` without the edits.
+
+        Parameters
+        ----------
+        path : str or path-like
+            Replaced atomically if it exists.
+        X, texts
+            As in `view`. Their values are written into the file, so whoever has it can read them.
+        vectorizer, layout, color, weight, method, max_clusters, title
+            As in `view`.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, texts = [[0], [1], [3], [4]], ["my card", "a card", "my loan", "a loan"]
+        >>> sg.build(X, knots=[[0.5], [3.5]]).to_html("tiny.html", X, texts=texts)
+        """
+        options = Options(texts, vectorizer, layout, color, weight, method, max_clusters, title)
+        page.to_html(self._skeleton, path, X, options)
 
     @checks_keywords
     def to_graphml(
@@ -50,7 +223,7 @@ class FileMethods(Skeleton):
         """Write GraphML that opens in Gephi laid out, sized, coloured and labelled.
 
         The file holds the knots, every column and the build parameters, but nothing per row.
-        `read_graphml` reads it back exactly.
+        `load` reads it back exactly.
 
         Parameters
         ----------
@@ -66,10 +239,12 @@ class FileMethods(Skeleton):
         --------
         >>> import skeletongraph as sg
         >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_graphml("tiny.graphml")
-        >>> sg.read_graphml("tiny.graphml").knots.tolist()
+        >>> sg.load("tiny.graphml").knots.tolist()
         [[0.5], [3.5]]
         """
-        graphml.to_graphml(self, path, layout=layout, color=color, weight=weight, label=label)
+        graphml.to_graphml(
+            self._skeleton, path, layout=layout, color=color, weight=weight, label=label
+        )
 
     @checks_keywords
     def to_gexf(
@@ -83,7 +258,7 @@ class FileMethods(Skeleton):
     ) -> None:
         """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled.
 
-        It holds the same columns as `to_graphml`. `read_gexf` reads it back.
+        It holds the same columns as `to_graphml`. `load` reads it back.
 
         Parameters
         ----------
@@ -99,50 +274,7 @@ class FileMethods(Skeleton):
         >>> import skeletongraph as sg
         >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
         """
-        gexf.to_gexf(self, path, layout=layout, color=color, weight=weight, label=label)
-
-    @checks_keywords
-    def to_networkx(self, weight: str | None = None) -> networkx.Graph:
-        """Convert to a networkx graph whose nodes are the knot ids.
-
-        Columns become attributes with plain Python values. Missing values are left out, and control
-        characters in text are escaped, so that networkx's own writers work.
-
-        Parameters
-        ----------
-        weight : str, optional
-            The edge column to repeat as ``weight``, which networkx's algorithms use by default. By
-            default a column of that name, or else "vd".
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> G = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_networkx()
-        >>> G.nodes[0]["n_points"], G.edges[0, 1]["length"]
-        (2, 3.0)
-        """
-        return convert.to_networkx(self, weight)
-
-    @checks_keywords
-    def to_igraph(self, weight: str | None = None) -> igraph.Graph:
-        """Convert to an igraph graph, with vertices in the order of `nodes`.
-
-        The vertex attribute ``knot`` holds the knot ids. Other columns become attributes with plain
-        Python values, and control characters in text are escaped.
-
-        Parameters
-        ----------
-        weight : str, optional
-            The edge column to repeat as ``weight``. By default a column of that name, or else "vd".
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> G = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_igraph()
-        >>> G.vs["knot"], G.es["length"]
-        ([0, 1], [3.0])
-        """
-        return convert.to_igraph(self, weight)
+        gexf.to_gexf(self._skeleton, path, layout=layout, color=color, weight=weight, label=label)
 
     @checks_keywords
     def to_anndata(
@@ -180,4 +312,4 @@ class FileMethods(Skeleton):
         >>> list(g.trajectory(g.assignments[0]).to_anndata(data).obs)
         ['skeleton_knot', 'skeleton_pseudotime', 'skeleton_branch']
         """
-        return anndata.to_anndata(self, data, key=key, layout=layout, copy=copy)
+        return anndata.to_anndata(self._skeleton, data, key=key, layout=layout, copy=copy)

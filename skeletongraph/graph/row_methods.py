@@ -9,9 +9,9 @@ import pandas as pd
 from .._keywords import checks_keywords
 from .._types import AnomalyMethod, Floats, Integers
 from ..core import queries
+from ..core.exemplars import exemplars
 from ..core.skeleton import Skeleton
 from ..operations.anomalies import reasons, scores
-from ..operations.description import features
 from ..operations.shape import nearest_edge
 from ..operations.spreading import spread as spreading
 
@@ -85,7 +85,7 @@ class RowMethods(Skeleton):
         >>> sg.build(X, knots=[[1.3], [8.7]]).exemplars(X).tolist()
         [1, 4]
         """
-        return features.exemplars(self, X)
+        return exemplars(self, X)
 
     @checks_keywords
     def next_to_label(self, X: Any, n_rows: int = 10, known: Any = None) -> Integers:

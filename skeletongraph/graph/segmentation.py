@@ -1,24 +1,35 @@
-"""The public result of a segmentation."""
+"""The public result of a segmentation. It shares the methods of ``output_methods.py``."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
+from .._files import PathLike
 from .._keywords import checks_keywords
-from .._types import Layout
+from .._options import KnotCount
+from .._types import Floats, Integers, Layout, Segmenter
+from .._utils import Seed, cached_property, check_count
+from ..core.columns import label_codes
 from ..core.density import with_density
+from ..core.meanings import CLUSTER
+from ..core.queries import open_rows, per_cell
+from ..operations.anomalies import familiar
 from ..operations.description import features, naming, words
-from ..operations.description.naming import ClusteringT
+from ..operations.following.drift import drift
+from ..operations.following.update import update
+from ..operations.segmentation import crossing, edits
+from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.measures import Judge
+from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.names import find_cluster
+from ..operations.segmentation.soft import disagreement, membership
+from ..operations.segmentation.summary import summarise_clusters
 from ..operations.shape import reshape
-from ..viz import heat_map as heat_maps
-from ..viz import plots, reprs
-from ..viz.colormaps import ColourMap
-from ..viz.row_values import ColourBy
-from .corrections import CorrectionMethods
-from .following import FollowingMethods
+from ..viz import heat_map, plots, reprs
+from .output_methods import OutputMethods
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,8 +37,11 @@ if TYPE_CHECKING:
 
     from .skeleton_graph import SkeletonGraph
 
+SelfT = TypeVar("SelfT", bound="Segmentation")
+NOT_MODELS = (".csv", ".tsv", ".html", ".png", ".svg")  # that a user may expect `save` to write
 
-class Segmentation(CorrectionMethods, FollowingMethods):
+
+class Segmentation(Clustering["SkeletonGraph"], OutputMethods["Segmentation"]):
     """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
 
     Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
@@ -45,38 +59,36 @@ class Segmentation(CorrectionMethods, FollowingMethods):
     [False, True]
     """
 
-    @checks_keywords
-    def subgraph(self, cluster: int | str) -> SkeletonGraph:
-        """Return the graph of one cluster, as `SkeletonGraph.subgraph` does.
+    # What the clusters hold, and how good they are
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate the clusters.
+
+        Returns
+        -------
+        DataFrame
+            By cluster, with -1 for any noise: its ``size`` in rows, its ``share`` of all rows and
+            its ``n_knots``. ``link_leak`` is the share of its links that lead out of it, as in
+            `score`, and is 0 for a cluster that stands apart. ``leak`` is an older figure, which
+            counts the witnesses of cut edges in place of links. Any ``name`` comes last.
+
+            ``stability`` runs from 0 to 1, and a cluster under 0.8 is in doubt. The graph is
+            varied four times, as another sample might have varied it, and cut again. The figure is
+            the cluster's mean Jaccard overlap with the most alike of those clusters. Clusters that
+            were edited or updated, or that a function of yours found, are sought at every level of
+            the default method.
 
         Examples
         --------
         >>> import skeletongraph as sg
         >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
-        >>> seg = g.segment(2, method="single")
-        >>> seg.subgraph(0).knots.tolist()
-        [[0.5], [3.5]]
+        >>> g.segment(2, method="single").summary()[["size", "share", "n_knots"]]
+                 size  share  n_knots
+        cluster
+        0           4    0.8        2
+        1           1    0.2        1
         """
-        is_noise = cluster == -1 and -1 in self.knot_labels
-        cluster = -1 if is_noise else find_cluster(self.graph, cluster)
-        return self.graph.subgraph(self.knot_labels == cluster)
-
-    def cluster_graph(self) -> SkeletonGraph:
-        """Return the graph with one node per cluster.
-
-        A node's id is its cluster, and it lies at the cluster's most central knot. Rows are still
-        assigned by their cluster. An edge adds up the witnesses and weights of the ``n_edges`` cut
-        edges between two clusters. Noise is left out.
-
-        Examples
-        --------
-        >>> import skeletongraph as sg
-        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
-        >>> seg = g.segment(2, method="single")
-        >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
-        [[4, 2], [1, 1]]
-        """
-        return with_density(reshape.contract(self.graph))
+        return self._summary.copy()
 
     @checks_keywords
     def describe(self, X: Any = None, *, training: bool | None = None) -> pd.DataFrame:
@@ -155,14 +167,83 @@ class Segmentation(CorrectionMethods, FollowingMethods):
         return words.keywords(self, texts, n_words=n_words, vectorizer=vectorizer)
 
     @checks_keywords
+    def crosstab(self, other: Any) -> pd.DataFrame:
+        """Count the training rows by their cluster and by something else.
+
+        Parameters
+        ----------
+        other : Segmentation, or array-like of shape (n,)
+            Other clusters of the same rows, or any value per row, such as a month or an outcome.
+            Rows are matched by name if both sides have names.
+
+        Returns
+        -------
+        DataFrame
+            A line per cluster id, with -1 for any noise, and a column per value of `other`, with a
+            last one for any missing values. Sample weights count.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(2, method="single").crosstab(["May", "May", "May", "June", "June"])
+        other    June  May
+        cluster
+        0           1    3
+        1           1    0
+        """
+        return crossing.crosstab(self, other)
+
+    @checks_keywords
+    def score(self, truth: Any = None, *, weight: str | None = "auto") -> pd.Series:
+        """Measure the clusters as the default cut does, whichever method or edit made them.
+
+        The figures compare partitions of one graph. They favour what the default looks for, which
+        is clusters that few links leave. Noise is no cluster, so links to it count as leaks.
+
+        Parameters
+        ----------
+        truth : array-like of shape (n,), optional
+            The true class of each training row. Rows where it is missing or -1 are left out.
+        weight : str, default "auto"
+            The edge column to measure by, as in `SkeletonGraph.segment`.
+
+        Returns
+        -------
+        Series
+            ``cost`` is low for clusters that leak little and have like sizes; compare it only at
+            one count. ``silhouette``, from -1 to 1, is high if clusters are harder to split than
+            to cut off. ``modularity`` is the share of links inside clusters, less that by chance.
+            ``leak`` is the share of the clusters' links that lead out of them. With `truth`,
+            ``ari`` is the adjusted Rand index, in which our noise counts as one more cluster.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, y = sg.datasets.make_ring(random_state=0)
+        >>> scores = sg.build(X, random_state=0).segment(2).score(y)
+        >>> scores[["modularity", "leak", "ari"]].round(1).tolist()
+        [0.3, 0.0, 1.0]
+        """
+        measures = Judge(self.graph, weight).measures(label_codes(self.knot_labels))
+        scores = pd.Series(
+            measures, index=["cost", "silhouette", "modularity", "leak"], dtype=float
+        )
+        if truth is not None:
+            scores["ari"] = crossing.agreement_with(self, truth)
+        return scores
+
+    # Edits. Each returns a new segmentation, in which other clusters keep their id and name
+
+    @checks_keywords
     def with_names(
-        self: ClusteringT,
+        self: SelfT,
         names: Any = None,
         *,
         texts: Any = None,
         vectorizer: Any = None,
         features: Any = None,
-    ) -> ClusteringT:
+    ) -> SelfT:
         """Return the segmentation with names for its clusters, in the node column ``cluster_name``.
 
         Summaries, plots, the web page and graph files then show them. Cutting the graph into other
@@ -202,61 +283,302 @@ class Segmentation(CorrectionMethods, FollowingMethods):
         return naming.with_names(self, names, texts=texts, vectorizer=vectorizer, features=features)
 
     @checks_keywords
-    def to_anndata(
-        self, data: Any, *, key: str = "skeleton", layout: Layout = "auto", copy: bool = True
-    ) -> Any:
-        """Add each cell's cluster and knot to ``obs``, and its position to ``obsm``.
+    def merge(self: SelfT, clusters: Any) -> SelfT:
+        """Join clusters into one, which has the id and the name of the first.
 
-        Arguments and result are as in `SkeletonGraph.to_anndata`.
+        Parameters
+        ----------
+        clusters : sequence of int or str
+            Two or more clusters, each by its id or its name.
+
+        Returns
+        -------
+        Segmentation
+            The ids of the other merged clusters are absent from it, and are not used again.
 
         Examples
         --------
-        >>> import anndata, skeletongraph as sg
-        >>> data = anndata.AnnData(sg.datasets.make_ring(random_state=0)[0])
-        >>> result = sg.build(data, random_state=0).segment(2).to_anndata(data)
-        >>> list(result.obs), result.obsm["X_skeleton"].shape
-        (['skeleton', 'skeleton_knot'], (1200, 2))
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> merged = g.segment(3).merge([1, 0])
+        >>> merged.labels.tolist(), merged.cluster_ids.tolist()
+        ([1, 1, 1, 1, 2], [1, 2])
         """
-        return self.graph.to_anndata(data, key=key, layout=layout, copy=copy)
+        return self._on(edits.merge(self.graph, clusters))
+
+    def split(
+        self: SelfT,
+        cluster: int | str,
+        n_clusters: int = 2,
+        *,
+        method: Segmenter = "auto",
+        weight: str | None = "auto",
+        **options: Any,
+    ) -> SelfT:
+        """Divide one cluster. Its largest part keeps the id and name, and the others get new ids.
+
+        Parameters
+        ----------
+        cluster : int or str
+            Its id or its name.
+        n_clusters : int, default 2
+            The number of parts.
+        method, weight
+            As in `SkeletonGraph.segment`, for the graph of this cluster alone. Knots that the
+            method calls noise stay with the largest part.
+        **options
+            Passed to the method.
+
+        Returns
+        -------
+        Segmentation
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(2, method="single").split(0).labels.tolist()
+        [0, 0, 2, 2, 1]
+        """
+        is_inside = edits.knots_to_split(self.graph, cluster, n_clusters)
+        segmenter = Method(self.graph.subgraph(is_inside), method, weight, options)
+        segmenter.check_options("split()", ["cluster", "n_clusters", "method", "weight"])
+        with joining_quietly():
+            parts = segmenter(n_clusters)
+        return self._on(edits.split(self.graph, is_inside, parts))
 
     @checks_keywords
-    def plot(
-        self,
-        X: Any = None,
-        *,
-        layout: Layout = "auto",
-        color: ColourBy = None,
-        cmap: ColourMap = None,
-        pie: str | None = None,
-        weight: str | None = None,
-        cells: bool = False,
-        labels: bool = False,
-        legend: bool = True,
-        ax: Axes | None = None,
-    ) -> Axes:
-        """Draw the graph coloured by cluster.
+    def move(self: SelfT, knots: Any, to: int | str | None) -> SelfT:
+        """Give knots, and so the rows of their cells, to another cluster.
 
-        Arguments and result are as in `SkeletonGraph.plot`.
+        Parameters
+        ----------
+        knots : int, iterable of int, or boolean mask of shape (k,)
+            Knot ids, or a mask over ``graph.nodes``. ``graph.assignments`` has each row's knot.
+        to : int, str or None
+            The id or name of a cluster, -1 for noise, or None for a new cluster.
+
+        Returns
+        -------
+        Segmentation
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
+        >>> seg.move([1], to=1).labels.tolist()
+        [0, 0, 1, 1, 1]
+        >>> seg.move([1], to=None).labels.tolist()
+        [0, 0, 2, 2, 1]
+        """
+        return self._on(edits.move(self.graph, knots, to))
+
+    # New rows
+
+    @checks_keywords
+    def predict(self, X: Any, *, reject: bool | float = False) -> Integers:
+        """Label rows by the cluster of their nearest knot.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+        reject : bool or float, default False
+            Give -1 to *unfamiliar* rows, which lie too far from every knot. A number from 0.001 to
+            0.5 is the false-alarm rate: the share of new, ordinary rows that get -1 all the same.
+            True means 0.05. The training rows placed the knots, so fewer of those are rejected.
+
+        Returns
+        -------
+        ndarray of shape (n,)
 
         Examples
         --------
         >>> import skeletongraph as sg
         >>> X, _ = sg.datasets.make_ring(random_state=0)
-        >>> ax = sg.build(X, random_state=0).segment(2).plot(X)
+        >>> seg = sg.build(X, random_state=0).segment(2)
+        >>> seg.predict([[1, 0], [9, 9]]).tolist()
+        [0, 0]
+        >>> seg.predict([[1, 0], [9, 9]], reject=True).tolist()
+        [0, -1]
         """
-        return plots.plot(
-            self.graph,
-            X,
-            layout=layout,
-            color=color,
-            cmap=cmap,
-            pie=pie,
-            weight=weight,
-            cells=cells,
-            labels=labels,
-            legend=legend,
-            ax=ax,
-        )
+        rate = familiar.read_rate(reject)
+        if rate is None:
+            return per_cell(self.graph, X, self.knot_labels)
+        return familiar.familiar_labels(self.graph, X, self.knot_labels, rate)
+
+    @checks_keywords
+    def predict_proba(self, X: Any) -> Floats:
+        """Share each row among the clusters, by its distance to the nearest knot of each.
+
+        The shares are proportional to ``exp(-distance^2 / (2 sigma^2))``, where sigma is half the
+        distance from the row's knot to the next. They rank rows, but are not calibrated.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+
+        Returns
+        -------
+        ndarray of shape (n, S)
+            The columns follow `cluster_ids`. Each row adds up to 1, and is highest at its own
+            cluster. A row labelled -1 is all zeros.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> seg = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).segment(2)
+        >>> seg.predict_proba([[0.5], [2]]).round(2).tolist()
+        [[0.88, 0.12], [0.5, 0.5]]
+        """
+        shares = membership(self.graph, label_codes(self.knot_labels))
+        return open_rows(self.graph, X).map(lambda block: shares(block.X), "Sharing")
+
+    @checks_keywords
+    def boundary_score(self, X: Any, n_neighbors: int = 5) -> Floats:
+        """Score how near rows are to another cluster, by the labels of their nearest knots.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+        n_neighbors : int, default 5
+            The paper's h: how many of the nearest knots to look at, or all if there are fewer.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            The share of those knots whose label is not the row's: 0 deep inside a cluster.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
+        >>> seg.boundary_score([[1], [6]], n_neighbors=2).tolist()
+        [0.0, 0.5]
+        """
+        score = disagreement(self.graph, self.knot_labels, check_count("n_neighbors", n_neighbors))
+        return open_rows(self.graph, X).map(lambda block: score(block.X), "Scoring")
+
+    @checks_keywords
+    def drift(self, X: Any) -> pd.DataFrame:
+        """Compare a batch of new rows with the training rows, cluster by cluster.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            Each row counts once, so if the training rows had weights, draw these by such weights.
+
+        Returns
+        -------
+        DataFrame
+            By cluster, with -1 for any noise: the batch's ``rows`` that `predict` puts there, their
+            ``share`` of the batch, and the cluster's ``training_share``. ``unfamiliar`` is the
+            share of those rows that ``predict(X, reject=True)`` rejects, and is about 0.05 over all
+            clusters if nothing has changed. Any ``name`` comes last.
+
+        Warns
+        -----
+        UserWarning
+            If a fifth of the rows are unfamiliar, or have moved in some column, as after a change
+            of units. The warning names the columns.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> seg = sg.build(X, random_state=0).segment(2)
+        >>> seg.drift([[1, 0], [0, 1], [0, 0], [9, 9]]).round(1)
+                 rows  share  training_share  unfamiliar
+        cluster
+        0           3    0.8             0.8         0.3
+        1           1    0.2             0.2         0.0
+        """
+        return drift(self, X)
+
+    @checks_keywords
+    def update(
+        self,
+        X: Any,
+        *,
+        n_knots: KnotCount | None = None,
+        sample_weight: Any = None,
+        random_state: Seed = None,
+    ) -> Segmentation:
+        """Build a new skeleton, and carry the ids, names and borders of these clusters over to it.
+
+        A group of rows that is unlike the training rows becomes a cluster, with an id that no
+        cluster has had. The graph is built with the same options, and measures distances with the
+        same scales. Columns that were added to the old graph do not carry over.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            All the rows that the new skeleton should stand for: usually the old and the new ones.
+        n_knots, random_state : optional
+            As in `build`. By default they are those of the last build. Cells that lie across an old
+            border are divided, which adds some knots.
+        sample_weight : array-like of shape (n,), optional
+            As in `build`.
+
+        Returns
+        -------
+        Segmentation
+
+        Warns
+        -----
+        UserWarning
+            If an old cluster has too few rows in `X` to go on.
+
+        Examples
+        --------
+        >>> import numpy as np, skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> seg = sg.build(X, random_state=0).segment(2).with_names(["ring", "centre"])
+        >>> far = np.random.default_rng(0).normal(5, 0.2, (50, 2))
+        >>> updated = seg.update(np.vstack([X, far]))
+        >>> updated.summary()["name"].tolist()
+        ['ring', 'centre', '']
+        >>> set(updated.labels[-50:].tolist())
+        {2}
+        """
+        graph: SkeletonGraph = update(self.graph, X, n_knots, sample_weight, random_state)
+        return graph.segmentation
+
+    # Smaller graphs, pictures and files
+
+    @checks_keywords
+    def subgraph(self, cluster: int | str) -> SkeletonGraph:
+        """Return the graph of one cluster, as `SkeletonGraph.subgraph` does.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
+        >>> seg.subgraph(0).knots.tolist()
+        [[0.5], [3.5]]
+        """
+        is_noise = cluster == -1 and -1 in self.knot_labels
+        cluster = -1 if is_noise else find_cluster(self.graph, cluster)
+        return self.graph.subgraph(self.knot_labels == cluster)
+
+    def cluster_graph(self) -> SkeletonGraph:
+        """Return the graph with one node per cluster.
+
+        A node's id is its cluster, and it lies at the cluster's most central knot. Rows are still
+        assigned by their cluster. An edge adds up the witnesses and weights of the ``n_edges`` cut
+        edges between two clusters. Noise is left out.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> seg = g.segment(2, method="single")
+        >>> seg.cluster_graph().nodes[["n_points", "n_knots"]].to_numpy().tolist()
+        [[4, 2], [1, 1]]
+        """
+        return with_density(reshape.contract(self.graph))
 
     @checks_keywords
     def plot_features(self, X: Any = None, *, n_features: int = 20, ax: Axes | None = None) -> Axes:
@@ -285,7 +607,7 @@ class Segmentation(CorrectionMethods, FollowingMethods):
         >>> ax.images[0].get_array().shape
         (3, 2)
         """
-        return heat_maps.plot_features(self, X, n_features=n_features, ax=ax)
+        return heat_map.plot_features(self, X, n_features=n_features, ax=ax)
 
     @checks_keywords
     def plot_clusters(
@@ -311,4 +633,40 @@ class Segmentation(CorrectionMethods, FollowingMethods):
         """
         return plots.plot_clusters(self, X, layout=layout, weight=weight)
 
-    _repr_html_ = reprs.segmentation_html
+    @checks_keywords
+    def save(self, path: PathLike) -> None:
+        """Write the graph with these clusters. `SkeletonGraph.segmentation` gives them back.
+
+        Parameters
+        ----------
+        path : str or path-like
+            A name that ends in ``.graphml`` or ``.gexf`` gives a file for Gephi. Otherwise it is an
+            archive, usually named ``.npz``, which alone keeps the label of each training row.
+            `load` reads all three.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(2, method="single").with_names(["low", "high"]).save("model.graphml")
+        >>> sg.load("model.graphml").segmentation
+        <Segmentation: 2 clusters with ['low': 4, 'high': 1] rows>
+        """
+        suffix = Path(path).suffix.lower()
+        if suffix in NOT_MODELS:
+            raise ValueError(
+                f"Cannot write {path}: save writes .npz, .graphml or .gexf. For a table, a page "
+                "or a picture, use summary, to_html or plot."
+            )
+        writers: dict[str, Any] = {".graphml": self.to_graphml, ".gexf": self.to_gexf}
+        writers.get(suffix, self.graph.save)(path)
+
+    def _on(self: SelfT, graph: SkeletonGraph) -> SelfT:
+        return type(self)(graph, graph.node_columns[CLUSTER])
+
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
+        return summarise_clusters(self)
+
+    def _repr_html_(self) -> str:
+        return reprs.segmentation_html(self, self.summary())

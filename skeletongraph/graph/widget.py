@@ -1,7 +1,7 @@
 """The explorer as a notebook widget. Importing this module needs anywidget."""
 
 import json
-from typing import Any, cast
+from typing import Any, Generic, TypeVar, cast
 
 import anywidget
 import numpy as np
@@ -11,14 +11,15 @@ from .._types import Integers
 from .._utils import plural
 from ..core.meanings import CLUSTER
 from ..core.queries import knot_mask, training_cells
+from ..operations.segmentation.clustering import Clustering
 from ..viz.explorer.history import History, cutting_call, read_edit
 from ..viz.explorer.page import script
 from ..viz.explorer.scene import Options, Scene
-from .segmentation import Segmentation
-from .skeleton_graph import SkeletonGraph
+
+SegmentationT = TypeVar("SegmentationT")
 
 
-class SkeletonView(anywidget.AnyWidget):
+class SkeletonView(anywidget.AnyWidget, Generic[SegmentationT]):
     """The explorer in a notebook, from `SkeletonGraph.view` or `Segmentation.view`.
 
     Attributes
@@ -47,18 +48,19 @@ class SkeletonView(anywidget.AnyWidget):
     _code = traitlets.Unicode().tag(sync=True)
     _description = traitlets.Dict().tag(sync=True)  # of the selection
 
-    def __init__(self, shown: SkeletonGraph | Segmentation, X: Any, options: Options) -> None:
-        is_segmentation = isinstance(shown, Segmentation)
-        graph = shown.graph if isinstance(shown, Segmentation) else shown
+    def __init__(self, shown: Any, X: Any, options: Options) -> None:
+        """`shown` is a graph or a segmentation."""
+        is_segmentation = isinstance(shown, Clustering)
+        graph = shown.graph if is_segmentation else shown
         self._graph = graph
         self._scene = Scene(graph, X, options)
         slider = self._scene.slider
         # Each step of the slider keeps its own edits, so that moving it loses none.
         self._histories = []
         for count, cut in slider.cuts.items():
-            segmentation = cast(SkeletonGraph, cut).segmentation
+            segmentation = cast(Any, cut).segmentation
             origin = f"{'seg.graph' if is_segmentation else 'g'}.{cutting_call(slider, count)}"
-            if count == slider.current and isinstance(shown, Segmentation):
+            if count == slider.current and is_segmentation:
                 segmentation = shown
                 origin = "seg"
             elif count == slider.current and CLUSTER in graph.node_columns:
@@ -74,7 +76,7 @@ class SkeletonView(anywidget.AnyWidget):
         self.on_msg(self._receive)
 
     def __repr__(self) -> str:
-        clusters = plural(self.segmentation.n_clusters, "cluster")
+        clusters = plural(self._history.segmentation.n_clusters, "cluster")
         return f"<SkeletonView: {clusters}, {plural(len(self.selected_knots), 'knot')} selected>"
 
     @property
@@ -86,7 +88,7 @@ class SkeletonView(anywidget.AnyWidget):
         return np.flatnonzero(np.isin(cells, self._graph.knot_positions(self.selected_knots)))
 
     @property
-    def segmentation(self) -> Segmentation:
+    def segmentation(self) -> SegmentationT:
         """The clusters that are on the screen, with every edit."""
         return self._history.segmentation
 
@@ -109,7 +111,7 @@ class SkeletonView(anywidget.AnyWidget):
         about: dict[str, Any] = {"knots": self.selected_knots}
         if self.selected_knots:
             is_selected = knot_mask(self._graph, self.selected_knots)
-            about |= self._scene.contents.selection(self.segmentation.graph, is_selected)
+            about |= self._scene.contents.selection(self._history.segmentation.graph, is_selected)
         self._description = about
         self._code = self.code
 

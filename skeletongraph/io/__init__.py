@@ -1,1 +1,1 @@
-"""Graph files, tables and other graph libraries."""
+"""Graph files, and other libraries' graphs. Users' data files are in ``readers/``."""

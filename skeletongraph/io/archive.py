@@ -19,6 +19,7 @@ from ..core.tessellation import Tessellation
 from .metadata import make_header, read_header
 
 HEADER = "skeletongraph.json"
+FAULTS = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
 MAX_HEADER_BYTES = 2**30
 ARRAYS = {  # the type in which each is stored
@@ -79,14 +80,14 @@ def _write_archive(path: PathLike, header: dict[str, Any], arrays: dict[str, Arr
             raise ValueError(f"Cannot write {path}: {error}") from None
 
 
+def is_archive(path: PathLike) -> bool:
+    with reading(path) as file:
+        return file.read(2) == b"PK"  # as every zip file starts, also one that was cut short
+
+
 def read_archive(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
-    with reading(path, BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as file:
-        if file.read(5) in (b"<?xml", b"<grap"):
-            raise ValueError(
-                "it is XML, not an archive. For GraphML, use read_graphml; for GEXF, read_gexf."
-            )
-        with ZipFile(file) as archive:
-            return _read_skeleton(archive, kind)
+    with reading(path, *FAULTS) as file, ZipFile(file) as archive:
+        return _read_skeleton(archive, kind)
 
 
 def _member(name: str) -> ZipInfo:

@@ -12,8 +12,7 @@ from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import SkeletonT
 from .restore import NUMBER_KINDS, Document, TextColumn, TextColumns, restore_skeleton
 
-READERS = {"graphml": "read_graphml", "gexf": "read_gexf"}
-FORMAT_NAMES = {"graphml": "GraphML", "gexf": "GEXF"}
+ROOT_TAGS = ("graphml", "gexf")
 IGRAPH_PREFIXES = {"node": "v", "edge": "e", "graph": "g"}  # of the ids of its keys
 FAULTS = (expat.ExpatError, OSError, EOFError, zlib.error)  # of XML, and of gzip around it
 
@@ -25,17 +24,13 @@ class Declaration(NamedTuple):
     default: str | None
 
 
-def read_xml(path: PathLike, root_tag: str, kind: type[SkeletonT]) -> SkeletonT:
+def read_xml(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
     with reading(path, *FAULTS) as file:
-        if file.read(2) == b"PK":
-            raise ValueError("it is a zip file, not XML. For an archive, use load.")
         with as_utf8(file, None, MAX_XML_BYTES, may_guess=False) as (text, _):
             root = _parse(text, max_nodes=MAX_KNOTS)
-        if root.tag in READERS and root.tag != root_tag:
-            raise ValueError(f"it is {root.tag.upper()}. Use {READERS[root.tag]}.")
         body = root.find("graph")
-        if root.tag != root_tag or body is None:
-            raise ValueError(f"it is not a {FORMAT_NAMES[root_tag]} file.")
+        if root.tag not in ROOT_TAGS or body is None:
+            raise ValueError("it is not a GraphML or GEXF file.")
         return restore_skeleton(_document(root, body), kind)
 
 
@@ -43,7 +38,7 @@ def read_xml_network(file: IO[bytes]) -> Document:
     """Read any network from UTF-8 text, with the labels and weights that are not in columns."""
     root = _parse(file)
     graphs = root.findall("graph")
-    if root.tag not in READERS or not graphs:
+    if root.tag not in ROOT_TAGS or not graphs:
         raise ValueError("it has no graph in GraphML or GEXF.")
     if len(graphs) > 1:
         warn(f"Read only the first of the file's {len(graphs)} graphs.")

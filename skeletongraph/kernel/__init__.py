@@ -1,4 +1,4 @@
-"""The optional compiled loops. Each has a NumPy twin beside its caller, which is the reference.
+"""Threads, solvers, and the optional compiled loops, each with a NumPy twin beside its caller.
 
 This module finds the library without loading NumPy, and `calls` passes arrays to it.
 """

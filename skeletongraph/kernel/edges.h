@@ -1,4 +1,4 @@
-/* Rows along edges: edges/projection.py and edges/tube.py.
+/* Rows along edges: building/edges/projection.py and tube.py.
  *
  * By the law of cosines, a row lies (|x - c_j|^2 - |x - c_l|^2) / 2L past the middle of an edge.
  */

@@ -1,4 +1,4 @@
-/* The distance to measure of analysis/measure.py, without sorting each row's cells.
+/* The distance to measure of search/measure.py, without sorting each row's cells.
  *
  * A histogram of the cells' distances shows in which bucket a mass is reached. Nearer cells count
  * in full, and only the few in that bucket are put in order.

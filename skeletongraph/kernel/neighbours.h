@@ -1,4 +1,4 @@
-/* The search among rows of edges/neighbours.py, which explains the keys, and their spanning tree.
+/* The search among rows and their spanning tree. building/edges/neighbours.py explains the keys.
  */
 
 /* Keep the `count` least keys in order. The last must be greater than `key`. */

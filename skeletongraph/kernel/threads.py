@@ -96,30 +96,38 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
 
 
 def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    """Map in order. Few items are in flight, which bounds memory and lets Ctrl-C through."""
+    """Map numerical work in order, by default on as many threads as BLAS had."""
     with serial_blas as available:
-        threads = _n_jobs.get() or available
-        if min(threads, len(items)) <= 1:
+        if len(items) > 1:
+            yield from ordered_map(function, items, available)
+        else:
             yield from map(function, items)
-            return
-        pools = _pools.get({})  # outside `using_jobs`, the threads end with this call
-        if threads not in pools:
-            # A worker has one job, so that it starts no threads of its own.
-            pools[threads] = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
-        pending: deque[Future[R]] = deque()
-        try:
-            for item in items:
-                pending.append(pools[threads].submit(function, item))
-                if len(pending) > threads:
-                    yield pending.popleft().result()
-            while pending:
+
+
+def ordered_map(function: Callable[[T], R], items: Iterable[T], available: int) -> Iterator[R]:
+    """Map a stream. Few items are in flight, which bounds memory and lets Ctrl-C through."""
+    threads = _n_jobs.get() or available
+    if threads == 1:
+        yield from map(function, items)
+        return
+    pools = _pools.get({})  # outside `using_jobs`, the threads end with this call
+    if threads not in pools:
+        # A worker has one job, so that it starts no threads of its own.
+        pools[threads] = ThreadPoolExecutor(threads, initializer=_n_jobs.set, initargs=(1,))
+    pending: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            pending.append(pools[threads].submit(function, item))
+            if len(pending) > threads:
                 yield pending.popleft().result()
-        finally:
-            running = []
-            for future in pending:
-                if not future.cancel():  # it has started, and can only be waited for
-                    running.append(future)
-            wait(running)
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        running = []
+        for future in pending:
+            if not future.cancel():  # it has started, and can only be waited for
+                running.append(future)
+        wait(running)
 
 
 def progress(steps: Iterable[T], total: int | None, label: str) -> Iterable[T]:

@@ -4,19 +4,15 @@ A block's cells stay in one array. Arrow's own parser makes an array per column,
 times as long at 20 columns, and 4 times as long at 2,000.
 """
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Generator, Iterator, Sequence
 from functools import partial
-from typing import IO, Any, NamedTuple, TypeVar
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from .._utils import Array
+from ..kernel.threads import ordered_map
 from .vectors import VECTOR
-
-T = TypeVar("T")
-R = TypeVar("R")
 
 BLOCK_BYTES = 2**20
 BLOCK_BYTES_PER_COLUMN = 2**8  # so that a block has dozens of rows, however wide they are
@@ -44,19 +40,11 @@ class Batch(NamedTuple):
         return self.cells.take(np.add.outer(starts, wanted).ravel())
 
 
-def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Map a stream in order. The kernel's `parallel` needs its length, and first loads BLAS."""
+def reading_threads() -> int:
+    """Ask Arrow for the number of threads, as reading a file need not wait for BLAS to load."""
     import pyarrow as pa
 
-    n_threads = min(pa.cpu_count(), MAX_THREADS)
-    pending: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(n_threads) as pool:
-        for item in items:
-            pending.append(pool.submit(function, item))
-            if len(pending) > n_threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    return min(pa.cpu_count(), MAX_THREADS)
 
 
 def read_middle(
@@ -65,7 +53,7 @@ def read_middle(
     """Yield the rows between two offsets, which begin on `line`, and return the next line."""
     size = max(BLOCK_BYTES, BLOCK_BYTES_PER_COLUMN * width)
     split = partial(_split_block, delimiter=delimiter, width=width)
-    for batch, n_lines in in_threads(split, _blocks(text, start, end, size)):
+    for batch, n_lines in ordered_map(split, _blocks(text, start, end, size), reading_threads()):
         if len(batch.lines):
             yield batch._replace(lines=line + batch.lines)
         line += n_lines

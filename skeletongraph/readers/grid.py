@@ -13,7 +13,8 @@ from .._files import check_size
 from .._utils import Array, plural, warn
 from ..inputs.spaces.text.identifiers import INDEX
 from ..inputs.spaces.text.numerals import decimal_mark, parse
-from .csv_blocks import Batch, IrregularError, in_threads
+from ..kernel.threads import ordered_map
+from .csv_blocks import Batch, IrregularError, reading_threads
 from .header import Row, find_header
 from .notes import is_comment, without_leading_total, without_notes
 from .numbers import mostly_numbers, parse_plain, settle_doubt
@@ -154,7 +155,7 @@ class _Columns:
         lines = []
         n_lines = 0
         n_rows = 0
-        for batch, piece in in_threads(convert, self._batches()):
+        for batch, piece in ordered_map(convert, self._batches(), reading_threads()):
             n_rows += len(batch.lines)
             check_size(8 * self._width * n_rows)  # as numbers
             if len(piece.columns) < len(plain):
@@ -264,7 +265,7 @@ def _join(pieces: list[_Piece], numeric: list[int]) -> Array:
         else:
             rows[:, np.isin(numeric, columns)] = values[:, np.isin(columns, numeric)]
 
-    list(in_threads(place, range(len(pieces))))
+    list(ordered_map(place, range(len(pieces)), reading_threads()))
     pieces.clear()
     pa.default_memory_pool().release_unused()  # the pieces, which Arrow would keep
     return matrix

@@ -34,6 +34,16 @@ from .vectors import with_vectors
 from .written import with_amounts, with_flags, with_gaps
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What the command needs to know of a table's file."""
+
+    description: str
+    names: list[str]  # of all columns, in order
+    lines: Array | None  # on which each row begins
+    typed_annotations: dict[str, Any]  # with the types to summarise them by
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Table:
     """The content of a data file, from `read_table`. Print it to see what was read, and how.
@@ -65,13 +75,10 @@ class Table:
     kept: Array
     annotations: pd.DataFrame
     set_aside: dict[str, str]
-    _origin: str
-    _typed_annotations: dict[str, Any]  # annotations with the types to summarise them by
-    _lines: Array | None
-    _names: list[str]  # of all columns
+    origin: Origin
 
     def __repr__(self) -> str:
-        lines = [f"Read {plural(len(self.kept), 'row')} from {self._origin}"]
+        lines = [f"Read {plural(len(self.kept), 'row')} from {self.origin.description}"]
         n_dropped = (~self.kept).sum()
         if n_dropped:
             lines.append(f"Dropped {plural(n_dropped, 'incomplete row')}")
@@ -98,7 +105,7 @@ class Table:
         >>> table.annotate(sg.build(table.X, knots=[[4], [20]])).nodes["pet"].tolist()
         ['cat', 'dog']
         """
-        for name, values in self._typed_annotations.items():
+        for name, values in self.origin.typed_annotations.items():
             taken = {*taken_names(graph), "cluster"}
             taken |= {column.removesuffix("_share") for column in taken}
             graph = graph.aggregate(**{free_name(name, taken): values[self.kept]})
@@ -256,16 +263,14 @@ def read_table(
         annotations = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)
         typed = _type_annotations(source, annotations, reasons)
+    description = f"{path} ({source.form})" if source.form else str(path)
     return Table(
         X=X,
         feature_names=tuple(features),
         kept=kept,
         annotations=annotations,
         set_aside=reasons,
-        _origin=f"{path} ({source.form})" if source.form else str(path),
-        _typed_annotations=typed,
-        _lines=source.lines,
-        _names=source.names,
+        origin=Origin(description, source.names, source.lines, typed),
     )
 
 
@@ -287,25 +292,25 @@ def category_names(table: Table) -> list[str]:
 
 def in_file_order(table: Table, names: list[str]) -> list[str]:
     wanted = set(names)
-    return [name for name in table._names if name in wanted]  # noqa: SLF001
+    return [name for name in table.origin.names if name in wanted]
 
 
 def place_of_row(table: Table, row: int) -> str:
     """Say where a row of ``table.X`` is in the file."""
     position = np.flatnonzero(table.kept)[row]
-    lines = table._lines  # noqa: SLF001
+    lines = table.origin.lines
     return f"row {position + 1}" if lines is None else f"line {lines[position]}"
 
 
 def numbers_of(table: Table, name: str) -> Array | None:
     """Return a column that was set aside as floats, one per row of the file, if it is numeric."""
-    values = pd.Series(table._typed_annotations.get(name, table.annotations[name]))  # noqa: SLF001
+    values = pd.Series(table.origin.typed_annotations.get(name, table.annotations[name]))
     return values.to_numpy(float, na_value=np.nan) if values.dtype.kind in "iuf" else None
 
 
 def typed_annotations(table: Table) -> pd.DataFrame:
     """Return what was set aside of the rows that were kept, by their numbers from 1."""
-    columns = dict(table.annotations) | table._typed_annotations  # noqa: SLF001
+    columns = dict(table.annotations) | table.origin.typed_annotations
     frame = pd.DataFrame(columns, table.annotations.index)
     return frame.set_axis(frame.index + 1)[table.kept]
 
@@ -315,8 +320,8 @@ def with_annotation(table: Table, name: str, values: Any) -> Table:
 
     They come first, so that pictures call the clusters by them.
     """
-    others = {key: each for key, each in table._typed_annotations.items() if key != name}  # noqa: SLF001
-    return replace(table, _typed_annotations={name: values} | others)
+    others = {key: each for key, each in table.origin.typed_annotations.items() if key != name}
+    return replace(table, origin=replace(table.origin, typed_annotations={name: values} | others))
 
 
 def _type_annotations(

@@ -45,8 +45,18 @@ def distinct(codes: Array) -> tuple[Array, Array, Array]:
     return ordered[is_new], order[is_new], which
 
 
-def largest_per_row(table: sparse.csr_array) -> Array:
+def contingency(
+    one: Array, other: Array, weights: Array | None, shape: tuple[int, int] | None = None
+) -> sparse.coo_array:
+    """Add up the rows' weights by their two labels, which are numbered from 0."""
+    if weights is None:
+        weights = np.ones(len(one))
+    return sparse.coo_array((weights.astype(float, copy=False), (one, other)), shape=shape)
+
+
+def largest_per_row(table: sparse.sparray) -> Array:
     """Return the first column with each row's largest entry, or 0 for a row without any."""
+    table = table.tocsr()
     table.sum_duplicates()
     n_rows = table.shape[0]
     rows = np.arange(n_rows).repeat(np.diff(table.indptr))

@@ -51,9 +51,9 @@ def graph_html(graph: Skeleton) -> str:
     return _card("SkeletonGraph", headline(graph), body)
 
 
-def segmentation_html(segmentation: Clustering) -> str:
+def segmentation_html(segmentation: Clustering, summary: pd.DataFrame) -> str:
     graph = segmentation.graph
-    table = segmentation.summary()
+    table = summary.drop(columns="leak", errors="ignore")  # link_leak says the same, and better
     if has_telling_features(graph):
         phrases = pd.Series(
             cluster_profiles(segmentation, None).phrases(), segmentation.cluster_ids

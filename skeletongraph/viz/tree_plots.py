@@ -12,7 +12,7 @@ import scipy
 
 from .._utils import Array, hook_name, plural
 from ..operations.segmentation.clustering import Clustering
-from ..operations.segmentation.dendrogram import Dendrogram, LevelTree, tree_of
+from ..operations.segmentation.dendrogram import Dendrogram, LevelTree
 from ..operations.segmentation.linkage import SimilarityTree
 from .drawing import label_axes, new_axes
 from .style import EDGE, category_colour
@@ -36,7 +36,7 @@ def plot_tree(hierarchy: Dendrogram, n_clusters: int | None, *, ax: Axes | None)
     """Draw the dendrogram, with its root at the top."""
     from matplotlib.collections import LineCollection
 
-    tree = tree_of(hierarchy)
+    tree = hierarchy.tree
     n_knots = hierarchy.graph.n_knots
     merges = hierarchy.linkage.copy()  # older SciPy refuses read-only arrays
     labels = np.full(n_knots, -1)

@@ -265,7 +265,7 @@ OPERATIONS = ["segment", "set_clusters", "keep_knots", "prune", "forest", "shape
 OPERATIONS += ["aggregate", "spread", "set_pets"]
 
 
-@pytest.mark.filterwarnings("ignore:The graph has .* components")
+@pytest.mark.filterwarnings("ignore:The graph has .* components", "ignore:.*discards the names")
 @pytest.mark.parametrize("seed", range(15))
 def test_no_chain_of_operations_leaves_a_stale_column(cloud, seed):
     X, knots = cloud

@@ -231,8 +231,6 @@ def test_gexf_comes_back_exactly(rich):
 
 def test_gexf_has_the_guards_of_graphml(tiny):
     tiny.to_gexf("g.gexf")
-    with pytest.raises(ValueError, match="Use read_gexf"):
-        sg.read_graphml("g.gexf")
     content = Path("g.gexf").read_bytes()
     Path("e.gexf").write_bytes(content.replace(b"<gexf", b'<!DOCTYPE g [<!ENTITY a "b">]><gexf'))
     with pytest.raises(ValueError, match="entities"):

@@ -104,10 +104,8 @@ def test_foreign_files():
     for read, path, message in [
         (sg.load, "other.npz", "did not write it"),
         (sg.load, "empty", "damaged, cut short or of another kind"),
-        (sg.load, DATA / "v1.graphml", "use read_graphml"),
-        (sg.read_graphml, DATA / "v1.npz", "use load"),
         (sg.read_graphml, "empty", "damaged, cut short or of another kind"),
-        (sg.read_graphml, "page.html", "not a GraphML file"),
+        (sg.read_graphml, "page.html", "not a GraphML or GEXF file"),
     ]:
         with pytest.raises(ValueError, match=f"Cannot read .*{message}"):
             read(path)
@@ -290,3 +288,18 @@ def test_version_3_keeps_categories(name, read):
     assert g.nodes["size_share"].tolist() == [2 / 3, 1]
     new = pd.DataFrame({"id": 0, "size": ["large", "small"], "pet": ["dog", "cat"], "x": [0, 1]})
     assert g.assign(new).tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("writer", ["save", "to_graphml", "to_gexf"])
+@pytest.mark.parametrize("name", ["model", "model.xml"])
+def test_load_goes_by_the_content(tiny, writer, name):
+    getattr(tiny.segment(3).with_names(["a", "b", "c"]), writer)(name)
+    assert sg.load(name).segmentation.summary()["name"].tolist() == ["a", "b", "c"]
+
+
+@pytest.mark.parametrize("writer", ["to_graphml", "to_gexf", "to_html"])
+def test_a_segmentation_writes_the_file_of_its_graph(tiny, writer):
+    seg = tiny.segment(3)
+    getattr(seg, writer)("one", color="mass")
+    getattr(seg.graph, writer)("other", color="mass")
+    assert Path("one").read_bytes() == Path("other").read_bytes()

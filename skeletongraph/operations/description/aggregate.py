@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ..._utils import Array
 from ...core.columns import as_column, categories_in_order
@@ -14,6 +13,7 @@ from ...core.meanings import Meaning, NewColumns, Role
 from ...core.queries import training_cells, training_values
 from ...core.shares import MAX_SHARES, category_summary
 from ...core.skeleton import Skeleton, SkeletonT
+from ...search.groups import contingency
 
 
 def aggregate(graph: SkeletonT, /, **values: Any) -> SkeletonT:
@@ -59,7 +59,7 @@ def summarise(
         codes = ranks[codes]
         labels = labels[np.argsort(ranks)]
     shape = (graph.n_knots, max(len(labels), 1))
-    shares = sparse.csr_array((share_of_cell, (cells, codes)), shape=shape)
+    shares = contingency(cells, codes, share_of_cell, shape).tocsr()
     return category_summary(name, Role.CATEGORY, labels, shares)
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..._options import KnotCount
 from ..._utils import Array, Seed, as_rng, listing, warn
@@ -21,7 +20,7 @@ from ...inputs.rows.inputs import as_weights, new_rows
 from ...inputs.rows.matching import in_order, row_names
 from ...inputs.rows.passes import Rows
 from ...inputs.rows.training import with_donors
-from ...search.groups import largest_per_row
+from ...search.groups import contingency, largest_per_row
 from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
 from ..segmentation.edits import with_labels
 from ..shape.trajectory import is_trajectory
@@ -73,7 +72,9 @@ def update(
     graph = graph.replace(build_record=replace(graph.build_record, compensate=compensate))
 
     # 4. Give each knot the label of most of its rows.
-    knot_labels = largest_per_row(_votes(np.asarray(graph.assignments), labels + 1, weights)) - 1
+    knot_labels = (
+        largest_per_row(contingency(np.asarray(graph.assignments), labels + 1, weights)) - 1
+    )
     _warn_of_lost_clusters(old, knot_labels)
     return with_labels(graph, knot_labels, cluster_names(old), next_cluster_id(old))
 
@@ -106,14 +107,9 @@ def _with_new_categories(old: Skeleton, X: Any, rows: Rows) -> Rows:
     return with_donors(relearnt)
 
 
-def _votes(cells: Array, classes: Array, weights: Array) -> sparse.csr_array:
-    """Sum the rows' weights by cell and by class."""
-    return sparse.csr_array((weights, (cells, classes)))
-
-
 def _sides(cells: Array, classes: Array, weights: Array) -> Array:
     """Return each row's class, or that of its cell if too few of the cell's rows share its own."""
-    votes = _votes(cells, classes, weights)
+    votes = contingency(cells, classes, weights).tocsr()
     alike = votes[cells, classes]
     is_side = alike >= np.maximum(MIN_SIDE_SHARE * votes.sum(axis=1), MIN_SIDE_ROWS)[cells]
     return np.where(is_side, classes, largest_per_row(votes)[cells])

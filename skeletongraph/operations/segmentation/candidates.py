@@ -25,17 +25,15 @@ N_COUNTS = 50  # that are worked out in full, as each takes a run of the method
 class Offers:
     """A method's partitions by their number of clusters, and how well each count scores."""
 
-    judge: Judge
     counts: Counts
     partitions: dict[int, Array]
     asked: dict[int, int]  # what the method was asked for, when it gave each count
 
 
-def offers(method: Method, max_clusters: int | None) -> Offers:
+def offers(method: Method, judge: Judge, max_clusters: int | None) -> Offers:
     """Run a method for each count, and score what it returns. It need not obey the count."""
     graph = method.graph
     most = N_COUNTS if max_clusters is None else check_count("max_clusters", max_clusters)
-    judge = Judge(graph, method.column)
     partitions = {1: np.zeros(graph.n_knots, np.int64)}
     asked = {1: 1}
     for count in range(2, min(most, graph.n_knots) + 1):
@@ -50,7 +48,7 @@ def offers(method: Method, max_clusters: int | None) -> Offers:
         scores[count - 1] = judge.measures(labels).score() if count > 1 else 0
     if not scores.any():
         scores[0] = 1
-    return Offers(judge, Counts(scores / scores.max()), partitions, asked)
+    return Offers(Counts(scores / scores.max()), partitions, asked)
 
 
 def levels(method: Method, max_clusters: int | None) -> list[Array]:
@@ -58,9 +56,10 @@ def levels(method: Method, max_clusters: int | None) -> list[Array]:
     if method.is_default:
         return method.with_options(max_clusters=max_clusters).default.levels()
     graph = method.graph
-    found = offers(method, max_clusters)
+    judge = Judge(graph, method.column)
+    found = offers(method, judge, max_clusters)
     nested = nested_levels(
-        found.judge.links,
+        judge.links,
         lambda count: _without_noise(graph, found.partitions[count]),
         found.counts,
     )
@@ -89,19 +88,20 @@ def count_table(
 ) -> pd.DataFrame:
     """Make the table. `stability` compares the partitions that the `others` give for a count."""
     graph = method.graph
+    judge = Judge(graph, method.column)
     if method.is_default:
-        table = _default_table(method, max_clusters, others, stability)
+        table = _default_table(method, judge, max_clusters, others, stability)
     else:
-        found = offers(method, max_clusters)
+        found = offers(method, judge, max_clusters)
         table = pd.DataFrame(index=sorted(found.partitions))
         table["score"] = found.counts.scores[table.index - 1]
-        table["cost"] = [found.judge.measures(found.partitions[n]).cost for n in table.index]
+        table["cost"] = [judge.measures(found.partitions[n]).cost for n in table.index]
         table["stability"] = [
             stability([_quietly(other, found.asked[n]) for other in others]) if n > 1 else 1.0
             for n in table.index
         ]
     positions = table.index.to_numpy() - 1
-    eigenvalues, _ = slowest_modes(Judge(graph, method.column).links, positions.max() + 2)
+    eigenvalues, _ = slowest_modes(judge.links, positions.max() + 2)
     tree = similarity_tree(graph, "single", method.column)
     table.insert(2, "lifetime", lifetimes(tree)[positions] / (tree.strongest or 1))
     table.insert(3, "eigengap", np.diff(eigenvalues, append=eigenvalues[-1])[positions])
@@ -110,13 +110,13 @@ def count_table(
 
 def _default_table(
     method: Method,
+    judge: Judge,
     max_clusters: int | None,
     others: Sequence[Method],
     stability: Callable[[list[Array]], float],
 ) -> pd.DataFrame:
     """Score every count at once. Past the first 50, only a level's borders are drawn in full."""
     cut = method.with_options(max_clusters=max_clusters).default
-    judge = Judge(method.graph, method.column)
     last = min(max_clusters or max(N_COUNTS, *cut.counts.of_levels), method.graph.n_knots)
     records = {}
     for count in range(1, last + 1):

@@ -10,7 +10,7 @@ from ..._types import Hook
 from ..._utils import Array, check_choice, frozen, hook_name, plural
 from ...core.skeleton import Skeleton, SkeletonT
 from .affinity import Affinity, cut_column
-from .default.steps import default_cut
+from .default.steps import DefaultCut, default_cut
 from .labels import check_n_clusters, renumbered
 from .linkage import LINKAGES, HeightTree, SimilarityTree, similarity_tree
 from .linkage_matrix import Tree, cut_tree
@@ -21,11 +21,20 @@ from .nesting import nested_levels
 class Dendrogram(Generic[SkeletonT]):
     """A graph with a tree of merges over its knots, in SciPy's format."""
 
-    def __init__(self, graph: SkeletonT, linkage: Array, method: str | Hook, weight: str) -> None:
+    def __init__(
+        self,
+        graph: SkeletonT,
+        linkage: Array,
+        method: str | Hook,
+        weight: str,
+        tree: HeightTree | None = None,
+    ) -> None:
+        """`tree` has the same merges, and knows what their heights mean."""
         self.graph = graph
         self.linkage = frozen(linkage)
         self.method = method
         self.weight = weight
+        self.tree = tree or _tree_of(graph, self.linkage, method, weight)
 
     def __repr__(self) -> str:
         knots = plural(self.graph.n_knots, "knot")
@@ -41,39 +50,41 @@ class Dendrogram(Generic[SkeletonT]):
 class LevelTree(HeightTree):
     """A tree that passes through the default's levels. A merge's height is only its rank."""
 
-    weight: str
+    cut: DefaultCut
 
     def labels(self, n_clusters: int | None, threshold: float | None) -> Array:
         if threshold is not None:
             raise ValueError("The default's tree has no threshold. Give n_clusters instead.")
-        cut = default_cut(self.graph, self.weight)
-        count = cut.counts.best if n_clusters is None else check_n_clusters(self.graph, n_clusters)
+        count = self.cut.counts.best
+        if n_clusters is not None:
+            count = check_n_clusters(self.graph, n_clusters)
         n_knots = self.graph.n_knots
-        return cut.numbered(cut_tree(self.linkage[: n_knots - count], n_knots))
+        return self.cut.numbered(cut_tree(self.linkage[: n_knots - count], n_knots))
 
 
-def tree_of(dendrogram: Dendrogram) -> HeightTree:
-    """Return the tree with the meaning that its method gives to its heights."""
-    if callable(dendrogram.method):
-        return HeightTree(dendrogram.graph, dendrogram.linkage)
-    kind = LevelTree if dendrogram.method == "auto" else SimilarityTree
-    return kind(dendrogram.graph, dendrogram.linkage, dendrogram.weight)
+def _tree_of(graph: Skeleton, linkage: Array, method: str | Hook, weight: str) -> HeightTree:
+    if callable(method):
+        return HeightTree(graph, linkage)
+    if method == "auto":
+        return LevelTree(graph, linkage, default_cut(graph, weight))
+    return SimilarityTree(graph, linkage, weight)
 
 
-def grow_tree(graph: Skeleton, method: str | Hook, weight: str | None) -> tuple[Array, str]:
-    """Return the merges, and the weight to record with them."""
+def grow_tree(graph: Skeleton, method: str | Hook, weight: str | None) -> tuple[HeightTree, str]:
+    """Return the tree, and the weight to record with it."""
     named = graph.named_weight(weight)
     if callable(method):
         if named is not None and "weight" not in (keywords_of(method) or ["weight"]):
             raise TypeError(f"{hook_name(method)} takes no weight, so it cannot use {named!r}.")
         result = method(graph) if named is None else method(graph, weight=named)
-        return _checked(result, graph.n_knots), named or "auto"
+        return HeightTree(graph, _checked(result, graph.n_knots)), named or "auto"
     check_choice("linkage", method, ["auto", *LINKAGES])
     if method != "auto":
         tree = similarity_tree(graph, method, weight)
-        return tree.linkage, tree.weight
+        return tree, tree.weight
     cut = default_cut(graph, weight)
-    return _through(cut.links, nested_levels(cut.links, cut.partition, cut.counts)), named or "auto"
+    levels = nested_levels(cut.links, cut.partition, cut.counts)
+    return LevelTree(graph, _through(cut.links, levels), cut), named or "auto"
 
 
 def _through(links: Affinity, levels: list[Array]) -> Array:

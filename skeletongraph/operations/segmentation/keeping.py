@@ -52,14 +52,17 @@ def _texts_of(graph: Skeleton, column: str) -> Array | None:
     return None
 
 
-def warn_of_lost_work(graph: Skeleton, labels: Array) -> None:
-    """Warn if new clusters take the place of ones that the user has named or edited."""
+def warn_of_lost_work(graph: Skeleton, labels: Array, is_bare: bool) -> None:
+    """Warn if new clusters take the place of ones that the user has named or edited.
+
+    A count or a method asks for other borders, so only a call without them can lose edits unawares.
+    """
     has_names = bool(cluster_names(graph))
     is_edited = graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS
     lost = []
     if has_names and not has_same_clusters(graph, labels):
         lost.append("names")
-    if is_edited and not np.array_equal(stored_labels(graph), labels):
+    if is_bare and is_edited and not np.array_equal(stored_labels(graph), labels):
         lost.append("edits")
     if lost:
         warn(

@@ -68,12 +68,6 @@ def check_n_clusters(graph: Skeleton, n_clusters: Any) -> int:
     return count
 
 
-def contingency(one: Array, other: Array, weights: Array | None, shape: tuple[int, int]) -> Array:
-    """Count rows by their two labels. The first row and column are for -1."""
-    pairs = pair_codes(one + 1, other + 1, shape[1])
-    return np.bincount(pairs, weights, shape[0] * shape[1]).reshape(shape)
-
-
 def agreement(one: Array, other: Array, weights: Array | None = None) -> float:
     """Return the adjusted Rand index. Unlike scikit-learn's it takes weights, and is quick."""
 

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from ..._utils import Array, cached_property, pair_codes
 from ...core.editing import with_node_data, without_node_columns
 from ...core.meanings import Meaning, Role
 from ...core.skeleton import SkeletonT
-from ...search.groups import largest_per_row
+from ...search.groups import contingency, largest_per_row
 from .affinity import Affinity
 from .labels import renumbered
 from .merging import coarsen
@@ -86,7 +85,7 @@ def _divide(links: Affinity, coarse: Array, fine: Array) -> Array:
 
 def _gather(links: Affinity, fine: Array, coarse: Array) -> Array:
     """Give each finer cluster, whole, to the coarser cluster that has most of its rows."""
-    overlap = sparse.csr_array((links.rows, (fine, coarse)))
+    overlap = contingency(fine, coarse, links.rows)
     return renumbered(largest_per_row(overlap))[fine]
 
 

@@ -6,7 +6,7 @@ from ..._utils import Array, as_rng
 from ...core.columns import label_codes
 from ...core.meanings import CLUSTER, Cut
 from ...core.skeleton import Skeleton
-from .labels import contingency
+from ...search.groups import contingency
 from .method import METHODS, Method, joining_quietly
 from .resampling import resampled
 
@@ -52,7 +52,7 @@ def _cut_again(graph: Skeleton, cut: Cut | None, count: int) -> list[Array]:
 
 def _best_overlaps(labels: Array, found: Array, sizes: Array) -> Array:
     # The rows that `labels` call noise count neither way.
-    shared = contingency(labels, found, sizes, (labels.max() + 2, found.max() + 2))[1:]
+    shared = contingency(labels + 1, found + 1, sizes).toarray()[1:]
     either = shared.sum(axis=1, keepdims=True) + shared.sum(axis=0) - shared
     jaccard = shared / np.where(either > 0, either, 1)
     return jaccard[:, 1:].max(axis=1, initial=0)

@@ -89,6 +89,7 @@ def test_names_survive_saving_and_go_with_their_clusters(seg):
     for back in (sg.load("g.npz"), sg.read_graphml("g.graphml"), sg.read_gexf("g.gexf")):
         assert back.segment(column="cluster").summary()["name"].tolist() == AWKWARD_TEXT[:3]
     assert repr(pickle.loads(pickle.dumps(named))) == repr(named)
-    assert "cluster_name" not in g.segment(2).graph.nodes
+    with pytest.warns(UserWarning, match="discards the names"):
+        assert "cluster_name" not in g.segment(2).graph.nodes
     assert "&lt;b&gt;&amp;" in named._repr_html_()
     assert "<b>&" not in named._repr_html_()

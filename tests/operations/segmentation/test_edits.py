@@ -165,7 +165,8 @@ def test_names_reach_anndata(blobs, holed):
     assert result.uns["skeleton_name_colors"] == result.uns["skeleton_colors"]
     twins = holed.with_names({4: "dog"}).to_anndata(data).obs["skeleton_name"]
     assert twins.cat.categories.tolist() == ["bee", "dog (3)", "dog (4)"]
-    assert "skeleton_name" not in holed.graph.segment(2).to_anndata(result).obs
+    with pytest.warns(UserWarning, match="discards the names"):
+        assert "skeleton_name" not in holed.graph.segment(2).to_anndata(result).obs
 
 
 def test_a_comparison_stays_one():
@@ -283,3 +284,11 @@ def test_any_chain_of_edits_is_saved_and_predicts_the_same(blobs, seed):
         assert_array_equal(loaded.predict(new_rows), seg.predict(new_rows))
         assert names(loaded) == names(seg)
         assert same_partition(loaded.predict(X), loaded.graph.segment(column="cluster").predict(X))
+
+
+@pytest.mark.parametrize("options", [{"n_clusters": 2}, {"n_clusters": 2, "method": "single"}])
+def test_any_new_cut_warns_when_it_drops_names(tiny, options):
+    named = tiny.segment(3).with_names(["a", "b", "c"])
+    with pytest.warns(UserWarning, match="discards the names"):
+        named.graph.segment(**options)
+    assert named.graph.segment(3).summary()["name"].tolist() == ["a", "b", "c"]

@@ -252,3 +252,16 @@ def test_a_users_density_is_theirs():
     frame.to_csv("in.csv", index=False)
     assert main(["in.csv", "--n-knots", "2", "-o", "g.npz"]) == 0
     assert set(sg.load("g.npz").nodes.density) == {"low", "high"}
+
+
+def test_link_leak_is_the_share_of_links_that_leave():
+    X = np.random.default_rng(0).normal(size=(300, 2))
+    seg = sg.build(X, random_state=0, weights=["vd"]).segment(3)
+    g = seg.graph.with_edge_data(vd=np.arange(seg.graph.n_edges) + 1.0)
+    A = g.adjacency("vd").toarray()
+    inside = [seg.knot_labels == cluster for cluster in range(3)]
+    expected = [A[knots][:, ~knots].sum() / A[knots].sum() for knots in inside]
+    assert g.segmentation.summary()["link_leak"].tolist() == pytest.approx(expected)
+    volumes = [A[knots].sum() for knots in inside]
+    overall = np.average(expected, weights=volumes)
+    assert g.segmentation.score()["leak"] == pytest.approx(overall)

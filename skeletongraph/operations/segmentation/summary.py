@@ -1,0 +1,30 @@
+"""The table of a segmentation's clusters."""
+
+import pandas as pd
+
+from .clustering import Clustering
+from .measures import Judge
+from .names import with_name_column
+from .stability import cluster_stability
+
+
+def summarise_clusters(segmentation: Clustering) -> pd.DataFrame:
+    graph = segmentation.graph
+    labels = segmentation.knot_labels
+    witnesses = graph.edge_columns["n_witnesses"]
+    links = Judge(graph, None).links
+    cut_links = links.keeping(labels[links.source] != labels[links.target])
+    per_knot = {
+        "size": graph.node_columns["n_points"],
+        "share": graph.node_columns["mass"],
+        "n_knots": 1,
+        "cut_witnesses": graph.sum_at_knots(witnesses * graph.edge_columns["is_cut"]),
+        "witnesses": graph.sum_at_knots(witnesses),
+        "cut_links": cut_links.degree(),
+        "links": links.volume,
+    }
+    table = pd.DataFrame(per_knot).groupby(labels).sum().rename_axis("cluster")
+    table["leak"] = (table.pop("cut_witnesses") / table.pop("witnesses")).fillna(0)
+    table["stability"] = pd.Series(cluster_stability(graph), segmentation.cluster_ids, dtype=float)
+    table["link_leak"] = table.pop("cut_links") / table.pop("links")
+    return with_name_column(table, graph)
