@@ -7,13 +7,13 @@ import scipy
 
 from .._utils import Array
 from ..core.components import by_size
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..search.groups import contingency
 
 TIE_BREAK = 1e-6  # in rows, for a knot's own label; it also settles knots without rows
 
 
-def vote(members: Sequence[Clustering], min_rows: int | None) -> tuple[Array, Array]:
+def vote(members: Sequence[Clusters], min_rows: int | None) -> tuple[Array, Array]:
     """Return a label for each knot of the first member, and each row's share of the votes.
 
     A knot takes the cluster that its rows get most often. If that would lose a cluster, or leave
@@ -40,7 +40,7 @@ def vote(members: Sequence[Clustering], min_rows: int | None) -> tuple[Array, Ar
     return by_size(graph, labels), support
 
 
-def knot_support(model: Clustering, others: Sequence[Clustering]) -> Array:
+def knot_support(model: Clusters, others: Sequence[Clusters]) -> Array:
     """Return, for each knot, the share of other clusterings of the same knots that agree."""
     labels = model.knot_labels
     sizes = model.graph.node_columns["n_points"]

@@ -10,7 +10,7 @@ from .._types import Layout, Segmenter
 from .._utils import optional
 from ..core.skeleton import Skeleton
 from ..io import anndata, gexf, graphml
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..viz import plots
 from ..viz.colormaps import ColourMap
 from ..viz.explorer import page
@@ -30,7 +30,7 @@ class OutputMethods(Generic[SegmentationT]):
 
     @property
     def _skeleton(self) -> Skeleton:
-        return self.graph if isinstance(self, Clustering) else cast(Skeleton, self)
+        return self.graph if isinstance(self, Clusters) else cast(Skeleton, self)
 
     @checks_keywords
     def plot(

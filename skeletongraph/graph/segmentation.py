@@ -21,11 +21,11 @@ from ..operations.description import features, naming, words
 from ..operations.following.drift import drift
 from ..operations.following.update import update
 from ..operations.segmentation import crossing, edits
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.measures import Judge
+from ..operations.segmentation.membership import disagreement, membership
 from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.names import find_cluster
-from ..operations.segmentation.soft import disagreement, membership
 from ..operations.segmentation.summary import summarise_clusters
 from ..operations.shape import reshape
 from ..viz import heat_map, plots, reprs
@@ -41,7 +41,7 @@ SelfT = TypeVar("SelfT", bound="Segmentation")
 NOT_MODELS = (".csv", ".tsv", ".html", ".png", ".svg")  # that a user may expect `save` to write
 
 
-class Segmentation(Clustering["SkeletonGraph"], OutputMethods["Segmentation"]):
+class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
     """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
 
     Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1

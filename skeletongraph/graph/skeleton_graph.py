@@ -19,7 +19,7 @@ from ..io import archive, convert
 from ..operations.anomalies import scores
 from ..operations.description import aggregate as aggregation
 from ..operations.segment import segment
-from ..operations.segmentation import candidates, keeping
+from ..operations.segmentation import candidates, stored_clusters
 from ..operations.segmentation.dendrogram import grow_tree
 from ..operations.segmentation.method import Method
 from ..operations.spreading import spread as spreading
@@ -133,7 +133,7 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         )
         if column is None:
             is_bare = n_clusters is None and method == "auto"
-            keeping.warn_of_lost_work(self, found.labels, is_bare)
+            stored_clusters.warn_of_lost_work(self, found.labels, is_bare)
         return Segmentation(found.graph, found.labels, found.other_counts)
 
     @property
@@ -153,7 +153,7 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         >>> sg.load("model.npz").segmentation
         <Segmentation: 2 clusters with [1 'low': 4, 2: 1] rows>
         """
-        graph = keeping.with_kept_clusters(self)
+        graph = stored_clusters.with_kept_clusters(self)
         return Segmentation(graph, graph.node_columns[CLUSTER])
 
     def levels(

@@ -11,7 +11,7 @@ from .._types import Integers
 from .._utils import plural
 from ..core.meanings import CLUSTER
 from ..core.queries import knot_mask, training_cells
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..viz.explorer.history import History, cutting_call, read_edit
 from ..viz.explorer.page import script
 from ..viz.explorer.scene import Options, Scene
@@ -50,7 +50,7 @@ class SkeletonView(anywidget.AnyWidget, Generic[SegmentationT]):
 
     def __init__(self, shown: Any, X: Any, options: Options) -> None:
         """`shown` is a graph or a segmentation."""
-        is_segmentation = isinstance(shown, Clustering)
+        is_segmentation = isinstance(shown, Clusters)
         graph = shown.graph if is_segmentation else shown
         self._graph = graph
         self._scene = Scene(graph, X, options)

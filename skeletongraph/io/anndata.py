@@ -13,7 +13,7 @@ from ..core.meanings import BRANCH, CLUSTER, PSEUDOTIME
 from ..core.queries import assign, open_rows
 from ..core.skeleton import Skeleton
 from ..inputs.rows.containers import is_anndata
-from ..operations.segmentation.keeping import with_kept_clusters
+from ..operations.segmentation.stored_clusters import with_kept_clusters
 from ..operations.shape.nearest_edge import project
 from ..operations.shape.trajectory import is_trajectory
 from ..viz.layouts import View, around_knots, make_view

@@ -13,11 +13,11 @@ from ..core.meanings import Cut
 from ..core.skeleton import Skeleton, SkeletonT
 from .anomalies.scores import flag_anomalies
 from .segmentation.affinity import affinity
-from .segmentation.keeping import named_by_column
 from .segmentation.labels import check_n_clusters
 from .segmentation.method import Method, column_labels, joining_quietly
 from .segmentation.names import with_clusters
 from .segmentation.sizes import absorb_small_clusters, grow_small_clusters, without_small_clusters
+from .segmentation.stored_clusters import named_by_column
 from .shape.reshape import subgraph
 
 OWN_OPTIONS = ["n_clusters", "method", "weight", "column", "exclude_anomalies", "min_cluster_size"]

@@ -10,10 +10,10 @@ from .._utils import Array, check_count
 from ..core.columns import category_columns
 from ..core.meanings import BRANCH
 from ..core.skeleton import Skeleton
-from ..operations.segmentation.clustering import Clustering
-from ..operations.segmentation.keeping import with_kept_clusters
+from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.names import has_same_clusters, with_clusters
+from ..operations.segmentation.stored_clusters import with_kept_clusters
 from ..operations.shape.trajectory import is_trajectory
 from .layouts import View
 from .long_edges import spanning_forest
@@ -54,7 +54,7 @@ def make_slider(graph: Skeleton, method: Any, weight: str, most: int | None) -> 
 
     # Of two cuts with one count, the later one stays.
     offered = [*by_count.values(), *nested, first]
-    cuts = {_n_clusters(labels): Clustering(graph, labels).graph for labels in offered}
+    cuts = {_n_clusters(labels): Clusters(graph, labels).graph for labels in offered}
     return Slider(
         cuts=dict(sorted(cuts.items())),
         current=_n_clusters(first),

@@ -11,7 +11,7 @@ from .._text import printable
 from .._utils import Array, check_count
 from ..core.cluster_columns import cluster_names
 from ..operations.description.features import describe
-from ..operations.segmentation.clustering import Clustering, cluster_sizes
+from ..operations.segmentation.clusters import Clusters, cluster_sizes
 from .drawing import new_axes
 from .lettering import numbered
 
@@ -27,7 +27,7 @@ MAX_CLUSTERS = 50  # more would not fit a screen
 MAX_NAME = 30  # characters
 
 
-def plot_features(segmentation: Clustering, X: Any, *, n_features: int, ax: Axes | None) -> Axes:
+def plot_features(segmentation: Clusters, X: Any, *, n_features: int, ax: Axes | None) -> Axes:
     """Draw a heat map of the effects in `describe`, for the features that tell clusters apart."""
     n_clusters = segmentation.n_clusters
     most = check_count("n_features", n_features)

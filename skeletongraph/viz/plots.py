@@ -12,7 +12,7 @@ from .._types import Layout
 from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
-from ..operations.segmentation.clustering import Clustering, cluster_sizes
+from ..operations.segmentation.clusters import Clusters, cluster_sizes
 from .colormaps import ColourMap
 from .drawing import (
     MAX_ENTRIES,
@@ -123,9 +123,7 @@ def figure_size(graph: Skeleton) -> tuple[float, float]:
     return WIDTH * growth, HEIGHT * growth
 
 
-def plot_clusters(
-    segmentation: Clustering, X: Any, *, layout: Layout, weight: str | None
-) -> Figure:
+def plot_clusters(segmentation: Clusters, X: Any, *, layout: Layout, weight: str | None) -> Figure:
     """Draw one panel per cluster, for the 36 largest, over a faint copy of the whole graph."""
     from matplotlib.pyplot import figure
 

@@ -14,7 +14,7 @@ from ..core.meanings import CLUSTER, Role
 from ..core.queries import has_telling_features
 from ..core.skeleton import Skeleton
 from ..operations.description.features import cluster_profiles
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.paths import components
 from .style import category_colour
@@ -51,7 +51,7 @@ def graph_html(graph: Skeleton) -> str:
     return _card("SkeletonGraph", headline(graph), body)
 
 
-def segmentation_html(segmentation: Clustering, summary: pd.DataFrame) -> str:
+def segmentation_html(segmentation: Clusters, summary: pd.DataFrame) -> str:
     graph = segmentation.graph
     table = summary.drop(columns="leak", errors="ignore")  # link_leak says the same, and better
     if has_telling_features(graph):
@@ -71,7 +71,7 @@ def segmentation_html(segmentation: Clustering, summary: pd.DataFrame) -> str:
     return _card(type(segmentation).__name__, lead, body)
 
 
-def other_counts_text(segmentation: Clustering) -> str:
+def other_counts_text(segmentation: Clusters) -> str:
     counts = _series(segmentation.other_counts, "or")
     return f"These clusters may nest: {counts} clusters also fit well."
 

@@ -11,7 +11,7 @@ import pandas as pd
 import scipy
 
 from .._utils import Array, hook_name, plural
-from ..operations.segmentation.clustering import Clustering
+from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.dendrogram import Dendrogram, LevelTree
 from ..operations.segmentation.linkage import SimilarityTree
 from .drawing import label_axes, new_axes
@@ -93,7 +93,7 @@ def _branches(merges: Array, order: Array, knot_labels: list[int], y: Array) -> 
     return branches
 
 
-def plot_levels(levels: Sequence[Clustering], ax: Axes | None) -> Axes:
+def plot_levels(levels: Sequence[Clusters], ax: Axes | None) -> Axes:
     """Draw a line of discs for each level, and join each disc to the one that holds it."""
     from matplotlib.collections import LineCollection
 

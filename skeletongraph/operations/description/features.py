@@ -17,7 +17,7 @@ from ...inputs.rows.inputs import open_in, open_table
 from ...inputs.rows.matching import row_names, shared_names
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
-from ..segmentation.clustering import Clustering
+from ..segmentation.clusters import Clusters
 from .medians import knot_medians, row_medians
 from .moments import knot_moments, row_moments
 from .profiles import Profiles
@@ -28,7 +28,7 @@ CHECKED_PER_KNOT = 4
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
-def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.DataFrame:
+def describe(segmentation: Clusters, X: Any, *, training: bool | None) -> pd.DataFrame:
     """Tabulate each feature in each cluster."""
     check_flag("training", training)
     profiles = cluster_profiles(segmentation, X, training)
@@ -41,7 +41,7 @@ def describe(segmentation: Clustering, X: Any, *, training: bool | None) -> pd.D
 
 
 def cluster_profiles(
-    segmentation: Clustering, X: Any, training: bool | None = None, names: Sequence[str] = ()
+    segmentation: Clusters, X: Any, training: bool | None = None, names: Sequence[str] = ()
 ) -> Profiles:
     """Summarise the clusters from rows, or else from the knots. `names` rename the features."""
     graph = segmentation.graph
@@ -57,7 +57,7 @@ def cluster_profiles(
     return Profiles(moments, row_medians(rows), categories, names or own_names)
 
 
-def _profiles_from_knots(segmentation: Clustering, names: Sequence[str]) -> Profiles:
+def _profiles_from_knots(segmentation: Clusters, names: Sequence[str]) -> Profiles:
     """Pool the cells by their cluster numbered from 1, so that noise is group 0."""
     graph = segmentation.graph
     groups = label_codes(segmentation.knot_labels) + 1
@@ -70,7 +70,7 @@ def _profiles_from_knots(segmentation: Clustering, names: Sequence[str]) -> Prof
     return Profiles(moments, medians, graph.space.categories, names)
 
 
-def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> Rows:
+def _labelled_rows(segmentation: Clusters, X: Any, training: bool | None) -> Rows:
     """Open `X` with each row's cluster numbered from 1, so that noise is group 0."""
     graph = segmentation.graph
     rows = open_any_columns(graph, X)
@@ -95,7 +95,7 @@ def _labelled_rows(segmentation: Clustering, X: Any, training: bool | None) -> R
     )
 
 
-def _with_training_labels(segmentation: Clustering, X: Any, rows: Rows, assignments: Array) -> Rows:
+def _with_training_labels(segmentation: Clusters, X: Any, rows: Rows, assignments: Array) -> Rows:
     """Give `rows` the training rows' groups and weights, in the order that `X` has them."""
     graph = segmentation.graph
     order = graph.match_rows(X, "X")

@@ -12,19 +12,19 @@ from ...core.editing import with_node_data
 from ...core.meanings import NAME
 from ...core.shares import annotations, top_shares
 from ...core.skeleton import Skeleton
-from ..segmentation.clustering import Clustering
+from ..segmentation.clusters import Clusters
 from ..segmentation.names import find_cluster, name_column
 from .features import cluster_profiles
 from .profiles import Profiles
 from .words import training_corpus
 
-ClusteringT = TypeVar("ClusteringT", bound=Clustering)
+ClustersT = TypeVar("ClustersT", bound=Clusters)
 MAJORITY = 0.5  # of a cluster's rows, above which their category may stand for it
 
 
 def with_names(
-    segmentation: ClusteringT, names: Any, *, texts: Any, vectorizer: Any, features: Any
-) -> ClusteringT:
+    segmentation: ClustersT, names: Any, *, texts: Any, vectorizer: Any, features: Any
+) -> ClustersT:
     """Return the segmentation with names for its clusters, in the node column ``cluster_name``."""
     if texts is not None and features is not None:
         raise ValueError("Name the clusters by texts= or by features=, not by both.")

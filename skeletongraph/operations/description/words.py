@@ -12,7 +12,7 @@ from ..._utils import Array, check_count
 from ...core.columns import label_codes
 from ...core.queries import training_cells, training_values
 from ...search.groups import by_cell
-from ..segmentation.clustering import Clustering
+from ..segmentation.clusters import Clusters
 from .scripts import is_run
 from .terms import find_terms
 
@@ -23,9 +23,7 @@ PHRASE_SHARE = 0.7  # of a word's score, from which a phrase with that word stan
 MIN_STEM = 3  # letters
 
 
-def keywords(
-    segmentation: Clustering, texts: Any, *, n_words: int, vectorizer: Any
-) -> pd.DataFrame:
+def keywords(segmentation: Clusters, texts: Any, *, n_words: int, vectorizer: Any) -> pd.DataFrame:
     """List the words and phrases that set each cluster apart, by class-based tf-idf."""
     n_words = check_count("n_words", n_words)
     corpus, labels = training_corpus(segmentation, texts, vectorizer)
@@ -158,7 +156,7 @@ def _best(terms: Array, scores: Array, count: int) -> tuple[Array, Array]:
     return terms[best], scores[best]
 
 
-def training_corpus(segmentation: Clustering, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
+def training_corpus(segmentation: Clusters, texts: Any, vectorizer: Any) -> tuple[Corpus, Array]:
     """Return the training rows' texts, and their clusters numbered from 0."""
     graph = segmentation.graph
     corpus = Corpus(training_values(graph, "texts", texts), vectorizer)

@@ -17,7 +17,7 @@ from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
 from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
-from ..segmentation.clustering import Clustering
+from ..segmentation.clusters import Clusters
 from ..segmentation.names import with_name_column
 
 # A batch is broken if this share of its rows are unfamiliar, or have moved past some value of a
@@ -27,7 +27,7 @@ CHANCE = 1e-4  # that an ordinary batch fails any one test, however few its rows
 MAX_NAMED = 8  # columns in the warning
 
 
-def drift(segmentation: Clustering, X: Any) -> pd.DataFrame:
+def drift(segmentation: Clusters, X: Any) -> pd.DataFrame:
     """Set the clusters' shares in a batch beside those in training, and warn if it is broken."""
     graph = segmentation.graph
     baseline = graph.build_record.baseline

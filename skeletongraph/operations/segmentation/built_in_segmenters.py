@@ -15,7 +15,7 @@ from .affinity import affinity, cut_column
 from .default.steps import default_cut
 from .gaps import join_large_components
 from .linkage_matrix import Tree
-from .merging import coarsen
+from .merge_tree import coarsen
 from .walk import slowest_modes, unit_rows
 
 MIN_LEIDEN_WEIGHT = 1e-12  # of the largest, so that an edge of weight zero still joins

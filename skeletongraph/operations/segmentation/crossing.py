@@ -9,11 +9,11 @@ from ..._utils import Array
 from ...core.known import as_cells, known_values
 from ...core.queries import training_values
 from ...core.skeleton import Skeleton
-from .clustering import Clustering
+from .clusters import Clusters
 from .labels import agreement
 
 
-def crosstab(segmentation: Clustering, other: Any) -> pd.DataFrame:
+def crosstab(segmentation: Clusters, other: Any) -> pd.DataFrame:
     pairs = _pairs(segmentation, other, "other")
     counts = pairs.groupby(["cluster", "other"], dropna=False, observed=True)["rows"].sum()
     table = counts.unstack(fill_value=0).sort_index(axis=1)
@@ -21,7 +21,7 @@ def crosstab(segmentation: Clustering, other: Any) -> pd.DataFrame:
     return table.rename_axis(columns=name if isinstance(name, str) else "other")
 
 
-def agreement_with(segmentation: Clustering, truth: Any) -> float:
+def agreement_with(segmentation: Clusters, truth: Any) -> float:
     pairs = _pairs(segmentation, truth, "truth")
     return agreement_with_truth(
         pairs["cluster"].to_numpy(), pairs["other"], pairs["rows"].to_numpy()
@@ -39,10 +39,10 @@ def agreement_with_truth(labels: Array, truth: Any, weights: Array | None = None
     return agreement(labels[is_known], known.values, None if weights is None else weights[is_known])
 
 
-def _pairs(segmentation: Clustering, other: Any, name: str) -> pd.DataFrame:
+def _pairs(segmentation: Clusters, other: Any, name: str) -> pd.DataFrame:
     """List rows, or cells of rows, with their ``cluster``, the ``other`` label and their weight."""
     graph = segmentation.graph
-    if isinstance(other, Clustering):
+    if isinstance(other, Clusters):
         if _can_only_pair_knots(graph, other.graph):
             rows = graph.node_columns["n_points"]
             return pd.DataFrame(

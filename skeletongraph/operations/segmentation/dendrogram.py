@@ -14,7 +14,7 @@ from .default.steps import DefaultCut, default_cut
 from .labels import check_n_clusters, renumbered
 from .linkage import LINKAGES, HeightTree, SimilarityTree, similarity_tree
 from .linkage_matrix import Tree, cut_tree
-from .merging import MergeTree
+from .merge_tree import MergeTree
 from .nesting import nested_levels
 
 

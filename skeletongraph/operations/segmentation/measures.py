@@ -12,7 +12,7 @@ from .default.silhouettes import chance_ratio, combined_score, gap_silhouettes, 
 from .default.trees import partition_cost
 from .gaps import find_fragments, find_gaps
 from .labels import agreement
-from .merging import MergeTree, cluster_cost, leaf_splits
+from .merge_tree import MergeTree, cluster_cost, leaf_splits
 
 
 class Measures(NamedTuple):

@@ -11,7 +11,7 @@ from ...core.skeleton import SkeletonT
 from ...search.groups import contingency, largest_per_row
 from .affinity import Affinity
 from .labels import renumbered
-from .merging import coarsen
+from .merge_tree import coarsen
 from .sizes import Partitioner
 
 MAX_LEVELS = 5

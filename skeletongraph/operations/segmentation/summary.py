@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from .clustering import Clustering
+from .clusters import Clusters
 from .measures import Judge
 from .names import with_name_column
 from .stability import cluster_stability
 
 
-def summarise_clusters(segmentation: Clustering) -> pd.DataFrame:
+def summarise_clusters(segmentation: Clusters) -> pd.DataFrame:
     graph = segmentation.graph
     labels = segmentation.knot_labels
     witnesses = graph.edge_columns["n_witnesses"]

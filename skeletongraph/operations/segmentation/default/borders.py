@@ -8,7 +8,7 @@ from ....core.skeleton import Skeleton
 from ....search.span import find_span
 from ..affinity import affinity, cut_column
 from ..gaps import Gaps
-from ..merging import MergeTree
+from ..merge_tree import MergeTree
 from ..walk import directions, smoothed
 from .trees import Trees
 

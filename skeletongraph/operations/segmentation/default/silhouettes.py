@@ -11,7 +11,7 @@ from ....core.skeleton import Skeleton
 from ....search.nearest import NearestKnots
 from ..affinity import TINY, Affinity
 from ..gaps import Gaps, real_links
-from ..merging import MergeTree
+from ..merge_tree import MergeTree
 from .trees import Trees
 
 # In the denominator, so that a cluster that is nearly in pieces scores less. It adds 0.01 to the

@@ -8,7 +8,7 @@ import scipy
 
 from ...._utils import Array
 from ..affinity import Affinity
-from ..merging import MergeTree, cluster_cost
+from ..merge_tree import MergeTree, cluster_cost
 from ..walk import walk_places
 
 COST_ROUNDING = 1e-7  # the root of what rounding leaves of a leak of zero

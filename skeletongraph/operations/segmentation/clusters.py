@@ -15,7 +15,7 @@ MAX_SHOWN = 10  # clusters in a repr
 MAX_NAME = 40  # characters of a name there
 
 
-class Clustering(Generic[SkeletonT]):
+class Clusters(Generic[SkeletonT]):
     """A graph with a label per knot, and what follows from those labels alone."""
 
     def __init__(
@@ -83,7 +83,7 @@ class Clustering(Generic[SkeletonT]):
         return frozen(labels) if isinstance(labels, np.ndarray) else labels
 
 
-def cluster_sizes(segmentation: Clustering) -> pd.Series:
+def cluster_sizes(segmentation: Clusters) -> pd.Series:
     """Return the rows of each cluster, without the noise."""
     rows = pd.Series(segmentation.graph.node_columns["n_points"])
     return rows.groupby(segmentation.knot_labels).sum().loc[0:]

@@ -11,7 +11,7 @@ import skeletongraph as sg
 from skeletongraph.core.components import nearest_links
 from skeletongraph.operations.segmentation.affinity import Affinity
 from skeletongraph.operations.segmentation.default.silhouettes import dimension
-from skeletongraph.operations.segmentation.merging import MergeTree
+from skeletongraph.operations.segmentation.merge_tree import MergeTree
 
 from ...helpers import same_partition
 
