@@ -1,8 +1,10 @@
-"""Following clusters as new rows come: rejecting rows, updating, and explaining odd ones."""
+"""Following clusters as new rows come: rejecting rows, updating, correcting, and explaining."""
 
+import timeit
 from argparse import Namespace
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,6 +22,10 @@ GROUPS = ("labelled", "text")
 N_CLASSES = 7  # of each set, left out in turn
 NEW_ROWS = 50
 TRAINING_SHARE = 0.75
+GROWN_ROWS = 160  # the cluster that is nearest this size grows to it
+N_MONTHS = 12
+N_MOVED = 20
+CORRECTED = ("banking77", "stackoverflow", "usps", "pendigits", "dry_bean", "flow_hipc_tcell")
 SPOILED_ROWS = 300
 SPOILED_BY = (3, 5)  # standard deviations of the column
 
@@ -76,14 +82,25 @@ def judge_update(seg: sg.Segmentation, split: Split) -> dict:
 
     labels = seg.update(np.vstack(split)).labels
     is_added = ~np.isin(labels, seg.cluster_ids)
-    one_cluster = split.ordinary[seg.predict(split.ordinary) == seg.n_clusters // 2]
     return {
         "Old rows that keep their id": (labels[: len(seg.labels)] == seg.labels).mean(),
         "The new class in new clusters": is_added[-NEW_ROWS:].mean(),
         "Other rows in new clusters": is_added[:-NEW_ROWS].mean(),
         "Runs that add no cluster, with nothing new": adds_nothing(split.training, split.ordinary),
-        "The same, if only one cluster has grown": adds_nothing(split.training, one_cluster),
+        "The same, if one cluster has grown eightfold": judge_growth(seg, split.training),
     }
+
+
+def judge_growth(seg: sg.Segmentation, X: NDArray) -> bool:
+    """Build with an eighth of one cluster's rows, and tell whether all of them then add nothing."""
+    summary = seg.summary()
+    cluster = (summary["size"] - GROWN_ROWS).abs().idxmin()
+    inside = np.flatnonzero(seg.labels == cluster)
+    is_early = np.ones(len(X), bool)
+    is_early[inside[len(inside) // 8 :]] = False
+    graph = sg.build(X[is_early], weights=["vd", "ld"], random_state=0)
+    early = graph.segment().relabel(X[is_early], seg.labels[is_early].astype(str))
+    return early.update(X).n_clusters == early.n_clusters
 
 
 def one_run(folder: Path | None, group: str, name: str, turn: int) -> list[dict]:
@@ -103,6 +120,83 @@ def by_group(records: pd.DataFrame) -> pd.DataFrame:
 def new_class(args: Namespace) -> dict:
     cases = [(*each, turn) for each in sets(args) for turn in range(N_CLASSES)]
     return {"new class": by_group(in_parallel(one_run, cases))} if cases else {}
+
+
+def moved_at_random(seg: sg.Segmentation, X: NDArray, rng: np.random.Generator) -> dict:
+    """Choose distinct rows, and for each the cluster that is next nearest."""
+    _, first, copies = np.unique(X, axis=0, return_index=True, return_counts=True)
+    rows = rng.choice(first[copies == 1], N_MOVED, replace=False)
+    shares = seg.predict_proba(X[rows])
+    shares[np.arange(N_MOVED), shares.argmax(axis=1)] = -1
+    return dict(zip(rows.tolist(), seg.cluster_ids[shares.argmax(axis=1)].tolist(), strict=True))
+
+
+def one_year(folder: Path | None, group: str, name: str) -> list[dict]:
+    rng = np.random.default_rng(0)
+    first, *months = np.array_split(rng.permutation(load(folder, group, name)[0]), N_MONTHS + 1)
+    start = sg.build(first, weights=["vd", "ld"], random_state=0).segment()
+    if start.n_clusters < 2:
+        start = start.graph.segment(2)
+    moved = moved_at_random(start, first, rng)
+    start = start.relabel(first, moved)
+    records = []
+    for given in ("all rows so far", "the month's rows alone"):
+        seg = start
+        for number, month in enumerate(months, 1):
+            is_all = given == "all rows so far"
+            seg = seg.update(np.vstack([first, *months[:number]]) if is_all else month)
+        is_kept = seg.predict(first) == start.labels
+        records.append(
+            {
+                "group": given,
+                "First month's rows that have their id": is_kept.mean(),
+                "The same, on the worst set": is_kept.mean(),
+                "Moved rows that have their id": is_kept[list(moved)].mean(),
+                "Knots, over those of the first month": seg.graph.n_knots / start.graph.n_knots,
+                "Clusters added": seg.n_clusters - start.n_clusters,
+            }
+        )
+    return records
+
+
+def twelve_updates(args: Namespace) -> dict:
+    if not sets(args):
+        return {}
+    by_mode = in_parallel(one_year, sets(args)).groupby("group")
+    table = by_mode.mean()
+    table["The same, on the worst set"] = by_mode.min()["The same, on the worst set"]
+    return {"twelve updates": table.T.rename_axis(index="update is given", columns=None)}
+
+
+def best_time(job: Callable[[], Any]) -> float:
+    return min(timeit.repeat(job, number=1, repeat=3))
+
+
+def correct(folder: Path | None, group: str, name: str) -> dict:
+    X, y = load(folder, group, name)
+    seg = sg.build(X, random_state=0).segment()
+    moved = moved_at_random(seg, X, np.random.default_rng(0))
+    largest = seg.knot_labels == 0
+    build = best_time(lambda: sg.build(X, random_state=0))
+    _, first, twin = np.unique(X, axis=0, return_index=True, return_inverse=True)
+    classes = y[first[twin.ravel()]].astype(str)  # equal rows take the class of the first
+    try:
+        adopted = f"{seg.relabel(X, classes).graph.n_knots / len(X):.0%}"
+    except ValueError:
+        adopted = "refused"
+    return {
+        "set": f"`{name}`",
+        "knots to move 20 rows": seg.relabel(X, moved).graph.n_knots - seg.graph.n_knots,
+        "its time, in builds": best_time(lambda: seg.relabel(X, moved)) / build,
+        "time to refine the largest cluster": best_time(lambda: seg.graph.refine(X, largest))
+        / build,
+        "knots per row to hold the true classes": adopted,
+    }
+
+
+def corrections(args: Namespace) -> dict:
+    records = [correct(*each) for each in sets(args) if args.quick or each[2] in CORRECTED]
+    return {"corrections": pd.DataFrame(records)} if records else {}
 
 
 def other_corpus(args: Namespace) -> dict:
@@ -143,5 +237,11 @@ def reasons(args: Namespace) -> dict:
 
 
 if __name__ == "__main__":
-    studies = {"new_class": new_class, "other_corpus": other_corpus, "reasons": reasons}
+    studies = {
+        "new_class": new_class,
+        "twelve_updates": twelve_updates,
+        "corrections": corrections,
+        "other_corpus": other_corpus,
+        "reasons": reasons,
+    }
     run("benchmarks.md", __doc__, studies)

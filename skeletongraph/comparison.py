@@ -17,6 +17,7 @@ from .building.edges.weights import WeightHook, Weights, resolve_weights
 from .building.knots.placement import place_knots
 from .core.editing import with_node_data
 from .core.meanings import CLUSTER, Meaning, Role
+from .core.queries import training_cells
 from .graph import Segmentation, SkeletonGraph
 from .graph.build import build
 from .inputs.rows.containers import is_anndata
@@ -48,6 +49,8 @@ class Comparison(Segmentation):
     def __init__(
         self, graph: SkeletonGraph, knot_labels: Array, other_counts: tuple[int, ...] = ()
     ) -> None:
+        if graph.tessellation.assignments is not None and graph.build_record.n_rows_a is not None:
+            graph = _with_sample_counts(graph, graph.build_record.n_rows_a)  # as knots may be new
         clustered = Segmentation(graph, knot_labels).graph
         super().__init__(_with_cluster_proportions(clustered), knot_labels, other_counts)
 
@@ -252,8 +255,9 @@ def _on_pooled_rows(weights: Weights, a: Any, b: Any, pooled: Rows) -> dict[str,
 
 
 def _with_sample_counts(graph: SkeletonGraph, n_rows_a: int) -> SkeletonGraph:
-    n_a = np.bincount(graph.assignments[:n_rows_a], minlength=graph.n_knots)
-    n_b = np.bincount(graph.assignments[n_rows_a:], minlength=graph.n_knots)
+    cells = training_cells(graph) + 1
+    n_a = np.bincount(cells[:n_rows_a], minlength=graph.n_knots + 1)[1:]
+    n_b = np.bincount(cells[n_rows_a:], minlength=graph.n_knots + 1)[1:]
     proportion, _ = proportion_test(n_a, n_b)
     columns = {"n_a": n_a, "n_b": n_b, "proportion": proportion}
     return with_node_data(graph, columns, {"proportion": Meaning(Role.PROPORTION, ("n_a", "n_b"))})

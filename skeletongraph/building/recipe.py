@@ -7,7 +7,7 @@ import numpy as np
 
 from .._options import EdgeRule, KnotCount
 from .._types import Knots
-from .._utils import Array, Seed, check_choice, check_count, warn
+from .._utils import Array, Seed, check_choice, check_count, listing, warn
 from ..core.build_record import BuildRecord
 from ..core.density import with_density
 from ..core.editing import with_node_data
@@ -21,9 +21,9 @@ from .assembly import assemble, fill_cells
 from .calibration import measure_baseline
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
-from .edges.weights import DEFAULT_WEIGHTS, Weights, resolve_weights, weigh
+from .edges.weights import DEFAULT_WEIGHTS, Weights, built_in_weight, resolve_weights, weigh
 from .knots.kmeans import is_fine
-from .knots.placement import describe_knots, flatten_knots, place_knots, split_by_class
+from .knots.placement import METHODS, describe_knots, flatten_knots, place_knots, split_by_class
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,27 @@ class Recipe:
                 "min_witnesses does not apply to edges='delaunay', which need no witness."
             )
 
+    @classmethod
+    def like(cls, graph: Skeleton) -> "Recipe":
+        """Repeat the options of a build. A file cannot hold the user's own functions."""
+        record = graph.build_record
+        weights = {name: built_in_weight(each.method) for name, each in record.weights.items()}
+        if lost := [name for name, weight in weights.items() if weight is None]:
+            warn(
+                f"The edges are measured again, which cannot repeat the weight {listing(lost)}. "
+                "Add it again with with_weights."
+            )
+        options: dict[str, Any] = {
+            "n_knots": record.n_knots,
+            "knots": record.knots if record.knots in METHODS else "kmeans",
+            "edges": "delaunay" if record.edges == "delaunay" else "auto",
+            "weights": {name: weight for name, weight in weights.items() if weight is not None},
+            "min_witnesses": record.min_witnesses,
+            "min_cell_size": record.min_cell_size,
+            "random_state": record.random_state,
+        }
+        return cls(**options)
+
     def build(
         self,
         kind: type[SkeletonT],
@@ -61,19 +82,29 @@ class Recipe:
         rng: np.random.Generator,
         links: RowLinks | None = None,
         n_knots: int | None = None,
-        knots: Array | None = None,
     ) -> tuple[SkeletonT, RowLinks | None]:
         """Build on the checked `rows` of `X`, which itself goes only to the user's hooks.
 
         The links are returned, and can be passed to the next build on the same local rows.
-        `n_knots` settles what "auto" comes to. `knots` stand for what the method would place.
+        `n_knots` settles what "auto" comes to.
         """
         rows = replace(rows, space=rows.space.without_span())
-        if knots is None:
-            knots, rows = self._place_knots(X, rows, n_knots or self.n_knots, rng)
+        knots, rows = self._place_knots(X, rows, n_knots or self.n_knots, rng)
         if rows.space.stays_sparse(rows.data):
             rows = replace(rows, space=rows.space.spanned_by(knots), subspace=None)
         knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
+        return self.measure(kind, X, knots, cells, links)
+
+    def measure(
+        self,
+        kind: type[SkeletonT],
+        X: Any,
+        knots: Array,
+        cells: Cells,
+        links: RowLinks | None = None,
+    ) -> tuple[SkeletonT, RowLinks | None]:
+        """Make the weighted graph of knots whose cells are known."""
+        rows = cells.rows
 
         # Join the knots that have witnesses, and then, if the cells are small, those with links.
         record = self.record(cells)

@@ -11,7 +11,7 @@ from ..core.cluster_columns import cluster_names
 from ..core.queries import has_telling_features
 from ..graph import Segmentation, SkeletonGraph
 from ..operations.description.features import cluster_profiles
-from ..operations.description.naming import made_distinct, names_from_features
+from ..operations.description.naming import names_from_features
 from ..operations.segment import segment
 from ..operations.segmentation.crossing import agreement_with_truth
 from ..operations.segmentation.default.steps import DefaultCut
@@ -52,15 +52,13 @@ def with_levels(seg: Segmentation, cut: DefaultCut, args: Namespace) -> Segmenta
 def named(seg: Segmentation, table: Table, args: Namespace) -> Segmentation:
     """Name the clusters that have no name, by the table's texts or else by its columns."""
     ids = seg.cluster_ids.tolist()
-    given = cluster_names(seg.graph)
     if args.text:
-        return seg.with_names(given, texts=texts_of(table))
+        return seg.with_names(texts=texts_of(table), only_unnamed=True)
     # With --truth, pictures call a cluster by the class of most of its rows.
     if args.truth or len(ids) < 2 or not has_telling_features(seg.graph):
         return seg
     profiles = cluster_profiles(seg, table.X, names=table.feature_names)
-    names = names_from_features(profiles, ids) | given
-    return seg.with_names(made_distinct(list(names.values()), ids))
+    return seg.with_names(names_from_features(profiles, ids, cluster_names(seg.graph)))
 
 
 def report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:

@@ -49,7 +49,18 @@ def with_node_data(
         recorded[CLUSTER] = Meaning(Role.EDITED_CLUSTERS, next_id=next_cluster_id(graph))
     recorded |= meanings or {}
     graph = graph.replace(node_columns=nodes, meanings=replace(graph.meanings, nodes=recorded))
+    if CLUSTER in given:
+        graph = with_ids_recorded(graph)
     return restated(graph) if CLUSTER in changed else graph
+
+
+def with_ids_recorded(graph: SkeletonT) -> SkeletonT:
+    """Note the clusters' ids as used, so that none is given out again when its knots are gone."""
+    meaning = graph.meanings.nodes.get(CLUSTER)
+    if meaning is None or meaning.next_id == next_cluster_id(graph):
+        return graph
+    recorded = {**graph.meanings.nodes, CLUSTER: replace(meaning, next_id=next_cluster_id(graph))}
+    return graph.replace(meanings=replace(graph.meanings, nodes=recorded))
 
 
 def with_edge_data(

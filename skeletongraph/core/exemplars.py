@@ -9,7 +9,7 @@ import numpy as np
 
 from .._types import Integers
 from .._utils import Array
-from ..inputs.rows.passes import Block, Summary
+from ..inputs.rows.passes import Block, Rows, Summary
 from ..kernel.threads import slices
 from ..search.nearest import TILE_SIZE, NearestKnots
 from .queries import open_rows
@@ -21,9 +21,14 @@ MIN_SEARCHED = 512  # rows at a time; each search also reads all knots, which fe
 def exemplars(graph: Skeleton, X: Any, positions: Array | None = None) -> Integers:
     """Find the row nearest to each knot, or to those at `positions`: a real example of its cell."""
     knots = graph.embedded_knots if positions is None else graph.embedded_knots[positions]
+    return nearest_rows(open_rows(graph, X), knots)
 
-    def nearest_among(rows: Array, start: int) -> _Nearest:
-        search = NearestKnots(rows)  # the rows play the knots' part
+
+def nearest_rows(rows: Rows, knots: Array) -> Integers:
+    """Find the position of the row that is nearest to each embedded knot."""
+
+    def nearest_among(points: Array, start: int) -> _Nearest:
+        search = NearestKnots(points)  # the rows play the knots' part
         nearest = search.nearest(knots)[:, 0]
         return _Nearest(start + nearest, search.residuals(knots, nearest))
 
@@ -33,7 +38,7 @@ def exemplars(graph: Skeleton, X: Any, positions: Array | None = None) -> Intege
         found = (nearest_among(block.X[part], block.start + part.start) for part in parts)
         return (reduce(operator.add, found),)
 
-    (found,) = open_rows(graph, X).reduce(summarise, "Exemplars")
+    (found,) = rows.reduce(summarise, "Exemplars")
     return found.rows
 
 

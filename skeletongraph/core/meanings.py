@@ -67,7 +67,7 @@ class Meaning:
     role: Role
     sources: tuple[str, ...] = ()  # the columns that this one was derived from
     value: str | None = None  # for a share, the value whose share it is
-    next_id: int = 0  # for edited clusters: the ids below it have been used
+    next_id: int = 0  # for clusters: the ids below it have been used
     cut: Cut | None = None  # for clusters that were not edited
 
     def has_sources(self, nodes: Collection[str], edges: Collection[str]) -> bool:

@@ -27,8 +27,12 @@ class Tessellation:
     merged_into: Array | None = None  # (s,) in a contracted graph, the knot with each site's rows
     row_names: Any = None  # (n,) the nodes of a network, or the index of a frame
     time_offsets: Array | None = None  # (s,) in a trajectory, each site's time less its knot's
+    next_id: int = 0  # the ids below it have been used, also by knots that are gone
 
     def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "next_id", max(self.next_id, int(self.site_ids.max(initial=0)) + 1)
+        )
         for name, value in vars(self).items():
             if isinstance(value, np.ndarray):
                 # These two are large, and are never the user's own arrays.

@@ -20,11 +20,12 @@ from ..operations.anomalies import familiar
 from ..operations.description import features, naming, words
 from ..operations.following.drift import drift
 from ..operations.following.update import update
+from ..operations.growing.relabel import relabel
+from ..operations.growing.split import split
 from ..operations.segmentation import crossing, edits
 from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.measures import Judge
 from ..operations.segmentation.membership import disagreement, membership
-from ..operations.segmentation.method import Method, joining_quietly
 from ..operations.segmentation.names import find_cluster
 from ..operations.segmentation.summary import summarise_clusters
 from ..operations.shape import reshape
@@ -45,8 +46,8 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
     """Clusters of knots, and through them of rows, from `SkeletonGraph.segment`.
 
     Clusters are numbered 0 to S - 1, by the built-in methods from the largest down. The label -1
-    marks noise, and rows whose knot was dropped from the graph. An edit by `merge`, `split` or
-    `move` keeps the ids of the other clusters, so `cluster_ids` can then have holes.
+    marks noise, and rows whose knot was dropped from the graph. An edit keeps the ids of the
+    other clusters, so `cluster_ids` can then have holes.
 
     Examples
     --------
@@ -243,6 +244,7 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         texts: Any = None,
         vectorizer: Any = None,
         features: Any = None,
+        only_unnamed: bool = False,
     ) -> SelfT:
         """Return the segmentation with names for its clusters, in the node column ``cluster_name``.
 
@@ -263,6 +265,9 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         features : array-like of shape (n, p), optional
             Rows, as in `describe`. A name starts with the column that marks a cluster out most, and
             has up to two more that tell it from the other clusters. No two names are equal.
+        only_unnamed : bool, default False
+            Let `texts` or `features` name only the clusters that have no name, such as one that
+            `update` has added.
 
         Returns
         -------
@@ -280,11 +285,11 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         >>> seg.with_names(lambda words, examples: words[0].title(), texts=texts)
         <Segmentation: 2 clusters with ['Card': 2, 'Loan': 2] rows>
         """
-        return naming.with_names(self, names, texts=texts, vectorizer=vectorizer, features=features)
+        return naming.with_names(self, names, texts, vectorizer, features, only_unnamed)
 
     @checks_keywords
     def merge(self: SelfT, clusters: Any) -> SelfT:
-        """Join clusters into one, which has the id and the name of the first.
+        """Join clusters into one, which has the id of the first, and its name or else the only one.
 
         Parameters
         ----------
@@ -311,6 +316,7 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         cluster: int | str,
         n_clusters: int = 2,
         *,
+        X: Any = None,
         method: Segmenter = "auto",
         weight: str | None = "auto",
         **options: Any,
@@ -323,6 +329,9 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
             Its id or its name.
         n_clusters : int, default 2
             The number of parts.
+        X : array-like of shape (n, d), optional
+            All the rows that the graph stands for. With them, the cluster first gets finer knots,
+            as by `SkeletonGraph.refine`, so that even a cluster of one knot can be split.
         method, weight
             As in `SkeletonGraph.segment`, for the graph of this cluster alone. Knots that the
             method calls noise stay with the largest part.
@@ -340,12 +349,7 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         >>> g.segment(2, method="single").split(0).labels.tolist()
         [0, 0, 2, 2, 1]
         """
-        is_inside = edits.knots_to_split(self.graph, cluster, n_clusters)
-        segmenter = Method(self.graph.subgraph(is_inside), method, weight, options)
-        segmenter.check_options("split()", ["cluster", "n_clusters", "method", "weight"])
-        with joining_quietly():
-            parts = segmenter(n_clusters)
-        return self._on(edits.split(self.graph, is_inside, parts))
+        return self._on(split(self.graph, cluster, n_clusters, X, method, weight, options))
 
     @checks_keywords
     def move(self: SelfT, knots: Any, to: int | str | None) -> SelfT:
@@ -373,6 +377,41 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         [0, 0, 2, 2, 1]
         """
         return self._on(edits.move(self.graph, knots, to))
+
+    @checks_keywords
+    def relabel(self: SelfT, X: Any, labels: Any) -> SelfT:
+        """Give some rows, or all, to other clusters. Every other row stays where it is.
+
+        The graph gains the knots that this takes, so `predict`, files and later updates follow the
+        correction. Its columns carry over as in `SkeletonGraph.refine`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            All the rows that the graph stands for: those of the build, or of the last `update`.
+        labels : dict, Series, or array-like of shape (n,)
+            By the names of some rows, or by position if they have none; or one for each row. A
+            label is a cluster's id or name, or -1 for noise, and a gap leaves its row alone. An
+            unknown name starts a cluster, as does a number that no cluster has had.
+
+        Returns
+        -------
+        Segmentation
+
+        Raises
+        ------
+        ValueError
+            If equal rows would be parted, or the columns cannot tell the labels apart.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0], [1], [2], [8], [9]]
+        >>> seg = sg.build(X, knots=[[1], [8.5]]).segment(2).relabel(X, {2: "odd"})
+        >>> seg.labels.tolist(), seg.predict([[2.2]]).tolist()
+        ([0, 0, 2, 1, 1], [2])
+        """
+        return self._on(relabel(self.graph, X, labels))
 
     # New rows
 
@@ -505,30 +544,27 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         sample_weight: Any = None,
         random_state: Seed = None,
     ) -> Segmentation:
-        """Build a new skeleton, and carry the ids, names and borders of these clusters over to it.
+        """Take in new rows. Every knot stays where it is, so ids, names and borders last.
 
-        A group of rows that is unlike the training rows becomes a cluster, with an id that no
-        cluster has had. The graph is built with the same options, and measures distances with the
-        same scales. Columns that were added to the old graph do not carry over.
+        A group that is unlike the old rows becomes a cluster, with an id that no cluster has had.
+        The graph also gains knots inside its clusters once the rows have outgrown the old ones. It
+        measures distances with the same scales, and keeps your columns, but not aggregated ones.
 
         Parameters
         ----------
         X : array-like of shape (n, d)
-            All the rows that the new skeleton should stand for: usually the old and the new ones.
-        n_knots, random_state : optional
-            As in `build`. By default they are those of the last build. Cells that lie across an old
-            border are divided, which adds some knots.
+            The old and the new rows together, or the new ones alone. Sizes, edges and `labels` are
+            then those of these rows. A cluster that has none of them stays, with a size of 0.
+        n_knots : int, "sqrt" or "auto", optional
+            Add knots to reach about this number. None is ever removed.
         sample_weight : array-like of shape (n,), optional
-            As in `build`.
+            As in `build`. Without it, each row counts once, whatever the old rows did.
+        random_state : int or Generator, optional
+            By default that of the build.
 
         Returns
         -------
         Segmentation
-
-        Warns
-        -----
-        UserWarning
-            If an old cluster has too few rows in `X` to go on.
 
         Examples
         --------

@@ -18,6 +18,7 @@ from ..core.meanings import CLUSTER
 from ..io import archive, convert
 from ..operations.anomalies import scores
 from ..operations.description import aggregate as aggregation
+from ..operations.growing.refine import refine
 from ..operations.segment import segment
 from ..operations.segmentation import candidates, stored_clusters
 from ..operations.segmentation.dendrogram import grow_tree
@@ -286,7 +287,40 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         )
         return candidates.candidates(segmenter, max_clusters, random_state)
 
-    # Columns
+    # Knots and columns
+
+    @checks_keywords
+    def refine(self, X: Any, knots: Any = None, factor: int = 4) -> SkeletonGraph:
+        """Return a graph in which some knots, or all, give way to finer ones.
+
+        No row changes its cluster. The other knots keep their ids, and the new ones get ids that
+        no knot has had. A new knot takes your columns from the nearest old knot of its cluster.
+        Aggregated columns and anomaly scores have gaps where a cell's rows have changed, as have
+        your edge columns on new edges.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, d)
+            All the rows that the graph stands for: those of the build, or of the last update.
+        knots : int, iterable of int, or boolean mask of shape (k,), optional
+            Knot ids, or a mask over `nodes`. By default, all. A knot with under two rows stays.
+        factor : int, default 4
+            How many new knots there are for each old one, if the distinct rows allow it. Some more
+            may be needed to keep the borders of clusters.
+
+        Returns
+        -------
+        SkeletonGraph
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X = [[0], [1], [3], [4], [20]]
+        >>> finer = sg.build(X, knots=[[2], [20]]).refine(X, [0], factor=2)
+        >>> finer.knot_ids.tolist(), sorted(finer.knots.ravel().tolist())
+        ([1, 2, 3], [0.5, 3.5, 20.0])
+        """
+        return refine(self, X, knots, factor)
 
     def with_node_data(self, /, **columns: Any) -> SkeletonGraph:
         """Return a graph with more node columns, or with other values in some.

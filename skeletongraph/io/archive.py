@@ -108,7 +108,7 @@ def _read_skeleton(archive: ZipFile, kind: type[SkeletonT]) -> SkeletonT:
     with archive.open(HEADER) as member:
         header = json.loads(member.read(archive.getinfo(HEADER).file_size))
     known = read_header(header)
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for name in header["arrays"]:
         is_per_row = name in ("assignments", "sample_weight")
         most = known.build_record.n_rows if is_per_row else MAX_KNOTS

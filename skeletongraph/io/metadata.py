@@ -1,12 +1,12 @@
 """The header that every readable file carries: all that a graph holds beside its arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core.baseline import read_baseline, write_baseline
 from ..core.build_record import BuildRecord
 from ..core.density import with_density
-from ..core.editing import restated
+from ..core.editing import restated, with_ids_recorded
 from ..core.invariants import Columns
 from ..core.meanings import Meanings
 from ..core.skeleton import Skeleton, SkeletonT
@@ -15,7 +15,7 @@ from ..inputs.spaces.space import Space
 from ..inputs.spaces.stored import read_space, write_space
 from .stored_meanings import infer_meanings, read_meanings, write_meanings
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 FIRST_WITH_MEANINGS = 4
 
 
@@ -25,18 +25,20 @@ class Header:
     build_record: BuildRecord
     meanings: Meanings | None  # None in a file from before they were recorded
     has_span: bool
+    next_knot_id: int
 
     def graph(
         self, kind: type[SkeletonT], cells: Tessellation, nodes: Columns, edges: Columns
     ) -> SkeletonT:
         """Make the graph of a file's arrays."""
+        cells = replace(cells, next_id=self.next_knot_id)
         graph = kind(cells, nodes, edges, self.space, self.build_record, self.meanings)
         if self.has_span:
-            graph = graph.replace(space=self.space.spanned_by(cells.sites))
+            graph = graph.replace(space=self.space.spanned_by(cells.sites, however_wide=True))
         if self.meanings is None:
             graph = with_density(graph.replace(meanings=infer_meanings(graph)))
         # An older release may have saved a stale column, and Gephi may have deleted an edge.
-        return restated(graph)
+        return with_ids_recorded(restated(graph))
 
 
 def make_header(graph: Skeleton) -> dict[str, Any]:
@@ -46,6 +48,7 @@ def make_header(graph: Skeleton) -> dict[str, Any]:
         "params": graph.params,
         "baseline": write_baseline(graph.build_record.baseline),
         "meanings": write_meanings(graph.meanings),
+        "next_knot_id": graph.tessellation.next_id,
     }
 
 
@@ -62,4 +65,6 @@ def read_header(header: Any) -> Header:
     build_record = BuildRecord.from_params(dict(header["params"]), baseline)
     meanings = read_meanings(header["meanings"]) if version >= FIRST_WITH_MEANINGS else None
     space = header["space"]
-    return Header(read_space(space), build_record, meanings, bool(space.get("span")))
+    # Before version 5, the ids of the sites had no holes.
+    next_knot_id = int(header.get("next_knot_id", header.get("n_sites", 0)))
+    return Header(read_space(space), build_record, meanings, bool(space.get("span")), next_knot_id)

@@ -1,5 +1,6 @@
 """Add weight columns to a graph, from names, configured weights or the user's functions."""
 
+import ast
 from collections.abc import Callable, Mapping
 from collections.abc import Set as AbstractSet
 from dataclasses import replace
@@ -68,6 +69,17 @@ def resolve_weights(weights: Weights) -> dict[str, WeightHook]:
         name: hook if callable(hook) else choose("weight", hook, WEIGHTS)
         for name, hook in weights.items()
     }
+
+
+def built_in_weight(recorded: str) -> WeightHook | None:
+    """Return the weight whose repr a graph has recorded, or None for a function of the user's."""
+    kinds: dict[str, Any] = {type(weight).__name__: type(weight) for weight in WEIGHTS.values()}
+    try:
+        call: Any = ast.parse(recorded, mode="eval").body
+        options = {keyword.arg: ast.literal_eval(keyword.value) for keyword in call.keywords}
+        return kinds[call.func.id](**options)
+    except (SyntaxError, AttributeError, KeyError, TypeError, ValueError):
+        return None
 
 
 def weigh(

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..._utils import Array
 from ..spaces.space import Space
 from ..spaces.text.answers import fit_answers
 from ..spaces.text.kinds import read_amounts
@@ -37,7 +36,7 @@ def as_frame(X: Any) -> pd.DataFrame:
 
 def with_codes(X: Any, space: Space) -> pd.DataFrame:
     """Put numbers in place of the space's categories and amounts, and drop what it set aside."""
-    frame = _named_frame(X, space)
+    frame = named_frame(X, space)
     names = space.feature_names or ()
     categories = {names[category.column]: category for category in space.categories}
     marks = dict(space.amounts)
@@ -65,7 +64,7 @@ def space_like(frame: pd.DataFrame, trained: Space) -> Space:
     for column, (name, cells) in enumerate(frame.items()):
         is_measured = name in amounts or cells.dtype.kind in "biuf"
         is_measured |= cells.dtype == "O" and holds_numbers(cells)
-        if name in known and known[name].knows(cells):
+        if name in known and not known[name].unknown_values(cells):
             categories.append(replace(known[name], column=column))
         elif name in known or not is_measured:
             categories.append(fit_answers(column, cells, None))
@@ -73,19 +72,7 @@ def space_like(frame: pd.DataFrame, trained: Space) -> Space:
     return Space(feature_names=names, categories=tuple(categories), amounts=trained.amounts)
 
 
-def with_new_values(X: Any, space: Space, weights: Array | None) -> Space:
-    """Learn again each category that has values in `X` which the space does not know."""
-    frame = _named_frame(X, space)
-    categories = []
-    for name, category in zip(space.category_names, space.categories, strict=True):
-        cells = frame[name]
-        would_lose_order = category.is_ordered and not getattr(cells.dtype, "ordered", False)
-        is_kept = would_lose_order or category.knows(cells)
-        categories.append(category if is_kept else fit_answers(category.column, cells, weights))
-    return replace(space, categories=tuple(categories))
-
-
-def _named_frame(X: Any, space: Space) -> pd.DataFrame:
+def named_frame(X: Any, space: Space) -> pd.DataFrame:
     """Return a frame of `X`. The columns of an array get the space's names."""
     frame = as_frame(X)
     names = space.feature_names or ()

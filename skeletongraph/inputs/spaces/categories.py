@@ -83,10 +83,12 @@ class Category:
         table = np.append(known, self._code_of_text[None])
         return table.astype(np.float32)[which]
 
-    def knows(self, cells: pd.Series) -> bool:
-        """Tell whether no cell would be called `OTHER`."""
-        _, texts = distinct_texts(cells)
-        return bool((self._find(texts, holds_numbers(cells)) >= 0).all())
+    def unknown_values(self, cells: pd.Series) -> list[str]:
+        """List the values that would be called `OTHER`, the commonest first."""
+        which, texts = distinct_texts(cells)
+        counts = np.bincount(which + 1, minlength=len(texts) + 1)[1:]  # without the gaps, at -1
+        counts[self._find(texts, holds_numbers(cells)) >= 0] = 0
+        return commonest_first(texts, counts)
 
     @cached_property
     def _code_of_text(self) -> dict[str | None, float]:
@@ -178,6 +180,12 @@ def commonest(counts: Array, most: int) -> Array:
     """Return the positions, ascending, of the `most` largest counts that are above zero."""
     kept = np.sort(np.argsort(-counts, kind="stable")[:most])
     return kept[counts[kept] > 0]
+
+
+def commonest_first(texts: pd.Index, counts: Array) -> list[str]:
+    """Sort the texts whose counts are above zero."""
+    order = np.argsort(-counts, kind="stable")
+    return list(texts[order[counts[order] > 0]])
 
 
 def is_tick_box(cells: pd.Series) -> bool:

@@ -127,8 +127,9 @@ class Space:
         """Return the space whose points have a coordinate for each of the user's columns."""
         return self if self.span is None else replace(self, span=None)
 
-    def spanned_by(self, knots: Array) -> "Space":
-        return replace(self, span=span_of_knots(self.without_span().embed_knots(knots)))
+    def spanned_by(self, knots: Array, however_wide: bool = False) -> "Space":
+        points = self.without_span().embed_knots(knots)
+        return replace(self, span=span_of_knots(points, however_wide))
 
     @property
     def is_abstract(self) -> bool:

@@ -51,13 +51,17 @@ def row_squares(X: Any) -> Array:
     return X.multiply(X).sum(axis=1) if sparse.issparse(X) else np.einsum("ij,ij->i", X, X)
 
 
-def span_of_knots(knots: Array) -> Span | None:
-    """Return the span of some knots, unless it has more axes than our own knots would."""
+def span_of_knots(knots: Array, however_wide: bool) -> Span | None:
+    """Return the span of some knots, or None if it has more axes than those of a build would."""
     # Random mixtures of the knots have the same span, if it has fewer axes than they number.
     mixing = np.random.default_rng(0).normal(size=(min(N_AXES + 1, len(knots)), len(knots)))
     is_used = np.asarray(knots.any(axis=0))
     axes = _orthonormal(_only(knots, is_used).T @ mixing.T)
-    return Span(is_used, axes) if 0 < axes.shape[1] <= N_AXES else None
+    if axes.shape[1] > N_AXES:
+        if not however_wide:
+            return None
+        axes = _orthonormal(_only(knots, is_used).T)
+    return Span(is_used, axes) if axes.size else None
 
 
 def leading_span(X: Any, rng: np.random.Generator) -> Span | None:

@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from ..._utils import Array, plural
+from ..._utils import Array, check_flag, plural
 from ...core.cluster_columns import cluster_names
 from ...core.columns import label_codes
 from ...core.editing import with_node_data
@@ -23,7 +23,12 @@ MAJORITY = 0.5  # of a cluster's rows, above which their category may stand for 
 
 
 def with_names(
-    segmentation: ClustersT, names: Any, *, texts: Any, vectorizer: Any, features: Any
+    segmentation: ClustersT,
+    names: Any,
+    texts: Any,
+    vectorizer: Any,
+    features: Any,
+    only_unnamed: bool,
 ) -> ClustersT:
     """Return the segmentation with names for its clusters, in the node column ``cluster_name``."""
     if texts is not None and features is not None:
@@ -38,12 +43,17 @@ def with_names(
 
     # A name that the user gives beats one from the rows, which beats the one in the graph.
     found: dict[int, Any] = dict(cluster_names(graph))
+    kept = cluster_names(graph) if check_flag("only_unnamed", only_unnamed) else {}
     if features is not None:
-        found |= names_from_features(cluster_profiles(segmentation, features), ids)
+        found |= names_from_features(cluster_profiles(segmentation, features), ids, kept)
     if texts is not None:
         corpus, labels = training_corpus(segmentation, texts, vectorizer)
         for cluster, topic in zip(ids, corpus.topics(labels, len(ids)), strict=True):
+            if cluster in kept:
+                continue
             found[cluster] = topic.name or found.get(cluster)
+            if topic.name in kept.values():
+                found[cluster] = f"{topic.name} ({cluster})"
             if callable(names) and topic.central:
                 given[cluster] = _ask(names, list(topic.scores), corpus.texts[topic.central])
     found |= {cluster: str(name) for cluster, name in given.items() if not pd.isna(name)}
@@ -52,8 +62,10 @@ def with_names(
     return type(segmentation)(named, segmentation.knot_labels, segmentation.other_counts)
 
 
-def names_from_features(profiles: Profiles, ids: list[int]) -> dict[int, str]:
-    return dict(zip(ids, made_distinct(profiles.names(), ids), strict=True))
+def names_from_features(profiles: Profiles, ids: list[int], kept: dict[int, str]) -> dict[int, str]:
+    """Name each cluster by its features, but for those whose names are `kept`."""
+    names = dict(zip(ids, profiles.names(), strict=True)) | kept
+    return dict(zip(ids, made_distinct(list(names.values()), ids), strict=True)) | kept
 
 
 def _by_cluster(graph: Skeleton, names: Any, ids: list[int]) -> dict[int, Any]:

@@ -1,4 +1,8 @@
-"""Which cells of a new skeleton hold something that the old one had not seen."""
+"""Which cells of a draft skeleton hold something that the old graph had not seen.
+
+A candidate is a node of the draft's merge trees that has enough rows and no old knot. It is new if
+it lies far from the old knots, keeps to itself, and leaves the old cells around it as they were.
+"""
 
 from typing import NamedTuple
 
@@ -7,94 +11,131 @@ import scipy
 from scipy import sparse
 
 from ..._utils import Array
-from ...building.knots.kmeans import cell_means
 from ...core.components import number_by_size
 from ...core.skeleton import Skeleton
-from ...inputs.rows.passes import Rows
+from ...search.groups import by_cell, contingency
 from ...search.nearest import NearestKnots
-from ..anomalies.familiar import USUAL_RATE
+from ..segment import segment
+from ..segmentation.affinity import TINY, affinity
+from ..segmentation.merge_tree import MergeTree
+from ..segmentation.walk import walk_places
+from ..shape.reshape import subgraph
 
-# The constants were chosen on `benchmarks.following`, where they trade the rows found against
+# These were chosen on `benchmarks.following`, where they trade the rows that are found against
 # clusters that are added for nothing.
-STANDS_OUT = 3  # in robust deviations, both signs together
-MIN_EVIDENCE = 1.5  # by which the cells of a new cluster must pass that, added up
 MIN_ROWS = 10  # of a new cluster; fewer are outliers
-# Of a new cluster's rows. Without this, about a tenth more of a new class is found, but an old
-# cluster that has only grown is called new in four runs of five.
-MIN_UNFAMILIAR = 2 * USUAL_RATE
-MIN_DEVIATION = 0.05  # of either sign, as neither varies if the same rows come again
-N_NEIGHBOURS = 3  # that give the spacing of the old knots
+MAX_LEAK = 0.4
+MIN_NOVELTY = 0.8
+MAX_IMBALANCE = 4  # so that a group far from everything is new, whatever else has changed
+MIN_REMOTENESS = 0.1  # of one row, so that its logarithm is finite
+MAX_OLD_SHARE = 0.05  # of its rows, that the old graph stood for already
+REACH = 2  # radii of a draft's cell, beyond which an old knot is only nearest, and not in it
 
 
-class Arrivals(NamedTuple):
-    """The rows of the new skeleton, as the old one sees them."""
+class OldCells(NamedTuple):
+    """The old graph's sites, and how the rows fall among them."""
 
-    rows: Rows  # in the old space, with the new cells
+    points: Array  # (s, n_dims) in the draft's space
+    sizes: Array  # (s,) before the update
+    radii: Array  # (s,) as `steady_radii` gives them
+    row_weight: float  # the mean, before the update
+    cells: Array  # (n,)
+    distances: Array  # (n,)
     weights: Array  # (n,)
-    old_cells: Array  # (n,) -1 for a dropped knot
-    is_unfamiliar: Array  # (n,)
 
 
-def new_groups(old: Skeleton, new: Skeleton, arrivals: Arrivals) -> Array:
-    """Number the new clusters from 0, and give -1 to the other knots, shape (k,).
+def new_clusters(draft: Skeleton, old: OldCells) -> Array:
+    """Number the new clusters from 0, and give -1 to the draft's other knots, shape (k,)."""
+    links = affinity(draft, None)
+    trees = (MergeTree(links), MergeTree(links, walk_places(links)))
+    has_old_knot = _has_old_knot(draft, old.points)
+    shape = (draft.n_knots, len(old.sizes))
+    overlap = contingency(np.asarray(draft.assignments), old.cells, old.weights, shape).tocsr()
+    found = []
+    for tree in trees:
+        members, leaks = _candidates(tree, has_old_knot)
+        inside = members @ overlap
+        novelty = _remoteness(draft, old, members) * (1 - leaks) / _imbalance(old, inside)
+        is_new = (novelty > MIN_NOVELTY) & (_old_share(old, inside) < MAX_OLD_SHARE)
+        found.append(members[np.flatnonzero(is_new)])
+    return _as_clusters(draft, sparse.vstack(found, format="csr"))
 
-    Something new shows two signs. Its cells lie far from the old knots, and the old cells that it
-    falls in have more rows than they should. Either alone also happens by chance.
+
+def _has_old_knot(draft: Skeleton, old_points: Array) -> Array:
+    search = NearestKnots(draft.embedded_knots)
+    cells = search.nearest(old_points)[:, 0]
+    distances = np.sqrt(search.residuals(old_points, cells))
+    is_inside = distances <= REACH * steady_radii(draft)[:-1][cells]
+    return np.bincount(cells, is_inside, draft.n_knots) > 0
+
+
+def _candidates(tree: MergeTree, has_old_knot: Array) -> tuple[sparse.csr_array, Array]:
+    """Return the knots of each candidate, shape (candidates, k), and its leak."""
+    knots_of = {int(knot): [knot] for knot in np.flatnonzero(~has_old_knot)}
+    for node, (left, right) in enumerate(tree.children.tolist(), tree.n_leaves):
+        if left in knots_of and right in knots_of:
+            knots_of[node] = knots_of[left] + knots_of[right]
+    leaks = tree.cut / tree.volume
+    nodes = [node for node in knots_of if tree.rows[node] >= MIN_ROWS and leaks[node] < MAX_LEAK]
+    knots = np.array([knot for node in nodes for knot in knots_of[node]], int)
+    owners = np.repeat(np.arange(len(nodes)), [len(knots_of[node]) for node in nodes])
+    return contingency(owners, knots, None, (len(nodes), tree.n_leaves)).tocsr(), leaks[nodes]
+
+
+def _remoteness(draft: Skeleton, old: OldCells, members: sparse.csr_array) -> Array:
+    """Return the rows' geometric mean distance from their old knots, in those cells' radii."""
+    in_radii = np.maximum(old.distances / old.radii[old.cells], MIN_REMOTENESS)
+    is_counted = old.weights > 0
+    logs = np.bincount(np.asarray(draft.assignments), np.log(in_radii) * is_counted, draft.n_knots)
+    return np.exp(members @ logs / (members @ draft.node_columns["n_points"]))
+
+
+def _imbalance(old: OldCells, inside: sparse.csr_array) -> Array:
+    """Say how many times too full, or too empty, a candidate's old cells are without its rows.
+
+    They are too full if their cluster has grown, and too empty if the candidate is an old part.
+    `inside` has each candidate's weight in each old cell.
     """
-    cells = arrivals.rows.cells
-    sizes = new.node_columns["n_points"]
-    sites = old.tessellation.search(old.space).knots
-    centres = cell_means(arrivals.rows, new.n_knots)
-    crowding = np.bincount(cells, arrivals.weights * _growth(old, arrivals)) / sizes
-    n_unfamiliar = np.bincount(cells, arrivals.weights * arrivals.is_unfamiliar)
-    is_ordinary = n_unfamiliar < sizes / 2
-    signs = [_deviations(sign, is_ordinary) for sign in (_remoteness(centres, sites), crowding)]
-    # Where most rows are new, even their old cells need not be crowded beside the others.
-    evidence = signs[0] + np.where(is_ordinary, signs[1], np.maximum(signs[1], 0)) - STANDS_OUT
-    is_candidate = evidence > 0
-
-    groups = _connected(new, is_candidate)
-    rows = np.bincount(groups, sizes)
-    unfamiliar = np.bincount(groups, n_unfamiliar) / rows
-    # A cell with few rows counts for less, and one that holds an old knot proves nothing.
-    weights = np.minimum(sizes / sizes.mean(), 1)
-    weights[NearestKnots(centres).nearest(sites)[:, 0]] = 0
-    total = np.bincount(groups, weights * evidence)
-    is_new = (total >= MIN_EVIDENCE) & (rows >= MIN_ROWS) & (unfamiliar > MIN_UNFAMILIAR)
-    # New rows crowd the old cells that they fall in, so a group also takes in ordinary cells there.
-    is_member = is_candidate & is_new[groups] & (n_unfamiliar > USUAL_RATE * sizes)
-    return number_by_size(sizes, np.where(is_member, groups, -1))
+    row_weight = old.weights.mean()
+    inside = inside / row_weight
+    now = np.bincount(old.cells, old.weights, len(old.sizes)) / row_weight
+    before = old.sizes / old.row_weight
+    usual_growth = np.median((now + 0.5) / (before + 0.5))
+    # Each is a mean over the old cells, weighted by the candidate's rows in them.
+    total = inside.sum(axis=1)
+    others = (inside @ now - inside.multiply(inside).sum(axis=1)) / total
+    expected = usual_growth * (inside @ before) / total
+    ratio = (others + 1) / (expected + 1)
+    return np.minimum(np.maximum(ratio, 1 / ratio), MAX_IMBALANCE)
 
 
-def _remoteness(centres: Array, sites: Array) -> Array:
-    """Return how far each centre lies from the nearest old knot, in the spacing of those there."""
-    search = NearestKnots(sites)
-    nearest = search.nearest(centres)[:, 0]
-    neighbours = search.nearest(sites, min(N_NEIGHBOURS + 1, len(sites)))[:, 1:]
-    spacings = [search.residuals(sites, each) for each in neighbours.T]
-    spacing = np.mean(spacings, axis=0) if spacings else np.ones(1)
-    return np.sqrt(search.residuals(centres, nearest) / spacing[nearest])
+def _old_share(old: OldCells, inside: sparse.csr_array) -> Array:
+    """Return the least share of each candidate that is old rows: what its cells have not gained."""
+    gains = np.bincount(old.cells, old.weights, len(old.sizes)) - old.sizes
+    if (gains < -old.row_weight / 2).any():  # so the old rows are not among these
+        return np.zeros(inside.shape[0])
+    beyond = inside.copy()
+    beyond.data = np.maximum(inside.data - gains[inside.indices], 0)
+    return beyond.sum(axis=1) / inside.sum(axis=1)
 
 
-def _growth(old: Skeleton, arrivals: Arrivals) -> Array:
-    """Return for each row the logarithm of its old cell's rows, over those that were expected."""
-    now = np.bincount(arrivals.old_cells + 1, arrivals.weights, old.n_knots + 1)[1:]
-    before = old.node_columns["n_points"]
-    expected = before * now.sum() / before.sum()
-    return np.append(np.log((now + 1) / (expected + 1)), 0)[arrivals.old_cells]
+def steady_radii(graph: Skeleton) -> Array:
+    """Return each cell's radius with one usual row added, and last that for a dropped knot."""
+    row_weight = graph.build_record.total_weight / graph.build_record.n_rows
+    freedom = np.maximum(graph.node_columns["n_points"] / row_weight - 1, 0)
+    inertia = graph.node_columns["inertia"] / row_weight
+    has_spread = (freedom >= 1) & (inertia > 0)
+    usual = np.median(inertia[has_spread] / freedom[has_spread]) if has_spread.any() else TINY
+    squared = (inertia + usual) / (freedom + 1)
+    return np.sqrt(np.append(squared, usual))
 
 
-def _deviations(values: Array, is_ordinary: Array) -> Array:
-    """Measure values from the ordinary ones' median, in their robust standard deviation."""
-    usual = values[is_ordinary] if is_ordinary.any() else np.zeros(1)
-    deviation = np.median(np.abs(usual - np.median(usual))) / scipy.special.ndtri(0.75)
-    return (values - np.median(usual)) / max(deviation, MIN_DEVIATION)
-
-
-def _connected(graph: Skeleton, is_marked: Array) -> Array:
-    """Number the groups of marked knots that edges join. Any other knot is a group of its own."""
-    source, target = (end.astype(np.int32) for end in graph.edge_ends)
-    joins = is_marked[source] & is_marked[target]
-    shape = (graph.n_knots, graph.n_knots)
-    links = sparse.csr_array((np.ones(joins.sum()), (source[joins], target[joins])), shape=shape)
-    return scipy.sparse.csgraph.connected_components(links, directed=False)[1]
+def _as_clusters(draft: Skeleton, members: sparse.csr_array) -> Array:
+    """Join the candidates that overlap, and let the default cut say if each is one cluster."""
+    _, groups = scipy.sparse.csgraph.connected_components(members.T @ members)
+    groups[members.sum(axis=0) == 0] = -1
+    labels = np.full(draft.n_knots, -1)
+    for _, knots in by_cell(groups):
+        part = subgraph(draft, draft.knot_ids[knots])
+        labels[knots] = labels.max() + 1 + segment(part, None, min_cluster_size=MIN_ROWS).labels
+    return number_by_size(draft.node_columns["n_points"], labels)

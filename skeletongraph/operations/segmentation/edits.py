@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import Array, check_count, listing, plural
+from ..._utils import Array, listing, plural
 from ...core.cluster_columns import cluster_names, next_cluster_id
 from ...core.components import by_size
 from ...core.editing import with_node_data, without_node_columns
@@ -26,7 +26,12 @@ def merge(graph: SkeletonT, clusters: Any) -> SkeletonT:
     if len(set(ids)) < 2:
         raise ValueError(f"merge needs two or more different clusters, but got [{listing(ids)}].")
     labels = graph.node_columns[CLUSTER]
-    return _edited(graph, np.where(np.isin(labels, ids), ids[0], labels))
+    names = cluster_names(graph)
+    own_names = {names[cluster] for cluster in ids if cluster in names}
+    if len(own_names) == 1:
+        names[ids[0]] = own_names.pop()
+    merged = np.where(np.isin(labels, ids), ids[0], labels)
+    return with_labels(graph, merged, names, next_cluster_id(graph))
 
 
 def move(graph: SkeletonT, knots: Any, to: Any) -> SkeletonT:
@@ -42,16 +47,18 @@ def move(graph: SkeletonT, knots: Any, to: Any) -> SkeletonT:
     return _edited(graph, np.where(is_moved, target, graph.node_columns[CLUSTER]))
 
 
-def knots_to_split(graph: Skeleton, cluster: Any, n_clusters: int) -> Array:
+def knots_to_split(graph: Skeleton, cluster: int, n_clusters: int, is_refined: bool) -> Array:
     """Mark the knots of a cluster, if they are enough for so many parts."""
-    check_count("n_clusters", n_clusters, minimum=2)
-    cluster = find_cluster(graph, cluster)
     is_inside = graph.node_columns[CLUSTER] == cluster
     if is_inside.sum() < n_clusters:
-        fewer = "Ask for fewer parts, or build" if is_inside.sum() > 1 else "Build"
+        remedy = "Pass the rows, as in split(cluster, X=X), or refine the graph first"
+        if is_refined:
+            remedy = "Its rows are too few, or too many of them are equal"
+        elif graph.space.traits.links_are_given:
+            remedy = "Call from_network with a higher n_knots"
         raise ValueError(
             f"Cluster {cluster} has {plural(is_inside.sum(), 'knot')}, so it cannot be split in "
-            f"{n_clusters}. {fewer} the graph again with a higher n_knots."
+            f"{n_clusters}. {remedy}."
         )
     return is_inside
 
@@ -76,10 +83,11 @@ def with_labels(graph: SkeletonT, labels: Array, names: dict[int, str], next_id:
     if labels.max() >= MAX_KNOTS:
         raise ValueError("The cluster ids have run out. segment(column='cluster') renumbers them.")
     meaning = Meaning(Role.EDITED_CLUSTERS, next_id=next_id)
+    had_names = bool(names or cluster_names(graph))
     columns = {CLUSTER: labels}
     if names:
         columns[NAME] = name_column(labels, names)
     graph = with_node_data(graph, columns, {CLUSTER: meaning})
-    if names and not cluster_names(graph):
+    if had_names and not names.keys() & set(labels.tolist()):
         return without_node_columns(graph, [NAME])
     return graph

@@ -9,10 +9,10 @@ import scipy
 from scipy import sparse
 
 from ..._utils import Array, check_between, check_flag
-from ...core.cluster_columns import cluster_names
+from ...core.cluster_columns import cluster_names, next_cluster_id
 from ...core.columns import label_codes
-from ...core.editing import restated
-from ...core.meanings import CLUSTER, NAME, Meanings
+from ...core.editing import restated, with_node_data
+from ...core.meanings import CLUSTER, NAME, Meaning, Meanings, Role
 from ...core.queries import knot_mask
 from ...core.shares import category_counts, with_category_shares
 from ...core.skeleton import Skeleton, SkeletonT
@@ -85,7 +85,8 @@ def contract(graph: SkeletonT) -> SkeletonT:
     nodes = {"n_knots": np.bincount(labels + 1)[1:], CLUSTER: ids}
     if names := cluster_names(graph):
         nodes[NAME] = np.array([names.get(cluster) for cluster in ids.tolist()], object)
-    return contracted.replace(node_columns={**contracted.node_columns, **nodes})
+    used_ids = Meaning(Role.CLUSTERS, next_id=next_cluster_id(graph))
+    return with_node_data(contracted, nodes, {CLUSTER: used_ids})
 
 
 def merge_knots(graph: SkeletonT, owners: Array, pairs: Array) -> SkeletonT:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...._utils import Array, cached_property
-from ..categories import DISTANCE, Category, commonest, fit_category
+from ..categories import DISTANCE, Category, commonest, commonest_first, fit_category
 from .numerals import is_number
 from .spelling import distinct_texts, find_texts, warn_of_spellings
 
@@ -47,9 +47,11 @@ class Answers(Category):
         np.bitwise_or.at(table, owners, 1 << bits[given])
         return table.astype(float)[which]
 
-    def knows(self, cells: pd.Series) -> bool:
-        _, _, answers = _split_all(distinct_texts(cells)[1], self.separator)
-        return bool((find_texts(list(answers), self.values) >= 0).all())
+    def unknown_values(self, cells: pd.Series) -> list[str]:
+        _, given, answers = _split_all(distinct_texts(cells)[1], self.separator)
+        counts = np.bincount(given, minlength=len(answers))
+        counts[find_texts(list(answers), self.values) >= 0] = 0
+        return commonest_first(answers, counts)
 
     def names(self, codes: Array) -> Array:
         labels = np.array(self.labels, object)

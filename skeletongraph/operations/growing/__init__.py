@@ -1,0 +1,1 @@
+"""A skeleton that gains knots, while every other knot, id, name and label stays."""
