@@ -85,10 +85,16 @@ def judge_update(seg: sg.Segmentation, split: Split) -> dict:
     return {
         "Old rows that keep their id": (labels[: len(seg.labels)] == seg.labels).mean(),
         "The new class in new clusters": is_added[-NEW_ROWS:].mean(),
-        "Other rows in new clusters": is_added[:-NEW_ROWS].mean(),
+        "Other rows in new clusters, in percent": 100 * is_added[:-NEW_ROWS].mean(),
         "Runs that add no cluster, with nothing new": adds_nothing(split.training, split.ordinary),
         "The same, if one cluster has grown eightfold": judge_growth(seg, split.training),
+        "The same, if all have grown eightfold": judge_early_start(split.training),
     }
+
+
+def judge_early_start(X: NDArray) -> bool:
+    early = sg.build(X[: len(X) // 8], weights=["vd", "ld"], random_state=0).segment()
+    return early.update(X).n_clusters == early.n_clusters
 
 
 def judge_growth(seg: sg.Segmentation, X: NDArray) -> bool:
@@ -176,6 +182,7 @@ def correct(folder: Path | None, group: str, name: str) -> dict:
     X, y = load(folder, group, name)
     seg = sg.build(X, random_state=0).segment()
     moved = moved_at_random(seg, X, np.random.default_rng(0))
+    middle = seg.knot_labels == seg.n_clusters // 2
     largest = seg.knot_labels == 0
     build = best_time(lambda: sg.build(X, random_state=0))
     _, first, twin = np.unique(X, axis=0, return_index=True, return_inverse=True)
@@ -188,8 +195,8 @@ def correct(folder: Path | None, group: str, name: str) -> dict:
         "set": f"`{name}`",
         "knots to move 20 rows": seg.relabel(X, moved).graph.n_knots - seg.graph.n_knots,
         "its time, in builds": best_time(lambda: seg.relabel(X, moved)) / build,
-        "time to refine the largest cluster": best_time(lambda: seg.graph.refine(X, largest))
-        / build,
+        "time to refine the middle cluster": best_time(lambda: seg.graph.refine(X, middle)) / build,
+        "and the largest": best_time(lambda: seg.graph.refine(X, largest)) / build,
         "knots per row to hold the true classes": adopted,
     }
 

@@ -101,7 +101,7 @@ def _skewed_columns(rows: Rows) -> tuple[pd.Series, str]:
 
 def say_if_shaky(seg: Segmentation, rows: Rows | None, args: Namespace) -> None:
     """Say so if the clusters as a whole would not come back, and name the likely remedy."""
-    clusters = seg.summary().loc[0:]
+    clusters = seg.summary().loc[0:].dropna(subset="stability")
     if len(clusters) < 2:
         return
     stability = np.average(clusters["stability"], weights=clusters["size"])

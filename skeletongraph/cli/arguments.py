@@ -131,7 +131,8 @@ def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
         metavar="RATE",
         help="label unfamiliar rows -1, and with them this share of ordinary ones (default: 0.05)",
     )
-    add("--update", action="store_true", help="build anew on INPUT, keeping ids, names and edits")
+    add("--update", action="store_true", help="take INPUT in, keeping ids, names and edits")
+    add("--relabel", metavar="FILE", help="make the corrections in this edited --labels file")
 
 
 def _add_result_options(parser: argparse.ArgumentParser) -> None:

@@ -22,6 +22,7 @@ _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
 UNUSED = {
     "graph": (*SPACE, "categorical", *_PLACING),
     "update": (*SEGMENTING, "n_clusters", "levels"),
+    "relabel": (*SEGMENTING, "n_clusters", "levels"),
     "root": (*SEGMENTING, "n_clusters", "levels"),
     "compare": (
         "exclude_anomalies",
@@ -48,7 +49,8 @@ def check_paths(args: Namespace) -> None:
         suffix = Path(path).suffix.lower()
         if suffix not in OUTPUTS:
             raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
-    sources = [Path(path).expanduser() for path in (args.input, args.graph, args.compare) if path]
+    inputs = (args.input, args.graph, args.compare, args.relabel)
+    sources = [Path(path).expanduser() for path in inputs if path]
     paths = list(args.output)
     if args.labels:
         paths.append(args.labels)
@@ -76,8 +78,9 @@ def check_options(args: Namespace) -> None:
         if getattr(args, job) and wrong:
             flag = "--" + wrong[0].replace("n_clusters", "clusters").replace("_", "-")
             raise ValueError(f"{flag} does not apply to --{job}.")
-    if not args.graph and (args.update or args.reject is not None):
-        raise ValueError(f"{'--update' if args.update else '--reject'} needs --graph.")
+    for name in ("update", "reject", "relabel"):
+        if not args.graph and getattr(args, name) not in (None, False):
+            raise ValueError(f"--{name} needs --graph.")
     if args.reject is not None:
         read_rate(args.reject)
     if args.graph and not args.update and args.n_knots is not None:

@@ -22,7 +22,9 @@ def read_input(path: str, args: Namespace, metric: str | None = None, **settled:
     not_features = []
     if args.truth:
         not_features.append(args.truth)
-    if args.spread and (args.update or not args.graph):  # otherwise it names a node column
+    if args.spread and (
+        args.update or args.relabel or not args.graph
+    ):  # otherwise it names a node column
         not_features.append(args.spread)
     if not_features:
         reading["exclude"] = [*reading.get("exclude", ()), *not_features]

@@ -63,7 +63,7 @@ def named(seg: Segmentation, table: Table, args: Namespace) -> Segmentation:
 
 def report(seg: Segmentation, args: Namespace, X: Any = None, names: Sequence[str] = ()) -> None:
     """Print the clusters, and what marks them out among the rows of `X`."""
-    if args.n_clusters is None and args.method in DEFAULT_METHOD and not args.update:
+    if args.n_clusters is None and args.method in DEFAULT_METHOD and not args.graph:
         say(f"Chose {plural(seg.n_clusters, 'cluster')}. Set another number with --clusters.")
     if seg.other_counts:
         say(other_counts_text(seg))

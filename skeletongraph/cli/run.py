@@ -28,7 +28,7 @@ from .label_columns import labels_table, results_per_row
 from .output import cluster_table, say
 from .reading import naming_lines, read_input, texts_of
 from .results import clustered, compare_with_truth, named, report, write_results
-from .saved import label, update
+from .saved import label, relabel, update
 
 
 def run(args: Namespace) -> None:
@@ -39,6 +39,8 @@ def run(args: Namespace) -> None:
             labels = _network(args)
         elif args.update:
             labels = update(args)
+        elif args.relabel:
+            labels = relabel(args)
         elif args.graph:
             labels = label(args)
         elif args.compare:

@@ -1,4 +1,4 @@
-"""The jobs that start from a saved graph: labelling new rows, and taking them in."""
+"""The jobs that start from a saved graph: labelling new rows, taking them in, and correcting."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, listing, plural
+from .._utils import Array, listing, plural, warn
+from ..building.knots.holding import TwinsError
 from ..core.cluster_columns import cluster_names
 from ..core.columns import label_codes
 from ..core.meanings import BRANCH
@@ -16,6 +17,7 @@ from ..operations.anomalies.familiar import USUAL_RATE
 from ..operations.description.words import Corpus
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.trajectory import is_trajectory
+from ..readers.labels_file import read_corrections
 from ..readers.table import Table
 from .arguments import SEGMENTING, given
 from .graph_files import write_graphs
@@ -63,7 +65,7 @@ def _drift_table(seg: Segmentation, table: Table, args: Namespace) -> str:
 
 
 def update(args: Namespace) -> pd.DataFrame:
-    """Build a skeleton of the table, and carry the saved graph's clusters over to it."""
+    """Take the table's rows into the saved graph."""
     old = _read_graph(args.graph).segmentation
     table = _read_like_training_rows(old.graph, args)
     with naming_lines(table):
@@ -72,6 +74,29 @@ def update(args: Namespace) -> pd.DataFrame:
     kept = plural(seg.n_clusters - len(new_ids), "cluster")
     found = f"added cluster {listing(new_ids, 20)}" if len(new_ids) else "found nothing new"
     say(f"Kept {kept} of {args.graph}, and {found}.")
+    seg = named(seg, table, args)
+    report(seg, args, table.X, table.feature_names)
+    return write_results(seg, table, args)
+
+
+def relabel(args: Namespace) -> pd.DataFrame:
+    """Give the saved graph the corrections of an edited labels file."""
+    old = _read_graph(args.graph).segmentation
+    table = _read_like_training_rows(old.graph, args)
+    with naming_lines(table):
+        knots = np.full(len(table.kept), -1)
+        knots[table.kept] = old.graph.assign(table.X)
+    labels = read_corrections(args.relabel, old.graph, knots)
+    if len(dropped := np.flatnonzero(pd.notna(labels) & ~table.kept)):
+        warn(f"Row {listing(dropped + 1)} was dropped as incomplete, so it keeps the label -1.")
+    try:
+        seg = old.relabel(table.X, labels[table.kept])
+    except TwinsError as error:
+        error.names = list(np.flatnonzero(table.kept)[error.rows] + 1)
+        raise
+    new_knots = np.setdiff1d(seg.graph.knot_ids, old.graph.knot_ids)
+    moved = plural(pd.notna(labels[table.kept]).sum(), "row")
+    say(f"Moved {moved} as {args.relabel} says, which took {plural(len(new_knots), 'new knot')}.")
     seg = named(seg, table, args)
     report(seg, args, table.X, table.feature_names)
     return write_results(seg, table, args)

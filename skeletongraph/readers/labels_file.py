@@ -1,14 +1,22 @@
-"""Write a table of results per row, for spreadsheets."""
+"""The table of results per row: written for spreadsheets, and read back with corrections."""
 
 import gzip
+import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._files import PathLike, atomic
 from .._text import printable
+from .._utils import Array
+from ..core.cluster_columns import cluster_names
+from ..core.meanings import CLUSTER, NAME
+from ..core.skeleton import Skeleton
 from ..inputs.spaces.text.numerals import is_number
+from .formats import open_source
+from .source import Options
 
 
 def write_labels(table: pd.DataFrame, path: PathLike) -> None:
@@ -25,6 +33,75 @@ def write_labels(table: pd.DataFrame, path: PathLike) -> None:
         content = gzip.compress(content, mtime=0)
     with atomic(path) as file:
         file.write(content)
+
+
+def read_corrections(path: PathLike, graph: Skeleton, knots: Array) -> Array:
+    """Return the label of each row whose cluster was edited, and None for the others.
+
+    `knots` has each row's knot in the graph. The file's lines may have been sorted or deleted.
+    """
+    with open_source(path, Options()) as source:
+        wanted = [name for name in ("row", "knot", CLUSTER, NAME) if name in source.names]
+        if "row" not in wanted or not {CLUSTER, NAME} & set(wanted):
+            raise ValueError("it needs the columns 'row' and 'cluster', as --labels writes them.")
+        columns = {name: _as_texts(cells) for name, cells in source.originals(wanted).items()}
+        rows = _row_positions(columns, knots)
+        present = graph.by_site(graph.node_columns[CLUSTER], knots)[rows]
+        names = cluster_names(graph)
+        blank = [""] * len(rows)
+        labels = np.full(len(knots), None)
+        typed = (columns.get(CLUSTER, blank), columns.get(NAME, blank))
+        for row, cluster, typed_id, typed_name in zip(rows, present, *typed, strict=True):
+            labels[row] = _correction(row, cluster, typed_id, typed_name, names)
+    return labels
+
+
+def _as_texts(cells: Any) -> list[str]:
+    """Spell cells alike, whether a spreadsheet kept them as numbers or as text."""
+    texts = pd.Series(cells).astype("string").fillna("").str.strip()
+    return texts.str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True).tolist()
+
+
+def _row_positions(columns: dict[str, list[str]], knots: Array) -> Array:
+    for text in columns["row"]:
+        if not text.isdecimal() or not 1 <= int(text) <= len(knots):
+            raise ValueError(f"its row {text!r} is not one of the table's, 1 to {len(knots)}.")
+    rows = np.array(columns["row"], int) - 1
+    if (is_repeated := pd.Index(rows).duplicated()).any():
+        raise ValueError(f"it lists row {rows[is_repeated][0] + 1} twice.")
+    for row, text in zip(rows, columns.get("knot", ()), strict=False):
+        if text not in ("", str(knots[row])):
+            raise ValueError(
+                f"it puts row {row + 1} at knot {text}, but the graph puts it at {knots[row]}. So "
+                "it was written for another graph or table. Edit the labels of this one."
+            )
+    return rows
+
+
+def _correction(
+    row: int, cluster: int, typed_id: str, typed_name: str, names: dict[int, str]
+) -> int | str | None:
+    """Return the label in whichever of a line's two cells no longer says where its row is."""
+    edits: list[Any] = []
+    if typed_id not in ("", str(cluster)):
+        edits.append(int(typed_id) if re.fullmatch(r"-?\d+", typed_id) else _name(typed_id, names))
+    if typed_name and typed_name not in _spellings(names.get(cluster, "")):
+        edits.append(_name(typed_name, names))
+    if len({names.get(edit, edit) for edit in edits}) > 1:
+        raise ValueError(
+            f"it gives row {row + 1} both {edits[0]!r} and {edits[1]!r}. Edit one of the two "
+            "cells. A name that is new starts a cluster."
+        )
+    return edits[0] if edits else None
+
+
+def _name(typed: str, names: dict[int, str]) -> str:
+    return next((name for name in names.values() if typed in _spellings(name)), typed)
+
+
+def _spellings(name: str) -> tuple[str, str]:
+    """Return a name as it was written, and as a spreadsheet may have saved it again."""
+    return _inert(name).strip(), printable(name).strip()
 
 
 def _inert(value: Any) -> str:

@@ -72,7 +72,7 @@ def test_archive_of_a_graph_without_rows(tiny):
 def test_numpy_opens_the_archive_without_pickle(rich):
     rich[1].save("g.npz")
     with np.load("g.npz", allow_pickle=False) as archive:
-        assert json.loads(archive["skeletongraph.json"])["format_version"] == 4
+        assert json.loads(archive["skeletongraph.json"])["format_version"] == 5
         assert all(archive[n].dtype.kind in "bif" for n in archive if not n.endswith(".json"))
         np.testing.assert_array_equal(archive["sites"], rich[1].knots)
 
@@ -303,3 +303,14 @@ def test_a_segmentation_writes_the_file_of_its_graph(tiny, writer):
     getattr(seg, writer)("one", color="mass")
     getattr(seg.graph, writer)("other", color="mass")
     assert Path("one").read_bytes() == Path("other").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["npz", "graphml", "gexf"])
+def test_version_5_keeps_the_ids_that_were_used(kind):
+    X = [[0], [1], [3], [4], [9], [10]]
+    seg = sg.load(DATA / f"v5.{kind}").segmentation
+    assert seg.graph.knot_ids.tolist() == [1, 2, 3]
+    assert seg.predict(X).tolist() == [0, 0, 0, 0, 1, 1]
+    edited = seg.relabel(X, {5: "last"})
+    assert edited.graph.knot_ids.tolist() == [1, 2, 3, 5]
+    assert edited.summary()["name"].to_dict() == {0: "low", 1: "high", 3: "last"}

@@ -21,16 +21,21 @@ from ...search.search import KnotSearch
 # Rows are mended in memory, so many at a time, between the passes over all of them.
 BATCH_ROWS = 20_000
 BATCH_VALUES = 2**24
-MAX_ROUNDS = 500  # a safeguard; real labels take a few dozen
+MAX_ROUNDS = 200  # a safeguard; real labels take a few dozen
 # A row with gaps is at distance 0 from a knot on any row that shares its other values, and no
 # later knot could win it back. So among such rows, a knot stops this share short of its place.
-SHORT_BY = 0.01
+SHORT_BY = 0.1
 ROUNDING = 1e-12  # of a row's length, and of a squared distance
 # Labels drawn at random need a knot for 45% to 80% of the rows. See `benchmarks.following` for what
 # real ones need. A few rows may take more than their share, so the share is of at least 1,000.
 MAX_KNOT_SHARE = 1 / 3
 MIN_JUDGED_ROWS = 1000
 ALWAYS_ALLOWED = 30  # knots, as a tiny table needs one for most rows whatever its labels
+CANNOT_TELL = (
+    "The columns cannot tell these labels apart: they would need a knot for a large share of the "
+    "rows, and would predict nothing. Build on columns that set them apart, or keep them beside "
+    "the clusters with aggregate."
+)
 
 
 class TwinsError(ValueError):
@@ -87,8 +92,8 @@ class LabelledKnots:
         self.points = np.vstack([self.points, self.space.embed_knots(coordinates)])
         self.labels = np.append(self.labels, labels)
 
-    def only(self, is_kept: Array) -> "LabelledKnots":
-        return LabelledKnots(self.space, self.coordinates[is_kept], self.labels[is_kept])
+    def only(self, kept: Array) -> "LabelledKnots":
+        return LabelledKnots(self.space, self.coordinates[kept], self.labels[kept])
 
     def as_placed(self, points: Array) -> Array:
         """Return where knots at these points would lie, as on a sphere or in a span."""
@@ -134,7 +139,10 @@ def hold_labels(
     _, by_neighbourhood = sort_codes(neighbourhood)
     size = min(BATCH_ROWS, BATCH_VALUES // rows.n_dims + 1)
     holder = _Holder(knots, rows, wanted, may_refuse)
-    while (is_wrong := knots.labels[nearest.cells] != wanted).any():
+    for _ in range(MAX_ROUNDS):
+        is_wrong = knots.labels[nearest.cells] != wanted
+        if not is_wrong.any():
+            return nearest.cells
         is_touched = np.bincount(neighbourhood, is_wrong) > 0
         touched = by_neighbourhood[is_touched[neighbourhood[by_neighbourhood]]]
         for part in slices(len(touched), size):
@@ -142,7 +150,7 @@ def hold_labels(
             if is_wrong[batch].any():
                 holder.mend(batch, nearest)
         nearest = knots.nearest(rows, nearest)
-    return nearest.cells
+    raise ValueError(CANNOT_TELL)
 
 
 class _Holder:
@@ -160,11 +168,14 @@ class _Holder:
         knots = self._knots
         rows = self._rows.take(batch)
         wanted = self._wanted[batch]
-        points = rows.block().X.astype(float)  # any gaps are filled from the old knots
-        is_blank: Array = np.zeros(len(batch), bool)
+        is_blank = np.zeros(len(batch), bool)
         if knots.has_gaps:
-            is_blank = np.isnan(replace(rows, space=Space()).block().X).all(axis=1)
+            # A knot for a row with gaps is central in those columns, and so takes few other rows.
+            centre = knots.points.mean(axis=0, keepdims=True)
+            points = replace(rows, space=replace(knots.space, donors=centre)).block().X
+            is_blank |= np.isnan(replace(rows, space=Space()).block().X).all(axis=1)
         else:
+            points = rows.block().X.astype(float)
             rows = Rows(points, checked=True)  # so as not to embed them in every round
         _refuse_twins(points, wanted, batch)
         most_knots = len(knots) + self._allowance(len(batch))
@@ -182,11 +193,7 @@ class _Holder:
             to_own = residuals(points[wrong], knots.points, cells)
             squared = np.where(is_blank[wrong], to_own, nearest.squared[wrong])
             self._win(batch[wrong], points[wrong], cells, squared)
-        raise ValueError(
-            "The columns cannot tell these labels apart: they would need a knot for a large share "
-            "of the rows, and would predict nothing. Build on columns that set them apart, or "
-            "keep them beside the clusters with aggregate."
-        )
+        raise ValueError(CANNOT_TELL)
 
     def _allowance(self, n_rows: int) -> float:
         if not self._may_refuse:
@@ -201,6 +208,8 @@ class _Holder:
         codes = pair_codes(cells, wanted - wanted.min(), np.ptp(wanted) + 1)
         _, first, group = distinct(codes)
         to_beat = (1 - ROUNDING) * squared - ROUNDING**2 * squared_norms(points)
+        if knots.has_gaps:  # where a knot must win by more than what counts as a tie
+            to_beat -= ROUNDING * squared_norms(points - knots.points.mean(axis=0))
 
         def wins(places: Array) -> Array:
             is_won = residuals(points, knots.as_placed(places), group) < to_beat

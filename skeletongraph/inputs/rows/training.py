@@ -95,20 +95,10 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
         space = replace(space, offset=tuple(mean.tolist()), scale=tuple(scale.tolist()))
     elif space.metric != "euclidean":
         _check_every_value(rows)  # the moments were found without the metric and its checks
-    return with_donors(replace(rows, space=space), mean).space
-
-
-def with_donors(rows: Rows, mean: Array | None = None) -> Rows:
-    """Give rows that may have gaps their first donors. `mean` is of the transformed columns."""
-    space = rows.space
     if space.missing != "impute":
-        return rows
-    if space.scale is not None:
-        mean = np.zeros(rows.n_features)
-    elif mean is None:
-        mean, _ = _column_moments(replace(rows, space=replace(space, donors=None)))
-    donors = _first_donors(rows, _central_point(space, mean))
-    return replace(rows, space=replace(space, donors=donors))
+        return space
+    centre = _central_point(space, np.zeros(rows.n_features) if standardize else mean)
+    return replace(space, donors=_first_donors(replace(rows, space=space), centre))
 
 
 def _column_moments(rows: Rows) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ import numpy as np
 from ..._utils import Array
 
 ROWS_AT_ONCE = 512
+TIE = 1e-14  # of the terms of a squared distance, which is a few dozen times their rounding
 
 
 def fill_gaps(X: Array, donors: Array, metric: str) -> None:
@@ -28,7 +29,10 @@ def _nearest(X: Array, known: Array, donors: Array) -> Array:
     known = known | ~known.any(axis=1, keepdims=True)  # a blank row is taken to lie at the centre
     # These are squared distances less the row's own squares, which are the same for all donors.
     scores = known @ points.T**2 - 2 * values @ points.T
-    return donors[scores.argmin(axis=1)]
+    # Donors often agree in a row's known columns. The earlier one wins, whatever rounding says.
+    least = scores.min(axis=1)
+    slack = TIE * ((values**2).sum(axis=1) + np.abs(least))
+    return donors[(scores <= (least + slack)[:, None]).argmax(axis=1)]
 
 
 def _most_similar(X: Array, known: Array, donors: Array, centred: bool) -> Array:

@@ -1,7 +1,8 @@
 """Which cells of a draft skeleton hold something that the old graph had not seen.
 
-A candidate is a node of the draft's merge trees that has enough rows and no old knot. It is new if
-it lies far from the old knots, keeps to itself, and leaves the old cells around it as they were.
+A candidate is a node of the draft's merge trees that has enough rows and no old knot. Its novelty
+is how far it lies from the old knots, times the share of its links that stay inside it, over the
+doubt that it is only an old cluster's part.
 """
 
 from typing import NamedTuple
@@ -21,14 +22,17 @@ from ..segmentation.merge_tree import MergeTree
 from ..segmentation.walk import walk_places
 from ..shape.reshape import subgraph
 
-# These were chosen on `benchmarks.following`, where they trade the rows that are found against
-# clusters that are added for nothing.
+# These were chosen on `benchmarks.following` and on simulated blobs, where they trade the rows that
+# are found against clusters that are added for nothing.
 MIN_ROWS = 10  # of a new cluster; fewer are outliers
 MAX_LEAK = 0.4
 MIN_NOVELTY = 0.8
-MAX_IMBALANCE = 4  # so that a group far from everything is new, whatever else has changed
+MAX_DOUBT = 4  # so that a group far from everything is new, whatever else has changed
+# A part that had fewer of the old rows could have gone without a knot. Without this doubt, four
+# runs of five add a cluster when all the rows have grown eightfold.
+SURE_ROWS = 20
+MAX_OLD_SHARE = 0.3  # of the old rows that an ordinary part of its size would hold
 MIN_REMOTENESS = 0.1  # of one row, so that its logarithm is finite
-MAX_OLD_SHARE = 0.05  # of its rows, that the old graph stood for already
 REACH = 2  # radii of a draft's cell, beyond which an old knot is only nearest, and not in it
 
 
@@ -42,6 +46,7 @@ class OldCells(NamedTuple):
     cells: Array  # (n,)
     distances: Array  # (n,)
     weights: Array  # (n,)
+    is_old: Array  # (n,) marks the rows that are known to be old ones
 
 
 def new_clusters(draft: Skeleton, old: OldCells) -> Array:
@@ -50,14 +55,20 @@ def new_clusters(draft: Skeleton, old: OldCells) -> Array:
     trees = (MergeTree(links), MergeTree(links, walk_places(links)))
     has_old_knot = _has_old_knot(draft, old.points)
     shape = (draft.n_knots, len(old.sizes))
-    overlap = contingency(np.asarray(draft.assignments), old.cells, old.weights, shape).tocsr()
+    cells = np.asarray(draft.assignments)
+    overlap = contingency(cells, old.cells, old.weights, shape).tocsr()
+    known_old = np.bincount(cells, old.weights * old.is_old, draft.n_knots)
+    growth = max((old.weights > 0).sum() * old.row_weight / (old.sizes.sum() or 1), 1)
     found = []
     for tree in trees:
         members, leaks = _candidates(tree, has_old_knot)
         inside = members @ overlap
-        novelty = _remoteness(draft, old, members) * (1 - leaks) / _imbalance(old, inside)
-        is_new = (novelty > MIN_NOVELTY) & (_old_share(old, inside) < MAX_OLD_SHARE)
-        found.append(members[np.flatnonzero(is_new)])
+        n_rows = members @ draft.node_columns["n_points"]
+        doubt = np.maximum(_imbalance(old, inside), SURE_ROWS * growth / n_rows)
+        novelty = _remoteness(draft, old, members) * (1 - leaks) / np.minimum(doubt, MAX_DOUBT)
+        old_weight = np.maximum(members @ known_old, _beyond_gains(old, inside))
+        is_mostly_new = growth * old_weight < MAX_OLD_SHARE * inside.sum(axis=1)
+        found.append(members[np.flatnonzero((novelty > MIN_NOVELTY) & is_mostly_new)])
     return _as_clusters(draft, sparse.vstack(found, format="csr"))
 
 
@@ -106,17 +117,17 @@ def _imbalance(old: OldCells, inside: sparse.csr_array) -> Array:
     others = (inside @ now - inside.multiply(inside).sum(axis=1)) / total
     expected = usual_growth * (inside @ before) / total
     ratio = (others + 1) / (expected + 1)
-    return np.minimum(np.maximum(ratio, 1 / ratio), MAX_IMBALANCE)
+    return np.maximum(ratio, 1 / ratio)
 
 
-def _old_share(old: OldCells, inside: sparse.csr_array) -> Array:
-    """Return the least share of each candidate that is old rows: what its cells have not gained."""
+def _beyond_gains(old: OldCells, inside: sparse.csr_array) -> Array:
+    """Return the weight of each candidate that must be old rows, as its cells have gained less."""
     gains = np.bincount(old.cells, old.weights, len(old.sizes)) - old.sizes
     if (gains < -old.row_weight / 2).any():  # so the old rows are not among these
         return np.zeros(inside.shape[0])
     beyond = inside.copy()
     beyond.data = np.maximum(inside.data - gains[inside.indices], 0)
-    return beyond.sum(axis=1) / inside.sum(axis=1)
+    return beyond.sum(axis=1)
 
 
 def steady_radii(graph: Skeleton) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._options import KnotCount
 from ..._utils import Array, Seed, as_rng, warn
@@ -44,9 +45,10 @@ def update(
     # 2. Build a draft on the rows. It shows what is new, and where knots are lacking.
     draft = _draft(growth, X, recipe)
     cells, distances = map(np.asarray, nearest_knots(draft, open_rows(draft, X)))
-    is_won = distances < np.sqrt(growth.old.squared)
+    is_old = _find_old_rows(growth, X)
+    is_won = (distances < np.sqrt(growth.old.squared)) & ~is_old
     old_points = draft.space.embed_knots(growth.knots.coordinates)
-    clusters = new_clusters(draft, _old_cells(growth, old_points))
+    clusters = new_clusters(draft, _old_cells(growth, old_points, is_old))
 
     # 3. Take from the draft the knots of new clusters, and as many others as the rows need.
     is_new = clusters >= 0
@@ -89,7 +91,26 @@ def _draft(growth: Growth, X: Any, recipe: Recipe) -> Skeleton:
     return draft
 
 
-def _old_cells(growth: Growth, points: Array) -> OldCells:
+def _find_old_rows(growth: Growth, X: Any) -> Array:
+    """Mark the graph's own rows, if all are there in their cells: by name, or else at the start."""
+    is_old = np.zeros(len(growth.rows), bool)
+    cells = growth.graph.tessellation
+    is_at_hand = isinstance(cells.assignments, np.ndarray)  # those of Dask may have gone
+    if not is_at_hand or len(cells.assignments) > len(is_old):
+        return is_old
+    guesses = [np.arange(len(cells.assignments))]
+    names = row_names(X)
+    if names is not None and cells.row_names is not None and names.is_unique:
+        guesses.insert(0, names.get_indexer(pd.Index(cells.row_names, tupleize_cols=False)))
+    for rows in guesses:
+        is_same = cells.site_ids[growth.old.cells[rows]] == cells.assignments
+        if (is_same & (rows >= 0)).all():
+            is_old[rows] = True
+            break
+    return is_old
+
+
+def _old_cells(growth: Growth, points: Array, is_old: Array) -> OldCells:
     graph = growth.graph
     record = graph.build_record
     position = graph.site_search()[1]
@@ -102,6 +123,7 @@ def _old_cells(growth: Growth, points: Array) -> OldCells:
         cells=growth.old.cells,
         distances=np.sqrt(growth.old.squared),
         weights=weights,
+        is_old=is_old,
     )
 
 

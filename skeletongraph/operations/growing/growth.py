@@ -19,6 +19,7 @@ from ...core.skeleton import Skeleton, SkeletonT
 from ...core.tessellation import translate
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.new_values import with_places_of
+from ...search.cells import Cells
 from ...search.nearest import NearestKnots
 from ..shape.reshape import select
 from .inheritance import with_old_columns
@@ -79,9 +80,13 @@ class Growth(Generic[SkeletonT]):
         self, X: Any, recipe: Recipe, *, has_same_rows: bool, may_refuse: bool = False
     ) -> tuple[SkeletonT, Array]:
         """Hold the wanted labels, and return the graph with the label of each of its knots."""
-        cells = hold_labels(self.knots, self.rows, self.wanted, self._known, may_refuse)
-        cells = self._without_idle_knots(cells)
-        graph = self._measured(X, recipe)
+        self._tidy(hold_labels(self.knots, self.rows, self.wanted, self._known, may_refuse))
+        cells = self._cells()
+        if not np.array_equal(self.knots.labels[np.asarray(cells.rows.cells)], self.wanted):
+            # A search of all knots at once can settle a tie, or fill a gap, in another way.
+            hold_labels(self.knots, self.rows, self.wanted)
+            cells = self._cells()
+        graph = self._measured(X, recipe, cells)
         labels = self.knots.labels
         if (labels == DROPPED).any():
             graph = select(graph, labels != DROPPED, np.ones(graph.n_edges, bool))
@@ -90,7 +95,7 @@ class Growth(Generic[SkeletonT]):
         is_unchanged = np.zeros(graph.n_knots, bool)
         if has_same_rows:
             before = self.graph.tessellation.site_ids[self.old.cells]
-            after = graph.tessellation.site_ids[cells]
+            after = graph.tessellation.site_ids[np.asarray(cells.rows.cells)]
             has_moved = before != after
             is_unchanged = ~np.isin(graph.knot_ids, [before[has_moved], after[has_moved]])
             if np.array_equal(before, np.asarray(self.graph.tessellation.assignments)):
@@ -100,29 +105,32 @@ class Growth(Generic[SkeletonT]):
             graph = with_old_columns(graph, labels, self.graph, old_labels, is_unchanged)
         return graph, labels
 
-    def _without_idle_knots(self, cells: Array) -> Array:
-        """Drop the new knots that have lost their rows to later ones, and return the cells."""
-        is_used = np.bincount(cells, minlength=len(self.knots)) > 0
-        is_used[: len(self._ids)] = True
-        if is_used.all():
-            return cells
-        self.knots = self.knots.only(is_used)
-        if self.knots.has_gaps:  # a row without values lies at the mean of the knots, which moved
-            return hold_labels(self.knots, self.rows, self.wanted)
-        return (np.cumsum(is_used) - 1)[cells]
+    def _tidy(self, cells: Array) -> None:
+        """Drop the new knots that have lost their rows. A dropped site that has returned is new."""
+        n_old = len(self._ids)
+        dropped_ids = self.graph.tessellation.site_ids[self.old_labels == DROPPED]
+        was_dropped = np.isin(self._ids, dropped_ids)
+        is_old = np.zeros(len(self.knots), bool)
+        is_old[:n_old] = ~was_dropped | (self.knots.labels[:n_old] == DROPPED)
+        is_new = ~is_old & (np.bincount(cells, minlength=len(is_old)) > 0)
+        self.knots = self.knots.only(np.append(np.flatnonzero(is_old), np.flatnonzero(is_new)))
+        self._ids = self._ids[is_old[:n_old]]
 
-    def _measured(self, X: Any, recipe: Recipe) -> SkeletonT:
-        """Make the graph of all sites, in which the new ones have ids that none has had."""
-        first_id = self.graph.tessellation.next_id
-        ids = np.append(self._ids, first_id + np.arange(len(self.knots) - len(self._ids)))
-        if ids[-1] >= MAX_KNOTS:
-            raise ValueError(f"The {MAX_KNOTS:,} knot ids have run out. Build the graph again.")
+    def _cells(self) -> Cells:
         knots = self.knots.coordinates
         rows = self.rows
         if rows.space.span is not None:  # as a reader of the file will find it
             rows = replace(rows, space=rows.space.spanned_by(knots, however_wide=True))
         _, cells = fill_cells(rows, knots, min_size=0, keep_empty=True)
-        graph, _ = recipe.measure(type(self.graph), X, knots, cells)
+        return cells
+
+    def _measured(self, X: Any, recipe: Recipe, cells: Cells) -> SkeletonT:
+        """Make the graph of all sites, in which the new ones have ids that none has had."""
+        first_id = self.graph.tessellation.next_id
+        ids = np.append(self._ids, first_id + np.arange(len(self.knots) - len(self._ids)))
+        if ids[-1] >= MAX_KNOTS:
+            raise ValueError(f"The {MAX_KNOTS:,} knot ids have run out. Build the graph again.")
+        graph, _ = recipe.measure(type(self.graph), X, self.knots.coordinates, cells)
 
         old = self.graph.build_record
         tessellation = replace(

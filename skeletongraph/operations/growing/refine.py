@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._utils import Array, as_rng, check_count
+from ...building.knots.holding import ROUNDING
 from ...building.knots.placement import place_knots
 from ...building.recipe import Recipe
 from ...core.columns import label_codes
@@ -33,6 +34,10 @@ def refine(graph: SkeletonT, X: Any, knots: Any, factor: int, job: str = "refine
     rng = as_rng(recipe.random_state or 0)
 
     is_chosen = np.append(is_chosen, False)[graph.site_search()[1]]  # by site
+    if growth.knots.has_gaps:
+        # A row with gaps can lie exactly on several knots. No new one could win it back from those.
+        is_on_knot = growth.old.squared <= ROUNDING * growth.old.squared.max()
+        is_chosen[growth.old.cells[is_on_knot]] = False
     sample = _sample_of_cells(growth.rows, growth.old.cells, is_chosen, factor, rng)
     if sample is None:
         return graph

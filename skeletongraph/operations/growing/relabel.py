@@ -33,7 +33,7 @@ def relabel(graph: SkeletonT, X: Any, labels: Any) -> SkeletonT:
     before = growth.wanted.copy()
     # The rows of a dropped knot have -1 already.
     growth.wanted[rows] = np.where((ids == -1) & (before[rows] == DROPPED), DROPPED, ids)
-    if np.array_equal(growth.wanted, before):
+    if np.array_equal(growth.wanted, before) and graph.tessellation.assignments is not None:
         return graph
 
     _follow_the_rows(growth)

@@ -1,5 +1,6 @@
 """The table of a segmentation's clusters."""
 
+import numpy as np
 import pandas as pd
 
 from .clusters import Clusters
@@ -27,4 +28,5 @@ def summarise_clusters(segmentation: Clusters) -> pd.DataFrame:
     table["leak"] = (table.pop("cut_witnesses") / table.pop("witnesses")).fillna(0)
     table["stability"] = pd.Series(cluster_stability(graph), segmentation.cluster_ids, dtype=float)
     table["link_leak"] = table.pop("cut_links") / table.pop("links")
+    table.loc[table["size"] == 0, ["stability", "link_leak"]] = np.nan  # as after an update
     return with_name_column(table, graph)
