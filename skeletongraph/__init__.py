@@ -23,17 +23,19 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
         SkeletonOutlierDetector,
         SkeletonRegressor,
     )
-    from .graph import Hierarchy, Levels, Segmentation, SkeletonGraph
+    from .graph import Contrast, Hierarchy, Levels, Segmentation, SkeletonGraph
     from .graph.build import build
     from .graph.from_network import from_network
     from .graph.load import load, read_gexf, read_graphml
     from .operations.anomalies.denoise import denoise
-    from .readers.table import Table, read_table
+    from .readers.reading import read_table
+    from .readers.table import Table
 
 __version__ = "0.4.0"
 
 __all__ = [
     "Comparison",
+    "Contrast",
     "FaceDensity",
     "Hierarchy",
     "KMeansKnots",
@@ -72,12 +74,13 @@ _NAMES_BY_MODULE = {
         "SkeletonOutlierDetector",
         "SkeletonRegressor",
     ),
-    "graph": ("Hierarchy", "Levels", "Segmentation", "SkeletonGraph"),
+    "graph": ("Contrast", "Hierarchy", "Levels", "Segmentation", "SkeletonGraph"),
     "building.knots.alternatives": ("LabelKnots",),
     "building.knots.kmeans": ("KMeansKnots",),
     "graph.load": ("load", "read_gexf", "read_graphml"),
     "graph.from_network": ("from_network",),
-    "readers.table": ("Table", "read_table"),
+    "readers.reading": ("read_table",),
+    "readers.table": ("Table",),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

@@ -91,8 +91,9 @@ def choose(what: str, name: Any, options: Mapping[str, T]) -> T:
 
 def listing(items: Any, most: int = 6) -> str:
     """Quote the first few items, for an error message."""
-    items = [item.item() if isinstance(item, np.generic) else item for item in items]
-    shown = ", ".join(map(repr, items[:most]))
+    items = list(items)
+    first = [item.item() if isinstance(item, np.generic) else item for item in items[:most]]
+    shown = ", ".join(map(repr, first))
     return shown + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
@@ -177,3 +178,9 @@ def seeded_igraph(rng: np.random.Generator) -> Iterator[None]:
         yield
     finally:
         igraph.set_random_number_generator(random)
+
+
+def ratio_or_zero(numerator: Array, denominator: Array) -> Array:
+    """Divide, with 0 where there is nothing to divide by."""
+    zeros = np.zeros(np.broadcast(numerator, denominator).shape)
+    return np.divide(numerator, denominator, out=zeros, where=denominator > 0)

@@ -30,6 +30,10 @@ from .kernel.threads import using_jobs
 from .operations.segmentation.names import with_name_column
 
 SPACE_OPTIONS = ("metric", "standardize", "transform", "cofactor", "missing", "categorical")
+CAVEAT = (
+    "The p-values treat the rows as independent, so they say nothing about other donors or sites. "
+    "To compare groups of samples, use contrast."
+)
 
 
 class Comparison(Segmentation):
@@ -57,7 +61,10 @@ class Comparison(Segmentation):
     def __repr__(self) -> str:
         table = self.summary().drop(columns=["n_a", "n_b"])
         text = table.to_string(float_format="{:.3g}".format, max_rows=30)
-        return f"<Comparison: {plural(self.n_clusters, 'cluster')}\n{text}>"
+        return f"<Comparison: {plural(self.n_clusters, 'cluster')}\n{text}\n{CAVEAT}>"
+
+    def _repr_html_(self) -> str:
+        return f"{super()._repr_html_()}<p>{CAVEAT}</p>"
 
     @property
     def labels_a(self) -> Integers:
@@ -111,8 +118,8 @@ def compare(
     Each sample gets its own knots, so that both are well represented. One graph is built on all
     knots and rows, and each of its clusters is tested for an even mix of the samples.
 
-    .. warning:: The same rows choose the clusters and test them, so the p-values tend to be too
-       small, as the paper says. Use them to rank clusters, and confirm on new rows.
+    .. warning:: This is the paper's method. It treats the rows as independent, so it finds that
+       any two donors differ. To compare groups of samples, use `Segmentation.contrast`.
 
     Parameters
     ----------

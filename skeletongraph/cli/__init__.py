@@ -22,6 +22,7 @@ FLAGS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status. Each error or warning is one line."""
     args = make_parser().parse_args(argv)
+    args.input = args.inputs[0] if len(args.inputs) == 1 else args.inputs
     from .run import run  # only now, so that --help waits for no library
 
     if hasattr(sys.stdout, "reconfigure"):

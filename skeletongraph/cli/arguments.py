@@ -13,6 +13,7 @@ WEIGHTS = get_args(WeightName)
 METHODS = get_args(SegmenterName)
 
 READING = (
+    "sample_sheet",
     "columns",
     "exclude",
     "drop_incomplete",
@@ -94,6 +95,7 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_main_options(parser)
     _add_other_jobs(parser)
+    _add_group_options(parser)
     _add_result_options(parser)
     _add_reading_options(parser)
     _add_building_options(parser)
@@ -104,10 +106,11 @@ def make_parser() -> argparse.ArgumentParser:
 def _add_main_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
-        "input",
+        "inputs",
+        nargs="+",
         metavar="INPUT",
         help="CSV, TSV, .xlsx, Parquet, JSON lines, word vectors, .npy, .h5ad, FCS, "
-        "Matrix Market or 10x",
+        "Matrix Market or 10x; several files, or a folder of them, are samples",
     )
     add("--version", action="version", version=f"%(prog)s {__version__} ({kernel.describe()})")
     add("--clusters", dest="n_clusters", **_COUNT, help="how many (default: chosen from the data)")
@@ -133,6 +136,19 @@ def _add_other_jobs(parser: argparse.ArgumentParser) -> None:
     )
     add("--update", action="store_true", help="take INPUT in, keeping ids, names and edits")
     add("--relabel", metavar="FILE", help="make the corrections in this edited --labels file")
+
+
+def _add_group_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("where groups differ").add_argument
+    add("--groups", metavar="NAME", help="the column of the groups to test, such as the treatment")
+    add("--sample-sheet", metavar="FILE", help="a table that describes each file of INPUT")
+    add("--samples", metavar="NAME", help="the column of the samples (default: the files, if many)")
+    add("--blocks", metavar="NAME", help="compare within these donors or batches")
+    add("--reference", metavar="GROUP", help="set the other groups against this one")
+    add(
+        "--features", nargs="*", metavar="NAME", help="test the medians of these columns, or of all"
+    )
+    add("--tables", metavar="FOLDER", help="write the tests of clusters, knots and features here")
 
 
 def _add_result_options(parser: argparse.ArgumentParser) -> None:

@@ -15,6 +15,8 @@ from ..operations.segmentation.nesting import LEVEL_COLUMNS
 from ..readers.single_cell import read_gene
 from ..readers.table import Table, category_names, with_annotation
 from .arguments import DEFAULT_METHOD, EDGE_READING, READING, SEGMENTING, SPACE
+from .groups import TABLES
+from .reading import samples_of
 
 OUTPUTS = (".graphml", ".gexf", ".html", ".png", ".svg", ".npz")
 _PLACING = ("knots", "weights", "min_witnesses", "min_cell_size")
@@ -31,6 +33,8 @@ UNUSED = {
         "resolution",
         "levels",
         "spread",
+        "groups",
+        "sample_sheet",
     ),
     "network": (
         *SPACE,
@@ -39,6 +43,7 @@ UNUSED = {
         "truth",
         "spread",
         "scores",
+        "groups",
     ),
 }
 
@@ -49,11 +54,17 @@ def check_paths(args: Namespace) -> None:
         suffix = Path(path).suffix.lower()
         if suffix not in OUTPUTS:
             raise ValueError(f"Cannot write {path}: --output must end in {', '.join(OUTPUTS)}.")
-    inputs = (args.input, args.graph, args.compare, args.relabel)
+    inputs = (*args.inputs, args.sample_sheet, args.graph, args.compare, args.relabel)
     sources = [Path(path).expanduser() for path in inputs if path]
+    if samples := samples_of(args.input, args):
+        sources += samples.files
     paths = list(args.output)
     if args.labels:
         paths.append(args.labels)
+    if args.tables and Path(args.tables).expanduser().exists():
+        paths += [str(Path(args.tables, name)) for name in TABLES]
+    elif args.tables:
+        writable(args.tables)
     targets = set()
     for path in paths:
         target = writable(path)
@@ -81,6 +92,13 @@ def check_options(args: Namespace) -> None:
     for name in ("update", "reject", "relabel"):
         if not args.graph and getattr(args, name) not in (None, False):
             raise ValueError(f"--{name} needs --graph.")
+    for name in ("samples", "blocks", "reference", "features", "tables"):
+        if not args.groups and getattr(args, name) is not None:
+            raise ValueError(f"--{name} needs --groups.")
+    if args.groups and args.graph and not (args.update or args.relabel):
+        raise ValueError("--groups tests the graph's own rows, so with --graph it needs --update.")
+    if len(args.inputs) > 1 and (args.network or args.compare):
+        raise ValueError("--network and --compare take one INPUT.")
     if args.reject is not None:
         read_rate(args.reject)
     if args.graph and not args.update and args.n_knots is not None:
@@ -110,12 +128,15 @@ def with_shown_columns(table: Table, args: Namespace) -> Table:
     known = {*NODE_COLUMNS, *RESULT_COLUMNS, DENSITY, *table.annotations}
     if args.root:
         known |= {PSEUDOTIME, BRANCH}
+    if args.groups:
+        known |= {"log2_ratio", "p_value", "q_value"}
     if args.spread:
         known.add(f"{args.spread}_confidence")
     for name in (args.color, args.label):
         if not name or name in known or _can_be_shown(name, table, args):
             continue
-        gene = read_gene(args.input, name) if args.representation else None
+        has_genes = args.representation and not table.origin.files
+        gene = read_gene(args.input, name) if has_genes else None
         if gene is None:
             raise ValueError(
                 f"No node column {name!r}. "

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from .._files import atomic
-from ..graph import SkeletonGraph
+from ..graph import Contrast, SkeletonGraph
 from ..readers.table import Table, category_names, typed_annotations
 from ..viz.explorer.page import to_html
 from ..viz.explorer.scene import Options
 from ..viz.plots import figure_size
 from .arguments import DRAWING, given
+from .groups import contrast_figure
 from .output import say
 from .reading import texts_of
 
@@ -21,6 +22,7 @@ def write_graphs(
     args: Namespace,
     table: Table | None = None,
     spread_column: str | None = None,
+    contrast: Contrast | None = None,
 ) -> None:
     """Write each file. `spread_column` is the node column that holds the result of --spread."""
 
@@ -44,7 +46,11 @@ def write_graphs(
     for path in args.output:
         is_picture = Path(path).suffix.lower() in (".png", ".svg")
         own_looks = by_row if is_picture else looks
-        _write_graph(graph, path, table, own_looks, label=column(args.label), source=args.input)
+        if is_picture and contrast is not None and not args.color:
+            _write_picture(contrast_figure(contrast, args.layout), path)
+        else:
+            source = args.inputs[0]
+            _write_graph(graph, path, table, own_looks, label=column(args.label), source=source)
         say(f"Wrote {path}")
 
 
@@ -72,10 +78,14 @@ def _write_graph(
             to_html(graph, path, X, options)
         case ".npz":
             graph.save(path)
-        case picture:
+        case _:
             from matplotlib.figure import Figure  # not pyplot, which would look for a screen
 
             figure = Figure(figure_size(graph), layout="constrained")
             graph.plot(X, ax=figure.subplots(), **looks)
-            with atomic(path) as file:
-                figure.savefig(file, format=picture[1:], dpi=200)
+            _write_picture(figure, path)
+
+
+def _write_picture(figure: Any, path: str) -> None:
+    with atomic(path) as file:
+        figure.savefig(file, format=Path(path).suffix.lower()[1:], dpi=200)

@@ -13,6 +13,7 @@ from ..core.queries import has_telling_features
 from ..graph import Segmentation
 from ..operations.anomalies.reasons import main_reasons
 from ..operations.shape.trajectory import is_trajectory
+from ..readers.labels_file import REJECTED
 from ..readers.table import Table
 
 
@@ -48,6 +49,9 @@ def labels_table(
         columns[NAME] = pd.Series(columns["cluster"]).map(names)
     if args.scores and has_telling_features(seg.graph):
         more = {"anomaly_reason": main_reasons(seg.graph, table.X)} | more
+    if args.reject:
+        is_rejected = results["cluster"] != seg.graph.by_site(seg.knot_labels, knots)
+        more = more | {REJECTED: is_rejected.astype(int)}
     for name, values in more.items():
         columns[name] = pd.Series(values, np.flatnonzero(table.kept)).reindex(range(n_rows))
     for name, values in table.annotations.items():

@@ -10,32 +10,41 @@ from typing import Any
 from .._utils import choose
 from ..inputs.spaces.text.identifiers import IDS, ROW_NUMBERS
 from ..inputs.spaces.values import RowError
+from ..readers.reading import read_table
 from ..readers.roles import TEXTS
-from ..readers.table import Table, in_file_order, place_of_row, read_table, with_annotation
+from ..readers.samples import Samples, find_samples
+from ..readers.table import Table, in_file_order, place_of_row, with_annotation
 from .arguments import READING, given
+from .groups import design_of
 from .output import say
 
 
-def read_input(path: str, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
+def read_input(path: Any, args: Namespace, metric: str | None = None, **settled: Any) -> Table:
     """Read a table and report on it. The `settled` options of `read_table` beat the user's."""
     reading = given(args, READING) | settled
-    not_features = []
-    if args.truth:
-        not_features.append(args.truth)
-    if args.spread and (
-        args.update or args.relabel or not args.graph
-    ):  # otherwise it names a node column
-        not_features.append(args.spread)
-    if not_features:
+    known = [args.truth, args.groups, args.samples, args.blocks]
+    if args.update or args.relabel or not args.graph:  # otherwise it names a node column
+        known.append(args.spread)
+    samples = samples_of(path, args)
+    in_sheet = [] if samples is None else list(samples.sheet)
+    if not_features := [name for name in known if name and name not in in_sheet]:
         reading["exclude"] = [*reading.get("exclude", ()), *not_features]
     if (metric or args.metric) == "precomputed" and "columns" not in reading:
         reading["columns"] = _distance_columns(path, reading)
     table = read_table(path, **reading)
     say(repr(table))
+    if args.groups:
+        design_of(table, args)
     if not args.truth:
         return table
     truth = choose("column for --truth", args.truth, dict(table.annotations))
     return with_annotation(table, args.truth, truth.astype("category"))
+
+
+def samples_of(path: Any, args: Namespace) -> Samples | None:
+    with warnings.catch_warnings():  # reading the table repeats them
+        warnings.simplefilter("ignore")
+        return find_samples(path, args.sample_sheet)
 
 
 def texts_of(table: Table) -> Any:
@@ -46,7 +55,7 @@ def texts_of(table: Table) -> Any:
     return None
 
 
-def _distance_columns(path: str, reading: dict[str, Any]) -> list[str] | None:
+def _distance_columns(path: Any, reading: dict[str, Any]) -> list[str] | None:
     """Name the columns of a distance file, in the order of its rows if it names those."""
     with warnings.catch_warnings():  # distances can look like ids, so take them all
         warnings.simplefilter("ignore")

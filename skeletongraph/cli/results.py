@@ -20,6 +20,7 @@ from ..readers.table import Table
 from ..viz.reprs import headline, levels_text, other_counts_text
 from .arguments import DEFAULT_METHOD, SEGMENTING, given
 from .graph_files import write_graphs
+from .groups import check_for_batch_effects, contrasted
 from .label_columns import labels_table
 from .output import cluster_table, say, top_features
 from .reading import texts_of
@@ -85,5 +86,10 @@ def write_results(seg: Segmentation, table: Table, args: Namespace) -> pd.DataFr
     if args.spread:
         seg, spread = with_spread_rows(seg, table, args)
     spread_column = next(iter(spread), None)  # renamed if the graph had a column of that name
-    write_graphs(table.annotate(seg.graph), args, table, spread_column)
+    if args.groups:
+        result = contrasted(seg, table, args)
+        write_graphs(table.annotate(result.graph), args, table, spread_column, result)
+    else:
+        check_for_batch_effects(seg, table)
+        write_graphs(table.annotate(seg.graph), args, table, spread_column)
     return labels_table(table, seg, seg.graph.assignments, args, **spread)

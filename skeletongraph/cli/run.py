@@ -50,7 +50,7 @@ def run(args: Namespace) -> None:
     if args.labels:
         write_labels(labels, args.labels)
         say(f"Wrote {args.labels}")
-    elif not args.output:
+    elif not args.output and not args.tables:
         say("Wrote nothing. Add --output graph.graphml or --labels labels.csv to keep this.")
 
 
@@ -119,7 +119,7 @@ def _compare(args: Namespace) -> pd.DataFrame:
         result = result.with_names(texts=np.append(texts_of(table_a), texts_of(table_b)))
     report(result, args, names=table_a.feature_names)
     say(f"proportion is the share from {args.input} (a), beside {args.compare} (b) at equal size.")
-    say("The same rows chose the clusters and tested them, so the p-values are too small.")
+    say("The p-values treat the rows as independent. To compare groups of samples, use --groups.")
     write_graphs(result.graph, args)
 
     knots_a, knots_b = np.split(result.graph.assignments, [table_a.kept.sum()])

@@ -95,7 +95,7 @@ def relabel(args: Namespace) -> pd.DataFrame:
         error.names = list(np.flatnonzero(table.kept)[error.rows] + 1)
         raise
     new_knots = np.setdiff1d(seg.graph.knot_ids, old.graph.knot_ids)
-    moved = plural(pd.notna(labels[table.kept]).sum(), "row")
+    moved = plural((seg.labels != old.predict(table.X)).sum(), "row")
     say(f"Moved {moved} as {args.relabel} says, which took {plural(len(new_knots), 'new knot')}.")
     seg = named(seg, table, args)
     report(seg, args, table.X, table.feature_names)
@@ -117,7 +117,7 @@ def _read_like_training_rows(graph: SkeletonGraph, args: Namespace) -> Table:
     if not args.columns and not args.embed:
         remembered["columns"] = graph.space.input_names
     remembered["categorical"] = graph.space.category_names
-    if graph.space.representation and Path(args.input).suffix.lower() == ".h5ad":
+    if graph.space.representation and Path(args.inputs[0]).suffix.lower() == ".h5ad":
         remembered["representation"] = graph.space.representation
     settled = {name: value for name, value in remembered.items() if value}
     return read_input(args.input, args, graph.space.metric, **settled)

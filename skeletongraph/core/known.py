@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ..inputs.spaces.text.spelling import (
     keys_within_column,
     warn_of_spellings,
 )
-from .columns import as_column
+from .columns import as_column, categories_in_order
 
 GAP_WORDS = ("nan", "<na>", "nat")  # what a gap becomes in an array of text
 MAX_CODES = 200  # whole numbers with more values than this are amounts
@@ -35,6 +35,33 @@ class KnownValues:
         codes = np.full(len(self.is_known), -1)
         codes[self.is_known] = self.values
         return codes
+
+
+class Factor(NamedTuple):
+    """A value per row that sorts the rows into groups."""
+
+    codes: Array  # (n,) positions in `names`, or -1 for a gap
+    names: list[Any]  # in their declared or natural order
+
+    def among(self, rows: Array) -> "Factor":
+        """Keep the marked rows, which have no gaps, and the names that they use."""
+        codes = self.codes[rows]
+        is_used = np.bincount(codes, minlength=len(self.names)) > 0
+        names = [name for name, used in zip(self.names, is_used, strict=True) if used]
+        return Factor((np.cumsum(is_used) - 1)[codes], names)
+
+
+def as_factor(name: str, values: Any) -> Factor:
+    """Number the distinct values. Only gaps are unknown, so -1 is a group like any other."""
+    if library(values) not in ("numpy", "pandas") or np.ma.isMA(values):
+        values = as_cells(name, values)
+    codes, distinct = pd.factorize(values)  # first, as the rest is slow on a million texts
+    cells = as_cells(name, distinct)
+    names = categories_in_order(cells)
+    warn_of_spellings(name, _texts(name, cells.dropna()))
+    position = {each: code for code, each in enumerate(names)}
+    table = np.array([*(position.get(each, -1) for each in cells.tolist()), -1], np.intp)
+    return Factor(table[codes], names)
 
 
 def known_values(

@@ -39,6 +39,9 @@ class Role(Enum):
     CONFIDENCE = "confidence"  # of a value that was spread
     FLAG = "flag"  # whether a score is past a threshold
     PROPORTION = "proportion"  # of the first of two samples
+    LOG_RATIO = "log_ratio"  # of a group's share of the rows around a knot, to its reference's
+    P_VALUE = "p_value"  # of such a ratio
+    Q_VALUE = "q_value"  # likewise
 
     # All the weight at a knot, inside its cell too. Its source is an edge column.
     VOLUME = "volume"  # follows its weight
@@ -49,6 +52,9 @@ class Role(Enum):
     KNOT_KIND = "knot_kind"  # tip, junction and so on
     BRANCH = "branch"  # of an edge
     CUT = "cut"  # whether an edge joins two clusters
+
+
+OF_A_CONTRAST = (Role.LOG_RATIO, Role.P_VALUE, Role.Q_VALUE)
 
 
 VOLUMES = (Role.VOLUME, Role.OWN_VOLUME)

@@ -79,11 +79,16 @@ def training_cells(graph: Skeleton) -> Array:
 
 def training_values(graph: Skeleton, name: str, values: Any) -> Any:
     """Put a value per training row in the order of those rows, by its keys if it has any."""
+    names = graph.tessellation.row_names
+    are_ids = graph.space.traits.rows_have_ids
+    return values_of_rows(name, values, names, len(graph.assignments), are_ids)
+
+
+def values_of_rows(name: str, values: Any, names: Any, n_rows: int, are_ids: bool = False) -> Any:
+    """Check a value for each of some rows, and put them in the order of the rows' `names`."""
     require_fixed_order(values)
     values = values.compute() if library(values) == "dask" else values
-    n_rows = len(graph.assignments)
-    names = graph.tessellation.row_names
-    values = in_order(values, names, f"the rows of {name!r}", graph.space.traits.rows_have_ids)
+    values = in_order(values, names, f"the rows of {name!r}", are_ids)
     if getattr(values, "ndim", 1) > 1:
         raise ValueError(f"{name!r} must be 1-D, but its shape is {values.shape}.")
     if not pd.api.types.is_list_like(values) or len(values) != n_rows:

@@ -10,9 +10,10 @@ from .._types import Layout, Segmenter
 from .._utils import optional
 from ..core.skeleton import Skeleton
 from ..io import anndata, gexf, graphml
+from ..io.appearance import Style
 from ..operations.segmentation.clusters import Clusters
 from ..viz import plots
-from ..viz.colormaps import ColourMap
+from ..viz.colormaps import ColourMap, ColourScale
 from ..viz.explorer import page
 from ..viz.explorer.scene import Options
 from ..viz.row_values import ColourBy
@@ -40,6 +41,7 @@ class OutputMethods(Generic[SegmentationT]):
         layout: Layout = "auto",
         color: ColourBy = None,
         cmap: ColourMap = None,
+        norm: ColourScale = None,
         pie: str | None = None,
         weight: str | None = None,
         cells: bool = False,
@@ -61,14 +63,17 @@ class OutputMethods(Generic[SegmentationT]):
             As the `method` of `layout`.
         color : str or array-like of shape (n,), optional
             A node column, a feature, another column of `X`, or a value per row of `X`, or without
-            it per training row. A Series is matched by name. By default ``cluster``, or else
-            ``anomaly``, if there is one. Rows that have values of their own are drawn in those, and
+            it per training row. A Series is matched by name. By default the ratio of a contrast,
+            ``cluster`` or ``anomaly``. Rows that have values of their own are drawn in those, and
             knots show the mean or the commonest. Other rows take their knot's colour. Text,
             booleans, categoricals and small integers get a legend, in their declared or else
             natural order, and other numbers a colour bar.
         cmap : str, Colormap, list of colours or mapping, optional
             A Matplotlib colormap or its name; colours, which categories take in order and numbers
             blend; or a mapping from category to colour, which leaves the others grey.
+        norm : Matplotlib norm or pair of floats, optional
+            The scale for numbers, or its two ends, so that several pictures can share one. By
+            default it spans the values but for extreme ones, which take the colour of its end.
         pie : str, optional
             A category that was aggregated. Knots are drawn as pies of its shares, in place of
             `color`.
@@ -103,6 +108,7 @@ class OutputMethods(Generic[SegmentationT]):
             layout=layout,
             color=color,
             cmap=cmap,
+            norm=norm,
             pie=pie,
             weight=weight,
             cells=cells,
@@ -217,6 +223,8 @@ class OutputMethods(Generic[SegmentationT]):
         *,
         layout: Layout = "auto",
         color: str | None = None,
+        cmap: ColourMap = None,
+        norm: ColourScale = None,
         weight: str | None = None,
         label: str | None = None,
     ) -> None:
@@ -229,8 +237,8 @@ class OutputMethods(Generic[SegmentationT]):
         ----------
         path : str or path-like
             Replaced atomically if it exists.
-        layout, color, weight
-            Positions, the node column for colours and the edge column for widths, as in `plot`.
+        layout, color, cmap, norm, weight
+            Positions, colours by a node column, and widths by an edge column, as in `plot`.
         label : str, optional
             A node column to label every knot by, with its id in brackets. By default one central
             knot of each cluster has its name, or else its first aggregated category or its number.
@@ -242,9 +250,7 @@ class OutputMethods(Generic[SegmentationT]):
         >>> sg.load("tiny.graphml").knots.tolist()
         [[0.5], [3.5]]
         """
-        graphml.to_graphml(
-            self._skeleton, path, layout=layout, color=color, weight=weight, label=label
-        )
+        graphml.to_graphml(self._skeleton, path, Style(layout, color, cmap, norm, weight, label))
 
     @checks_keywords
     def to_gexf(
@@ -253,6 +259,8 @@ class OutputMethods(Generic[SegmentationT]):
         *,
         layout: Layout = "auto",
         color: str | None = None,
+        cmap: ColourMap = None,
+        norm: ColourScale = None,
         weight: str | None = None,
         label: str | None = None,
     ) -> None:
@@ -264,8 +272,8 @@ class OutputMethods(Generic[SegmentationT]):
         ----------
         path : str or path-like
             Replaced atomically if it exists.
-        layout, color, weight
-            Positions, the node column for colours and the edge column for widths, as in `plot`.
+        layout, color, cmap, norm, weight
+            Positions, colours by a node column, and widths by an edge column, as in `plot`.
         label : str, optional
             As in `to_graphml`.
 
@@ -274,7 +282,7 @@ class OutputMethods(Generic[SegmentationT]):
         >>> import skeletongraph as sg
         >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
         """
-        gexf.to_gexf(self._skeleton, path, layout=layout, color=color, weight=weight, label=label)
+        gexf.to_gexf(self._skeleton, path, Style(layout, color, cmap, norm, weight, label))
 
     @checks_keywords
     def to_anndata(

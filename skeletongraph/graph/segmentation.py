@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._files import PathLike
 from .._keywords import checks_keywords
-from .._options import KnotCount
+from .._options import KnotCount, Normalize
 from .._types import Floats, Integers, Layout, Segmenter
 from .._utils import Seed, cached_property, check_count
 from ..core.columns import label_codes
@@ -20,6 +20,7 @@ from ..operations.anomalies import familiar
 from ..operations.description import features, naming, words
 from ..operations.following.drift import drift
 from ..operations.following.update import update
+from ..operations.groups.contrast import contrast
 from ..operations.growing.relabel import relabel
 from ..operations.growing.split import split
 from ..operations.segmentation import crossing, edits
@@ -30,6 +31,7 @@ from ..operations.segmentation.names import find_cluster
 from ..operations.segmentation.summary import summarise_clusters
 from ..operations.shape import reshape
 from ..viz import heat_map, plots, reprs
+from .contrast import Contrast
 from .output_methods import OutputMethods
 
 if TYPE_CHECKING:
@@ -92,7 +94,9 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         return self._summary.copy()
 
     @checks_keywords
-    def describe(self, X: Any = None, *, training: bool | None = None) -> pd.DataFrame:
+    def describe(
+        self, X: Any = None, *, training: bool | None = None, by: Any = None
+    ) -> pd.DataFrame:
         """Tabulate each feature in each cluster.
 
         Parameters
@@ -108,6 +112,9 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
             Whether `X` holds the training rows. By default the rows' names say so, or else their
             number. As many unnamed rows are taken for another sample if they fit the cells far
             better once predicted.
+        by : str or array-like of shape (n,), optional
+            A column of `X`, or a value for each of its rows, such as a sample or a month. Each
+            value's rows are then described apart, in a level of the index after ``cluster``.
 
         Returns
         -------
@@ -130,7 +137,7 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         0       x0        1.0  1.00   -5.72     1.0           3.8             2.0
         1       x0        8.0  1.41    5.72     8.0           3.8             2.0
         """
-        return features.describe(self, X, training=training)
+        return features.describe(self, X, training=training, by=by)
 
     @checks_keywords
     def keywords(self, texts: Any, *, n_words: int = 10, vectorizer: Any = None) -> pd.DataFrame:
@@ -168,14 +175,22 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         return words.keywords(self, texts, n_words=n_words, vectorizer=vectorizer)
 
     @checks_keywords
-    def crosstab(self, other: Any) -> pd.DataFrame:
-        """Count the training rows by their cluster and by something else.
+    def crosstab(
+        self, other: Any, *, normalize: bool | Normalize = False, names: bool = False, X: Any = None
+    ) -> pd.DataFrame:
+        """Count rows by their cluster and by something else.
 
         Parameters
         ----------
         other : Segmentation, or array-like of shape (n,)
             Other clusters of the same rows, or any value per row, such as a month or an outcome.
             Rows are matched by name if both sides have names.
+        normalize : bool, "all", "index" or "columns", default False
+            Give shares, as pandas does: of all rows, of each cluster, or of each value of `other`.
+        names : bool, default False
+            Call the clusters by their names, where they have any.
+        X : array-like of shape (n, d), optional
+            Predict and count these rows, in place of the training rows.
 
         Returns
         -------
@@ -193,7 +208,7 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         0           1    3
         1           1    0
         """
-        return crossing.crosstab(self, other)
+        return crossing.crosstab(self, other, normalize, names, X)
 
     @checks_keywords
     def score(self, truth: Any = None, *, weight: str | None = "auto") -> pd.Series:
@@ -233,6 +248,61 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         if truth is not None:
             scores["ari"] = crossing.agreement_with(self, truth)
         return scores
+
+    @checks_keywords
+    def contrast(
+        self,
+        groups: Any,
+        *,
+        samples: Any = None,
+        blocks: Any = None,
+        features: Any = None,
+        reference: Any = None,
+    ) -> Contrast[SkeletonGraph]:
+        """Test where groups of rows differ: in each cluster's share, and around each knot.
+
+        Parameters
+        ----------
+        groups : array-like of shape (n,)
+            The group of each training row, such as a region or a treatment. A Series is matched by
+            name. Rows with a gap here, in `samples` or in `blocks` are left out.
+        samples : array-like of shape (n,), optional
+            The sample of each row, such as one patient's blood on one day. The samples are then
+            the evidence. Without this, each row is taken to be independent, as customers are.
+        blocks : array-like of shape (n,), optional
+            The donor or batch of each row. Groups are then compared within each block.
+        features : array-like of shape (n, p), optional
+            Any numeric columns for the training rows, whose medians are tested in each cluster.
+        reference : optional
+            The group to set the others against. By default it is the first of two groups, in their
+            declared or sorted order. More groups are each set against all the rest.
+
+        Returns
+        -------
+        Contrast
+
+        Raises
+        ------
+        ValueError
+            If a group has one sample, a sample is in two groups, or groups coincide with blocks.
+
+        Warns
+        -----
+        UserWarning
+            If a cluster comes almost wholly from one sample or block.
+
+        Examples
+        --------
+        >>> import numpy as np, skeletongraph as sg
+        >>> n_high = [10, 12, 15, 30, 34, 40]  # of the 100 rows of each of six patients
+        >>> X = np.concatenate([np.arange(100) < n for n in n_high])[:, None]
+        >>> patient = np.arange(6).repeat(100)
+        >>> seg = sg.build(X, knots=[[0], [1]]).segment(2)
+        >>> table = seg.contrast(patient >= 3, samples=patient).clusters
+        >>> table.loc[1, ["share", "reference_share", "q_value"]].astype(float).round(2).tolist()
+        [0.35, 0.12, 0.0]
+        """
+        return Contrast(contrast(self.graph, groups, samples, blocks, features, reference))
 
     # Edits. Each returns a new segmentation, in which other clusters keep their id and name
 

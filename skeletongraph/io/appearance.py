@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._text import printable
+from .._types import Layout
 from .._utils import Array, choose
 from ..core.columns import label_codes
 from ..core.meanings import BRANCH
@@ -15,6 +16,7 @@ from ..core.skeleton import Skeleton
 from ..operations.description.naming import as_caption, captions
 from ..operations.shape.trajectory import is_trajectory, later_ends
 from ..viz.arrangements import push_apart, relative_radii
+from ..viz.colormaps import ColourMap, ColourScale, recoloured
 from ..viz.layouts import View, make_view
 from ..viz.style import central_knots, colour_knots, unit_square
 
@@ -49,22 +51,32 @@ class Appearance(NamedTuple):
     edge_order: Array  # (m,) the positions of the edges, as a file lists them
 
 
-def make_appearance(
-    graph: Skeleton, layout: Any, color: str | None, weight: str | None, label: str | None
-) -> Appearance:
-    colours = [_rgb(colour) for colour in colour_knots(graph, color).colours]
-    weights = graph.edge_weights(graph.main_weight(weight))
-    view = make_view(graph, layout)
+class Style(NamedTuple):
+    """The arguments of `to_graphml` and `to_gexf` that choose the looks."""
+
+    layout: Layout
+    color: str | None
+    cmap: ColourMap
+    norm: ColourScale
+    weight: str | None
+    label: str | None
+
+
+def make_appearance(graph: Skeleton, style: Style) -> Appearance:
+    colouring = recoloured(colour_knots(graph, style.color), style.cmap, style.norm)
+    colours = [_rgb(colour) for colour in colouring.colours]
+    weights = graph.edge_weights(graph.main_weight(style.weight))
+    view = make_view(graph, style.layout)
     square = _upright(view)
     positions = (square - square.mean(axis=0)) * PIXELS
     usual = np.clip(RADIUS_TIMES_ROOT / np.sqrt(graph.n_knots), *RADIUS_BOUNDS)
     radii = usual * relative_radii(graph)
-    named_groups = _groups(graph) if label is None else None
+    named_groups = _groups(graph) if style.label is None else None
     if named_groups is not None:
         groups, names = named_groups
         labels, radii = _label_centres(graph, groups, names, positions, radii)
     else:
-        labels = _knot_labels(graph, label)
+        labels = _knot_labels(graph, style.label)
     positions, sizes = _place(positions, radii)
     is_cut = graph.edge_columns.get("is_cut", np.zeros(graph.n_edges)) == 1
     edge_colours = np.where(is_cut[:, None], CUT_COLOUR, EDGE_COLOUR)

@@ -3,29 +3,20 @@
 from collections.abc import Iterator
 
 from .._files import PathLike
-from .._types import Layout
 from .._utils import Array
 from ..core.columns import kind_of
 from ..core.skeleton import Skeleton
-from .appearance import Appearance, make_appearance
+from .appearance import Appearance, Style, make_appearance
 from .export import Export, prepare_export
 from .xml_writer import quoted, value_lines, write_xml
 
 NAMESPACE = "http://www.gexf.net/1.2draft"
 
 
-def to_gexf(
-    graph: Skeleton,
-    path: PathLike,
-    *,
-    layout: Layout,
-    color: str | None,
-    weight: str | None,
-    label: str | None,
-) -> None:
+def to_gexf(graph: Skeleton, path: PathLike, style: Style) -> None:
     """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled."""
     export = prepare_export(graph)
-    looks = make_appearance(graph, layout=layout, color=color, weight=weight, label=label)
+    looks = make_appearance(graph, style)
     write_xml(_document(graph, export, looks), path)
 
 

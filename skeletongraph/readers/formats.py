@@ -83,7 +83,10 @@ APPLICABLE: dict[Reader, tuple[str, ...]] = {
 
 def find_reader(path: Path, options: Options) -> Reader:
     if path.is_dir():
-        return _folder_reader(path)
+        reader = folder_reader(path)
+        if reader is None:
+            raise ValueError(f"Cannot read {path}: it holds neither 10x files nor Parquet parts.")
+        return reader
     start = first_bytes(path)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     for signature, reader in SIGNATURES.items():
@@ -101,7 +104,8 @@ def find_reader(path: Path, options: Options) -> Reader:
     return read_delimited
 
 
-def _folder_reader(path: Path) -> Reader:
+def folder_reader(path: Path) -> Reader | None:
+    """Return the reader of a folder that holds the parts of one table."""
     if find_10x_matrix(path):
         return read_matrix_market
     if (
@@ -110,9 +114,7 @@ def _folder_reader(path: Path) -> Reader:
         or any(path.glob("*=*"))  # partitions, such as year=2020
     ):
         return read_parquet
-    raise ValueError(
-        f"Cannot read {path}: this directory holds neither 10x files nor Parquet parts."
-    )
+    return None
 
 
 def _foreign_format(start: bytes) -> str | None:

@@ -16,7 +16,10 @@ from ..core.meanings import CLUSTER, NAME
 from ..core.skeleton import Skeleton
 from ..inputs.spaces.text.numerals import is_number
 from .formats import open_source
-from .source import Options
+from .source import Options, as_texts
+
+REJECTED = "rejected"  # the column that tells a -1 of --reject from one that was typed
+KNOWN_COLUMNS = ("row", "knot", CLUSTER, NAME, REJECTED)
 
 
 def write_labels(table: pd.DataFrame, path: PathLike) -> None:
@@ -41,25 +44,25 @@ def read_corrections(path: PathLike, graph: Skeleton, knots: Array) -> Array:
     `knots` has each row's knot in the graph. The file's lines may have been sorted or deleted.
     """
     with open_source(path, Options()) as source:
-        wanted = [name for name in ("row", "knot", CLUSTER, NAME) if name in source.names]
+        wanted = [name for name in KNOWN_COLUMNS if name in source.names]
         if "row" not in wanted or not {CLUSTER, NAME} & set(wanted):
             raise ValueError("it needs the columns 'row' and 'cluster', as --labels writes them.")
-        columns = {name: _as_texts(cells) for name, cells in source.originals(wanted).items()}
+        columns = {name: as_texts(cells) for name, cells in source.originals(wanted).items()}
         rows = _row_positions(columns, knots)
         present = graph.by_site(graph.node_columns[CLUSTER], knots)[rows]
         names = cluster_names(graph)
         blank = [""] * len(rows)
         labels = np.full(len(knots), None)
-        typed = (columns.get(CLUSTER, blank), columns.get(NAME, blank))
+        ids = [
+            "" if (text, flag) == ("-1", "1") else text
+            for text, flag in zip(
+                columns.get(CLUSTER, blank), columns.get(REJECTED, blank), strict=True
+            )
+        ]
+        typed = (ids, columns.get(NAME, blank))
         for row, cluster, typed_id, typed_name in zip(rows, present, *typed, strict=True):
             labels[row] = _correction(row, cluster, typed_id, typed_name, names)
     return labels
-
-
-def _as_texts(cells: Any) -> list[str]:
-    """Spell cells alike, whether a spreadsheet kept them as numbers or as text."""
-    texts = pd.Series(cells).astype("string").fillna("").str.strip()
-    return texts.str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True).tolist()
 
 
 def _row_positions(columns: dict[str, list[str]], knots: Array) -> Array:

@@ -98,3 +98,9 @@ def distinct(names: Iterable[Any]) -> list[str]:
     for position, name in enumerate(names, 1):
         found[free_name(str(name) or f"column_{position}", found)] = None
     return list(found)
+
+
+def as_texts(cells: Any) -> list[str]:
+    """Spell cells alike, whether a spreadsheet kept them as numbers or as text."""
+    texts = pd.Series(cells).astype("string").fillna("").str.strip()
+    return texts.str.replace(r"^(-?\d+)[.,]0+$", r"\1", regex=True).tolist()

@@ -1,4 +1,4 @@
-"""The user's own colours, from ``cmap=``."""
+"""The user's own colours, from ``cmap=`` and ``norm=``."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -8,17 +8,47 @@ import pandas as pd
 
 from .._types import HasArray
 from .._utils import did_you_mean, listing, plural
-from .style import GREY, MISSING, NOISE, RAMP, Colouring, legend_entry
+from .style import GREY, MISSING, NOISE, Colouring, colour_numbers, legend_entry
 
 # A Matplotlib colormap is a callable. Its class would make Matplotlib load with the package.
 ColourMap: TypeAlias = (
     str | Callable[..., Any] | Sequence[Any] | HasArray | Mapping[Any, Any] | None
 )
 
+ColourScale: TypeAlias = Callable[..., Any] | tuple[float, float] | None  # likewise
+
 MAX_DISTINCT = 20  # colours of a colormap for categories; Matplotlib's largest is "tab20"
 
 
-def colormap_for_numbers(cmap: ColourMap) -> Any:
+def recoloured(colouring: Colouring, cmap: ColourMap, norm: ColourScale) -> Colouring:
+    """Apply the user's colours and scale, for a plot or for a file."""
+    if colouring.limits:
+        ramp = colouring.ramp if cmap is None else _colormap_for_numbers(cmap)
+        scale = colouring.norm if norm is None else _scale(norm)
+        return colour_numbers(colouring.column or "", colouring.codes, ramp, scale)
+    if norm is not None:
+        raise ValueError("norm is a scale for numbers. Give a column of them as color.")
+    if colouring.legend:
+        return _with_category_colours(colouring, cmap)
+    if cmap is not None:
+        raise ValueError("cmap needs values to colour by. Give color or pie, or plot clusters.")
+    return colouring
+
+
+def _scale(norm: Any) -> Any:
+    from matplotlib.colors import Normalize
+
+    if isinstance(norm, Normalize):
+        return norm
+    is_pair = np.shape(norm) == (2,) and np.asarray(norm).dtype.kind in "iuf"
+    if not is_pair or not norm[0] < norm[1]:
+        raise ValueError(
+            f"norm must be a Matplotlib norm, or the low and high ends of the scale, not {norm!r}."
+        )
+    return Normalize(*norm)
+
+
+def _colormap_for_numbers(cmap: ColourMap) -> Any:
     """Return the Matplotlib colormap of a colour bar."""
     from matplotlib.colors import Colormap, LinearSegmentedColormap
 
@@ -27,15 +57,15 @@ def colormap_for_numbers(cmap: ColourMap) -> Any:
             "cmap maps categories to colours, but the plot is coloured by numbers. Give a colormap "
             "or a list of colours, or make the values a pandas Categorical."
         )
-    if cmap is None or isinstance(cmap, str | Colormap):
-        return _colormap(RAMP if cmap is None else cmap)
+    if isinstance(cmap, str | Colormap):
+        return _colormap(cmap)
     colours = _listed_colours(cmap)
     if len(colours) < 2:
         raise ValueError(f"cmap needs at least 2 colours for numbers, but it has {len(colours)}.")
     return LinearSegmentedColormap.from_list("cmap", colours)
 
 
-def with_category_colours(colouring: Colouring, cmap: ColourMap) -> Colouring:
+def _with_category_colours(colouring: Colouring, cmap: ColourMap) -> Colouring:
     """Give the categories the user's colours. Noise and gaps stay grey, unless they are mapped."""
     if cmap is None:
         return colouring

@@ -132,14 +132,15 @@ def draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
     ax.figure.canvas.figure.draw_without_rendering()  # so that the names are placed at once
 
 
-def explain(ax: Axes, colouring: Colouring, colormap: Any) -> None:
+def explain(ax: Axes, colouring: Colouring) -> None:
     """Add a colour bar for numbers, or a legend for categories."""
-    from matplotlib import cm, colors
+    from matplotlib import cm
 
     title = printable(colouring.column or "")
     if colouring.limits:
-        ramp = cm.ScalarMappable(colors.Normalize(*colouring.limits), colormap)
-        ax.figure.colorbar(ramp, ax=ax, shrink=0.6).set_label(title, parse_math=False)
+        ramp = cm.ScalarMappable(colouring.norm, colouring.ramp)
+        bar = ax.figure.colorbar(ramp, ax=ax, shrink=0.6, extend=colouring.overflow)
+        bar.set_label(title, parse_math=False)
     elif colouring.legend:
         draw_legend(ax, title, colouring.legend)
 

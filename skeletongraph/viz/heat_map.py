@@ -33,7 +33,7 @@ def plot_features(segmentation: Clusters, X: Any, *, n_features: int, ax: Axes |
     most = check_count("n_features", n_features)
     if not n_clusters:
         raise ValueError("Every knot is noise, so there are no clusters to describe.")
-    table = describe(segmentation, X, training=None)  # a row for each cluster and feature
+    table = describe(segmentation, X, training=None, by=None)  # a row per cluster and feature
     names = table.loc[segmentation.cluster_ids[0]].index
     has_categories = "value" in table
     sizes = cluster_sizes(segmentation)

@@ -13,7 +13,7 @@ from ..core.shares import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
 from ..inputs.rows.passes import Rows
 from ..operations.description.aggregate import summarise
-from .colormaps import ColourMap, colormap_for_numbers, with_category_colours
+from .colormaps import ColourMap, ColourScale, recoloured
 from .row_values import (
     ColourBy,
     DrawnRows,
@@ -43,27 +43,20 @@ UNIT_KNOTS = ("cosine", "correlation")  # metrics whose knots are not in the uni
 class Paint(NamedTuple):
     knots: Colouring
     rows: list[str] | None  # one per drawn row; None if they take their knots' colours
-    colormap: Any  # of the colour bar
     is_from_rows: bool
 
 
-def make_paint(graph: Skeleton, rows: DrawnRows | None, color: ColourBy, cmap: ColourMap) -> Paint:
+def make_paint(
+    graph: Skeleton, rows: DrawnRows | None, color: ColourBy, cmap: ColourMap, norm: ColourScale
+) -> Paint:
     # Knots and rows are coloured as one list, with the knots first, and so share a scale.
     from_rows = _colour_from_rows(graph, rows, color)
     both = from_rows or colour_knots(graph, color if isinstance(color, str) else None)
-    colormap = None
-    if both.limits:
-        colormap = colormap_for_numbers(cmap)
-        both = colour_numbers(both.column or "", both.codes, colormap)
-    elif both.legend:
-        both = with_category_colours(both, cmap)
-    elif cmap is not None:
-        raise ValueError("cmap needs values to colour by. Give color or pie, or plot clusters.")
+    both = recoloured(both, cmap, norm)
     n_knots = graph.n_knots
     return Paint(
         knots=both._replace(colours=both.colours[:n_knots], codes=both.codes[:n_knots]),
         rows=both.colours[n_knots:] or None,
-        colormap=colormap,
         is_from_rows=from_rows is not None,
     )
 

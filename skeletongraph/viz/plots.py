@@ -13,7 +13,7 @@ from .._utils import Array, check_flag, plural
 from ..core.cluster_columns import cluster_names
 from ..core.skeleton import Skeleton
 from ..operations.segmentation.clusters import Clusters, cluster_sizes
-from .colormaps import ColourMap
+from .colormaps import ColourMap, ColourScale
 from .drawing import (
     MAX_ENTRIES,
     OWN_ROW_OPACITY,
@@ -28,7 +28,7 @@ from .drawing import (
 from .layouts import View, make_view, sample_rows
 from .lettering import wrapped
 from .painting import Paint, make_paint, pie_column, pie_wedges
-from .row_values import ColourBy, open_drawn_rows
+from .row_values import ColourBy, DrawnRows, open_drawn_rows
 from .style import GREY, colour_knots, strengths
 
 if TYPE_CHECKING:
@@ -52,6 +52,7 @@ def plot(
     layout: Layout,
     color: ColourBy,
     cmap: ColourMap,
+    norm: ColourScale,
     pie: str | None,
     weight: str | None,
     cells: bool,
@@ -68,7 +69,35 @@ def plot(
     if pie is not None:
         color = pie_column(graph, pie)
     rows = None if X is None else open_drawn_rows(graph, X, color, MAX_ROWS)
-    paint = make_paint(graph, rows, color, cmap)
+    paint = make_paint(graph, rows, color, cmap, norm)
+    return draw(
+        graph,
+        paint,
+        rows,
+        layout,
+        ax,
+        pie=pie,
+        weight=weight,
+        cells=cells,
+        labels=labels,
+        legend=legend,
+    )
+
+
+def draw(
+    graph: Skeleton,
+    paint: Paint,
+    rows: DrawnRows | None,
+    layout: Layout,
+    ax: Axes | None,
+    *,
+    pie: str | None = None,
+    weight: str | None = None,
+    cells: bool = False,
+    labels: bool = False,
+    legend: bool = True,
+) -> Axes:
+    """Draw the graph in colours that have been chosen."""
     view = make_view(graph, layout)
     strength = strengths(graph, weight)
     polygons = _cell_polygons(graph, view) if cells else None
@@ -113,7 +142,7 @@ def _add_captions_or_legend(ax: Axes, graph: Skeleton, view: View, paint: Paint)
     if has_captions:
         draw_captions(ax, graph, view)
     if not (has_captions and is_by_cluster):
-        explain(ax, colouring, paint.colormap)
+        explain(ax, colouring)
 
 
 def figure_size(graph: Skeleton) -> tuple[float, float]:

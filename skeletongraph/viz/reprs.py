@@ -4,6 +4,7 @@ import html
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .._text import printable
@@ -14,12 +15,16 @@ from ..core.meanings import CLUSTER, Role
 from ..core.queries import has_telling_features
 from ..core.skeleton import Skeleton
 from ..operations.description.features import cluster_profiles
+from ..operations.groups.contrast import Findings
 from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.paths import components
-from .style import category_colour
+from .style import FINDING, category_colour
 
 MAX_TEXT = 200  # characters in a cell
+MAX_CLUSTERS = 30  # lines of a contrast's table
+MAX_FEATURES = 10
+TABLE_STYLE: dict[str, Any] = {"index": False, "float_format": "{:.2g}".format, "na_rep": ""}
 
 
 def headline(graph: Skeleton) -> str:
@@ -69,6 +74,40 @@ def segmentation_html(segmentation: Clusters, summary: pd.DataFrame) -> str:
     if len(nested) > 1:
         body += f"<p>{levels_text(nested)} See <code>graph.levels()</code>.</p>"
     return _card(type(segmentation).__name__, lead, body)
+
+
+def contrast_text(findings: Findings) -> str:
+    design = findings.design
+    groups = ", ".join(str(sides.name) for sides in design.sides)
+    if design.samples is None:
+        n_rows = plural((design.units >= 0).sum(), "row")
+        units = f"Each of the {n_rows} is taken for an independent unit. If they come from a few"
+        units += " patients or sites, name those as samples."
+    else:
+        units = f"The units are {plural(design.n_units, 'sample')}."
+    if design.blocks.names != [None]:
+        units += f" They are compared within {plural(len(design.blocks.names), 'block')}."
+    nodes = findings.graph.node_columns
+    q_values = [nodes[name] for name in findings.graph.meanings.with_role(Role.Q_VALUE)]
+    n_found = (np.array(q_values) <= FINDING).any(axis=0).sum()
+    n_more = len(findings.clusters) - MAX_CLUSTERS
+    more = f"\nand {n_more} more with higher p-values" if n_more > 0 else ""
+    lines = [
+        f"<Contrast: {groups} against {design.reference_name}",
+        units,
+        _strongest(findings.clusters).sort_index().to_string(**TABLE_STYLE) + more,
+        f"{n_found} of {plural(findings.graph.n_knots, 'knot')} differ at q <= {FINDING}.",
+    ]
+    if findings.features is not None:
+        found = findings.features[findings.features["q_value"] <= FINDING]
+        lines.append(f"{len(found)} of {len(findings.features)} medians of features differ.")
+        if len(found):
+            lines.append(_strongest(found, MAX_FEATURES).to_string(**TABLE_STYLE))
+    return printable("\n".join(lines)) + ">"
+
+
+def _strongest(table: pd.DataFrame, most: int = MAX_CLUSTERS) -> pd.DataFrame:
+    return table.sort_values("p_value").head(most).drop(columns="p_value")
 
 
 def other_counts_text(segmentation: Clusters) -> str:

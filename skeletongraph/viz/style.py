@@ -1,5 +1,6 @@
 """Colours and sizes, the same in every view and file."""
 
+import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +46,17 @@ MISSING = " (missing)"  # likewise
 EDGE = "#555555"
 CUT_EDGE = "#999999"
 RAMP = "viridis"
+DIVERGING = "RdBu_r"  # for ratios: red above 0, and blue below
+FINDING = 0.1  # the q-value below which a knot's ratio is shown
+# A scale leaves out values that lie so far beyond the middle 90%, in the width of that middle.
+EXTREME = 1.5
+MIN_JUDGED = 10  # values; among fewer, none is extreme
+OVERFLOWS = {
+    (False, False): "neither",
+    (True, False): "min",
+    (False, True): "max",
+    (True, True): "both",
+}
 WIDEST_QUANTILE = 0.95  # edges above it are drawn alike
 MIN_DIAMETER = 1 / 75  # of an average knot, in sides of the picture
 MAX_DIAMETER = 1 / 24  # likewise
@@ -58,13 +70,17 @@ class Colouring(NamedTuple):
     legend: dict[str, str]  # category to colour; empty for numbers
     limits: tuple[float, float] | None  # of the colour bar; None for categories
     codes: Array = np.empty(0)  # each knot's entry in the legend, or its value on the bar
+    ramp: Any = RAMP  # the colormap of the bar
+    norm: Any = None  # its Matplotlib scale
+    overflow: Any = "neither"  # the ends of the bar that values lie beyond, in Matplotlib's words
 
 
 def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
     """Colour by a node column; by default by cluster, anomaly or branch, if the graph has them."""
     nodes = graph.node_columns
     if column is None:
-        column = next((name for name in ("cluster", "anomaly") if name in nodes), None)
+        favourites = (*graph.meanings.with_role(Role.LOG_RATIO), "cluster", "anomaly")
+        column = next((name for name in favourites if name in nodes), None)
     if column is None and is_trajectory(graph):
         column = BRANCH
     if column is None:
@@ -79,6 +95,8 @@ def colour_knots(graph: Skeleton, column: str | None) -> Colouring:
         raise ValueError(
             f"No node column {column!r} to colour by. There are {offer(column, nodes)}"
         )
+    if graph.meanings.role_of(column) is Role.LOG_RATIO:
+        return colour_ratios(graph, column)
     if is_categorical(graph, column):
         categories = knot_categories(graph, column)
         codes = category_codes(categories, nodes[column])
@@ -166,23 +184,45 @@ def category_colour(value: Any, rank: int = 0) -> str:
     return GREY if value < 0 else PALETTE[value % len(PALETTE)]
 
 
-def colour_numbers(column: str, values: Array, colormap: Any = RAMP) -> Colouring:
+def colour_numbers(column: str, values: Array, ramp: Any = RAMP, norm: Any = None) -> Colouring:
+    """Colour by a Matplotlib colormap and scale. Ends that the scale lacks come from the values."""
     from matplotlib import colormaps, colors
 
-    low, high = _limits(values)
-    ramp = colormaps.get_cmap(colormap).with_extremes(bad=GREY)
-    shades = ramp(np.clip((values - low) / (high - low), 0, 1))
-    colours = [colors.to_hex(shade) for shade in shades]
-    return Colouring(column, colours, legend={}, limits=(low, high), codes=values)
-
-
-def _limits(values: Array) -> tuple[float, float]:
-    """Return the range of the finite values, widened if they are all equal."""
+    norm = colors.Normalize() if norm is None else copy.deepcopy(norm)
     known = values[np.isfinite(values)]
-    if not len(known):
+    norm.autoscale_None(known[known > 0] if isinstance(norm, colors.LogNorm) else limits_of(known))
+    if not norm.scaled():
+        raise ValueError(f"norm is logarithmic, but no value of {column!r} is above 0.")
+    colormap = colormaps.get_cmap(ramp).with_extremes(bad=GREY)
+    shades = colormap(norm(np.ma.masked_where(np.isnan(values), values)))
+    colours = [colors.to_hex(shade) for shade in shades]
+    is_beyond = (bool((values < norm.vmin).any()), bool((values > norm.vmax).any()))
+    limits = (norm.vmin, norm.vmax)
+    return Colouring(column, colours, {}, limits, values, ramp, norm, OVERFLOWS[is_beyond])
+
+
+def colour_ratios(graph: Skeleton, column: str, max_q: float = FINDING) -> Colouring:
+    """Colour the ratios of a contrast on a scale around 0, and leave grey what shows nothing."""
+    from matplotlib.colors import Normalize
+
+    ratios = graph.node_columns[column]
+    for name in graph.meanings.with_role(Role.Q_VALUE, source=column):
+        ratios = np.where(graph.node_columns[name] <= max_q, ratios, np.nan)
+    _, widest = limits_of(np.abs(ratios[np.isfinite(ratios)]))
+    return colour_numbers(column, ratios, DIVERGING, Normalize(-widest, widest))
+
+
+def limits_of(values: Array) -> tuple[float, float]:
+    """Return the range of finite values but for extreme ones, widened if they are all equal."""
+    if not len(values):
         return 0.0, 1.0
-    low = known.min()
-    high = known.max()
+    low = np.quantile(values, 0.05, method="higher")
+    high = np.quantile(values, 0.95, method="lower")
+    if len(values) >= MIN_JUDGED and low < high:
+        margin = EXTREME * (high - low)
+        values = values[(values >= low - margin) & (values <= high + margin)]
+    low = values.min()
+    high = values.max()
     if low == high:
         margin = (abs(low) or 1) / 2
         return low - margin, high + margin

@@ -61,3 +61,14 @@ def test_mistakes(command, labels, cells, message):
     status, _, err = command(RELABEL.format("e.csv"))
     assert status == 1
     assert message in err
+
+
+def test_rejected_rows_are_no_corrections(command, labels):
+    command("t.csv --drop-incomplete --graph m.npz --reject 0.2 --labels r.csv")
+    edited = pd.read_csv("r.csv")
+    assert edited["rejected"].sum() == (edited["cluster"] == -1).sum() - 1 > 1
+    typed = edited.index[edited["rejected"] == 0][0]
+    edited.loc[typed, "cluster"] = -1
+    edited.to_csv("r.csv", index=False)
+    command(RELABEL.format("r.csv"))
+    assert np.flatnonzero(pd.read_csv("l2.csv")["cluster"] != labels["cluster"]).tolist() == [typed]

@@ -26,8 +26,9 @@ MAX_ROUNDS = 200  # a safeguard; real labels take a few dozen
 # later knot could win it back. So among such rows, a knot stops this share short of its place.
 SHORT_BY = 0.1
 ROUNDING = 1e-12  # of a row's length, and of a squared distance
-# Labels drawn at random need a knot for 45% to 80% of the rows. See `benchmarks.following` for what
-# real ones need. A few rows may take more than their share, so the share is of at least 1,000.
+# Two labels drawn at random are wrong for half of the rows, whatever knots the others have.
+# See `benchmarks.following` for what real labels need.
+# A few rows may take more than their share, so the share is of at least 1,000.
 MAX_KNOT_SHARE = 1 / 3
 MIN_JUDGED_ROWS = 1000
 ALWAYS_ALLOWED = 30  # knots, as a tiny table needs one for most rows whatever its labels

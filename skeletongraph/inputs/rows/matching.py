@@ -60,7 +60,7 @@ def find_names(some: Any, known: Any, what: str) -> Array:
     positions = known.get_indexer_for(some)
     if (positions < 0).any():
         unknown = listing(some[positions < 0])
-        raise ValueError(f"Among {what}, {unknown} is unknown. There are {listing(known[:6], 5)}.")
+        raise ValueError(f"Among {what}, {unknown} is unknown. There are {listing(known, 5)}.")
     return positions
 
 

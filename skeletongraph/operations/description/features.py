@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._utils import Array, check_flag, warn
+from ..._utils import Array, check_choice, check_flag, warn
 from ...core.columns import label_codes
-from ...core.queries import assign, feature_names, open_rows, per_cell
+from ...core.known import as_factor
+from ...core.queries import assign, feature_names, open_rows, per_cell, values_of_rows
 from ...core.skeleton import Skeleton
 from ...inputs.rows.containers import is_anndata, require_fixed_order
 from ...inputs.rows.frames import as_frame, space_like
@@ -17,6 +18,7 @@ from ...inputs.rows.inputs import open_in, open_table
 from ...inputs.rows.matching import row_names, shared_names
 from ...inputs.rows.passes import Rows
 from ...inputs.spaces.space import Space
+from ...search.groups import by_cell
 from ..segmentation.clusters import Clusters
 from .medians import knot_medians, row_medians
 from .moments import knot_moments, row_moments
@@ -28,26 +30,56 @@ CHECKED_PER_KNOT = 4
 TIGHTER = 0.9  # a smaller gain in that spread can be chance
 
 
-def describe(segmentation: Clusters, X: Any, *, training: bool | None) -> pd.DataFrame:
-    """Tabulate each feature in each cluster."""
+def describe(segmentation: Clusters, X: Any, *, training: bool | None, by: Any) -> pd.DataFrame:
+    """Tabulate each feature in each cluster, for all rows or for each value of `by`."""
     check_flag("training", training)
-    profiles = cluster_profiles(segmentation, X, training)
+    if by is not None:
+        return _describe_by(segmentation, X, training, by)
+    table = _as_table(segmentation, cluster_profiles(segmentation, X, training))
+    return table.rename_axis(columns="approximate, from the knots") if X is None else table
+
+
+def _describe_by(segmentation: Clusters, X: Any, training: bool | None, by: Any) -> pd.DataFrame:
+    if X is None:
+        raise ValueError("by needs the rows, so give X too.")
+    if isinstance(by, str):
+        columns = X.obs if is_anndata(X) else as_frame(X)
+        check_choice("column for by", by, list(columns))
+        X = X if is_anndata(X) else columns.drop(columns=by)
+        by = columns[by]
+    rows = _labelled_rows(segmentation, X, training)
+    factor = as_factor("by", values_of_rows("by", by, row_names(X), len(rows)))
+    parts = {}
+    for code, members in by_cell(factor.codes):
+        profiles = _profiles_from_rows(segmentation, rows.take(members), ())
+        parts[factor.names[code]] = _as_table(segmentation, profiles)
+    if not parts:
+        raise ValueError("Every value of by is missing.")
+    name = getattr(by, "name", None)
+    is_free = isinstance(name, str) and name not in ("cluster", "feature")
+    table = pd.concat(parts, names=[name if is_free else "by"]).swaplevel(0, 1)
+    return table.iloc[np.argsort(table.index.get_level_values("cluster"), kind="stable")]
+
+
+def _as_table(segmentation: Clusters, profiles: Profiles) -> pd.DataFrame:
     index = pd.MultiIndex.from_product(
         [segmentation.cluster_ids, profiles.features], names=["cluster", "feature"]
     )
     columns = {name: values.ravel() for name, values in profiles.columns().items()}
-    table = pd.DataFrame(columns, index)
-    return table.rename_axis(columns="approximate, from the knots") if X is None else table
+    return pd.DataFrame(columns, index)
 
 
 def cluster_profiles(
     segmentation: Clusters, X: Any, training: bool | None = None, names: Sequence[str] = ()
 ) -> Profiles:
     """Summarise the clusters from rows, or else from the knots. `names` rename the features."""
-    graph = segmentation.graph
     if X is None:
-        return _profiles_from_knots(segmentation, names or feature_names(graph))
-    rows = _labelled_rows(segmentation, X, training)
+        return _profiles_from_knots(segmentation, names or feature_names(segmentation.graph))
+    return _profiles_from_rows(segmentation, _labelled_rows(segmentation, X, training), names)
+
+
+def _profiles_from_rows(segmentation: Clusters, rows: Rows, names: Sequence[str]) -> Profiles:
+    graph = segmentation.graph
     categories = rows.space.categories
     own_names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
     if graph.space.metric == "haversine" and own_names == feature_names(graph):

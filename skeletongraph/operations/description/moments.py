@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..._utils import Array
+from ..._utils import Array, ratio_or_zero
 from ...core.shares import category_counts, count_values
 from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Block, Rows, Summary
@@ -32,7 +32,7 @@ class Moments:
         """Pool rows by the update of Chan, Golub and LeVeque (1979), which does not cancel."""
         count = self.count + other.count
         step = other.mean - self.mean
-        share = _ratio(other.count, count)
+        share = ratio_or_zero(other.count, count)
         squares = self.squares + other.squares + step**2 * self.count * share
         return Moments(count, self.mean + step * share, squares)
 
@@ -40,28 +40,28 @@ class Moments:
         """Join the groups that have the same number in `groups`."""
         member = _indicator(groups, np.ones(len(groups)), n_groups)
         count = member @ self.count
-        mean = _ratio(member @ (self.count * self.mean), count)
+        mean = ratio_or_zero(member @ (self.count * self.mean), count)
         between = self.count * (self.mean - mean[groups]) ** 2
         return Moments(count, mean, member @ (self.squares + between))
 
     @property
     def variance(self) -> Array:
-        return _ratio(self.squares, self.count - 1)
+        return ratio_or_zero(self.squares, self.count - 1)
 
     def effects(self) -> Array:
         """Return Cohen's d of each group against all other rows, by the mean of both variances."""
         whole = self.pooled(np.zeros(len(self.count), int), 1)
         # The other rows' moments are what is left of the whole without the group.
         other_count = np.maximum(whole.count - self.count, 0)
-        difference = (self.mean - whole.mean) * _ratio(whole.count, other_count)
-        between = difference**2 * self.count * _ratio(other_count, whole.count)
-        other_variance = _ratio(
+        difference = (self.mean - whole.mean) * ratio_or_zero(whole.count, other_count)
+        between = difference**2 * self.count * ratio_or_zero(other_count, whole.count)
+        other_variance = ratio_or_zero(
             np.maximum(whole.squares - self.squares - between, 0), other_count - 1
         )
         variance = np.maximum((self.variance + other_variance) / 2, MIN_SPREAD**2 * whole.variance)
         # A constant feature varies by rounding alone.
         varies = np.sqrt(whole.variance) > np.finfo(float).eps * 100 * np.abs(whole.mean)
-        return _ratio(difference, np.sqrt(variance)) * (varies & (self.count > 0))
+        return ratio_or_zero(difference, np.sqrt(variance)) * (varies & (self.count > 0))
 
 
 def row_moments(rows: Rows, n_groups: int) -> Moments:
@@ -75,7 +75,7 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
         known = np.isfinite(block.X)
         X = np.where(known, block.X, 0).astype(float)
         count = member @ known
-        mean = _ratio(member @ X, count)
+        mean = ratio_or_zero(member @ X, count)
         X -= mean[block.cells]
         X *= known
         return (Moments(count, mean, member @ np.square(X, out=X)),)
@@ -101,7 +101,7 @@ def _with_indicators(
     for category, table in zip(categories, counts, strict=True):
         n_answered = category.n_answered(table, moments.count[:, category.column])
         total = n_answered[:, None] + np.zeros(table.shape)
-        shares = _ratio(table, total)
+        shares = ratio_or_zero(table, total)
         parts.append(Moments(count=total, mean=shares, squares=table * (1 - shares)))
     return Moments(
         count=np.hstack([part.count for part in parts]),
@@ -112,7 +112,7 @@ def _with_indicators(
 
 def _sparse_moments(X: Any, member: Any) -> Moments:
     count = np.repeat(member.sum(axis=1)[:, None], X.shape[1], 1)
-    mean = _ratio((member @ X).toarray(), count)
+    mean = ratio_or_zero((member @ X).toarray(), count)
     squares = (member @ X.multiply(X)).toarray() - count * mean**2
     return Moments(count, mean, np.maximum(squares, 0))
 
@@ -121,9 +121,3 @@ def _indicator(groups: Array, weights: Array, n_groups: int) -> sparse.csr_array
     """Return the matrix, shape (groups, rows), whose product sums weighted rows by group."""
     rows = np.arange(len(groups))
     return sparse.csr_array((weights, (groups, rows)), shape=(n_groups, len(groups)))
-
-
-def _ratio(numerator: Array, denominator: Array) -> Array:
-    """Divide, with 0 where there is nothing to divide by."""
-    zeros = np.zeros(np.broadcast(numerator, denominator).shape)
-    return np.divide(numerator, denominator, out=zeros, where=denominator > 0)

@@ -43,7 +43,9 @@ def with_names(
 
     # A name that the user gives beats one from the rows, which beats the one in the graph.
     found: dict[int, Any] = dict(cluster_names(graph))
-    kept = cluster_names(graph) if check_flag("only_unnamed", only_unnamed) else {}
+    kept = dict(found) if check_flag("only_unnamed", only_unnamed) else {}
+    rowless = set(ids) - set(segmentation.knot_labels[graph.node_columns["n_points"] > 0])
+    kept |= {cluster: name for cluster, name in found.items() if cluster in rowless}
     if features is not None:
         found |= names_from_features(cluster_profiles(segmentation, features), ids, kept)
     if texts is not None:

@@ -136,7 +136,11 @@ def steady_radii(graph: Skeleton) -> Array:
     freedom = np.maximum(graph.node_columns["n_points"] / row_weight - 1, 0)
     inertia = graph.node_columns["inertia"] / row_weight
     has_spread = (freedom >= 1) & (inertia > 0)
-    usual = np.median(inertia[has_spread] / freedom[has_spread]) if has_spread.any() else TINY
+    if has_spread.mean() > 0.5:
+        usual = float(np.median(inertia[has_spread] / freedom[has_spread]))
+    else:  # the knots are about single rows, so a new row lies as far from them as they lie apart
+        lengths = graph.edge_columns["length"]
+        usual = float(np.median(lengths)) ** 2 if len(lengths) else max(inertia.max(), TINY)
     squared = (inertia + usual) / (freedom + 1)
     return np.sqrt(np.append(squared, usual))
 

@@ -153,11 +153,11 @@ def on_training_rows(graph: SkeletonT, labels: Array, X: Any, job: str) -> Growt
     _refuse_fixed_graph(graph, job)
     rows = open_rows(graph, X)
     record = graph.build_record
-    advice = "To take other rows in, call update(X) on a segmentation first."
+    advice = "To take other rows in, first use a segmentation's update(X), or --update."
     if len(rows) != record.n_rows:
         raise ValueError(
-            f"{job} needs all the {record.n_rows:,} rows that the graph stands for, but X has "
-            f"{len(rows):,}. {advice}"
+            f"{job} needs all the {record.n_rows:,} rows that the graph was made from, those "
+            f"of any dropped knots too, but X has {len(rows):,}. {advice}"
         )
     weights = graph.tessellation.sample_weight
     if weights is not None and (order := graph.match_rows(X, "X")) is not None:

@@ -6,7 +6,7 @@ import pandas as pd
 from ..._utils import Array, pair_codes
 from ...core.editing import restated
 from ...core.invariants import EDGE_COLUMNS, MAX_KNOTS, NODE_COLUMNS
-from ...core.meanings import CLUSTER, VOLUMES, Meanings, Role
+from ...core.meanings import CLUSTER, OF_A_CONTRAST, VOLUMES, Meanings, Role
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.spaces.new_values import with_places_of
 from ...search.nearest import NearestKnots
@@ -27,6 +27,8 @@ def with_old_columns(
     for name, column in old.node_columns.items():
         if _is_measured_again(name, graph, old):
             continue
+        if old.meanings.role_of(name) in OF_A_CONTRAST:
+            continue  # a q-value holds only among all the knots that were tested
         if name not in summaries:
             nodes[name] = _taken(name, column, parents)
         elif is_unchanged.any():

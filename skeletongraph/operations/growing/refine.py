@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._utils import Array, as_rng, check_count
-from ...building.knots.holding import ROUNDING
+from ...building.knots.holding import ROUNDING, LabelledKnots
 from ...building.knots.placement import place_knots
 from ...building.recipe import Recipe
 from ...core.columns import label_codes
@@ -16,6 +16,7 @@ from ...core.skeleton import SkeletonT
 from ...inputs.rows.passes import Rows
 from ...kernel.threads import serial_blas
 from ...search.groups import by_cell
+from ...search.nearest import NearestKnots
 from .growth import on_training_rows
 
 USUAL_FACTOR = 4  # which halves the width of a cell in a plane
@@ -56,9 +57,20 @@ def refine(graph: SkeletonT, X: Any, knots: Any, factor: int, job: str = "refine
         return graph
 
     new_labels = np.repeat(list(finer), [len(placed) for placed in finer.values()])
-    growth.add(np.vstack(list(finer.values())), new_labels, in_place_of=is_retired)
+    new_knots = np.vstack(list(finer.values()))
+    is_retired &= _would_keep_label(growth.knots, is_retired, new_knots, new_labels)
+    growth.add(new_knots, new_labels, in_place_of=is_retired)
     refined, _ = growth.finish(X, recipe, has_same_rows=True)
     return refined
+
+
+def _would_keep_label(old: LabelledKnots, is_retired: Array, added: Array, labels: Array) -> Array:
+    """Mark the old knots whose place would stay in its cluster. Others may hold a correction."""
+    embed = old.space.without_span().embed_knots
+    places = embed(old.coordinates)
+    points = np.vstack([places[~is_retired], embed(added)])
+    labels = np.append(old.labels[~is_retired], labels)
+    return labels[NearestKnots(points).nearest(places)[:, 0]] == old.labels
 
 
 def _sample_of_cells(

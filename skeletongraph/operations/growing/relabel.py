@@ -31,10 +31,15 @@ def relabel(graph: SkeletonT, X: Any, labels: Any) -> SkeletonT:
     rows, values = _given_labels(labels, known_names, len(growth.rows))
     ids, new_names = _as_ids(graph, values)
     before = growth.wanted.copy()
+    if len(rows) < len(before):  # or the labels are another tool's, with their own names
+        _warn_of_near_misses(graph, new_names)
+    ids, new_names = _with_renamings(ids, new_names, before, rows)
     # The rows of a dropped knot have -1 already.
     growth.wanted[rows] = np.where((ids == -1) & (before[rows] == DROPPED), DROPPED, ids)
     if np.array_equal(growth.wanted, before) and graph.tessellation.assignments is not None:
-        return graph
+        names = cluster_names(graph) | new_names
+        labels = graph.node_columns[CLUSTER]
+        return with_labels(graph, labels, names, next_cluster_id(graph)) if new_names else graph
 
     _follow_the_rows(growth)
     try:
@@ -95,6 +100,31 @@ def _as_ids(graph: Skeleton, values: pd.Series) -> tuple[Array, dict[int, str]]:
         )
     names = {ids[label]: str(label) for label in starting if not _is_number(label)}
     return values.map(ids).to_numpy(np.int64), names
+
+
+def _with_renamings(
+    ids: Array, names: dict[int, str], before: Array, rows: Array
+) -> tuple[Array, dict[int, str]]:
+    """Let a cluster keep its id if a new name is given to just its rows."""
+    ids = ids.copy()
+    renamed = {}
+    for cluster, name in names.items():
+        is_named = ids == cluster
+        old = int(before[rows[is_named.argmax()]])
+        is_whole = np.array_equal(np.sort(rows[is_named]), np.flatnonzero(before == old))
+        if is_whole and old >= 0 and old not in ids:
+            ids[is_named] = old
+        renamed[int(ids[is_named.argmax()])] = name
+    return ids, renamed
+
+
+def _warn_of_near_misses(graph: Skeleton, new_names: dict[int, str]) -> None:
+    meant: dict[str, Any] = {str(each): each for each in graph.node_columns[CLUSTER].tolist()}
+    meant |= {"-1": -1, "noise": -1}
+    meant |= {name.strip().casefold(): name for name in cluster_names(graph).values()}
+    for name in new_names.values():
+        if (near := meant.get(name.strip().casefold())) is not None:
+            warn(f"The label {name!r} starts a cluster of that name. Did you mean {near!r}?")
 
 
 def _is_number(label: Any) -> bool:

@@ -1,24 +1,51 @@
 """Clusters set against other labels of the same rows."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
-from ..._utils import Array
+from ..._options import Normalize
+from ..._utils import Array, check_choice, check_flag
+from ...core.cluster_columns import cluster_names
 from ...core.known import as_cells, known_values
-from ...core.queries import training_values
+from ...core.queries import per_cell, training_values, values_of_rows
 from ...core.skeleton import Skeleton
+from ...inputs.rows.matching import row_names
 from .clusters import Clusters
 from .labels import agreement
 
 
-def crosstab(segmentation: Clusters, other: Any) -> pd.DataFrame:
-    pairs = _pairs(segmentation, other, "other")
+def crosstab(
+    segmentation: Clusters, other: Any, normalize: Any, names: bool, X: Any
+) -> pd.DataFrame:
+    if not isinstance(normalize, bool | np.bool_):
+        check_choice("normalize", normalize, get_args(Normalize))
+    pairs = (
+        _pairs(segmentation, other, "other") if X is None else _new_pairs(segmentation, other, X)
+    )
     counts = pairs.groupby(["cluster", "other"], dropna=False, observed=True)["rows"].sum()
     table = counts.unstack(fill_value=0).sort_index(axis=1)
+    if X is not None:  # a cluster may have none of these rows
+        table = table.reindex(table.index.union(segmentation.cluster_ids), fill_value=0)
+    if normalize == "index":
+        table = table.div(table.sum(axis=1), axis=0)
+    elif normalize:
+        table = table / (table.sum() if normalize == "columns" else table.to_numpy().sum())
+    if check_flag("names", names):
+        table = table.rename(index=cluster_names(segmentation.graph))
+        if isinstance(other, Clusters):
+            table = table.rename(columns=cluster_names(other.graph))
     name = getattr(other, "name", None)
-    return table.rename_axis(columns=name if isinstance(name, str) else "other")
+    return table.rename_axis(index="cluster", columns=name if isinstance(name, str) else "other")
+
+
+def _new_pairs(segmentation: Clusters, other: Any, X: Any) -> pd.DataFrame:
+    labels = np.asarray(per_cell(segmentation.graph, X, segmentation.knot_labels))
+    if isinstance(other, Clusters):
+        other = per_cell(other.graph, X, other.knot_labels)
+    values = values_of_rows("other", other, row_names(X), len(labels))
+    return pd.DataFrame({"cluster": labels, "other": as_cells("other", values), "rows": 1})
 
 
 def agreement_with(segmentation: Clusters, truth: Any) -> float:

@@ -119,3 +119,23 @@ def test_a_merge_keeps_the_only_name(three):
     named = three[1].with_names({1: "b", 2: "c"})
     assert named.merge([0, 1]).summary()["name"].tolist() == ["b", "c"]
     assert named.merge([2, 1]).summary()["name"].tolist() == ["", "c"]
+
+
+def blobs(seed, size):
+    return np.random.default_rng(seed).normal(size=(3 * size, 4)) + 8 * np.eye(4)[:3].repeat(
+        size, 0
+    )
+
+
+@pytest.mark.parametrize("seed", [3, 4])
+def test_a_correction_outlasts_a_refinement_on_other_rows(seed):
+    X = blobs(0, 150)
+    later = blobs(seed, 600)
+    seg = sg.build(X, random_state=0).segment(3).relabel(X, {1: "odd", 2: -1}).update(later)
+    assert seg.graph.refine(later).segmentation.predict(X[1:3]).tolist() == [3, -1]
+
+
+def test_growth_is_nothing_new_to_a_graph_with_a_knot_for_every_row():
+    X = blobs(0, 150)
+    finest = sg.build(X, random_state=0).segment(3).graph.refine(X, factor=8).segmentation
+    assert finest.update(np.vstack([X, blobs(2, 900)])).n_clusters == 3

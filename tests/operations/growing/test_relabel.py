@@ -161,3 +161,24 @@ def test_graphml_has_no_weights_but_the_advice_works(named):
         seg.relabel(X, {"r1": "x"})
     edited = seg.update(X, sample_weight=weights).relabel(X[::-1], {"r1": "x"})
     assert edited.summary().loc[3, "size"] == weights[X.index.get_loc("r1")]
+
+
+def test_a_new_name_for_a_whole_cluster_renames_it(named):
+    X, seg = named
+    renamed = seg.relabel(X, np.where(seg.labels == 1, "better", None))
+    assert names(renamed) == {0: "a", 1: "better", 2: "c"}
+    assert_array_equal(renamed.labels, seg.labels)
+
+
+@pytest.mark.parametrize(("label", "meant"), [("1", "1"), ("B ", "'b'"), ("Noise", "-1")])
+def test_a_label_that_looks_like_another_warns(named, label, meant):
+    X, seg = named
+    with pytest.warns(UserWarning, match=f"starts a cluster of that name. Did you mean {meant}"):
+        seg.relabel(X, {X.index[0]: label})
+
+
+def test_a_cluster_without_rows_is_not_named_after_them(named):
+    X, seg = named
+    rows = X[seg.labels == 0]
+    renamed = names(seg.update(rows).with_names(features=rows))
+    assert (renamed[1], renamed[2]) == ("b", "c")

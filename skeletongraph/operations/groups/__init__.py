@@ -1,0 +1,1 @@
+"""Where groups of rows differ: in the shares of clusters and knots, and in their features."""
