@@ -3,9 +3,11 @@
 import difflib
 import importlib
 import random
+import re
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from inspect import currentframe
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -36,6 +38,9 @@ else:
             if instance is None:
                 return self
             return vars(instance).setdefault(self._function.__name__, self._function(instance))
+
+
+_silenced: ContextVar[tuple[str, ...]] = ContextVar("silenced", default=())
 
 
 def as_rng(random_state: Seed) -> np.random.Generator:
@@ -144,8 +149,20 @@ def frozen(values: Any, dtype: Any = None, *, copy: bool = True) -> Array:
     return array.view()
 
 
+@contextmanager
+def without_warnings(pattern: str = "") -> Iterator[None]:
+    """Keep back our warnings that start so, in this thread alone. Python's filters are global."""
+    token = _silenced.set((*_silenced.get(), pattern))
+    try:
+        yield
+    finally:
+        _silenced.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first line outside this package, which is the one the user can change."""
+    if any(re.match(pattern, message) for pattern in _silenced.get()):
+        return
     frame = currentframe()
     level = 1
     while frame and str(frame.f_globals.get("__name__")).startswith("skeletongraph."):

@@ -12,7 +12,7 @@ from sklearn.datasets import load_digits
 
 import skeletongraph as sg
 from skeletongraph._utils import cached_property
-from skeletongraph.kernel.threads import serial_blas
+from skeletongraph.kernel.blas import serial_blas
 
 from .helpers import same_partition
 

@@ -20,8 +20,8 @@ from ..inputs.rows.adjacency import adjacency
 from ..inputs.rows.passes import Rows
 from ..inputs.rows.training import training_rows
 from ..inputs.spaces.space import Space
+from ..kernel.blas import serial_blas
 from ..kernel.eigen import leading_eigenpairs
-from ..kernel.threads import serial_blas
 from ..search.cells import Cells
 from ..search.groups import by_cell
 from .assembly import assemble, fill_cells

@@ -1,13 +1,12 @@
 """Reading a table as the options ask."""
 
 import re
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .._utils import choose
+from .._utils import choose, without_warnings
 from ..inputs.spaces.text.identifiers import IDS, ROW_NUMBERS
 from ..inputs.spaces.values import RowError
 from ..readers.reading import read_table
@@ -42,8 +41,7 @@ def read_input(path: Any, args: Namespace, metric: str | None = None, **settled:
 
 
 def samples_of(path: Any, args: Namespace) -> Samples | None:
-    with warnings.catch_warnings():  # reading the table repeats them
-        warnings.simplefilter("ignore")
+    with without_warnings():  # reading the table repeats them
         return find_samples(path, args.sample_sheet)
 
 
@@ -57,8 +55,7 @@ def texts_of(table: Table) -> Any:
 
 def _distance_columns(path: Any, reading: dict[str, Any]) -> list[str] | None:
     """Name the columns of a distance file, in the order of its rows if it names those."""
-    with warnings.catch_warnings():  # distances can look like ids, so take them all
-        warnings.simplefilter("ignore")
+    with without_warnings():  # distances can look like ids, so take them all
         table = read_table(path, **reading)
     doubted = [name for name, why in table.set_aside.items() if why in (IDS, ROW_NUMBERS)]
     columns = in_file_order(table, [*table.feature_names, *doubted])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernel.threads import serial_blas
+from ..kernel.blas import serial_blas
 from ..search.measure import Measure
 from .editing import with_node_data
 from .meanings import DENSITY, Meaning, Role

@@ -22,7 +22,7 @@ class Contrast(Generic[SkeletonT]):
     """Where groups of rows differ, from `Segmentation.contrast`. Print it for a summary.
 
     A *q-value* is a p-value that allows for the number of tests. Of the findings with ``q < 0.1``,
-    about a tenth are expected to be false. Clusters, knots and features are adjusted apart.
+    at most a tenth are expected to be false. Clusters, knots and features are adjusted apart.
 
     Examples
     --------

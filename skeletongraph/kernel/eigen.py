@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._utils import Array
-from .threads import serial_blas
+from .blas import serial_blas
 
 N_COMPONENTS = 50  # as is usual before a neighbour graph
 NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other

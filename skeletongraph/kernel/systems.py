@@ -13,7 +13,8 @@ import scipy
 from scipy import sparse
 
 from .._utils import Array, cached_property
-from .threads import parallel, serial_blas, slices
+from .blas import serial_blas
+from .threads import parallel, slices
 
 SMALL_WORK = 1e9  # products; factors of so many take about a tenth of a second
 ENTRY_WORK = 20  # of those products take as long as one entry does in an iteration

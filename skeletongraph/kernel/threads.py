@@ -16,11 +16,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
-from typing import Any, TypeVar
-
-from threadpoolctl import ThreadpoolController
+from typing import TypeVar
 
 from .._utils import T, check_count
+from .blas import serial_blas
 
 R = TypeVar("R")
 PROGRESS_DELAY = 2.0  # seconds; shorter work needs no bar
@@ -31,44 +30,18 @@ _pools: ContextVar[dict[int, ThreadPoolExecutor]] = ContextVar("pools")
 
 
 @cache
-def _blas() -> ThreadpoolController:
-    import scipy.linalg  # noqa: F401, as its own BLAS can be limited only once it is loaded
+def _usable_cores() -> int:
+    from joblib import cpu_count  # which heeds affinity and container limits
 
-    return ThreadpoolController().select(user_api="blas")
-
-
-class _SerialBlas:
-    """Holds BLAS at one thread. The limit is process-wide, so the last one out lifts it."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._threads = 1
-        self._limit: Any = None
-        if hasattr(os, "register_at_fork"):  # or a child could inherit the lock while it is held
-            release = self._lock.release
-            os.register_at_fork(
-                before=self._lock.acquire, after_in_parent=release, after_in_child=release
-            )
-
-    def __enter__(self) -> int:
-        """Return the number of threads that BLAS had."""
-        with self._lock:
-            if self._users == 0:
-                counts = [library.num_threads for library in _blas().lib_controllers]
-                self._threads = min(counts, default=os.cpu_count() or 1)
-                self._limit = _blas().limit(limits=1)
-            self._users += 1
-            return self._threads
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if self._users == 0:
-                self._limit.restore_original_limits()
+    return cpu_count()
 
 
-serial_blas = _SerialBlas()
+def default_threads(of_blas: int | None) -> int:
+    """Take as many as BLAS had. One that does not say, such as Apple's, leaves it to the user."""
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if of_blas is None and asked.isdecimal():
+        of_blas = int(asked)
+    return min(of_blas or _usable_cores(), _usable_cores())
 
 
 @contextmanager
@@ -78,9 +51,7 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
     The passes inside count as one piece of work, which keeps its threads and shows one progress.
     """
     if isinstance(n_jobs, Integral) and n_jobs < 0:
-        from joblib import cpu_count  # which heeds affinity and container limits
-
-        n_jobs = max(cpu_count() + 1 + n_jobs, 1)
+        n_jobs = max(_usable_cores() + 1 + n_jobs, 1)
     threads = _n_jobs.get() if n_jobs is None else check_count("n_jobs", n_jobs)
     n_jobs_token = _n_jobs.set(threads)
     started_token = _started.set(_started.get() or time.monotonic())
@@ -97,9 +68,14 @@ def using_jobs(n_jobs: int | None) -> Iterator[None]:
 
 def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Map numerical work in order, by default on as many threads as BLAS had."""
-    with serial_blas as available:
+
+    def on_one_blas_thread(item: T) -> R:
+        with serial_blas:  # again, as each worker may have a limit of its own
+            return function(item)
+
+    with serial_blas as of_blas:
         if len(items) > 1:
-            yield from ordered_map(function, items, available)
+            yield from ordered_map(on_one_blas_thread, items, default_threads(of_blas))
         else:
             yield from map(function, items)
 

@@ -1,7 +1,6 @@
 """From text cells, as CSV and spreadsheets have them, to columns."""
 
 import re
-import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._files import check_size
-from .._utils import Array, plural, warn
+from .._utils import Array, plural, warn, without_warnings
 from ..inputs.spaces.text.identifiers import INDEX
 from ..inputs.spaces.text.numerals import decimal_mark, parse
 from ..kernel.threads import ordered_map
@@ -174,8 +173,7 @@ class _Columns:
         missing = {j for j in wanted if j not in self._texts and j not in self._cells}
         if missing:
             self._cells |= {j: [] for j in missing}
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", UserWarning)  # the first reading gave them
+            with without_warnings():  # the first reading gave them
                 for batch in self._batches():
                     for j in missing:
                         self._cells[j].append(batch.columns([j]))

@@ -8,8 +8,8 @@ import scipy
 
 from .._utils import Array
 from ..inputs.spaces.space import squared_norms
+from ..kernel.blas import serial_blas
 from ..kernel.eigen import N_COMPONENTS, leading_axes
-from ..kernel.threads import serial_blas
 from .nearest import NearestKnots
 from .subspace import Subspace
 

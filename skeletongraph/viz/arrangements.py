@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from .._utils import Array, seeded_igraph
 from ..core.components import bare_igraph
 from ..core.skeleton import Skeleton
+from ..kernel.blas import serial_blas
 from ..operations.shape.paths import components
 from ..search.groups import by_cell
 from ..search.nearest import NearestKnots
@@ -52,7 +53,8 @@ def neighbour_map(graph: Skeleton, start: Array, rng: np.random.Generator) -> Ar
         max_iter=MAP_ITERATIONS,
         angle=ANGLE,
     ).set_output(transform="default")  # whatever the user has set for their own pipelines
-    with threadpool_limits(1):  # threads would add up the forces in another order
+    # Threads would add up the forces in another order.
+    with serial_blas, threadpool_limits(1, "openmp"):
         positions = embedding.fit_transform(points / np.abs(points).max()).astype(float)
     # t-SNE packs a tight cluster's knots into one dot, which leaves no room for their rows.
     radius = np.ptp(positions, axis=0).max() * np.sqrt(COVERAGE / np.pi / graph.n_knots)

@@ -10,7 +10,7 @@ from ..._utils import Array, cached_property, pair_codes
 from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.values import tolerance
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from ...search.equal import without_copies
 from ...search.groups import distinct, largest_per_row, sort_codes
 from ...search.subspace import signal_subspace

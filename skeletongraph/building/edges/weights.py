@@ -15,7 +15,7 @@ from ...core.editing import with_measured_weight
 from ...core.invariants import EDGE_COLUMNS
 from ...core.skeleton import SkeletonT
 from ...inputs.rows.passes import Rows
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from .densities import (
     AverageDistance,
     FaceDensity,

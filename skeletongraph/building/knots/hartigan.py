@@ -13,8 +13,9 @@ import numpy as np
 
 from ..._utils import Array
 from ...inputs.spaces.space import squared_norms
+from ...kernel.blas import serial_blas
 from ...kernel.calls import Balls
-from ...kernel.threads import parallel, progress, serial_blas, slices
+from ...kernel.threads import parallel, progress, slices
 from ...search.balls import enclose, group_knots, skipping_pays
 from ...search.groups import cell_sums
 from ...search.nearest import TILE_SIZE, NearestKnots, residuals

@@ -9,7 +9,7 @@ import numpy as np
 from ..._utils import Array, Seed, as_rng, check_count
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.rows.training import training_rows
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from ...search.equal import without_copies
 from ...search.groups import cell_sums
 from ...search.search import KnotSearch

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._utils import Array, warn
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from .space import Space
 
 MAX_VALUE = 1e140  # sums of squares of such values still fit in a float64

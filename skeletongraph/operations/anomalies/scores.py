@@ -15,7 +15,7 @@ from ...core.queries import cell_finder, nearest_knots, open_rows, with_left_out
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.rows.matching import in_order, row_names
 from ...inputs.rows.passes import Block, Rows
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from ...search.groups import weighted_quantile
 from ...search.measure import Measure
 from ..segmentation.linkage import similarity_tree

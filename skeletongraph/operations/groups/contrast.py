@@ -92,7 +92,8 @@ def _compare(
 def _with_knot_columns(graph: SkeletonT, estimates: list[Estimate], names: list[Any]) -> SkeletonT:
     """Set the ratios and their q-values, in place of those of any earlier contrast."""
     graph = without_node_columns(graph, graph.meanings.with_role(*OF_A_CONTRAST))
-    adjusted = q_values(np.array([each.p_value for each in estimates]))
+    # Neighbouring knots share rows, so their tests agree, and that makes "bh" err on the safe side.
+    adjusted = q_values(np.array([each.p_value for each in estimates]), "bh")
     columns: dict[str, Array] = {}
     meanings = {}
     for name, estimate, q in zip(names, estimates, adjusted, strict=True):

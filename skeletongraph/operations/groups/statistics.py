@@ -210,13 +210,15 @@ def as_table(
         for group, estimate in zip(groups, estimates, strict=True)
     ]
     table = pd.concat(parts).sort_index(kind="stable", ignore_index=True)
-    return table.assign(q_value=q_values(table["p_value"].to_numpy()))
+    # Shares add up to 1, so these tests pull against each other, which "bh" does not allow for.
+    return table.assign(q_value=q_values(table["p_value"].to_numpy(), "by"))
 
 
-def q_values(p_values: Array) -> Array:
-    """Adjust by Benjamini and Hochberg (1995), among the values that are not missing."""
+def q_values(p_values: Array, method: str) -> Array:
+    """Adjust by Benjamini and Hochberg (1995), or Benjamini and Yekutieli (2001)."""
     adjusted = np.full(p_values.shape, np.nan)
     is_known = ~np.isnan(p_values)
     if is_known.any():
-        adjusted[is_known] = scipy.stats.false_discovery_control(np.minimum(p_values[is_known], 1))
+        known = np.minimum(p_values[is_known], 1)
+        adjusted[is_known] = scipy.stats.false_discovery_control(known, method=method)
     return adjusted

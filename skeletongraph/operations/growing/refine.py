@@ -14,7 +14,7 @@ from ...core.meanings import CLUSTER
 from ...core.queries import knot_mask
 from ...core.skeleton import SkeletonT
 from ...inputs.rows.passes import Rows
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from ...search.groups import by_cell
 from ...search.nearest import NearestKnots
 from .growth import on_training_rows

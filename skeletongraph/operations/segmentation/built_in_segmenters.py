@@ -10,7 +10,7 @@ from ..._utils import Array, Seed, as_rng, check_between, seeded_igraph
 from ...building.knots.hartigan import best_of_starts
 from ...core.components import bare_igraph, by_size, component_labels, nearest_links
 from ...core.skeleton import Skeleton
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from .affinity import affinity, cut_column
 from .default.steps import default_cut
 from .gaps import join_large_components

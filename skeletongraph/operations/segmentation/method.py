@@ -1,8 +1,7 @@
 """Run a segmenter, named or the user's own."""
 
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
 
@@ -11,11 +10,11 @@ import pandas as pd
 
 from ..._keywords import check_passed_on, keywords_of
 from ..._types import Segmenter
-from ..._utils import Array, cached_property, choose, hook_name
+from ..._utils import Array, cached_property, choose, hook_name, without_warnings
 from ...core.columns import label_codes
 from ...core.meanings import Role
 from ...core.skeleton import Skeleton
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from .built_in_segmenters import excess_mass, leiden, ncut, spectral
 from .default.steps import DefaultCut, default_cut
 from .gaps import Components, large_components
@@ -82,12 +81,9 @@ class Method:
             return self.default.labels(n_clusters)
 
 
-@contextmanager
-def joining_quietly() -> Iterator[None]:
+def joining_quietly() -> AbstractContextManager[None]:
     """Keep back the warning about components, for counts that the user did not ask for."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The graph has .* components")
-        yield
+    return without_warnings("The graph has .* components")
 
 
 def _by_linkage(

@@ -14,7 +14,7 @@ from ...core.editing import with_edge_data, with_node_data
 from ...core.meanings import BRANCH, PSEUDOTIME, Meaning, Role
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.spaces.space import squared_norms
-from ...kernel.threads import serial_blas
+from ...kernel.blas import serial_blas
 from ...search.groups import by_cell
 from ...search.nearest import residuals
 from ..segmentation.affinity import Affinity, affinity, cut_column, pool_edges

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ..._utils import Array
 from ...core.skeleton import Skeleton
+from ...kernel.blas import serial_blas
 from ...kernel.systems import InverseDiagonal, System
-from ...kernel.threads import serial_blas
 from .splines import roughness
 
 

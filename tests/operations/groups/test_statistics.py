@@ -31,7 +31,7 @@ def test_equal_samples_get_students_test_on_the_roots_of_their_shares(test):
     assert line["reference_share"] == pytest.approx(SHARES[:4].mean())
     assert line["log2_ratio"] == pytest.approx(np.log2(SHARES[4:].sum() / SHARES[:4].sum()))
     assert line["low"] < line["log2_ratio"] < line["high"]
-    assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"]))
+    assert_allclose(table["q_value"], stats.false_discovery_control(table["p_value"], method="by"))
 
 
 @pytest.mark.parametrize("test", [stats.ttest_ind, stats.ttest_rel])
