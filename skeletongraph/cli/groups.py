@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from .._utils import choose
+from .._utils import choose, warn
 from ..core.meanings import CLUSTER, OF_A_CONTRAST
 from ..graph import Contrast, Segmentation
 from ..operations.groups.contrast import warn_of_lone_clusters
@@ -23,8 +23,10 @@ def design_of(table: Table, args: Namespace) -> dict[str, Any]:
     """Return the arguments of `contrast`. It finds a wrong name, so call it before the work."""
     names = {"groups": args.groups, "samples": args.samples, "blocks": args.blocks}
     # Files that are themselves the groups, such as months, leave the rows as the units.
-    if not args.samples and args.groups != table.origin.sample_column:
-        names["samples"] = table.origin.sample_column
+    files = table.origin.sample_column
+    if files and not args.samples:
+        n_groups = pd.Series(_column(table, "groups", args.groups)).nunique()
+        names["samples"] = files if n_groups < table.annotations[files].nunique() else None
     design = {key: _column(table, key, name) for key, name in names.items() if name}
     if args.features is not None:
         design["features"] = _features(table, args.features)
@@ -51,7 +53,9 @@ def _features(table: Table, wanted: list[str]) -> Any:
         if (numbers := numbers_of(table, name)) is not None:
             columns[name] = numbers[table.kept]
     names = look_up(table.origin.names, wanted, {}) or list(columns)
-    return pd.DataFrame({name: choose("column for --features", name, columns) for name in names})
+    return pd.DataFrame(
+        {name: choose("numeric column for --features", name, columns) for name in names}
+    )
 
 
 def contrasted(seg: Segmentation, table: Table, args: Namespace) -> Contrast:
@@ -68,6 +72,8 @@ def contrasted(seg: Segmentation, table: Table, args: Namespace) -> Contrast:
             if content is not None:
                 write_labels(content, folder / name)
                 say(f"Wrote {Path(args.tables, name)}")
+            elif (folder / name).exists():
+                warn(f"{Path(args.tables, name)} is from an earlier run, and was left as it is.")
     return result
 
 

@@ -13,6 +13,7 @@ from .formats import READERS, folder_reader, open_source
 from .source import Options, as_texts, option
 
 SAMPLE = "sample"
+BLANKS = ("", "NA", "N/A", "n/a", "#N/A")  # but not "None", which can be a treatment
 DATA_SUFFIXES = (".csv", ".tsv", ".txt", *READERS)
 
 
@@ -23,6 +24,8 @@ class Samples(NamedTuple):
 
 def find_samples(path: PathLike | Iterable[PathLike], sheet: PathLike | None) -> Samples | None:
     """List the files of a folder or a sequence. Return None for a single table."""
+    if not isinstance(sheet, str | OSPath | None):
+        raise ValueError(f"sample_sheet must be a file's path, not a {type(sheet).__name__}.")
     if isinstance(path, str | OSPath):
         place = Path(path).expanduser()
         is_folder = place.is_dir() and folder_reader(place) is None
@@ -75,7 +78,7 @@ def _from_sheet(path: PathLike, files: list[Path], is_folder: bool) -> Samples:
         sheet = pd.DataFrame({name: as_texts(cells) for name, cells in columns.items()})
         sheet = sheet[(sheet != "").any(axis=1)]
         matches = sheet.map(lambda text: _file_named(text, files))
-        column = matches.nunique().idxmax()
+        column = _file_column(sheet, matches)
         found = matches[column]
         if found.isna().all():
             names = listing([file.name for file in files], 3)
@@ -93,11 +96,26 @@ def _from_sheet(path: PathLike, files: list[Path], is_folder: bool) -> Samples:
     if skipped := [file.name for file in unlisted if _suffix(file) in kinds]:
         warn(f"Skipped {listing(skipped)}, which {path} does not list.")
 
-    sheet = sheet.mask(sheet == "").reset_index(drop=True)
+    sheet = sheet.mask(sheet.isin(BLANKS)).reset_index(drop=True)
     own = next((name for name in sheet if name.casefold() == SAMPLE), None)
     names = pd.Series(_sample_names(list(listed)))
     sheet.insert(0, own or SAMPLE, sheet.pop(own).fillna(names) if own else names)
     return Samples(list(listed), sheet)
+
+
+def _file_column(sheet: pd.DataFrame, matches: pd.DataFrame) -> str:
+    """Choose the column that names most files. Whole names beat numbers that fit by chance."""
+    has_endings = sheet.map(lambda text: _suffix(Path(text)) in DATA_SUFFIXES) & matches.notna()
+    counts = matches.nunique()
+    if has_endings.any(axis=None):
+        counts = counts[has_endings.any()]
+    first, *others = counts.index[counts == counts.max()]
+    if rivals := [name for name in others if not matches[name].equals(matches[first])]:
+        raise ValueError(
+            f"its columns {first!r} and {rivals[0]!r} could both name the files. Write the files' "
+            "whole names in the one that does."
+        )
+    return first
 
 
 def _file_named(text: str, files: list[Path]) -> Path | None:

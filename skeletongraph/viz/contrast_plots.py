@@ -12,6 +12,7 @@ from .._utils import check_between, choose
 from ..core.cluster_columns import cluster_names
 from ..core.meanings import Role
 from ..operations.groups.contrast import Findings
+from ..operations.groups.design import spelled
 from .colormaps import ColourMap, ColourScale, recoloured
 from .drawing import draw_legend, label_axes, new_axes
 from .lettering import wrapped
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_CLUSTERS = 30
+LEAST_Q = 1e-9  # that is worth writing out
 BAND = 0.75  # of the room for a cluster, that its groups take
 SHARE_TICKS = (0, 0.01, 0.05, 0.1, 0.2, 0.4, 0.6, 0.8, 1)
 
@@ -37,9 +39,9 @@ def plot_ratios(
     ax: Axes | None,
 ) -> Axes:
     graph = findings.graph
-    names = [str(sides.name) for sides in findings.design.sides]
+    names = [spelled(sides.name) for sides in findings.design.sides]
     columns = dict(zip(names, graph.meanings.with_role(Role.LOG_RATIO), strict=True))
-    name = names[0] if group is None else str(group)
+    name = names[0] if group is None else spelled(group)
     colouring = colour_ratios(
         graph, choose("group", name, columns), check_between("max_q", max_q, 0)
     )
@@ -54,11 +56,11 @@ def plot_ratios(
 
 
 def plot_shares(findings: Findings, cmap: ColourMap, ax: Axes | None) -> Axes:
-    """Draw a bar for each group's mean share, and a dot for each of its samples."""
+    """Draw a bar for each group's share in the table, and a dot for each of its samples."""
     least_q = findings.clusters.groupby("cluster")["q_value"].min()
     shown = least_q.fillna(1).nsmallest(MAX_CLUSTERS).index.sort_values()
     groups = findings.design.groups.names
-    texts = [str(group) for group in groups]
+    texts = [spelled(group) for group in groups]
     colouring = recoloured(colour_categories("", texts, np.arange(len(texts))), cmap, None)
     ax = ax or new_axes(6.4, 1.2 + len(shown) * (0.15 + 0.1 * len(groups)))
 
@@ -68,7 +70,13 @@ def plot_shares(findings: Findings, cmap: ColourMap, ax: Axes | None) -> Axes:
         shares = findings.shares.loc[is_own, shown].to_numpy()
         y = np.arange(len(shown)) + (place + 0.5) * height - BAND / 2
         has_dots = findings.design.samples is not None
-        ax.barh(y, shares.mean(axis=0), 0.9 * height, color=colour, alpha=0.3 if has_dots else 1)
+        lines = findings.clusters[findings.clusters["group"] == group].set_index("cluster")
+        if len(lines):
+            bars = lines["share"][shown]
+            _write_q_values(ax, y, lines["q_value"][shown])
+        else:
+            bars = findings.clusters.groupby("cluster")["reference_share"].mean()[shown]
+        ax.barh(y, bars, 0.9 * height, color=colour, alpha=0.3 if has_dots else 1)
         if has_dots:
             offsets = np.linspace(-0.25, 0.25, len(shares))[:, None] * height
             ax.scatter(shares, y + offsets, s=11, color=colour, linewidths=0, clip_on=False)
@@ -77,16 +85,6 @@ def plot_shares(findings: Findings, cmap: ColourMap, ax: Axes | None) -> Axes:
     labels = [wrapped(names.get(cluster, f"cluster {cluster}")) for cluster in shown]
     ax.set_yticks(range(len(shown)), labels, parse_math=False, fontsize=9)
     ax.set_ylim(len(shown) - 0.5, -0.5)
-    for position, q in enumerate(least_q[shown]):
-        if q <= FINDING:
-            ax.text(
-                1.01,
-                position,
-                f"q = {q:.1g}",
-                va="center",
-                transform=ax.get_yaxis_transform(),
-                **NOTE_STYLE,
-            )
     _as_root_scale(ax, findings.shares[shown].to_numpy().max())
     more = f"; {len(shown)} of {len(least_q)} clusters" if len(shown) < len(least_q) else ""
     label_axes(ax, f"share of the rows, on a square-root scale{more}", "")
@@ -94,6 +92,13 @@ def plot_shares(findings: Findings, cmap: ColourMap, ax: Axes | None) -> Axes:
     legend: Any = ax.get_legend()
     legend.set_bbox_to_anchor((1.15, 0.5))
     return ax
+
+
+def _write_q_values(ax: Axes, heights: Any, q_values: Any) -> None:
+    for y, q in zip(heights, q_values, strict=True):
+        if q <= FINDING:
+            text = f"q = {q:.1g}" if q > LEAST_Q else f"q < {LEAST_Q:g}"
+            ax.text(1.01, y, text, va="center", transform=ax.get_yaxis_transform(), **NOTE_STYLE)
 
 
 def _as_root_scale(ax: Axes, largest: float) -> None:

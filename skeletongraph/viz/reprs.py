@@ -16,6 +16,7 @@ from ..core.queries import has_telling_features
 from ..core.skeleton import Skeleton
 from ..operations.description.features import cluster_profiles
 from ..operations.groups.contrast import Findings
+from ..operations.groups.design import spelled
 from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.paths import components
@@ -24,7 +25,11 @@ from .style import FINDING, category_colour
 MAX_TEXT = 200  # characters in a cell
 MAX_CLUSTERS = 30  # lines of a contrast's table
 MAX_FEATURES = 10
-TABLE_STYLE: dict[str, Any] = {"index": False, "float_format": "{:.2g}".format, "na_rep": ""}
+TABLE_STYLE: dict[str, Any] = {
+    "index": False,
+    "float_format": lambda value: f"{value:,.0f}" if abs(value) >= 10 else f"{value:.2g}",
+    "na_rep": "",
+}
 
 
 def headline(graph: Skeleton) -> str:
@@ -78,7 +83,7 @@ def segmentation_html(segmentation: Clusters, summary: pd.DataFrame) -> str:
 
 def contrast_text(findings: Findings) -> str:
     design = findings.design
-    groups = ", ".join(str(sides.name) for sides in design.sides)
+    groups = ", ".join(spelled(sides.name) for sides in design.sides)
     if design.samples is None:
         n_rows = plural((design.units >= 0).sum(), "row")
         units = f"Each of the {n_rows} is taken for an independent unit. If they come from a few"
@@ -107,7 +112,7 @@ def contrast_text(findings: Findings) -> str:
 
 
 def _strongest(table: pd.DataFrame, most: int = MAX_CLUSTERS) -> pd.DataFrame:
-    return table.sort_values("p_value").head(most).drop(columns="p_value")
+    return table.sort_values("p_value").head(most).drop(columns="p_value").dropna(axis=1, how="all")
 
 
 def other_counts_text(segmentation: Clusters) -> str:

@@ -205,11 +205,17 @@ def colour_ratios(graph: Skeleton, column: str, max_q: float = FINDING) -> Colou
     """Colour the ratios of a contrast on a scale around 0, and leave grey what shows nothing."""
     from matplotlib.colors import Normalize
 
-    ratios = graph.node_columns[column]
-    for name in graph.meanings.with_role(Role.Q_VALUE, source=column):
-        ratios = np.where(graph.node_columns[name] <= max_q, ratios, np.nan)
-    _, widest = limits_of(np.abs(ratios[np.isfinite(ratios)]))
-    return colour_numbers(column, ratios, DIVERGING, Normalize(-widest, widest))
+    def shown(ratio: str) -> Array:
+        values = graph.node_columns[ratio]
+        for name in graph.meanings.with_role(Role.Q_VALUE, source=ratio):
+            values = np.where(graph.node_columns[name] <= max_q, values, np.nan)
+        return values
+
+    of_all_groups = np.concatenate(
+        [shown(each) for each in graph.meanings.with_role(Role.LOG_RATIO)]
+    )
+    _, widest = limits_of(np.abs(of_all_groups[np.isfinite(of_all_groups)]))
+    return colour_numbers(column, shown(column), DIVERGING, Normalize(-widest, widest))
 
 
 def limits_of(values: Array) -> tuple[float, float]:

@@ -69,7 +69,7 @@ def test_a_cluster_of_one_file_warns(command):
         ("--groups dos", "no column 'dos'"),
         ("--blocks donor", "--blocks needs --groups"),
         ("--groups dose --blocks dose", "coincide with the blocks"),
-        ("--groups dose --features donor", "Unknown column for --features 'donor'"),
+        ("--groups dose --features donor", "Unknown numeric column for --features 'donor'"),
         ("--groups dose --labels sheet.csv", "it is the input"),
         ("--labels cells/s0.csv", "it is the input"),
         ("--transform log1p", "of cells/s0.csv"),

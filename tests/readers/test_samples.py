@@ -92,3 +92,15 @@ def test_other_formats(suffix):
         Path(f"{name}.fcs").write_bytes(fcs(part.tobytes(), 5, ["u", "v", "w"]))
     X = sg.read_table([f"a.{suffix}", f"b.{suffix}"]).X
     np.testing.assert_allclose(X.toarray() if suffix == "mtx" else X, np.vstack(parts), rtol=1e-6)
+
+
+def test_numbers_that_fit_the_files_by_chance():
+    for name in "12":
+        Path(f"{name}.csv").write_text(f"x\n{name}.5\n")
+    Path("sheet.txt").write_text("order,file,dose\n1,2.csv,N/A\n2,1.csv,None\n")
+    table = sg.read_table(["1.csv", "2.csv"], sample_sheet="sheet.txt")
+    assert table.X["x"].tolist() == [2.5, 1.5]
+    assert table.annotations["dose"].isna().tolist() == [True, False]
+    Path("sheet.txt").write_text("order,file\n1,2\n2,1\n")
+    with pytest.raises(ValueError, match="'order' and 'file' could both name the files"):
+        sg.read_table(["1.csv", "2.csv"], sample_sheet="sheet.txt")

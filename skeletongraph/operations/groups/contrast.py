@@ -15,7 +15,7 @@ from ...core.queries import training_cells
 from ...core.skeleton import Skeleton, SkeletonT
 from ...search.groups import cell_sums, contingency
 from ..segmentation.affinity import cut_column
-from .design import Design, Sides, read_design
+from .design import Design, Sides, read_design, spelled
 from .features import feature_table
 from .statistics import Estimate, Samples, as_table, compare_rows, q_values
 
@@ -43,7 +43,7 @@ def contrast(
     by_knot = by_knot.toarray()[1:, 1:]
     ids, cluster_of_knot = np.unique(graph.node_columns[CLUSTER], return_inverse=True)
     by_cluster = cell_sums(by_knot.T, cluster_of_knot, np.ones(graph.n_knots), len(ids)).T
-    _warn_of_batch_effects(design, by_cluster, ids)
+    _warn_of_batch_effects(design, by_cluster * design.rows_per_weight[:, None], ids)
 
     alone = sparse.eye_array(len(ids), format="csr")
     of_clusters = [_compare(design, sides, by_cluster, alone) for sides in design.sides]
@@ -78,6 +78,7 @@ def _compare(
     if design.samples is not None:
         is_used = sides.group | sides.reference
         samples = Samples(sides.group[is_used], design.blocks.codes[is_used])
+        counts = counts * design.rows_per_weight[:, None]
         return samples.compare_shares(counts[is_used], pooling, prior)
     group, reference = design.by_block(sides, counts)
     return compare_rows(
@@ -97,7 +98,7 @@ def _with_knot_columns(graph: SkeletonT, estimates: list[Estimate], names: list[
     columns: dict[str, Array] = {}
     meanings = {}
     for name, estimate, q in zip(names, estimates, adjusted, strict=True):
-        suffix = f"={name}" if len(names) > 1 else ""
+        suffix = f"={spelled(name)}" if len(names) > 1 else ""
         ratio = f"log2_ratio{suffix}"
         columns[ratio] = np.where(np.isnan(q), np.nan, estimate.effect)
         columns[f"p_value{suffix}"] = estimate.p_value

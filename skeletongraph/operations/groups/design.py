@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..._utils import Array, did_you_mean, listing, pair_codes, plural
+from ..._utils import Array, did_you_mean, listing, pair_codes, plural, ratio_or_zero, warn
 from ...core.known import Factor, as_factor
 from ...core.queries import training_cells, training_values
 from ...core.skeleton import Skeleton
@@ -28,7 +28,8 @@ class Design:
     """A *unit* is a sample. Without samples, it is all the rows of one group in one block."""
 
     units: Array  # (n,) of each training row; -1 if it is left out
-    weights: Array  # (n,) scaled so that they add up to the rows that each unit is worth
+    weights: Array  # (n,)
+    totals: Array  # (units, 2) of the weights, and of their squares
     groups: Factor  # of the units
     blocks: Factor  # likewise; one block if none were given
     samples: list[Any] | None  # the units' names
@@ -39,8 +40,13 @@ class Design:
         return len(self.groups.codes)
 
     @property
+    def rows_per_weight(self) -> Array:
+        """What scales each unit's weights to its effective number of rows (Kish, 1965)."""
+        return self.totals[:, 0] / self.totals[:, 1]
+
+    @property
     def reference_name(self) -> str:
-        return "the rest" if self.reference is None else str(self.groups.names[self.reference])
+        return "the rest" if self.reference is None else spelled(self.groups.names[self.reference])
 
     @property
     def sides(self) -> list[Sides]:
@@ -53,11 +59,24 @@ class Design:
         return sides
 
     def by_block(self, sides: Sides, values: Array) -> tuple[Array, Array]:
-        """Add up the lines of `values`, one per unit, by block: for the group and its reference."""
+        """Add up weighted `values`, a line per unit, by block: for the group and its reference.
+
+        Each sum is scaled as in `rows_per_weight`, since a heavy row is no more evidence.
+        """
         codes = self.blocks.codes
         n_blocks = len(self.blocks.names)
-        group = cell_sums(values, codes, sides.group.astype(float), n_blocks)
-        return group, cell_sums(values, codes, sides.reference.astype(float), n_blocks)
+
+        def of_side(side: Array) -> Array:
+            totals = cell_sums(self.totals, codes, side.astype(float), n_blocks)
+            scale = ratio_or_zero(totals[:, :1], totals[:, 1:])
+            return scale * cell_sums(values, codes, side.astype(float), n_blocks)
+
+        return of_side(sides.group), of_side(sides.reference)
+
+
+def spelled(group: Any) -> str:
+    """Write a group's name, and a date without its midnight."""
+    return str(group).removesuffix(" 00:00:00")
 
 
 def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, reference: Any) -> Design:
@@ -73,7 +92,10 @@ def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, referen
     if weights is None:
         weights = np.ones(len(is_used))
     is_used &= weights > 0
-    for each in factors.values():
+    is_used &= factors["groups"].codes >= 0
+    for name, each in factors.items():
+        if n_gaps := np.count_nonzero(is_used & (each.codes < 0)):
+            warn(f"Left out {plural(n_gaps, 'row')} with a group but with a gap in {name}.")
         is_used &= each.codes >= 0
     group = factors["groups"].among(is_used)
     if len(group.names) < 2:
@@ -90,7 +112,8 @@ def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, referen
     units[is_used] = unit
     design = Design(
         units=units,
-        weights=_as_rows(np.where(is_used, weights, 0), units + 1),
+        weights=np.where(is_used, weights, 0),
+        totals=np.column_stack([np.bincount(unit, weights[is_used] ** power) for power in (1, 2)]),
         groups=_of_units(group, unit, names, "group"),
         blocks=_of_units(block, unit, names, "block"),
         samples=names,
@@ -99,12 +122,6 @@ def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, referen
     for sides in design.sides:
         _check_sides(design, sides)
     return design
-
-
-def _as_rows(weights: Array, units: Array) -> Array:
-    """Scale each unit's weights to its effective number of rows (Kish, 1965)."""
-    squares = np.bincount(units, weights**2)
-    return weights * (np.bincount(units, weights) / np.where(squares > 0, squares, 1))[units]
 
 
 def _of_units(factors: Factor, units: Array, samples: Any, what: str) -> Factor:
@@ -126,7 +143,7 @@ def _find_reference(reference: Any, names: list[Any]) -> int | None:
     if reference is None:
         return 0 if len(names) == 2 else None
     for position, name in enumerate(names):
-        if name == reference or str(name) == str(reference):
+        if name == reference or spelled(name) == spelled(reference):
             return position
     raise ValueError(
         f"The reference {reference!r} is not one of the groups, {listing(names, 20)}."

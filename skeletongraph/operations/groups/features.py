@@ -9,7 +9,9 @@ import pandas as pd
 from ..._utils import Array, pair_codes, ratio_or_zero
 from ...core.columns import label_codes
 from ...core.meanings import CLUSTER
+from ...core.queries import training_values
 from ...core.skeleton import Skeleton
+from ...inputs.rows.matching import row_names
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.space import Space
 from ...search.groups import cell_sums
@@ -25,13 +27,19 @@ MEDIAN_VARIANCE = np.pi / 2  # times that of a mean, if the values are normal
 
 def feature_table(graph: Skeleton, design: Design, X: Any) -> pd.DataFrame:
     """Test each numeric column of `X`, which holds the training rows, in each cluster."""
+    if isinstance(X, str) or (isinstance(X, list) and X and isinstance(X[0], str)):
+        raise ValueError("features takes the columns themselves, as in table[names], not names.")
+    if isinstance(X, pd.DataFrame) and X.select_dtypes(["number", "bool"]).shape[1]:
+        X = X.select_dtypes(["number", "bool"])  # the others have no median
     rows = open_any_columns(graph, X.to_frame() if isinstance(X, pd.Series) else X)
     if len(rows) != len(design.units):
         raise ValueError(
             f"features has {len(rows)} rows, not the {len(design.units)} training rows."
         )
-    order = graph.match_rows(X, "features")
-    as_in_X = slice(None) if order is None else np.argsort(order)
+    as_in_X: Any = slice(None)
+    if row_names(X) is not None:  # then they are matched as the groups are
+        positions = pd.Series(np.arange(len(rows)), row_names(X))
+        as_in_X = np.argsort(np.asarray(training_values(graph, "features", positions)))
     knot_labels = graph.node_columns[CLUSTER]
     labels = graph.by_site(label_codes(knot_labels), np.asarray(graph.assignments))
     ids = np.unique(knot_labels[knot_labels >= 0])
@@ -55,8 +63,9 @@ def _by_samples(rows: Rows, design: Design, n_clusters: int, numeric: Array) -> 
     """Compare the samples' medians. Arrays have a column for each cluster and feature."""
     n_parts = design.n_units * n_clusters
     moments = row_moments(rows, n_parts + 1)
-    counts = moments.count[1:, numeric].reshape(design.n_units, -1)
-    squares = moments.squares[1:, numeric].reshape(counts.shape)
+    scale = design.rows_per_weight[:, None]
+    counts = scale * moments.count[1:, numeric].reshape(design.n_units, -1)
+    squares = scale * moments.squares[1:, numeric].reshape(counts.shape)
     kept = row_medians(rows)
     by_part = [kept.of_group(part + 1, numeric) for part in range(n_parts)]
     medians = np.reshape(by_part, counts.shape)
@@ -65,6 +74,7 @@ def _by_samples(rows: Rows, design: Design, n_clusters: int, numeric: Array) -> 
     within = ratio_or_zero(squares.sum(axis=0), np.maximum(counts - 1, 0).sum(axis=0))
     # A feature can be the same in all rows of a sample, and then varies only between samples.
     least = np.finfo(float).eps * np.nanmax(np.abs(medians), axis=0, initial=0) ** 2
+    least[least == 0] = np.finfo(float).eps
     variances = MEDIAN_VARIANCE * ratio_or_zero(np.maximum(within, least), counts)
     estimates = []
     for sides in design.sides:
@@ -92,9 +102,9 @@ def _by_rows(rows: Rows, design: Design, n_clusters: int, numeric: Array) -> lis
         group = medians_of(sides.group).ravel()
         reference = medians_of(sides.reference).ravel()
         unknown = np.full(len(group), np.nan)
-        estimates.append(
-            Estimate(group, reference, group - reference, unknown, unknown, tested.p_value)
-        )
+        # Among tied values, such as those of a flag, the test also finds what no median shows.
+        p_value = np.where(group == reference, 1, tested.p_value)
+        estimates.append(Estimate(group, reference, group - reference, unknown, unknown, p_value))
     return estimates
 
 

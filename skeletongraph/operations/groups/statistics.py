@@ -102,20 +102,28 @@ class Samples:
         on_roots, weights = self.compare(roots, variances, prior)
 
         weights[:, ~weights.any(axis=0)] = 1
-        value, reference = np.maximum(self.means(shares, weights), 0)
+        value, reference = self.means(shares, weights)
         floor = HALF_ROW * pooling.diagonal() / sizes.mean() / len(sizes)
         effect = np.log2(np.maximum(value, floor) / np.maximum(reference, floor))
+        # The mean root goes as a power of the share: a half for large counts, and 1 for tiny ones.
+        growth = ratio_or_zero(expected_roots(sizes, 2 * usual, pooling), expected)
+        power = np.average(np.log2(np.maximum(growth, np.sqrt(2))), axis=0, weights=weights)
         middle = (on_roots.value + on_roots.reference) / 2
-        low, high = (_log2_of_roots(middle, bound) for bound in (on_roots.low, on_roots.high))
+        low, high = (_log2_of_roots(middle, each) / power for each in (on_roots.low, on_roots.high))
         bounds = (np.minimum(low, effect), np.maximum(high, effect))
         return Estimate(value, reference, effect, *bounds, on_roots.p_value)
 
     def means(self, values: Array, weights: Array) -> tuple[Array, Array]:
         """Return the mean of each side, as it would be if both had the same blocks."""
-        difference, _, _ = self._fit(values, weights)
-        without = values - self._is_group * difference
-        reference = ratio_or_zero((weights * without).sum(axis=0), weights.sum(axis=0))
-        return reference + difference, reference
+        sides = (self._is_group * weights, (1 - self._is_group) * weights)
+        one, other = (self._by_block(side) for side in sides)
+        worth = ratio_or_zero(one * other, one + other)  # none for a block of one side alone
+        worth = ratio_or_zero(worth, worth.sum(axis=0))
+        group, reference = (
+            (worth * ratio_or_zero(self._by_block(side * values), total)).sum(axis=0)
+            for side, total in zip(sides, (one, other), strict=True)
+        )
+        return group, reference
 
     def _fit(self, values: Array, weights: Array) -> tuple[Array, Array, Array]:
         """Return the difference, the residuals, and one over the difference's variance."""
@@ -149,10 +157,10 @@ def expected_roots(sizes: Array, shares: Array, pooling: sparse.csr_array) -> Ar
 
 
 def _log2_of_roots(middle: Array, difference: Array) -> Array:
-    """Return the log2 ratio of two shares whose roots have this mean and this difference."""
+    """Return the log2 ratio of two roots that have this mean and this difference."""
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = np.maximum(middle + difference / 2, 0) / np.maximum(middle - difference / 2, 0)
-        return 2 * np.log2(ratio)
+        return np.log2(ratio)
 
 
 def compare_rows(
@@ -193,11 +201,14 @@ def compare_rows(
         of_log = ratio_or_zero(
             n_group * n_reference * total - group * reference * n_rows, n_rows**2
         )
-        error = np.sqrt(np.maximum(of_log.sum(axis=0), 0) / (above * below)) / np.log(2)
+        product = np.maximum(above, floor) * np.maximum(below, floor)
+        error = np.sqrt(np.maximum(of_log.sum(axis=0), 0) / product) / np.log(2)
     margin = scipy.special.ndtri((1 + CONFIDENCE) / 2) * error
     pairs = (n_group * (1 - chance)).sum(axis=0)
     means = (ratio_or_zero(above, pairs), ratio_or_zero(below, pairs))
-    return Estimate(*means, effect, effect - margin, effect + margin, p_value)
+    low = np.where(above > 0, effect - margin, -np.inf)
+    high = np.where(below > 0, effect + margin, np.inf)
+    return Estimate(*means, effect, low, high, p_value)
 
 
 def as_table(

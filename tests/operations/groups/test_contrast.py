@@ -173,3 +173,28 @@ def test_describe_gives_the_medians_by_sample(study):
     X, rows, seg, _ = study
     expected = X.groupby([seg.labels, rows["sample"]]).median().stack()
     assert_allclose(seg.describe(X, by=rows["sample"])["median"].loc[expected.index], expected)
+
+
+def test_rows_without_a_block_are_not_left_out_silently(study):
+    _, rows, seg, _ = study
+    with pytest.warns(UserWarning, match="Left out 800 rows with a group but with a gap in blocks"):
+        seg.contrast(rows["group"], blocks=rows["donor"].replace(0, np.nan))
+
+
+def test_dates_as_groups(study):
+    _, rows, seg, _ = study
+    months = pd.to_datetime(rows["group"].map({"control": "2024-01-01", "treated": "2024-02-01"}))
+    ax = seg.contrast(months, reference="2024-02-01").plot("2024-01-01")
+    assert ax.get_title() == "2024-01-01 against 2024-02-01"
+
+
+@pytest.mark.filterwarnings("ignore:Matched")
+def test_features_are_matched_as_groups_are(study):
+    X, rows, _, _ = study
+    table = X.join(rows).reset_index(drop=True).assign(zero=0, flag=np.arange(len(X)) % 9 == 0)
+    table["flag"] &= table["group"] == "treated"
+    seg = sg.build(table[["x", "y"]], n_knots=20, random_state=0).segment(2)
+    found = seg.contrast(table["group"], features=table).features
+    assert (found.query("feature in ['zero', 'flag']")["p_value"] == 1).all()
+    shuffled = table.sample(frac=1, random_state=0)
+    assert_frame_equal(seg.contrast(shuffled["group"], features=shuffled).features, found)

@@ -114,3 +114,42 @@ def test_samples_that_vary_raise_few_false_alarms(small):
         alarms.append([(t["q_value"] < 0.1).any() for t in (result.clusters, result.graph.nodes)])
     assert (np.mean(alarms, axis=0) < 0.2).all()
     assert (seg.contrast(sample % 2).graph.nodes["q_value"] < 0.1).any()
+
+
+def test_a_block_of_one_group_sets_no_baseline():
+    counts = [200, 50, 220, 60, 190, 40, 5, 5, 5, 5]
+    sample = np.arange(10).repeat(1000)
+    seg, high = two_clusters(np.concatenate([np.arange(1000) < each for each in counts]))
+    groups = np.isin(sample, [1, 3, 5])
+    result = seg.contrast(groups, samples=sample, blocks=np.maximum(sample // 2, sample - 3))
+    line = result.clusters.set_index("cluster").loc[high]
+    assert_allclose(line[["reference_share", "share"]].astype(float), [610 / 3000, 150 / 3000])
+    assert_allclose(
+        [bar.get_width() for bar in result.plot_shares().patches][1::2], [610 / 3000, 0.05]
+    )
+
+
+@pytest.mark.parametrize(("n_rows", "n_samples"), [(10, 400), (300, 20)])
+def test_the_bounds_hold_the_true_ratio(n_rows, n_samples):
+    rng = np.random.default_rng(0)
+    sample = np.arange(n_samples).repeat(n_rows)
+    hits = []
+    for _ in range(30):
+        seg, high = two_clusters(rng.random(len(sample)) < 0.02 * (1 + sample % 2))
+        line = seg.contrast(sample % 2, samples=sample).clusters.set_index("cluster").loc[high]
+        hits.append(line["low"] < 1 < line["high"])
+    assert np.mean(hits) > 0.85
+
+
+def test_weights_count_among_the_rest():
+    X = np.repeat([1.0, 0] * 3, [90, 10, 10, 90, 50, 50])[:, None]
+    groups = np.arange(3).repeat(100)
+    seg = sg.build(X, knots=[[0], [1]], sample_weight=np.where(groups == 1, 20, 1)).segment(2)
+    table = seg.contrast(groups).clusters.set_index(["cluster", "group"])
+    assert table.loc[(1, 2), "reference_share"] == pytest.approx((90 + 200) / 2100)
+
+
+def test_a_cluster_that_one_group_lacks_has_one_bound():
+    seg, high = two_clusters(np.arange(200) < 40)
+    line = seg.contrast(np.arange(200) >= 100).clusters.set_index("cluster").loc[high]
+    assert -np.inf == line["low"] < line["log2_ratio"] < line["high"] < 0
