@@ -19,6 +19,7 @@ COHORTS = ("bcrxl", "itn")
 FINDING = 0.1
 N_SHUFFLES = 200
 N_BALLS = 20  # of each size, on each cohort
+N_PEER_BALLS = 4  # of those, since CNA takes up to half a minute
 BALL_SHARES = (0.03, 0.08)
 THINNED = 0.75
 
@@ -103,9 +104,6 @@ def by_cna(X: NDArray, samples: NDArray, groups: NDArray) -> tuple[NDArray, NDAr
     return -data.obs["coef"].fillna(0).to_numpy(), (data.obs["coef_fdr"] < FINDING).to_numpy()
 
 
-METHODS = {"`contrast`": by_contrast, "CNA": by_cna}
-
-
 def thin_a_ball(folder: Path, name: str, share: float, seed: int) -> list[dict]:
     cohort = load(folder, name)
     rng = np.random.default_rng([seed, int(100 * share)])
@@ -116,13 +114,15 @@ def thin_a_ball(folder: Path, name: str, share: float, seed: int) -> list[dict]:
     kept = ~(in_ball & groups & (rng.random(len(groups)) < THINNED))
     truth = in_ball[kept]
     records = []
-    for method, find in METHODS.items():
+    methods = {"`contrast`": by_contrast} | ({"CNA": by_cna} if seed < N_PEER_BALLS else {})
+    for method, find in methods.items():
         start = timeit.default_timer()
         score, is_found = find(cohort.X[kept], samples[kept], groups[kept])
         records.append(
             {
                 "cohort": f"`{name}`",
                 "method": method,
+                "seed": seed,
                 "average precision": average_precision_score(truth, score),
                 "AUC": roc_auc_score(truth, score),
                 "share of the ball found": is_found[truth].mean(),
@@ -145,8 +145,9 @@ def thinned_balls(args: Namespace) -> dict:
         for seed in seeds
     ]
     records = in_parallel(thin_a_ball, cases)
-    records = pd.concat([records, records.assign(cohort="both")])
-    runs = records.groupby(["cohort", "method"], sort=False)
+    beside_peer = records[records["seed"] < N_PEER_BALLS].assign(cohort="both, the first balls")
+    records = pd.concat([records[records["method"] != "CNA"], beside_peer])
+    runs = records.drop(columns="seed").groupby(["cohort", "method"], sort=False)
     # The median time, since a process's first run compiles CNA's libraries.
     return {"thinned balls": runs.mean().assign(seconds=runs["seconds"].median())}
 
