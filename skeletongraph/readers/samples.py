@@ -73,7 +73,7 @@ def _sample_names(files: list[Path]) -> list[str]:
 
 def _from_sheet(path: PathLike, files: list[Path], is_folder: bool) -> Samples:
     """Match the sheet's lines to files. In a folder, the sheet says which files are samples."""
-    with open_source(path, Options(header=True)) as source:
+    with open_source(path, Options()) as source:
         columns = source.originals(source.names)
         sheet = pd.DataFrame({name: as_texts(cells) for name, cells in columns.items()})
         sheet = sheet[(sheet != "").any(axis=1)]

@@ -104,3 +104,9 @@ def test_numbers_that_fit_the_files_by_chance():
     Path("sheet.txt").write_text("order,file\n1,2\n2,1\n")
     with pytest.raises(ValueError, match="'order' and 'file' could both name the files"):
         sg.read_table(["1.csv", "2.csv"], sample_sheet="sheet.txt")
+
+
+def test_a_sheet_below_a_title():
+    Path("sheet.csv").write_text("The pilot study\n\nfile,arm\na.csv,left\nb 2.csv,right\n")
+    table = sg.read_table("study", sample_sheet="sheet.csv")
+    assert table.annotations["arm"].tolist() == ["left", "left", "right"]

@@ -95,19 +95,16 @@ class Samples:
         with np.errstate(divide="ignore", invalid="ignore"):  # where no sample has a row
             roots = np.sqrt(shares) / expected
             of_counting = (pooling @ usual) / expected**2 - 1
+        as_one_cell = ratio_or_zero((pooling @ usual) ** 2, pooling.power(2) @ usual)
         # A count that is most of its sample varies less than Poisson's.
-        variances = of_counting * (
-            1 - ratio_or_zero((pooling @ usual) ** 2, pooling.power(2) @ usual)
-        )
+        variances = of_counting * (1 - as_one_cell)
         on_roots, weights = self.compare(roots, variances, prior)
 
         weights[:, ~weights.any(axis=0)] = 1
         value, reference = self.means(shares, weights)
         floor = HALF_ROW * pooling.diagonal() / sizes.mean() / len(sizes)
         effect = np.log2(np.maximum(value, floor) / np.maximum(reference, floor))
-        # The mean root goes as a power of the share: a half for large counts, and 1 for tiny ones.
-        growth = ratio_or_zero(expected_roots(sizes, 2 * usual, pooling), expected)
-        power = np.average(np.log2(np.maximum(growth, np.sqrt(2))), axis=0, weights=weights)
+        power = _power_of_roots(sizes.mean() * as_one_cell)
         middle = (on_roots.value + on_roots.reference) / 2
         low, high = (_log2_of_roots(middle, each) / power for each in (on_roots.low, on_roots.high))
         bounds = (np.minimum(low, effect), np.maximum(high, effect))
@@ -154,6 +151,13 @@ def expected_roots(sizes: Array, shares: Array, pooling: sparse.csr_array) -> Ar
         terms.data = np.expm1(-t * pooling.data)
         total -= np.expm1(np.outer(sizes, terms @ shares)) / np.sqrt(t)
     return total * LOG_STEP / (2 * np.sqrt(np.pi * sizes[:, None]))
+
+
+def _power_of_roots(counts: Array) -> Array:
+    """Return the power of a mean count that its mean root goes as: from 1 if tiny, to a half."""
+    alone = sparse.eye_array(len(counts), format="csr")
+    usual, doubled = (expected_roots(np.ones(1), each, alone)[0] for each in (counts, 2 * counts))
+    return np.log2(np.maximum(ratio_or_zero(doubled, usual), np.sqrt(2)))
 
 
 def _log2_of_roots(middle: Array, difference: Array) -> Array:

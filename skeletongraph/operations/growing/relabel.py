@@ -121,10 +121,14 @@ def _with_renamings(
 def _warn_of_near_misses(graph: Skeleton, new_names: dict[int, str]) -> None:
     meant: dict[str, Any] = {str(each): each for each in graph.node_columns[CLUSTER].tolist()}
     meant |= {"-1": -1, "noise": -1}
-    meant |= {name.strip().casefold(): name for name in cluster_names(graph).values()}
+    meant |= {_plain(name): name for name in cluster_names(graph).values()}
     for name in new_names.values():
-        if (near := meant.get(name.strip().casefold())) is not None:
+        if (near := meant.get(_plain(name))) is not None:
             warn(f"The label {name!r} starts a cluster of that name. Did you mean {near!r}?")
+
+
+def _plain(name: str) -> str:
+    return " ".join(name.split()).casefold()
 
 
 def _is_number(label: Any) -> bool:
