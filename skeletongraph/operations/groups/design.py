@@ -110,10 +110,12 @@ def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, referen
         unit, names = factors["samples"].among(is_used)
     units = np.full(len(is_used), -1)
     units[is_used] = unit
+    used_weights = weights[is_used]
+    totals = [np.bincount(unit, used_weights), np.bincount(unit, np.square(used_weights))]
     design = Design(
         units=units,
         weights=np.where(is_used, weights, 0),
-        totals=np.column_stack([np.bincount(unit, weights[is_used] ** power) for power in (1, 2)]),
+        totals=np.column_stack(totals),
         groups=_of_units(group, unit, names, "group"),
         blocks=_of_units(block, unit, names, "block"),
         samples=names,
