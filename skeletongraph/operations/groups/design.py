@@ -94,7 +94,7 @@ def read_design(graph: Skeleton, groups: Any, samples: Any, blocks: Any, referen
     is_used &= weights > 0
     is_used &= factors["groups"].codes >= 0
     for name, each in factors.items():
-        if n_gaps := np.count_nonzero(is_used & (each.codes < 0)):
+        if n_gaps := int((is_used & (each.codes < 0)).sum()):
             warn(f"Left out {plural(n_gaps, 'row')} with a group but with a gap in {name}.")
         is_used &= each.codes >= 0
     group = factors["groups"].among(is_used)

@@ -8,7 +8,6 @@ import scipy
 from scipy import sparse
 
 from ..._utils import Array, ratio_or_zero
-from ...kernel.threads import parallel
 from ...search.groups import cell_sums
 
 CONFIDENCE = 0.95
@@ -17,7 +16,6 @@ HALF_ROW = 0.5  # stands in for a count of zero in a ratio
 # The integral behind `expected_roots` is taken at these points, which gives it to six digits.
 LOG_STEP = 1.0
 LAPLACE_POINTS = np.exp(np.arange(-34, 30, LOG_STEP))
-N_TASKS = 8  # among which threads share those points
 
 
 class Estimate(NamedTuple):
@@ -147,14 +145,11 @@ def expected_roots(sizes: Array, shares: Array, pooling: sparse.csr_array) -> Ar
     It is lower in a small sample, which must not pass for a difference between groups. The root of
     x is the integral of ``(1 - exp(-t x)) / t ** 1.5`` over ``2 sqrt(pi)``, whose mean is known.
     """
-
-    def term(t: float) -> Array:
-        of_one_row = pooling.copy()
-        of_one_row.data = np.expm1(-t * pooling.data)
-        return -np.expm1(np.outer(sizes, of_one_row @ shares)) / np.sqrt(t)
-
-    parts = np.array_split(LAPLACE_POINTS, N_TASKS)
-    total = sum(parallel(lambda part: sum(map(term, part)), parts))
+    total = np.zeros((len(sizes), pooling.shape[0]))
+    terms = pooling.copy()
+    for t in LAPLACE_POINTS:
+        terms.data = np.expm1(-t * pooling.data)
+        total -= np.expm1(np.outer(sizes, terms @ shares)) / np.sqrt(t)
     return total * LOG_STEP / (2 * np.sqrt(np.pi * sizes[:, None]))
 
 
