@@ -121,7 +121,6 @@ def test_text_stays_text(command):
     [
         ("", "INPUT"),
         ("nothing.csv", "nothing.csv: No such file"),
-        (".", "directory"),
         ("in.csv --clusters five", "--clusters"),
         ("in.csv --clusters 0", "--clusters must be"),
         ("in.csv --clusters 999", "--clusters 999"),

@@ -28,7 +28,7 @@ def test_networkx_and_igraph_read_it(rich):
         G.edges[e]["td"] for e in zip(g.edges.source, g.edges.target, strict=True)
     ] == g.edges.td.tolist()
     assert G.nodes[0]["text"] == '<b>&"é'
-    assert '"format_version":4' in G.graph["skeletongraph"]
+    assert '"format_version":5' in G.graph["skeletongraph"]
     H = igraph.Graph.Read_GraphML("g.graphml")
     assert H.vs["cluster"] == g.nodes.cluster.tolist()
     assert H.es["is_cut"] == g.edges.is_cut.tolist()

@@ -107,6 +107,12 @@ def test_numbers_that_fit_the_files_by_chance():
 
 
 def test_a_sheet_below_a_title():
-    Path("sheet.csv").write_text("The pilot study\n\nfile,arm\na.csv,left\nb 2.csv,right\n")
+    Path("sheet.csv").write_text("Pilot,,\n,,\nfile,arm,site\na.csv,left,Ulm\nb 2.csv,right,Ely\n")
     table = sg.read_table("study", sample_sheet="sheet.csv")
     assert table.annotations["arm"].tolist() == ["left", "left", "right"]
+
+
+def test_a_folder_without_data():
+    Path("empty").mkdir()
+    with pytest.raises(ValueError, match="it holds no data files"):
+        sg.read_table("empty")
