@@ -21,7 +21,8 @@ from ..inputs.rows.passes import Rows
 from ..inputs.rows.training import training_rows
 from ..inputs.spaces.space import Space
 from ..kernel.blas import serial_blas
-from ..kernel.eigen import leading_eigenpairs
+from ..kernel.eigen import leading_eigenpairs, orthonormal
+from ..kernel.threads import parallel, tasks
 from ..search.cells import Cells
 from ..search.groups import by_cell
 from .assembly import assemble, fill_cells
@@ -33,8 +34,9 @@ from .knots.placement import count_knots
 from .recipe import Recipe
 
 N_VECTORS = 48
-N_STEPS = 40  # of subspace iteration, whose cost does not depend on the spectrum
-STEPS_PER_QR = 5  # of those, after which the vectors are made orthogonal again
+N_FILTERS = 3  # a fixed number, so that the cost does not depend on the spectrum
+FILTER_DEGREE = 6  # at most; a higher one would drown the later vectors in float32
+TASK_VECTORS = 24  # share one reading of the matrix
 MAX_COMPONENTS = 5000  # that get knots, so that the graph stays small
 N_PARTNERS = 8  # most tied cells that a cell gets edges to; ties spread wider than links do
 COMPONENT_SPACING = 10  # between the unit spheres that components are placed on
@@ -154,19 +156,41 @@ def _eigenvectors(A: sparse.csr_array, rng: np.random.Generator) -> Array:
     scale = padded_degree**-0.5
     matrix = sparse.csr_array(A * scale * scale[:, None])
 
-    def iterate() -> Array:
-        basis = rng.standard_normal((len(degree), N_VECTORS), np.float32)
-        matrix32 = matrix.astype(np.float32)
-        # A shift by about the largest eigenvalue keeps the negative ones from growing.
-        shift = np.float32(degree @ (degree / padded_degree) / degree.sum())
-        for step in range(N_STEPS):
-            if step > 0 and step % STEPS_PER_QR == 0:
-                basis, _ = scipy.linalg.qr(basis, mode="economic")
-            basis = matrix32 @ basis + shift * basis
-        return basis
-
-    values, vectors = leading_eigenpairs(matrix, N_VECTORS, iterate)
+    largest = degree @ (degree / padded_degree) / degree.sum()  # eigenvalue, roughly
+    values, vectors = leading_eigenpairs(
+        matrix, N_VECTORS, partial(_leading_subspace, matrix, largest, rng)
+    )
     embedded = vectors * np.maximum(values / values.max(), 0)  # as a step of a walk weighs them
     is_zero = ~embedded.any(axis=1)  # by underflow
     embedded[is_zero, -1] = 1  # far from everything
     return embedded
+
+
+def _leading_subspace(matrix: sparse.csr_array, largest: float, rng: np.random.Generator) -> Array:
+    """Run subspace iteration with Chebyshev filters (Zhou and Saad, 2007), from random columns."""
+    n_nodes = matrix.shape[0]
+    basis = rng.standard_normal((n_nodes, N_VECTORS), np.float32)
+    parts = tasks(N_VECTORS, TASK_VECTORS)
+    highest_unwanted = 0.0
+    for number in range(N_FILTERS):
+        if number > 0:
+            basis = orthonormal(basis)
+            highest_unwanted = max(basis[:, -1] @ (matrix @ basis[:, -1]), 0)
+        # Map the unwanted eigenvalues to [-1, 1], where a Chebyshev polynomial stays small.
+        middle = (highest_unwanted - largest) / 2
+        half_width = (highest_unwanted + largest) / 2
+        mapped = (matrix - middle * sparse.eye_array(n_nodes)) / half_width
+        grow = partial(_chebyshev, sparse.csr_array(mapped, dtype=np.float32))
+        basis = np.hstack(list(parallel(grow, [basis[:, part] for part in parts])))
+    return basis
+
+
+def _chebyshev(matrix: sparse.csr_array, columns: Array) -> Array:
+    """Multiply columns by the Chebyshev polynomial of a matrix."""
+    before = np.ascontiguousarray(columns)
+    now = matrix @ before
+    for _ in range(FILTER_DEGREE - 1):
+        after = 2 * (matrix @ now) - before
+        before = now
+        now = after
+    return now

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..kernel.blas import serial_blas
+from ..kernel.threads import parallel, tasks
 from ..search.measure import Measure
 from .editing import with_node_data
 from .meanings import DENSITY, Meaning, Role
@@ -12,6 +13,7 @@ from .skeleton import SkeletonT
 # of 0.59 with one cell, 0.61 with two and 0.62 with four.
 N_CELLS = 4
 MAX_MASS = 0.5  # of all rows, in a graph of very few knots
+TASK_KNOTS = 500  # worth a thread
 MIN_DISTANCE = 0.01  # of the mean, so that a heap of equal rows has a finite density
 
 
@@ -27,6 +29,9 @@ def with_density(graph: SkeletonT) -> SkeletonT:
         measure = Measure(
             graph.embedded_knots[filled], counts[filled] / counts.sum(), spread, [mass]
         )
-        distance = np.sqrt(measure.mean_squares(graph.embedded_knots)[:, 0])
+        knots = graph.embedded_knots
+        parts = tasks(len(knots), TASK_KNOTS)
+        squares = parallel(lambda part: measure.mean_squares(knots[part]), parts)
+        distance = np.sqrt(np.concatenate(list(squares))[:, 0])
     density = 1 / np.maximum(distance, MIN_DISTANCE * distance.mean() or 1)
     return with_node_data(graph, {DENSITY: density}, {DENSITY: Meaning(Role.DENSITY)})

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from .._utils import Array
 from .blas import serial_blas
+from .threads import parallel, tasks
 
 N_COMPONENTS = 50  # as is usual before a neighbour graph
 NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this factor of each other
@@ -15,6 +17,7 @@ NOISE_SPREAD = 1.3  # variances of components of pure noise stay within this fac
 SPARE_AXES = 10
 N_ITERATIONS = 3
 DENSE_UP_TO = 1000  # rows; with more, iterating is quicker
+TASK_VALUES = 2**17  # of a matrix whose product with some axes is worth a thread
 
 
 def leading_eigenpairs(
@@ -33,7 +36,7 @@ def leading_eigenpairs(
             dense = matrix.toarray() if sparse.issparse(matrix) else matrix
             values, vectors = np.linalg.eigh(dense)
         else:
-            basis = np.linalg.qr(iterate())[0]
+            basis = orthonormal(iterate())
             values, rotation = np.linalg.eigh(basis.T @ (matrix @ basis))
             vectors = basis @ rotation
     return values[::-1][:count], vectors[:, ::-1][:, :count]
@@ -47,12 +50,25 @@ def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array,
     n_rows, n_columns = X.shape
     n_axes = min(count + SPARE_AXES, n_rows, n_columns)
     basis = rng.standard_normal((n_columns, n_axes), X.dtype)
+    pieces = [X[part] for part in tasks(n_rows, TASK_VALUES / n_columns)]
+
+    def step(piece: Array) -> Array:
+        return piece.T @ (piece @ basis)
+
+    def scatter(piece: Array) -> Array:
+        projected = (piece @ basis).astype(float)
+        return projected.T @ projected
+
     with serial_blas:
         for _ in range(N_ITERATIONS):
-            basis = np.linalg.qr(X.T @ (X @ basis))[0]
-        projected = (X @ basis).astype(float)
-        values, rotation = leading_eigenpairs(projected.T @ projected, count)
+            basis = orthonormal(sum(parallel(step, pieces)))
+        values, rotation = leading_eigenpairs(sum(parallel(scatter, pieces)), count)
         return np.maximum(values, 0), np.linalg.qr(basis @ rotation)[0]
+
+
+def orthonormal(columns: Array) -> Array:
+    """Return orthonormal columns with the same span. Unlike NumPy, SciPy keeps float32."""
+    return scipy.linalg.qr(columns, mode="economic", check_finite=False)[0]
 
 
 def count_signal(variances: Array) -> int:

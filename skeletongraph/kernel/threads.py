@@ -23,6 +23,7 @@ from .blas import serial_blas
 
 R = TypeVar("R")
 PROGRESS_DELAY = 2.0  # seconds; shorter work needs no bar
+N_TASKS = 8  # for short work; each one costs a little, and on two cores 16 are slower
 
 _n_jobs: ContextVar[int | None] = ContextVar("n_jobs", default=None)
 _started: ContextVar[float | None] = ContextVar("started", default=None)
@@ -75,7 +76,8 @@ def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
     with serial_blas as of_blas:
         if len(items) > 1:
-            yield from ordered_map(on_one_blas_thread, items, default_threads(of_blas))
+            available = _n_jobs.get() or default_threads(of_blas)
+            yield from ordered_map(on_one_blas_thread, items, available)
         else:
             yield from map(function, items)
 
@@ -125,7 +127,22 @@ def _in_notebook() -> bool:
     return ipython is not None and hasattr(ipython.get_ipython(), "kernel")
 
 
+def tasks(total: int, least: float, most: float = math.inf) -> list[slice]:
+    """Cut ``range(total)`` for `parallel`: `least` items are worth a thread, and `most` fit one.
+
+    There are 1, 2 or 4 slices or a multiple of 8, so that threads usually end together.
+    """
+    count = 1
+    while count < N_TASKS and total >= 2 * count * max(least, 1):
+        count *= 2
+    count *= max(math.ceil(total / (count * max(most, 1))), 1)
+    return _equal_slices(total, min(count, total))
+
+
 def slices(total: int, size: int) -> list[slice]:
     """Cut ``range(total)`` into nearly equal slices of at most `size`."""
-    count = math.ceil(total / max(size, 1))
+    return _equal_slices(total, math.ceil(total / max(size, 1)))
+
+
+def _equal_slices(total: int, count: int) -> list[slice]:
     return [slice(total * i // count, total * (i + 1) // count) for i in range(count)]

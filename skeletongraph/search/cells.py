@@ -22,6 +22,7 @@ class Cells(NamedTuple):
 def find_cells(rows: Rows, knots: Array) -> Cells:
     """Tally the rows by their two nearest `knots`, which are already embedded."""
     search = KnotSearch(knots)
+    search.prepare()
     k = len(knots)
 
     def summarise(block: Block) -> tuple[Summary, Array]:

@@ -48,6 +48,11 @@ class NearestKnots:
         # their size. The 4 covers centring and scaling.
         self._error_growth = 4 + len(self._basis) ** 0.5 / 2
 
+    def prepare(self) -> None:
+        """Lay out the knots now, or each thread that starts to search would do so."""
+        if kernel.active:
+            _ = self.for_kernel
+
     def nearest(self, X: Array, count: int = 1, skip: Array | None = None) -> Array:
         """Return the positions, shape (b, count), of the nearest knots; there must be so many.
 

@@ -8,7 +8,9 @@ from .nearest import NearestKnots
 from .span import find_span
 from .subspace import Subspace
 
-MIN_ROWS = 2000  # fewer are searched in the time that it takes to find a short cut
+# Fewer rows are searched in the time that it takes to find a short cut, or to try it on some.
+SPAN_ROWS = 256
+SKIPPING_ROWS = 2000
 BUILD_SKIPS_FROM = 500  # knots from which a build skips distant ones
 QUERY_SKIPS_FROM = 2000  # the same for a query, which groups them at its first call
 
@@ -26,13 +28,16 @@ class KnotSearch(NearestKnots):
         super().__init__(knots)
         self._may_skip = len(knots) >= skips_from
 
+    def prepare(self) -> None:
+        self._short_cuts.plain.prepare()
+
     def rank(self, X: Array, count: int, skip: Array | None) -> Array:
-        if len(X) < MIN_ROWS:
+        if len(X) < SPAN_ROWS:
             return super().rank(X, count, skip)
         span, plain, skipping = self._short_cuts
         if span is not None:
             X = span.project(X)
-        if skipping is not None and skipping_pays(X, plain, skipping.balls):
+        if skipping and len(X) >= SKIPPING_ROWS and skipping_pays(X, plain, skipping.balls):
             return skipping.rank(X, count, skip)
         return plain.rank(X, count, skip)
 

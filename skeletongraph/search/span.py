@@ -41,6 +41,8 @@ def find_span(knots: Array) -> Subspace | None:
     centre = knots.mean(axis=0)
     centred = knots - centre
     with serial_blas:
+        if _are_independent(centred[:MAX_SPAN]):  # which is quick to see, and the usual case
+            return None
         # Random mixtures of the knots have the same span, if it has fewer axes than they number.
         mixtures = np.random.default_rng(0).normal(size=(MAX_SPAN, len(knots))) @ centred
         axes = scipy.linalg.orth(mixtures.T, ROUNDING)
@@ -49,6 +51,12 @@ def find_span(knots: Array) -> Subspace | None:
         span = Subspace(centre, axes)
         is_exact = np.abs(span.residuals(knots)).max() <= ROUNDING * np.abs(centred).max()
     return span if is_exact else None
+
+
+def _are_independent(points: Array) -> bool:
+    points = points / (np.abs(points).max() or 1)
+    variances = np.linalg.eigvalsh(points @ points.T)
+    return bool(variances[0] > ROUNDING * variances[-1])
 
 
 class Narrowed:

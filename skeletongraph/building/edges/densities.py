@@ -163,7 +163,7 @@ class TubeDensity(_KernelWeight):
         radii = self._radii(training.graph)
         h = bandwidths(training, self.bandwidth, self.rate)
         tubes = Tubes(training, KERNELS[self.kernel], h, radii)
-        rows = replace(training.narrow_rows, cells=None)
+        rows = training.narrow_rows
         return tubes, training.sample(rows, self.sample_size, seed=self.random_state)
 
     def _radii(self, graph: Skeleton) -> Array:

@@ -11,6 +11,7 @@ from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.values import tolerance
 from ...kernel.blas import serial_blas
+from ...kernel.threads import parallel, tasks
 from ...search.equal import without_copies
 from ...search.groups import distinct, largest_per_row, sort_codes
 from ...search.subspace import signal_subspace
@@ -29,6 +30,7 @@ MIN_ROWS_PER_CELL = 10  # expected in the sample, so that a rare population has 
 N_PARTNERS = 3  # most linked cells that a cell gets edges to; two can leave a curve in pieces
 SEED = 0x5CE1E707  # not a common one, whose numbers may have generated the very rows
 TIED_BITS = 24  # the last of a length, which rounding can change
+TASK_ROWS = (500, 2000)  # the fewest that are worth a thread, and the most that fit its cache
 MIN_LENGTH = 1e-12  # of the longest link; distinct rows can be at distance 0 after rounding
 
 
@@ -185,19 +187,20 @@ def _link_codes(first: Array, second: Array, n_items: int) -> Array:
 
 def _pairs(neighbours: Array, distances: Array) -> _Pairs:
     n_rows, n_neighbours = neighbours.shape
-    own_row = np.arange(n_rows)[:, None]
-    codes = _link_codes(own_row, neighbours, n_rows)
-    sorted_codes, order = sort_codes(codes.ravel())
-    # A code comes twice if both rows list the pair, and otherwise once.
-    starts = np.flatnonzero(np.diff(sorted_codes, prepend=-1))
-    is_mutual = np.diff(starts, append=len(order)) == 2
-    first_listing = order[starts]
-    return _Pairs(
-        source=(first_listing // n_neighbours).astype(np.int32),
-        target=neighbours.ravel()[first_listing],
-        length=distances.ravel()[first_listing],
-        is_mutual=is_mutual,
-    )
+
+    def listed_by(part: slice) -> _Pairs:
+        own_row = np.arange(part.start, part.stop, dtype=neighbours.dtype)[:, None]
+        listed = neighbours[part]
+        is_mutual = np.zeros(listed.size, bool)
+        returns = np.flatnonzero(neighbours.take(listed, axis=0) == own_row[..., None])
+        is_mutual[returns // n_neighbours] = True
+        # Where both rows list the pair, the earlier one keeps it.
+        kept = np.flatnonzero(~is_mutual | (own_row < listed).ravel())
+        source = own_row.take(kept // n_neighbours)
+        return _Pairs(source, listed.take(kept), distances[part].take(kept), is_mutual[kept])
+
+    found = parallel(listed_by, tasks(n_rows, *TASK_ROWS))
+    return _Pairs(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def _longest_steps(pairs: _Pairs, neighbours: Array) -> Array:

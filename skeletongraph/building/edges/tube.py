@@ -15,15 +15,15 @@ from ..._utils import Array
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...kernel import calls
 from ...kernel.threads import parallel, slices
-from ...search.balls import MEASURE_BALLS, WIDE_ABOVE, enclose, group_knots, rows_by_ball
-from ...search.groups import by_cell
+from ...search.balls import MEASURE_BALLS, WIDE_ABOVE, enclose, group_knots
+from ...search.groups import by_cell, group_rows
 from ...search.nearest import NearestKnots
 from ...search.span import Narrowed
 from .projection import ROUNDING, HalfEdges, Projection, TrainingRows
 from .smoothing import Kernel, linear_bins
 
-BIN_BUDGET = 2**21  # over all edges: 16 MB for each block of rows
-BATCH_BINS = 2**20  # at once, where the edges are too many for the budget and take turns
+BIN_BUDGET = 2**19  # over all edges, if they allow: 4 MB, which each block of rows fills and adds
+BATCH_BINS = 2**21  # at once; more edges take turns
 EDGES_PER_TASK = 1000  # worth a thread
 MIN_BINS_PER_BANDWIDTH = 3  # with fewer, binning visibly widens the kernel
 MAX_KERNEL_BINS = 160  # on either side, which bounds the cost of smoothing
@@ -82,10 +82,7 @@ class Tubes:
         sources, _ = self.training.graph.edge_ends
         order = np.argsort(self.groups[sources], kind="stable")
         bins_so_far = np.cumsum(self._spans[order] * self.bins_per_h)
-        if bins_so_far[-1] > BIN_BUDGET:
-            batch = (bins_so_far // BATCH_BINS).astype(int)
-        else:
-            batch = np.zeros(len(order), int)
+        batch = (bins_so_far // BATCH_BINS).astype(int)
         least = np.empty(len(order))
         for _, members in by_cell(batch):
             edges = np.sort(order[members])
@@ -171,7 +168,7 @@ class Bins:
             bins = np.zeros(n_bins)
             block = block._replace(X=self._narrowed.rows(block.X))
             if kernel.active:
-                for batch in self._batches(block, balls):
+                for batch in self._batches(block, balls, groups):
                     calls.fill_tubes(
                         batch.X,
                         batch.groups,
@@ -188,7 +185,7 @@ class Bins:
                     self._add(bins, projected, block.weights)
             return (bins,)
 
-        (bins,) = rows.reduce(summarise, "Tubes")
+        (bins,) = rows.reduce_by_region(summarise, "Tubes", groups)
         return bins
 
     def _smooth(self, bins: Array, taps: Array) -> Array:
@@ -204,10 +201,10 @@ class Bins:
         list(parallel(smooth, slices(len(stops), EDGES_PER_TASK)))
         return density
 
-    def _batches(self, block: Block, balls: calls.Balls) -> Iterator[RowBatch]:
+    def _batches(self, block: Block, balls: calls.Balls, regions: Array) -> Iterator[RowBatch]:
         """Yield rows for the kernel in groups that lie together: as they are, or as distances."""
         halves = self._halves
-        groups = rows_by_ball(block.X, balls)
+        groups = group_rows(regions[block.cells])
         if block.X.shape[1] <= WIDE_ABOVE or not self._is_compact:
             yield RowBatch(block.X, groups, block.weights, halves.for_kernel, balls)
             return

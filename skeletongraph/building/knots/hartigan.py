@@ -5,7 +5,6 @@ early with tiny cells. Hartigan's rule discounts that pull: leaving a cell of m 
 ``m / (m - 1)`` times the squared distance, and joining one costs ``m / (m + 1)`` times.
 """
 
-import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -15,7 +14,7 @@ from ..._utils import Array
 from ...inputs.spaces.space import squared_norms
 from ...kernel.blas import serial_blas
 from ...kernel.calls import Balls
-from ...kernel.threads import parallel, progress, slices
+from ...kernel.threads import parallel, progress, tasks
 from ...search.balls import enclose, group_knots, skipping_pays
 from ...search.groups import cell_sums
 from ...search.nearest import TILE_SIZE, NearestKnots, residuals
@@ -31,12 +30,12 @@ ROUGH_TOL = 2e-2  # before surplus cells are merged
 QUICK_TOL = 4e-3  # in a fit without surplus cells
 CAREFUL_TOL = 1e-3  # after they are merged
 SURPLUS_PER_KNOT = 2  # seeds that a careful fit adds, and then merges away
-MAX_SURPLUS = 256  # few enough for the merging, which is cubic, to stay cheap
+MAX_SURPLUS = 128  # the merging is cubic, and twice as many are no more accurate
 SEED_BATCH_DIVISOR = 5  # a batch adds a fifth to the seeds, so its own rarely fall together
-SEEDING_TILE = TILE_SIZE // 8  # float64 scores; they and their temporary stay in a core's cache
 N_STARTS = 10  # as in scikit-learn
 EMPTY_MASS = 1e-9  # what rounding leaves of a cell's mass when its only row is taken out
-MIN_TASK_PAIRS = 2**20  # of a row and a centre: worth a thread
+MIN_TASK_PAIRS = 2**19  # of a row and a centre: worth a thread
+MIN_SEEDING_PAIRS = 2**16  # the same for seeds, which NumPy searches
 MAX_TASK_PAIRS = 2**25  # short enough to interrupt
 
 
@@ -105,8 +104,7 @@ class Hartigan:
         while placed < k and chance.any():
             size = min(1 + placed // SEED_BATCH_DIVISOR, k - placed, int(np.count_nonzero(chance)))
             picks = rng.choice(len(chance), size, replace=False, p=chance / chance.sum())
-            nearest = self._nearest_of(picks, norms)
-            new_costs = residuals(self.X, self.X[picks], nearest)
+            nearest, new_costs = self._nearest_of(picks, norms)
             # Each seed lies in its own cell, whatever rounding says.
             nearest[picks] = np.arange(size)
             new_costs[picks] = 0
@@ -117,17 +115,26 @@ class Hartigan:
             placed += size
         return cells
 
-    def _nearest_of(self, picks: Array, norms: Array) -> Array:
-        """Return each row's nearest among the rows `picks`, to rounding.
+    def _nearest_of(self, picks: Array, norms: Array) -> Fit:
+        """Return each row's nearest among the rows `picks`, to rounding, and its cost there.
 
         Seeds need no exact search, and on few rows `_search` takes twice as long to seed.
         """
         # The squared distance is |x|^2 - 2 x.c + |c|^2, whose first term is the same for all seeds.
-        seeds = -2 * self.X[picks].T
+        seeds = self.X[picks]
+        doubled = np.ascontiguousarray(-2 * seeds.T)
         nearest = np.empty(len(self.X), np.intp)
-        for part in slices(len(self.X), math.ceil(SEEDING_TILE / len(picks))):
-            nearest[part] = (self.X[part] @ seeds + norms[picks]).argmin(axis=1)
-        return nearest
+        costs = np.empty(len(self.X))
+
+        def search_part(part: slice) -> None:
+            scores = self.X[part] @ doubled
+            scores += norms[picks]
+            nearest[part] = scores.argmin(axis=1)
+            costs[part] = residuals(self.X[part], seeds, nearest[part])
+
+        least = MIN_SEEDING_PAIRS / len(picks)
+        list(parallel(search_part, tasks(len(self.X), least, TILE_SIZE / len(picks))))
+        return Fit(nearest, costs)
 
     def _improve(
         self, cells: Array, rng: np.random.Generator, tol: float, by_own_weight: bool = False
@@ -197,9 +204,9 @@ class Hartigan:
             if skip is not None:
                 own_squared[part] = search.residuals(X, skip)
 
-        task_pairs = np.clip(n_rows * len(centres) / 2, MIN_TASK_PAIRS, MAX_TASK_PAIRS)
-        task_rows = math.ceil(task_pairs / len(centres))
-        list(parallel(search_part, slices(n_rows, task_rows)))
+        search.prepare()
+        parts = tasks(n_rows, MIN_TASK_PAIRS / len(centres), MAX_TASK_PAIRS / len(centres))
+        list(parallel(search_part, parts))
         return Found(nearest, squared, own_squared)
 
 

@@ -9,7 +9,7 @@ from ..._utils import Array
 from ...core.invariants import MAX_KNOTS
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.space import squared_norms
-from ...kernel.threads import slices
+from ...kernel.threads import parallel, slices, tasks
 from ...search.equal import without_copies
 from ...search.nearest import MIN_TILE_ROWS, TILE_SIZE
 from ...search.subspace import signal_subspace
@@ -94,25 +94,29 @@ def _neighbours(rows: Rows, probes: Array, count: int) -> tuple[Array, Array]:
     unit = np.abs(points - centre).max() or 1
     points = (points - centre) / unit
     doubled = -2 * points
+    norms = squared_norms(points)[:, None]
 
-    def nearest(block: Block) -> Summary:
-        # A probe's own squared norm does not change its ranking, so it is added at the end.
-        squared = np.empty((len(points), len(block.X)), points.dtype)
+    def distances(block: Block) -> Summary:
+        squared = np.empty((len(points), len(block.X)), np.float32)
         with np.errstate(over="ignore", invalid="ignore"):  # for rows that are far from all probes
             for part in slices(len(block.X), TILE_SIZE // block.X.shape[1] + MIN_TILE_ROWS):
                 X = block.X[part] - centre
                 X /= unit
                 scores = doubled @ X.T
                 scores += squared_norms(X)
+                scores += norms
                 np.fmin(scores, np.inf, out=squared[:, part])  # an overflow can leave NaN
-        near = _least(squared, min(count, len(block.X)))
-        # Summaries are added up, which joins these lists.
-        return [block.start + near], [np.take_along_axis(squared, near, axis=1)]
+        return ([squared],)  # adding up the blocks' lists joins them
 
-    near, squared = map(np.hstack, rows.reduce(nearest, "Clumps"))
-    order = np.argsort(squared)[:, :count]
-    near = np.take_along_axis(near, order, axis=1)
-    squared = np.take_along_axis(squared, order, axis=1) + squared_norms(points)[:, None]
+    (per_block,) = rows.reduce(distances, "Clumps")
+
+    def nearest(some: slice) -> tuple[Array, Array]:
+        squared = np.hstack([each[some] for each in per_block])
+        near = _least(squared, count)
+        return near, np.take_along_axis(squared, near, axis=1)
+
+    found = parallel(nearest, tasks(len(points), TILE_SIZE / len(rows)))
+    near, squared = map(np.vstack, zip(*found, strict=True))
     return near, np.maximum(squared, np.finfo(squared.dtype).tiny)
 
 

@@ -20,6 +20,9 @@ from .relocation import relocate_knots
 ROWS_PER_KNOT = 32  # in the sample; twice as many lower the inertia by under 1%
 REFIT_ROWS_PER_KNOT = 256  # puts a knot within a sixteenth of its cell's radius of the mean
 MIN_SAMPLE = 12_000  # so few rows are cheap at any number of knots
+# Rows. With more, fine knots are so many that uneven cells do no harm. On smaller tables they lower
+# the mean ARI by 0.02.
+EVEN_UP_TO = 2000
 COARSE_COMPONENTS = 32  # enough to place the paper's number of knots
 MEDIAN_ROWS = 1000  # any centre near the middle will do
 
@@ -58,8 +61,9 @@ class KMeansKnots:
         with serial_blas:
             drawn = draw_sample(rows, n_knots, rng)
             sample, _ = without_copies(drawn)
-            subspace = _subspace(sample, is_fine(n_knots, len(rows)), rng)
-            cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, rng)
+            fine = is_fine(n_knots, len(rows))
+            subspace = _subspace(sample, fine, rng)
+            cells = self._partition(_reduce(sample, subspace), sample.weights, n_knots, fine, rng)
             knots = cell_means(replace(sample, cells=cells), cells.max() + 1)
             if len(drawn) < len(rows) or rows.n_dims > PCA_ABOVE:
                 # The cells were found without some rows or some columns, so now look at them all.
@@ -75,7 +79,7 @@ class KMeansKnots:
         return rows.space.restore(knots)
 
     def _partition(
-        self, X: Array, weights: Array | None, k: int, rng: np.random.Generator
+        self, X: Array, weights: Array | None, k: int, fine: bool, rng: np.random.Generator
     ) -> Array:
         """Return each row's cell, from the best of the starts."""
         if weights is None:
@@ -83,7 +87,8 @@ class KMeansKnots:
         if len(X) <= k:
             return np.arange(len(X))
         kmeans = Hartigan(X, weights)
-        fits = (kmeans.fit(k, rng) for _ in range(self.n_init))
+        even = not fine or len(X) <= EVEN_UP_TO
+        fits = (kmeans.fit(k, rng, even) for _ in range(self.n_init))
         return best_fit(fits, weights).cells
 
 
@@ -114,6 +119,7 @@ def _refit(rows: Rows, knots: Array, subspace: Subspace | None) -> tuple[Array, 
         return X if subspace is None else subspace.project_roughly(X)
 
     search = KnotSearch(narrow(knots))
+    search.prepare()
 
     def sums(block: Block) -> Summary:
         X = block.X

@@ -34,6 +34,9 @@ CONFIGURABLE = (KMeansKnots, LabelKnots)
 AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
 MIN_SHARED_ROWS = 10  # fewer give no shape at all
 AXES_ROWS = 50_000  # sparse ones; a word that these lack is too rare to set a direction
+# On average. Real classes need at most 4, and those that need more than this overlap so much that
+# further knots would only learn noise.
+MAX_GROUPS_PER_KNOT = 6
 ENOUGH_KNOTS = 600  # for data with few clusters; more slow every operation on the graph
 
 
@@ -120,9 +123,14 @@ def split_by_class(knots: Array, rows: Rows, classes: Array) -> Array:
     search = KnotSearch(rows.space.embed_knots(knots))
     cells = np.asarray(labelled.map(lambda block: search.nearest(block.X)[:, 0], "Classes"))
 
-    # A group is the rows of one class in one cell.
-    n_classes = classes.max() + 1
+    # A group is the rows of one class in one cell. If they are too many, a cell's smallest unite.
+    united = classes.max() + 1
+    n_classes = united + 1
     codes = pair_codes(cells, classes[positions], n_classes)
+    _, group_of_row, sizes = np.unique(codes, return_inverse=True, return_counts=True)
+    rank = np.argsort(np.argsort(-sizes, kind="stable"))
+    is_small = rank[group_of_row] >= MAX_GROUPS_PER_KNOT * len(knots)
+    codes[is_small] = pair_codes(cells[is_small], united, n_classes)
     groups, group_of_row = np.unique(codes, return_inverse=True)
     cell_of_group = groups // n_classes
     is_mixed = np.bincount(cell_of_group, minlength=len(knots)) > 1

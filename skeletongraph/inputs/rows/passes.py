@@ -5,7 +5,6 @@ that adds up across blocks (`Rows.reduce`). A summary is a tuple of things that 
 """
 
 import functools
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, TypeAlias
@@ -14,15 +13,17 @@ import numpy as np
 from scipy import sparse
 
 from ..._utils import Array, T
-from ...kernel.threads import parallel, progress, slices
+from ...kernel.threads import N_TASKS, parallel, progress, tasks
 from ..spaces.space import Space
 from ..spaces.values import check_sparse_values, check_values
 
 Summary: TypeAlias = tuple[Any, ...]
 
 BLOCK_BYTES = 2**25  # 32 MB: little beside the data, and long beside a thread's start
-BLOCK_ROWS = 2**17  # bounds the results per row, which outweigh narrow rows
-THREADS_ABOVE = 2**17  # values; a smaller input is done before a second thread helps
+BLOCK_ROWS = 2**16  # bounds the results per row, which outweigh narrow rows
+# A block with this many values or rows takes a millisecond or more, and so is worth a thread.
+TASK_VALUES = 2**18
+TASK_ROWS = 4000
 
 
 class Block(NamedTuple):
@@ -66,6 +67,20 @@ class Rows:
         """Add up the summaries of all blocks. The `label` names the progress bar."""
         return functools.reduce(add, (result for _, result in self._run(function, label)))
 
+    def reduce_by_region(
+        self, function: Callable[[Block], Summary], label: str, regions: Array
+    ) -> Summary:
+        """Do as `reduce`, with the rows of a region together. `regions` has one for each cell.
+
+        That is for work whose cost goes by the regions in a block. Full blocks have rows enough.
+        """
+        if not self.is_local or len(self) > N_TASKS * BLOCK_ROWS:
+            return self.reduce(function, label)
+        order = np.argsort(regions.astype(np.uint16)[self.cells], kind="stable")
+        parts = self._parts()
+        results = parallel(lambda part: function(self.take(order[part]).block()), parts)
+        return functools.reduce(add, progress(results, len(parts), label))
+
     def map(self, function: Callable[[Block], Array], label: str) -> Array:
         """Join the results per row of all blocks."""
         out = None
@@ -92,7 +107,7 @@ class Rows:
         """Return the rows at a sorted index, on this machine."""
         weights = None if self.weights is None else self.weights[index]
         cells = None if self.cells is None else self.cells[index]
-        return replace(self, data=self.data[index], weights=weights, cells=cells)
+        return replace(self, data=_gather(self.data, index), weights=weights, cells=cells)
 
     def local(self) -> "Rows":
         """Return all rows on this machine."""
@@ -136,16 +151,30 @@ class Rows:
         if len(self) == 1:
             yield slice(0, 1), function(self.block())
             return
-        first = self.block(slice(1)).X
-        width = first.size if self.is_read_sparse else max(first.size, self.n_features)
-        size = min(BLOCK_BYTES // (first.itemsize * width), BLOCK_ROWS)
-        if len(self) * width > THREADS_ABOVE:
-            # An even number of blocks keeps two threads busy to the end.
-            n_pairs = math.ceil(len(self) / (2 * max(size, 1)))
-            size = math.ceil(len(self) / (2 * n_pairs))
-        parts = slices(len(self), size)
+        parts = self._parts()
         results = parallel(lambda part: (part, function(self.block(part))), parts)
         yield from progress(results, len(parts), label)
+
+    def _parts(self) -> list[slice]:
+        first = self.block(slice(1)).X
+        width = first.size if self.is_read_sparse else max(first.size, self.n_features)
+        least = min(TASK_VALUES // width, TASK_ROWS)
+        most = min(BLOCK_BYTES // (first.itemsize * width), BLOCK_ROWS)
+        return tasks(len(self), least, most)
+
+
+def _gather(data: Any, index: Array | slice) -> Any:
+    """Return ``data[index]``. Scattered rows wait for memory, so threads fetch them together."""
+    if isinstance(index, slice) or not isinstance(data, np.ndarray):
+        return data[index]
+    out = np.empty((len(index), data.shape[1]), data.dtype)
+
+    def fetch(part: slice) -> None:
+        out[part] = data[index[part]]
+
+    least = TASK_VALUES // data.shape[1]
+    list(parallel(fetch, tasks(len(index), least, most=4 * least)))
+    return out
 
 
 def add(a: Summary, b: Summary) -> Summary:

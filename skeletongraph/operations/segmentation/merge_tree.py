@@ -47,7 +47,10 @@ class MergeTree:
         self.split = leaf_splits(links)
         self.children = np.empty((0, 2), int)
         self._height = np.full(self.n_leaves, -np.inf)
-        self._places = None if places is None else np.vstack([places, places])  # room for merges
+        self._places = None
+        if places is not None:
+            self._places = np.empty((2 * self.n_leaves, places.shape[1]))  # with room for merges
+            self._places[: self.n_leaves] = places
 
         # Each round merges all pairs that are each other's first choice.
         source = links.source
@@ -126,11 +129,13 @@ def coarsen(links: Affinity, labels: Array, n_clusters: int) -> Array:
 
 
 def _mutual_firsts(source: Array, target: Array, height: Array) -> Array:
-    """Mark the edges that are the lowest at both of their ends."""
-    n_edges = len(source)
-    rank = np.empty(n_edges, int)
-    rank[np.argsort(height, kind="stable")] = np.arange(n_edges)
-    first = np.full(max(source.max(), target.max()) + 1, n_edges)
-    np.minimum.at(first, source, rank)
-    np.minimum.at(first, target, rank)
-    return (first[source] == rank) & (first[target] == rank)
+    """Return the edges that are the lowest at both of their ends. The earlier one wins a tie."""
+    n_nodes = max(source.max(), target.max()) + 1
+    lowest = np.full(n_nodes, np.inf)
+    first = np.full(n_nodes, len(source))
+    for end in (source, target):
+        np.minimum.at(lowest, end, height)
+    for end in (source, target):
+        tied = np.flatnonzero(height == lowest[end])
+        np.minimum.at(first, end[tied], tied)
+    return tied[(first[source[tied]] == tied) & (first[target[tied]] == tied)]
