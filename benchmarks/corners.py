@@ -8,6 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import igraph
 import numpy as np
 import pandas as pd
 from anndata import AnnData
@@ -25,6 +26,7 @@ from sklearn.preprocessing import OneHotEncoder
 import skeletongraph as sg
 
 from . import data
+from .clustering import LARGE_NETWORKS
 from .harness import run
 from .measuring import timed
 
@@ -42,8 +44,9 @@ class Corner(NamedTuple):
 
 
 def overlapping(n_rows: int, n_columns: int) -> tuple[NDArray, NDArray]:
-    """Draw 50 classes whose centres lie closer together than the rows of any one."""
-    return make_blobs(n_rows, n_columns, centers=50, center_box=(-1, 1), random_state=0)
+    """Draw 50 classes of unit variance, around centres with a standard deviation of 0.3."""
+    centres = np.random.default_rng(0).normal(0, 0.3, (50, n_columns))
+    return make_blobs(n_rows, centers=centres, random_state=0)
 
 
 def many_knots(n_columns: int, quick: bool) -> tuple[NDArray, Callable[[], sg.SkeletonGraph]]:
@@ -76,7 +79,7 @@ def classifier(args: Namespace) -> Iterator[Corner]:
     X, y = overlapping(1000 if args.quick else 20_000, 16)
     build = partial(sg.build, X, random_state=0)
     yield Corner(
-        job=f"`SkeletonClassifier` on {len(X):,} x 16, in 50 overlapping classes",
+        job=f"`SkeletonClassifier` on {len(X):,} x 16, in 50 classes that overlap almost wholly",
         against="`build`",
         ours=partial(sg.SkeletonClassifier(random_state=0).fit, X, y),
         theirs=build,
@@ -86,6 +89,17 @@ def classifier(args: Namespace) -> Iterator[Corner]:
         against="`build`",
         ours=partial(sg.SkeletonClassifier(weights=("vd", "ld"), random_state=0).fit, X, y),
         theirs=build,
+    )
+
+
+def network(args: Namespace) -> Iterator[Corner]:
+    name = "LFR, 5,000 nodes" if args.quick else "LFR, 10,000 nodes"
+    graph = igraph.Graph(list(LARGE_NETWORKS[name]().edges)).simplify()
+    yield Corner(
+        job=f"`from_network(G).segment()` on {name}",
+        against="igraph's Leiden, run to the end",
+        ours=lambda: sg.from_network(graph, random_state=0).segment(),
+        theirs=partial(graph.community_leiden, "modularity", n_iterations=-1),
     )
 
 
@@ -151,7 +165,15 @@ def one_row_of_categories(args: Namespace) -> Iterator[Corner]:
     )
 
 
-CORNERS = (sparse_texts, classifier, next_to_label, to_graphml, one_row, one_row_of_categories)
+CORNERS = (
+    sparse_texts,
+    classifier,
+    network,
+    next_to_label,
+    to_graphml,
+    one_row,
+    one_row_of_categories,
+)
 
 
 def corners(args: Namespace) -> dict:

@@ -16,14 +16,14 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .._utils import T, check_count
 from .blas import serial_blas
 
 R = TypeVar("R")
 PROGRESS_DELAY = 2.0  # seconds; shorter work needs no bar
-N_TASKS = 8  # for short work; each one costs a little, and on two cores 16 are slower
+N_TASKS = 8  # for short work. Each has its cost: on two cores, 8 take 5% to 10% longer than 2
 
 _n_jobs: ContextVar[int | None] = ContextVar("n_jobs", default=None)
 _started: ContextVar[float | None] = ContextVar("started", default=None)
@@ -80,6 +80,20 @@ def parallel(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
             yield from ordered_map(on_one_blas_thread, items, available)
         else:
             yield from map(function, items)
+
+
+def side_by_side(*steps: Callable[[], Any]) -> list[Any]:
+    """Run independent steps, and return their results in order. Each may start threads too."""
+    n_jobs = _n_jobs.get()
+
+    def run(step: Callable[[], Any]) -> Any:
+        token = _n_jobs.set(n_jobs)
+        try:
+            return step()
+        finally:
+            _n_jobs.reset(token)
+
+    return list(parallel(run, steps))
 
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T], available: int) -> Iterator[R]:

@@ -6,7 +6,7 @@ from ...._utils import Array, cached_property
 from ....building.knots.hartigan import Hartigan, best_of_starts
 from ....core.skeleton import Skeleton
 from ....search.span import find_span
-from ..affinity import affinity, cut_column
+from ..affinity import Affinity, affinity, cut_column
 from ..gaps import Gaps
 from ..merge_tree import MergeTree
 from ..walk import directions, smoothed
@@ -32,7 +32,7 @@ class Borders:
         self._trees = trees
         self._clouds = clouds
         self._links = trees.links
-        self._plain_links = affinity(graph, cut_column(graph, weight))
+        self._weight = weight
 
     def divide(self, count: int) -> Array:
         """Return a label per knot, from 0."""
@@ -51,6 +51,10 @@ class Borders:
         by_tree = self._trees.labels(count)
         leak = self._plain_links.leak
         return by_tree if CLEANER * leak(by_tree) <= leak(by_means) else by_means
+
+    @cached_property
+    def _plain_links(self) -> Affinity:
+        return affinity(self._graph, cut_column(self._graph, self._weight))
 
     @cached_property
     def _places(self) -> Array:

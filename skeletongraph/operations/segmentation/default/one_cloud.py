@@ -47,9 +47,7 @@ def find_clouds(graph: Skeleton, trees: Trees, gaps: Gaps) -> Array | None:
     in_cloud = gaps.parts == np.bincount(gaps.parts, trees.links.rows).argmax()
     if in_cloud.sum() < 2:
         return None
-    if not in_cloud.all():
-        trees = Trees(trees.links.ignoring(~in_cloud))
-    labels = _label_cloud(graph, trees)
+    labels = _label_cloud(graph, trees, in_cloud)
     if labels is None:
         return None
     satellites = Gaps(graph, gaps.parts, SATELLITE_ROWS)
@@ -73,15 +71,18 @@ def _go_together(graph: Skeleton) -> bool:
     return longest_axis(graph.embedded_knots) > max(map(longest_axis, shuffled))
 
 
-def _label_cloud(graph: Skeleton, trees: Trees) -> Array | None:
+def _label_cloud(graph: Skeleton, trees: Trees, in_cloud: Array) -> Array | None:
     """Recognise a symmetric cloud without a neck, or a line, which is cut between its modes."""
-    axes, is_line = _main_axes(graph.embedded_knots, trees.links.rows)
+    links = trees.links if in_cloud.all() else trees.links.ignoring(~in_cloud)
+    axes, is_line = _main_axes(graph.embedded_knots, links.rows)
+    if not is_line and _skewness(graph, links.rows, axes) >= MAX_SKEWNESS:
+        return None
+    if not in_cloud.all():
+        trees = Trees(links)
     if is_line:  # where chance holes pass for necks
         return _label_modes(trees, axes[:, 0])
     has_no_neck = _neck(trees, axes[:, 0]) > MIN_NECK
-    if has_no_neck and _skewness(graph, trees.links.rows, axes) < MAX_SKEWNESS:
-        return np.zeros(graph.n_knots, int)
-    return None
+    return np.zeros(graph.n_knots, int) if has_no_neck else None
 
 
 def _neck(trees: Trees, axis: Array) -> float:

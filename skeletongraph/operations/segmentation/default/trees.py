@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from ...._utils import Array
+from ....kernel.threads import side_by_side
 from ..affinity import Affinity
 from ..merge_tree import MergeTree, cluster_cost
 from ..walk import walk_places
@@ -24,7 +25,9 @@ class Trees:
 
     def __init__(self, links: Affinity) -> None:
         self.links = links
-        self._trees = [MergeTree(links), MergeTree(links, walk_places(links))]
+        self._trees = side_by_side(
+            lambda: MergeTree(links), lambda: MergeTree(links, walk_places(links))
+        )
         costs = np.array([_costs(tree) for tree in self._trees])
         self.costs = costs.min(axis=0)
         # The first tree wins a tie, so that rounding does not decide.
