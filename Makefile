@@ -64,6 +64,7 @@ accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.categories $(ARGS)
 	$(BIN)/python -m benchmarks.spreading $(ARGS)
 	$(BIN)/python -m benchmarks.reliability $(ARGS)
+	$(BIN)/python -m benchmarks.stability $(ARGS)
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
 	$(BIN)/python -m benchmarks.corpora $(ARGS)
 	$(BIN)/python -m benchmarks.following $(ARGS)

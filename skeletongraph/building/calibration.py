@@ -1,89 +1,136 @@
-"""Measure what is ordinary in the training rows, so that new rows can be judged against it."""
+"""Measure how far new rows will lie from the knots, so that unfamiliar ones can be told.
 
-from dataclasses import replace
-from typing import Any
+A training row lies closer than a new one, as it helped to place its knot. So it is first left out
+of its cell's mean. That is not enough in a small cell, whose other rows were chosen to suit it.
+What remains is measured in trials, which place knots on one half of a sample and
+measure the other half.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._utils import Array
-from ..core.baseline import RATES, Baseline, ColumnBaseline
-from ..core.queries import has_telling_features, with_left_out
-from ..core.skeleton import Skeleton
+from ..core.baseline import RATES, Baseline, as_if_complete, known_shares
+from ..core.queries import with_left_out
 from ..inputs.rows.passes import Block, Rows
-from ..inputs.spaces.space import Space
+from ..search.cells import Cells
 from ..search.groups import weighted_quantile
 from ..search.search import KnotSearch
+from .observations import Observations, effective_size
 
 # A sample of 2,000 rows sets a rate of 5% to within 0.5%. Narrow rows are cheap enough for more.
 SAMPLE_ROWS = (2000, 10_000)
 SAMPLE_VALUES = 2**18
-# A row draws its knot towards itself. Leaving it out of its cell's mean multiplies its squared
-# distance by (m / (m - 1)) ** 2, but the cell's other rows were chosen to suit it too. With that
-# power, 6.1% of new rows of real data are rejected at a rate of 5%, and with this one 4.2%.
-OPTIMISM = 3
-ROUNDING = 1e-6  # of a value, which may come back in single precision
-QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
-MAX_COLUMNS = 1000  # whose quantiles are kept; more would swamp a graph file
+TRIAL_ROWS = (30, 1500)  # the fewest that show anything, and the most, which bound the cost
+LARGE_CELL = 64  # distinct rows, from which a trial finds nothing left to correct
+TAIL = np.linspace(0.86, 0.98, 7)  # the quantiles by which two sets of distances are compared
+BLANKED_SHARE = 0.25  # of the values, to see how much closer that brings a row
+GAP_POWERS = np.linspace(0, 3, 151)  # that are tried. Many columns of noise have 0.5
+ALONE = 1e-9  # of a cell's weight: what rounding leaves when its only row is taken out
+
+Placer = Callable[[Rows, int], Cells]  # places so many knots among some rows
 
 
-def measure_baseline(graph: Skeleton, rows: Rows) -> Baseline:
-    """Measure a sample of the rows that the graph was built from."""
-    sample = draw_for_baseline(rows)
-    weights = sample.without_values().block().weights
-    distances = with_left_out(sample, _as_if_new(graph, sample))
+@dataclass(frozen=True)
+class Fit:
+    """Knots, and the weight of the rows that placed each. It is infinite for other rows' knots."""
+
+    knots: Array  # (k, n_dims)
+    weights: Array  # (k,)
+
+    def distances(self, rows: Rows, own_weights: Array, optimism: float = 1) -> Array:
+        """Return how far each row is from the nearest knot, once its own has lost its weight."""
+        search = KnotSearch(self.knots)
+        kept = 1 - own_weights / self.weights[rows.cells]
+
+        def to_two_nearest(block: Block) -> Array:
+            near = search.nearest(block.X, min(len(self.knots), 2))
+            squared = [search.residuals(block.X, knots) for knots in near.T]
+            return np.column_stack([near, *np.sqrt(squared)])
+
+        near, inside = np.hsplit(rows.map(to_two_nearest, "Calibrating"), 2)
+        distances = np.column_stack([with_left_out(rows, each) for each in inside.T])
+        is_own = near == rows.cells[:, None]
+        distances /= np.where(is_own, np.maximum(kept, ALONE)[:, None], 1)
+        if len(self.knots) > 1:  # a row alone in its cell leaves no knot behind
+            distances[is_own & (kept <= ALONE)[:, None]] = np.inf
+        return distances.min(axis=1) * np.where(kept < 1, optimism, 1)
+
+
+def measure_baseline(
+    cells: Cells, observed: Observations, place: Placer, is_theirs: Array | bool = True
+) -> Baseline:
+    """Measure the limits of ordinary rows. `is_theirs` marks the knots that these rows placed.
+
+    Heaps are familiar whatever the limit, and so do not set it, unless there is nothing else.
+    """
+    rng = np.random.default_rng(0)
+    candidates = np.flatnonzero(~observed.is_heap | observed.is_heap.all())
+    size = int(np.clip(SAMPLE_VALUES // observed.rows.n_dims, *SAMPLE_ROWS))
+    chosen = np.sort(rng.permutation(candidates)[:size])
+    sample = observed.rows.take(chosen)
+    own_weights = np.where(observed.is_heap, 0, observed.whole_weights)[chosen]
+
+    fit = Fit(cells.knots, np.where(is_theirs, cells.counts, np.inf))
+    rows_per_knot = _rows_per_knot(cells, observed, candidates)
+    optimism = _optimism(sample, rows_per_knot, place, rng) if np.any(is_theirs) else 1
+    distances = fit.distances(sample, own_weights, optimism)
+    gap_power = _gap_power(fit, sample, own_weights, optimism, rng)
+    distances = as_if_complete(sample, distances, gap_power)
+
     # Of n distances and one new one, the new one is as likely to be the largest as any.
-    shares = np.minimum((1 - np.array(RATES)) * (1 + 1 / len(sample)), 1)
-    limits = tuple(weighted_quantile(distances, weights, shares).tolist())
-    has_columns = graph.n_features <= MAX_COLUMNS and has_telling_features(graph)
-    return Baseline(len(sample), limits, _measure_columns(sample) if has_columns else ())
+    n_rows = round(effective_size(sample.weights) if own_weights.any() else len(cells.rows))
+    shares = np.minimum((1 - np.array(RATES)) * (1 + 1 / n_rows), 1)
+    limits = weighted_quantile(distances, sample.weights, shares)
+    return Baseline(n_rows, tuple(limits.tolist()), gap_power=gap_power)
 
 
-def draw_for_baseline(rows: Rows) -> Rows:
-    size = int(np.clip(SAMPLE_VALUES // rows.n_dims, *SAMPLE_ROWS))
-    return rows.draw(size, np.random.default_rng(0))
+def _rows_per_knot(cells: Cells, observed: Observations, chosen: Array) -> float:
+    """Estimate how many distinct rows a cell has. In the sample, a row's chance is its share."""
+    weights = observed.rows.weights
+    scale = cells.counts.sum() / weights.sum()
+    return float(scale * (weights / observed.whole_weights)[chosen].sum() / len(cells.knots))
 
 
-def _as_if_new(graph: Skeleton, sample: Rows) -> Array:
-    """Return how far training rows would lie from the nearest knot, had they not placed it."""
-    search = KnotSearch(graph.embedded_knots)
-    sizes = graph.node_columns["n_points"]
-    is_shared = sizes > 1
-    factors = (sizes / np.where(is_shared, sizes - 1, 1)) ** OPTIMISM
-
-    def distances(block: Block) -> Array:
-        near = search.nearest(block.X, min(graph.n_knots, 2))
-        own = near[:, 0]
-        to_own = search.residuals(block.X, own) * factors[own]
-        if graph.n_knots == 1:
-            return np.sqrt(to_own)
-        to_second = search.residuals(block.X, near[:, 1])
-        return np.sqrt(np.where(is_shared[own], np.minimum(to_own, to_second), to_second))
-
-    return sample.map(distances, "Calibrating")
-
-
-def _measure_columns(sample: Rows) -> tuple[ColumnBaseline, ...]:
-    block = replace(sample, space=Space(), checked=True).block()
-    by_column = np.array(block.X.T, float, order="C")
-    columns = []
-    for column in sample.space.numeric(sample.n_features).tolist():
-        values = by_column[column]
-        is_known = ~np.isnan(values)
-        if not is_known.any():
-            continue
-        quantiles = weighted_quantile(values[is_known], block.weights[is_known], QUANTILES)
-        # A bound on each side of a quantile shows a heap of equal values moving up or down.
-        margin = ROUNDING * np.abs(quantiles).max() or ROUNDING
-        bounds = np.unique([quantiles - margin, quantiles + margin])
-        shares = shares_below(values, block.weights, bounds).round(3)
-        median = float(quantiles[QUANTILES.index(0.5)])
-        gaps = round(float(np.average(~is_known, weights=block.weights)), 3)
-        columns.append(
-            ColumnBaseline(column, median, gaps, tuple(bounds.tolist()), tuple(shares.tolist()))
-        )
-    return tuple(columns)
+def _optimism(sample: Rows, rows_per_knot: float, place: Placer, rng: np.random.Generator) -> float:
+    """Return how many times farther held-out rows lie than those that were merely left out."""
+    fewest, most = TRIAL_ROWS
+    if len(sample) < fewest or rows_per_knot >= LARGE_CELL:
+        return 1
+    sample = sample.sample(most, rng)
+    is_first = rng.permutation(len(sample)) % 2 == 0
+    halves = [sample.take(np.flatnonzero(is_in)) for is_in in (is_first, ~is_first)]
+    left_out = []
+    held_out = []
+    for old, new in (halves, halves[::-1]):
+        cells = place(old, int(np.clip(round(len(old) / rows_per_knot), 1, len(old))))
+        fit = Fit(cells.knots, cells.counts)
+        left_out.append((fit.distances(cells.rows, old.weights), old.weights))
+        # They take no weight from a cell, so it does not matter which they are in.
+        new = replace(new, space=cells.rows.space, cells=np.zeros(len(new), int))
+        held_out.append((fit.distances(new, np.zeros(len(new))), new.weights))
+    far, near = (weighted_quantile(*np.hstack(each), TAIL) for each in (held_out, left_out))
+    return float(np.median(far / near)) if far.all() and near.all() else 1
 
 
-def shares_below(values: Array, weights: Array, bounds: Any) -> Array:
-    """Return the share of the weight at or below each bound. A gap is below none."""
-    return (values <= np.array(bounds)[:, None]) @ weights / weights.sum()
+def _gap_power(
+    fit: Fit, sample: Rows, own_weights: Array, optimism: float, rng: np.random.Generator
+) -> float:
+    """Find the power of `as_if_complete` at which the farthest rows have no fewer gaps than all.
+
+    The rows come a second time with more gaps, as they may have had none.
+    """
+    if sample.space.missing != "impute":
+        return 0
+    values = sample.raw().block().X
+    is_blanked = rng.random(values.shape) < BLANKED_SHARE
+    both = (sample, replace(sample, data=np.where(is_blanked, np.nan, values)))
+    distances = np.hstack([fit.distances(each, own_weights, optimism) for each in both])
+    known = np.hstack([known_shares(each) for each in both])
+    for power in GAP_POWERS:
+        scaled = distances / known**power
+        if known[scaled >= np.quantile(scaled, TAIL[0])].mean() <= known.mean():
+            break
+    return float(power)

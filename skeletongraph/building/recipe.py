@@ -16,14 +16,17 @@ from ..core.shares import count_values, with_category_shares
 from ..core.skeleton import Skeleton, SkeletonT
 from ..inputs.rows.matching import row_names
 from ..inputs.rows.passes import Rows
+from ..inputs.rows.training import first_donors
 from ..search.cells import Cells
 from .assembly import assemble, fill_cells
 from .calibration import measure_baseline
+from .column_baselines import measure_columns
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, built_in_weight, resolve_weights, weigh
 from .knots.kmeans import is_fine
 from .knots.placement import METHODS, describe_knots, flatten_knots, place_knots, split_by_class
+from .observations import find_observations
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,7 @@ class Recipe:
     knot_share: float = 1  # of the rows, from which our methods place the knots
     n_clusters: int = 1  # that "auto" knots must be able to tell apart
     classes: Array | None = None  # of the rows, or -1; placed knots then keep them apart
+    has_baseline: bool = True  # which a graph needs only if it is to judge new rows
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "weights", resolve_weights(self.weights))
@@ -88,11 +92,7 @@ class Recipe:
         The links are returned, and can be passed to the next build on the same local rows.
         `n_knots` settles what "auto" comes to.
         """
-        rows = replace(rows, space=rows.space.without_span())
-        knots, rows = self._place_knots(X, rows, n_knots or self.n_knots, rng)
-        if rows.space.stays_sparse(rows.data):
-            rows = replace(rows, space=rows.space.spanned_by(knots), subspace=None)
-        knots, cells = fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
+        knots, cells = self._find_cells(X, rows, n_knots or self.n_knots, rng)
         return self.measure(kind, X, knots, cells, links)
 
     def measure(
@@ -102,12 +102,17 @@ class Recipe:
         knots: Array,
         cells: Cells,
         links: RowLinks | None = None,
+        is_theirs: Array | bool = True,
     ) -> tuple[SkeletonT, RowLinks | None]:
-        """Make the weighted graph of knots whose cells are known."""
+        """Make the weighted graph of knots whose cells are known.
+
+        `is_theirs` marks the knots that these rows helped to place.
+        """
         rows = cells.rows
+        observed = find_observations(rows)
 
         # Join the knots that have witnesses, and then, if the cells are small, those with links.
-        record = self.record(cells)
+        record = replace(self.record(cells), row_weight=observed.row_weight)
         hooks = resolve_weights(self.weights)
         graph = assemble(kind, knots, cells, record)
         if links is not None:
@@ -115,7 +120,7 @@ class Recipe:
         elif LinkDensity() in hooks.values():
             links = find_links(graph, cells.rows)
         may_link = self.edges == "auto" and self.min_witnesses == 1 and self.places_knots
-        if links is not None and may_link and is_fine(len(knots), len(rows)):
+        if links is not None and may_link and is_fine(len(knots), len(rows) // observed.n_copies):
             linked = linked_pairs(links.density)
             graph = assemble(kind, knots, cells, replace(record, edges="linked"), linked)
 
@@ -124,10 +129,31 @@ class Recipe:
         graph = with_category_shares(with_density(graph), count_values(cells.rows, graph.n_knots))
         if rows.space.landmarks is not None:
             graph = with_node_data(graph, {"exemplar": exemplars(graph, rows)})
-        baseline = measure_baseline(graph, cells.rows)
-        graph = graph.replace(build_record=replace(graph.build_record, baseline=baseline))
+        if self.has_baseline:
+            baseline = measure_baseline(cells, observed, self._trial, is_theirs)
+            baseline = replace(baseline, columns=measure_columns(graph, rows))
+            graph = graph.replace(build_record=replace(graph.build_record, baseline=baseline))
         graph = weigh(graph, cells.rows, X, hooks, links)
         return graph, links
+
+    def _trial(self, rows: Rows, n_knots: int) -> Cells:
+        """Place knots among some rows. k-means stands in for given knots, and for hooks."""
+        rows = replace(rows, subspace=None)  # which the other rows helped to find, like the donors
+        if rows.space.donors is not None:
+            donors = first_donors(rows, centre=rows.space.donors.mean(axis=0))
+            rows = replace(rows, space=replace(rows.space, donors=donors))
+        method = self.knots if isinstance(self.knots, str) else "kmeans"
+        trial = Recipe(self.n_knots, method)
+        return trial._find_cells(None, rows, n_knots, np.random.default_rng(0))[1]
+
+    def _find_cells(
+        self, X: Any, rows: Rows, n_knots: KnotCount, rng: np.random.Generator
+    ) -> tuple[Array, Cells]:
+        rows = replace(rows, space=rows.space.without_span())
+        knots, rows = self._place_knots(X, rows, n_knots, rng)
+        if rows.space.stays_sparse(rows.data):
+            rows = replace(rows, space=rows.space.spanned_by(knots), subspace=None)
+        return fill_cells(rows, knots, self.min_cell_size, keep_empty=not self.places_knots)
 
     def _place_knots(
         self, X: Any, rows: Rows, n_knots: KnotCount, rng: np.random.Generator

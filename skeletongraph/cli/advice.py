@@ -13,7 +13,7 @@ from ..graph import Segmentation
 from ..inputs.rows.passes import Rows
 from ..inputs.spaces.space import Space
 from ..inputs.spaces.text.kinds import CATEGORIES, column_kind
-from ..operations.segmentation.stability import STABLE
+from ..operations.stability import STABLE
 from ..readers.table import Table
 from ..search.groups import cell_sums
 from .output import say

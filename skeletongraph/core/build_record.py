@@ -29,6 +29,7 @@ class BuildRecord:
     random_state: int | None
     n_rows: int
     total_weight: float  # of the rows; it is n_rows unless they have weights
+    row_weight: float = 1.0  # of one observation: more, if all rows have weights or copies
     weights: Mapping[str, WeightRecord] = field(default_factory=dict)  # by edge column
     n_rows_a: int | None = None  # in a comparison, the rows of the first sample
     compensate: bool = False  # whether the command compensated an FCS file
@@ -55,6 +56,11 @@ class BuildRecord:
         if not (are_tables and params["n_rows"] > 0 and params["total_weight"] > 0):
             raise ValueError("its build parameters are invalid.")
         values = {each.name: params[each.name] for each in fields(cls) if each.name in params}
+        values.setdefault(
+            "row_weight", params["total_weight"] / params["n_rows"]
+        )  # before format 5
+        if not values["row_weight"] > 0:
+            raise ValueError("its build parameters are invalid.")
         values["weights"] = {name: WeightRecord(methods[name], sizes.get(name)) for name in methods}
         values["baseline"] = baseline
         return cls(**values)

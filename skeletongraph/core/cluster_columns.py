@@ -1,12 +1,14 @@
 """What follows from the node column ``cluster``: the cut edges, and the clusters' names."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from .._utils import Array
 from .columns import label_codes
 from .invariants import MAX_KNOTS
-from .meanings import CLUSTER, NAME
+from .meanings import CLUSTER, NAME, Cut, Role
 from .skeleton import Skeleton
 
 
@@ -65,3 +67,14 @@ def names_after_edit(graph: Skeleton, labels: Array) -> Array:
         elif rows[before & same_id].sum() > rows[before].sum() / 2:
             column[same_id & ~renumbered] = name
     return column
+
+
+def last_cut(graph: Skeleton) -> Cut | None:
+    """Return how the clusters were found. A subgraph asks our methods for as many as it has."""
+    meaning = graph.meanings.nodes.get(CLUSTER)
+    if meaning is None or meaning.cut is None:
+        return None
+    cut = meaning.cut
+    if meaning.role is Role.CLUSTERS and cut.count and isinstance(cut.method, str):
+        return replace(cut, count=int(label_codes(graph.node_columns[CLUSTER]).max()) + 1)
+    return cut

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._utils import Array, free_name, listing
 from .branches import branch_numbers, knot_kinds
-from .cluster_columns import cut_edges, names_after_edit, next_cluster_id
+from .cluster_columns import cut_edges, last_cut, names_after_edit, next_cluster_id
 from .columns import align, align_on_edges, are_equal
 from .components import by_size, component_labels
 from .invariants import EDGE_COLUMNS, NODE_COLUMNS
@@ -46,7 +46,9 @@ def with_node_data(
         if _are_weights(given[name]):
             recorded[name] = replace(graph.meanings.nodes[name], role=Role.OWN_VOLUME)
     if CLUSTER in changed and CLUSTER in graph.node_columns:
-        recorded[CLUSTER] = Meaning(Role.EDITED_CLUSTERS, next_id=next_cluster_id(graph))
+        recorded[CLUSTER] = Meaning(
+            Role.EDITED_CLUSTERS, next_id=next_cluster_id(graph), cut=last_cut(graph)
+        )
     recorded |= meanings or {}
     graph = graph.replace(node_columns=nodes, meanings=replace(graph.meanings, nodes=recorded))
     if CLUSTER in given:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
+import numpy as np
+
 # These two node columns are known by their names, so that users can set them, in Gephi too.
 CLUSTER = "cluster"
 NAME = "cluster_name"
@@ -60,12 +62,28 @@ OF_A_CONTRAST = (Role.LOG_RATIO, Role.P_VALUE, Role.Q_VALUE)
 VOLUMES = (Role.VOLUME, Role.OWN_VOLUME)
 
 
-class Cut(NamedTuple):
-    """How a built-in method found the clusters, so that it can be asked again."""
+@dataclass(frozen=True)
+class Cut:
+    """The arguments of `segment` that found the clusters, so that it can be asked again."""
 
-    method: Any  # its name
-    weight: str | None
-    chose_count: bool
+    method: Any  # a name or a function, or None if it is no longer at hand
+    weight: str | None = None
+    count: int | None = None  # None if the method chose it
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Cut, self.as_plain_values()  # as a lambda cannot be pickled
+
+    def as_plain_values(self) -> tuple[Any, ...]:
+        """Return the fields, without the method unless text and numbers say all about it."""
+        options = {
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in self.options.items()
+        }
+        are_plain = all(isinstance(value, str | int | float | None) for value in options.values())
+        if isinstance(self.method, str) and are_plain:
+            return self.method, self.weight, self.count, options
+        return None, None, None, {}
 
 
 @dataclass(frozen=True)
@@ -74,7 +92,7 @@ class Meaning:
     sources: tuple[str, ...] = ()  # the columns that this one was derived from
     value: str | None = None  # for a share, the value whose share it is
     next_id: int = 0  # for clusters: the ids below it have been used
-    cut: Cut | None = None  # for clusters that were not edited
+    cut: Cut | None = None  # for clusters: how they were found, before any edits
 
     def has_sources(self, nodes: Collection[str], edges: Collection[str]) -> bool:
         """Tell whether its sources are among these columns."""

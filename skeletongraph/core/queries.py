@@ -16,7 +16,6 @@ from ..inputs.rows.inputs import new_rows
 from ..inputs.rows.matching import in_order
 from ..inputs.rows.passes import Block, Rows
 from ..inputs.spaces.lookup import find_column
-from ..inputs.spaces.space import Space
 from .columns import align
 from .meanings import Role
 from .skeleton import Skeleton
@@ -139,6 +138,5 @@ def with_left_out(rows: Rows, inside: Any) -> Any:
     landmarks = rows.space.landmarks
     if landmarks is None:
         return inside
-    given = replace(rows, space=Space(), checked=True)
-    left_out = given.map(lambda block: landmarks.left_out(block.X), "Scoring")
+    left_out = rows.raw().map(lambda block: landmarks.left_out(block.X), "Scoring")
     return np.hypot(inside, left_out)

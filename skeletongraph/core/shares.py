@@ -1,6 +1,5 @@
 """Categories on the knots: each cell's commonest value, and the share of each value."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from scipy import sparse
 from .._utils import Array
 from ..inputs.rows.passes import Block, Rows, Summary
 from ..inputs.spaces.categories import Category
-from ..inputs.spaces.space import Space
 from ..search.groups import largest_per_row
 from .columns import categories_in_order, category_columns
 from .editing import with_node_data
@@ -111,5 +109,4 @@ def count_values(rows: Rows, n_groups: int) -> list[Array]:
             for category in categories
         )
 
-    as_codes = replace(rows, space=Space(), checked=True)
-    return list(as_codes.reduce(summarise, "Counting"))
+    return list(rows.raw().reduce(summarise, "Counting"))

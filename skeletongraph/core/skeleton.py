@@ -229,6 +229,11 @@ class Skeleton:
         """Whether the edge column ``ld`` is the link density, and some edge has a link."""
         return self.meanings.volume_of("ld") is not None and bool(self.edge_weights("ld").any())
 
+    @property
+    def n_observations(self) -> Array:
+        """The evidence in each cell, shape (k,): its rows, without any common weight or copies."""
+        return self.node_columns["n_points"] / self.build_record.row_weight
+
     def sum_at_knots(self, values: Array) -> Array:
         """Add up a value per edge at both of its ends, shape (k,)."""
         return np.bincount(np.concatenate(self.edge_ends), np.tile(values, 2), self.n_knots)

@@ -11,11 +11,13 @@ from ..building.edges.densities import Weight
 from ..building.edges.weights import resolve_weights
 from ..building.recipe import Recipe
 from ..building.units import warn_of_units
+from ..core.cluster_columns import last_cut
 from ..graph import Segmentation, SkeletonGraph
 from ..inputs.rows.passes import Rows
 from ..operations.segmentation.candidates import count_table
 from ..operations.segmentation.labels import mean_agreement
 from ..operations.segmentation.method import Method, joining_quietly
+from ..operations.segmentation.names import with_clusters
 from ..operations.segmentation.resampling import resampled
 from .vote import knot_support, vote
 
@@ -122,7 +124,7 @@ def find_consensus(
     if not n_voters:
         return Consensus(first, options)
 
-    recipe = _voters_recipe(recipe, graph, options)
+    recipe = replace(_voters_recipe(recipe, graph, options), has_baseline=False)
     knot_counts = _voters_knot_counts(recipe, graph, n_voters, len(rows))
     voters = [
         recipe.build(SkeletonGraph, X, rows, rng, links=links, n_knots=count)[0]
@@ -131,7 +133,9 @@ def find_consensus(
     members = [first, *_segment_alike(voters, first, options)]
     labels, support = vote(members, options["min_cluster_size"])
     agreement = mean_agreement([member.labels for member in members], rows.weights)
-    voted = Segmentation(graph, labels, first.other_counts)
+    voted = Segmentation(
+        with_clusters(graph, labels, last_cut(first.graph)), labels, first.other_counts
+    )
     return Voted(voted, options, voters=voters, agreement=agreement, support=support)
 
 

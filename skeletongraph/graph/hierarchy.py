@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, cast
 
 from .._keywords import checks_keywords
+from ..core.meanings import Cut
 from ..core.skeleton import SkeletonT
 from ..operations.segmentation.dendrogram import Dendrogram
+from ..operations.segmentation.names import with_clusters
 from ..viz import tree_plots
 from .segmentation import Segmentation
 
@@ -61,7 +63,10 @@ class Hierarchy(Dendrogram[SkeletonT]):
         >>> tree.cut(threshold=0.5).n_clusters
         3
         """
-        return Segmentation(cast(Any, self.graph), self.tree.labels(n_clusters, threshold))
+        labels = self.tree.labels(n_clusters, threshold)
+        method = self.method if isinstance(self.method, str) else None  # a tree is no segmenter
+        cut = Cut(method, self.graph.named_weight(self.weight), int(labels.max()) + 1)
+        return Segmentation(with_clusters(cast(Any, self.graph), labels, cut), labels)
 
     @checks_keywords
     def plot(self, n_clusters: int | None = None, *, ax: Axes | None = None) -> Axes:

@@ -28,8 +28,8 @@ from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.measures import Judge
 from ..operations.segmentation.membership import disagreement, membership
 from ..operations.segmentation.names import find_cluster
-from ..operations.segmentation.summary import summarise_clusters
 from ..operations.shape import reshape
+from ..operations.summary import summarise_clusters
 from ..viz import heat_map, plots, reprs
 from .contrast import Contrast
 from .output_methods import OutputMethods

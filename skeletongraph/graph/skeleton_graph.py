@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -14,7 +15,7 @@ from .._utils import Seed
 from ..building.edges.densities import TubeDensity
 from ..building.edges.weights import Weights, with_weights
 from ..core import editing
-from ..core.meanings import CLUSTER
+from ..core.meanings import CLUSTER, Cut
 from ..io import archive, convert
 from ..operations.anomalies import scores
 from ..operations.description import aggregate as aggregation
@@ -23,6 +24,7 @@ from ..operations.segment import segment
 from ..operations.segmentation import candidates, stored_clusters
 from ..operations.segmentation.dendrogram import grow_tree
 from ..operations.segmentation.method import Method
+from ..operations.segmentation.names import with_clusters
 from ..operations.spreading import spread as spreading
 from ..viz import diagnostics, layouts, path_plot, plotly_figure, reprs
 from .hierarchy import Hierarchy
@@ -199,7 +201,11 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         segmenter = Method(self, method, weight, options)
         segmenter.check_options("levels()", ["method", "weight", "max_clusters"])
         nested = candidates.levels(segmenter, max_clusters)
-        return Levels(Segmentation(self, labels) for labels in nested)
+        cut = Cut(method, self.named_weight(weight), options=options)
+        graphs = (
+            with_clusters(self, each, replace(cut, count=int(each.max()) + 1)) for each in nested
+        )
+        return Levels(map(Segmentation, graphs, nested))
 
     @checks_keywords
     def hierarchy(

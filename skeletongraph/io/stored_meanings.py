@@ -16,12 +16,14 @@ from ..core.skeleton import Skeleton
 
 def write_meanings(meanings: Meanings) -> dict[str, Any]:
     def plain(table: Mapping[str, Meaning]) -> dict[str, Any]:
-        return {
-            name: [each.role.value, each.sources, each.value, each.next_id, each.cut]
-            for name, each in table.items()
-        }
+        return {name: _write_meaning(each) for name, each in table.items()}
 
     return {"nodes": plain(meanings.nodes), "edges": plain(meanings.edges)}
+
+
+def _write_meaning(meaning: Meaning) -> list[Any]:
+    cut = meaning.cut and meaning.cut.as_plain_values()
+    return [meaning.role.value, meaning.sources, meaning.value, meaning.next_id, cut]
 
 
 def read_meanings(stored: Mapping[str, Any]) -> Meanings:
@@ -32,10 +34,16 @@ def read_meanings(stored: Mapping[str, Any]) -> Meanings:
 
 
 def _read_meaning(role: Any, sources: Any, value: Any, next_id: Any, cut: Any = None) -> Meaning:
-    if cut is not None:
-        method, weight, chose_count = cut
-        cut = Cut(str(method), weight and str(weight), bool(chose_count))
+    cut = cut and _read_cut(*cut)
     return Meaning(Role(role), tuple(map(str, sources)), value, int(next_id), cut)
+
+
+def _read_cut(method: Any, weight: Any, count: Any, options: Any = None) -> Cut:
+    if options is None:  # version 4 said only whether the method chose. `last_cut` counts clusters
+        count = None if count else 1
+    return Cut(
+        method and str(method), weight and str(weight), count and int(count), dict(options or {})
+    )
 
 
 def infer_meanings(graph: Skeleton) -> Meanings:

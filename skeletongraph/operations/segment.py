@@ -1,6 +1,6 @@
 """The steps of `SkeletonGraph.segment`, around the run of a segmenter."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic
 
@@ -12,7 +12,7 @@ from ..core.components import by_size
 from ..core.meanings import Cut
 from ..core.skeleton import Skeleton, SkeletonT
 from .anomalies.scores import flag_anomalies
-from .segmentation.affinity import affinity
+from .segmentation.affinity import TINY, affinity
 from .segmentation.labels import check_n_clusters
 from .segmentation.method import Method, column_labels, joining_quietly
 from .segmentation.names import with_clusters
@@ -63,10 +63,13 @@ def segment(
 
     if column is not None:
         graph = named_by_column(graph, labels, column)
-    elif isinstance(method, str):
-        # Other options are not repeated, so the count that they led to stands for them.
-        chose_count = is_free and not options and not exclude_anomalies
-        graph = with_clusters(graph, labels, Cut(method, graph.named_weight(weight), chose_count))
+    else:
+        if exclude_anomalies:
+            options["exclude_anomalies"] = True
+        if min_cluster_size is not None:
+            options["min_cluster_size"] = min_cluster_size
+        cut = Cut(method, graph.named_weight(weight), n_clusters, options)
+        graph = with_clusters(graph, labels, cut)
     return Found(graph, labels, other_counts, segmenter)
 
 
@@ -94,7 +97,8 @@ def _with_min_size(segmenter: Method, n_clusters: int | None, min_cluster_size: 
     sizes = np.bincount(first + 1, graph.node_columns["n_points"])[1:]
     if (sizes >= min_rows).all():
         return first
-    links = affinity(graph, segmenter.column)
+    weights = np.maximum(graph.node_columns["n_points"], TINY)  # in which the least size is given
+    links = replace(affinity(graph, segmenter.column), rows=weights)
     labels: Array | None
     if n_clusters is None:
         labels = absorb_small_clusters(links, first, min_rows)

@@ -100,12 +100,21 @@ def _by_name(graph: Skeleton, rows: DrawnRows, name: str) -> Colouring | None:
             )
         return None
     if is_node_column and graph.meanings.role_of(name) is not Role.MEAN:
-        return _beside_knot_categories(graph, name, values, rows.positions)
+        at_knots = _knot_values(graph, rows, name, values.astype("category"))
+        return _beside_knot_categories(graph, name, at_knots, values, rows.positions)
     if is_node_column and values.dtype.kind in "biuf":
-        return colour_numbers(
-            name, np.append(graph.node_columns[name], values.iloc[rows.positions])
-        )
+        at_knots = _knot_values(graph, rows, name, values.to_numpy(float))
+        return colour_numbers(name, np.append(at_knots, values.iloc[rows.positions]))
     return _by_values(graph, name, values, _cells(graph, rows.every), None, rows.positions)
+
+
+def _knot_values(graph: Skeleton, rows: DrawnRows, name: str, values: Any) -> Array:
+    """Return a node column. One that pooled other rows than these gives way to their summary."""
+    is_feature = graph.meanings.role_of(name) is Role.FEATURE_CATEGORY
+    if is_feature or len(values) == graph.build_record.n_rows:
+        return graph.node_columns[name]
+    summary = summarise(graph, name, values, _cells(graph, rows.every), None).columns[name]
+    return pd.Series(summary).to_numpy()
 
 
 def _by_values(
@@ -140,7 +149,7 @@ def _summary(graph: Skeleton, numbers: Any, cells: Array, weights: Any) -> Array
 
 
 def _beside_knot_categories(
-    graph: Skeleton, name: str, values: pd.Series, drawn: Array
+    graph: Skeleton, name: str, at_knots: Array, values: pd.Series, drawn: Array
 ) -> Colouring:
     """Colour by a category that the knots have too, in their colours as far as possible."""
     known = knot_categories(graph, name)
@@ -152,8 +161,9 @@ def _beside_knot_categories(
         categories = list(dict.fromkeys([*as_known.values(), *known]))
     else:
         categories = list(dict.fromkeys([*known, *as_known.values()]))
+    knot_values = [as_known.get(value, value) for value in at_knots.tolist()]
     drawn_values = [as_known.get(value) for value in values.iloc[drawn].tolist()]
-    both = np.array([*graph.node_columns[name].tolist(), *drawn_values], object)
+    both = np.array([*knot_values, *drawn_values], object)
     return colour_categories(name, told_apart(categories), category_codes(categories, both))
 
 

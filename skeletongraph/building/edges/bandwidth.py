@@ -76,7 +76,8 @@ def bandwidths(training: TrainingRows, rule: str | float, rate: float) -> Array:
     """Return one bandwidth per edge."""
     if not isinstance(rule, str):
         return np.full(len(training.length), float(rule))
-    count = np.maximum(training.pair_counts, 1)
+    row_weight = training.graph.build_record.row_weight
+    count = np.maximum(training.pair_counts / row_weight, 1)
     h = NORMAL_SCALE * training.spread * count**-rate
     select = SELECTORS[rule]
     if select is None:
@@ -91,7 +92,7 @@ def bandwidths(training: TrainingRows, rule: str | float, rate: float) -> Array:
         direction = (knots[target] - knots[source]) / length
         rows = np.concatenate([members.get(source, no_rows), members.get(target, no_rows)])
         t = (sample.X[rows] - knots[source]) @ direction
-        weights = sample.weights[rows]
+        weights = sample.weights[rows] / row_weight
         if weights.sum() > 2 and np.ptp(t) > MIN_RANGE * length:
             # The selector sees only a sample, and the best bandwidth shrinks as n ** -0.2.
             h[edge] = select(t, weights) * (weights.sum() / count[edge]) ** 0.2

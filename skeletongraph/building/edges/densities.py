@@ -172,7 +172,7 @@ class TubeDensity(_KernelWeight):
         if self.radius == "adaptive":
             return cell_radii
         if self.radius == "uniform":
-            is_filled = graph.node_columns["n_points"] >= 2
+            is_filled = graph.n_observations >= 2
             mean_radius = cell_radii[is_filled].mean() if is_filled.any() else 0.0
             return np.full(graph.n_knots, mean_radius)
         return np.full(graph.n_knots, self.radius, float)

@@ -13,6 +13,7 @@ from ...kernel.threads import parallel, slices, tasks
 from ...search.equal import without_copies
 from ...search.nearest import MIN_TILE_ROWS, TILE_SIZE
 from ...search.subspace import signal_subspace
+from ..observations import common_copies
 from .kmeans import draw_sample
 
 KNOTS_PER_CLUSTER = 3  # with fewer, k-means leaves some clusters without any
@@ -35,6 +36,7 @@ def fit_knots(rows: Rows, usual: Callable[[int], int]) -> tuple[Rows, int]:
     sample, kind = without_copies(draw_sample(rows, usual(len(rows)), rng, ROWS_PER_KNOT))
     # A row's copies count only until they fill a cell.
     copies = np.bincount(kind)
+    copies //= common_copies(copies)
     fills_cell = copies >= MIN_CELL_ROWS
     n_other_rows = round(len(rows) * copies[~fills_cell].sum() / len(kind))
     n_rows = n_other_rows + MIN_CELL_ROWS * fills_cell.sum()

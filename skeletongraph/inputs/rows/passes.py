@@ -117,6 +117,10 @@ class Rows:
         """Return rows for a pass that needs only their weights and cells."""
         return replace(self, data=np.broadcast_to(0.0, (len(self), 1)), space=Space(), checked=True)
 
+    def raw(self) -> "Rows":
+        """Return rows whose blocks hold the user's values, with their gaps and codes."""
+        return replace(self, space=Space(), checked=True)
+
     def sample(self, size: int, rng: np.random.Generator) -> "Rows":
         """Return up to `size` rows on this machine, drawn uniformly, in their order."""
         if size >= len(self):

@@ -98,7 +98,7 @@ def _fit_columns(rows: Rows, standardize: bool) -> Space:
     if space.missing != "impute":
         return space
     centre = _central_point(space, np.zeros(rows.n_features) if standardize else mean)
-    return replace(space, donors=_first_donors(replace(rows, space=space), centre))
+    return replace(space, donors=first_donors(replace(rows, space=space), centre))
 
 
 def _column_moments(rows: Rows) -> tuple[Array, Array]:
@@ -139,7 +139,7 @@ def _central_point(space: Space, scaled_mean: Array) -> Array:
     return np.concatenate([numbers, *places])
 
 
-def _first_donors(rows: Rows, centre: Array) -> Array:
+def first_donors(rows: Rows, centre: Array) -> Array:
     """Run k-means on the values that are there, as in k-POD (Chi, Chi and Baraniuk, 2016)."""
     rng = np.random.default_rng(0)
     space = rows.space

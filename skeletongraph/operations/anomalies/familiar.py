@@ -5,19 +5,26 @@ from typing import Any
 import numpy as np
 
 from ..._utils import Array, plural, warn
-from ...building.calibration import ROUNDING
-from ...core.baseline import RATES, Baseline
+from ...building.column_baselines import ROUNDING
+from ...core.baseline import RATES, Baseline, as_if_complete
 from ...core.queries import nearest_knots, open_rows
 from ...core.skeleton import Skeleton
 from ...core.tessellation import translate
+from ...inputs.rows.passes import Rows
 
 USUAL_RATE = 0.05
 
 
-def unfamiliar_from(graph: Skeleton, baseline: Baseline, rate: float) -> float:
-    """Return the distance from the nearest knot beyond which a row is unfamiliar."""
+def find_unfamiliar(
+    graph: Skeleton, baseline: Baseline, rows: Rows, rate: float
+) -> tuple[Any, Any]:
+    """Return the position of each row's knot, or -1, and whether the row lies beyond the limit."""
+    cells, distances = nearest_knots(graph, rows)
     # Where rows repeat, the ordinary ones lie on their knots, but for rounding.
-    return baseline.distance(rate) + ROUNDING * np.ptp(graph.embedded_knots, axis=0).max()
+    sites = graph.site_search()[0].knots
+    extent = np.median(np.abs(sites - np.median(sites, axis=0)).max(axis=1))
+    limit = baseline.distance(rate) + ROUNDING * extent
+    return cells, as_if_complete(rows, distances, baseline.gap_power) > limit
 
 
 def read_rate(reject: Any) -> float | None:
@@ -46,7 +53,6 @@ def familiar_labels(graph: Skeleton, X: Any, labels: Array, rate: float) -> Any:
             f"{plural(baseline.n_rows, 'training row')} cannot set a false-alarm rate of "
             f"{rate:.1%}. Expect about {1 / (baseline.n_rows + 1):.1%}."
         )
-    cells, distances = nearest_knots(graph, open_rows(graph, X))
+    cells, is_unfamiliar = find_unfamiliar(graph, baseline, open_rows(graph, X), rate)
     table = np.append(labels, -1)  # the last entry answers to -1
-    is_unfamiliar = distances > unfamiliar_from(graph, baseline, rate)
     return translate(table, np.where(is_unfamiliar, -1, cells))

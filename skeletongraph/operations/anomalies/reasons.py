@@ -31,7 +31,7 @@ def explain(graph: Skeleton, X: Any, n_features: int) -> pd.DataFrame:
     compare = _Comparison(graph, rows.space.without_span(), count)
     if not rows.checked:
         rows.reduce(lambda block: (), "Checking")  # by the graph's rules, which the next pass lacks
-    as_given = replace(rows, space=Space(), checked=True)
+    as_given = rows.raw()
     found = np.asarray(as_given.map(compare.block, "Explaining"))
 
     feature, value, expected, share = found.reshape(-1, 4).T

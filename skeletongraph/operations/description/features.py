@@ -17,7 +17,6 @@ from ...inputs.rows.frames import as_frame, space_like
 from ...inputs.rows.inputs import open_in, open_table
 from ...inputs.rows.matching import row_names, shared_names
 from ...inputs.rows.passes import Rows
-from ...inputs.spaces.space import Space
 from ...search.groups import by_cell
 from ..segmentation.clusters import Clusters
 from .medians import knot_medians, row_medians
@@ -83,7 +82,7 @@ def _profiles_from_rows(segmentation: Clusters, rows: Rows, names: Sequence[str]
     categories = rows.space.categories
     own_names = list(rows.space.feature_names or (f"x{j}" for j in range(rows.n_features)))
     if graph.space.metric == "haversine" and own_names == feature_names(graph):
-        places = replace(rows, space=Space(), checked=True).local().block()
+        places = rows.raw().local().block()
         rows = Rows(_unwrapped(places.X, places.cells), weights=places.weights, cells=places.cells)
     moments = row_moments(rows, segmentation.n_clusters + 1)
     return Profiles(moments, row_medians(rows), categories, names or own_names)

@@ -36,6 +36,14 @@ class Medians:
     def of_all(self, features: Array) -> Array:
         return _column_medians(self.values[:, features], self.weights)
 
+    def shares_beyond(self, group: int, features: Array, limits: Array, signs: Array) -> Array:
+        """Return the share of a group's rows above each limit, or below it for a sign of -1."""
+        members = self._members.get(group, np.empty(0, np.intp))
+        values = self.values[members][:, features]
+        values = values.toarray() if sparse.issparse(values) else values
+        weights = self.weights[members]
+        return weights @ ((values - limits) * signs > 0) / (weights.sum() or 1)
+
     @cached_property
     def _members(self) -> dict[int, Array]:
         return pd.Series(self.groups).groupby(self.groups).indices

@@ -1,6 +1,6 @@
 """The mean and spread of each feature in groups of rows, by one pass."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,6 @@ from ...core.shares import category_counts, count_values
 from ...core.skeleton import Skeleton
 from ...inputs.rows.passes import Block, Rows, Summary
 from ...inputs.spaces.categories import Category
-from ...inputs.spaces.space import Space
 
 # Of a feature's overall spread: the least to measure a difference by, so that effects are finite.
 MIN_SPREAD = 0.01
@@ -80,7 +79,7 @@ def row_moments(rows: Rows, n_groups: int) -> Moments:
         X *= known
         return (Moments(count, mean, member @ np.square(X, out=X)),)
 
-    (moments,) = replace(rows, space=Space(), checked=True).reduce(summarise, "Describing")
+    (moments,) = rows.raw().reduce(summarise, "Describing")
     return _with_indicators(moments, rows.space.categories, count_values(rows, n_groups))
 
 

@@ -12,6 +12,12 @@ from .medians import Medians
 from .moments import Moments
 
 MIN_EFFECT = 0.5  # Cohen's "medium"; a smaller difference is not worth naming
+N_CANDIDATES = 50  # the strongest marks, which are checked against the rows
+# "High" must be true of this share of a group's rows. Half would be so of any group.
+MOST_ROWS = 2 / 3
+CLEARANCE = (
+    0.1  # of the way from the overall median to the group's mean, which a row must have gone
+)
 N_IN_NAME = 2  # features at most, and one more where that tells two names apart
 UNMARKED = "typical"  # the name of a group that nothing marks out
 
@@ -80,9 +86,20 @@ class Profiles:
         strongest = np.argsort(-sizes, kind="stable")[:most]
         return strongest[sizes[strongest] >= MIN_EFFECT]
 
+    def _true_of_most(self, group: int, features: Array) -> Array:
+        """Keep the features whose term is true of most of the group's rows, and not of a tail."""
+        overall = self._medians.of_all(features)
+        signs = np.sign(self._effects[group, features])
+        way = np.maximum(signs * (self._columns["mean"][group, features] - overall), 0)
+        limits = overall + signs * CLEARANCE * way
+        is_true = self._medians.shares_beyond(group, features, limits, signs) >= MOST_ROWS
+        if self._categories:
+            is_true |= self._columns["share"][group, features] > 0.5
+        return features[is_true]
+
     def _naming_features(self, group: int) -> list[int]:
         """Choose the strongest mark, and then one that the other groups with that mark lack."""
-        marks = self._marks(group, len(self.features))
+        marks = self._true_of_most(group, self._marks(group, N_CANDIDATES))
         effects = self._effects[:, marks]
         has_mark = effects * np.sign(effects[group]) >= MIN_EFFECT
         if self._categories:
@@ -129,12 +146,18 @@ class Profiles:
             # Its effects are those of each group's own value, and tell only where these differ.
             values = self._columns["value"][:, category.column]
             is_own = values[group] not in values[others]
+            is_own &= self._columns["share"][group, category.column] > 0.5
             sizes[category.column] = is_own * np.abs(self._effects[group, category.column])
         feature = int(sizes.argmax())
         if not sizes[feature]:
             return []
         if self._value(group, feature) is not None:
             return [self._term(group, feature)]
+        own, *theirs = (
+            self._medians.of_group(each, np.array([feature]))[0] for each in (group, *others)
+        )
+        if (own - np.mean(theirs)) * steps[feature] <= 0:  # only their tails differ
+            return []
         return [f"{'higher' if steps[feature] > 0 else 'lower'} {self.features[feature]}"]
 
 

@@ -1,4 +1,8 @@
-"""How a batch of new rows differs from the training rows."""
+"""How a batch of new rows differs from the training rows.
+
+Three questions are answered apart: whether the rows are unfamiliar, whether the mix of clusters has
+changed, and whether a column has moved. The first and the last allow for a new mix.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -7,35 +11,34 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..._text import amounts
 from ..._utils import Array, warn
-from ...building.calibration import draw_for_baseline, shares_below
+from ...building.column_baselines import draw_for_columns
+from ...building.observations import count_observations
 from ...core.baseline import Baseline
-from ...core.queries import feature_names, nearest_knots, open_rows
-from ...core.shares import category_counts, count_values
-from ...core.skeleton import Skeleton
+from ...core.queries import nearest_knots, open_rows
 from ...inputs.rows.passes import Rows
-from ...inputs.spaces.space import Space
-from ..anomalies.familiar import USUAL_RATE, unfamiliar_from
+from ..anomalies.familiar import USUAL_RATE, find_unfamiliar
 from ..segmentation.clusters import Clusters
 from ..segmentation.names import with_name_column
+from .mix import CHANCE, LARGE_SHARE, Mix, is_large, share_moved
+from .moved_columns import moved_columns
+from .novelty import steady_radii
 
-# A batch is broken if this share of its rows are unfamiliar, or have moved past some value of a
-# column. A column of amounts with half of them zero moves by 0.25 when its unit changes.
-BROKEN_SHARE = 0.2
-CHANCE = 1e-4  # that an ordinary batch fails any one test, however few its rows
 MAX_NAMED = 8  # columns in the warning
 
 
 def drift(segmentation: Clusters, X: Any) -> pd.DataFrame:
-    """Set the clusters' shares in a batch beside those in training, and warn if it is broken."""
+    """Set the clusters' shares in a batch beside those in training, and warn of large changes."""
     graph = segmentation.graph
     baseline = graph.build_record.baseline
     rows = open_rows(graph, X)
-    cells, distances = nearest_knots(graph, rows)
-    limit = np.inf if baseline is None else unfamiliar_from(graph, baseline, USUAL_RATE)
+    if baseline is None:
+        cells, _ = nearest_knots(graph, rows)
+        is_unfamiliar = False
+    else:
+        cells, is_unfamiliar = find_unfamiliar(graph, baseline, rows, USUAL_RATE)
     # Each cell has two bins, after the two for dropped knots. The second is for unfamiliar rows.
-    bins = 2 * (cells + 1) + (distances > limit)
+    bins = 2 * (cells + 1) + is_unfamiliar
     counts = np.asarray(np.bincount(bins, minlength=2 * graph.n_knots + 2)).reshape(-1, 2)
 
     mass = graph.node_columns["mass"]
@@ -49,82 +52,74 @@ def drift(segmentation: Clusters, X: Any) -> pd.DataFrame:
     table = pd.DataFrame(per_cell).groupby(labels).sum().rename_axis("cluster")
     if not table.loc[-1].any():
         table = table.drop(-1)
+    table["unfamiliar"] /= np.nan if baseline is None else table["rows"]
+    table = with_name_column(table, graph)
     if baseline is None:
-        table["unfamiliar"] = np.nan
         warn(
             "This graph was saved by an earlier release, so it cannot tell unfamiliar rows or a "
             "broken batch. Update it on its training rows, with --update (update in Python)."
         )
-    else:
-        table["unfamiliar"] /= table["rows"]
-        _warn_if_broken(graph, baseline, replace(rows, checked=True), int(counts[:, 1].sum()))
-    return with_name_column(table, graph)
+    elif found := _findings(segmentation, baseline, replace(rows, checked=True), counts, table):
+        warn(found)
+    return table
 
 
-def _warn_if_broken(graph: Skeleton, baseline: Baseline, rows: Rows, n_unfamiliar: int) -> None:
-    share = n_unfamiliar / len(rows)
-    usual = max(USUAL_RATE, 1 / (baseline.n_rows + 1))
-    chance = scipy.special.bdtrc(n_unfamiliar - 1, len(rows), usual)
-    is_unfamiliar = share >= BROKEN_SHARE and chance < CHANCE
-    moved = _moved_columns(graph, baseline, draw_for_baseline(rows))
-    if not is_unfamiliar and not moved:
-        return
-    message = "This batch is unlike the training rows, so its labels may mean little."
-    if is_unfamiliar:
-        message += f" {share:.0%} of its rows are unfamiliar, where {usual:.0%} is usual."
-    if moved:
-        more = f"; and {len(moved) - MAX_NAMED} more" if len(moved) > MAX_NAMED else ""
-        message += f" Check the columns that moved: {'; '.join(moved[:MAX_NAMED])}{more}."
-    warn(message)
-
-
-def _moved_columns(graph: Skeleton, baseline: Baseline, sample: Rows) -> list[str]:
-    """Word the change in each column that moved, the largest first."""
-    # The bound of Dvoretzky, Kiefer and Wolfowitz, for two samples.
-    by_chance = np.sqrt(np.log(2 / CHANCE) / 2 * (1 / len(sample) + 1 / baseline.n_rows))
-    names = feature_names(graph)
-    changes = _changes_of_numbers(baseline, sample) | _changes_of_categories(graph, sample)
-    largest_first = sorted(changes.items(), key=lambda entry: -entry[1][0])
-    return [
-        f"{names[column]!r} ({change})"
-        for column, (size, change) in largest_first
-        if size > max(BROKEN_SHARE, by_chance)
+def _findings(
+    segmentation: Clusters, baseline: Baseline, rows: Rows, counts: Array, table: pd.DataFrame
+) -> str:
+    """Answer the three questions. `counts` has the familiar and the unfamiliar rows by cell."""
+    graph = segmentation.graph
+    n_familiar, n_unfamiliar = counts.sum(axis=0)
+    # A broken row goes to any cluster, so only familiar ones show the mix, and only if most are.
+    familiar = counts[1:, 0] * (n_familiar >= n_unfamiliar)
+    mix = Mix.of(graph, segmentation.knot_labels, familiar)
+    n_rows = count_observations(rows)
+    sentences = [
+        _of_unfamiliar_rows(mix, baseline, n_unfamiliar / len(rows), n_rows),
+        _of_the_mix(mix, segmentation.knot_labels, table, n_rows * familiar.sum() / len(rows)),
+        _of_the_columns(mix, baseline, draw_for_columns(rows)),
     ]
+    return " ".join(filter(None, sentences))
 
 
-def _changes_of_numbers(baseline: Baseline, sample: Rows) -> dict[int, tuple[float, str]]:
-    """Return for each column the most rows that passed one of its bounds, and words for that."""
-    changes: dict[int, tuple[float, str]] = {}
-    if not baseline.columns:
-        return changes
-    block = replace(sample, space=Space()).block()
-    for before in baseline.columns:
-        values = block.X[:, before.column].astype(float)
-        shares = shares_below(values, block.weights, before.bounds)
-        moves = np.abs(shares - before.shares)
-        bound = moves.argmax()
-        gaps = np.isnan(values).mean()
-        if gaps == 1 or abs(gaps - before.gaps) > BROKEN_SHARE:
-            words = f"{gaps:.0%} gaps, was {before.gaps:.0%}"
-        elif not np.isclose(median := np.nanmedian(values), before.median):
-            words = "median {}, was {}".format(*amounts(median, before.median))
-        else:
-            limit = f"{round(before.bounds[bound], 2) + 0:,.5g}"
-            words = f"{1 - shares[bound]:.0%} above {limit}, was {1 - before.shares[bound]:.0%}"
-        changes[before.column] = (moves[bound], words)
-    return changes
+def _of_unfamiliar_rows(mix: Mix, baseline: Baseline, share: float, n_rows: float) -> str:
+    usual = max(USUAL_RATE, 1 / (baseline.n_rows + 1))
+    # Unfamiliar rows come from the widest cells, so a loose cluster has more than its share.
+    radii = steady_radii(mix.graph)[mix.graph.site_search()[1]]
+    expected = max(mix.shift(-radii, np.array([usual]))[0], usual)
+    chance = scipy.special.betainc(share * n_rows, (1 - share) * n_rows + 1, expected)
+    if share - expected < LARGE_SHARE - USUAL_RATE or chance >= CHANCE:
+        return ""
+    return (
+        "This batch is unlike the training rows, so its labels may mean little. "
+        f"{share:.0%} of its rows are unfamiliar, where {usual:.0%} is usual."
+    )
 
 
-def _changes_of_categories(graph: Skeleton, sample: Rows) -> dict[int, tuple[float, str]]:
-    """Do the same for the value of each category whose share has changed the most."""
-    changes = {}
-    in_batch = count_values(replace(sample, cells=np.zeros(len(sample), np.intp)), 1)
-    n_training_rows = graph.node_columns["n_points"].sum()
-    tables = zip(graph.space.categories, in_batch, category_counts(graph), strict=True)
-    for category, batch, training in tables:
-        now: Array = batch[0] / max(category.n_answered(batch, np.array([len(sample)]))[0], 1)
-        before = training.sum(axis=0) / n_training_rows
-        value = np.abs(now - before).argmax()
-        words = f"{now[value]:.0%} {category.labels[value]}, was {before[value]:.0%}"
-        changes[category.column] = (abs(now[value] - before[value]), words)
-    return changes
+def _of_the_mix(mix: Mix, labels: Array, table: pd.DataFrame, n_rows: float) -> str:
+    if not n_rows or not mix.before.any():
+        return ""
+    moved = share_moved(mix.before / mix.before.sum(), mix.now)
+    if not is_large(moved, len(np.unique(labels)), n_rows, mix.graph.n_observations.sum()):
+        return ""
+    clusters = table.loc[0:]
+    cluster = clusters.loc[(clusters["share"] - clusters["training_share"]).abs().idxmax()]
+    called = repr(cluster["name"]) if cluster.get("name") else cluster.name
+    return (
+        f"The mix of clusters has changed. Cluster {called} has {cluster['share']:.0%} "
+        f"of the rows, and had {cluster['training_share']:.0%}."
+    )
+
+
+def _of_the_columns(mix: Mix, baseline: Baseline, sample: Rows) -> str:
+    if not baseline.columns and not mix.graph.space.categories:
+        return ""
+    # Nothing is known of the ordinary rows of dropped knots.
+    cells, is_unfamiliar = find_unfamiliar(mix.graph, baseline, sample, USUAL_RATE)
+    is_judged = (cells >= 0) | (is_unfamiliar & (is_unfamiliar.mean() >= LARGE_SHARE))
+    if not is_judged.any():
+        return ""
+    sample = sample.take(np.flatnonzero(is_judged))
+    moved = moved_columns(mix, baseline, sample.raw().block().X, count_observations(sample))
+    more = f"; and {len(moved) - MAX_NAMED} more" if len(moved) > MAX_NAMED else ""
+    return f"Check the columns that moved: {'; '.join(moved[:MAX_NAMED])}{more}." if moved else ""

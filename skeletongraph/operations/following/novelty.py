@@ -63,7 +63,7 @@ def new_clusters(draft: Skeleton, old: OldCells) -> Array:
     for tree in trees:
         members, leaks = _candidates(tree, has_old_knot)
         inside = members @ overlap
-        n_rows = members @ draft.node_columns["n_points"]
+        n_rows = members @ draft.n_observations
         doubt = np.maximum(_imbalance(old, inside), SURE_ROWS * growth / n_rows)
         novelty = _remoteness(draft, old, members) * (1 - leaks) / np.minimum(doubt, MAX_DOUBT)
         old_weight = np.maximum(members @ known_old, _beyond_gains(old, inside))
@@ -132,9 +132,8 @@ def _beyond_gains(old: OldCells, inside: sparse.csr_array) -> Array:
 
 def steady_radii(graph: Skeleton) -> Array:
     """Return each cell's radius with one usual row added, and last that for a dropped knot."""
-    row_weight = graph.build_record.total_weight / graph.build_record.n_rows
-    freedom = np.maximum(graph.node_columns["n_points"] / row_weight - 1, 0)
-    inertia = graph.node_columns["inertia"] / row_weight
+    freedom = np.maximum(graph.n_observations - 1, 0)
+    inertia = graph.node_columns["inertia"] / graph.build_record.row_weight
     has_spread = (freedom >= 1) & (inertia > 0)
     if has_spread.mean() > 0.5:
         usual = float(np.median(inertia[has_spread] / freedom[has_spread]))
@@ -150,7 +149,8 @@ def _as_clusters(draft: Skeleton, members: sparse.csr_array) -> Array:
     _, groups = scipy.sparse.csgraph.connected_components(members.T @ members)
     groups[members.sum(axis=0) == 0] = -1
     labels = np.full(draft.n_knots, -1)
+    min_size = round(MIN_ROWS * draft.build_record.row_weight)
     for _, knots in by_cell(groups):
         part = subgraph(draft, draft.knot_ids[knots])
-        labels[knots] = labels.max() + 1 + segment(part, None, min_cluster_size=MIN_ROWS).labels
+        labels[knots] = labels.max() + 1 + segment(part, None, min_cluster_size=min_size).labels
     return number_by_size(draft.node_columns["n_points"], labels)

@@ -86,7 +86,7 @@ def _draft(growth: Growth, X: Any, recipe: Recipe) -> Skeleton:
     n_knots = recipe.n_knots
     if not isinstance(n_knots, str):
         n_knots = min(n_knots, len(rows))
-    plain = Recipe(n_knots, recipe.knots, weights=("vd", "ld"))
+    plain = Recipe(n_knots, recipe.knots, weights=("vd", "ld"), has_baseline=False)
     draft, _ = plain.build(Skeleton, X, rows, as_rng(recipe.random_state))
     return draft
 

@@ -124,13 +124,24 @@ class Growth(Generic[SkeletonT]):
         _, cells = fill_cells(rows, knots, min_size=0, keep_empty=True)
         return cells
 
+    def may_have_old_rows(self) -> bool:
+        """Tell whether each old cell has at least the weight that it had."""
+        graph = self.graph
+        positions = graph.site_search()[1][self.old.cells]
+        counts = np.bincount(positions + 1, self.rows.weights, graph.n_knots + 1)[1:]
+        sizes = graph.node_columns["n_points"]
+        return bool(((counts >= sizes) | np.isclose(counts, sizes)).all())
+
     def _measured(self, X: Any, recipe: Recipe, cells: Cells) -> SkeletonT:
         """Make the graph of all sites, in which the new ones have ids that none has had."""
         first_id = self.graph.tessellation.next_id
         ids = np.append(self._ids, first_id + np.arange(len(self.knots) - len(self._ids)))
         if ids[-1] >= MAX_KNOTS:
             raise ValueError(f"The {MAX_KNOTS:,} knot ids have run out. Build the graph again.")
-        graph, _ = recipe.measure(type(self.graph), X, self.knots.coordinates, cells)
+        is_theirs = (ids >= first_id) | self.may_have_old_rows()
+        graph, _ = recipe.measure(
+            type(self.graph), X, self.knots.coordinates, cells, is_theirs=is_theirs
+        )
 
         old = self.graph.build_record
         tessellation = replace(
@@ -165,9 +176,7 @@ def on_training_rows(graph: SkeletonT, labels: Array, X: Any, job: str) -> Growt
     growth = Growth(graph, labels, replace(rows, weights=weights))
 
     # A cell has more rows than it had only if a knot beside it was deleted from a file.
-    counts = np.bincount(graph.site_search()[1][growth.old.cells] + 1, weights, graph.n_knots + 1)
-    sizes = graph.node_columns["n_points"]
-    if ((counts[1:] < sizes) & ~np.isclose(counts[1:], sizes)).any():
+    if not growth.may_have_old_rows():
         if weights is None and record.total_weight != record.n_rows:
             raise ValueError(
                 f"{job} needs the rows' weights, which GraphML and GEXF do not hold. Load the "

@@ -15,6 +15,8 @@ from ...search.groups import distinct
 # An edge this many times longer than the shortest at either end spans a gap. Without the rule, a
 # graph without links more often misses a far cluster of one knot.
 GAP_RATIO = 3
+HEAP_SHARE = 0.25  # of the cells, whose rows one cell may outweigh
+MIN_HEAP_CELLS = 30  # so that a heap is never a fragment, even among cells of one row
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
 
 
@@ -26,7 +28,7 @@ class Affinity:
     target: Array  # (m,)
     weight: Array  # (m,)
     volume: Array  # (k,) the weight at a group, inside it too; adds up to 1
-    rows: Array  # (k,)
+    rows: Array  # (k,) as `counted_rows` counts them
 
     def degree(self) -> Array:
         """Return the weight of the edges that leave each group, shape (k,)."""
@@ -80,7 +82,7 @@ def pool_edges(source: Array, target: Array, weight: Array) -> tuple[Array, Arra
 def affinity(graph: Skeleton, weight: str | None) -> Affinity:
     """Weigh the graph by an edge column. Edges of weight 0 join its nearest components."""
     name = cut_column(graph, weight)
-    rows = np.maximum(graph.node_columns["n_points"], TINY)
+    rows = np.maximum(counted_rows(graph), TINY)
     weights, volume = _weights_and_volume(graph, name)
     is_default = graph.named_weight(weight) is None
     if is_default and name == "ld" and not graph.space.traits.links_are_given:
@@ -94,13 +96,24 @@ def affinity(graph: Skeleton, weight: str | None) -> Affinity:
     return Affinity(source, target, weights / volume.sum(), volume / volume.sum(), rows)
 
 
+def counted_rows(graph: Skeleton) -> Array:
+    """Return each cell's observations, with a heap of equal rows cut down to a cluster's size.
+
+    Every rule that calls a cluster small would otherwise do so to all but the heap.
+    """
+    rows = graph.n_observations
+    usual = np.median(rows[rows > 0]) if rows.any() else 0
+    return np.minimum(rows, usual * max(HEAP_SHARE * graph.n_knots, MIN_HEAP_CELLS))
+
+
 def cut_column(graph: Skeleton, weight: str | None) -> str:
     """Name the column to cut. The default is LD, or VD on a graph without telling links."""
     if graph.named_weight(weight) is not None or not graph.has_links:
         return graph.main_weight(weight)
     # In a table hardly larger than one neighbourhood, rows link across any gap. On three blobs
     # of 6 rows, VD has an ARI of 0.99 and LD 0.91.
-    is_tiny = graph.build_record.n_rows <= 2 * NEIGHBOUR_BOUNDS[0]
+    record = graph.build_record
+    is_tiny = min(record.n_rows, record.total_weight / record.row_weight) <= 2 * NEIGHBOUR_BOUNDS[0]
     if is_tiny and not graph.space.traits.links_are_given and "vd" in graph.built_weights:
         return "vd"
     return "ld"
@@ -141,7 +154,7 @@ def _copies(graph: Skeleton) -> Array:
 
     Equal rows have no links among them, and yet could not hold together better.
     """
-    rows = graph.node_columns["n_points"]
+    rows = counted_rows(graph)
     radius = graph.node_columns["radius"]
     are_equal = radius <= tolerance(np.float32) * radius.max()
     return np.where(are_equal, np.maximum(rows / (np.median(rows) or 1), 1), 1)

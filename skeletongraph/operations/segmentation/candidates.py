@@ -34,20 +34,26 @@ def offers(method: Method, judge: Judge, max_clusters: int | None) -> Offers:
     """Run a method for each count, and score what it returns. It need not obey the count."""
     graph = method.graph
     most = N_COUNTS if max_clusters is None else check_count("max_clusters", max_clusters)
-    partitions = {1: np.zeros(graph.n_knots, np.int64)}
-    asked = {1: 1}
+    partitions: dict[int, Array] = {}
+    asked = {}
     for count in range(2, min(most, graph.n_knots) + 1):
         labels = _quietly(method, count)
         found = int(labels.max()) + 1
-        is_allowed = found > 1 and (max_clusters is None or found <= most)
-        if is_allowed and (found == count or found not in partitions):
+        if found > 0 and (found == count or found not in partitions):
             partitions[found] = labels
             asked[found] = count
+
+    # A method that has one answer to every count offers only that, whatever the limit.
+    has_own_count = len(partitions) == 1 and min(most, graph.n_knots) not in partitions
+    if not has_own_count:
+        limit = max_clusters or graph.n_knots
+        partitions = {count: labels for count, labels in partitions.items() if count <= limit}
+        partitions[1] = np.zeros(graph.n_knots, np.int64)
     scores = np.zeros(max(partitions))
     for count, labels in partitions.items():
         scores[count - 1] = judge.measures(labels).score() if count > 1 else 0
     if not scores.any():
-        scores[0] = 1
+        scores[min(partitions) - 1] = 1
     return Offers(Counts(scores / scores.max()), partitions, asked)
 
 

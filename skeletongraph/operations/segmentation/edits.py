@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import Array, listing, plural
-from ...core.cluster_columns import cluster_names, next_cluster_id
+from ...core.cluster_columns import cluster_names, last_cut, next_cluster_id
 from ...core.components import by_size
 from ...core.editing import with_node_data, without_node_columns
 from ...core.invariants import MAX_KNOTS
@@ -82,7 +82,7 @@ def with_labels(graph: SkeletonT, labels: Array, names: dict[int, str], next_id:
     """Set clusters, with each name staying with its id. The ids below `next_id` have been used."""
     if labels.max() >= MAX_KNOTS:
         raise ValueError("The cluster ids have run out. segment(column='cluster') renumbers them.")
-    meaning = Meaning(Role.EDITED_CLUSTERS, next_id=next_id)
+    meaning = Meaning(Role.EDITED_CLUSTERS, next_id=next_id, cut=last_cut(graph))
     had_names = bool(names or cluster_names(graph))
     columns = {CLUSTER: labels}
     if names:

@@ -8,7 +8,7 @@ from ...building.knots.hartigan import best_of_starts
 from ...core.components import by_size, component_labels, nearest_links
 from ...core.skeleton import Skeleton
 from ...search.groups import cell_sums
-from .affinity import TINY, Affinity
+from .affinity import TINY, Affinity, counted_rows
 from .labels import check_n_clusters, renumbered
 from .linkage_matrix import Tree
 
@@ -32,7 +32,7 @@ class Gaps:
         self.parts = parts
         self._bridges = nearest_links(graph, parts)  # pairs of knots, the shortest first
         self._gaps: list[tuple[int, int]] = []  # the bridges between parts that count
-        rows = np.bincount(parts, graph.node_columns["n_points"])
+        rows = np.bincount(parts, counted_rows(graph))
         groups = scipy.cluster.hierarchy.DisjointSet(range(len(rows)))
         is_large = rows >= min_rows
         for source, target in self._bridges:
@@ -56,7 +56,7 @@ class Gaps:
             return self._by_width(n_clusters)
         # Any two values of a category are equally far apart, so widths cannot rank such gaps.
         parts = self._by_width(self.n_parts)
-        rows = np.maximum(self._graph.node_columns["n_points"], TINY)
+        rows = np.maximum(counted_rows(self._graph), TINY)
         sizes = np.bincount(parts, rows)
         centres = cell_sums(self._graph.embedded_knots, parts, rows, len(sizes)) / sizes[:, None]
         return best_of_starts(centres, sizes, n_clusters, np.random.default_rng(0))[parts]
@@ -86,7 +86,7 @@ def find_gaps(graph: Skeleton, links: Affinity) -> Gaps:
 def find_fragments(graph: Skeleton) -> Array:
     """Mark the knots of components too small to be clusters, however many such are pooled."""
     components = component_labels(graph)
-    rows = np.bincount(components, graph.node_columns["n_points"])
+    rows = np.bincount(components, counted_rows(graph))
     return rows[components] < min(FRAGMENT_ROWS, _small(rows))
 
 
@@ -125,7 +125,7 @@ class Components:
 
 def large_components(graph: Skeleton) -> Components:
     """Let no component count that is smaller than one of the paper's cells."""
-    n_rows = graph.node_columns["n_points"].sum()
+    n_rows = counted_rows(graph).sum()
     return Components(graph, min_rows=min(np.sqrt(n_rows), SMALL_SHARE * n_rows))
 
 

@@ -1,6 +1,7 @@
 """Putting clusters and their names on a graph, and finding a cluster by either."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -23,6 +24,7 @@ def with_clusters(graph: SkeletonT, labels: Array, cut: Cut | None = None) -> Sk
         role = graph.meanings.role_of(CLUSTER)
         if role is Role.EDITED_CLUSTERS or (role is Role.CLUSTERS and cut is None):
             meaning = graph.meanings.nodes[CLUSTER]
+            meaning = replace(meaning, cut=cut or meaning.cut)
         if cluster_names(graph):
             columns[NAME] = np.where(labels >= 0, graph.node_columns[NAME], np.array(None))
     elif cluster_names(graph):

@@ -13,30 +13,36 @@ from ...core.tessellation import Tessellation
 from .affinity import cut_column
 
 N_RESAMPLES = 4  # which make six pairs to compare
+KNOT_MOVE = 0.5  # of its cell's radius. With 0 or 1, stability agrees less with real rebuilds
 
 
-def resampled(graph: SkeletonT, weight: str | None, rng: np.random.Generator) -> list[SkeletonT]:
-    """Vary each weight and cell size by its standard error, and move the knots."""
+def resampled(
+    graph: SkeletonT, weight: str | None, rng: np.random.Generator, count: int = N_RESAMPLES
+) -> list[SkeletonT]:
+    """Vary each weight and the density by its standard error, and move the knots."""
     names = {cut_column(graph, weight), *graph.built_weights}
-    rows = graph.node_columns["n_points"]
+    n_witnesses = graph.edge_columns["n_witnesses"] / graph.build_record.row_weight
     graphs = []
-    for _ in range(N_RESAMPLES):
+    for _ in range(count):
         # The volumes stay: a cell keeps its links, and only where they lead is in doubt.
-        factor = _count_factors(graph.edge_columns["n_witnesses"], rng)
+        factor = _count_factors(n_witnesses, rng)
         weights = {name: graph.edge_values(name) * factor for name in names}
-        sizes = rows * _count_factors(rows, rng)
         varied = graph.replace(
-            node_columns={
-                **graph.node_columns,
-                "n_points": sizes * rows.sum() / (sizes.sum() or 1),
-            },
+            tessellation=_moved_knots(graph, rng),
+            node_columns={**graph.node_columns, **_varied_density(graph, rng)},
             edge_columns={**graph.edge_columns, **weights},
         )
-        if varied.meanings.role_of(DENSITY) is Role.DENSITY:
-            varied = with_density(without_node_columns(varied, [DENSITY]))
-        # Knots move last, as their chance crowding would pass for density.
-        graphs.append(varied.replace(tessellation=_moved_knots(graph, rng)))
+        graphs.append(varied)
     return graphs
+
+
+def _varied_density(graph: Skeleton, rng: np.random.Generator) -> dict[str, Array]:
+    """Vary the sizes for the density alone. A rule on size would meet the same rows again."""
+    if graph.meanings.role_of(DENSITY) is not Role.DENSITY:
+        return {}
+    sizes = graph.node_columns["n_points"] * _count_factors(graph.n_observations, rng)
+    varied = graph.replace(node_columns={**graph.node_columns, "n_points": sizes})
+    return {DENSITY: with_density(without_node_columns(varied, [DENSITY])).node_columns[DENSITY]}
 
 
 def _count_factors(counts: Array, rng: np.random.Generator) -> Array:
@@ -46,12 +52,9 @@ def _count_factors(counts: Array, rng: np.random.Generator) -> Array:
 
 
 def _moved_knots(graph: Skeleton, rng: np.random.Generator) -> Tessellation:
-    """Move each knot by about its radius, as another build could put it anywhere in its cell.
-
-    Three clusters imposed on one Gaussian then have a stability of 0.3, as they do across builds.
-    """
+    """Move each knot, as another build could put it elsewhere in its cell."""
     points = graph.embedded_knots
-    error = graph.node_columns["radius"] / np.sqrt(points.shape[1])
+    error = KNOT_MOVE * graph.node_columns["radius"] / np.sqrt(points.shape[1])
     cells = graph.tessellation
     sites = cells.sites.copy()
     moved = graph.space.restore(rng.normal(points, error[:, None]))

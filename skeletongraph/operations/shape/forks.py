@@ -4,9 +4,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from ..._utils import Array
+
+FIRST_SHARE = 0.3  # of a branch, which shows its direction. From 0.15 to 0.8 the ARI moves by 0.02
 
 
 @dataclass(eq=False)
@@ -86,3 +89,43 @@ def _numbered(root: _Branch, n_knots: int) -> Branches:
         branches += sorted(branch.children, key=lambda child: -child.rows)
         parents += [number] * len(branch.children)
     return Branches(labels, np.array(parents), np.array([branch.end for branch in branches]))
+
+
+def with_earlier_forks(branches: Branches, points: Array, times: Array, rows: Array) -> Branches:
+    """Move each fork back to where its branches begin to part.
+
+    Links join two branches until they are farther apart than the noise, so the sweep is late.
+    """
+    labels = branches.labels.copy()
+    ends = branches.ends.copy()
+    for parent in np.unique(branches.parents[1:])[::-1]:  # the last forks first
+        own = np.flatnonzero(labels == parent)
+        children = np.flatnonzero(branches.parents == parent)
+        starts = [_first_knots(np.flatnonzero(labels == child), times) for child in children]
+        centres = np.array([points[knots].mean(axis=0) for knots in starts])
+        knots = np.concatenate([own, *starts])
+
+        # How much more a knot leans to one child than to the next, beyond the parent's own lean.
+        squared = scipy.spatial.distance.cdist(points[knots], centres, "sqeuclidean")
+        squared -= np.median(squared[: len(own)] - squared[: len(own), :1], axis=0)
+        nearest, second = np.sort(squared, axis=1).T[:2]
+        fork = _bend(times[knots], second - nearest, rows[knots], np.unique(times[own]))
+
+        is_later = times[own] > fork
+        labels[own[is_later]] = children[squared[: len(own)].argmin(axis=1)][is_later]
+        ends[parent] = min(fork, ends[parent])
+    return Branches(labels, branches.parents, ends)
+
+
+def _first_knots(knots: Array, times: Array) -> Array:
+    return knots[times[knots] <= np.quantile(times[knots], FIRST_SHARE)]
+
+
+def _bend(times: Array, values: Array, weights: Array, candidates: Array) -> float:
+    """Return the candidate from which the values rise in a line, after being level."""
+    shares = weights / weights.sum()
+    ramps = np.maximum(times - candidates[:, None], 0)
+    ramps -= (ramps @ shares)[:, None]
+    spread = np.sqrt(ramps**2 @ shares)
+    correlation = ramps @ (shares * values) / np.where(spread > 0, spread, np.inf)
+    return float(candidates[correlation.argmax()])

@@ -8,10 +8,11 @@ import pandas as pd
 import scipy
 
 from ..._utils import Array, check_between, warn
+from ...core.columns import label_codes
 from ...core.components import component_labels, nearest_links
 from ...core.density import with_density
 from ...core.editing import with_edge_data, with_node_data
-from ...core.meanings import BRANCH, PSEUDOTIME, Meaning, Role
+from ...core.meanings import BRANCH, CLUSTER, PSEUDOTIME, Meaning, Role
 from ...core.skeleton import Skeleton, SkeletonT
 from ...inputs.spaces.space import squared_norms
 from ...kernel.blas import serial_blas
@@ -19,8 +20,8 @@ from ...search.groups import by_cell
 from ...search.nearest import residuals
 from ..segmentation.affinity import Affinity, affinity, cut_column, pool_edges
 from ..segmentation.walk import smoothed
-from .forks import Branches, find_branches
-from .reshape import merge_knots
+from .forks import Branches, find_branches, with_earlier_forks
+from .reshape import merge_knots, subgraph
 
 # Per step of the walk that smooths the knots and their times. From 0.3 to 0.5, the correlation
 # with the true time changes by 0.01.
@@ -35,6 +36,9 @@ MIN_DURATION = 0.03
 # The latest 2% of the rows get at most a tenth more time, as outliers would squeeze all the others.
 LATE_SHARE = 0.02
 LATE_TIME = 0.1
+# So does an island: at most this share of the rows, after a stretch of time without any.
+ISLAND_SHARE = 0.25
+LEAP = 0.2  # that stretch, over the time before it
 # A row's time is a mean over so many knots. With two, the correlation on real data is 0.02 lower.
 N_NEAR = 8
 WIDTH = 2  # of their weights, in squared steps between knots
@@ -47,13 +51,14 @@ def trajectory(graph: SkeletonT, root: int, min_share: float) -> SkeletonT:
         raise ValueError("A trajectory needs distances between rows, which a network lacks.")
     if np.ndim(root):
         raise ValueError(f"root must be one knot id, got {root!r}.")
+    check_between("min_share", min_share, 0, 1)
+    graph = _without_noise(graph, root)
     start = int(graph.knot_positions([root])[0])
-    rows = graph.node_columns["n_points"]
-    min_rows = check_between("min_share", min_share, 0, 1) * rows.sum()
     _warn_of_gaps(graph)
 
     # 1. Pull the knots together along their links, and measure the way from the root to each.
     links = _bridged_links(graph)
+    rows = links.rows
     with serial_blas:
         places = smoothed(links, graph.embedded_knots - graph.embedded_knots[start], STOP_CHANCE)
     steps = np.sqrt(residuals(places, places, links.target, links.source))
@@ -66,9 +71,10 @@ def trajectory(graph: SkeletonT, root: int, min_share: float) -> SkeletonT:
     times = np.maximum(times - times[start], 0)
     times /= times.max() or 1
 
-    # 3. Find the forks.
+    # 3. Find the forks, and move each back to where its branches begin to part.
     order = np.lexsort((-distances, -times))
-    branches = find_branches(joined, order, times, rows, (min_rows, MIN_DURATION))
+    branches = find_branches(joined, order, times, rows, (min_share * rows.sum(), MIN_DURATION))
+    branches = with_earlier_forks(branches, graph.embedded_knots, times, rows)
 
     # 4. Cut each branch into slices of time, and make each slice one knot.
     on_branch = np.minimum(times, branches.ends[branches.labels])  # a twig can outlast its branch
@@ -77,6 +83,16 @@ def trajectory(graph: SkeletonT, root: int, min_share: float) -> SkeletonT:
     centres = _central_knots(places, slices, is_eligible=times <= on_branch)
     centres[slices[start]] = start
     return _as_tree(graph, times, branches, slices, centres)
+
+
+def _without_noise(graph: SkeletonT, root: int) -> SkeletonT:
+    """Drop the knots that are in no cluster, if the graph has clusters."""
+    if CLUSTER not in graph.node_columns:
+        return graph
+    is_clustered = label_codes(graph.node_columns[CLUSTER]) >= 0
+    if not is_clustered[graph.knot_positions([root])[0]]:
+        return graph  # so the clusters are not about this trajectory
+    return subgraph(graph, is_clustered)
 
 
 def _warn_of_gaps(graph: Skeleton) -> None:
@@ -102,8 +118,12 @@ def _bridged_links(graph: Skeleton) -> Affinity:
 
 def _without_outliers(distances: Array, rows: Array) -> Array:
     """Draw in the greatest distances, and keep their order."""
-    order = np.argsort(-distances)
-    usual = distances[order][np.argmax(np.cumsum(rows[order]) > LATE_SHARE * rows.sum())]
+    order = np.argsort(distances)
+    ascending = distances[order]
+    later_share = 1 - np.cumsum(rows[order]) / rows.sum()
+    leap_follows = np.diff(ascending, append=ascending[-1]) > LEAP * ascending
+    is_last = (later_share <= LATE_SHARE) | (leap_follows & (later_share <= ISLAND_SHARE))
+    usual = ascending[is_last.argmax()]
     room = LATE_TIME * usual or 1
     beyond = np.maximum(distances - usual, 0)
     return np.minimum(distances, usual) + room * beyond / (room + beyond)

@@ -64,7 +64,7 @@ def roughness(graph: Skeleton, stop_chance: float = STOP_CHANCE) -> sparse.csr_a
     weights = weights * n_knots / (2 * weights.sum() or 1)
     upper = sparse.csr_array((weights, graph.edge_ends), shape=(n_knots, n_knots))
     adjacency = upper + upper.T
-    rows = graph.node_columns["n_points"] + 1
+    rows = graph.n_observations + 1
     stops = stop_chance * rows / rows.mean()
     return sparse.diags_array(adjacency.sum(axis=1) + stops) - adjacency
 

@@ -29,6 +29,7 @@ class DefaultCut:
     counts: Counts
     partition: Partitioner  # for counts that the scores chose, which vouch for small clusters
     without_splinters: Partitioner  # for a count that the user gave
+    sizes: Array  # (k,) the rows of each cell
     noise: Array  # (k,) the knots that belong to no cluster
 
     def labels(self, count: int | None = None) -> Array:
@@ -44,7 +45,7 @@ class DefaultCut:
 
     def numbered(self, labels: Array) -> Array:
         """Number clusters from the largest down, and mark the noise."""
-        labels = number_by_size(self.links.rows, labels)
+        labels = number_by_size(self.sizes, labels)
         # Noise stays in a cluster only where so many were asked for that it has one to itself.
         if labels[~self.noise].max() == labels.max():
             labels[self.noise] = -1
@@ -79,4 +80,5 @@ def default_cut(
 
     # A fragment joins the nearest cluster, but one of a network is near none.
     noise = fragments & (not graph.space.traits.has_geometry)
-    return DefaultCut(links, trees, counts, borders.divide, mended, noise)
+    sizes = graph.node_columns["n_points"]
+    return DefaultCut(links, trees, counts, borders.divide, mended, sizes, noise)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from .clusters import Clusters
-from .measures import Judge
-from .names import with_name_column
+from .segmentation.clusters import Clusters
+from .segmentation.measures import Judge
+from .segmentation.names import with_name_column
 from .stability import cluster_stability
 
 
