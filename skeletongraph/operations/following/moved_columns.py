@@ -76,7 +76,10 @@ def _of_numbers(mix: Mix, before: ColumnBaseline, values: Array) -> Bins:
     # The bounds come in pairs, just below and just above a value. The upper one wins a near tie.
     bound = (np.abs(new - old)[:-1] + np.resize([0, 0.01], len(before.bounds))).argmax()
     value = f"{(before.bounds[bound - bound % 2] + before.bounds[bound | 1]) / 2 + 0:,.7g}"
-    if not np.isclose(median, before.median):
+    moves = np.abs(new - old)
+    at_median = np.searchsorted(before.bounds, before.median)
+    shows_change = 2 * moves[at_median - 1 : at_median + 1].min() >= moves[bound]
+    if shows_change and not np.isclose(median, before.median):
         words = "median {}, was {}".format(*amounts(median, before.median))
     elif bound % 2:
         words = f"{new[-1] - new[bound]:.0%} above {value}, was {old[-1] - old[bound]:.0%}"

@@ -17,6 +17,7 @@ from ...search.groups import distinct
 GAP_RATIO = 3
 HEAP_SHARE = 0.25  # of the cells, whose rows one cell may outweigh
 MIN_HEAP_CELLS = 30  # so that a heap is never a fragment, even among cells of one row
+HEAP_CELLS = 5  # usual ones, that a cell of equal rows outweighs if it is a cluster of its own
 TINY = 1e-12  # stands in for a volume or a row count of zero, as both divide
 
 
@@ -87,7 +88,9 @@ def affinity(graph: Skeleton, weight: str | None) -> Affinity:
     is_default = graph.named_weight(weight) is None
     if is_default and name == "ld" and not graph.space.traits.links_are_given:
         weights, volume = _sharpened(graph, weights, volume, density=volume / rows)
-    volume = volume * _copies(graph)
+    copies = _copies(graph)
+    weights = np.where(_leave_a_heap(graph, copies), 0, weights)
+    volume = volume * copies
     volume = np.maximum(volume, TINY * (volume.max() or 1))
 
     bridges = np.array(nearest_links(graph, component_labels(graph)), int).reshape(-1, 2)
@@ -129,12 +132,24 @@ def _weights_and_volume(graph: Skeleton, name: str) -> tuple[Array, Array]:
 
     # Rows witness their second-nearest knot however far it is. Such an edge is weakened, but
     # keeps its volume, so that a distant cluster of one knot is cheap to cut off.
+    return weights * np.minimum(
+        _longest_usual(graph) / graph.edge_columns["length"], 1
+    ) ** 2, volume
+
+
+def _longest_usual(graph: Skeleton) -> Array:
+    """Return, for each edge, the length beyond which it spans a gap."""
     source, target = graph.edge_ends
-    length = graph.edge_columns["length"]
     shortest = np.full(graph.n_knots, np.inf)
-    np.minimum.at(shortest, np.append(source, target), np.tile(length, 2))
-    longest_usual = GAP_RATIO * np.minimum(shortest[source], shortest[target])
-    return weights * np.minimum(longest_usual / length, 1) ** 2, volume
+    np.minimum.at(shortest, np.append(source, target), np.tile(graph.edge_columns["length"], 2))
+    return GAP_RATIO * np.minimum(shortest[source], shortest[target])
+
+
+def _leave_a_heap(graph: Skeleton, copies: Array) -> Array:
+    """Mark the edges that span a gap to a heap. Its one distinct row has links at any length."""
+    source, target = graph.edge_ends
+    is_at_heap = np.maximum(copies[source], copies[target]) >= HEAP_CELLS
+    return is_at_heap & (graph.edge_columns["length"] > _longest_usual(graph))
 
 
 def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> tuple[Array, Array]:

@@ -11,6 +11,7 @@ MAX_PROFILES = 10
 MIN_SHARE = 0.02  # of the rows; a rarer row can be a slip in a common one
 MIN_REPEATS = 5  # in a tiny table, fewer equal rows are chance
 COVERAGE = 0.8  # of the rows; with less, there are enough other rows for the links to work
+MAX_OTHER_CELLS = 50  # with more there are enough too, however many copies lie beside them
 TIGHT = 0.25  # a cell's radius over the way to the next. Cells of an even cloud have 0.3 or more
 ONE_COLUMN = 0.99  # of a squared distance, from which two rows differ in one column only
 
@@ -25,6 +26,8 @@ def find_profiles(graph: Skeleton) -> Array | None:
     repeats = graph.node_columns["n_points"]
     common = np.flatnonzero((mass >= MIN_SHARE) & (repeats >= MIN_REPEATS))
     if not 2 <= len(common) <= MAX_PROFILES or mass[common].sum() < COVERAGE:
+        return None
+    if graph.n_knots - len(common) > MAX_OTHER_CELLS:
         return None
     points = graph.embedded_knots
     distances = scipy.spatial.distance.cdist(points, points[common])
