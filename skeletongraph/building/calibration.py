@@ -23,7 +23,7 @@ from .observations import Observations, effective_size
 # A sample of 2,000 rows sets a rate of 5% to within 0.5%. Narrow rows are cheap enough for more.
 SAMPLE_ROWS = (2000, 10_000)
 SAMPLE_VALUES = 2**18
-TRIAL_ROWS = (30, 1500)  # the fewest that show anything, and the most, which bound the cost
+TRIAL_ROWS = (30, 1000)  # the fewest that show anything, and the most, which bound the cost
 LARGE_CELL = 64  # distinct rows, from which a trial finds nothing left to correct
 TAIL = np.linspace(0.86, 0.98, 7)  # the quantiles by which two sets of distances are compared
 BLANKED_SHARE = 0.25  # of the values, to see how much closer that brings a row

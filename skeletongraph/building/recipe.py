@@ -24,7 +24,7 @@ from .column_baselines import measure_columns
 from .edges.densities import LinkDensity
 from .edges.links import RowLinks, find_links, linked_pairs
 from .edges.weights import DEFAULT_WEIGHTS, Weights, built_in_weight, resolve_weights, weigh
-from .knots.kmeans import is_fine
+from .knots.kmeans import RoughKnots, is_fine
 from .knots.placement import METHODS, describe_knots, flatten_knots, place_knots, split_by_class
 from .observations import find_observations
 
@@ -142,8 +142,8 @@ class Recipe:
         if rows.space.donors is not None:
             donors = first_donors(rows, centre=rows.space.donors.mean(axis=0))
             rows = replace(rows, space=replace(rows.space, donors=donors))
-        method = self.knots if isinstance(self.knots, str) else "kmeans"
-        trial = Recipe(self.n_knots, method)
+        is_other_method = isinstance(self.knots, str) and self.knots != "kmeans"
+        trial = Recipe(n_knots, self.knots if is_other_method else RoughKnots())
         return trial._find_cells(None, rows, n_knots, np.random.default_rng(0))[1]
 
     def _find_cells(

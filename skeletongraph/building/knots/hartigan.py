@@ -69,6 +69,13 @@ class Hartigan:
         cells = self._improve(self._seed(k + surplus, rng), rng, ROUGH_TOL).cells
         return self._improve(self._merge(cells, k), rng, CAREFUL_TOL)
 
+    def sketch(self, k: int, rng: np.random.Generator) -> Fit:
+        """Split the rows into uneven cells, from `k` rows at random, which saves the seeding."""
+        picks = rng.permutation(len(self.X))[:k]
+        cells = self._nearest_of(picks, squared_norms(self.X)).cells
+        cells[picks] = np.arange(k)
+        return self._improve(cells, rng, QUICK_TOL)
+
     def refine(self, cells: Array, rng: np.random.Generator) -> Array:
         """Improve the given cells, numbered from 0. None of them is left empty."""
         return self._improve(cells, rng, CAREFUL_TOL, by_own_weight=True).cells

@@ -92,6 +92,16 @@ class KMeansKnots:
         return best_fit(fits, weights).cells
 
 
+class RoughKnots(KMeansKnots):
+    """k-means for a trial, whose knots need only suit their own rows as real ones do."""
+
+    def _partition(
+        self, X: Array, weights: Array | None, k: int, fine: bool, rng: np.random.Generator
+    ) -> Array:
+        kmeans = Hartigan(X, np.ones(len(X)) if weights is None else weights)
+        return kmeans.sketch(min(k, len(X)), rng).cells
+
+
 def is_fine(n_knots: int, n_rows: int) -> bool:
     """Tell whether there are more knots than the paper's, so that cells may have few rows."""
     return n_knots > round(math.sqrt(n_rows))

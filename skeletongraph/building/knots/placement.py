@@ -21,7 +21,7 @@ from ...search.search import KnotSearch
 from ...search.span import flatten
 from .alternatives import LabelKnots, coreset, kmedians, som, subsample
 from .how_many import KNOTS_PER_CLUSTER, MIN_CELL_ROWS, fit_knots
-from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, cell_means, is_fine
+from .kmeans import REFIT_ROWS_PER_KNOT, KMeansKnots, RoughKnots, cell_means, is_fine
 
 METHODS: dict[str, Callable[..., Array]] = {
     "kmeans": KMeansKnots(),
@@ -30,7 +30,8 @@ METHODS: dict[str, Callable[..., Array]] = {
     "som": som,
     "kmedians": kmedians,
 }
-CONFIGURABLE = (KMeansKnots, LabelKnots)
+KMEANS = (KMeansKnots, RoughKnots)
+CONFIGURABLE = (*KMEANS, LabelKnots)
 AUTO_FACTOR = 4  # times the paper's number; more gain little, and make VD noisy
 MIN_SHARED_ROWS = 10  # fewer give no shape at all
 AXES_ROWS = 50_000  # sparse ones; a word that these lack is too rare to set a direction
@@ -74,7 +75,7 @@ def place_knots(
     method = knots if callable(knots) else choose("knot method", knots, METHODS)
     if type(method) is LabelKnots:
         method = method.for_rows(X)
-    if type(method) is KMeansKnots and rows.space.stays_sparse(rows.data):
+    if type(method) in KMEANS and rows.space.stays_sparse(rows.data):
         rows = _on_leading_axes(rows)
     count = count_knots(n_knots, len(rows))
     if n_knots == "auto":
