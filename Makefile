@@ -68,6 +68,7 @@ accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.anomalies $(ARGS)
 	$(BIN)/python -m benchmarks.corpora $(ARGS)
 	$(BIN)/python -m benchmarks.following $(ARGS)
+	$(BIN)/python -m benchmarks.false_alarms $(ARGS)
 	$(BIN)/python -m benchmarks.groups $(ARGS)
 	$(BIN)/python -m benchmarks.trajectories $(ARGS)
 

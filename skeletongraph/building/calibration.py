@@ -111,8 +111,14 @@ def _optimism(sample: Rows, rows_per_knot: float, place: Placer, rng: np.random.
         # They take no weight from a cell, so it does not matter which they are in.
         new = replace(new, space=cells.rows.space, cells=np.zeros(len(new), int))
         held_out.append((fit.distances(new, np.zeros(len(new))), new.weights))
-    far, near = (weighted_quantile(*np.hstack(each), TAIL) for each in (held_out, left_out))
+    far = _tail(held_out)
+    near = _tail(left_out)
     return float(np.median(far / near)) if far.all() and near.all() else 1
+
+
+def _tail(halves: list[tuple[Array, Array]]) -> Array:
+    distances, weights = np.hstack(halves)
+    return weighted_quantile(distances, weights, TAIL)
 
 
 def _gap_power(

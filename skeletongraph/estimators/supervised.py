@@ -168,7 +168,8 @@ class SkeletonClassifier(ClassifierMixin, _Supervised):
     """Label rows from any number of labelled ones, by spreading along the skeleton of them all.
 
     This is `SkeletonGraph.spread`, but a row is read off the edges at its knot, and so can differ
-    from its cell. A cell with labelled rows of several classes is split into a knot for each.
+    from its cell. A cell with labelled rows of several classes is split into a knot for each,
+    up to six for the average cell.
 
     Parameters
     ----------

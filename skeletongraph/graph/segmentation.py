@@ -76,10 +76,10 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
             counts the witnesses of cut edges in place of links. Any ``name`` comes last.
 
             ``stability`` runs from 0 to 1, and a cluster under 0.8 is in doubt. The graph is
-            varied four times, as another sample might have varied it, and cut again. The figure is
-            the cluster's mean Jaccard overlap with the most alike of those clusters. Clusters that
-            were edited or updated, or that a function of yours found, are sought at every level of
-            the default method.
+            varied six times, as another build might have varied it, and cut again in the same
+            way. The figure is the cluster's mean Jaccard overlap with the most alike of those
+            clusters, less half of the rows on its border. It is NaN for a cluster that was made by
+            an edit, and after loading clusters that a function of yours found.
 
         Examples
         --------
@@ -589,8 +589,8 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         Warns
         -----
         UserWarning
-            If a fifth of the rows are unfamiliar, or have moved in some column, as after a change
-            of units. The warning names the columns.
+            If a fifth of the rows are unfamiliar, have moved between clusters, or have moved in
+            some column, as after a change of units. The warning says which of these it is.
 
         Examples
         --------

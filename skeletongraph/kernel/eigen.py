@@ -61,7 +61,7 @@ def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array,
 
     with serial_blas:
         for _ in range(N_ITERATIONS):
-            basis = orthonormal(sum(parallel(step, pieces)))
+            basis = orthonormal(np.sum(list(parallel(step, pieces)), axis=0))
         values, rotation = leading_eigenpairs(sum(parallel(scatter, pieces)), count)
         return np.maximum(values, 0), np.linalg.qr(basis @ rotation)[0]
 

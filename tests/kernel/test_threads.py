@@ -91,3 +91,26 @@ def test_overlapping_splits_leave_the_warning_filters_alone(yinyang):
     before = list(warnings.filters)
     assert isinstance(overlapping(work), sg.Segmentation)
     assert warnings.filters == before
+
+
+@pytest.mark.parametrize(
+    ("total", "least", "most", "count"),
+    [(10, 10, 99, 1), (45, 10, 99, 4), (1000, 10, 999, 8), (1000, 10, 100, 16), (3, 0, 0.5, 3)],
+)
+def test_tasks_cover_the_work_evenly(total, least, most, count):
+    parts = threads.tasks(total, least, most)
+    sizes = [part.stop - part.start for part in parts]
+    assert len(parts) == count
+    assert np.concatenate([np.arange(total)[part] for part in parts]).tolist() == [*range(total)]
+    assert max(sizes) - min(sizes) <= 1
+
+
+def test_steps_run_side_by_side_and_may_start_threads():
+    meeting = threading.Barrier(4, timeout=30)
+
+    def step():
+        return list(threads.parallel(lambda _: meeting.wait(), range(2)))
+
+    with threads.using_jobs(2):
+        first, second = threads.side_by_side(step, step)
+    assert sorted(first + second) == [0, 1, 2, 3]

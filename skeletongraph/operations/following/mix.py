@@ -53,4 +53,5 @@ class Mix:
         n_sites = np.bincount(position + 1)[position + 1]  # that share a knot, or were dropped
         before = np.append(self.before, max(1 - self.before.sum(), 0))[position] / n_sites
         now = np.append(self.now, 0)[position] / n_sites
-        return np.interp(shares, *(np.append(0, each[order].cumsum()) for each in (before, now)))
+        below_before, below_now = (np.append(0, each[order].cumsum()) for each in (before, now))
+        return np.interp(shares, below_before, below_now)

@@ -43,7 +43,8 @@ def moved_columns(mix: Mix, baseline: Baseline, X: Array, n_rows: float) -> list
     """Word the change in each column that moved, the largest first. `X` has the user's values."""
 
     def is_much(bins: Bins, moved: float) -> bool:
-        return is_large(moved, np.count_nonzero(bins.before.round(6)), n_rows, baseline.n_rows)
+        n_bins = int(np.count_nonzero(bins.before.round(6)))
+        return is_large(moved, n_bins, n_rows, baseline.n_rows)
 
     every = _all_bins(mix, baseline, X)
     moved = [bins for bins in every if is_much(bins, share_moved(bins.before, bins.now))]
@@ -85,8 +86,8 @@ def _of_numbers(mix: Mix, before: ColumnBaseline, values: Array) -> Bins:
         words = f"{new[-1] - new[bound]:.0%} above {value}, was {old[-1] - old[bound]:.0%}"
     else:
         words = f"{new[bound]:.0%} below {value}, was {old[bound]:.0%}"
-    shares = (np.diff(each, prepend=0, append=1) for each in (old, was_known * by_mix, new))
-    return Bins(before.column, *shares, words)
+    old, by_mix, new = np.diff([old, was_known * by_mix, new], prepend=0, append=1)
+    return Bins(before.column, old, by_mix, new, words)
 
 
 def _of_category(
@@ -103,6 +104,6 @@ def _of_category(
     new = category.tally(codes, np.zeros(len(codes), int), np.ones(len(codes)), 1)[0] / len(codes)
     value = np.abs(new - old).argmax()
     words = f"{new[value]:.0%} {category.labels[value]}, was {old[value]:.0%}"
-    bins = np.append(old, old_gaps), np.append(by_mix, old_gaps), np.append(new, gaps)
-    n_answers = max(bins[0].sum(), 1)
-    return Bins(category.column, *(each / n_answers for each in bins), words)
+    bins = np.column_stack([[old, by_mix, new], [old_gaps, old_gaps, gaps]])
+    old, by_mix, new = bins / max(bins[0].sum(), 1)
+    return Bins(category.column, old, by_mix, new, words)

@@ -86,3 +86,19 @@ def test_names_differ_even_where_nothing_does():
     seg, frame = clusters_of({"v": [0] * 20 + [8, 8.1, 9, 9.1], "w": 0}, [0] * 20 + [1, 1, 2, 2])
     names = seg.with_names(features=frame).summary()["name"]
     assert names.tolist() == ["low v", "high v, lower v", "high v, higher v"]
+
+
+def test_a_name_is_true_of_most_rows():
+    rng = np.random.default_rng(0)
+    is_first = np.arange(600) < 400
+    frame = pd.DataFrame({"x": rng.normal(30 * is_first, 1)})
+    seg = sg.build(frame, random_state=0).segment(2)
+    features = pd.DataFrame(
+        {
+            "tail": np.where(is_first, 0, np.resize([0.1, 0.1, 0.1, 9, 9], 600)),
+            "two in five": np.where(is_first, 0, np.resize([0, 0, 0, 1, 1], 600)),
+        }
+    )
+    assert seg.with_names(features=features).summary()["name"].str.startswith("typical").all()
+    features["most"] = np.where(is_first, 0, np.resize([0, 1, 1, 1, 1], 600))
+    assert seg.with_names(features=features).summary()["name"].tolist() == ["typical", "high most"]

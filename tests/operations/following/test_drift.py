@@ -1,3 +1,6 @@
+import re
+import warnings
+
 import dask.array as da
 import numpy as np
 import pandas as pd
@@ -76,3 +79,62 @@ def test_memory_maps_and_dask_give_the_same_table(cloud):
     np.save("X.npy", X)
     for other in (np.load("X.npy", mmap_mode="r"), da.from_array(X, (70, 4))):
         pd.testing.assert_frame_equal(seg.drift(other), seg.drift(X))
+
+
+def warning_of(seg, batch):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        seg.drift(batch)
+    return " ".join(str(each.message) for each in caught)
+
+
+def groups(seed, **columns):
+    """Draw three groups of 150 rows, of which the last is twice as wide."""
+    noise = np.random.default_rng(seed).normal(size=(450, 3)) * np.repeat([1, 1, 2], 150)[:, None]
+    X = noise + 15 * np.eye(3).repeat(150, axis=0)
+    return pd.DataFrame(X, columns=[*"abc"]).assign(**columns)
+
+
+@pytest.mark.parametrize("rows", [slice(150), slice(300, None)])
+def test_a_new_mix_is_called_that_and_nothing_else(rows):
+    seg = sg.build(groups(0), random_state=0).segment(3)
+    cluster = seg.labels[rows][0]
+    assert warning_of(seg, groups(1)[rows]) == (
+        f"The mix of clusters has changed. Cluster {cluster} has 100% of the rows, and had 33%."
+    )
+
+
+def test_a_new_mix_does_not_hide_a_broken_column():
+    noise = np.random.default_rng(2).normal(size=450)
+    seg = sg.build(groups(0, d=noise / 100), random_state=0).segment(3)
+    said = warning_of(seg, groups(1, d=np.abs(noise) / 10)[:150])
+    assert re.fullmatch(r"The mix .* moved: 'd' \([^;]*\)\.", said)
+
+
+def test_a_subgraph_knows_its_own_rows_and_all_the_others():
+    X = groups(0, plan=np.repeat(["x", "y", "z"], 150))
+    seg = sg.build(X, categorical="auto", random_state=0).segment(3)
+    part = seg.subgraph(0).segmentation
+    assert warning_of(part, X[seg.labels == 0]) == warning_of(part, X) == ""
+
+
+REGIONS = np.resize([*"stuvwxyz"], 450)
+RATINGS = np.resize([3, *[4] * 8, 5], 450).astype(float)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        (REGIONS, None, r"100% gaps, was 0%"),
+        (REGIONS, np.resize([*"stuv"], 450), r"(25% [s-v]|0% [w-z]), was 1[23]%"),
+        (np.where(RATINGS == 4, None, REGIONS), REGIONS, r"0% gaps, was 80%"),
+        (RATINGS, np.resize([3, 3, 3, 3, 4, 4, 4, 4, 4, 5], 450), r"60% above 3, was 90%"),
+        (RATINGS, np.resize([3, 4, 4, 4, 4, 4, 5, 5, 5, 5], 450), r"40% above 4, was 10%"),
+        (RATINGS, np.where(np.arange(450) % 3, RATINGS, np.nan), r"33% gaps, was 0%"),
+    ],
+)
+def test_one_rule_serves_numbers_categories_and_gaps(old, new, words):
+    graph = sg.build(groups(0, extra=old), categorical="auto", missing="impute", random_state=0)
+    graph.segment(3).save("m.graphml")
+    said = warning_of(sg.load("m.graphml").segmentation, groups(1, extra=new))
+    assert re.search(rf"moved: 'extra' \({words}\)\.$", said)

@@ -2,6 +2,7 @@ import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import sparse
 from scipy.spatial.distance import cdist
 from sklearn.datasets import load_digits
 
@@ -89,3 +90,55 @@ def test_an_old_file_names_the_remedy():
         assert seg.drift([[0], [9]])["unfamiliar"].isna().all()
     X = np.array([0, 1, 3, 4, 9, 10]).repeat(5)[:, None] + np.linspace(0, 0.1, 30)[:, None]
     assert seg.update(X).predict([[50]], reject=True).tolist() == [-1]
+
+
+def blobs(n, d, seed):
+    centres = np.random.default_rng(0).normal(0, 8, (3, d))
+    rng = np.random.default_rng(seed)
+    return centres[rng.integers(3, size=n)] + rng.normal(size=(n, d))
+
+
+def with_gaps(X):
+    return np.where(np.random.default_rng(1).random(X.shape) < 0.4, np.nan, X)
+
+
+def segmented(X, **options):
+    return sg.build(X, weights="vd", random_state=0, **options).segment(1)
+
+
+def with_one_huge_value(X):
+    return segmented(np.vstack([X, np.eye(1, X.shape[1]) * 1e9]))
+
+
+CASES = {
+    "weights": lambda X, new: (segmented(X, sample_weight=np.resize([100, 1000], len(X))), new),
+    "copies": lambda X, new: (segmented(X.repeat(np.resize([1, 2, 4], len(X)), axis=0)), new),
+    "a heap": lambda X, new: (segmented(np.vstack([X, np.zeros((9000, X.shape[1]))])), new),
+    "a huge value": lambda X, new: (with_one_huge_value(X), new),
+    "gaps": lambda X, new: (segmented(with_gaps(X), missing="impute"), with_gaps(new)),
+    "gaps in training": lambda X, new: (segmented(with_gaps(X), missing="impute"), new),
+    "gaps in new rows": lambda X, new: (segmented(X, missing="impute"), with_gaps(new)),
+    "distances": lambda X, new: (segmented(cdist(X, X), metric="precomputed"), cdist(new, X)),
+    "refined": lambda X, new: (segmented(X).graph.refine(X, factor=2).segmentation, new),
+    "updated on other rows": lambda X, new: (segmented(X).update(new[:200]), new[200:]),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_rate_holds_for_any_input(case):
+    rates = []
+    for seed in range(1, 5):
+        seg, new = CASES[case](blobs(300, 20, seed), blobs(1000, 20, 10 * seed))
+        rates.append((seg.predict(new, reject=True) < 0).mean())
+    assert 0.025 < np.mean(rates) < 0.08
+
+
+def test_the_rate_holds_for_sparse_counts():
+    rng = np.random.default_rng(0)
+    topics = rng.dirichlet(np.full(2500, 0.05), 5)
+    X = sparse.csr_array(rng.poisson(60 * topics[rng.integers(5, size=1500)]).astype(float))
+    assert (
+        0.025
+        < (segmented(X[:600], metric="cosine").predict(X[600:], reject=True) < 0).mean()
+        < 0.08
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.datasets import make_blobs, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
@@ -45,3 +46,21 @@ def test_many_repeated_places_are_grouped():
 def test_weights_count_as_repeats():
     graph = sg.build(np.eye(3), sample_weight=[40, 40, 40], n_knots=3, random_state=0)
     assert graph.segment().n_clusters == 3
+
+
+@pytest.mark.parametrize("heaps", [[[-9, -9]], [[-9, -9], [40, 0]]])
+@pytest.mark.parametrize("shape", ["blobs", "moons"])
+@pytest.mark.parametrize("as_weights", [False, True])
+def test_heaps_are_clusters_and_change_nothing_else(shape, heaps, as_weights):
+    X, y = make_moons(1000, noise=0.05, random_state=0)
+    if shape == "blobs":
+        X, y = make_blobs(1500, centers=[[5, 5], [12, 5], [5, 12], [12, 12]], random_state=0)
+    copies = np.repeat([1, 20_000], [len(X), len(heaps)])
+    rows = np.vstack([X, heaps])
+    truth = np.append(y, 9 + np.arange(len(heaps)))
+    options = {"X": rows, "sample_weight": copies} if as_weights else {"X": rows.repeat(copies, 0)}
+    graph = sg.build(**options, weights=("vd", "ld"), random_state=0)
+    for count in (None, len(set(truth))):
+        labels = graph.segment(count).predict(rows)
+        assert adjusted_rand_score(truth, labels) > 0.97
+        assert not np.isin(labels[len(X) :], labels[: len(X)]).any()

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from sklearn.datasets import make_blobs
@@ -19,13 +21,43 @@ def test_real_clusters_are_stable_and_imposed_ones_are_not(graph):
     assert apart == 1
 
 
-def test_an_edit_is_judged_too(graph):
-    seg = graph.segment(2)
-    scattered = graph.knot_ids[seg.knot_labels == 0][::10]
-    stability = seg.move(scattered, to=None).move(scattered[:1], to=-1).summary()["stability"]
-    assert np.isnan(stability[-1])
-    assert stability[1] == 1
-    assert stability[2] < 0.3
+def test_an_edit_leaves_the_other_figures_alone_and_has_none_itself(graph):
+    seg = graph.segment(6)
+    before = seg.summary()["stability"]
+    for edited in (seg.merge([3, 4]), seg.split(3), seg.move(seg.knot_labels == 4, to=-1).split(3)):
+        edited.save("m.graphml")
+        after = sg.load("m.graphml").segmentation.summary()["stability"]
+        assert after[[0, 1, 2, 5]].tolist() == before[[0, 1, 2, 5]].tolist()
+        assert np.isnan(after[3])
+
+
+def test_a_subgraph_is_cut_into_as_many_clusters_as_it_has(graph):
+    seg = graph.segment(6)
+    part = seg.graph.subgraph(np.isin(seg.knot_labels, [0, 1, seg.labels[0]])).segmentation
+    assert part.summary()["stability"].min() > 0.6
+
+
+@pytest.fixture(scope="module")
+def with_far_group():
+    centres = [[0, 0, 0], [15, 0, 0], [0, 15, 0], [90, 90, 90]]
+    return sg.build(
+        make_blobs([500, 500, 500, 30], centers=centres, random_state=0)[0], random_state=0
+    )
+
+
+@pytest.mark.filterwarnings("ignore:The graph has .* components")
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"n_clusters": 4},
+        {"n_clusters": 3, "method": "single", "min_cluster_size": np.int64(100)},
+        {"method": "leiden", "resolution": 0.001},
+        {"max_clusters": 2},
+    ],
+)
+def test_every_option_is_repeated(with_far_group, options):
+    with_far_group.segment(**options).save("m.npz")
+    assert sg.load("m.npz").segmentation.summary()["stability"].min() > 0.9
 
 
 @pytest.mark.filterwarnings("ignore:The graph has .* components")
@@ -39,12 +71,26 @@ def test_a_method_is_judged_by_itself_also_from_a_file():
     assert as_column.summary()["stability"].tolist() == stability.tolist()[::-1]
 
 
-def test_a_users_function_is_not_run_again(graph):
-    calls = []
+def test_a_users_function_is_run_again_while_it_is_at_hand(graph):
+    rng = np.random.default_rng(0)
+    erratic = graph.segment(method=lambda graph, n_clusters: rng.integers(2, size=graph.n_knots))
+    assert erratic.summary()["stability"].max() < 0.5
+    fixed = graph.segment(method=lambda graph, n_clusters, at: graph.knots[:, 0] > at, at=5)
+    assert fixed.summary()["stability"].tolist() == [1, 1]
+    fixed.save("m.npz")
+    for again in (sg.load("m.npz").segmentation, pickle.loads(pickle.dumps(fixed))):
+        assert again.summary()["stability"].isna().all()
 
-    def halves(graph, n_clusters):
-        calls.append(n_clusters)
-        return graph.knots[:, 0] > 5
 
-    assert graph.segment(method=halves).summary()["stability"].tolist() == [1, 1]
-    assert calls == [None]
+def test_a_function_that_fails_on_a_copy_has_no_figure(graph):
+    answers = iter([graph.knots[:, 0] > 5])
+    seg = graph.segment(method=lambda graph, n_clusters: next(answers))
+    assert seg.summary()["stability"].isna().all()
+
+
+@pytest.mark.parametrize("max_clusters", [2, 5, None])
+def test_a_function_with_its_own_count_offers_that_alone(graph, max_clusters):
+    def thirty(graph, n_clusters):
+        return np.arange(graph.n_knots) % 30
+
+    assert graph.candidates(max_clusters, method=thirty).index.tolist() == [30]

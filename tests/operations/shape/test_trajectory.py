@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import spearmanr
+from sklearn.metrics import adjusted_rand_score
 
 import skeletongraph as sg
 from skeletongraph.cli import main
@@ -210,3 +211,25 @@ def test_bad_arguments(tiny):
         sg.from_network(nx.karate_club_graph(), random_state=0).trajectory(0)
     with pytest.raises(ValueError, match="must be odd"):
         sg.datasets.make_branching(n_branches=4)
+
+
+def test_a_fork_is_where_the_branches_begin_to_part():
+    scores = []
+    for seed in range(3):
+        counts, _, branch = sg.datasets.make_branching(n_branches=3, random_state=seed)
+        X = np.log1p(counts)
+        scores.append(adjusted_rand_score(branch, trace(X).project(X)["branch"]))
+    assert np.mean(scores) > 0.68
+
+
+@pytest.mark.filterwarnings("ignore:The graph has .* components")
+@pytest.mark.parametrize("n_island", [20, 150])
+def test_an_island_does_not_set_the_time_and_noise_has_none(n_island):
+    line = arms([(0, 0), (1, 0)])
+    X = np.vstack([line, arms([(9, 9), (9, 9.1)], n=n_island)])
+    assert trace(X).project(line)["pseudotime"].max() > 0.8
+    graph = sg.build(X, random_state=0)
+    cleaned = graph.segment(1).move(graph.knots[:, 1] > 5, to=-1).graph
+    times = cleaned.trajectory(graph.assignments[0]).project(X)["pseudotime"]
+    assert times[:600].max() > 0.95
+    assert times[600:].isna().all()
