@@ -15,6 +15,7 @@ from .._utils import Array
 from ..core.baseline import RATES, Baseline, as_if_complete, known_shares
 from ..core.queries import with_left_out
 from ..inputs.rows.passes import Block, Rows
+from ..inputs.spaces.text.answers import Answers
 from ..search.cells import Cells
 from ..search.groups import weighted_quantile
 from ..search.search import KnotSearch
@@ -26,7 +27,9 @@ SAMPLE_VALUES = 2**18
 TRIAL_ROWS = (30, 1000)  # the fewest that show anything, and the most, which bound the cost
 LARGE_CELL = 64  # distinct rows, from which a trial finds nothing left to correct
 TAIL = np.linspace(0.86, 0.98, 7)  # the quantiles by which two sets of distances are compared
-BLANKED_SHARE = 0.25  # of the values, to see how much closer that brings a row
+# Of the values, to see how much closer that brings a row. With fewer the power is noisy, and with
+# more it comes out too high.
+BLANKED_SHARE = 0.4
 GAP_POWERS = np.linspace(0, 3, 151)  # that are tried. Many columns of noise have 0.5
 ALONE = 1e-9  # of a cell's weight: what rounding leaves when its only row is taken out
 
@@ -132,6 +135,9 @@ def _gap_power(
         return 0
     values = sample.raw().block().X
     is_blanked = rng.random(values.shape) < BLANKED_SHARE
+    for category in sample.space.categories:  # of some, a blank is an answer
+        is_blanked[:, category.column] &= not (category.is_box or isinstance(category, Answers))
+    is_blanked[(is_blanked | np.isnan(values)).all(axis=1)] = False  # a row needs some value
     both = (sample, replace(sample, data=np.where(is_blanked, np.nan, values)))
     distances = np.hstack([fit.distances(each, own_weights, optimism) for each in both])
     known = np.hstack([known_shares(each) for each in both])

@@ -49,12 +49,14 @@ def find_observations(rows: Rows) -> Observations:
         # Copies share a cell, so the cells' sizes show what the sample cannot.
         factor = common_copies(np.asarray(np.bincount(rows.cells)))
         n_copies = factor if factor < COPIED_FROM * copies.mean() else 1
+    # A few rows with whole weights are a table of counts, and so the same as heaps.
+    is_tally = not (weights % 1).any() and np.average(_are_heaps(weights), weights=weights) > 0.5
     return Observations(
         rows=replace(distinct, weights=weights),
         whole_weights=weights * copies / seen,
         is_heap=_are_heaps(weights / unit),
         n_copies=n_copies,
-        row_weight=unit * n_copies,
+        row_weight=n_copies * (1.0 if is_tally else unit),
     )
 
 
@@ -72,11 +74,6 @@ def _unit(weights: Array) -> float:
     multiples = weights / weights.min()
     are_counts = np.allclose(multiples, multiples.round(), rtol=0) and multiples.max() < 2**32
     return float(weights.min() if are_counts else np.median(weights))
-
-
-def count_observations(rows: Rows) -> float:
-    """Count rows without weights, as if a table that was copied had come once."""
-    return len(rows) / find_observations(rows).n_copies
 
 
 def effective_size(weights: Array) -> float:

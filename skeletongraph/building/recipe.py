@@ -131,7 +131,7 @@ class Recipe:
             graph = with_node_data(graph, {"exemplar": exemplars(graph, rows)})
         if self.has_baseline:
             baseline = measure_baseline(cells, observed, self._trial, is_theirs)
-            baseline = replace(baseline, columns=measure_columns(graph, rows))
+            baseline = replace(baseline, columns=measure_columns(graph, observed.rows))
             graph = graph.replace(build_record=replace(graph.build_record, baseline=baseline))
         graph = weigh(graph, cells.rows, X, hooks, links)
         return graph, links

@@ -1,7 +1,7 @@
 """What a column is, recorded when it is made, so that nothing is guessed from its name."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -70,20 +70,45 @@ class Cut:
     weight: str | None = None
     count: int | None = None  # None if the method chose it
     options: Mapping[str, Any] = field(default_factory=dict)
+    # A graph that has gained knots is no longer the one that was cut. So it keeps, by cluster id,
+    # the size that each had, and a function that gives their stability on that earlier graph.
+    sizes: Mapping[int, float] | None = None
+    stability: Callable[[], Mapping[int, float]] = dict
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Cut, self.as_plain_values()  # as a lambda cannot be pickled
+        return Cut.from_plain_values, self.as_plain_values()  # as a lambda cannot be pickled
 
     def as_plain_values(self) -> tuple[Any, ...]:
         """Return the fields, without the method unless text and numbers say all about it."""
+        earlier = None
+        if self.sizes is not None:
+            earlier = [
+                (id_, self.sizes[id_], figure)
+                for id_, figure in self.stability().items()
+                if id_ in self.sizes
+            ]
         options = {
             name: value.item() if isinstance(value, np.generic) else value
             for name, value in self.options.items()
         }
         are_plain = all(isinstance(value, str | int | float | None) for value in options.values())
         if isinstance(self.method, str) and are_plain:
-            return self.method, self.weight, self.count, options
-        return None, None, None, {}
+            return self.method, self.weight, self.count, options, earlier
+        return None, None, None, {}, earlier
+
+    @classmethod
+    def from_plain_values(
+        cls, method: Any, weight: Any, count: Any, options: Any = None, earlier: Any = None
+    ) -> "Cut":
+        if options is None:  # format 4 said only whether the method chose; `last_cut` counts
+            count = None if count else 1
+        names = (method and str(method), weight and str(weight))
+        cut = cls(*names, count and int(count), dict(options or {}))
+        if earlier is None:
+            return cut
+        sizes = {int(id_): float(size) for id_, size, _ in earlier}
+        figures = {int(id_): float(figure) for id_, _, figure in earlier}
+        return replace(cut, sizes=sizes, stability=figures.copy)
 
 
 @dataclass(frozen=True)

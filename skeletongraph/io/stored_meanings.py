@@ -34,16 +34,8 @@ def read_meanings(stored: Mapping[str, Any]) -> Meanings:
 
 
 def _read_meaning(role: Any, sources: Any, value: Any, next_id: Any, cut: Any = None) -> Meaning:
-    cut = cut and _read_cut(*cut)
+    cut = cut and Cut.from_plain_values(*cut)
     return Meaning(Role(role), tuple(map(str, sources)), value, int(next_id), cut)
-
-
-def _read_cut(method: Any, weight: Any, count: Any, options: Any = None) -> Cut:
-    if options is None:  # version 4 said only whether the method chose. `last_cut` counts clusters
-        count = None if count else 1
-    return Cut(
-        method and str(method), weight and str(weight), count and int(count), dict(options or {})
-    )
 
 
 def infer_meanings(graph: Skeleton) -> Meanings:

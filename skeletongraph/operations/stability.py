@@ -1,19 +1,24 @@
 """How well each cluster would come back if the graph were built again."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, partial
+
 import numpy as np
+import pandas as pd
 
 from .._utils import Array, as_rng, without_warnings
-from ..core.cluster_columns import last_cut
+from ..core.cluster_columns import last_cut, stored_labels
 from ..core.columns import label_codes
 from ..core.meanings import CLUSTER, Cut, Role
-from ..core.skeleton import Skeleton
+from ..core.skeleton import Skeleton, SkeletonT
 from ..search.groups import contingency
 from .segment import segment
 from .segmentation.resampling import resampled
 
 # `benchmarks.stability` compares the figure with real rebuilds.
 STABLE = 0.8
-N_RESAMPLES = 6  # with 4 the rank correlation is 0.01 lower, and with 8 hardly higher
+N_RESAMPLES = 6  # 8 raise the rank correlation by under 0.01
 TOUCHING = 2  # two cells touch if their knots are within so many times their summed radii
 UNTOUCHED = 0.9  # the overlap with a cluster of the cut, from which an edited one counts as that
 
@@ -28,6 +33,12 @@ def cluster_stability(graph: Skeleton) -> Array:
     count = int(labels.max()) + 1
     recorded = last_cut(graph)
     cut = recorded or Cut("auto", count=count)
+    if cut.sizes is not None:
+        kept = _untouched(graph, cut.sizes)
+        figures = cut.stability()
+        return np.array(
+            [figures.get(id_, np.nan) if id_ in kept else np.nan for id_ in _sizes(graph)]
+        )
     weight = cut.weight if cut.weight in graph.edge_columns else None
     if not count or cut.method is None:
         return np.full(count, np.nan)
@@ -49,6 +60,38 @@ def cluster_stability(graph: Skeleton) -> Array:
     if recorded is None or graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS:
         stability[~(overlaps(graph) >= UNTOUCHED)] = np.nan
     return stability
+
+
+def with_earlier_stability(grown: SkeletonT, old: Skeleton, has_same_rows: bool) -> SkeletonT:
+    """Let a graph that has gained knots keep the stability of the one that was cut."""
+    meaning = grown.meanings.nodes.get(CLUSTER)
+    if meaning is None:
+        return grown
+    cut = last_cut(old) or Cut(None)
+    if cut.sizes is None:  # worked out only if it is asked for, as that takes as long as growing
+        cut = replace(cut, sizes=_sizes(old), stability=cache(partial(_by_id, old)))
+    if not has_same_rows:
+        kept = _untouched(old, cut.sizes or {})
+        cut = replace(cut, sizes={id_: n for id_, n in _sizes(grown).items() if id_ in kept})
+    recorded = {**grown.meanings.nodes, CLUSTER: replace(meaning, cut=cut)}
+    return grown.replace(meanings=replace(grown.meanings, nodes=recorded))
+
+
+def _by_id(graph: Skeleton) -> dict[int, float]:
+    return pd.Series(cluster_stability(graph), list(_sizes(graph))).dropna().to_dict()
+
+
+def _sizes(graph: Skeleton) -> dict[int, float]:
+    sizes = pd.Series(graph.node_columns["n_points"], dtype=float)
+    return sizes.groupby(stored_labels(graph)).sum().loc[0:].to_dict()
+
+
+def _untouched(graph: Skeleton, earlier_sizes: Mapping[int, float]) -> set[int]:
+    return {
+        id_
+        for id_, size in _sizes(graph).items()
+        if UNTOUCHED * size <= earlier_sizes.get(id_, -1) <= size / UNTOUCHED
+    }
 
 
 def _border_shares(graph: Skeleton, labels: Array) -> Array:

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._utils import Array, offer
+from .._utils import Array, offer, warn
 from ..core.columns import categories_in_order
-from ..core.meanings import Role
+from ..core.meanings import CLUSTER, Role
 from ..core.queries import feature_names, per_cell, taken_names, training_cells, training_values
 from ..core.shares import MAX_SHARES, category_shares
 from ..core.skeleton import Skeleton
@@ -66,9 +66,16 @@ def _colour_from_rows(graph: Skeleton, rows: DrawnRows | None, color: ColourBy) 
     if color is None:
         return None
     if isinstance(color, str):
-        if rows is None or not rows_may_have(graph, color):
+        if rows is None:
             return None
-        return _by_name(graph, rows, color)
+        if rows_may_have(graph, color):
+            return _by_name(graph, rows, color)
+        if color != CLUSTER and color in other_columns(rows):
+            warn(
+                f"The colours are those of the node column {color!r}. For the rows' own values, "
+                f"pass color=X[{color!r}]."
+            )
+        return None
     name = getattr(color, "name", None)
     title = name if isinstance(name, str) and not hasattr(color, "chunks") else ""  # not Dask's key
     if rows is not None:

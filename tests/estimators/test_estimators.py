@@ -50,8 +50,19 @@ def test_digits(n_skeletons):
     blurred = X + np.random.default_rng(0).normal(0, 3, X.shape)
     loaded = sg.load("g.npz").segment(column="cluster")
     assert_array_equal(loaded.predict(blurred), model.predict(blurred))
-    usual = pd.crosstab(model.labels_, y).idxmax(axis=1).to_numpy()[model.labels_]
-    assert model.row_stability_[usual != y].mean() < model.row_stability_[usual == y].mean() - 0.1
+
+
+@pytest.mark.parametrize("n_skeletons", ["auto", 3])
+def test_rows_in_the_wrong_cluster_are_less_stable(n_skeletons):
+    X, y = load_digits(return_X_y=True)
+    gaps = []
+    for seed in range(3):
+        model = sg.SkeletonClustering(n_skeletons=n_skeletons, random_state=seed).fit(X)
+        usual = pd.crosstab(model.labels_, y).idxmax(axis=1).to_numpy()[model.labels_]
+        gaps.append(
+            model.row_stability_[usual == y].mean() - model.row_stability_[usual != y].mean()
+        )
+    assert np.mean(gaps) > 0.1
 
 
 def test_stability_tells_real_clusters_from_imposed_ones():

@@ -10,7 +10,7 @@ import pandas as pd
 import polars as pl
 import pytest
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_hex
+from matplotlib.colors import Normalize, to_hex
 from scipy import sparse
 
 import skeletongraph as sg
@@ -234,3 +234,13 @@ def test_cmap_colours_numbers_and_their_bar(g):
 def test_errors_say_what_is_wrong(g, options, message):
     with pytest.raises(ValueError, match=message):
         g.plot(FRAME.assign(pet=PETS), **options)
+
+
+def test_some_rows_are_drawn_by_their_own_values():
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(600, 2)), columns=["a", "b"])
+    X["level"] = np.repeat([0.0, 4.0], 300) + np.linspace(0, 0.01, 600)
+    graph = sg.build(X[["a", "b"]], n_knots=5, random_state=0)
+    ax = graph.aggregate(level=X["level"]).plot(X[:300], color="level", norm=Normalize())
+    assert ax.figure.axes[-1].get_ylim()[1] < 0.01
+    with pytest.warns(UserWarning, match=r"pass color=X\['level'\]"):
+        graph.with_node_data(level=np.arange(5.0)).plot(X[:300], color="level")

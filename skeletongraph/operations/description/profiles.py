@@ -94,7 +94,8 @@ class Profiles:
         limits = overall + signs * CLEARANCE * way
         is_true = self._medians.shares_beyond(group, features, limits, signs) >= MOST_ROWS
         if self._categories:
-            is_true |= self._columns["share"][group, features] > 0.5
+            answered = self._medians.shares_beyond(group, features, np.array(-1), np.array(1))
+            is_true |= answered * self._columns["share"][group, features] > 0.5
         return features[is_true]
 
     def _naming_features(self, group: int) -> list[int]:
@@ -146,7 +147,7 @@ class Profiles:
             # Its effects are those of each group's own value, and tell only where these differ.
             values = self._columns["value"][:, category.column]
             is_own = values[group] not in values[others]
-            is_own &= self._columns["share"][group, category.column] > 0.5
+            is_own &= len(self._true_of_most(group, np.array([category.column]))) > 0
             sizes[category.column] = is_own * np.abs(self._effects[group, category.column])
         feature = int(sizes.argmax())
         if not sizes[feature]:
@@ -156,7 +157,9 @@ class Profiles:
         own, *theirs = (
             self._medians.of_group(each, np.array([feature]))[0] for each in (group, *others)
         )
-        if (own - np.mean(theirs)) * steps[feature] <= 0:  # only their tails differ
+        means = self._columns["mean"][:, feature]
+        clearance = CLEARANCE * abs(means[group] - means[others].mean())
+        if (own - np.mean(theirs)) * np.sign(steps[feature]) <= clearance:  # only tails differ
             return []
         return [f"{'higher' if steps[feature] > 0 else 'lower'} {self.features[feature]}"]
 

@@ -13,7 +13,7 @@ import scipy
 
 from ..._utils import Array, warn
 from ...building.column_baselines import draw_for_columns
-from ...building.observations import count_observations
+from ...building.observations import find_observations
 from ...core.baseline import Baseline
 from ...core.queries import nearest_knots, open_rows
 from ...inputs.rows.passes import Rows
@@ -73,26 +73,36 @@ def _findings(
     # A broken row goes to any cluster, so only familiar ones show the mix, and only if most are.
     familiar = counts[1:, 0] * (n_familiar >= n_unfamiliar)
     mix = Mix.of(graph, segmentation.knot_labels, familiar)
-    n_rows = count_observations(rows)
+    observed = find_observations(rows)
+    n_rows = len(rows) / observed.n_copies
+    # The usual rate is that of the rows beside any familiar heap, such as rows of zeros.
+    _, is_unfamiliar = find_unfamiliar(graph, baseline, observed.rows, USUAL_RATE)
+    beside_heaps = np.average(is_unfamiliar | ~observed.is_heap, weights=observed.rows.weights)
+    unlike = _of_unfamiliar_rows(mix, baseline, n_unfamiliar / len(rows), n_rows, beside_heaps)
     sentences = [
-        _of_unfamiliar_rows(mix, baseline, n_unfamiliar / len(rows), n_rows),
+        unlike,
         _of_the_mix(mix, segmentation.knot_labels, table, n_rows * familiar.sum() / len(rows)),
-        _of_the_columns(mix, baseline, draw_for_columns(rows)),
     ]
+    # The columns were measured on all training rows, which says little of a small part of them.
+    if unlike or mix.before.sum() > 1 - LARGE_SHARE:
+        sentences.append(_of_the_columns(mix, baseline, draw_for_columns(rows)))
     return " ".join(filter(None, sentences))
 
 
-def _of_unfamiliar_rows(mix: Mix, baseline: Baseline, share: float, n_rows: float) -> str:
-    usual = max(USUAL_RATE, 1 / (baseline.n_rows + 1))
+def _of_unfamiliar_rows(
+    mix: Mix, baseline: Baseline, share: float, n_rows: float, beside_heaps: float
+) -> str:
+    rate = max(USUAL_RATE, 1 / (baseline.n_rows + 1))
+    usual = rate * beside_heaps
     # Unfamiliar rows come from the widest cells, so a loose cluster has more than its share.
     radii = steady_radii(mix.graph)[mix.graph.site_search()[1]]
     expected = max(mix.shift(-radii, np.array([usual]))[0], usual)
     chance = scipy.special.betainc(share * n_rows, (1 - share) * n_rows + 1, expected)
-    if share - expected < LARGE_SHARE - USUAL_RATE or chance >= CHANCE:
+    if share - expected <= (LARGE_SHARE - USUAL_RATE) * beside_heaps or chance >= CHANCE:
         return ""
     return (
         "This batch is unlike the training rows, so its labels may mean little. "
-        f"{share:.0%} of its rows are unfamiliar, where {usual:.0%} is usual."
+        f"{share:.0%} of its rows are unfamiliar, where {100 * usual:.2g}% is usual."
     )
 
 
@@ -103,6 +113,11 @@ def _of_the_mix(mix: Mix, labels: Array, table: pd.DataFrame, n_rows: float) -> 
     if not is_large(moved, len(np.unique(labels)), n_rows, mix.graph.n_observations.sum()):
         return ""
     clusters = table.loc[0:]
+    if (
+        share_moved(clusters["training_share"].to_numpy(), clusters["share"].to_numpy())
+        < LARGE_SHARE
+    ):
+        return ""  # only the familiar rows have another mix
     cluster = clusters.loc[(clusters["share"] - clusters["training_share"]).abs().idxmax()]
     called = repr(cluster["name"]) if cluster.get("name") else cluster.name
     return (
@@ -120,6 +135,7 @@ def _of_the_columns(mix: Mix, baseline: Baseline, sample: Rows) -> str:
     if not is_judged.any():
         return ""
     sample = sample.take(np.flatnonzero(is_judged))
-    moved = moved_columns(mix, baseline, sample.raw().block().X, count_observations(sample))
+    n_rows = len(sample) / find_observations(sample).n_copies
+    moved = moved_columns(mix, baseline, sample.raw().block().X, n_rows)
     more = f"; and {len(moved) - MAX_NAMED} more" if len(moved) > MAX_NAMED else ""
     return f"Check the columns that moved: {'; '.join(moved[:MAX_NAMED])}{more}." if moved else ""

@@ -15,6 +15,7 @@ from ...core.baseline import Baseline, ColumnBaseline
 from ...core.queries import feature_names
 from ...core.shares import category_counts
 from ...inputs.spaces.categories import Category
+from ...inputs.spaces.text.answers import Answers
 from .mix import Mix, is_large, share_moved
 
 MIX_EFFECTS = np.linspace(0, 1, 11)  # the parts of the most that a mix could do, which are tried
@@ -93,7 +94,7 @@ def _of_numbers(mix: Mix, before: ColumnBaseline, values: Array) -> Bins:
 def _of_category(
     mix: Mix, category: Category, counts: Array, old_gaps: float | None, codes: Array
 ) -> Bins:
-    """`counts` has the training rows by knot and value. With several answers, each is a row."""
+    """`counts` has the training rows by knot and value."""
     gaps = float(np.isnan(codes).mean())
     if old_gaps is None:
         old_gaps = gaps if mix.graph.space.missing == "impute" else 0
@@ -104,6 +105,8 @@ def _of_category(
     new = category.tally(codes, np.zeros(len(codes), int), np.ones(len(codes)), 1)[0] / len(codes)
     value = np.abs(new - old).argmax()
     words = f"{new[value]:.0%} {category.labels[value]}, was {old[value]:.0%}"
-    bins = np.column_stack([[old, by_mix, new], [old_gaps, old_gaps, gaps]])
-    old, by_mix, new = bins / max(bins[0].sum(), 1)
+    shares = np.array([old, by_mix, new])
+    if isinstance(category, Answers):  # each is ticked or not, so take the one that moved most
+        shares = np.column_stack([shares[:, value], 1 - shares[:, value]])
+    old, by_mix, new = np.column_stack([shares, [old_gaps, old_gaps, gaps]])
     return Bins(category.column, old, by_mix, new, words)

@@ -22,6 +22,7 @@ from ...inputs.spaces.new_values import with_places_of
 from ...search.cells import Cells
 from ...search.nearest import NearestKnots
 from ..shape.reshape import select
+from ..stability import with_earlier_stability
 from .inheritance import with_old_columns
 
 DROPPED = -2  # the label of a site that is not in the graph, and of its rows; -1 is noise
@@ -103,7 +104,7 @@ class Growth(Generic[SkeletonT]):
         if self.graph.tessellation.merged_into is None:  # or its columns are of other nodes
             old_labels = self.old_labels[self.old_labels != DROPPED]
             graph = with_old_columns(graph, labels, self.graph, old_labels, is_unchanged)
-        return graph, labels
+        return with_earlier_stability(graph, self.graph, has_same_rows), labels
 
     def _tidy(self, cells: Array) -> None:
         """Drop the new knots that have lost their rows. A dropped site that has returned is new."""
@@ -134,16 +135,22 @@ class Growth(Generic[SkeletonT]):
 
     def _measured(self, X: Any, recipe: Recipe, cells: Cells) -> SkeletonT:
         """Make the graph of all sites, in which the new ones have ids that none has had."""
+        old = self.graph.build_record
         first_id = self.graph.tessellation.next_id
         ids = np.append(self._ids, first_id + np.arange(len(self.knots) - len(self._ids)))
         if ids[-1] >= MAX_KNOTS:
             raise ValueError(f"The {MAX_KNOTS:,} knot ids have run out. Build the graph again.")
-        is_theirs = (ids >= first_id) | self.may_have_old_rows()
+        has_old_rows = self.may_have_old_rows() or old.baseline is None
+        is_theirs = (ids >= first_id) | has_old_rows
         graph, _ = recipe.measure(
             type(self.graph), X, self.knots.coordinates, cells, is_theirs=is_theirs
         )
 
-        old = self.graph.build_record
+        record = replace(graph.build_record, knots=old.knots, compensate=old.compensate)
+        if record.baseline and old.baseline and not has_old_rows:
+            # Any of these rows may still be an old one, which lies closer than a new row would.
+            limits = tuple(map(max, record.baseline.distances, old.baseline.distances))
+            record = replace(record, baseline=replace(record.baseline, distances=limits))
         tessellation = replace(
             graph.tessellation,
             site_ids=ids,
@@ -155,7 +162,7 @@ class Growth(Generic[SkeletonT]):
             tessellation=tessellation,
             node_columns={**graph.node_columns, "knot": ids},
             edge_columns={**graph.edge_columns, **ends},
-            build_record=replace(graph.build_record, knots=old.knots, compensate=old.compensate),
+            build_record=record,
         )
 
 

@@ -70,7 +70,9 @@ def _would_keep_label(old: LabelledKnots, is_retired: Array, added: Array, label
     places = embed(old.coordinates)
     points = np.vstack([places[~is_retired], embed(added)])
     labels = np.append(old.labels[~is_retired], labels)
-    return labels[NearestKnots(points).nearest(places)[:, 0]] == old.labels
+    keeps_label = labels[NearestKnots(points).nearest(places)[:, 0]] == old.labels
+    # One that lies amid another cluster could still lose its place to the knots that hold labels.
+    return keeps_label & (old.labels[NearestKnots(places).neighbours()] == old.labels)
 
 
 def _sample_of_cells(

@@ -43,10 +43,10 @@ def offers(method: Method, judge: Judge, max_clusters: int | None) -> Offers:
             partitions[found] = labels
             asked[found] = count
 
-    # A method that has one answer to every count offers only that, whatever the limit.
-    has_own_count = len(partitions) == 1 and min(most, graph.n_knots) not in partitions
-    if not has_own_count:
-        limit = max_clusters or graph.n_knots
+    # A method that ignores the count offers what it found, whatever the limit.
+    limit = max_clusters or graph.n_knots
+    has_one_answer = len(partitions) == 1 and min(most, graph.n_knots) not in partitions
+    if not has_one_answer and min(partitions, default=1) <= limit:
         partitions = {count: labels for count, labels in partitions.items() if count <= limit}
         partitions[1] = np.zeros(graph.n_knots, np.int64)
     scores = np.zeros(max(partitions))

@@ -48,11 +48,14 @@ def name_column(labels: Array, names: Mapping[int, str | None]) -> Array:
     return np.array([names.get(cluster) or None for cluster in labels.tolist()], object)
 
 
-def names_from_texts(labels: Array, texts: Array) -> dict[int, str]:
-    """Name each cluster by the commonest text among its knots."""
+def names_from_texts(labels: Array, texts: Array, sizes: Array) -> dict[int, str]:
+    """Name each cluster by the text of its knots that has the most rows."""
     is_used = (labels >= 0) & pd.notna(texts)
-    counts = pd.DataFrame({"cluster": labels, "text": texts})[is_used].value_counts()
-    commonest = counts.reset_index().drop_duplicates("cluster")
+    knots = pd.DataFrame({"cluster": labels, "text": texts, "rows": sizes})[is_used]
+    totals = knots.groupby(["cluster", "text"], sort=False, as_index=False).sum()
+    commonest = totals.sort_values("rows", ascending=False, kind="stable").drop_duplicates(
+        "cluster"
+    )
     return dict(zip(commonest["cluster"].tolist(), commonest["text"], strict=True))
 
 

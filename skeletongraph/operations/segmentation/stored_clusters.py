@@ -38,7 +38,7 @@ def named_by_column(graph: SkeletonT, labels: Array, column: str) -> SkeletonT:
     texts = _texts_of(graph, column)
     if texts is None:
         return graph
-    names = name_column(labels, names_from_texts(labels, texts))
+    names = name_column(labels, names_from_texts(labels, texts, graph.node_columns["n_points"]))
     return with_node_data(with_clusters(graph, labels), {NAME: names})
 
 

@@ -94,8 +94,8 @@ def test_only_samples_reach_the_client(monkeypatch):
 
     monkeypatch.setattr(DaskRows, "take", counted)
     model = sg.SkeletonClustering(5, n_knots=100, random_state=0).fit(lazy)
-    # For the knots, LD, the baseline and TD.
-    assert taken == [12_000, pytest.approx(12_000, 0.03), 10_000, 20_000]
+    # For the knots, the baseline, LD and TD.
+    assert taken == [12_000, 12_000, pytest.approx(12_000, 0.03), 20_000]
     assert adjusted_rand_score(y, model.labels_.compute()) > 0.99
 
 

@@ -85,7 +85,7 @@ def test_names_differ_even_where_nothing_does():
     assert seg.with_names(features=frame).summary()["name"].is_unique
     seg, frame = clusters_of({"v": [0] * 20 + [8, 8.1, 9, 9.1], "w": 0}, [0] * 20 + [1, 1, 2, 2])
     names = seg.with_names(features=frame).summary()["name"]
-    assert names.tolist() == ["low v", "high v, lower v", "high v, higher v"]
+    assert names.tolist() == ["typical", "high v, lower v", "high v, higher v"]
 
 
 def test_a_name_is_true_of_most_rows():

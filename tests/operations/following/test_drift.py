@@ -138,3 +138,22 @@ def test_one_rule_serves_numbers_categories_and_gaps(old, new, words):
     graph.segment(3).save("m.graphml")
     said = warning_of(sg.load("m.graphml").segmentation, groups(1, extra=new))
     assert re.search(rf"moved: 'extra' \({words}\)\.$", said)
+
+
+def test_a_familiar_heap_does_not_hide_the_other_rows():
+    def with_zeros(X):
+        return np.vstack([X, np.zeros((4050, 3))])
+
+    seg = sg.build(with_zeros(groups(0)), random_state=0).segment()
+    assert warning_of(seg, with_zeros(groups(1))) == ""
+    assert "10% of its rows are unfamiliar, where 0.5%" in warning_of(
+        seg, with_zeros(9 * groups(1))
+    )
+
+
+def test_an_answer_that_nobody_gives_any_more_is_named():
+    answers = np.resize(["bus;car", "car;bike", "bus", "", "bike;bus;car", "car"], 450)
+    options = {"categorical": "auto", "missing": "impute", "random_state": 0}
+    seg = sg.build(groups(0, how=answers), **options).segment(3)
+    said = warning_of(seg, groups(1, how=np.char.replace(answers, "bus", "car")))
+    assert "'how' (0% bus, was 50%)" in said

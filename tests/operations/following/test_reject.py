@@ -120,6 +120,7 @@ CASES = {
     "gaps in new rows": lambda X, new: (segmented(X, missing="impute"), with_gaps(new)),
     "distances": lambda X, new: (segmented(cdist(X, X), metric="precomputed"), cdist(new, X)),
     "refined": lambda X, new: (segmented(X).graph.refine(X, factor=2).segmentation, new),
+    "updated on most rows": lambda X, new: (segmented(X).update(X[60:]), new),
     "updated on other rows": lambda X, new: (segmented(X).update(new[:200]), new[200:]),
 }
 

@@ -44,7 +44,7 @@ def test_all_rows_may_be_new(three):
     summary = updated.summary()
     assert summary["size"].tolist() == [0, 0, 0, 300, 300]
     assert summary["name"].tolist() == ["a", "b", "c", "", ""]
-    assert summary["stability"].isna().tolist() == [True, True, True, False, False]
+    assert summary["stability"].isna().all()  # the old ones have no rows, and no cut made the new
     assert_array_equal(updated.predict(X), seg.labels)
 
 

@@ -173,7 +173,7 @@ def test_a_method_may_ignore_the_count_and_leave_noise(pairs):
         return np.where(graph.knots[:, 1] > 9, -1, (x + 20) // width)
 
     g = pairs[2]
-    assert g.candidates(method=thirds, width=40).index.tolist() == [1, 3]
+    assert g.candidates(method=thirds, width=40).index.tolist() == [3]
     (level,) = g.levels(method=thirds, width=40)
     assert_array_equal(level.labels < 0, g.segment(method=thirds, width=40).labels < 0)
     with pytest.raises(TypeError, match="Did you mean 'width'"):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.datasets import make_blobs, make_moons
-from sklearn.metrics import adjusted_rand_score
+from sklearn.metrics import adjusted_rand_score, homogeneity_score
 
 import skeletongraph as sg
 
@@ -62,5 +62,6 @@ def test_heaps_are_clusters_and_change_nothing_else(shape, heaps, as_weights):
     graph = sg.build(**options, weights=("vd", "ld"), random_state=0)
     for count in (None, len(set(truth))):
         labels = graph.segment(count).predict(rows)
-        assert adjusted_rand_score(truth, labels) > 0.97
+        assert homogeneity_score(truth, labels) > 0.97  # the count may split a moon, heap or not
+        assert count is None or adjusted_rand_score(truth, labels) > 0.97
         assert not np.isin(labels[len(X) :], labels[: len(X)]).any()

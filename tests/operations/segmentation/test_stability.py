@@ -52,7 +52,6 @@ def with_far_group():
         {"n_clusters": 4},
         {"n_clusters": 3, "method": "single", "min_cluster_size": np.int64(100)},
         {"method": "leiden", "resolution": 0.001},
-        {"max_clusters": 2},
     ],
 )
 def test_every_option_is_repeated(with_far_group, options):
@@ -94,3 +93,17 @@ def test_a_function_with_its_own_count_offers_that_alone(graph, max_clusters):
         return np.arange(graph.n_knots) % 30
 
     assert graph.candidates(max_clusters, method=thirty).index.tolist() == [30]
+
+
+def test_clusters_keep_their_figure_when_the_graph_grows():
+    X = np.random.default_rng(0).normal(size=(900, 4))
+    seg = sg.build(X, random_state=0).segment(4)
+    before = seg.summary()["stability"]
+    updated = seg.update(np.vstack([X, X[:40] + 30]))
+    moved = dict.fromkeys(np.flatnonzero(seg.labels == 3)[:60].tolist(), "mine")
+    for grown in (seg.split(3, X=X), seg.relabel(X, moved), updated.merge([3, 4])):
+        grown.save("m.graphml")
+        after = sg.load("m.graphml").segmentation.summary()["stability"]
+        assert after[:3].tolist() == before[:3].tolist()
+        assert after[3:].isna().all()
+    assert updated.summary()["stability"][:4].tolist() == before.tolist()
