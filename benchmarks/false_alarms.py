@@ -28,7 +28,9 @@ Job = tuple[Any, Any, dict]  # training rows, new rows, and options of `build`
 
 
 def with_gaps(X: NDArray, rng: np.random.Generator) -> NDArray:
-    return np.where(rng.random(X.shape) < GAP_SHARE, np.nan, X)
+    is_gap = rng.random(X.shape) < GAP_SHARE
+    is_gap[is_gap.all(axis=1)] = False  # a row needs some value
+    return np.where(is_gap, np.nan, X)
 
 
 KINDS: dict[str, Callable[..., Job]] = {
