@@ -34,7 +34,9 @@ from .knots.placement import count_knots
 from .recipe import Recipe
 
 N_VECTORS = 48
-N_FILTERS = 3  # a fixed number, so that the cost does not depend on the spectrum
+# A fixed number, so that the cost does not depend on the spectrum. More converge on the first
+# vectors and lose the later ones: with 3, networks of many communities lose 0.04 of modularity.
+N_FILTERS = 2
 FILTER_DEGREE = 6  # at most; a higher one would drown the later vectors in float32
 TASK_VECTORS = 24  # share one reading of the matrix
 MAX_COMPONENTS = 5000  # that get knots, so that the graph stays small

@@ -21,6 +21,7 @@ READING = (
     "decimal",
     "encoding",
     "header",
+    "keep_notes",
     "sheet",
     "representation",
     "transpose",
@@ -202,6 +203,7 @@ def _add_reading_options(parser: argparse.ArgumentParser) -> None:
         const=False,
         help="the first line is data",
     )
+    add("--keep-notes", action="store_true", help="rows like totals, footnotes or units are data")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--representation", metavar="KEY", help="an obsm entry or layer of .h5ad, such as X_pca")
     add("--transpose", action="store_true", help="the samples are the columns of the file")

@@ -79,18 +79,23 @@ def check_paths(args: Namespace) -> None:
         raise ValueError(f"Cannot write {args.labels}: --labels writes text, as .csv or .tsv.")
 
 
+def _is_given(args: Namespace, name: str) -> bool:
+    value = getattr(args, name)
+    return value is not None and value is not False  # but 0 is given
+
+
 def check_options(args: Namespace) -> None:
     if args.n_clusters is not None:
         check_count("n_clusters", args.n_clusters)
         if args.threshold is not None or args.resolution is not None:
             raise ValueError("--clusters cannot go with --threshold or --resolution.")
     for job, unused in UNUSED.items():
-        wrong = [name for name in unused if getattr(args, name) not in (None, False)]
+        wrong = [name for name in unused if _is_given(args, name)]
         if getattr(args, job) and wrong:
             flag = "--" + wrong[0].replace("n_clusters", "clusters").replace("_", "-")
             raise ValueError(f"{flag} does not apply to --{job}.")
     for name in ("update", "reject", "relabel"):
-        if not args.graph and getattr(args, name) not in (None, False):
+        if not args.graph and _is_given(args, name):
             raise ValueError(f"--{name} needs --graph.")
     for name in ("samples", "blocks", "reference", "features", "tables"):
         if not args.groups and getattr(args, name) is not None:

@@ -18,6 +18,7 @@ from ..building.recipe import Recipe
 from ..core.columns import label_codes
 from ..core.queries import open_rows
 from ..graph import SkeletonGraph
+from ..inputs.rows.inputs import as_weights
 from ..inputs.rows.matching import in_order, row_names
 from ..inputs.rows.training import training_rows
 from ..kernel.threads import using_jobs
@@ -163,20 +164,24 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
         with using_jobs(self.n_jobs):
             return self._consensus.segmentation.predict(X)
 
-    def score(self, X: Any, y: Any = None) -> float:
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Judge the clusters on the rows of `X`, shape (n, d), as ``GridSearchCV`` needs.
 
         With the true classes `y`, shape (n,), this is the adjusted Rand index on the rows that have
         one. Without, it is the score by which the default chooses a count, measured on a skeleton
         of these rows. Either way higher is better, and one cluster scores 0. Without classes, a
-        fold needs about 25 rows per cluster, as fewer link across the gaps.
+        fold needs about 25 rows per cluster, as fewer link across the gaps. Each row counts by its
+        `sample_weight`, shape (n,).
         """
         X = self._validate(X, reset=False)
         with using_jobs(self.n_jobs):
             labels = np.asarray(self._consensus.segmentation.predict(X))
+            given = in_order(sample_weight, row_names(X), "the rows of sample_weight")
+            weights = as_weights(given, len(labels))
             if y is not None:
-                return agreement_with_truth(labels, in_order(y, row_names(X), "the rows of y"))
-            return _score_of_labels(self.graph_, X, labels)
+                truth = in_order(y, row_names(X), "the rows of y")
+                return agreement_with_truth(labels, truth, weights)
+            return _score_of_labels(self.graph_, X, labels, weights)
 
     def predict_proba(self, X: Any) -> Floats:
         """Return memberships, shape (n, S): those of `Segmentation.predict_proba`."""
@@ -190,16 +195,16 @@ class SkeletonClustering(ClusterMixin, SkeletonEstimator):
             return self._consensus.segmentation.predict_proba(X)
 
 
-def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array) -> float:
+def _score_of_labels(model: SkeletonGraph, X: Any, labels: Array, weights: Array | None) -> float:
     """Score labels of rows on a new skeleton, so that models with any knots can be compared."""
     if len(np.unique(labels)) < 2:
         return 0.0
     # As for a classifier, a cell with rows of several clusters gets a knot for each.
-    recipe = Recipe(weights=("vd", "ld"), classes=labels)
+    recipe = Recipe(weights=("vd", "ld"), classes=labels, has_baseline=False)
     rows = replace(open_rows(model, X), checked=True)  # by predicting their labels
     if rows.space.is_abstract:
         rows = training_rows(rows.local().block().X)
-    graph, _ = recipe.build(SkeletonGraph, X, rows, as_rng(0))
-    votes = contingency(np.asarray(graph.assignments), labels + 1, None)
+    graph, _ = recipe.build(SkeletonGraph, X, replace(rows, weights=weights), as_rng(0))
+    votes = contingency(np.asarray(graph.assignments), labels + 1, weights)
     knot_labels = label_codes(largest_per_row(votes) - 1)
     return Judge(graph, None).measures(knot_labels).score()

@@ -758,14 +758,12 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         >>> sg.load("model.graphml").segmentation
         <Segmentation: 2 clusters with ['low': 4, 'high': 1] rows>
         """
-        suffix = Path(path).suffix.lower()
-        if suffix in NOT_MODELS:
+        if Path(path).suffix.lower() in NOT_MODELS:
             raise ValueError(
                 f"Cannot write {path}: save writes .npz, .graphml or .gexf. For a table, a page "
                 "or a picture, use summary, to_html or plot."
             )
-        writers: dict[str, Any] = {".graphml": self.to_graphml, ".gexf": self.to_gexf}
-        writers.get(suffix, self.graph.save)(path)
+        self.graph.save(path)
 
     def _on(self: SelfT, graph: SkeletonGraph) -> SelfT:
         return type(self)(graph, graph.node_columns[CLUSTER])

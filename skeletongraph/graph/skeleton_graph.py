@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -669,8 +671,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         Parameters
         ----------
         path : str or path-like
-            Used as it is, and replaced atomically if it exists. The usual extension is ``.npz``.
-            For Gephi, use `to_graphml`.
+            The usual extension is ``.npz``. With ``.graphml`` or ``.gexf``, this is `to_graphml` or
+            `to_gexf`. An existing file is replaced, unless it holds data, such as a workbook.
 
         Examples
         --------
@@ -679,7 +681,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         >>> sg.load("tiny.npz").assignments.tolist()
         [0, 0, 1, 1]
         """
-        archive.save(self, path)
+        writers: dict[str, Any] = {".graphml": self.to_graphml, ".gexf": self.to_gexf}
+        writers.get(Path(path).suffix.lower(), partial(archive.save, self))(path)
 
     @checks_keywords
     def to_networkx(self, weight: str | None = None) -> networkx.Graph:

@@ -44,7 +44,7 @@ def to_anndata(graph: Skeleton, data: Any, *, key: str, layout: Layout, copy: bo
         data.uns[f"{key}_name_colors"] = list(data.uns[f"{key}_colors"])
     elif CLUSTER in graph.node_columns and f"{key}_name_colors" in data.uns:
         del data.uns[f"{key}_name_colors"]  # ours, from clusters that these replace
-        data.obs.drop(columns=f"{key}_name", errors="ignore", inplace=True)
+        data.obs = data.obs.drop(columns=f"{key}_name", errors="ignore")
     if is_trajectory(graph):
         times = graph.nodes[PSEUDOTIME].reindex(knots)
         if has_rows:  # and so times of their own, which are finer than their knots'

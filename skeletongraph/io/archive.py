@@ -4,13 +4,15 @@ import json
 import math
 import zlib
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
 import numpy as np
 from numpy.lib import format as npy
 
-from .._files import PathLike, atomic, check_size, check_zip, reading
+from .._files import PathLike, atomic, check_size, check_zip, reading, writable
 from .._utils import Array
 from ..core.columns import KINDS, kind_of
 from ..core.invariants import MAX_KNOTS
@@ -20,6 +22,35 @@ from .metadata import make_header, read_header
 
 HEADER = "skeletongraph.json"
 FAULTS = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
+OTHER_FILES = {  # that may be the user's data or results
+    *(
+        ".csv",
+        ".tsv",
+        ".txt",
+        ".gz",
+        ".json",
+        ".jsonl",
+        ".ndjson",
+        ".mtx",
+        ".xlsx",
+        ".xlsm",
+        ".xls",
+    ),
+    *(
+        ".ods",
+        ".parquet",
+        ".pq",
+        ".feather",
+        ".npy",
+        ".h5",
+        ".h5ad",
+        ".fcs",
+        ".lmd",
+        ".gml",
+        ".net",
+    ),
+    *(".html", ".png", ".svg", ".pdf", ".ipynb", ".py"),
+}
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
 MAX_HEADER_BYTES = 2**30
 ARRAYS = {  # the type in which each is stored
@@ -35,6 +66,9 @@ COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}  # text goes
 
 def save(graph: Skeleton, path: PathLike) -> None:
     """Write everything that the graph holds, the cell of each row included. `load` reads it."""
+    target = writable(path)
+    if target.exists() and target.suffix.lower() in OTHER_FILES and not _holds_graph(target):
+        raise ValueError(f"Cannot write {path}: it exists, and is no graph. Use a name with .npz.")
     graph.tessellation.usable_assignments()
     stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
     present = [name for name in ARRAYS if stored[name] is not None]
@@ -47,6 +81,12 @@ def save(graph: Skeleton, path: PathLike) -> None:
     header["nodes"], node_arrays = _split_table("nodes", graph.node_columns)
     header["edges"], edge_arrays = _split_table("edges", graph.edge_columns)
     _write_archive(path, header, arrays | node_arrays | edge_arrays)
+
+
+def _holds_graph(path: Path) -> bool:
+    with suppress(*FAULTS), ZipFile(path) as archive:
+        return HEADER in archive.namelist()
+    return False
 
 
 def _split_table(

@@ -60,7 +60,7 @@ class Export(NamedTuple):
     header: str  # JSON
 
 
-def prepare_export(graph: Skeleton) -> Export:
+def prepare_export(graph: Skeleton, labels: list[str | None]) -> Export:
     features = _feature_columns(graph)
     # A feature called "density" keeps that name in the file, and our column gives way.
     yielding = {name for name, _ in features} & (graph.node_columns.keys() - taken_names(graph))
@@ -87,7 +87,7 @@ def prepare_export(graph: Skeleton) -> Export:
     }
     nodes = {name: nodes[name] for name in [*LEADING, *nodes] if name in nodes}
     nodes[COORDINATES] = _joined_rows(graph.coordinates)
-    nodes[HEADER] = _node_headers(graph, header)
+    nodes[HEADER] = _node_headers(graph, header, labels)
     return Export(nodes, edges, header=to_json(header | {"dropped": []}))
 
 
@@ -103,11 +103,11 @@ def _joined_rows(numbers: Array) -> Array:
     return np.array(joined.to_pylist(), object)
 
 
-def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
+def _node_headers(graph: Skeleton, header: dict[str, Any], labels: list[str | None]) -> Array:
     """Give every node the header, since Gephi drops graph-level data and users delete nodes.
 
     Each also has a share of the knots that are no longer in the graph, and a copy of its own
-    watched values, by which a reader sees what was edited.
+    watched values and label, by which a reader sees what was edited.
     """
     dropped = _dropped_sites(graph)
     watched = [to_text(graph.node_columns[name]) for name in header["watched"]]
@@ -119,6 +119,7 @@ def _node_headers(graph: Skeleton, header: dict[str, Any]) -> Array:
         own = {
             "dropped": dropped[node :: graph.n_knots],
             "written": [column[node] for column in watched],
+            "label": labels[node],
         }
         texts.append(to_json(shared | own))
     return np.array(texts, object)

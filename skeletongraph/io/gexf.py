@@ -15,8 +15,8 @@ NAMESPACE = "http://www.gexf.net/1.2draft"
 
 def to_gexf(graph: Skeleton, path: PathLike, style: Style) -> None:
     """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled."""
-    export = prepare_export(graph)
     looks = make_appearance(graph, style)
+    export = prepare_export(graph, looks.labels)
     write_xml(_document(graph, export, looks), path)
 
 

@@ -15,8 +15,8 @@ from .xml_writer import quoted, value_lines, write_xml
 
 def to_graphml(graph: Skeleton, path: PathLike, style: Style) -> None:
     """Write GraphML that opens in Gephi laid out, sized, coloured and labelled."""
-    export = prepare_export(graph)
     looks = make_appearance(graph, style)
+    export = prepare_export(graph, looks.labels)
     write_xml(_document(graph, export, looks), path)
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..core.columns import as_column
 from ..core.skeleton import SkeletonT
 from ..core.tessellation import Tessellation
 from ..inputs.spaces.stored import BULKY
+from .document import Document, TextColumns, warn_of_new_labels, without_drawings
 from .export import COORDINATES, HEADER, RESERVED
 from .metadata import read_header
 from .outside_edits import Versions, with_edits
@@ -19,22 +20,6 @@ from .outside_edits import Versions, with_edits
 INTEGER_KINDS = ("byte", "short", "int", "integer", "long")
 NUMBER_KINDS = frozenset({*INTEGER_KINDS, "float", "double"})
 MAX_EXACT_INTEGER = 2**53  # from which a double skips whole numbers
-
-
-class TextColumn(NamedTuple):
-    kind: str
-    texts: list[str | None]
-
-
-TextColumns: TypeAlias = dict[str, TextColumn]
-
-
-class Document(NamedTuple):
-    node_ids: list[str]
-    ends: list[list[str]]  # of each edge
-    nodes: TextColumns
-    edges: TextColumns
-    graph: TextColumns
 
 
 class _Dropped(NamedTuple):
@@ -53,6 +38,8 @@ def restore_skeleton(document: Document, kind: type[SkeletonT]) -> SkeletonT:
             f"it has no {HEADER!r} attribute. Only a file that to_graphml or to_gexf wrote can be "
             "read, and a program that saves it again must keep its columns."
         )
+    document = without_drawings(document)
+    warn_of_new_labels(document)
     header = _fullest(headers)
     known = read_header(header)
     nodes = _restore(document.nodes, header["nodes"], skip=header["features"])

@@ -1,16 +1,19 @@
 """Take the nodes, edges and columns out of GraphML or GEXF, whichever program saved it."""
 
+import re
 import zlib
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from .._encoding import as_utf8
+from .._encoding import as_utf8, first_bytes
 from .._files import MAX_XML_BYTES, PathLike, reading, refuse_entities
 from .._utils import plural, warn
 from ..core.invariants import MAX_KNOTS
 from ..core.skeleton import SkeletonT
-from .restore import NUMBER_KINDS, Document, TextColumn, TextColumns, restore_skeleton
+from .document import Document, TextColumn, TextColumns
+from .restore import NUMBER_KINDS, restore_skeleton
 
 ROOT_TAGS = ("graphml", "gexf")
 IGRAPH_PREFIXES = {"node": "v", "edge": "e", "graph": "g"}  # of the ids of its keys
@@ -24,10 +27,17 @@ class Declaration(NamedTuple):
     default: str | None
 
 
+def declared_encoding(start: bytes) -> str | None:
+    """Return the code page that a file names. Programs name UTF-8 whatever they write."""
+    found = re.match(rb"(?i)<\?xml[^>]*\sencoding\s*=\s*.(?!utf|ascii|us-)([\w.:-]+)", start)
+    return found[1].decode() if found else None
+
+
 def read_xml(path: PathLike, kind: type[SkeletonT]) -> SkeletonT:
     with reading(path, *FAULTS) as file:
-        with as_utf8(file, None, MAX_XML_BYTES, may_guess=False) as (text, _):
-            root = _parse(text, max_nodes=MAX_KNOTS)
+        encoding = declared_encoding(first_bytes(Path(path).expanduser()))
+        text, _ = as_utf8(file, encoding, MAX_XML_BYTES, narrow=["utf_8"])  # else it is damaged
+        root = _parse(text, max_nodes=MAX_KNOTS)
         body = root.find("graph")
         if root.tag not in ROOT_TAGS or body is None:
             raise ValueError("it is not a GraphML or GEXF file.")
@@ -46,12 +56,10 @@ def read_xml_network(file: IO[bytes]) -> Document:
     if hyperedges := body.findall(".//hyperedge"):
         warn(f"Left out {plural(len(hyperedges), 'hyperedge')}.")
     document = _document(root, body)
-    nodes = body.iter("node")
     if root.tag == "gexf":
-        _fill(document.nodes, "label", [node.get("label") for node in nodes])
         _fill(document.edges, "weight", [edge.get("weight") for edge in body.iter("edge")])
     else:
-        _fill(document.nodes, "label", [_yed_label(node) for node in nodes])
+        _fill(document.nodes, "label", [_yed_label(node) for node in body.iter("node")])
     return document
 
 
@@ -103,13 +111,9 @@ def _document(root: Element, body: Element) -> Document:
     node_ids = [node.attrib["id"] for node in nodes]
     ends = [[edge.attrib["source"], edge.attrib["target"]] for edge in edges]
     if root.tag == "gexf":
-        return Document(
-            node_ids,
-            ends,
-            nodes=_gexf_columns(body, "node", nodes),
-            edges=_gexf_columns(body, "edge", edges),
-            graph={},
-        )
+        columns = _gexf_columns(body, "node", nodes)
+        _fill(columns, "label", [node.get("label") for node in nodes])
+        return Document(node_ids, ends, columns, _gexf_columns(body, "edge", edges), graph={})
     return Document(
         node_ids,
         ends,

@@ -113,7 +113,8 @@ def _prefer_numbers(cells: pd.Series, numbers: pd.Series) -> pd.Series:
         return cells
     is_respelled = cells.astype(str).str.fullmatch(RESPELLED).fillna(False).astype(bool)
     is_exact = numbers.abs() < 2**53  # larger whole numbers lose digits as floats
-    return cells.astype(object).mask(is_respelled & is_exact, numbers)
+    has_twin = cells.where(is_respelled).groupby(numbers).transform("nunique") > 1  # 4.0 and 4.00
+    return cells.astype(object).mask(is_respelled & is_exact & ~has_twin, numbers)
 
 
 def _encode(cells: pd.Series, gaps: list[str]) -> tuple[Array, pd.CategoricalDtype]:

@@ -41,9 +41,9 @@ def embed(texts: Array, model: str, prompt: str) -> list[Any]:
         encoder = library.SentenceTransformer(model)
     except (OSError, ValueError) as error:
         raise ImportError(f"Cannot load the model {listing([model])}: {error}") from None
-    prompted = [prompt + text for text in distinct]
-    _warn_of_cut_texts(encoder, prompted)
-    vectors = encoder.encode(prompted, normalize_embeddings=True, show_progress_bar=True)
+    _warn_of_cut_texts(encoder, [prompt + text for text in distinct])
+    options = {"prompt": prompt} if prompt else {}  # which takes the place of the model's own
+    vectors = encoder.encode(distinct, normalize_embeddings=True, show_progress_bar=True, **options)
     vector_of = dict(zip(distinct, np.asarray(vectors), strict=True))
     return [vector_of.get(text) for text in texts]
 

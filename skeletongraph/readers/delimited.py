@@ -1,20 +1,18 @@
-"""CSV and its relatives. We read the head and the tail, and `blocks` the rows between."""
+"""CSV and its relatives. We read the head and the tail, and Arrow the rows between."""
 
 import csv
-import io
 import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import replace
-from functools import partial
 from typing import IO
 
 from .._encoding import as_utf8
 from .._utils import warn
 from ..inputs.spaces.text.numerals import is_number
-from .csv_blocks import holds_rows, read_middle
+from .cells import Cells, holds_rows, of_text
 from .grid import HEAD_ROWS, Grid, read_grid
 from .header import Row
 from .source import Options, Source, check_width
@@ -40,12 +38,11 @@ def read_delimited(file: IO[bytes], options: Options, stack: ExitStack) -> Sourc
 
 def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid, str]:
     """Return the cells of a file, and its encoding and delimiter in words."""
-    text, encoding = stack.enter_context(as_utf8(file, options.encoding))
+    text, encoding = as_utf8(file, options.encoding)
     old_limit = csv.field_size_limit(MAX_CELL)
     stack.callback(csv.field_size_limit, old_limit)
     head = _head(text, options.header or 0)
-    head_end = len("".join(head).encode())
-    next_line = len(head) + 1
+    head_end = text.tell()
     most_marks = max((line.count(mark) for line in head for mark in ",;\t|"), default=0)
     check_width(most_marks + 1)
 
@@ -57,16 +54,18 @@ def open_grid(file: IO[bytes], options: Options, stack: ExitStack) -> tuple[Grid
         delimiter = _beside_name(head, options.text) or _find_delimiter(head)
     warn_of_joins = options.text is None  # prose has line breaks and commas of its own
 
-    def rows_from(offset: int, line: int) -> Iterator[Row]:
-        return _split(_lines(text, offset), delimiter, line, warn_of_joins)
+    def rest(width: int | None) -> Iterator[Row | Cells]:
+        text.seek(head_end)
+        line = len(head) + 1
+        if width and delimiter != " " and delimiter.isascii():
+            middle = _up_to_tail(text)
+            if cells := middle and of_text(middle, delimiter, width, line):
+                yield cells
+                line += middle.count(b"\n")
+            text.seek(head_end + len(middle) if cells else head_end)
+        yield from _split(map(bytes.decode, text), delimiter, line, warn_of_joins)
 
-    head_rows = list(_split(head, delimiter, warn_of_joins=warn_of_joins))
-    grid = Grid(head_rows, partial(rows_from, head_end, next_line), delimiter)
-    if delimiter != " " and delimiter.isascii():
-        tail_start = _tail_start(text, head_end)
-        if tail_start is not None:
-            middle = partial(read_middle, text, head_end, tail_start, delimiter, next_line)
-            grid = grid._replace(middle=middle, tail=partial(rows_from, tail_start))
+    grid = Grid(list(_split(head, delimiter, warn_of_joins=warn_of_joins)), rest, delimiter)
     delimiter_name = DELIMITERS.get(delimiter, repr(delimiter))
     return grid, f"{encoding}, {delimiter_name}-separated"
 
@@ -78,23 +77,12 @@ def delimiter_of(options: Options) -> str | None:
     return by_name.get(options.delimiter or "", options.delimiter)
 
 
-def _lines(text: IO[bytes], offset: int) -> Iterator[str]:
-    text.seek(offset)
-    reader = io.TextIOWrapper(text, "utf-8", newline="")
-    try:
-        while line := reader.readline():
-            yield line
-    finally:
-        if not text.closed:
-            reader.detach()  # or it would close the file
-
-
 def _head(text: IO[bytes], header_line: int) -> list[str]:
     """Return the first lines, which end outside quotation marks."""
     head: list[str] = []
     size = 0
     n_quotes = 0
-    for line in _lines(text, 0):
+    for line in map(bytes.decode, text):
         head.append(line)
         size += len(line)
         n_quotes += line.count('"')
@@ -105,18 +93,17 @@ def _head(text: IO[bytes], header_line: int) -> list[str]:
     return head
 
 
-def _tail_start(text: IO[bytes], head_end: int) -> int | None:
-    """Find where the last lines begin, outside quotation marks, if there is a middle at all."""
-    size = text.seek(0, os.SEEK_END)
-    offset = size - TAIL_BYTES
-    if offset <= head_end:
-        return None
-    text.seek(offset)
-    tail = text.read()
-    for line_break in re.finditer(b"\n", tail):
-        if tail.count(b'"', line_break.end()) % 2 == 0:
-            return offset + line_break.end()
-    return offset + len(tail)
+def _up_to_tail(text: IO[bytes]) -> bytes:
+    """Read on, but for the last lines, which may be notes. Stop outside quotation marks."""
+    start = text.tell()
+    size = text.seek(0, os.SEEK_END) - start - TAIL_BYTES
+    text.seek(start)
+    pieces = [text.read(size), text.readline()] if size > 0 else []
+    n_quotes = sum(piece.count(b'"') for piece in pieces)
+    while n_quotes % 2 and (line := text.readline()):
+        pieces.append(line)
+        n_quotes += line.count(b'"')
+    return b"".join(pieces)
 
 
 def _beside_name(head: list[str], name: str | None) -> str | None:
@@ -193,7 +180,7 @@ def _split(
             if ran_out:  # only inside a quote does the reader look past the last line
                 raise ValueError(f"a quotation mark on line {line} is never closed.")
             last_line = first_line + reader.line_num - 1
-            if warn_of_joins and last_line > line and holds_rows(cells, delimiter):
+            if warn_of_joins and last_line > line and holds_rows(cells, delimiter, len(cells)):
                 warn(f"Quotation marks join lines {line} to {last_line} into one row.")
                 warn_of_joins = False
             cells = list(map(str.strip, cells))

@@ -35,7 +35,7 @@ MAX_CORRELATION = 0.3
 
 def read_json_lines(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     """Read an object, or a bare vector, from each line."""
-    text, _ = stack.enter_context(as_utf8(file, options.encoding))
+    text, _ = as_utf8(file, options.encoding)
     records = {}
     for number, line in enumerate(text, 1):
         if not line.strip():
@@ -104,7 +104,7 @@ def _count_numbers(line: bytes) -> int:
 
 def read_word_vectors(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
     """Read a word and its numbers from each line. A word may hold spaces and quotation marks."""
-    text, encoding = stack.enter_context(as_utf8(file, options.encoding))
+    text, encoding = as_utf8(file, options.encoding)
     counts = COUNTS.fullmatch(text.readline())
     first_line = 2 if counts else 1
     text.seek(0)

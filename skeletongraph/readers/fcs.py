@@ -136,7 +136,7 @@ def _events(file: IO[bytes], data_set: DataSet) -> Array:
         else:
             X[:, j] = np.ascontiguousarray(words).view(f"<f{sizes[j]}").ravel()
         decades, at_zero = channel["pne"]
-        if decades > 0:
+        if decades > 0 and about.data_type.upper() == "I":  # floats are stored on their own scale
             X[:, j] = at_zero * 10 ** (decades * X[:, j] / channel["pnr"])
         gain = channel["png"] or 1
         X[:, j] /= gain

@@ -1,6 +1,5 @@
 """Which reader a file needs, by its first bytes and then by its extension."""
 
-import codecs
 import re
 import zlib
 from collections.abc import Callable, Iterator
@@ -54,7 +53,7 @@ SIGNATURES: dict[bytes, Reader] = {
 FOREIGN_SIGNATURES = {
     rb"PK\x03\x04": "a zip archive",
     rb"\xd0\xcf\x11\xe0": "an old Excel workbook",
-    rb"%PDF": "a PDF",
+    rb"%PDF-": "a PDF",
     rb"SQLite format": "an SQLite database",
     rb"ARROW1|FEA1": "a Feather file",
     rb"RD[XA]\d\n|X\n\0": "an R data file",
@@ -64,6 +63,8 @@ FOREIGN_SIGNATURES = {
     rb"<stata_dta>": "a Stata file",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "compressed by another method than gzip",
     rb"\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*": "an image",
+}
+FOREIGN_TEXTS = {
     rb"(?i)\s*<(\?xml|!doctype|html|graphml|gexf)": "XML or HTML",
     rb'\s*(\[\s*)?\{\s*"': "JSON",
     rb"(?i)(%.*\n|\s)*@relation\s": "ARFF",
@@ -71,8 +72,8 @@ FOREIGN_SIGNATURES = {
 FOREIGN_SUFFIXES = (".xls", ".ods", ".zip", ".npz", ".json", ".graphml", ".gexf", ".xml", ".html")
 # The options that each reader takes, besides "text".
 APPLICABLE: dict[Reader, tuple[str, ...]] = {
-    read_delimited: ("delimiter", "decimal", "encoding", "header"),
-    read_xlsx: ("decimal", "header", "sheet"),
+    read_delimited: ("delimiter", "decimal", "encoding", "header", "keep_notes"),
+    read_xlsx: ("decimal", "header", "keep_notes", "sheet"),
     read_hdf5: ("representation",),
     read_fcs: ("compensate",),
     read_matrix_market: ("encoding",),
@@ -88,11 +89,14 @@ def find_reader(path: Path, options: Options) -> Reader:
             raise ValueError(f"Cannot read {path}: it holds neither 10x files nor Parquet parts.")
         return reader
     start = first_bytes(path)
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    suffix = suffix_of(path)
     for signature, reader in SIGNATURES.items():
         if re.match(signature, start) and suffix not in (".ods", ".npz"):
             return reader
-    foreign = _foreign_format(start)
+    # A few letters could as well begin a column's name, so only a binary file is judged by them.
+    marks = FOREIGN_SIGNATURES if re.search(rb"[\0-\x08]", start) else {}
+    known = (marks | FOREIGN_TEXTS).items()
+    foreign = next((name for signature, name in known if re.match(signature, start)), None)
     if suffix in READERS and foreign in (None, "a zip archive", "JSON"):
         return READERS[suffix]
     if foreign or suffix in FOREIGN_SUFFIXES:
@@ -104,6 +108,10 @@ def find_reader(path: Path, options: Options) -> Reader:
     return read_delimited
 
 
+def suffix_of(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
 def folder_reader(path: Path) -> Reader | None:
     """Return the reader of a folder that holds the parts of one table."""
     if find_10x_matrix(path):
@@ -111,17 +119,9 @@ def folder_reader(path: Path) -> Reader | None:
     if (
         path.suffix in (".parquet", ".pq")
         or any(path.glob("part*.parquet"))
-        or any(path.glob("*=*"))  # partitions, such as year=2020
+        or any(part.is_dir() for part in path.glob("*=*"))  # partitions, such as year=2020
     ):
         return read_parquet
-    return None
-
-
-def _foreign_format(start: bytes) -> str | None:
-    """Name the format of these first bytes, if it is one that we know but do not read."""
-    for signature, description in FOREIGN_SIGNATURES.items():
-        if re.match(signature, start):
-            return description
     return None
 
 
@@ -156,7 +156,3 @@ def check_options(reader: Reader | None, path: Path, options: Options) -> None:
         choose("decimal mark", options.decimal, OTHER_MARK)
     if not isinstance(options.header, bool | None):
         check_count("header", options.header)
-    try:
-        codecs.lookup(options.encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"Unknown encoding {options.encoding!r}. Try cp1252 or utf-16.") from None

@@ -33,7 +33,9 @@ class _Tally(NamedTuple):
     is_wide: bool  # it fills over half of the columns in use, whereas titles are narrow
 
 
-def find_header(rows: list[Row], header: int | bool | None) -> tuple[Row | None, int]:
+def find_header(
+    rows: list[Row], header: int | bool | None, is_one_line: bool
+) -> tuple[Row | None, int]:
     """Return the row of names if there is one, and the position of the first row of data."""
     if header is False:
         return None, 0
@@ -59,15 +61,21 @@ def find_header(rows: list[Row], header: int | bool | None) -> tuple[Row | None,
     names = list(rows[names_at].cells)
     if names[0] == "#" and len(names) > width:  # NumPy writes its header as a comment
         del names[0]
-    else:
+    elif not _counts_things(names[0], [cells[:2] for cells in padded[data_at:]]):
         names[0] = names[0].removeprefix("# ")
     below = [cells[:judged] for cells in padded[data_at:]]
-    names, n_further = _read_further_lines(names, rows[data_at:], below)
-    data_at += n_further
+    if not is_one_line:
+        names, n_further = _read_further_lines(names, rows[data_at:], below)
+        data_at += n_further
     # R writes no name above its row names.
     if len(names) == width - 1 and all(cells[width - 1] for cells in padded[data_at:]):
         names.insert(0, "")
     return Row(rows[names_at].line, names), data_at
+
+
+def _counts_things(name: str, rows: list[list[str]]) -> bool:
+    """Tell "# of rooms" or "# rooms" from the mark that NumPy puts before its names."""
+    return name.count(" ") > 1 or all(row[0].isdigit() and not row[-1].isdigit() for row in rows)
 
 
 def position_of_header(rows: list[Row], header: int | bool) -> int | None:

@@ -1,4 +1,4 @@
-"""Rows that are incomplete, or that are no data at all."""
+"""Rows that are incomplete."""
 
 from typing import Any
 
@@ -6,14 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from .._utils import Array, plural, warn
+from .._utils import Array, plural
 from ..inputs.spaces.text.numerals import AMOUNT, OTHER_MARK, is_missing, is_number, parse
 from ..kernel.threads import slices
 from .source import Source, option
-
-MIN_SUMMED = 5  # rows; fewer can add up by chance
-MAX_TOTALS = 3  # at the foot of a table
-MAX_SUMMED_COLUMNS = 8  # so many never all add up by chance
 
 
 def complete_rows(matrix: Any) -> Array:
@@ -114,29 +110,3 @@ def _describe_cell(cell: Any) -> str:
     elif isinstance(cell, str) and AMOUNT.fullmatch(cell):
         fault += f", unless the column is named with {option('columns')}"
     return fault
-
-
-def warn_of_totals(matrix: Any, lines: Array | None, kept: Array) -> None:
-    """Look in a typed-up table's first and last rows for the sums or means of the others."""
-    n_rows, n_columns = matrix.shape
-    if lines is None or n_rows <= MIN_SUMMED:
-        return
-    judged = matrix[:, :MAX_SUMMED_COLUMNS]
-    last_rows = range(max(n_rows - MAX_TOTALS, MIN_SUMMED), n_rows)
-    for row in (0, *last_rows):
-        if row == 0:
-            others = judged[1:]
-            side = "below"
-        else:
-            others = judged[:row]
-            side = "above"
-        values = judged[row]
-        total = others.sum(axis=0)
-        spread = np.ptp(others, axis=0)
-        matches = {"sum": np.isclose(values, total, rtol=1e-4, atol=0) & (np.abs(total) > spread)}
-        if n_columns > 1:
-            matches["mean"] = np.abs(values - total / len(others)) < 1e-3 * spread
-        for name, is_match in matches.items():
-            if is_match.all():
-                line = lines[kept][row]
-                warn(f"Line {line} is the {name} of the rows {side}. Delete it, unless it is data.")

@@ -2,61 +2,102 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
 
-from .._utils import warn
+import numpy as np
+
+from .._utils import Array, listing, plural, warn
 from ..inputs.spaces.text.numerals import is_number
 from .header import Row
+from .source import Source, option
 
 TOTAL = re.compile(r"(?i)((grand |sub)?totals?|sum|summe|gesamt\w*|mean|average)( ?\(.*\))?:?")
 AFTER_TOTAL = re.compile(r"(?i)(sd|se|sem|std|stdev|median|min|max|count|n):?")
 SENTENCE = re.compile(r"\w: |^[*#]|\w+ \w+ \w+ \w")
+MAX_TOTALS = 8  # rows at the foot of a table
+MIN_SUMMED = 5  # rows; fewer can add up by chance
+MEAN_ROUNDING = 0.015  # of a column's range, as for ratings from 1 to 5 with one decimal
 
 
-def is_comment(row: Row, width: int) -> bool:
-    return width > 1 and len(row.cells) == 1 and row.cells[0].startswith("#")
+def is_comment(row: Any, width: int) -> bool:
+    return isinstance(row, Row) and width > len(row.cells) == 1 and row.cells[0].startswith("#")
 
 
-def without_leading_total(rows: list[Row]) -> list[Row]:
-    """Leave out a first row called "Total", unless others are called so too."""
-    totals = [row for row in rows[:-3] if TOTAL.fullmatch(_first_text(row))]
-    if not rows or totals != [rows[0]]:
-        return rows
-    warn(f"Left out line {rows[0].line}, a total above the table.")
-    return rows[1:]
-
-
-def without_notes(rows: Iterable[Row], width: int) -> Iterator[Row]:
-    """Leave out comment lines, and footnotes and totals below the last row of data."""
+def without_footnotes(rows: Iterable[Any], width: int) -> Iterator[Any]:
+    """Leave out last rows that hold one text: with no other cell, or a sentence among blanks."""
     held: list[Row] = []  # these are notes, unless more data follow
-    totals_are_rows = False
     for row in rows:
-        if is_comment(row, width):
-            continue
-        text = _first_text(row)
-        is_total = bool(TOTAL.fullmatch(text))
-        if held and AFTER_TOTAL.fullmatch(text):
-            is_total = True
-        if (is_total and not totals_are_rows) or _is_footnote(row, text, width):
+        texts = list(filter(None, row.cells)) if isinstance(row, Row) else []
+        is_alone = width > len(texts) == 1 and not is_number(texts[0])
+        if is_alone and (len(row.cells) == 1 or (width > 2 and SENTENCE.search(texts[0]))):
             held.append(row)
             continue
-        if held:
-            totals_are_rows = True  # they stand among the data, so "mean" is just a row's name
-            yield from held
-            held.clear()
+        yield from held
+        held.clear()
         yield row
-    for row in held:
-        text = _first_text(row)[:40]
-        warn(f"Left out line {row.line}, a note or total below the table: {text!r}.")
+    _report([row.line for row in held], ["".join(row.cells) for row in held], "note")
 
 
-def _is_footnote(row: Row, text: str, width: int) -> bool:
-    """Tell whether `text` is alone in a row: with no other cell, or as a sentence among blanks."""
-    n_filled = len(row.cells) - row.cells.count("")
-    if width <= 1 or n_filled != 1 or is_number(text):
-        return False
-    return len(row.cells) == 1 or bool(SENTENCE.search(text))
+def without_totals(source: Source, table: Any) -> Source:
+    """Leave out totals at the head or the foot. `table` has the text of the source's columns.
+
+    A name such as "Total" is not enough. No other row may have it, and the row must also have gaps,
+    or hold about the sums or means of the others.
+    """
+    lines = np.asarray(source.lines)
+    n_rows = len(lines)
+    foot = range(max(n_rows - MAX_TOTALS, 1), n_rows)
+    cells = {
+        i: [cell.strip() for cell in table.slice(i, 1).to_pylist()[0].values()] for i in (0, *foot)
+    }
+    names = {i: next(filter(None, each), "") for i, each in cells.items()}
+
+    def is_total(i: int, others: slice) -> bool:
+        if not TOTAL.fullmatch(names[i]) or others.start >= others.stop:
+            return False
+        column = source.names[cells[i].index(names[i])]
+        is_unique = (source.original(column) == names[i]).sum() == 1
+        has_gaps = not all(cells[i]) or column in source.numeric
+        return is_unique and (has_gaps or _sums_up(source.matrix[i], source.matrix[others]))
+
+    stop = n_rows
+    for i in reversed(foot):
+        if not TOTAL.fullmatch(names[i]) and not AFTER_TOTAL.fullmatch(names[i]):
+            break
+        stop = i if is_total(i, slice(0, i)) else stop
+    start = int(is_total(0, slice(1, stop)))
+    left_out = [*range(start), *range(stop, n_rows)]
+    _report(lines[left_out].tolist(), [names[i] for i in left_out], "total")
+    kept = slice(start, stop)
+    _warn_of_unnamed_sum(source.matrix[kept], lines[kept])
+
+    def originals(wanted: list[str]) -> dict[str, Any]:
+        return {name: column[kept] for name, column in source.originals(wanted).items()}
+
+    return replace(source, matrix=source.matrix[kept], originals=originals, lines=lines[kept])
 
 
-def _first_text(row: Row) -> str:
-    """Return the first cell that is not empty."""
-    return next(filter(None, row.cells))
+def _sums_up(values: Array, others: Array) -> bool:
+    """Tell whether half of the values are about their column's mean, or beyond all its rows."""
+    others = np.nan_to_num(others)
+    is_mean = np.abs(values - others.mean(axis=0)) <= MEAN_ROUNDING * np.ptp(others, axis=0)
+    is_sum = np.isclose(values, others.sum(axis=0), 0.01) | (values > 2 * others.max(axis=0))
+    return bool(2 * (is_mean | is_sum).sum() >= len(values) > 0)
+
+
+def _warn_of_unnamed_sum(matrix: Array, lines: Array) -> None:
+    judged = np.nan_to_num(matrix[:, :MAX_TOTALS], posinf=0, neginf=0)
+    for row, others in ((0, judged[1:]), (-1, judged[:-1])) if len(lines) > MIN_SUMMED else ():
+        total = others.sum(axis=0)
+        is_sum = np.isclose(judged[row], total, 1e-4, 0) & (np.abs(total) > np.ptp(others, axis=0))
+        if 2 * is_sum.sum() > len(total):
+            warn(f"Line {lines[row]} is the sum of the other rows. Delete it, unless it is data.")
+
+
+def _report(lines: list[int], texts: list[str], kind: str) -> None:
+    if lines:
+        warn(
+            f"Left out {plural(len(lines), kind)}, from line {lines[0]}: "
+            f"{listing([text[:40] for text in texts], 3)}. For data, pass {option('keep_notes')}."
+        )

@@ -42,22 +42,15 @@ def parse_plain(cells: Any, mark: str) -> Array | None:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    if mark == ",":  # Arrow knows only the decimal point, so the two marks change places
-        validity, offsets, text = cells.buffers()
-        swapped = pa.py_buffer(text.to_pybytes().translate(bytes.maketrans(b".,", b",.")))
-        cells = pa.Array.from_buffers(cells.type, len(cells), [validity, offsets, swapped])
-
-    def cast(cells: Any) -> Array:
-        return cells.cast(pa.float64()).to_numpy(zero_copy_only=False)
-
-    shortest = pc.min(pc.binary_length(cells)).as_py()
-    if shortest:  # none is empty
-        with suppress(pa.ArrowInvalid):
-            return cast(cells)
-    cells = pc.utf8_trim_whitespace(cells)
-    gaps = pc.is_in(pc.ascii_lower(cells), pa.array(MISSING, cells.type))
     with suppress(pa.ArrowInvalid):
-        return cast(pc.if_else(gaps, None, cells))
+        if mark == "." and not pc.any(pc.equal(cells, "")).as_py():
+            return cells.cast(pa.float64()).to_numpy()
+    cells = pc.utf8_trim_whitespace(cells)
+    cells = pc.if_else(pc.is_in(pc.ascii_lower(cells), pa.array(MISSING)), None, cells)
+    if mark == ",":  # Arrow knows only the decimal point, and any real one must stay a fault
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+    with suppress(pa.ArrowInvalid):
+        return cells.cast(pa.float64()).to_numpy()
     return None
 
 

@@ -22,7 +22,6 @@ from .missing import (
     describe_gap,
     find_faults,
     list_codes,
-    warn_of_totals,
     without_codes,
 )
 from .roles import NOT_CHOSEN, TEXTS, choose_features, find_columns
@@ -46,6 +45,7 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
     header: int | bool | None = None,
+    keep_notes: bool = False,
     sheet: str | None = None,
     representation: str | None = None,
     transpose: bool = False,
@@ -82,9 +82,11 @@ def read_table(
         One character, or "tab", "space", "comma", "semicolon" or "bar".
     decimal : {".", ","}, optional
     encoding : str, optional
-        For a file without a byte-order mark.
+        For a file that is neither Unicode nor Windows-1252.
     header : int or bool, optional
         The line of the column names, from 1. True is the first line with text, and False is none.
+    keep_notes : bool, default False
+        Read as data the rows that would be left out as totals, footnotes, comments or units.
     sheet : str, optional
         The name of a workbook's sheet.
     representation : str, optional
@@ -137,6 +139,7 @@ def read_table(
         decimal=decimal,
         encoding=encoding,
         header=header,
+        keep_notes=check_flag("keep_notes", keep_notes) or None,
         sheet=sheet,
         representation=representation,
         compensate=compensate or None,
@@ -224,9 +227,7 @@ def _read_file(
 
         if len(types) < len(features):
             measured = [j for j, name in enumerate(features) if name not in types]
-            numbers = _columns_of(matrix, measured)
-            warn_of_totals(numbers, source.lines, kept)
-            warn_of_packed_bits(numbers)
+            warn_of_packed_bits(_columns_of(matrix, measured))
         annotations = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)
         typed = _type_annotations(source, annotations, reasons)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._files import PathLike
 from .._utils import listing, warn
-from .formats import READERS, folder_reader, open_source
+from .formats import READERS, folder_reader, open_source, suffix_of
 from .source import Options, as_texts, option
 
 SAMPLE = "sample"
@@ -43,7 +43,7 @@ def find_samples(path: PathLike | Iterable[PathLike], sheet: PathLike | None) ->
         raise ValueError("A file is given twice, which would count its sample twice.")
     if sheet is not None:
         return _from_sheet(sheet, files, is_folder)
-    kinds = sorted({_suffix(file) for file in files})
+    kinds = sorted({suffix_of(file) for file in files})
     if is_folder and len(kinds) > 1:
         raise ValueError(
             f"Cannot read {path}: it holds files of several kinds, {listing(kinds)}. Name the "
@@ -55,11 +55,7 @@ def find_samples(path: PathLike | Iterable[PathLike], sheet: PathLike | None) ->
 def _data_files(folder: Path) -> list[Path]:
     """List them in the order of their names, without hidden files and a spreadsheet's locks."""
     files = (file for file in sorted(folder.iterdir()) if not file.name.startswith((".", "~$")))
-    return [file for file in files if _suffix(file) in DATA_SUFFIXES]
-
-
-def _suffix(file: Path) -> str:
-    return Path(file.name.lower().removesuffix(".gz")).suffix
+    return [file for file in files if suffix_of(file) in DATA_SUFFIXES]
 
 
 def _stem(file: Path) -> str:
@@ -92,8 +88,8 @@ def _from_sheet(path: PathLike, files: list[Path], is_folder: bool) -> Samples:
         unlisted = [file for file in files if file not in set(listed)]
         if unlisted and not is_folder:
             raise ValueError(f"it has no line for {listing([file.name for file in unlisted])}.")
-    kinds = {_suffix(file) for file in listed}
-    if skipped := [file.name for file in unlisted if _suffix(file) in kinds]:
+    kinds = {suffix_of(file) for file in listed}
+    if skipped := [file.name for file in unlisted if suffix_of(file) in kinds]:
         warn(f"Skipped {listing(skipped)}, which {path} does not list.")
 
     sheet = sheet.mask(sheet.isin(BLANKS)).reset_index(drop=True)
@@ -105,7 +101,7 @@ def _from_sheet(path: PathLike, files: list[Path], is_folder: bool) -> Samples:
 
 def _file_column(sheet: pd.DataFrame, matches: pd.DataFrame) -> str:
     """Choose the column that names most files. Whole names beat numbers that fit by chance."""
-    has_endings = sheet.map(lambda text: _suffix(Path(text)) in DATA_SUFFIXES) & matches.notna()
+    has_endings = sheet.map(lambda text: suffix_of(Path(text)) in DATA_SUFFIXES) & matches.notna()
     counts = matches.nunique()
     if has_endings.any(axis=None):
         counts = counts[has_endings.any()]

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from .._encoding import as_utf8
 from .._files import PathLike, check_size
-from .._utils import Array, listing, optional
+from .._utils import Array, listing, optional, without_warnings
 from ..inputs.rows.containers import REPRESENTATION
 from ..inputs.rows.inputs import as_matrix
 from ..inputs.spaces.text.identifiers import INDEX
@@ -97,7 +97,7 @@ def read_matrix_market(file: IO[bytes] | Path, options: Options, stack: ExitStac
     prefix = path.name.partition("matrix.mtx")[0]
     barcodes = _beside(path, f"{prefix}barcodes.tsv")
     genes = _beside(path, f"{prefix}features.tsv") or _beside(path, f"{prefix}genes.tsv")
-    matrix = _read_mtx(path)
+    matrix = _read_mtx(path, options.encoding)
     if not (barcodes and genes):
         source = from_matrix(sparse.csr_array(matrix), [""] * min(matrix.shape[1], MAX_COLUMNS))
         return replace(
@@ -116,14 +116,14 @@ def find_10x_matrix(folder: Path) -> Path | None:
 
 
 def _read_names(path: Path, encoding: str | None) -> pd.DataFrame:
-    with open(path, "rb") as file, as_utf8(file, encoding) as (text, _):
+    with open(path, "rb") as file:
+        text, _ = as_utf8(file, encoding)
         return pd.read_csv(text, sep="\t", header=None, dtype=str, keep_default_na=False)
 
 
-def _read_mtx(path: Path) -> Any:
-    # Only comments have letters beyond ASCII, so any code page will do.
-    with open(path, "rb") as file, as_utf8(file, "latin-1") as (content, _):
-        text = content.read()
+def _read_mtx(path: Path, encoding: str | None) -> Any:
+    with open(path, "rb") as file, without_warnings():  # only its comments have any letters
+        text = as_utf8(file, encoding)[0].read()
     if text.startswith(b"%MatrixMarket"):  # as some collections of networks have it
         text = b"%" + text
     text += b"\n"  # SciPy's reader runs past the end of a last line that has none

@@ -20,6 +20,7 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     header: int | bool | None = None
+    keep_notes: bool | None = None
     sheet: str | None = None
     representation: str | None = None
     compensate: bool | None = None

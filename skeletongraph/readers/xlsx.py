@@ -33,7 +33,7 @@ def read_xlsx(file: IO[bytes], options: Options, stack: ExitStack) -> Source:
             name = options.sheet or _only_table(sheets)
             rows = list(_rows(choose("sheet", name, sheets), options.decimal))
     n_head = HEAD_ROWS + (options.header or 0)
-    grid = Grid(head=rows[:n_head], rest=lambda: iter(rows[n_head:]), delimiter="")
+    grid = Grid(head=rows[:n_head], rest=lambda width: iter(rows[n_head:]), delimiter="")
     source = read_grid(grid, options)
     return replace(source, form=f"sheet {name!r}, {source.form}")
 

@@ -55,8 +55,8 @@ def test_texts_alone(command, model):
 def test_a_prompt_goes_before_each_text_and_cut_texts_are_counted(command, monkeypatch):
     seen = []
 
-    def encode(texts, **options):
-        seen.extend(texts)
+    def encode(texts, prompt="the model's own:", **options):
+        seen.extend(prompt + text for text in texts)
         return VECTORS
 
     def tokenizer(texts, truncation, max_length):  # a token per character

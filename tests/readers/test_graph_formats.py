@@ -167,7 +167,7 @@ def test_matrix_market(content):
         ("*Vertices 2\n*Matrix\n0 1 1", "3 entries"),
         ("*Vertices 2\n*Edges\n1 2 1\n2 1 1x", "'1x', which is no number"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/><graphml>', "entities"),
-        ('<?xml version="1.0" encoding="hex"?><graphml>', "unknown encoding"),
+        ('<?xml version="1.0" encoding="hex"?><graphml>', "not a text encoding"),
     ],
 )
 def test_faults_are_named(text, cause):

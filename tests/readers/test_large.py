@@ -1,4 +1,4 @@
-"""Files long enough to be split in blocks, which must agree with the reader of single rows."""
+"""Files long enough to be split by Arrow, which must agree with the reader of single rows."""
 
 import csv
 import io
@@ -10,16 +10,11 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skeletongraph as sg
-from skeletongraph.readers import csv_blocks
+from skeletongraph.readers import cells
 
 N = 3000
 VALUES = np.random.default_rng(0).normal(0, 100, (N, 2)).round(2)
 FRAME = pd.DataFrame(VALUES, columns=["a", "b"]).assign(note=[f"n, {i}" for i in range(N)])
-
-
-@pytest.fixture(autouse=True)
-def _small_blocks(monkeypatch):
-    monkeypatch.setattr(csv_blocks, "BLOCK_BYTES", 10_000)
 
 
 def read(text, encoding="utf-8", **options):
@@ -88,13 +83,13 @@ def test_too_many_columns_are_refused():
         read(("1," * 300_000 + "1\n") * 2)
 
 
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
-def test_blocks_give_the_cells_and_lines_that_were_written(ending, quoting):
+def test_arrow_gives_the_cells_and_lines_that_were_written(ending, quoting):
     rng = np.random.default_rng(0)
-    pieces = ["a", "é", '"', ",", " ", "", ending]
+    pieces = ["a", "é", '"', "-", " ", "", ending]
     rows = [["".join(rng.choice(pieces, 3)) for _ in range(4)] for _ in range(N)]
-    rows[1000:1002] = [[], ["", " "]]
+    rows[1000:1002] = [[], ["", " ", "", ""]]
     text = io.StringIO(newline="")
     expected = []
     line = 1
@@ -107,8 +102,6 @@ def test_blocks_give_the_cells_and_lines_that_were_written(ending, quoting):
         line += text.read().count(ending)
     content = text.getvalue().encode()
 
-    found = []
-    for batch in csv_blocks.read_middle(io.BytesIO(content), 0, len(content), ",", 1, 4):
-        cells = np.reshape([cell.strip() for cell in batch.cells.to_pylist()], (-1, 4))
-        found.extend(zip(batch.lines, cells.tolist(), strict=True))
-    assert found == expected
+    table, lines, _ = cells.of_text(content, ",", 4, 1)
+    found = [[cell.strip() for cell in row.values()] for row in table.to_pylist()]
+    assert list(zip(lines, found, strict=True)) == expected

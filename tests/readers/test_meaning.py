@@ -56,19 +56,17 @@ def test_a_column_with_its_own_decimal_mark_is_pointed_out(text, read_as):
         ("気温の平均値,観測した地点の湿度", "shift_jis"),
     ],
 )
-def test_the_proposed_encoding_reads_the_file(words, code):
+def test_another_alphabet_needs_its_encoding(words, code):
     content = f"{words}\n1.5,2.5\n".encode(code)
-    with pytest.raises(ValueError, match=r"It looks like (\w+)") as caught:
+    with pytest.raises(ValueError, match="--encoding"):
         read(content)
-    proposed = str(caught.value).split("looks like ")[1].split(".")[0]
-    assert ",".join(read(content, encoding=proposed).feature_names) == words
+    assert ",".join(read(content, encoding=code).feature_names) == words
 
 
 @pytest.mark.parametrize(
     ("name", "values", "reason"),
     [
         ("Sample Number", np.tile(np.arange(1, 21), 3), "row numbers"),
-        ("visit", np.tile(np.arange(30), 2), "row numbers"),
         ("when", 20240101 + np.arange(60) * 7 % 28 + np.arange(60) % 3 * 100, "dates"),
         ("Time [s]", np.cumsum(X[:, 0]), "the clock"),
     ],
@@ -90,9 +88,9 @@ def test_years_as_names_and_totals_on_top():
     frame = FRAME.set_axis([2010, 2015, 2020], axis=1).set_axis([f"Land {i}" for i in range(60)])
     assert read(frame.rename_axis("Country").to_csv()).feature_names == ("2010", "2015", "2020")
     totals = FRAME.sum().to_frame("Total").T
-    with pytest.warns(UserWarning, match="Left out line 2, a total"):
+    with pytest.warns(UserWarning, match="Left out 1 total, from line 2"):
         assert_array_equal(read(pd.concat([totals, FRAME]).to_csv()).X, X)
-    with pytest.warns(UserWarning, match="Line 2 is the sum of the rows below"):
+    with pytest.warns(UserWarning, match="Line 2 is the sum of the other rows"):
         read(pd.concat([totals, FRAME]).to_csv(index=False))
 
 

@@ -10,7 +10,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import skeletongraph as sg
-from skeletongraph.readers import csv_blocks
 
 # Pieces of labels, from which a reader could make a gap, a number, a date or another cell.
 PIECES = [
@@ -69,8 +68,7 @@ def labels_of(column):
 @pytest.mark.filterwarnings("ignore:Quotation marks join")
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", WRITERS)
-def test_no_label_changes(name, seed, monkeypatch):
-    monkeypatch.setattr(csv_blocks, "BLOCK_BYTES", 5000)
+def test_no_label_changes(name, seed):
     frame = random_frame(seed)
     WRITERS[name](frame, name)
     table = sg.read_table(name, columns=["x", "y"])

@@ -67,7 +67,7 @@ def pandas_values(frame: pd.DataFrame, name: str) -> Any:
             if holds_numbers(cells):  # as Decimals are, and numbers beside pandas.NA
                 frame.isetitem(position, cells.to_numpy(float, na_value=np.nan))
     types = frame.dtypes
-    _refuse({column: dtype for column, dtype in types.items() if dtype.kind not in "biuf"}, name)
+    _refuse(frame, {key: dtype for key, dtype in types.items() if dtype.kind not in "biuf"}, name)
     if all(isinstance(dtype, pd.SparseDtype) and dtype.fill_value == 0 for dtype in types):
         return frame.sparse.to_coo()
     common_type = np.float32 if all(dtype == np.float32 for dtype in types) else float
@@ -85,21 +85,24 @@ def polars_values(frame: Any, name: str) -> Any:
         for column, dtype in frame.schema.items()
         if not (dtype.is_numeric() or dtype == polars.Boolean)
     }
-    _refuse(not_numeric, name)
+    _refuse(frame, not_numeric, name)
     if all(dtype == polars.Float32 for dtype in frame.dtypes):
         return frame.to_numpy()
     return frame.cast(polars.Float64).to_numpy()
 
 
-def _refuse(types: dict[Any, Any], name: str) -> None:
+def _refuse(frame: Any, types: dict[Any, Any], name: str) -> None:
     """Name the columns that are not numeric, if there are any."""
     if not types:
         return
     column, *others = types
+    advice = "Drop such columns, or build with categorical='auto' to use their categories."
+    cell = next(iter(frame[column]), None)
+    if pd.api.types.is_list_like(cell) and pd.api.types.is_number(next(iter(cell), None)):
+        advice = f"For its vectors, pass numpy.stack(X[{column!r}].to_list())."
     more = f", nor is {listing(others, 20)}" if others else ""
     raise ValueError(
-        f"Column {column!r} of {name} is not numeric (its type is {types[column]}){more}. "
-        "Drop such columns, or build with categorical='auto' to use their categories."
+        f"Column {column!r} of {name} is not numeric (its type is {types[column]}){more}. {advice}"
     )
 
 

@@ -1,5 +1,6 @@
 """Tables with columns of categories, which rows hold as codes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..spaces.lookup import find_columns
 from ..spaces.space import Space
 from ..spaces.text.answers import fit_answers
 from ..spaces.text.kinds import read_amounts
@@ -74,10 +76,24 @@ def space_like(frame: pd.DataFrame, trained: Space) -> Space:
 
 def named_frame(X: Any, space: Space) -> pd.DataFrame:
     """Return a frame of `X`. The columns of an array get the space's names."""
-    frame = as_frame(X)
+    frame = as_frame(training_columns(X, space.feature_names))
     names = space.feature_names or ()
     is_like_features = not hasattr(X, "columns") and frame.shape[1] == len(names)
     return _renamed(frame, names) if is_like_features else frame
+
+
+def training_columns(X: Any, known: Sequence[str] | None) -> Any:
+    """Pick the `known` columns of a frame that has them all, and spell their names so."""
+    if not known or not hasattr(X, "columns"):
+        return X
+    labels = list(X.collect_schema() if hasattr(X, "collect_schema") else X.columns)
+    positions = find_columns([str(label) for label in labels], known)
+    if positions is None or labels == list(known):
+        return X
+    chosen = [labels[position] for position in positions]
+    if library(X) == "polars":
+        return X.select(chosen).rename(dict(zip(chosen, known, strict=True)))
+    return _renamed(X[chosen], known)
 
 
 def _renamed(frame: pd.DataFrame, names: Any) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..._utils import Array, listing
-from ..spaces.lookup import find_column
+from ..spaces.lookup import find_column, find_columns
 from ..spaces.options import with_categories
 from ..spaces.space import Space
 from .containers import (
@@ -22,7 +22,7 @@ from .containers import (
     pandas_values,
     polars_values,
 )
-from .frames import as_frame, with_codes
+from .frames import as_frame, training_columns, with_codes
 from .matching import match_names
 from .passes import Rows
 
@@ -35,12 +35,10 @@ NODE_LABELS = (
 
 def new_rows(X: Any, space: Space, n_features: int, owner: str = "the graph") -> Rows:
     """Open rows for an existing graph. Their values are checked as they are read."""
+    known = space.input_names
+    X = training_columns(X, known)
     if space.reads_frames and not isinstance(X, Rows):
         X = _with_known_columns(X, space, owner)
-    known = space.input_names
-    if known and isinstance(X, pd.DataFrame) and set(map(str, X.columns)) > set(known):
-        # An extra column of ids is the fault, and not that it holds text.
-        _check_columns(X.columns.map(str), known, owner)
     rows = open_table(X, space.representation)
     if not space.traits.places_new_rows:
         raise ValueError(NODE_LABELS)
@@ -88,16 +86,18 @@ def open_in(frame: pd.DataFrame, space: Space) -> Rows:
 
 
 def _by_column_names(rows: Rows, given: Any, known: Any, owner: str) -> Rows:
-    """Put the columns in the known order. Unlike rows, they must be the very same ones."""
+    """Take the known columns, in their order."""
     is_in_order = all(
         find_column(known, len(known), name) == position for position, name in enumerate(given)
     )
     if is_in_order:
         return rows
-    _check_columns(given, known, owner)
+    order: Any = find_columns(given, known)
+    if order is None:
+        _check_columns(given, known, owner)
+        order = match_names(given, known, "the columns of X", are_ids=True)
     if is_on_disk(rows.data):
-        raise ValueError("The columns of X are in another order. Call to_memory() on it first.")
-    order = match_names(given, known, "the columns of X", are_ids=True)
+        raise ValueError("X has other columns, or another order. Call to_memory() on it first.")
     return replace(rows, data=rows.data[:, order])
 
 
@@ -142,6 +142,12 @@ def as_matrix(X: Any, name: str = "X") -> tuple[Any, Names]:
         raise ValueError(f"{name} is a Table. Pass its features, table.X.")
     if library(X) == "polars" and hasattr(X, "collect"):
         X = X.collect()
+
+    if hasattr(X, "to_frame") and not hasattr(X, "columns") and hasattr(X, "dtype"):
+        row = ", or to_frame().T for one row" if isinstance(X, pd.Series) else ""
+        is_vectors = len(X) and pd.api.types.is_list_like(next(iter(X)))
+        advice = "numpy.stack(X.to_list())" if is_vectors else f"to_frame() for one column{row}"
+        raise ValueError(f"{name} must be 2-D (rows, columns), but it is a Series. Use {advice}.")
 
     names = None
     is_pandas = isinstance(X, pd.DataFrame)

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils import Array, cached_property, listing, pair_codes, warn
+from ..._utils import Array, cached_property, did_you_mean, listing, pair_codes, warn
 from .text.spelling import (
     category_key,
     category_text,
     distinct_texts,
     find_texts,
     holds_numbers,
-    warn_of_pair,
     warn_of_spellings,
 )
 
@@ -115,12 +114,12 @@ class Category:
                 f"No value in column {cells.name!r} was seen in training. It has "
                 f"{listing(unknown, 3)}, but had {listing(self.values, 3)}."
             )
-        if is_pooled:
-            return
-        warn_of_spellings(cells.name, [*self.values, *unknown], len(self.values))
-        twins = find_texts(unknown, self.values, as_numbers=True)
-        for row in np.flatnonzero(twins >= 0)[:1]:
-            warn_of_pair(cells.name, self.values[twins[row]], unknown[row], "zeros")
+        elif not is_pooled:
+            hint = did_you_mean(unknown[0], list(self.values))
+            warn(
+                f"Column {cells.name!r} has {listing(unknown, 3)}, which training did not have, "
+                f"and which counts as {OTHER}.{hint}"
+            )
 
     def names(self, codes: Array) -> Array:
         """Return what each of the codes, shape (b,), is called."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..._options import KnotCount
-from ..._utils import Array, Seed, as_rng, warn
+from ..._utils import Array, Seed, as_rng, warn, without_warnings
 from ...building.knots.how_many import MIN_GROWTH
 from ...building.recipe import Recipe
 from ...core.cluster_columns import cluster_names, next_cluster_id
@@ -66,7 +66,8 @@ def update(
 
 
 def _start(old: SkeletonT, X: Any, sample_weight: Any) -> Growth[SkeletonT]:
-    rows = open_rows(old, X)
+    with without_warnings("Column .* which training did not have"):  # it is learnt below
+        rows = open_rows(old, X)
     sample_weight = in_order(sample_weight, row_names(X), "the rows of sample_weight")
     weights = as_weights(sample_weight, len(rows))
     growth = Growth(old, old.node_columns[CLUSTER], replace(rows, weights=weights))

@@ -24,6 +24,8 @@ def crosstab(
     pairs = (
         _pairs(segmentation, other, "other") if X is None else _new_pairs(segmentation, other, X)
     )
+    if pd.api.types.infer_dtype(pairs["other"]) in ("mixed", "mixed-integer"):  # which cannot sort
+        pairs["other"] = pairs["other"].map(str, na_action="ignore")
     counts = pairs.groupby(["cluster", "other"], dropna=False, observed=True)["rows"].sum()
     table = counts.unstack(fill_value=0).sort_index(axis=1)
     if X is not None:  # a cluster may have none of these rows

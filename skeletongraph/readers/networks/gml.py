@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import IO, Any, TypeAlias
 
 from ..._utils import warn
-from ...io.restore import Document, TextColumn, TextColumns
+from ...io.document import Document, TextColumn, TextColumns
 from .entities import from_entities
 
 # GML has no escapes, and a path may end in a backslash. But some programs write "a \"b\" c".

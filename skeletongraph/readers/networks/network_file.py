@@ -16,8 +16,8 @@ from ..._encoding import as_utf8, first_bytes
 from ..._files import MAX_XML_BYTES, PathLike, check_node_count, reading
 from ..._utils import Array, listing, warn
 from ...inputs.rows.adjacency import WEIGHT_NAME
-from ...io.restore import Document, TextColumns
-from ...io.xml_reader import FAULTS, read_xml_network
+from ...io.document import Document, TextColumns
+from ...io.xml_reader import FAULTS, declared_encoding, read_xml_network
 from ..delimited import open_grid, read_delimited
 from ..formats import check_options, find_reader, open_source
 from ..single_cell import read_matrix_market
@@ -60,10 +60,8 @@ def read_network(
     for kind in FORMATS:
         if re.match(kind.signature, start):
             check_options(None, place, options)
-            with (
-                reading(path, *FAULTS) as file,
-                as_utf8(file, options.encoding, MAX_XML_BYTES) as (text, _),
-            ):
+            with reading(path, *FAULTS) as file:
+                text, _ = as_utf8(file, options.encoding or declared_encoding(start), MAX_XML_BYTES)
                 return _of_document(kind.read(text), kind.name)
 
     reader = find_reader(place, options)
@@ -74,7 +72,7 @@ def read_network(
             options = replace(options, delimiter=delimiter)
         with reading(path, *FAULTS) as file, ExitStack() as stack:
             grid, layout = open_grid(file, options, stack)
-            rows = [*grid.head, *grid.rest()]
+            rows = [*grid.head, *grid.rest(None)]
             edges = edges_of_rows(
                 rows, grid.delimiter, options.header, options.decimal, columns, bipartite
             )

@@ -5,7 +5,7 @@ from typing import IO, NamedTuple
 
 from ..._files import check_node_count
 from ..._utils import warn
-from ...io.restore import Document, TextColumn
+from ...io.document import Document, TextColumn
 from .entities import from_entities
 
 WORD = re.compile(r'"((?:\\"|.)*?)"(?!\S)|(\S+)')

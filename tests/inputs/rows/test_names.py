@@ -138,7 +138,7 @@ def test_an_unnamed_column_answers_to_both_its_names():
         assert_array_equal(a.layout(("x0", "x2")), a.layout(("column_1", "column_3")))
 
 
-def test_an_extra_column_of_text_is_called_unexpected():
+def test_a_column_in_place_of_a_known_one_is_called_unexpected():
     frame = pd.DataFrame({"a": [0.0, 1, 5], "b": [0.0, 1, 5]})
     with pytest.raises(ValueError, match="Unexpected: 'id'"):
-        sg.build(frame, n_knots=2, random_state=0).assign(frame.assign(id="x"))
+        sg.build(frame, n_knots=2, random_state=0).assign(frame.rename(columns={"b": "id"}))

@@ -60,6 +60,7 @@ def test_ordered_values_keep_their_order(library):
 
 
 @pytest.mark.parametrize("ordered", [False, True])
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_an_unseen_value_is_equally_far_from_all_and_odd(ordered):
     frame = pd.DataFrame({"v": pd.Categorical(list("abcd") * 30, ordered=ordered)})
     graph = sg.build(frame, **AUTO)
@@ -108,6 +109,7 @@ def test_new_rows_are_matched_by_name(mushrooms):
     ("write", "read"),
     [("save", sg.load), ("to_graphml", sg.read_graphml), ("to_gexf", sg.read_gexf)],
 )
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_files_remember_the_categories(mushrooms, write, read):
     frame, _, graph = mushrooms
     getattr(graph, write)("file")
@@ -133,6 +135,7 @@ def test_other_options_work_with_them(mushrooms):
         sg.build(gappy, **AUTO)
 
 
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_every_entry_point_takes_them(mushrooms):
     frame, kind, _ = mushrooms
     model = sg.SkeletonClustering(2, **AUTO).fit(polars := pl.from_pandas(frame))

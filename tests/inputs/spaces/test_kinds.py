@@ -146,6 +146,7 @@ def test_a_blank_box_means_no(mark):
 
 
 @pytest.mark.parametrize("separator", [";", "; ", ", ", "|", "\n", "\u3001", "\uff1b"])
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_answers_are_compared_by_their_parts(separator):
     ticked = [["a"], ["a", "b"], ["b", "a"], ["b", "c (x, y)"], ["c (x, y)"], []]
     frame = pd.DataFrame({"v": [separator.join(answers) for answers in ticked] * 5})
@@ -169,6 +170,7 @@ def test_phrases_stay_whole(phrases):
 
 
 @pytest.mark.parametrize(("write", "read"), FILES)
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_answers_are_described_and_saved(write, read):
     chance = np.where(np.arange(60) % 2 == KIND[:, None], 0.7, 0.05)
     ticks = np.random.default_rng(0).random(chance.shape) < chance

@@ -72,7 +72,7 @@ def test_different_codes_stay_apart(codes):
 def test_doubtful_and_unknown_values_get_a_warning():
     with pytest.warns(UserWarning, match="'01' and '1' differ only in zeros"):
         fitted(["01", "1"])
-    with pytest.warns(UserWarning, match=r"'3\.1' and '3\.10' differ only in zeros"):
+    with pytest.warns(UserWarning, match=r"has '3\.10', which training did not.*mean '3\.1'"):
         assert fitted(["3.1", "3.9"]).codes(pd.Series(["3.10", "3.9"])).tolist() == [2, 1]
     with pytest.warns(UserWarning, match="No value in column 'sex' was seen"):
         fitted(["f", "m"]).codes(pd.Series([1, 2], name="sex"))

@@ -37,6 +37,7 @@ def test_an_ordinary_batch_is_counted_without_a_warning(shop, n):
         ("plan", lambda values: values.replace("free", "basic"), "%"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_a_broken_column_is_named_alone(shop, column, change, words):
     _, seg = shop
     batch = customers(400, 1)

@@ -39,6 +39,7 @@ def test_a_digit_that_was_left_out_is_rejected():
 
 
 @pytest.mark.parametrize("path", FILES)
+@pytest.mark.filterwarnings("ignore:Column .* which training did not have")
 def test_it_works_from_a_file(shop, path):
     _, seg = shop
     batch = customers(500, 1)

@@ -56,7 +56,7 @@ def not_measured(name: str, values: Array, leading: bool) -> str | None:
         return LABELS
     if start[0] >= EARLIEST_DATE and _are_dates(values):
         return DATES
-    if _count_up(start, has_serial_name) and _count_up(values, has_serial_name):
+    if has_serial_name and _count_up(values):
         return ROW_NUMBERS
     if not all_differ(values, least=3):
         return None
@@ -65,8 +65,9 @@ def not_measured(name: str, values: Array, leading: bool) -> str | None:
     enough = len(known) >= ENOUGH_ROWS
     ascending = (np.diff(known) > 0).all()
     skips_no_number = np.ptp(known) == len(known) - 1
-    counts_from_start = ascending and known[0] in (0, 1)
-    if skips_no_number and (enough or counts_from_start):
+    # Years and ages skip no number either, but they start later.
+    starts_early = known.min() in (0, 1)
+    if skips_no_number and ((enough or ascending) if starts_early else (enough and leading)):
         return ROW_NUMBERS
     # Elsewhere than in front, an ascending column is more often what the table was sorted by.
     counts_up = leading and enough and ascending
@@ -87,11 +88,10 @@ def is_rising(values: Array) -> bool:
     return bool(rises >= 3 * ENOUGH_ROWS and falls <= MAX_CLOCK_RESTARTS * rises)
 
 
-def _count_up(values: Array, has_serial_name: bool) -> bool:
-    """Recognise a counter that restarts. Under a name such as "No." it may also repeat values."""
+def _count_up(values: Array) -> bool:
+    """Recognise a counter that restarts or repeats. Hours do so too, so its name must say more."""
     steps = np.diff(values.astype(float))
-    if has_serial_name:
-        steps = steps[steps != 0]
+    steps = steps[steps != 0]
     return len(steps) >= ENOUGH_ROWS and bool((steps == 1).mean() >= COUNTING_SHARE)
 
 

@@ -14,6 +14,7 @@ from ...._utils import Array, listing, warn
 N_JUDGED_LISTS = 200
 BOOLEANS = {"true": "1", "false": "0"}
 WHOLE_NUMBER = re.compile(r"(\+|(?P<sign>-?))0*(?P<digits>[0-9]+)(\.0+)?")
+CODE = re.compile(r"\d+(\.0+)?")  # whose zeros may matter, as in the diagnoses 410.0 and 410.00
 POWER = re.compile(r"-?[0-9](\.[0-9]+)?e[-+][0-9]{2}")  # as R and Python print, unlike a code 1E3
 FRACTION = re.compile(r"-?[0-9]*\.[0-9]+")
 MOMENT = re.compile(r"(?P<day>\d{4}-\d\d-\d\d)[T ](?P<time>\d\d:\d\d:\d\d)(\.0+)?(Z|\+00:00)?")
@@ -96,10 +97,10 @@ def distinct_texts(cells: pd.Series) -> tuple[Array, pd.Index]:
 def keys_within_column(values: list[Any]) -> list[str | None]:
     """Return the values' keys. A column with both of the texts "01" and "001" tells them apart."""
     keys = [category_key(value) for value in values]
-    codes: dict[str | None, dict[int, str]] = {}
+    codes: dict[tuple[str | None, bool], dict[int, str]] = {}
     for position, value in enumerate(values):
-        if isinstance(value, str) and value.strip().isdecimal():
-            codes.setdefault(keys[position], {})[position] = value.strip()
+        if isinstance(value, str) and CODE.fullmatch(value.strip()):
+            codes.setdefault((keys[position], "." in value), {})[position] = value.strip()
     for spellings in codes.values():
         if len(set(spellings.values())) > 1:
             for position, code in spellings.items():
