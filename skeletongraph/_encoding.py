@@ -41,13 +41,15 @@ def as_utf8(
     while unpacked is not file and unpacked.read(SNIFFED_BYTES):
         check_size(unpacked.tell(), limit)
     content = _unpacked(file).read()
-    encoding = encoding or _find_encoding(content, WIDE if 0 in content else narrow)
+    is_wide = content.count(0, 0, SNIFFED_BYTES) >= max(content.count(b"\n", 0, SNIFFED_BYTES), 1)
+    encoding = encoding or _find_encoding(content, WIDE if is_wide else narrow)
     try:
         text = content.decode(encoding)
     except (UnicodeError, LookupError) as error:
         raise ValueError(f"it is not {encoding} text ({error}). Check {ENCODING_OPTION}.") from None
     if "\0" in text:
-        raise ValueError(f"it holds a zero byte, so it is no text, or needs {ENCODING_OPTION}.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"line {line} holds a zero byte, so this is not a file of text.")
     if unpacked is file and encoding == "utf-8" and text[:1] != "\ufeff" and "\n" in text:
         file.seek(0)
         return file, encoding  # which spares the memory

@@ -46,7 +46,7 @@ def without_drawings(document: Document) -> Document:
 
 
 def warn_of_new_labels(document: Document) -> None:
-    """A label is only how a knot looks. Programs put a node's id in place of a missing one."""
+    """A label is only how a knot looks. Programs put an id or "None" in place of a missing one."""
     if not {"label", HEADER} <= document.nodes.keys():
         return
     nodes = zip(
@@ -56,7 +56,8 @@ def warn_of_new_labels(document: Document) -> None:
         label
         for node, label, header in nodes
         if label and header and not label.isdigit()
-        if unescape(label) not in (node, json.loads(unescape(header)).get("label", unescape(label)))
+        if unescape(label)
+        not in (node, "None", json.loads(unescape(header)).get("label", unescape(label)))
     ]
     if retyped:
         warn(

@@ -1,6 +1,7 @@
 """Leading eigenvectors of a symmetric matrix, whose eigenvalues may repeat, and which matter."""
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -50,7 +51,9 @@ def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array,
     n_rows, n_columns = X.shape
     n_axes = min(count + SPARE_AXES, n_rows, n_columns)
     basis = rng.standard_normal((n_columns, n_axes), X.dtype)
-    pieces = [X[part] for part in tasks(n_rows, TASK_VALUES / n_columns)]
+    # Each piece gives a whole basis, which can outweigh a sparse one. Its size counts no zeros.
+    least_values = max(TASK_VALUES, basis.size)
+    pieces = [X[part] for part in tasks(n_rows, n_rows * least_values / max(X.size, 1))]
 
     def step(piece: Array) -> Array:
         return piece.T @ (piece @ basis)
@@ -61,7 +64,7 @@ def leading_axes(X: Array, count: int, rng: np.random.Generator) -> tuple[Array,
 
     with serial_blas:
         for _ in range(N_ITERATIONS):
-            basis = orthonormal(np.sum(list(parallel(step, pieces)), axis=0))
+            basis = orthonormal(reduce(np.add, parallel(step, pieces)))
         values, rotation = leading_eigenpairs(sum(parallel(scatter, pieces)), count)
         return np.maximum(values, 0), np.linalg.qr(basis @ rotation)[0]
 

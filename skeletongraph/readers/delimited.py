@@ -96,14 +96,12 @@ def _head(text: IO[bytes], header_line: int) -> list[str]:
 def _up_to_tail(text: IO[bytes]) -> bytes:
     """Read on, but for the last lines, which may be notes. Stop outside quotation marks."""
     start = text.tell()
-    size = text.seek(0, os.SEEK_END) - start - TAIL_BYTES
+    end = text.seek(max(text.seek(0, os.SEEK_END) - TAIL_BYTES, start))
+    tail = text.read()
+    breaks = (found.end() for found in re.finditer(b"\n", tail))
+    cut = next((at for at in breaks if tail.count(b'"', at) % 2 == 0), None)
     text.seek(start)
-    pieces = [text.read(size), text.readline()] if size > 0 else []
-    n_quotes = sum(piece.count(b'"') for piece in pieces)
-    while n_quotes % 2 and (line := text.readline()):
-        pieces.append(line)
-        n_quotes += line.count(b'"')
-    return b"".join(pieces)
+    return b"" if end == start or cut is None else text.read(end + cut - start)
 
 
 def _beside_name(head: list[str], name: str | None) -> str | None:

@@ -91,7 +91,7 @@ def _all_cells(grid: Grid, first: Row, options: Options) -> Cells:
     import pyarrow as pa
 
     width = len(first.cells)
-    items = chain(grid.head, grid.rest(width))
+    items: Iterator[Any] = chain(grid.head, grid.rest(width))
     if not options.keep_notes:
         items = without_footnotes((item for item in items if not is_comment(item, width)), width)
     parts: list[Cells] = []

@@ -53,13 +53,16 @@ def without_totals(source: Source, table: Any) -> Source:
     }
     names = {i: next(filter(None, each), "") for i, each in cells.items()}
 
+    n_indexes = sum(name in source.reasons for name in source.numeric[:1])
+    measured = source.matrix[:, n_indexes:]
+
     def is_total(i: int, others: slice) -> bool:
         if not TOTAL.fullmatch(names[i]) or others.start >= others.stop:
             return False
         column = source.names[cells[i].index(names[i])]
         is_unique = (source.original(column) == names[i]).sum() == 1
         has_gaps = not all(cells[i]) or column in source.numeric
-        return is_unique and (has_gaps or _sums_up(source.matrix[i], source.matrix[others]))
+        return is_unique and (has_gaps or _sums_up(measured[i], measured[others]))
 
     stop = n_rows
     for i in reversed(foot):
@@ -79,11 +82,11 @@ def without_totals(source: Source, table: Any) -> Source:
 
 
 def _sums_up(values: Array, others: Array) -> bool:
-    """Tell whether half of the values are about their column's mean, or beyond all its rows."""
+    """Tell whether most of the values are about their column's mean, or beyond all its rows."""
     others = np.nan_to_num(others)
     is_mean = np.abs(values - others.mean(axis=0)) <= MEAN_ROUNDING * np.ptp(others, axis=0)
     is_sum = np.isclose(values, others.sum(axis=0), 0.01) | (values > 2 * others.max(axis=0))
-    return bool(2 * (is_mean | is_sum).sum() >= len(values) > 0)
+    return bool(2 * (is_mean | is_sum).sum() > len(values))
 
 
 def _warn_of_unnamed_sum(matrix: Array, lines: Array) -> None:

@@ -30,7 +30,7 @@ from .source import Options, Source, option
 from .table import Origin, Table, category_names
 from .transposed import transposed
 from .vectors import with_vectors
-from .written import with_amounts, with_flags, with_gaps
+from .written import with_amounts, with_flags
 
 
 @checks_keywords
@@ -203,9 +203,7 @@ def _read_file(
         source, types = with_categories(source, categorical, named, exclude, codes, decimal)
         if named is not None:
             named = list(dict.fromkeys([*named, *types]))
-            source = with_flags(source, named)
-            if missing == "impute":
-                source = with_gaps(source, named)
+            source = with_flags(source, named, may_be_empty=missing == "impute")
 
         # Choose the columns.
         features, reasons = choose_features(source, named, exclude, types)
@@ -225,8 +223,7 @@ def _read_file(
                 raise ValueError(describe_gap(source, faults, features, kept, codes))
             matrix = matrix[kept]
 
-        if len(types) < len(features):
-            measured = [j for j, name in enumerate(features) if name not in types]
+        if measured := [j for j, name in enumerate(features) if name not in types]:
             warn_of_packed_bits(_columns_of(matrix, measured))
         annotations = pd.DataFrame(source.originals(list(reasons)), pd.RangeIndex(len(kept)))
         X = as_categories(matrix, features, types) if types else source.wrap(matrix, features)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing
-from ..inputs.spaces.text.numerals import is_missing, split_amounts
+from ..inputs.spaces.text.numerals import MISSING, split_amounts
 from .numbers import settle_doubt
 from .source import Source
 
@@ -50,28 +50,16 @@ def _amounts(name: str, cells: Any, source: Source, decimal: str | None) -> Arra
     return amounts.values(mark or ".")
 
 
-def with_flags(source: Source, named: list[str]) -> Source:
-    """Make 0 and 1 of the named columns that hold Booleans."""
-    for name, cells in _not_numeric(source, named).items():
+def with_flags(source: Source, named: list[str], may_be_empty: bool) -> Source:
+    """Make 0 and 1 of the named columns that hold Booleans, and perhaps gaps of empty ones."""
+    numeric = set(source.numeric)
+    for name, cells in source.originals([name for name in named if name not in numeric]).items():
         words = pd.Series(cells, dtype=object).astype("string").str.lower()
         values = words.map(FLAGS)
-        if values.notna().any() and values.count() == words.count():
+        is_empty = words.fillna("").str.strip().isin(MISSING).all()
+        if may_be_empty if is_empty else values.count() == words.count():
             source = with_numbers(source, {name: {name: values.to_numpy(float, na_value=np.nan)}})
     return source
-
-
-def with_gaps(source: Source, named: list[str]) -> Source:
-    """Make columns of missing numbers of the named ones that are wholly empty."""
-    for name, cells in _not_numeric(source, named).items():
-        if all(pd.isna(cell) or is_missing(str(cell)) for cell in cells):
-            source = with_numbers(source, {name: {name: np.full(len(cells), np.nan)}})
-    return source
-
-
-def _not_numeric(source: Source, names: list[str]) -> dict[str, Any]:
-    """Return the cells of those of the named columns that are not numbers yet."""
-    numeric = set(source.numeric)
-    return source.originals([name for name in names if name not in numeric])
 
 
 def with_numbers(source: Source, numbers: dict[str, dict[str, Array]]) -> Source:

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.datasets import load_digits
 from sklearn.metrics import adjusted_rand_score
@@ -103,3 +104,19 @@ def test_the_graph_the_estimator_and_the_command_agree():
     assert_array_equal(sg.load("g.npz").segment(column="cluster").labels, model.labels_)
     assert_array_equal(model.graph_.knots, alone.knots)
     assert_array_equal(alone.segment().labels, model.labels_)
+
+
+def test_classes_that_overlap_wholly_get_a_bounded_number_of_knots():
+    rng = np.random.default_rng(0)
+    model = sg.SkeletonClassifier(n_knots=20, weights="vd", random_state=0)
+    model.fit(rng.normal(size=(2000, 4)), rng.integers(40, size=2000))
+    assert 6 * 20 <= model.graph_.n_knots <= 7 * 20
+
+
+def test_a_score_counts_rows_by_their_weights_also_in_a_routing_pipeline():
+    X, y = sg.datasets.make_mickey(random_state=0)
+    wrong = np.where(np.arange(len(y)) % 2, y, 0)
+    model = make_pipeline(sg.SkeletonClustering(3, random_state=0)).fit(X)
+    assert model.score(X, wrong, sample_weight=np.arange(len(y)) % 2) == pytest.approx(1)
+    with sklearn.config_context(enable_metadata_routing=True):
+        assert model.score(X, wrong) < 0.9

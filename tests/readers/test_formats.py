@@ -159,3 +159,12 @@ def test_compensation_is_that_of_flowutils():
     assert_allclose(table.X, compensate.compensate(EVENTS.astype(float), matrix, [2, 0]))
     with pytest.raises(ValueError, match="no spillover matrix"):
         read_fcs(fcs(EVENTS.tobytes(), 50, "abc"), compensate=True)
+
+
+def test_floats_in_an_fcs_file_are_read_as_stored():
+    values = np.float32([[1.5, 19], [2.5, 3]])
+    with open("t.fcs", "wb") as file:
+        flowio.create_fcs(file, values.ravel().tolist(), ["a", "b"])
+    content = Path("t.fcs").read_bytes()
+    assert b"$P2E/0,0" in content
+    assert_array_equal(read_fcs(content.replace(b"$P2E/0,0", b"$P2E/1,0")).X, values)

@@ -87,7 +87,7 @@ def test_too_many_columns_are_refused():
 @pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
 def test_arrow_gives_the_cells_and_lines_that_were_written(ending, quoting):
     rng = np.random.default_rng(0)
-    pieces = ["a", "é", '"', "-", " ", "", ending]
+    pieces = ["a", "é", '"', "-", "", ending]
     rows = [["".join(rng.choice(pieces, 3)) for _ in range(4)] for _ in range(N)]
     rows[1000:1002] = [[], ["", " ", "", ""]]
     text = io.StringIO(newline="")

@@ -167,7 +167,7 @@ def test_faulty_cell_is_named_or_dropped(cell, line):
         ("a,b\nNA,NA\n" + ROWS, "line 2, column 'a'"),
         ('a,b\n1.5,"x\n2.5,y\n', "quotation mark on line 2"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
-        (b"a,b\n1,2\n\0", "is no .*text"),
+        (b"a,b\n1,2\n\0", "line 3 holds a zero byte"),
     ],
 )
 def test_faulty_table(content, message):

@@ -97,7 +97,7 @@ def _refuse(frame: Any, types: dict[Any, Any], name: str) -> None:
         return
     column, *others = types
     advice = "Drop such columns, or build with categorical='auto' to use their categories."
-    cell = next(iter(frame[column]), None)
+    cell: Any = next(iter(frame[column]), None)
     if pd.api.types.is_list_like(cell) and pd.api.types.is_number(next(iter(cell), None)):
         advice = f"For its vectors, pass numpy.stack(X[{column!r}].to_list())."
     more = f", nor is {listing(others, 20)}" if others else ""
