@@ -50,10 +50,11 @@ def as_utf8(
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ValueError(f"line {line} holds a zero byte, so this is not a file of text.")
-    if unpacked is file and encoding == "utf-8" and text[:1] != "\ufeff" and "\n" in text:
+    is_from_mac = "\r" in text and "\r\n" not in text and text.count("\r") > text.count("\n")
+    if unpacked is file and encoding == "utf-8" and text[:1] != "\ufeff" and not is_from_mac:
         file.seek(0)
         return file, encoding  # which spares the memory
-    lines = text if "\n" in text else text.replace("\r", "\n")  # as on old Macs
+    lines = text.replace("\r", "\n") if is_from_mac else text
     return io.BytesIO(lines.removeprefix("\ufeff").encode()), encoding
 
 

@@ -4,6 +4,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from .arguments import make_parser
@@ -27,10 +28,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    say_once = cache(lambda text: _say("warning", text))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *place, **more: _say("warning", message)
+            warnings.showwarning = lambda message, *place, **more: say_once(str(message))
             run(args)
     except KeyboardInterrupt:
         _say("error", "interrupted.")

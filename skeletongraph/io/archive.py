@@ -22,35 +22,6 @@ from .metadata import make_header, read_header
 
 HEADER = "skeletongraph.json"
 FAULTS = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
-OTHER_FILES = {  # that may be the user's data or results
-    *(
-        ".csv",
-        ".tsv",
-        ".txt",
-        ".gz",
-        ".json",
-        ".jsonl",
-        ".ndjson",
-        ".mtx",
-        ".xlsx",
-        ".xlsm",
-        ".xls",
-    ),
-    *(
-        ".ods",
-        ".parquet",
-        ".pq",
-        ".feather",
-        ".npy",
-        ".h5",
-        ".h5ad",
-        ".fcs",
-        ".lmd",
-        ".gml",
-        ".net",
-    ),
-    *(".html", ".png", ".svg", ".pdf", ".ipynb", ".py"),
-}
 MAX_NAMED_ROWS = 1_000_000  # of a frame; more names would swamp the header
 MAX_HEADER_BYTES = 2**30
 ARRAYS = {  # the type in which each is stored
@@ -67,8 +38,8 @@ COLUMNS = {KINDS["b"]: "|b1", KINDS["i"]: "<i8", KINDS["f"]: "<f8"}  # text goes
 def save(graph: Skeleton, path: PathLike) -> None:
     """Write everything that the graph holds, the cell of each row included. `load` reads it."""
     target = writable(path)
-    if target.exists() and target.suffix.lower() in OTHER_FILES and not _holds_graph(target):
-        raise ValueError(f"Cannot write {path}: it exists, and is no graph. Use a name with .npz.")
+    if target.is_file() and not _may_replace(target):
+        raise ValueError(f"Cannot write {path}: it exists, and is no graph. Choose another name.")
     graph.tessellation.usable_assignments()
     stored = vars(graph.tessellation) | {"heirs": graph.tessellation.merged_into}
     present = [name for name in ARRAYS if stored[name] is not None]
@@ -83,10 +54,11 @@ def save(graph: Skeleton, path: PathLike) -> None:
     _write_archive(path, header, arrays | node_arrays | edge_arrays)
 
 
-def _holds_graph(path: Path) -> bool:
+def _may_replace(path: Path) -> bool:
+    """Allow an archive of ours, what is left of one, and an empty file. All else may be data."""
     with suppress(*FAULTS), ZipFile(path) as archive:
         return HEADER in archive.namelist()
-    return False
+    return path.suffix.lower() == ".npz" or path.stat().st_size == 0
 
 
 def _split_table(

@@ -42,7 +42,7 @@ READERS: dict[str, Reader] = {
 }
 SIGNATURES: dict[bytes, Reader] = {
     rb"\x93NUMPY": read_npy,
-    rb"PAR1[^ -~]": read_parquet,
+    rb"PAR1[^\s -~]": read_parquet,
     rb"\x89HDF": read_hdf5,
     rb"%%?MatrixMarket": read_matrix_market,
     rb'\s*(\{ *".*\}|\[([-\d][^\]]*)?\]|null)[ \r]*\n\s*[\[{]': read_json_lines,

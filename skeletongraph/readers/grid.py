@@ -93,7 +93,8 @@ def _all_cells(grid: Grid, first: Row, options: Options) -> Cells:
     width = len(first.cells)
     items: Iterator[Any] = chain(grid.head, grid.rest(width))
     if not options.keep_notes:
-        items = without_footnotes((item for item in items if not is_comment(item, width)), width)
+        uncommented = (item for item in items if not is_comment(item, width))
+        items = without_footnotes(uncommented, width, options.text is not None)
     parts: list[Cells] = []
     for are_split, group in groupby(items, lambda item: isinstance(item, Cells)):
         while batch := list(islice(group, BATCH_ROWS)):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils import Array, warn
+from ..inputs.spaces.text.identifiers import ID_WORDS, LABEL_NAMES
 from ..inputs.spaces.text.numerals import is_number, parse
 from .numbers import is_word, mostly_numbers
 from .source import option
@@ -75,7 +76,12 @@ def find_header(
 
 def _counts_things(name: str, rows: list[list[str]]) -> bool:
     """Tell "# of rooms" or "# rooms" from the mark that NumPy puts before its names."""
-    return name.count(" ") > 1 or all(row[0].isdigit() and not row[-1].isdigit() for row in rows)
+    if name.startswith("# of "):
+        return True
+    if name[2:].lower() in LABEL_NAMES | ID_WORDS:
+        return False
+    is_phrase = name.count(" ") > 1
+    return all(row[0].isdigit() and (is_phrase or not row[-1].isdigit()) for row in rows)
 
 
 def position_of_header(rows: list[Row], header: int | bool) -> int | None:

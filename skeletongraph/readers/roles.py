@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._utils import Array, listing, near_first, warn
-from ..inputs.spaces.lookup import find_column
+from ..inputs.spaces import lookup
 from ..inputs.spaces.text.identifiers import EMPTY, all_differ, not_measured
 from ..inputs.spaces.text.numerals import is_missing, is_number
 from .source import Source, option, split_at_commas
@@ -73,9 +73,11 @@ def look_up(
     keys = [key for part in parts for key in vectors.get(part, [part])]
 
     for key in set(keys) - set(known):
-        j = find_column(names, len(names), key)
+        j = lookup.find_column(names, len(names), key)
         if j is not None:
             known[key] = names[j]
+        elif in_other_case := lookup.find_columns(names, [key]):
+            known[key] = names[in_other_case[0]]
     unknown = [key for key in keys if key not in known]
     if unknown:
         raise ValueError(

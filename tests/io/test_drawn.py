@@ -48,10 +48,19 @@ def test_a_retyped_label_is_mentioned(seg, path):
         sg.load(path)
 
 
-@pytest.mark.parametrize("name", ["customers.xlsx", "cells.H5AD", "rows.npy", "rows.csv.gz"])
+@pytest.mark.parametrize(
+    "name", ["customers.xlsx", "cells.H5AD", "rows.npy", "rows.csv.gz", "a.sav"]
+)
 def test_save_spares_data(seg, name):
     Path(name).write_bytes(b"PK data")
     for saved in (seg, seg.graph):
         with pytest.raises(ValueError, match="is no graph"):
             saved.save(name)
     assert Path(name).read_bytes() == b"PK data"
+
+
+def test_save_spares_the_arrays_of_numpy(seg):
+    np.savez("rows.npz", X=[1, 2])
+    with pytest.raises(ValueError, match="is no graph"):
+        seg.save("rows.npz")
+    assert np.load("rows.npz")["X"].tolist() == [1, 2]

@@ -90,3 +90,50 @@ def test_an_accent_late_in_a_long_file_is_found():
     Path("t.csv").write_text("x,who\n" + "1.5,Ann\n" * 200_000 + "2.5,José\n", "cp1252")
     with pytest.warns(UserWarning, match="José"):
         assert sg.read_table("t.csv").annotations["who"].iloc[-1] == "José"
+
+
+SALES = "".join(f"r{i},{100 + i * i}.5,{i % 7}.5\n" for i in range(30))  # which sum to 11570, 100
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"region,sales,margin\n{SALES}Total,11570,3.9\n",
+        f"region,sales,margin\nTotal,11570,100\n{SALES}Total,11570,100\n",
+        "name,a,b\n" + "p,101,\nq,,203\nr,103,201\n" * 10 + "Mean,102,202\n",
+        "name,a,b\n" + "p,1,5\nq,4,1\nr,5,2\n" * 10 + "Average,3,3\n",
+        f"region,sales,margin\n{SALES}* provisional,,\nTotal,11570,100\n",
+        f"region,sales,margin\n{SALES}Subtotal,11570,100\nTotal,11570,100\n",
+        "name,a\n" + "p,1.5\nq,4.5\n" * 15 + "Source: ONS 2024,\n",
+    ],
+)
+def test_summaries_as_people_type_them(text):
+    Path("t.csv").write_text(text)
+    with pytest.warns(UserWarning, match="Left out"):
+        assert len(sg.read_table("t.csv", missing="impute").X) == 30
+
+
+def test_an_empty_comment_makes_no_total():
+    frame = NUMBERS.assign(name=[*NAMES[:-1], "Average"], comment=["fine"] * 299 + [""])
+    assert len(read(frame[["name", "x", "y", "comment"]]).X) == 300
+
+
+def test_numpy_marks_a_name_with_spaces_too():
+    np.savetxt("t.csv", NUMBERS, delimiter=",", header="depth (m),y")
+    assert sg.read_table("t.csv").feature_names == ("depth (m)", "y")
+
+
+def test_a_mac_file_may_break_a_line_in_a_cell():
+    Path("t.csv").write_bytes(b'n,a,b\r"x\ny",1.5,2.5\rz,3.5,1.5\r')
+    assert sg.read_table("t.csv").annotations["n"].tolist() == ["x\ny", "z"]
+
+
+def test_a_first_name_is_no_signature_before_a_tab():
+    NUMBERS.set_axis(["PAR1", "PAR2"], axis=1).to_csv("t.tsv", sep="\t", index=False)
+    assert sg.read_table("t.tsv").feature_names == ("PAR1", "PAR2")
+
+
+def test_numpy_marks_a_column_of_labels_too():
+    table = np.column_stack([np.arange(300) % 3, NUMBERS])
+    np.savetxt("t.csv", table, "%d,%f,%f", header="label,x,y")
+    assert sg.read_table("t.csv").feature_names == ("x", "y")

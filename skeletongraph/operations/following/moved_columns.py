@@ -80,7 +80,8 @@ def _of_numbers(mix: Mix, before: ColumnBaseline, values: Array) -> Bins:
     value = f"{(before.bounds[bound - bound % 2] + before.bounds[bound | 1]) / 2 + 0:,.7g}"
     moves = np.abs(new - old)
     at_median = np.searchsorted(before.bounds, before.median)
-    shows_change = 2 * moves[at_median - 1 : at_median + 1].min() >= moves[bound]
+    # Even a column that moves as a whole takes only half of its rows past the median.
+    shows_change = 3 * moves[at_median - 1 : at_median + 1].min() >= moves[bound]
     if shows_change and not np.isclose(median, before.median):
         words = "median {}, was {}".format(*amounts(median, before.median))
     elif bound % 2:

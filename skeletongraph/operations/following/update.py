@@ -25,6 +25,7 @@ from ..shape.trajectory import is_trajectory
 from .novelty import OldCells, new_clusters, steady_radii
 
 
+@without_warnings("Column .* which training did not have")  # since such values are learnt here
 def update(
     old: SkeletonT, X: Any, n_knots: KnotCount | None, sample_weight: Any, random_state: Seed
 ) -> SkeletonT:
@@ -66,8 +67,7 @@ def update(
 
 
 def _start(old: SkeletonT, X: Any, sample_weight: Any) -> Growth[SkeletonT]:
-    with without_warnings("Column .* which training did not have"):  # it is learnt below
-        rows = open_rows(old, X)
+    rows = open_rows(old, X)
     sample_weight = in_order(sample_weight, row_names(X), "the rows of sample_weight")
     weights = as_weights(sample_weight, len(rows))
     growth = Growth(old, old.node_columns[CLUSTER], replace(rows, weights=weights))

@@ -41,7 +41,8 @@ def test_from_one_month_to_the_next(run):
     new.loc[:39, ["plan", "visits", "balance"]] = ["trial", 2.0, 0.0]
     new.to_csv("new.csv", index=False)
     status, out, err = run("new.csv --graph named.graphml --reject 0.01 --labels l.csv")
-    assert (status, err) == (0, "")
+    assert status == 0
+    assert err.count("warning") == err.count("'plan' has 'trial'") == 1
     assert "training_share" in out
     is_rejected = pd.read_csv("l.csv")["cluster"] == -1
     assert is_rejected[:40].all()
@@ -77,3 +78,10 @@ def test_mistakes(run, line, message):
     status, _, err = run(f"old.csv {line}")
     assert status == 1
     assert message in err
+
+
+def test_new_rows_may_be_headed_in_capitals(run):
+    run(f"old.csv {OPTIONS} -o model.npz --labels old_labels.csv")
+    pd.read_csv("old.csv").rename(columns=str.upper).to_csv("new.csv", index=False)
+    assert run("new.csv --graph model.npz --labels labels.csv")[0] == 0
+    assert pd.read_csv("labels.csv")["cluster"].equals(pd.read_csv("old_labels.csv")["cluster"])
