@@ -110,7 +110,7 @@ def false_alarms(args: Namespace) -> dict | None:
     table = by_set.groupby(["input", "size"], sort=False).mean().unstack(sort=False)
     by_input = by_set.groupby("input")
     table = table.assign(**{"lowest of a set": by_input.min(), "highest": by_input.max()})
-    return {"false alarms": table}
+    return {"ordinary rows rejected": table}
 
 
 if __name__ == "__main__":

@@ -81,7 +81,7 @@ def false_alarms(args: Namespace) -> dict:
         (args.data, name, each, n_runs) for each in [*designs, "rows as units"] for name in COHORTS
     ]
     records = in_parallel(shuffle, cases)
-    return {"false alarms": records.groupby(["design", "cohort"], sort=False).mean()}
+    return {"false findings": records.groupby(["design", "cohort"], sort=False).mean()}
 
 
 def by_contrast(X: NDArray, samples: NDArray, groups: NDArray) -> tuple[NDArray, NDArray]:
