@@ -5,13 +5,13 @@ BIN := $(VENV)/bin
 ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
-PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers"
+PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers and not notebooks"
 JS := $(wildcard skeletongraph/viz/explorer/web/*.js tests/graphology/*.js) eslint.config.js
 HTML := $(wildcard skeletongraph/viz/explorer/web/*.html skeletongraph/viz/explorer/web/*.css)
 # NumPy 1 has a default integer of 32 bits on Windows. The newest PyArrow refuses NumPy 1.
 WINDOWS_PINS ?= numpy==1.26.* pyarrow==15.*
 
-.PHONY: demo test test-kernel test-oldest test-windows lint docs pictures bench accuracy reproduce wheel clean
+.PHONY: demo test test-kernel test-notebooks test-oldest test-windows lint docs pictures bench accuracy reproduce wheel clean
 
 demo: $(VENV)/.base
 	$(BIN)/python examples/demo_data.py out
@@ -24,6 +24,11 @@ test: $(VENV)/.dev tests/graphology/node_modules
 # The kernel, built by Clang, and built for ARM and run under QEMU.
 test-kernel: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses 2 tests/kernel/test_compilers.py
+
+# The explorer in JupyterLab, marimo, an exported notebook and Debian's Firefox.
+test-notebooks: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet marimo marionette-driver
+	$(BIN)/python -m pytest -m notebooks tests/viz/explorer
 
 # The tests, with every requirement at the oldest version that setup.cfg allows.
 test-oldest: tests/graphology/node_modules

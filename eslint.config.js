@@ -5,13 +5,17 @@ const js = require("@eslint/js");
 const BROWSER_GLOBALS = {
   atob: "readonly",
   Blob: "readonly",
+  clearTimeout: "readonly",
   devicePixelRatio: "readonly",
   document: "readonly",
+  getComputedStyle: "readonly",
   ImageData: "readonly",
+  MutationObserver: "readonly",
   navigator: "readonly",
   Path2D: "readonly",
   requestAnimationFrame: "readonly",
   ResizeObserver: "readonly",
+  setTimeout: "readonly",
   URL: "readonly",
 };
 

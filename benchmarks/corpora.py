@@ -97,7 +97,7 @@ def page(args: Namespace) -> dict:
     graph = sg.SkeletonClustering(500, random_state=0).fit(X).graph_
     actions = {
         "move": "map.camera.pan(1, 0)",
-        "move, zoomed in": "map.camera.lookAt(map.camera.x + 0.01, map.camera.y, 3)",
+        "move, zoomed in": "map.camera.zoomBy(3 / map.camera.zoom); map.camera.pan(10, 0)",
         "click": "state.selectCluster(0); map.camera.showAll()",
         "search": "state.clear(); state.search('w12')",
     }

@@ -5,8 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from .._files import atomic
 from ..graph import Contrast, SkeletonGraph
+from ..graph.contrast import findings_of
 from ..readers.table import Table, category_names, typed_annotations
 from ..viz.explorer.page import to_html
 from ..viz.explorer.scene import Options
@@ -49,8 +52,8 @@ def write_graphs(
         if is_picture and contrast is not None and not args.color:
             _write_picture(contrast_figure(contrast, args.layout), path)
         else:
-            source = args.inputs[0]
-            _write_graph(graph, path, table, own_looks, label=column(args.label), source=source)
+            page = Options(title=Path(args.inputs[0]).name, findings=findings_of(contrast))
+            _write_graph(graph, path, table, own_looks, label=column(args.label), page=page)
         say(f"Wrote {path}")
 
 
@@ -61,7 +64,7 @@ def _write_graph(
     looks: dict[str, Any],
     *,
     label: str | None,
-    source: str,
+    page: Options,
 ) -> None:
     X = None if table is None else table.X
     match Path(path).suffix.lower():
@@ -70,12 +73,7 @@ def _write_graph(
         case ".gexf":
             graph.to_gexf(path, label=label, **looks)
         case ".html":
-            options = Options(title=Path(source).name, **looks)
-            if table is not None:
-                options = replace(
-                    options, texts=texts_of(table), annotations=typed_annotations(table)
-                )
-            to_html(graph, path, X, options)
+            to_html(graph, path, X, replace(page, **looks, **_rows_of_page(graph, table)))
         case ".npz":
             graph.save(path)
         case _:
@@ -84,6 +82,18 @@ def _write_graph(
             figure = Figure(figure_size(graph), layout="constrained")
             graph.plot(X, ax=figure.subplots(), **looks)
             _write_picture(figure, path)
+
+
+def _rows_of_page(graph: SkeletonGraph, table: Table | None) -> dict[str, Any]:
+    """Give the explorer's options for the rows, which count from 1 in all files of the command."""
+    if table is None:
+        n_nodes = len(graph.row_names or ())
+        return {"annotations": pd.DataFrame(index=range(1, n_nodes + 1))} if n_nodes else {}
+    return {
+        "texts": texts_of(table),
+        "annotations": typed_annotations(table),
+        "n_dropped": int((~table.kept).sum()),
+    }
 
 
 def _write_picture(figure: Any, path: str) -> None:

@@ -6,16 +6,23 @@ from typing import TYPE_CHECKING, Any, Generic
 
 import pandas as pd
 
+from .._files import PathLike
 from .._keywords import checks_keywords
 from .._types import Layout
+from .._utils import optional
 from ..core.skeleton import SkeletonT
 from ..operations.groups.contrast import Findings
 from ..viz import contrast_plots, reprs
 from ..viz.colormaps import ColourMap, ColourScale
+from ..viz.explorer import page
+from ..viz.explorer.notebook import reactive
+from ..viz.explorer.scene import Options
 from ..viz.style import FINDING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from .widget import SkeletonView
 
 
 class Contrast(Generic[SkeletonT]):
@@ -130,3 +137,62 @@ class Contrast(Generic[SkeletonT]):
         >>> ax = sg.build(X, random_state=0).segment(2).contrast(X[:, 0] > 0).plot_shares()
         """
         return contrast_plots.plot_shares(self._findings, cmap, ax)
+
+    @checks_keywords
+    def view(
+        self, X: Any = None, *, texts: Any = None, layout: Layout = "auto", title: str | None = None
+    ) -> SkeletonView[Any]:
+        """Explore the graph in a notebook, coloured as by `plot`, with the tables beside it.
+
+        Parameters
+        ----------
+        X, texts, layout, title
+            As in `SkeletonGraph.view`.
+
+        Returns
+        -------
+        SkeletonView
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> sg.build(X, random_state=0).segment(2).contrast(X[:, 0] > 0).view(X)
+        <SkeletonView: 2 clusters, 0 knots selected>
+        """
+        optional("anywidget", "view")
+        from .widget import SkeletonView
+
+        options = Options(texts, layout=layout, title=title, findings=self._findings)
+        return reactive(SkeletonView(self.graph, X, options))
+
+    @checks_keywords
+    def to_html(
+        self,
+        path: PathLike,
+        X: Any = None,
+        *,
+        texts: Any = None,
+        layout: Layout = "auto",
+        title: str | None = None,
+    ) -> None:
+        """Write `view` as one HTML file that works offline.
+
+        Parameters
+        ----------
+        path, X, texts, layout, title
+            As in `SkeletonGraph.to_html`.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> X, _ = sg.datasets.make_ring(random_state=0)
+        >>> sg.build(X, random_state=0).segment(2).contrast(X[:, 0] > 0).to_html("ring.html", X)
+        """
+        options = Options(texts, layout=layout, title=title, findings=self._findings)
+        page.to_html(self.graph, path, X, options)
+
+
+def findings_of(contrast: Contrast | None) -> Findings | None:
+    """Return what a contrast was made of, for the command."""
+    return None if contrast is None else contrast._findings  # noqa: SLF001

@@ -15,6 +15,7 @@ from ..operations.segmentation.clusters import Clusters
 from ..viz import plots
 from ..viz.colormaps import ColourMap, ColourScale
 from ..viz.explorer import page
+from ..viz.explorer.notebook import reactive
 from ..viz.explorer.scene import Options
 from ..viz.row_values import ColourBy
 
@@ -142,7 +143,7 @@ class OutputMethods(Generic[SegmentationT]):
         X : array-like of shape (n, d), optional
             Rows to draw and list, which may be new. Past 200,000, a sample. A frame may have other
             columns beside the graph's, such as ids, and an AnnData its ``obs``. They are listed,
-            searched and offered as colours too.
+            searched and offered as colours too. Given the graph's own rows, edits can move any.
         texts : sequence of str, shape (n,), optional
             One per row of `X`, or else per training row. They give the clusters keywords. If they
             have more than 30 million characters in all, the longest are cut.
@@ -165,6 +166,7 @@ class OutputMethods(Generic[SegmentationT]):
         -------
         SkeletonView
             A widget, with ``selected_knots``, ``selected_rows``, ``segmentation`` and ``code``.
+            In marimo it comes wrapped by ``mo.ui.anywidget``, which passes these on.
 
         Examples
         --------
@@ -179,7 +181,7 @@ class OutputMethods(Generic[SegmentationT]):
         optional("anywidget", "view")
         from .widget import SkeletonView
 
-        return SkeletonView(self, X, options)
+        return reactive(SkeletonView(self, X, options))
 
     @checks_keywords
     def to_html(

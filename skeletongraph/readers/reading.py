@@ -257,7 +257,10 @@ def _type_annotations(
     columns = {}
     for name, reason in reasons.items():
         if reason in (NOT_CHOSEN, CLOCK) and source.lines is not None:
-            columns[name] = source.matrix[:, source.numeric.index(name)]
+            numbers = source.matrix[:, source.numeric.index(name)]
+            too_long = annotations[name][numbers >= 2**53]  # for a float to hold every digit
+            if not any(map(str.isdigit, too_long)):
+                columns[name] = numbers
         elif reason not in (INDEX, ROW_NUMBERS, IDS, EMPTY, TEXTS):
             values = annotations[name]
             columns[name] = values.astype("category") if reason == LABELS else values

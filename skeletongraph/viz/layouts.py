@@ -1,7 +1,7 @@
 """Positions in the plane for knots and rows."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -64,6 +64,15 @@ class View:
         project = self.project or _interpolator(graph, self.positions)
         return np.asarray(rows.map(lambda block: project(block.X), "Placing"))
 
+    def extended(self, graph: Skeleton, grown: Skeleton) -> "View":
+        """Lay out a graph that has gained knots. They go where rows would, and the rest stay."""
+        old = pd.Index(graph.knot_ids).get_indexer(grown.knot_ids)
+        positions = self.positions[old]
+        if (old < 0).any():
+            project = self.project or _interpolator(graph, self.positions)
+            positions[old < 0] = project(grown.embedded_knots[old < 0])
+        return replace(self, positions=positions)
+
 
 class PlacedRows(NamedTuple):
     places: Array  # (n, 2)
@@ -78,6 +87,8 @@ def layout(graph: Skeleton, method: Layout, *, X: Any, random_state: Seed) -> Fl
 
 def make_view(graph: Skeleton, method: Any, random_state: Seed = 0) -> View:
     """Lay out by a layout's name, a pair of features, a function or given positions."""
+    if isinstance(method, View):
+        return method
     if isinstance(method, str):
         return _named_view(graph, method, random_state)
     if isinstance(method, list | tuple) and len(method) == 2 and all(map(np.isscalar, method)):

@@ -88,7 +88,7 @@ def draw(
     graph: Skeleton,
     paint: Paint,
     rows: DrawnRows | None,
-    layout: Layout,
+    layout: Layout | View,
     ax: Axes | None,
     *,
     pie: str | None = None,

@@ -235,8 +235,8 @@ def limits_of(values: Array) -> tuple[float, float]:
     return low, high
 
 
-def ramp_colours(count: int) -> list[str]:
-    return colour_numbers("", np.linspace(0, 1, count)).colours
+def ramp_colours(count: int, ramp: Any = RAMP) -> list[str]:
+    return colour_numbers("", np.linspace(0, 1, count), ramp).colours
 
 
 def strengths(graph: Skeleton, weight: str | None) -> Array:

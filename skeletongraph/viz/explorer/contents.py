@@ -32,10 +32,10 @@ N_TOP_FEATURES = 5
 class Contents:
     """Summaries of all the rows, also where the front end gets only a sample of them."""
 
-    def __init__(self, graph: Skeleton, rows: ExploredRows, vectorizer: Any) -> None:
+    def __init__(self, graph: Skeleton, rows: ExploredRows, corpus: Corpus | None) -> None:
         self._graph = graph
         self._rows = rows
-        self._corpus = None if rows.texts is None else Corpus(rows.texts, vectorizer)
+        self._corpus = corpus
         self._is_telling = has_telling_features(graph)
         # A category that the user aggregated stands in for names, unless there are real ones.
         self._names_by_features = bool(cluster_names(graph)) or not annotations(graph)

@@ -1,6 +1,7 @@
 """Columns of values as the front end reads them, in ``web/columns.js``."""
 
 import base64
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -10,11 +11,13 @@ import pandas as pd
 from ..._text import printable
 from ..._utils import Array
 from ...core.columns import categories_in_order
-from ..style import category_colour, told_apart
+from ..style import category_colour, limits_of, told_apart
 
 Column: TypeAlias = dict[str, Any]
 
+LINE_END = re.compile(r"\r\n?")
 MAX_CATEGORIES = 500  # values of a column to colour by; more are names or texts
+N_SHADES = 65  # of a colour ramp
 MAX_EXACT_FLOAT32 = 2**24  # the whole numbers up to which each type of float is exact
 MAX_EXACT_FLOAT64 = 2**53
 
@@ -51,7 +54,8 @@ def encode(name: Any, values: pd.Series, is_colouring: bool = False) -> Column:
 def number_column(name: Any, numbers: Array, is_short: bool = False) -> Column:
     """Encode numbers, as float32 if they are short, and otherwise as float64."""
     key, dtype = ("float32", "<f4") if is_short else ("float64", "<f8")
-    return {"name": printable(str(name)), key: packed(numbers, dtype)}
+    limits = limits_of(numbers[np.isfinite(numbers)].astype(float))  # of a scale of colours
+    return {"name": printable(str(name)), key: packed(numbers, dtype), "limits": limits}
 
 
 def label_column(
@@ -60,7 +64,7 @@ def label_column(
     """Encode each value as its position among the labels, or as -1 if it is missing."""
     return {
         "name": printable(str(name)),
-        "labels": [printable(str(label)) for label in labels],
+        "labels": [printable(LINE_END.sub("\n", str(label))) for label in labels],
         "codes": packed(codes, "<i4"),
         "colours": colours,
     }

@@ -1,5 +1,7 @@
 """The rows behind the explorer: their knots, and the table of their own values."""
 
+import copy
+import re
 from typing import Any
 
 import numpy as np
@@ -13,15 +15,18 @@ from ...core.skeleton import Skeleton
 from ...inputs.rows.containers import is_anndata, library
 from ...inputs.rows.frames import as_frame
 from ...inputs.rows.matching import in_order, row_names
+from ...inputs.spaces.text.identifiers import LABELS, not_measured
 from ...operations.description.words import as_texts
 from ..row_values import given_values, open_drawn_rows, table_of
-from .packing import cut_labels, encode, label_column, packed
+from ..style import PALETTE
+from .packing import cut_labels, encode, label_column
 
 MAX_ROWS = 200_000  # a canvas draws so many fluidly
 MAX_CHARACTERS = 30_000_000  # of all texts, which a browser loads in a few seconds
 MAX_CELLS = 2_000_000  # rows times features in the table; so many add up to 21 MB
 MAX_FEATURES = 100  # in the table, which is slow to scroll with more
 OWN_COLUMNS = ("row", "knot", CLUSTER, NAME)  # of the table; a user's column gets an underscore
+TIME = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}|\d\d?:\d\d")
 
 
 class ExploredRows:
@@ -36,29 +41,46 @@ class ExploredRows:
     shown : ndarray
         The positions of the rows that the front end gets, which past `MAX_ROWS` are a sample.
     texts : ndarray of shape (n,) or None
+    names : pandas.Index or None
     """
 
     def __init__(
         self, graph: Skeleton, X: Any, texts: Any, color: Any, annotations: pd.DataFrame | None
     ) -> None:
         """`annotations` has further columns, and the rows' numbers in a file as its index."""
-        self._graph = graph
-        self._opened = None if X is None else open_drawn_rows(graph, X, color, MAX_ROWS)
-        self.features = None if self._opened is None else self._opened.every
-        self.shown_features = None if self._opened is None else self._opened.drawn
-        self._names = graph.tessellation.row_names if X is None else row_names(X)
-        if self._opened is not None:
-            self.cells = np.asarray(per_cell(graph, self.features, np.arange(graph.n_knots)))
-            self.shown = self._opened.positions
-        else:
-            is_wanted = texts is not None or graph.row_names is not None
-            self.cells = training_cells(graph) if is_wanted else np.empty(0, int)
-            self.shown = np.sort(np.random.default_rng(0).permutation(len(self.cells))[:MAX_ROWS])
+        self._color = color
+        self._are_wanted = texts is not None or graph.row_names is not None  # even without X
+        self.find_cells(graph, X)
+        names = graph.tessellation.row_names if X is None else row_names(X)
+        self.names = None if names is None else pd.Index(names, tupleize_cols=False)
         self.texts = None if texts is None else as_texts(self._texts_in_order(texts))
         self._text_name = str(getattr(texts, "name", None) or "text")
         self._numbers = np.arange(len(self.cells)) if annotations is None else annotations.index
         self._frame = self._local_frame()
         self._others = _by_name(self._other_columns() if annotations is None else annotations)
+
+    def find_cells(self, graph: Skeleton, X: Any) -> None:
+        self._graph = graph
+        self._opened = None if X is None else open_drawn_rows(graph, X, self._color, MAX_ROWS)
+        self.features = None if self._opened is None else self._opened.every
+        self.shown_features = None if self._opened is None else self._opened.drawn
+        if self._opened is not None:
+            self.cells = np.asarray(per_cell(graph, self._opened.every, np.arange(graph.n_knots)))
+            self.shown = self._opened.positions
+        else:
+            self.cells = training_cells(graph) if self._are_wanted else np.empty(0, int)
+            self.shown = np.sort(np.random.default_rng(0).permutation(len(self.cells))[:MAX_ROWS])
+
+    def on(self, graph: Skeleton) -> "ExploredRows":
+        """Return the same rows in the cells of a graph with other knots."""
+        rows = copy.copy(self)
+        rows.find_cells(graph, None if self._opened is None else self._opened.given)
+        return rows
+
+    def column_names(self, features: Array) -> set[str]:
+        """Name the user's columns in a table with these features."""
+        names = feature_names(self._graph)
+        return {*self._others, *(names[feature] for feature in features)}
 
     def add_column(self, values: Any) -> str:
         """Show a further value per row, and return the name that its column gets."""
@@ -103,10 +125,11 @@ class ExploredRows:
             if values is not ids or name == color:
                 is_colouring = name == color
                 column = encode(own_name(name), values, is_colouring)
+                if name in others and not is_colouring and _holds_ids_or_times(name, values):
+                    column |= {"colours": None, "limits": None}
                 columns.append(column | {"role": "value", "isFirstColouring": is_colouring})
         n_cut, longest = cut_labels(columns, MAX_CHARACTERS)
         return {
-            "knots": packed(self.cells[self.shown], "<i4"),
             "total": len(self.cells),
             "columns": columns,
             "nCut": n_cut,
@@ -115,7 +138,7 @@ class ExploredRows:
 
     def _ids(self, others: dict[str, pd.Series]) -> pd.Series | None:
         """Find what identifies the rows: their names, or else a column without repeats."""
-        names = pd.Index([] if self._names is None else self._names, tupleize_cols=False)
+        names = pd.Index([]) if self.names is None else self.names
         is_named = len(names) > 0 and not names.equals(pd.RangeIndex(len(names)))
         is_network = self._graph.space.traits.rows_have_ids
         if is_network or (is_named and names.name is not None):
@@ -163,12 +186,22 @@ class ExploredRows:
     def _texts_in_order(self, texts: Any) -> Any:
         if self._opened is None:
             return training_values(self._graph, "texts", texts)
-        texts = in_order(texts, self._names, "the rows of texts")
+        texts = in_order(texts, self.names, "the rows of texts")
         if not pd.api.types.is_list_like(texts) or len(texts) != len(self.cells):
             raise ValueError(
                 f"texts must have a value for each of the {len(self.cells)} rows of X."
             )
         return texts
+
+
+def _holds_ids_or_times(name: str, values: pd.Series) -> bool:
+    """Recognise a column that makes no sense as a colour. A few ids, as of patients, do."""
+    if values.nunique() <= len(PALETTE):
+        return False
+    if values.dtype.kind in "iuf":
+        numbers = values.to_numpy(float, na_value=np.nan)
+        return not_measured(name, numbers, leading=False) not in (None, LABELS)
+    return all(TIME.match(str(value)) for value in values.dropna().iloc[: len(PALETTE)])
 
 
 def _by_name(table: pd.DataFrame | None) -> dict[str, pd.Series]:

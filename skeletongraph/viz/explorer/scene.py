@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,21 @@ import pandas as pd
 from ..._text import printable
 from ..._types import Layout, Segmenter
 from ..._utils import Array, plural
-from ...core.invariants import NODE_COLUMNS
-from ...core.meanings import CLUSTER, NAME, VOLUMES, Role
+from ...core.meanings import CLUSTER, Role
 from ...core.queries import feature_names, find_feature, taken_names
 from ...core.skeleton import Skeleton
-from ..choices import drawn_edges, make_slider, width_columns
-from ..layouts import around_knots, make_view
+from ...operations.description.words import Corpus
+from ...operations.groups.contrast import Findings
+from ..choices import make_slider
 from ..row_values import rows_may_have
-from ..style import GREY, PALETTE, colour_knots, diameters, is_categorical, ramp_colours, strengths
+from ..style import GREY, PALETTE, colour_knots, ramp_colours
 from .contents import Contents
-from .packing import Column, encode, label_column, number_column, packed
+from .findings import contrast_tables
+from .knot_columns import mean_columns, node_columns
+from .packing import N_SHADES, packed
+from .picture import Picture
 from .rows import ExploredRows
 
-MAX_MEANS = 4_000_000  # knots times features to colour by; this many add 21 MB
-MAX_COLUMNS = 200  # of the nodes, past which the shares of single values are left out
-N_SHADES = 65  # of the colour ramp
-OVER_ROWS = 0.6  # the factor on the knots' size where they would hide rows to be read
 N_IN_TITLE = 3  # columns
 
 
@@ -42,6 +41,24 @@ class Options:
     max_clusters: int | None = None
     title: str | None = None
     annotations: pd.DataFrame | None = None  # the columns of a file that are not in X
+    n_dropped: int = 0  # of a file's rows, for their gaps
+    findings: Findings | None = None  # of a contrast between groups, on the graph's own clusters
+
+
+class Filled(NamedTuple):
+    """A graph with the rows in its cells."""
+
+    graph: Skeleton
+    rows: ExploredRows
+    contents: Contents
+
+    def has_knots_of(self, other: Skeleton) -> bool:
+        has_ids = np.array_equal(self.graph.knot_ids, other.knot_ids)
+        return has_ids and np.array_equal(self.graph.coordinates, other.coordinates, equal_nan=True)
+
+
+def as_json(data: dict[str, Any]) -> str:
+    return json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
 
 
 class Scene:
@@ -49,53 +66,90 @@ class Scene:
 
     def __init__(self, graph: Skeleton, X: Any, options: Options) -> None:
         self._options = options
-        self._weight = graph.main_weight(options.weight)
+        weight = graph.main_weight(options.weight)
         self.rows = ExploredRows(graph, X, options.texts, options.color, options.annotations)
-        self.slider = make_slider(graph, options.method, self._weight, options.max_clusters)
+        self.slider = make_slider(graph, options.method, weight, options.max_clusters)
+        self.first_position = list(self.slider.cuts).index(self.slider.current)
         self._graph = self.slider.cuts[self.slider.current]
+        self.title = printable(
+            str(self._default_title() if options.title is None else options.title)
+        )
         self._row_color, self._knot_color = self._find_color(options.color)
-        self._view = make_view(graph, options.layout)
-        self.contents = Contents(self._graph, self.rows, options.vectorizer)
+        self._picture = Picture(graph, self.rows, options.layout, weight)
+        texts = self.rows.texts
+        self._corpus = None if texts is None else Corpus(texts, options.vectorizer)
+        self._first = Filled(self._graph, self.rows, Contents(self._graph, self.rows, self._corpus))
+        self._by_interest = self._features_by_interest()
+        self._in_table = self.rows.choose_features(self._by_interest)
+        self._grown = self._first  # the last that `on` made
+
+    def on(self, graph: Skeleton) -> Filled:
+        """Put the rows in the cells of a graph, to which edits may have given other knots."""
+        if self._first.has_knots_of(graph):
+            return self._first
+        if not self._grown.has_knots_of(graph):
+            rows = self.rows.on(graph)
+            self._grown = Filled(graph, rows, Contents(graph, rows, self._corpus))
+        return self._grown
 
     def step(self, cut: Skeleton) -> dict[str, Any]:
-        """Describe the clusters of a graph with these knots."""
-        return self.contents.clusters(cut, self._view.positions)
+        """Describe the clusters of a graph, and its skeleton if that is not the scene's."""
+        filled = self.on(cut)
+        step = filled.contents.clusters(cut, self._picture.positions(cut))
+        return step if filled is self._first else step | {"skeleton": self._skeleton(filled)}
+
+    def still(self, cut: Skeleton, title: str) -> bytes:
+        """Draw the clusters of a graph, as a PNG file."""
+        return self._picture.still(cut, self.on(cut).rows.cells[self.rows.shown], title)
 
     def to_json(self, is_pinned: bool = False) -> str:
         """Encode the scene. If it `is_pinned`, zooming does not change the level."""
-        slider = self.slider
         steps = [
-            self.step(cut) | {"isLevel": count in slider.levels}
-            for count, cut in slider.cuts.items()
+            self.step(cut) | {"isLevel": count in self.slider.levels}
+            for count, cut in self.slider.cuts.items()
         ]
-        current = list(slider.cuts).index(slider.current)
+        first = steps[self.first_position]
+        findings = self._options.findings
+        if findings:
+            first["tables"] = contrast_tables(findings)
         # A count or a name that the user chose is not to be zoomed away.
-        is_default = steps[current]["isLevel"] and not steps[current]["hasOwnNames"]
-        by_interest = self._features_by_interest()
-        in_table = self.rows.choose_features(by_interest)
-        rows = self.rows.table(in_table, self._row_color)
-        n_left_out = len(by_interest) - len(in_table) if len(in_table) else 0
-        repeated = self._summaries_of({column["name"] for column in rows["columns"]})
-        data = self._picture() | {
-            "title": printable(self._title()),
-            "rows": rows | {"nFeaturesLeftOut": n_left_out},
-            "knots": self.contents.knots(),
-            "knotColumns": self._node_columns(repeated) + self._means(by_interest, in_table),
-            "shares": self.contents.shares(repeated),
+        is_default = first["isLevel"] and not (first["hasOwnNames"] or is_pinned or findings)
+        n_left_out = len(self._by_interest) - len(self._in_table) if len(self._in_table) else 0
+        rows = self.rows.table(self._in_table, self._row_color)
+        data = {
+            "title": self.title,
+            "rows": rows | {"nFeaturesLeftOut": n_left_out, "nDropped": self._options.n_dropped},
             "steps": steps,
-            "current": current,
-            "followsZoom": is_default and self.rows.texts is not None and not is_pinned,
+            "current": self.first_position,
+            "followsZoom": is_default and self.rows.texts is not None,
             "isApproximate": self.rows.features is None,
             "palette": PALETTE,
             "grey": GREY,
             "ramp": ramp_colours(N_SHADES),
         }
-        return json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+        return as_json(data | self._picture.frame() | self._skeleton(self._first))
+
+    def _skeleton(self, filled: Filled) -> dict[str, Any]:
+        """Encode all that depends on the knots."""
+        graph, rows, contents = filled
+        repeated = _summaries_of(graph, rows.column_names(self._in_table))
+        means = graph.coordinates if contents.means is None else contents.means
+        not_in_table = self._by_interest[~np.isin(self._by_interest, self._in_table)]
+        columns = node_columns(graph, repeated, self._knot_color)
+        columns += mean_columns(graph, means, not_in_table, self._knot_color)
+        return self._picture.knots_and_edges(graph) | {
+            "rowKnots": packed(rows.cells[rows.shown], "<i4"),
+            "knots": contents.knots(),
+            "knotColumns": columns,
+            "shares": contents.shares(repeated),
+        }
 
     def _find_color(self, color: Any) -> tuple[str | None, str | None]:
         """Read the argument ``color``, as a column of the rows or else of the knots."""
         graph = self._graph
-        if color is None or (isinstance(color, str) and color == CLUSTER):
+        if color is None:
+            return None, next(iter(graph.meanings.with_role(Role.LOG_RATIO)), None)
+        if isinstance(color, str) and color == CLUSTER:
             return None, None
         if not isinstance(color, str):
             return self.rows.add_column(color), None
@@ -111,116 +165,18 @@ class Scene:
         feature = None if color in taken_names(graph) else find_feature(graph, color)
         return None, color if feature is None else feature_names(graph)[feature]
 
-    def _summaries_of(self, row_columns: set[str]) -> set[str]:
-        """Name the node columns that only sum up one of these columns of the rows."""
-        graph = self._graph
-        return {
-            name
-            for name in taken_names(graph)
-            if {name, name.removesuffix("_")} & row_columns and rows_may_have(graph, name)
-        }
-
     def _features_by_interest(self) -> Array:
         """Rank the features: the one to colour by, any categories, and then the most varied."""
         graph = self._graph
         names = np.array(feature_names(graph))
         is_color = np.isin(names, [self._row_color or "", self._knot_color or ""])
-        if self.contents.means is None:
+        if self._first.contents.means is None:
             return np.flatnonzero(is_color & (not graph.space.is_abstract))
-        spread = self.contents.means.var(axis=0)
+        spread = self._first.contents.means.var(axis=0)
         spread[[category.column for category in graph.space.categories]] = np.inf
         return np.lexsort((-spread, ~is_color))
 
-    def _node_columns(self, repeated: set[str]) -> list[Column]:
-        """Encode the node columns: the user's own, the graph's, and the shares of categories."""
-        graph = self._graph
-        meanings = graph.meanings
-        ours = {*NODE_COLUMNS, *meanings.with_role(Role.DENSITY, *VOLUMES)}
-        shares = set(meanings.with_role(Role.SHARE, Role.TOP_SHARE))
-        names = [name for name in graph.nodes if name not in {CLUSTER, NAME, *repeated}]
-        names = sorted(names, key=lambda name: name in shares)[:MAX_COLUMNS]
-        if self._knot_color in graph.node_columns and self._knot_color not in names:
-            names.append(self._knot_color)
-        columns = []
-        for name in names:
-            if is_categorical(graph, name):
-                colouring = colour_knots(graph, name)
-                colours = list(colouring.legend.values())
-                column = label_column(name, colouring.legend, colouring.codes, colours)
-            else:
-                column = number_column(name, graph.node_columns[name])
-            role = "own"
-            if name in ours:
-                role = "statistic"
-            elif name in shares:
-                role = "share"
-            is_first = name == self._knot_color
-            columns.append(column | {"role": role, "isFirstColouring": is_first})
-        return columns
-
-    def _means(self, by_interest: Array, in_table: Array) -> list[Column]:
-        """Encode the cells' means of the numeric features that the table of rows lacks."""
-        graph = self._graph
-        means = graph.coordinates if self.contents.means is None else self.contents.means
-        names = feature_names(graph)
-        is_wanted = np.isin(by_interest, graph.space.numeric(graph.n_features))
-        is_wanted &= ~np.isin(by_interest, in_table)
-        room = max(MAX_MEANS // graph.n_knots, 1)
-        # The front end takes the last column that is marked, so a feature beats our "density".
-        first = None if self._knot_color in taken_names(graph) else self._knot_color
-        return [
-            number_column(names[feature], means[:, feature], is_short=True)
-            | {"role": "mean", "isFirstColouring": names[feature] == first}
-            for feature in np.sort(by_interest[is_wanted][:room])
-        ]
-
-    def _picture(self) -> dict[str, Any]:
-        """Return what is drawn, with positions in the unit square."""
-        graph = self._graph
-        view = self._view
-        places = self._row_places()
-        everything = np.vstack([view.positions, places])
-        origin = np.nanmin(everything, axis=0)
-        span = np.nanmax(everything, axis=0) - origin
-        scale = np.full(2, span.max()) if view.to_scale else span.copy()
-        scale[scale == 0] = 1
-        axes = [
-            {"name": printable(name), "origin": origin[axis], "scale": scale[axis]}
-            for axis, name in enumerate(view.axes or ())
-        ]
-        radii = diameters(graph, view.positions, side=1, to_scale=view.to_scale) / 2
-        if len(places):
-            radii *= OVER_ROWS
-        drawn = drawn_edges(graph, view, self._weight)
-        edges = graph.edges.iloc[drawn].drop(columns=["source", "target", "is_cut"])
-        return {
-            "knotIds": graph.knot_ids.tolist(),
-            "knotPlaces": packed((view.positions - origin) / scale),
-            "rowPlaces": packed((places - origin) / scale),
-            "radii": packed(radii),
-            "extent": (span / scale).tolist(),
-            "axes": axes,
-            "isMap": view.is_map,
-            "edges": np.transpose(graph.edge_ends)[drawn].tolist(),
-            "nHiddenEdges": graph.n_edges - len(drawn),
-            "edgeColumns": [encode(name, values) for name, values in edges.items()],
-            "widths": [
-                {"name": printable(name), "strengths": packed(strengths(graph, name)[drawn])}
-                for name in width_columns(graph, self._weight)
-            ],
-        }
-
-    def _row_places(self) -> Array:
-        rows = self.rows
-        if rows.shown_features is not None:
-            return self._view.place(self._graph, rows.shown_features)
-        if len(rows.cells):
-            return around_knots(self._graph, self._view)[rows.shown]
-        return np.empty((0, 2))
-
-    def _title(self) -> str:
-        if self._options.title is not None:
-            return str(self._options.title)
+    def _default_title(self) -> str:
         graph = self._graph
         n_rows = len(self.rows.cells) or graph.build_record.n_rows
         if self.rows.texts is not None:
@@ -234,3 +190,12 @@ class Scene:
         n_more = graph.n_features - N_IN_TITLE
         more = f" and {n_more:,} more" if n_more > 0 else ""
         return f"{plural(n_rows, 'row')} of {', '.join(graph.feature_names[:N_IN_TITLE])}{more}"
+
+
+def _summaries_of(graph: Skeleton, row_columns: set[str]) -> set[str]:
+    """Name the node columns that only sum up one of these columns of the rows."""
+    return {
+        name
+        for name in taken_names(graph)
+        if {name, name.removesuffix("_")} & row_columns and rows_may_have(graph, name)
+    }

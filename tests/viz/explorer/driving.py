@@ -2,6 +2,7 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ import pandas as pd
 from matplotlib.colors import to_hex
 from PIL import Image
 
+EVIL = "</script><img src=x onerror=alert(1)>"
 TOKEN = "test"
 LAB_OPTIONS = [
     "--no-browser",
@@ -94,10 +96,10 @@ class Screen:
 
 
 @contextmanager
-def jupyterlab(folder):
+def jupyterlab(folder, settings=None):
     """Serve a folder, with settings of its own, and give the server's address."""
     home = folder / ".jupyter"
-    for name, values in SETTINGS.items():
+    for name, values in (SETTINGS | (settings or {})).items():
         path = home / "lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(values))
@@ -116,6 +118,43 @@ def jupyterlab(folder):
         server.wait()
 
 
+@contextmanager
+def marimo(path):
+    """Serve a marimo notebook in its editor, which runs it on opening, and give the address."""
+    folder = path.parent
+    (folder / ".marimo.toml").write_text("[runtime]\nauto_instantiate = true\n")
+    with socket.socket() as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    options = ["--headless", "--no-token", "--skip-update-check", "--port", str(port)]
+    command = [sys.executable, "-m", "marimo", "edit", *options, path.name]
+    log = folder / "log.txt"
+    with open(log, "w") as file:
+        server = subprocess.Popen(command, cwd=folder, stdout=file, stderr=file)
+    try:
+        while not _is_listening(port):
+            assert server.poll() is None, log.read_text()
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.terminate()
+        server.wait()
+
+
+def _is_listening(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0
+
+
+def act(view, **message):
+    """Do what the front end does when a button is pressed, and return Python's first answer."""
+    answers = []
+    view.send = answers.append
+    position = view.get_state("_position")["_position"]
+    view._handle_custom_msg(message | {"position": position}, [])  # noqa: SLF001
+    return answers[0]
+
+
 class Notebook:
     """A notebook that is open in JupyterLab, with its kernel ready."""
 
@@ -126,7 +165,12 @@ class Notebook:
         notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
         nbformat.write(notebook, path)
         page.set_default_timeout(90_000)
-        page.goto(f"{address}doc/tree/{path.name}?token={TOKEN}")
+        self._address = f"{address}doc/tree/{path.name}?token={TOKEN}"
+        self.open()
+
+    def open(self):
+        page = self.page
+        page.goto(self._address)
         page.wait_for_selector("#jupyterlab-splash", state="detached")
         session = "window.jupyterapp?.shell.currentWidget?.sessionContext"
         page.wait_for_function(f"{session}?.isReady && {session}.kernelDisplayStatus == 'idle'")

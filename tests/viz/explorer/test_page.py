@@ -17,45 +17,10 @@ import skeletongraph as sg
 from skeletongraph.cli import main
 from skeletongraph.viz.explorer import rows
 
-from .driving import Screen
+from .driving import EVIL, Screen
 
-EVIL = "</script><img src=x onerror=alert(1)>"
 LINE = [[0], [1], [3], [4], [9]]  # the rows of `tiny`
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
-
-
-@pytest.fixture
-def show(page):
-    """Open a graph's page, which must raise no error and ask the network for nothing."""
-    faults = []
-    requests = set()
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: requests.add(request.url))
-
-    def open_page(graph=None, *args, **options):
-        if graph is not None:
-            graph.to_html("view.html", *args, **options)
-        page.goto(Path("view.html").resolve().as_uri())
-        return Screen(page)
-
-    yield open_page
-    assert (faults, requests) == ([], {page.url})
-    assert page.locator("img").count() == 0
-
-
-@pytest.fixture(scope="module")
-def table():
-    """Three blobs of 300, 200 and 100 rows, with columns that the graph was not built from."""
-    rng = np.random.default_rng(0)
-    blob = np.repeat([0, 1, 2], [300, 200, 100])
-    frame = pd.DataFrame(rng.normal(size=(600, 2)) + 12 * np.eye(3, 2)[blob], columns=["<b>x", "y"])
-    seg = sg.build(frame, n_knots=24, random_state=0).segment(3)
-    extra = {
-        "customer": [f"C-{i:04}" for i in range(600)],
-        "kind": np.array(["head", EVIL, "=1+1"])[blob],
-        "week": [f"week {week}" for week in rng.choice([10, 2], 600)],
-    }
-    return frame.assign(**extra), seg
 
 
 def test_a_cluster_leads_to_all_its_rows(show, table):
@@ -151,7 +116,8 @@ def test_search_ranks_whole_words_and_ignores_punctuation(show):
     seg = sg.build(X, knots=[[0], [5], [9]]).segment(3).with_names(["errands", "go", "bank"])
     screen = show(seg.graph, X, texts=texts)
     for query, expected in {
-        "pin": [3, 2, 0, 1],
+        "pin": [3],
+        "pi": [2, 3, 0, 1],
         "faster?": [5],
         "don\u2019t": [4, 5],
         "CAFE dont": [4],
@@ -159,12 +125,18 @@ def test_search_ranks_whole_words_and_ignores_punctuation(show):
     }.items():
         screen("#search").fill(query)
         assert screen.saved()["text"].tolist() == [texts[row] for row in expected], query
-    screen("#search").fill("pin")
-    assert screen("#clusters small").all_inner_texts() == ["1 of 1", "3 of 3"]
+    screen("#search").fill("pi")
+    assert screen("#clusters small").all_inner_texts() == ["3 of 3", "1 of 1"]
     screen.entry(0).click()
     expect(screen("#rows-title")).to_have_text("3 rows found in cluster 0")
-    screen("#search").fill("go")
+    screen("#search").fill("go")  # over the last search, so it starts afresh
+    expect(screen("#rows-title")).to_have_text("2 rows found")
     assert screen.names() == ["go", "errands"]
+    screen.entry(1).click()  # which has that name
+    assert screen.saved()["text"].tolist() == texts[4:]
+    screen("#search").fill("ban")
+    screen.entry(2).click()
+    assert screen.saved()["text"].tolist() == ["my PIN?"]
 
 
 def test_a_corpus(page, show, corpus):
@@ -208,6 +180,16 @@ def test_one_level_is_shown_and_zooming_changes_it_until_one_is_picked(show, cor
     screen("#count").press("Home")
     screen("#reset").click()
     assert count() == 1
+
+    # With the box ticked again, the broad topics come back on the whole map.
+    screen = show(g.levels()[1].graph, X, texts=texts)
+    screen("#count").press("End")
+    screen("#follows").check()
+    whole_map = screen.points("knot")
+    for _ in range(5):
+        screen("#zoom-out").click()
+    assert count() == 4
+    np.testing.assert_allclose(screen.points("knot"), whole_map)
 
     screen = show(coarse.with_names({0: "mine"}).graph, X, texts=texts)
     zoom_in()

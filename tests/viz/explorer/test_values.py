@@ -37,7 +37,8 @@ def test_a_number_is_found_as_it_is_shown(show, graph):
     rows_of = {
         "0.44179": "0",
         "0.441786": "0",
-        "0.4417": "10",  # the whole value comes first
+        "0.4417": "1",
+        "0.441": "01",
         "0.2": "3",
         "0.7": "0",
         "123457": "4",

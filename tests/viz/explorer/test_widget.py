@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 import skeletongraph as sg
 
 from ...helpers import AWKWARD_TEXT
-from .driving import Notebook, Screen, jupyterlab
+from .driving import Notebook, Screen, act, jupyterlab
 
 NAME = "it's \"<b>\\n\" '); import os #"
 SET_UP = """
@@ -33,15 +33,6 @@ CELLS = {
     "other": "other = g.view(X)\nother",
     "counts": "print(len(view.selected_rows), len(other.selected_rows), other)",
 }
-
-
-def act(view, **message):
-    """Do what the front end does when a button is pressed, and return Python's answer."""
-    answers = []
-    view.send = answers.append
-    position = view.get_state("_position")["_position"]
-    view._handle_custom_msg(message | {"position": position}, [])  # noqa: SLF001
-    return answers[0]["error"]
 
 
 def repeated(view, **names):
@@ -143,7 +134,7 @@ def test_the_lines_repeat_every_step_of_the_slider(corpus, options):
     codes = set()
     for position in range(len(view._histories)):  # noqa: SLF001
         view.set_state({"_position": position})
-        assert act(view, edit="move", knots=[position], to=None) == ""
+        assert act(view, edit="move", knots=[position], to=None)["error"] == ""
         assert_array_equal(repeated(view, g=g).knot_labels, view.segmentation.knot_labels)
         codes.add(view.code.splitlines()[0])
     assert "edited = g.levels()[0]" in codes or "edited = g.segment(3, method='average')" in codes
@@ -162,7 +153,7 @@ def test_names_stay_text_in_the_lines(tiny, name):
 def test_a_refused_edit_is_explained_and_changes_nothing(tiny):
     seg = tiny.segment(3)
     view = seg.view()
-    assert "has 1 knot, so it cannot be split" in act(view, edit="split", cluster=0)
+    assert "has 1 knot, so it cannot be split" in act(view, edit="split", cluster=0)["error"]
     act(view, edit="undo")
     assert view.segmentation is seg
     assert view.code == "edited = seg"
@@ -192,12 +183,89 @@ def test_without_X_the_rows_are_the_training_rows(tiny):
 def test_a_selection_has_keywords(corpus):
     X, texts, topics, g = corpus
     view = g.segment(60).view(X, texts=texts, max_clusters=1)
+    sent = []
+    view.send = sent.append
     view.selected_knots = np.unique(g.assignments[np.isin(topics, [7, 50])])
-    keywords = view.get_state("_description")["_description"]["keywords"]
-    assert {"7topic", "50topic"} <= set(keywords)
+    assert {"7topic", "50topic"} <= set(sent[-1]["description"]["keywords"])
+    assert "7topic" not in str(view.get_state())
 
 
 def test_the_missing_package_is_named(tiny, monkeypatch):
     monkeypatch.setitem(sys.modules, "anywidget", None)
     with pytest.raises(ImportError, match="view needs the package anywidget"):
         tiny.view()
+
+
+def test_the_lines_start_from_the_users_variables(tiny):
+    seg = tiny.segment(3)
+    edited = seg.merge([0, 1])
+    view = edited.view()
+    act(view, edit="merge", clusters=[0, 2])
+    assert view.code == "edited_ = edited\nedited_ = edited_.merge([0, 2])"
+
+    view = seg.merge([0, 1]).view()
+    act(view, edit="merge", clusters=[0, 2])
+    with pytest.raises(AttributeError, match="ellipsis"):
+        repeated(view, seg=seg)
+
+
+def test_the_lines_name_a_hook_or_leave_a_gap(tiny):
+    hook = lambda graph, n_clusters=None: graph.knot_ids % (n_clusters or 2)  # noqa: E731
+    view = tiny.view(method=hook)
+    assert view.code == "edited = tiny.segment(method=hook)"
+    view = tiny.view(method=lambda graph, n_clusters=None: hook(graph, n_clusters))
+    with pytest.raises((TypeError, ValueError)):
+        repeated(view, tiny=tiny)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [None, list("abcde"), [4, 3, 2, 1, 0], [0, 1, 0, 1, 2], pd.date_range("2020", periods=5)],
+)
+def test_picked_rows_move_whatever_their_names(index):
+    rows = pd.DataFrame({"x": [0.0, 1, 3, 4, 9], "note": "any"}, index)
+    seg = sg.build(rows[["x"]], knots=[[0.5], [3.5], [9]]).segment(2, method="single")
+    view = seg.view(rows)
+    view.selected_knots = [1, 2]
+    assert act(view, edit="move", rows=[3], to=1)["error"] == ""
+    assert act(view, edit="move", rows=[0], to=None)["error"] == ""
+    assert view.segmentation.labels.tolist() == [2, 0, 0, 1, 1]
+    assert repeated(view, seg=seg, rows=rows).labels.tolist() == [2, 0, 0, 1, 1]
+    view.selected_knots = view.segmentation.graph.assignments[0]
+    assert view.selected_rows.tolist() == [0]
+    act(view, edit="undo")
+    act(view, edit="undo")
+    assert view.segmentation is seg
+
+
+def test_one_knot_is_split_by_its_rows():
+    X = [[0], [1], [3], [4], [20]]
+    seg = sg.build(X, knots=[[2], [20]], random_state=0).segment(2)
+    view = seg.view(X)
+    assert act(view, edit="split", cluster=0)["error"] == ""
+    assert len(set(view.segmentation.labels[:4])) == 2
+    assert view.code.endswith("split(0, X=X)")
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_cell_that_runs_again_closes_its_view_and_offers_the_edits(table, seed):
+    def run_cell(seed):
+        source = "seg = sg.build(X, n_knots=24, random_state=seed).segment(3); view = seg.view(X)"
+        names = {"sg": sg, "X": table[0][["<b>x", "y"]], "seed": seed}
+        exec(compile(source, f"cell {id(table)} {id(run_cell)}", "exec"), names)
+        return names["view"]
+
+    first = run_cell(0)
+    act(first, edit="merge", clusters=[0, 1])
+    act(first, edit="move", rows=[0], to=2)
+    first.comm.close()  # as marimo does
+    second = run_cell(seed)
+    assert first.comm is None
+    assert first.segmentation.n_clusters == 2
+    second.comm.close()
+    third = run_cell(seed)
+    assert act(third, ask="scene")["nOffered"] == 2
+    assert act(third, ask="restore")["nOffered"] == 0
+    assert third.segmentation is first.segmentation
+    assert third.code.startswith("edited = ..." if seed else "edited = seg\n")
+    third.close()

@@ -13,14 +13,14 @@ function ticksBetween(low, high) {
   return range(Math.floor(span / spacing) + 1).map((i) => (first + i) * spacing);
 }
 
-export function drawAxes(pen, camera, axes) {
+export function drawAxes(pen, camera, axes, theme) {
   const { width, height } = camera;
   const bottomLeft = camera.fromScreen(0, height);
   const topRight = camera.fromScreen(width, 0);
   pen.font = "11px system-ui, sans-serif";
   pen.textAlign = "left";
-  pen.fillStyle = "#6b747e";
-  pen.strokeStyle = "#f0f2f4";
+  pen.fillStyle = theme.faint;
+  pen.strokeStyle = theme.grid;
   pen.lineWidth = 1;
   axes.forEach(({ name, origin, scale }, axis) => {
     if (!name) return;

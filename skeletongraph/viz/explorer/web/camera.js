@@ -11,6 +11,7 @@ export class Camera {
   #canStretch;
   #stretch = 1;
   #onMove;
+  broadest = null; // the least closeness, while zooming changes the level
 
   constructor(extent, canStretch, onMove) {
     this.#canStretch = canStretch;
@@ -19,6 +20,7 @@ export class Camera {
     this.x = extent[0] / 2;
     this.y = extent[1] / 2;
     this.zoom = 1;
+    this.closeness = 1; // the zoom, but it may go on falling while the whole map stays in view
     this.fit(1, 1);
   }
 
@@ -66,15 +68,16 @@ export class Camera {
     return x >= 0 && y >= 0 && x <= this.width && y <= this.height;
   }
 
-  lookAt(x, y, zoom = this.zoom) {
+  lookAt(x, y) {
     this.x = x;
     this.y = y;
-    this.zoom = zoom;
     this.#onMove();
   }
 
-  showAll() {
-    this.lookAt(this.#extent[0] / 2, this.#extent[1] / 2, 1);
+  showAll(closeness = 1) {
+    this.zoom = 1;
+    this.closeness = closeness;
+    this.lookAt(this.#extent[0] / 2, this.#extent[1] / 2);
   }
 
   // Moves to a place, unless it can be seen already or there is none.
@@ -90,9 +93,16 @@ export class Camera {
 
   // Zooms so that what is at this pixel stays there.
   zoomBy(factor, pixelX = this.width / 2, pixelY = this.height / 2) {
+    if (this.broadest !== null && this.closeness * factor <= 1) {
+      this.showAll(Math.max(this.closeness * factor, this.broadest));
+      return;
+    }
     const [x, y] = this.fromScreen(pixelX, pixelY);
-    const zoom = clamp(this.zoom * factor, MIN_ZOOM, MAX_ZOOM);
+    const from = this.broadest === null ? this.zoom : this.closeness;
+    const zoom = clamp(from * factor, MIN_ZOOM, MAX_ZOOM);
     const ratio = this.zoom / zoom;
-    this.lookAt(x + (this.x - x) * ratio, y + (this.y - y) * ratio, zoom);
+    this.zoom = zoom;
+    this.closeness = zoom;
+    this.lookAt(x + (this.x - x) * ratio, y + (this.y - y) * ratio);
   }
 }

@@ -1,4 +1,4 @@
-// Columns of values, as columns.py encodes them.
+// Columns of values, as packing.py encodes them.
 const SHORT_DIGITS = 5;
 
 export function unpack(base64, ArrayType = Float32Array) {
@@ -31,6 +31,8 @@ export class Column {
     this.role = encoded.role;
     this.labels = encoded.labels; // only if it does not hold numbers
     this.colours = encoded.colours; // one per label, if the labels are categories
+    this.limits = encoded.limits; // of the colours, if it holds amounts
+    this.scale = encoded.scale; // only if it has colours of its own, as a contrast's ratios do
     this.isNumeric = !encoded.labels;
     this.isFirstColouring = encoded.isFirstColouring;
   }

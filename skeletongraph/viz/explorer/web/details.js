@@ -25,8 +25,10 @@ export function edgeTitle({ data }, edge) {
   return `Edge from knot ${source} to ${target}`;
 }
 
+export const edgeColumnName = (name) => EDGE_NAMES.get(name) ?? name;
+
 export function edgeFacts({ edgeColumns }, edge) {
-  return edgeColumns.map((one) => [EDGE_NAMES.get(one.name) ?? one.name, one.shortText(edge)]);
+  return edgeColumns.map((one) => [edgeColumnName(one.name), one.shortText(edge)]);
 }
 
 // Adds a line with a cluster's colour, id and name. A name that nobody gave is in italics.
@@ -89,6 +91,19 @@ function addShares(section, { name, labels, colours, counts }) {
   }
 }
 
+// A table of a contrast, with its findings in bold.
+function addTable(section, { title, names }, lines) {
+  if (!lines.length) return;
+  add(section, "h3", title);
+  const table = add(section, "table");
+  const head = add(table, "tr");
+  for (const name of names) add(head, "th", name);
+  for (const { cells, isFinding } of lines) {
+    const line = add(table, "tr", "", isFinding ? "finding" : "");
+    for (const cell of cells) add(line, "td", cell);
+  }
+}
+
 export class Details {
   #state;
   #panel;
@@ -115,10 +130,21 @@ export class Details {
     else if (row !== null && !selected.length) this.#addCluster(state.clusterOfRow(row));
 
     if (!this.#panel.children.length) {
+      this.#addContrast();
       const section = add(this.#panel, "section", "", "faint");
       for (const hint of HINTS) add(section, "p", hint, "hint");
     }
     if (hadFocus) this.#panel.focus({ preventScroll: true });
+  }
+
+  #addContrast() {
+    const { data, step } = this.#state;
+    if (!data.steps[data.current].tables) return;
+    const section = this.#addSection("Shares of the groups' rows");
+    if (!step.tables) add(section, "p", "These clusters are not the ones that were tested.");
+    for (const table of step.tables ?? []) {
+      if (table.isOverview) addTable(section, table, table.lines);
+    }
   }
 
   #addSection(title) {
@@ -174,9 +200,8 @@ export class Details {
 
   // Python's description, unless it is still that of an earlier selection.
   #fromPython() {
-    const { data, description, selected } = this.#state;
-    const ids = selected.map((knot) => data.knotIds[knot]);
-    return String(description?.knots) === String(ids) ? description : {};
+    const { description } = this.#state;
+    return String(description?.knots) === String(this.#state.selectedIds()) ? description : {};
   }
 
   #addCluster(cluster) {
@@ -185,6 +210,10 @@ export class Details {
     const section = this.#addSection(state.clusterName(cluster));
     const number = `cluster ${state.clusterId(cluster)}`;
     this.#addSize(section, knots, state.clusterName(cluster) === number ? "" : `${number}: `);
+    for (const table of state.step.tables ?? []) {
+      const lines = table.lines.filter((line) => line.cluster === state.clusterId(cluster));
+      addTable(section, table, lines);
+    }
     this.#addContents(section, knots, state.step.clusters[cluster] ?? this.#fromPython());
   }
 

@@ -1,15 +1,18 @@
 // The buttons that correct the clusters. They only ask: Python does the work, in history.py.
 import { NOISE } from "./state.js";
-import { add, shorten } from "./text.js";
+import { add, plural, shorten } from "./text.js";
+
+const SLOW_ANSWER = 4000; // ms
 
 export class EditBar {
   #root;
   #state;
   #send;
   #requests = {}; // for each button, what it would ask for, or else why it cannot
-  #isWaiting = false;
+  #pending = null; // the request that Python has yet to answer
 
-  constructor(root, state, send) {
+  // An earlier view in the same cell may have left some edits to offer.
+  constructor(root, state, send, nOffered) {
     this.#root = root;
     this.#state = state;
     this.#send = send;
@@ -22,8 +25,11 @@ export class EditBar {
       if (event.key === "Enter" && !event.isComposing) this.#ask("rename");
     };
     this.#element("copy").onclick = () => this.#copy();
+    this.#element("restore").hidden = !nOffered;
+    this.#element("restore").textContent = `Restore ${plural(nOffered, "earlier edit")}`;
+    this.#element("restore").onclick = () => this.#request({ ask: "restore" });
     state.follow(["step"], () => this.#listTargets());
-    state.follow(["step", "selection"], () => this.#offer());
+    state.follow(["step", "selection", "picked"], () => this.#offer());
   }
 
   showCode(code) {
@@ -34,7 +40,12 @@ export class EditBar {
 
   // Python has answered, with an error or with an empty text.
   answer(error) {
-    this.#isWaiting = false;
+    const movedRows = this.#pending?.rows;
+    this.#pending = null;
+    if (!error) {
+      this.#element("restore").hidden = true;
+      if (movedRows) this.#state.pick(movedRows, false);
+    }
     this.#say(error, Boolean(error));
   }
 
@@ -65,28 +76,32 @@ export class EditBar {
     // The cluster with most of the selection comes first, and so gives a merger its id and name.
     const parts = state.selectedParts().filter(({ cluster }) => cluster !== NOISE);
     const clusters = parts.map(({ cluster }) => state.clusterId(cluster));
-    const knots = state.selected.map((knot) => state.data.knotIds[knot]);
+    const knots = state.selectedIds();
+    const rows = [...state.picked].sort((one, other) => one - other);
     const one = clusters.length === 1 ? { cluster: clusters[0] } : "Select one cluster first.";
     this.#requests = {
       merge: clusters.length > 1 ? { clusters } : "Select two or more clusters first.",
       split: one,
       rename: one,
-      move: knots.length ? { knots } : "Select some knots first.",
+      move: knots.length ? { knots } : "Select some knots, or tick some rows, first.",
       undo: state.step.nEdits ? {} : "There is no edit to undo.",
     };
+    if (rows.length) this.#requests.move = { rows };
     // A button that is truly disabled would lose the focus.
     for (const [edit, request] of Object.entries(this.#requests)) {
       this.#element(edit).setAttribute("aria-disabled", typeof request === "string");
     }
     this.#element("merge").textContent = clusters.length > 1 ? `Merge ${clusters.length}` : "Merge";
+    const moved = rows.length ? ` ${plural(rows.length, "row")}` : "";
+    this.#element("move").textContent = `Move${moved} to`;
     const named = clusters.length === 1 ? state.step.clusters[parts[0].cluster] : null;
     this.#element("name").value = named?.ownName ?? "";
-    if (!this.#isWaiting) this.#say("");
+    if (!this.#pending) this.#say("");
   }
 
   #ask(edit) {
     const request = this.#requests[edit];
-    if (this.#isWaiting) return;
+    if (this.#pending) return;
     if (typeof request === "string") {
       this.#say(request);
       return;
@@ -94,9 +109,16 @@ export class EditBar {
     const message = { edit, position: this.#state.position, ...request };
     if (edit === "move") message.to = JSON.parse(this.#element("target").value);
     if (edit === "rename") message.name = this.#element("name").value.trim();
-    this.#state.followsZoom = false;
-    this.#isWaiting = true;
+    this.#state.setFollowsZoom(false);
+    this.#request(message);
+  }
+
+  #request(message) {
+    this.#pending = message;
     this.#say("Waiting for Python\u2026");
+    setTimeout(() => {
+      if (this.#pending === message) this.#say("No answer yet. The kernel is busy, or is gone.");
+    }, SLOW_ANSWER);
     try {
       this.#send(message);
     } catch {

@@ -11,22 +11,21 @@ import { setUpToolbar } from "./toolbar.js";
 const TEMPLATE = String.raw`<style>@STYLE@</style>@MARKUP@`;
 const PAN_STEP = 60; // pixels, of an arrow key
 const PANS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
-const TEXT_FIELD = "input:not([type=range])";
+const TEXT_FIELD = "input:not([type=range], [type=checkbox])";
 
 const isShortcut = (event) => event.ctrlKey || event.metaKey || event.altKey;
 
-// A notebook keeps its shortcuts, as for running and saving. Plain keys would add or delete cells.
+// A notebook keeps its shortcuts, as for saving. Plain keys would add or delete cells.
 function isForNotebook(event, focused) {
   const key = event.key.toLowerCase();
-  // To run the cell while a name is typed would lose every edit.
   if (focused?.matches(TEXT_FIELD)) return isShortcut(event) && key === "s";
-  // These would select all cells, or undo what was typed in the view's cell.
-  if (["a", "y", "z"].includes(key)) return false;
-  return isShortcut(event) || (event.shiftKey && key === "enter");
+  // These would select all cells, undo what was typed in the view's cell, or run that cell again.
+  return isShortcut(event) && !["a", "y", "z", "enter"].includes(key);
 }
 
 export class Explorer {
   #gestures;
+  #sizes = new ResizeObserver(() => this.state.restyle());
 
   // As a whole page it takes the wheel and all keys. In a notebook it takes them when it has focus.
   constructor(host, data, { isWholePage }) {
@@ -38,10 +37,33 @@ export class Explorer {
     setUpToolbar(this.root, this.state);
     new ClusterList(this.root, this.state, this.map.camera);
     new Details(this.root, this.state);
-    new RowTable(this.root, this.state, this.map.camera);
+    new RowTable(this.root, this.state, this.map.camera, !isWholePage && !data.isApproximate);
+    for (const id of ["frame", "scroller"]) this.#sizes.observe(this.root.getElementById(id));
+    this.root.addEventListener("mousedown", (event) => this.#keepShiftClick(event));
     const keyboard = isWholePage ? document : host;
     keyboard.addEventListener("keydown", (event) => this.#press(event));
     host.explorer = this; // for tests and benchmarks, which must know where things are drawn
+  }
+
+  close() {
+    this.#sizes.disconnect();
+  }
+
+  setDark(isDark) {
+    const { classList } = this.root.getElementById("explorer");
+    if (classList.contains("dark") === isDark) return;
+    classList.toggle("dark", isDark);
+    this.state.restyle();
+  }
+
+  // With Shift, a notebook would select cells and keep the focus, and WebKit would select text.
+  #keepShiftClick(event) {
+    if (!event.shiftKey) return;
+    event.stopPropagation();
+    const part = event.target.closest("#frame, #clusters, #scroller");
+    if (!part) return;
+    event.preventDefault();
+    part.focus({ preventScroll: true });
   }
 
   #press(event) {

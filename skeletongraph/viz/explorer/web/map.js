@@ -2,13 +2,12 @@
 import { drawAxes } from "./axes.js";
 import { Camera } from "./camera.js";
 import { findColours, showLegend } from "./colours.js";
-import { unpack } from "./columns.js";
 import { DIMMED, Dots, drawDisc } from "./dots.js";
 import { Names } from "./names.js";
 import { NO_MATCH } from "./search.js";
 import { clamp, plural, wholeNumber } from "./text.js";
 
-const INK = "#1f2328";
+const NARROW = 680; // pixels, as in explorer.css; there the legend starts folded
 const N_WIDTHS = 6; // classes of edges, as one stroke for many is far quicker than one for each
 
 export class MapView {
@@ -18,7 +17,7 @@ export class MapView {
   #pen;
   #dots;
   #names;
-  #radii;
+  #theme = {}; // colours from explorer.css
   #knotColours = [];
   #isLit = null; // of each knot
   #isBright = null; // of each row
@@ -30,18 +29,20 @@ export class MapView {
     this.#state = state;
     this.#canvas = root.getElementById("map");
     this.#pen = this.#canvas.getContext("2d");
-    this.#radii = unpack(state.data.radii);
     this.camera = new Camera(state.data.extent, state.data.isMap, () => this.#cameraMoved());
     this.#dots = new Dots(this.#pen, this.camera, state.rowPlaces);
     this.#names = new Names(root, this.camera, state);
     state.follow(["step", "colouring"], () => this.#recolour());
     state.follow(["step", "selection", "search"], () => this.#relight());
-    state.follow(["row", "widths"], () => this.redraw());
-    new ResizeObserver(() => this.redraw()).observe(this.#canvas);
+    state.follow(["row", "widths", "style"], () => this.redraw());
+    state.follow(["following", "selection", "search"], () => this.#limitZoom());
+    const legend = root.getElementById("legend");
+    legend.open = root.host.clientWidth > NARROW;
+    legend.ontoggle = () => this.redraw();
   }
 
   knotRadius(knot) {
-    return Math.max(this.#radii[knot] * this.camera.unit * this.camera.zoom ** 0.4, 1.5);
+    return Math.max(this.#state.radii[knot] * this.camera.unit * this.camera.zoom ** 0.4, 1.5);
   }
 
   showLasso(points) {
@@ -54,12 +55,21 @@ export class MapView {
     this.#isDrawDue = true;
   }
 
+  // To zoom out from the whole map gives broader levels, and no smaller map.
+  #limitZoom() {
+    const { data, followsZoom, ranks, selected, steps } = this.#state;
+    const counts = steps.filter(({ isLevel }) => isLevel).map(({ clusters }) => clusters.length);
+    const share = Math.min(...counts) / data.steps[data.current].clusters.length;
+    const isFollowing = followsZoom && !selected.length && !ranks;
+    this.camera.broadest = isFollowing ? Math.sqrt(Math.min(share, 1)) : null;
+  }
+
   // Zooming in on a quarter of the picture makes room for four times the clusters.
   #cameraMoved() {
     const state = this.#state;
     this.redraw();
-    if (!state.followsZoom || state.selected.length || state.ranks) return;
-    const room = state.steps[state.data.current].clusters.length * this.camera.zoom ** 2;
+    if (this.camera.broadest === null) return;
+    const room = state.data.steps[state.data.current].clusters.length * this.camera.closeness ** 2;
     const misfits = state.steps.map(({ isLevel, clusters }) =>
       isLevel ? Math.abs(Math.log(clusters.length / room)) : Infinity,
     );
@@ -94,8 +104,12 @@ export class MapView {
   #draw() {
     const state = this.#state;
     this.#isDrawDue = false;
-    if (!this.#fitFrame()) return;
-    drawAxes(this.#pen, this.camera, state.data.axes);
+    this.#fitFrame();
+    const style = getComputedStyle(this.#canvas);
+    for (const name of ["ink", "paper", "faint", "grid", "accent"]) {
+      this.#theme[name] = style.getPropertyValue(`--${name}`).trim();
+    }
+    drawAxes(this.#pen, this.camera, state.data.axes, this.#theme);
     this.#drawEdges();
     // What the user looks for goes on top: rows that were found, or that have their own colour.
     const areRowsOnTop = state.ranks || state.rowColumns.includes(state.colouring);
@@ -107,15 +121,14 @@ export class MapView {
     this.#showNote(this.#names.place(litClusters));
   }
 
-  // Follows the size of the frame, if it is shown. Setting the canvas's size also clears it.
+  // Follows the size of the frame, or keeps the last while it is hidden. This clears the canvas.
   #fitFrame() {
-    const { clientWidth, clientHeight } = this.#canvas;
-    if (!clientWidth || !clientHeight) return false;
-    this.camera.fit(clientWidth, clientHeight);
-    this.#canvas.width = clientWidth * devicePixelRatio;
-    this.#canvas.height = clientHeight * devicePixelRatio;
+    const width = this.#canvas.clientWidth || this.camera.width;
+    const height = this.#canvas.clientHeight || this.camera.height;
+    this.camera.fit(width, height);
+    this.#canvas.width = width * devicePixelRatio;
+    this.#canvas.height = height * devicePixelRatio;
     this.#pen.scale(devicePixelRatio, devicePixelRatio);
-    return true;
   }
 
   #drawEdges() {
@@ -137,7 +150,7 @@ export class MapView {
 
     const pen = this.#pen;
     const widest = clamp(this.knotRadius(0) / 2, 1, 3.5);
-    pen.strokeStyle = "#555";
+    pen.strokeStyle = this.#theme.faint;
     for (const { strength, isCut, isDim, path } of groups.values()) {
       pen.globalAlpha = (0.25 + 0.4 * strength) * (isCut ? 0.7 : 1) * (isDim ? 2 * DIMMED : 1);
       pen.lineWidth = widest * (0.35 + 0.65 * strength);
@@ -155,7 +168,7 @@ export class MapView {
       const isSelected = state.isSelected[knot];
       const radius = this.knotRadius(knot);
       pen.fillStyle = this.#knotColours[knot];
-      pen.strokeStyle = isSelected ? INK : "white";
+      pen.strokeStyle = isSelected ? this.#theme.ink : this.#theme.paper;
       pen.lineWidth = Math.min(radius / 3, isSelected ? 1.5 : 1);
       pen.globalAlpha = this.#isLit[knot] && !hasFoundRows ? 1 : 2 * DIMMED;
       drawDisc(pen, ...this.camera.onScreen(state.knotPlaces, knot), radius, true);
@@ -167,7 +180,7 @@ export class MapView {
     const { data, edge, knotPlaces, row, rowPlaces } = this.#state;
     const pen = this.#pen;
     pen.globalAlpha = 1;
-    pen.strokeStyle = INK;
+    pen.strokeStyle = this.#theme.ink;
     pen.lineWidth = 2;
     pen.fillStyle = "transparent";
     if (row !== null) drawDisc(pen, ...this.camera.onScreen(rowPlaces, row), 8, true);
@@ -179,8 +192,8 @@ export class MapView {
     pen.beginPath();
     for (const point of this.#lasso) pen.lineTo(...point);
     pen.closePath();
-    pen.fillStyle = "#0b66a81a";
-    pen.strokeStyle = "#0b66a8";
+    pen.fillStyle = `${this.#theme.accent}1a`;
+    pen.strokeStyle = this.#theme.accent;
     pen.lineWidth = 1.5;
     pen.fill("evenodd");
     pen.stroke();

@@ -3,6 +3,10 @@ import { add, clamp } from "./text.js";
 
 const GAP = 4; // pixels between a name and its cluster's central knot
 
+function boxOf({ offsetLeft, offsetTop, offsetWidth, offsetHeight }) {
+  return { left: offsetLeft, top: offsetTop, width: offsetWidth, height: offsetHeight };
+}
+
 function areApart(box, other) {
   return (
     other.left >= box.left + box.width ||
@@ -14,7 +18,7 @@ function areApart(box, other) {
 
 export class Names {
   #layer;
-  #tools;
+  #obstacles;
   #camera;
   #state;
   #pen = document.createElement("canvas").getContext("2d"); // measures without a layout
@@ -22,7 +26,7 @@ export class Names {
 
   constructor(root, camera, state) {
     this.#layer = root.getElementById("names");
-    this.#tools = root.getElementById("tools");
+    this.#obstacles = [root.getElementById("tools"), root.getElementById("legend")];
     this.#camera = camera;
     this.#state = state;
     state.follow(["step"], () => this.#makeNames());
@@ -54,8 +58,7 @@ export class Names {
     const bright = wanted.filter(({ cluster }) => litClusters.has(cluster));
     const dim = wanted.filter(({ cluster }) => !litClusters.has(cluster));
     const boxes = new Map();
-    const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = this.#tools;
-    const taken = [{ left: offsetLeft, top: offsetTop, width: offsetWidth, height: offsetHeight }];
+    const taken = this.#obstacles.map(boxOf);
     for (const name of [...bright, ...dim]) {
       const box = this.#findBox(name, taken);
       if (box) taken.push(box);
@@ -68,7 +71,7 @@ export class Names {
       name.element.style.transform = `translate(${box.left}px, ${box.top}px)`;
       name.element.classList.toggle("dim", !litClusters.has(name.cluster));
     }
-    return taken.length - 1; // without the buttons
+    return taken.length - this.#obstacles.length;
   }
 
   // A box above the cluster's centre or else below it, or null if other boxes take both places.

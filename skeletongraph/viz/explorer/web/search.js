@@ -6,25 +6,30 @@ const BORDER = "\u241e"; // between a row's values. It is a symbol, so no query 
 // Accents, and the optional vowels of Hebrew and Arabic. Other scripts spell with their marks.
 const ACCENTS = /[\u0300-\u036f]|[\u0591-\u05bd]|[\u05bf-\u05c7]|[\u064b-\u065f]|\u0640/g;
 const APOSTROPHES = /['`\u00b4\u02bc\u2018\u2019]|\u200c|\u200d/g;
-// All but letters and digits, emoji, and a decimal point.
-const PUNCTUATION = /(?:[^\p{L}\p{M}\p{N}\p{Extended_Pictographic}.]|(?<!\d)\.|\.(?!\d))+/gu;
+const THOUSANDS = /(?<=\d),(?=\d{3}(?!\d))/g;
+// Letters, digits, emoji and decimal points, with the signs that end C++, C# or A+.
+const WORD =
+  /(?:[\p{L}\p{M}\p{N}\p{Extended_Pictographic}]|(?<=\d)\.(?=\d))+(?:(?<=\p{L})(?:\+\+?|#)(?!\p{L}))?/gu;
+// In scripts without spaces, any word is a part of a longer run.
+const UNSPACED = /[\p{sc=Han}\p{sc=Hira}\p{sc=Kana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmr}\p{sc=Mymr}]/u;
 const PLAIN_WORDS = /^[a-z0-9]+( [a-z0-9]+)*$/;
 const DECIMAL = /^\d+(\.\d+)?$/;
 const ROUNDING = 1e-4; // the most by which the table's text differs from a number, as a share of it
 
 // How well a text matches, from best to worst.
-const WHOLE_VALUE = 0;
-const PHRASE = 1;
-const WHOLE_WORDS = 2;
-const WORD_STARTS = 3;
-const INSIDE_WORDS = 4;
-export const NO_MATCH = 5;
+const ID = 0;
+const WHOLE_VALUE = 1;
+const PHRASE = 2;
+const WHOLE_WORDS = 3;
+const WORD_STARTS = 4;
+const INSIDE_WORDS = 5;
+export const NO_MATCH = 6;
 
 function folded(text) {
   if (PLAIN_WORDS.test(text)) return text; // many values, at a fraction of the cost
   const bare = text.replace(APOSTROPHES, "").normalize("NFKD").replace(ACCENTS, "").toLowerCase();
   const spelt = bare.replaceAll("\u00df", "ss").replaceAll("\u03c2", "\u03c3"); // sharp s, sigma
-  return spelt.replace(PUNCTUATION, " ").trim();
+  return spelt.replace(THOUSANDS, "").match(WORD)?.join(" ") ?? "";
 }
 
 const bordered = (values) => `${BORDER} ${values.join(` ${BORDER} `)} ${BORDER}`;
@@ -50,6 +55,7 @@ function numberMatcher(word) {
 class Query {
   constructor(text) {
     const phrase = folded(text);
+    this.folded = phrase;
     this.words = phrase.split(" ").filter(Boolean);
     this.wordStarts = this.words.map((word) => ` ${word}`);
     this.wholeWords = this.words.map((word) => ` ${word} `);
@@ -70,13 +76,25 @@ class Query {
   }
 }
 
+// Parts of words count only if no row has the whole words, or "male" would find "female".
+function withoutParts({ ofRows, ofNames }) {
+  if (!ofRows.some((rank) => rank <= WHOLE_WORDS)) return { ofRows, ofNames };
+  const whole = (rank) => (rank <= WHOLE_WORDS ? rank : NO_MATCH);
+  return { ofRows: ofRows.map(whole), ofNames: ofNames.map(whole) };
+}
+
+// Takes one of the entries from rankClusters.
+export function isFoundByName({ ofNames }, { cluster, nAll }) {
+  return ofNames[cluster] === WHOLE_VALUE || nAll === 0;
+}
+
 // The clusters that a search finds, the best first, each with the number of its rows that match.
 export function rankClusters({ ofRows, ofNames }, clusters, clusterOfRow) {
-  const found = new Map(clusters.map((cluster) => [cluster, { cluster, nAll: 0, nWhole: 0 }]));
+  const found = new Map(clusters.map((cluster) => [cluster, { cluster, nAll: 0, nIds: 0 }]));
   ofRows.forEach((rank, row) => {
     const entry = rank === NO_MATCH ? null : found.get(clusterOfRow(row));
     if (entry) entry.nAll++;
-    if (entry && rank <= WHOLE_WORDS) entry.nWhole++;
+    if (entry && rank === ID) entry.nIds++;
   });
   const nameRank = ({ cluster }) => ofNames[cluster] ?? NO_MATCH;
   const isExact = (entry) => Number(nameRank(entry) === WHOLE_VALUE);
@@ -84,9 +102,9 @@ export function rankClusters({ ofRows, ofNames }, clusters, clusterOfRow) {
   return entries.sort(
     (one, other) =>
       isExact(other) - isExact(one) ||
-      other.nWhole - one.nWhole ||
-      nameRank(one) - nameRank(other) ||
-      other.nAll - one.nAll,
+      other.nIds - one.nIds ||
+      other.nAll - one.nAll ||
+      nameRank(one) - nameRank(other),
   );
 }
 
@@ -94,9 +112,10 @@ export class Search {
   #columns;
   #nRows;
   #labels = null; // of each row, folded at the first search
+  #ids = [];
 
   constructor(columns, nRows) {
-    this.#columns = columns;
+    this.#columns = columns.filter(({ role }) => role !== "number");
     this.#nRows = nRows;
   }
 
@@ -104,12 +123,15 @@ export class Search {
   ranks(text, names) {
     const query = new Query(text);
     if (!query.words.length) return this.#ranksAsTyped(text.trim(), names);
-    this.#labels ??= this.#foldRows();
+    if (!this.#labels) this.#foldRows();
     const numbers = this.#findNumbers(query.words);
-    return {
-      ofRows: Uint8Array.from(this.#labels, (labels, row) => query.rank(labels, numbers[row])),
+    const rankOf = (labels, row) =>
+      this.#ids[row] === query.folded ? ID : query.rank(labels, numbers[row]);
+    const ranks = {
+      ofRows: Uint8Array.from(this.#labels, rankOf),
       ofNames: names.map((name) => query.rank(bordered([folded(name)]))),
     };
+    return UNSPACED.test(text) ? ranks : withoutParts(ranks);
   }
 
   // A query of punctuation alone, such as "?", would otherwise match everything.
@@ -146,6 +168,9 @@ export class Search {
       const labels = column.labels.map(folded);
       return (row) => labels[column.values[row]] ?? "";
     });
-    return range(this.#nRows).map((row) => bordered(readers.map((read) => read(row))));
+    const rows = range(this.#nRows);
+    this.#labels = rows.map((row) => bordered(readers.map((read) => read(row))));
+    const readId = readers[columns.findIndex(({ role }) => role === "id")];
+    if (readId) this.#ids = rows.map(readId);
   }
 }

@@ -1,7 +1,7 @@
 // The data from scene.py, and what the user has chosen. Every part of the screen follows this.
 // Knots, rows and clusters are known here by their positions, and in Python by their ids.
 import { Column, unpack } from "./columns.js";
-import { NO_MATCH, rankClusters, Search } from "./search.js";
+import { isFoundByName, NO_MATCH, rankClusters, Search } from "./search.js";
 import { range } from "./text.js";
 
 export const NOISE = -1;
@@ -9,29 +9,26 @@ export const NOISE = -1;
 export class State {
   #listeners = [];
   #search;
+  #scene;
+  #skeleton; // of the step, if edits gave it other knots than the scene's
 
-  constructor(data) {
-    this.data = data;
-    this.knots = range(data.knotIds.length);
-    this.rowKnots = unpack(data.rows.knots, Int32Array);
+  constructor(scene) {
+    this.#scene = scene;
+    this.steps = [...scene.steps]; // the slider's segmentations, with any edits
+    this.position = scene.current;
+    this.followsZoom = scene.followsZoom;
+    this.#readSkeleton();
     this.rows = range(this.rowKnots.length);
     // Places are flat arrays in the unit square: x and y of the first item, then of the second.
-    this.knotPlaces = unpack(data.knotPlaces);
-    this.rowPlaces = unpack(data.rowPlaces);
-    this.rowColumns = data.rows.columns.map((column) => new Column(column));
-    this.knotColumns = data.knotColumns.map((column) => new Column(column));
-    this.edgeColumns = data.edgeColumns.map((column) => new Column(column));
+    this.rowPlaces = unpack(scene.rowPlaces);
+    this.rowColumns = scene.rows.columns.map((column) => new Column(column));
     this.#search = new Search(this.rowColumns, this.rows.length);
 
-    this.steps = [...data.steps]; // the slider's segmentations, with any edits
-    this.position = data.current;
-    this.followsZoom = data.followsZoom;
     this.colouring = [...this.rowColumns, ...this.knotColumns].findLast(
       (one) => one.isFirstColouring,
     );
-    this.strengths = unpack(data.widths[0].strengths);
     this.selected = []; // knots, ascending
-    this.isSelected = new Uint8Array(this.knots.length);
+    this.picked = new Set(); // rows, to be moved to another cluster
     this.edge = null; // the one that was clicked
     this.row = null; // likewise
     this.description = null; // of the selection, where Python is there to make one
@@ -40,9 +37,28 @@ export class State {
     this.foundClusters = null; // by the search, the best first
   }
 
-  // Calls the listener now, and after each change of these kinds.
-  follow(kinds, listener) {
+  #readSkeleton() {
+    this.#skeleton = this.step.skeleton;
+    const data = { ...this.#scene, ...this.#skeleton };
+    this.data = data;
+    this.knots = range(data.knotIds.length);
+    this.rowKnots = unpack(data.rowKnots, Int32Array);
+    this.knotPlaces = unpack(data.knotPlaces);
+    this.radii = unpack(data.radii);
+    this.knotColumns = data.knotColumns.map((column) => new Column(column));
+    this.edgeColumns = data.edgeColumns.map((column) => new Column(column));
+    this.isSelected = new Uint8Array(this.knots.length);
+    this.#readWidths(this.widthName);
+  }
+
+  // Calls the listener after each change of these kinds.
+  listen(kinds, listener) {
     this.#listeners.push({ kinds, listener });
+  }
+
+  // Calls it now, too.
+  follow(kinds, listener) {
+    this.listen(kinds, listener);
     listener();
   }
 
@@ -91,26 +107,70 @@ export class State {
 
   // Once the user has picked a step, zooming leaves it alone.
   pickStep(position) {
-    this.followsZoom = false;
+    this.setFollowsZoom(false);
     this.showStep(position);
+  }
+
+  setFollowsZoom(followsZoom) {
+    this.followsZoom = followsZoom;
+    this.#changed("following");
   }
 
   showStep(position, steps = this.steps) {
     this.steps = steps;
     this.position = position;
+    const hasOtherKnots = this.step.skeleton !== this.#skeleton;
+    if (hasOtherKnots) this.#changeSkeleton();
     this.#findMatches();
-    this.#changed("step");
+    if (hasOtherKnots) this.#changed("skeleton", "step", "selection");
+    else this.#changed("step");
+  }
+
+  // The selection and the colouring carry over, as far as the other knots allow.
+  #changeSkeleton() {
+    const ids = this.selectedIds();
+    const before = this.colouring;
+    const isOfKnots = this.knotColumns.includes(before);
+    this.#readSkeleton();
+    this.#setSelection(this.#knotsWith(ids));
+    this.edge = null;
+    if (isOfKnots) this.colouring = this.knotColumns.findLast(({ name }) => name === before.name);
   }
 
   // The selection
 
   select(knots, { row = null, edge = null } = {}) {
-    this.isSelected.fill(0);
-    for (const knot of knots) this.isSelected[knot] = 1;
-    this.selected = this.knots.filter((knot) => this.isSelected[knot]);
+    this.#setSelection(knots);
     this.row = row;
     this.edge = edge;
     this.#changed("selection", "row");
+  }
+
+  #setSelection(knots) {
+    this.isSelected.fill(0);
+    for (const knot of knots) this.isSelected[knot] = 1;
+    this.selected = this.knots.filter((knot) => this.isSelected[knot]);
+  }
+
+  selectedIds() {
+    return this.selected.map((knot) => this.data.knotIds[knot]);
+  }
+
+  selectIds(ids) {
+    this.select(this.#knotsWith(ids));
+  }
+
+  #knotsWith(ids) {
+    const wanted = new Set(ids);
+    return this.knots.filter((knot) => wanted.has(this.data.knotIds[knot]));
+  }
+
+  pick(rows, arePicked) {
+    for (const row of rows) {
+      if (arePicked) this.picked.add(row);
+      else this.picked.delete(row);
+    }
+    this.#changed("picked");
   }
 
   // Adds the knots to the selection, or takes them out if they all are in it.
@@ -124,6 +184,9 @@ export class State {
   }
 
   selectCluster(cluster, isAdding = false) {
+    // Who searched for a cluster's name wants its rows, whatever words they hold.
+    const found = this.foundClusters?.find((entry) => entry.cluster === cluster);
+    if (found && isFoundByName(this.ranks, found)) this.search("");
     if (isAdding) this.toggle(this.knotsOf(cluster));
     else this.select(this.knotsOf(cluster));
   }
@@ -160,12 +223,11 @@ export class State {
   // The search
 
   search(query) {
-    // A new search looks everywhere. A selection that is made during it narrows it.
-    const isNew = !this.ranks && query.trim() !== "";
     this.query = query;
     this.row = null;
     this.#findMatches();
-    if (isNew && this.selected.length) this.select([]);
+    // A new search looks everywhere. A selection that is made after it narrows it.
+    if (this.ranks && this.selected.length) this.select([]);
     this.#changed("search", "row");
   }
 
@@ -185,6 +247,7 @@ export class State {
   clear() {
     this.search("");
     this.select([]);
+    this.pick([...this.picked], false);
   }
 
   // Looks
@@ -195,9 +258,20 @@ export class State {
     this.#changed("colouring");
   }
 
-  drawWidthsBy(position) {
-    this.strengths = unpack(this.data.widths[position].strengths);
+  drawWidthsBy(name) {
+    this.#readWidths(name);
     this.#changed("widths");
+  }
+
+  #readWidths(name) {
+    const widths = this.data.widths.find((each) => each.name === name) ?? this.data.widths[0];
+    this.widthName = widths.name;
+    this.strengths = unpack(widths.strengths);
+  }
+
+  // The parts have another size or theme.
+  restyle() {
+    this.#changed("style");
   }
 
   // Rows

@@ -7,6 +7,8 @@ const SPARE_LINES = 6; // above and below those in view
 const LETTER_WIDTH = 8.5; // pixels, of a digit in a wide font, so that no id or number is cut
 const MEASURED_ROWS = 200; // that set the columns' widths
 const MAX_LETTERS = { text: 62, other: 26 }; // of a column's width
+const MIN_TEXT_WIDTH = 150; // pixels
+const TICK_WIDTH = 30;
 const MAX_CELL = 300; // characters; the details and the saved file have them all
 
 function compareKeys(one, other) {
@@ -20,6 +22,13 @@ function derivedColumn(name, valueOf, isNumeric) {
   return { name, isNumeric, text, shortText: text, sortKey: valueOf };
 }
 
+function addTick(cell, label) {
+  const tick = add(cell, "input");
+  tick.type = "checkbox";
+  tick.setAttribute("aria-label", label);
+  return tick;
+}
+
 export class RowTable {
   #root;
   #state;
@@ -27,23 +36,27 @@ export class RowTable {
   #scroller;
   #columns;
   #nameColumn;
+  #heads = []; // {column, cell, width}
+  #allTick = null; // only where rows can be picked
   #rows = [];
   #sorting = null; // {column, sign}
 
-  constructor(root, state, camera) {
+  constructor(root, state, camera, canPick) {
     this.#root = root;
     this.#state = state;
     this.#camera = camera;
     this.#scroller = root.getElementById("scroller");
     this.#makeColumns();
-    this.#makeHead();
+    this.#makeHead(canPick);
     this.#scroller.onscroll = () => this.#fillLines();
     this.#scroller.onkeydown = (event) => this.#press(event);
-    new ResizeObserver(() => this.#fillLines()).observe(this.#scroller);
     root.getElementById("clear").onclick = () => state.clear();
     root.getElementById("save-rows").onclick = () => this.#save();
+    root.getElementById("enlarge").onclick = () => this.#enlarge();
+    state.follow(["style"], () => this.#fitWidths());
     state.follow(["step", "selection", "search"], () => this.#list());
     state.follow(["row"], () => this.#scrollToRow());
+    state.follow(["picked"], () => this.#refresh());
   }
 
   #makeColumns() {
@@ -60,25 +73,48 @@ export class RowTable {
     ];
   }
 
-  #makeHead() {
+  #makeHead(canPick) {
     const head = add(this.#root.querySelector("thead"), "tr");
     const { rows } = this.#state;
+    if (canPick) {
+      const cell = add(head, "th");
+      this.#allTick = addTick(cell, "Pick all the rows of this table");
+      this.#allTick.onchange = () => this.#state.pick(this.#rows, this.#allTick.checked);
+      this.#heads.push({ cell, width: TICK_WIDTH });
+    }
     const sample = [...rows.slice(0, MEASURED_ROWS), ...rows.slice(-1)];
-    let total = 0;
     for (const column of this.#columns) {
-      const cell = add(head, "th", column.name, column.isNumeric ? "number" : "");
+      const cell = add(head, "th", "", column.isNumeric ? "number" : "");
+      const button = add(cell, "button", column.name);
+      button.title = `Sort by ${column.name}`;
+      cell.onclick = () => this.#sortBy(column, cell);
       const lengths = sample.map((row) => column.shortText(row).length);
       const most = MAX_LETTERS[column.role === "text" ? "text" : "other"];
       const letters = Math.min(Math.max(column.name.length + 2, ...lengths), most);
       const width = LETTER_WIDTH * letters + (column === this.#nameColumn ? 34 : 18);
-      cell.style.width = `${width}px`;
-      cell.title = `Sort by ${column.name}`;
-      cell.onclick = () => this.#sortBy(column, cell);
-      total += width;
+      this.#heads.push({ column, cell, width });
+    }
+    for (const id of ["table", "save-rows", "enlarge"]) {
+      this.#root.getElementById(id).hidden = !rows.length;
+    }
+  }
+
+  // The texts end inside the screen, as those written from the right begin there.
+  #fitWidths() {
+    let total = 0;
+    for (const { column, cell, width } of this.#heads) {
+      const room = Math.max(this.#scroller.clientWidth - total, MIN_TEXT_WIDTH);
+      const fitted = column?.role === "text" ? Math.min(width, room) : width;
+      cell.style.width = `${fitted}px`;
+      total += fitted;
     }
     this.#root.getElementById("table").style.width = `${total}px`;
-    this.#root.getElementById("table").hidden = !rows.length;
-    this.#root.getElementById("save-rows").hidden = !rows.length;
+    this.#fillLines();
+  }
+
+  #enlarge() {
+    const isLarge = this.#root.getElementById("app").classList.toggle("large-table");
+    this.#root.getElementById("enlarge").setAttribute("aria-pressed", isLarge);
   }
 
   // Clicks on a name go round: ascending, descending, and as before.
@@ -104,13 +140,20 @@ export class RowTable {
     }
     this.#rows = rows;
     this.#scroller.scrollTop = 0;
+    this.#refresh();
+  }
+
+  #refresh() {
+    const { picked } = this.#state;
+    const areAllPicked = picked.size > 0 && this.#rows.every((row) => picked.has(row));
+    if (this.#allTick) this.#allTick.checked = areAllPicked;
     this.#showTitle();
     this.#fillLines();
   }
 
   #showTitle() {
     const state = this.#state;
-    const { total, nCut, longest, nFeaturesLeftOut } = state.data.rows;
+    const { total, nCut, longest, nFeaturesLeftOut, nDropped } = state.data.rows;
     const whole = state.selectedCluster();
     let title = plural(this.#rows.length, "row");
     if (state.ranks) title += " found";
@@ -123,12 +166,13 @@ export class RowTable {
     if (state.rows.length < total) {
       notes.push(`A sample of ${plural(state.rows.length, "row")} of ${wholeNumber(total)}.`);
     }
+    if (nDropped) notes.push(`Without ${plural(nDropped, "incomplete row")} of the file.`);
     if (nCut) notes.push(`${plural(nCut, "long text")} cut to ${plural(longest, "character")}.`);
     if (nFeaturesLeftOut) {
       notes.push(`Without the least varied ${plural(nFeaturesLeftOut, "feature")}.`);
     }
     this.#root.getElementById("rows-note").textContent = notes.join(" ");
-    const hasChoice = state.selected.length || state.ranks;
+    const hasChoice = state.selected.length || state.ranks || state.picked.size;
     this.#root.getElementById("clear").setAttribute("aria-disabled", !hasChoice);
   }
 
@@ -150,6 +194,13 @@ export class RowTable {
     line.dataset.row = row;
     line.setAttribute("aria-current", row === state.row);
     line.onclick = () => this.#show(row);
+    if (this.#allTick) {
+      const cell = add(line, "td");
+      const tick = addTick(cell, `Pick ${state.rowName(row)}`);
+      tick.checked = state.picked.has(row);
+      tick.tabIndex = -1; // the keys have Space
+      cell.onclick = () => this.#togglePick(row);
+    }
     for (const column of this.#columns) {
       const text = shorten(column.shortText(row), MAX_CELL);
       if (column === this.#nameColumn) {
@@ -160,6 +211,11 @@ export class RowTable {
         add(line, "td", text, column.isNumeric ? "number" : "");
       }
     }
+  }
+
+  #togglePick(row) {
+    this.#scroller.focus({ preventScroll: true }); // as the lines are about to be replaced
+    this.#state.pick([row], !this.#state.picked.has(row));
   }
 
   #show(row) {
@@ -179,11 +235,23 @@ export class RowTable {
   }
 
   #press(event) {
+    const { row } = this.#state;
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step || !this.#rows.length) return;
+    const picks = event.key === " " && event.target === this.#scroller && this.#allTick;
+    if (step && this.#rows.length) this.#move(step);
+    else if (picks && row !== null) this.#togglePick(row);
+    else return;
     event.preventDefault();
-    const position = this.#rows.indexOf(this.#state.row) + step;
-    this.#show(this.#rows[clamp(position, 0, this.#rows.length - 1)]);
+  }
+
+  // If the current row is out of sight, as after paging, the first in sight takes its place.
+  #move(step) {
+    const { scrollTop, clientHeight } = this.#scroller;
+    const first = Math.round(scrollTop / ROW_HEIGHT);
+    const current = this.#rows.indexOf(this.#state.row);
+    const isInSight = current >= first && current < first + clientHeight / ROW_HEIGHT;
+    this.#scroller.focus({ preventScroll: true });
+    this.#show(this.#rows[clamp(isInSight ? current + step : first, 0, this.#rows.length - 1)]);
   }
 
   #save() {

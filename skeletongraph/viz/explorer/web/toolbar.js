@@ -1,10 +1,11 @@
 // The title, the search field, the slider and the menus.
+import { edgeColumnName } from "./details.js";
 import { add, plural, setText, shorten } from "./text.js";
 
 // The user's own columns come before the graph's.
 function colourGroups({ rowColumns, knotColumns }) {
   const ofKnots = (wanted) => knotColumns.filter(({ role }) => role === wanted);
-  const canColour = (column) => column.role === "value" && (column.isNumeric || column.colours);
+  const canColour = (column) => column.role === "value" && (column.limits || column.colours);
   return [
     ["Values of the rows", rowColumns.filter(canColour)],
     ["Values of the knots", ofKnots("own")],
@@ -14,7 +15,8 @@ function colourGroups({ rowColumns, knotColumns }) {
   ];
 }
 
-function setUpColourMenu(menu, state) {
+function fillColourMenu(menu, state) {
+  menu.replaceChildren();
   const choices = [undefined]; // the clusters
   add(menu, "option", "cluster");
   for (const [label, columns] of colourGroups(state)) {
@@ -25,8 +27,21 @@ function setUpColourMenu(menu, state) {
     choices.push(...columns);
   }
   menu.onchange = () => state.colourBy(choices[menu.selectedIndex]);
-  state.follow(["colouring"], () => {
-    menu.selectedIndex = choices.indexOf(state.colouring);
+  menu.selectedIndex = choices.indexOf(state.colouring);
+}
+
+function fillWidthMenu(menu, state) {
+  menu.replaceChildren();
+  for (const { name } of state.data.widths) add(menu, "option", edgeColumnName(name)).value = name;
+  menu.value = state.widthName;
+  menu.onchange = () => state.drawWidthsBy(menu.value);
+}
+
+function setUpFollowing(label, box, state) {
+  label.hidden = !state.rowColumn("text") || state.steps.filter((step) => step.isLevel).length < 2;
+  box.onchange = () => state.setFollowsZoom(box.checked);
+  state.follow(["following"], () => {
+    box.checked = state.followsZoom;
   });
 }
 
@@ -57,9 +72,9 @@ export function setUpToolbar(root, state) {
   });
 
   setUpSlider(root.getElementById("count"), root.getElementById("count-text"), state);
-  setUpColourMenu(root.getElementById("colour"), state);
-
-  const widths = root.getElementById("width");
-  for (const { name } of state.data.widths) add(widths, "option", name);
-  widths.onchange = () => state.drawWidthsBy(widths.selectedIndex);
+  setUpFollowing(root.getElementById("following"), root.getElementById("follows"), state);
+  state.follow(["skeleton"], () => {
+    fillColourMenu(root.getElementById("colour"), state);
+    fillWidthMenu(root.getElementById("width"), state);
+  });
 }
