@@ -15,6 +15,7 @@ NAME = "cluster_name"
 PSEUDOTIME = "pseudotime"
 BRANCH = "branch"
 
+DIFFERS = "differs"  # from another segmentation
 DENSITY = "density"  # a column of the user's takes this name from ours
 
 
@@ -40,6 +41,7 @@ class Role(Enum):
     TOP_SHARE = "top_share"  # of its commonest value
     CONFIDENCE = "confidence"  # of a value that was spread
     FLAG = "flag"  # whether a score is past a threshold
+    DIFFERS = "differs"  # whether another segmentation has the knot in another cluster
     PROPORTION = "proportion"  # of the first of two samples
     LOG_RATIO = "log_ratio"  # of a group's share of the rows around a knot, to its reference's
     P_VALUE = "p_value"  # of such a ratio
@@ -70,6 +72,7 @@ class Cut:
     weight: str | None = None
     count: int | None = None  # None if the method chose it
     options: Mapping[str, Any] = field(default_factory=dict)
+    account: str = ""  # all this in a sentence or two, which outlast a function of the user's
     # A graph that has gained knots is no longer the one that was cut. So it keeps, by cluster id,
     # the size that each had, and a function that gives their stability on that earlier graph.
     sizes: Mapping[int, float] | None = None
@@ -77,6 +80,16 @@ class Cut:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Cut.from_plain_values, self.as_plain_values()  # as a lambda cannot be pickled
+
+    def renumbered(self, ids: Mapping[int, int]) -> "Cut":
+        """Return the same cut, for clusters that have been given these new ids."""
+
+        def moved(figures: Mapping[int, float]) -> dict[int, float]:
+            return {ids[id_]: figure for id_, figure in figures.items() if id_ in ids}
+
+        if self.sizes is None:
+            return self
+        return replace(self, sizes=moved(self.sizes), stability=lambda: moved(self.stability()))
 
     def as_plain_values(self) -> tuple[Any, ...]:
         """Return the fields, without the method unless text and numbers say all about it."""
@@ -93,17 +106,23 @@ class Cut:
         }
         are_plain = all(isinstance(value, str | int | float | None) for value in options.values())
         if isinstance(self.method, str) and are_plain:
-            return self.method, self.weight, self.count, options, earlier
-        return None, None, None, {}, earlier
+            return self.method, self.weight, self.count, options, earlier, self.account
+        return None, None, None, {}, earlier, self.account
 
     @classmethod
     def from_plain_values(
-        cls, method: Any, weight: Any, count: Any, options: Any = None, earlier: Any = None
+        cls,
+        method: Any,
+        weight: Any,
+        count: Any,
+        options: Any = None,
+        earlier: Any = None,
+        account: Any = "",
     ) -> "Cut":
         if options is None:  # format 4 said only whether the method chose; `last_cut` counts
             count = None if count else 1
         names = (method and str(method), weight and str(weight))
-        cut = cls(*names, count and int(count), dict(options or {}))
+        cut = cls(*names, count and int(count), dict(options or {}), str(account))
         if earlier is None:
             return cut
         sizes = {int(id_): float(size) for id_, size, _ in earlier}

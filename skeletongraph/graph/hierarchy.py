@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any, cast
 
 from .._keywords import checks_keywords
+from .._utils import hook_name
 from ..core.meanings import Cut
 from ..core.skeleton import SkeletonT
 from ..operations.segmentation.dendrogram import Dendrogram
@@ -65,7 +66,10 @@ class Hierarchy(Dendrogram[SkeletonT]):
         """
         labels = self.tree.labels(n_clusters, threshold)
         method = self.method if isinstance(self.method, str) else None  # a tree is no segmenter
-        cut = Cut(method, self.graph.named_weight(self.weight), int(labels.max()) + 1)
+        weight = self.graph.named_weight(self.weight)
+        on_weight = f" on {weight}" if weight else ""
+        account = f"A cut of the hierarchy {hook_name(self.method)}{on_weight}."
+        cut = Cut(method, weight, int(labels.max()) + 1, account=account)
         return Segmentation(with_clusters(cast(Any, self.graph), labels, cut), labels)
 
     @checks_keywords

@@ -11,6 +11,7 @@ from .._utils import optional
 from ..core.skeleton import Skeleton
 from ..io import anndata, gexf, graphml
 from ..io.appearance import Style
+from ..operations.description.examples import with_typical_texts
 from ..operations.segmentation.clusters import Clusters
 from ..viz import plots
 from ..viz.colormaps import ColourMap, ColourScale
@@ -45,6 +46,7 @@ class OutputMethods(Generic[SegmentationT]):
         norm: ColourScale = None,
         pie: str | None = None,
         weight: str | None = None,
+        edge_color: str | None = None,
         cells: bool = False,
         labels: bool = False,
         legend: bool = True,
@@ -80,6 +82,8 @@ class OutputMethods(Generic[SegmentationT]):
             `color`.
         weight : str, optional
             The edge column for widths; by default "vd".
+        edge_color : str, optional
+            An edge column to colour the edges by, such as "ld", which the default method cuts.
         cells : bool, default False
             Shade the Voronoi cells. The data must have two columns, shown as they are.
         labels : bool, default False
@@ -112,6 +116,7 @@ class OutputMethods(Generic[SegmentationT]):
             norm=norm,
             pie=pie,
             weight=weight,
+            edge_color=edge_color,
             cells=cells,
             labels=labels,
             legend=legend,
@@ -229,6 +234,7 @@ class OutputMethods(Generic[SegmentationT]):
         norm: ColourScale = None,
         weight: str | None = None,
         label: str | None = None,
+        texts: Any = None,
     ) -> None:
         """Write GraphML that opens in Gephi laid out, sized, coloured and labelled.
 
@@ -244,6 +250,9 @@ class OutputMethods(Generic[SegmentationT]):
         label : str, optional
             A node column to label every knot by, with its id in brackets. By default one central
             knot of each cluster has its name, or else its first aggregated category or its number.
+        texts : sequence of shape (n,), optional
+            A text or a name for each training row. The file then has the node column ``text``,
+            with the one that is most typical of each cell's words. `label` may name that column.
 
         Examples
         --------
@@ -252,7 +261,8 @@ class OutputMethods(Generic[SegmentationT]):
         >>> sg.load("tiny.graphml").knots.tolist()
         [[0.5], [3.5]]
         """
-        graphml.to_graphml(self._skeleton, path, Style(layout, color, cmap, norm, weight, label))
+        graph = with_typical_texts(self._skeleton, texts)
+        graphml.to_graphml(graph, path, Style(layout, color, cmap, norm, weight, label))
 
     @checks_keywords
     def to_gexf(
@@ -265,6 +275,7 @@ class OutputMethods(Generic[SegmentationT]):
         norm: ColourScale = None,
         weight: str | None = None,
         label: str | None = None,
+        texts: Any = None,
     ) -> None:
         """Write GEXF 1.2 that opens in Gephi laid out, sized, coloured and labelled.
 
@@ -276,7 +287,7 @@ class OutputMethods(Generic[SegmentationT]):
             Replaced atomically if it exists.
         layout, color, cmap, norm, weight
             Positions, colours by a node column, and widths by an edge column, as in `plot`.
-        label : str, optional
+        label, texts
             As in `to_graphml`.
 
         Examples
@@ -284,7 +295,8 @@ class OutputMethods(Generic[SegmentationT]):
         >>> import skeletongraph as sg
         >>> sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]]).to_gexf("tiny.gexf")
         """
-        gexf.to_gexf(self._skeleton, path, Style(layout, color, cmap, norm, weight, label))
+        graph = with_typical_texts(self._skeleton, texts)
+        gexf.to_gexf(graph, path, Style(layout, color, cmap, norm, weight, label))
 
     @checks_keywords
     def to_anndata(

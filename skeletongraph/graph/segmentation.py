@@ -24,6 +24,8 @@ from ..operations.groups.contrast import contrast
 from ..operations.growing.relabel import relabel
 from ..operations.growing.split import split
 from ..operations.segmentation import crossing, edits
+from ..operations.segmentation.account import account
+from ..operations.segmentation.alignment import align
 from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.measures import Judge
 from ..operations.segmentation.membership import disagreement, membership
@@ -63,6 +65,19 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
     """
 
     # What the clusters hold, and how good they are
+
+    @property
+    def made_by(self) -> str:
+        """One line on how the clusters were made: the method, its weight, and what drew borders.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> g.segment(2, method="single").made_by
+        'The method single on vd, asked for 2 clusters.'
+        """
+        return account(self.graph)
 
     def summary(self) -> pd.DataFrame:
         """Tabulate the clusters.
@@ -173,6 +188,34 @@ class Segmentation(Clusters["SkeletonGraph"], OutputMethods["Segmentation"]):
         1        1  loan   0.69
         """
         return words.keywords(self, texts, n_words=n_words, vectorizer=vectorizer)
+
+    def align(self: SelfT, other: Segmentation) -> SelfT:
+        """Give the clusters the ids, names and colours of their like in another segmentation.
+
+        No row changes its company. Clusters are paired one to one, so that most rows agree. One
+        that is left over gets an id that `other` has never used.
+
+        Parameters
+        ----------
+        other : Segmentation
+            Of the same training rows, on this graph or on another.
+
+        Returns
+        -------
+        Segmentation
+            Its node column ``differs`` marks the knots whose rows mostly have another label in
+            `other`. `plot` puts a ring around them.
+
+        Examples
+        --------
+        >>> import skeletongraph as sg
+        >>> g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]])
+        >>> mine = g.segment(method=lambda graph, n_clusters: [1, 0, 0])
+        >>> aligned = mine.align(g.segment(method=lambda graph, n_clusters: [0, 1, 2]))
+        >>> aligned.knot_labels.tolist(), aligned.graph.nodes["differs"].tolist()
+        ([0, 1, 1], [False, False, True])
+        """
+        return self._on(align(self, other))
 
     @checks_keywords
     def crosstab(

@@ -13,7 +13,7 @@ from .._files import PathLike
 from .._keywords import checks_keywords
 from .._options import TreeName
 from .._types import AnomalyMethod, Floats, Hook, Layout, Segmenter
-from .._utils import Seed
+from .._utils import Seed, check_flag
 from ..building.edges.densities import TubeDensity
 from ..building.edges.weights import Weights, with_weights
 from ..core import editing
@@ -89,7 +89,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
             "auto" is the default cut. Other names are those in `skeletongraph.segmenters` and
             the linkages of `hierarchy`; the paper uses "single" or "average". A function
             ``f(graph, n_clusters)`` returns a label per knot (-1 for noise), sets of knot ids as
-            from networkx, or an igraph ``VertexClustering``.
+            from networkx, or an igraph ``VertexClustering``. It may also return a frame with the
+            column ``cluster``, whose other columns then become node columns.
         weight : str, default "auto"
             The edge column to cut. "auto" leaves it to the method: the cut, "spectral" and
             "leiden" use LD, or VD on a graph without LD, and the others use VD. A column
@@ -203,7 +204,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         segmenter = Method(self, method, weight, options)
         segmenter.check_options("levels()", ["method", "weight", "max_clusters"])
         nested = candidates.levels(segmenter, max_clusters)
-        cut = Cut(method, self.named_weight(weight), options=options)
+        account = segmenter.account("as one of its nested levels")
+        cut = Cut(method, self.named_weight(weight), options=options, account=account)
         graphs = (
             with_clusters(self, each, replace(cut, count=int(each.max()) + 1)) for each in nested
         )
@@ -583,7 +585,14 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
 
     @checks_keywords
     def plot_edge(
-        self, X: Any, a: int, b: int, *, density: TubeDensity | None = None, ax: Axes | None = None
+        self,
+        X: Any,
+        a: int,
+        b: int,
+        *,
+        density: TubeDensity | None = None,
+        links: bool = False,
+        ax: Axes | None = None,
     ) -> Axes:
         """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD.
 
@@ -595,6 +604,9 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
             The ids of the edge's knots.
         density : TubeDensity, optional
             The kernel, bandwidth and radius, if they are not the defaults.
+        links : bool, default False
+            Show the link density instead, which the default method cuts: the rows of the two
+            cells, with the links that join them.
         ax : matplotlib Axes, optional
 
         Returns
@@ -609,6 +621,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         >>> [text.get_text() for text in ax.get_legend().texts]
         ['two cells: FD = 0.161', 'tube: TD = 0.148']
         """
+        if check_flag("links", links):
+            return diagnostics.plot_links(self, X, a, b, ax=ax)
         return diagnostics.plot_edge(self, X, a, b, density=density, ax=ax)
 
     @checks_keywords
@@ -695,7 +709,7 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         ----------
         weight : str, optional
             The edge column to repeat as ``weight``, which networkx's algorithms use by default. By
-            default a column of that name, or else "vd".
+            default a column of that name, or else "vd". The default method cuts "ld".
 
         Examples
         --------
@@ -717,6 +731,7 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         ----------
         weight : str, optional
             The edge column to repeat as ``weight``. By default a column of that name, or else "vd".
+            The default method cuts "ld".
 
         Examples
         --------

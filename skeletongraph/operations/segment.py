@@ -9,6 +9,7 @@ import numpy as np
 from .._types import Segmenter
 from .._utils import Array, check_count, check_flag, plural
 from ..core.components import by_size
+from ..core.editing import with_node_data
 from ..core.meanings import Cut
 from ..core.skeleton import Skeleton, SkeletonT
 from .anomalies.scores import flag_anomalies
@@ -55,9 +56,18 @@ def segment(
         n_clusters = check_n_clusters(usual, n_clusters)
     segmenter = Method(usual, method, weight, options)
     segmenter.check_options("segment()", OWN_OPTIONS)
+    min_rows = min_cluster_size
+    if min_rows is not None and segmenter.takes("min_cluster_size"):  # in its own sense, as HDBSCAN
+        segmenter = segmenter.with_options(min_cluster_size=min_rows)
+        min_rows = None
+    found = (
+        segmenter(n_clusters)
+        if min_rows is None
+        else _with_min_size(segmenter, n_clusters, min_rows)
+    )
 
     labels = np.full(graph.n_knots, -1, np.int64)
-    labels[graph.knot_positions(usual.knot_ids)] = _run(segmenter, n_clusters, min_cluster_size)
+    labels[graph.knot_positions(usual.knot_ids)] = found
     is_free = n_clusters is None and min_cluster_size is None
     other_counts = segmenter.default.counts.others() if is_free and segmenter.is_default else ()
 
@@ -68,21 +78,18 @@ def segment(
             options["exclude_anomalies"] = True
         if min_cluster_size is not None:
             options["min_cluster_size"] = min_cluster_size
-        cut = Cut(method, graph.named_weight(weight), n_clusters, options)
+        request = f"asked for {plural(n_clusters, 'cluster')}" if n_clusters else "given no count"
+        cut = Cut(
+            method, graph.named_weight(weight), n_clusters, options, segmenter.account(request)
+        )
         graph = with_clusters(graph, labels, cut)
+        if n_clusters in segmenter.columns:
+            graph = with_node_data(graph, dict(segmenter.columns[n_clusters]))
     return Found(graph, labels, other_counts, segmenter)
 
 
 def _by_column(name: str, graph: Skeleton, n_clusters: None) -> Array:
     return column_labels(graph, name)
-
-
-def _run(segmenter: Method, n_clusters: int | None, min_cluster_size: int | None) -> Array:
-    if min_cluster_size is None:
-        return segmenter(n_clusters)
-    if segmenter.takes("min_cluster_size"):  # as HDBSCAN does, in a sense of its own
-        return segmenter.with_options(min_cluster_size=min_cluster_size)(n_clusters)
-    return _with_min_size(segmenter, n_clusters, min_cluster_size)
 
 
 def _with_min_size(segmenter: Method, n_clusters: int | None, min_cluster_size: int) -> Array:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._utils import Array
+from .._utils import Array, plural
 from ..building.edges.bandwidth import bandwidths
 from ..building.edges.densities import TubeDensity, assign_training_rows
+from ..building.edges.links import find_links
 from ..building.edges.smoothing import KERNELS
 from ..core.skeleton import Skeleton
 from .drawing import label_axes, new_axes
@@ -38,12 +39,7 @@ def plot_edge(
     graph: Skeleton, X: Any, a: int, b: int, *, density: TubeDensity | None, ax: Axes | None
 ) -> Axes:
     """Draw the densities along one edge, whose midpoint is FD and whose minimum is TD."""
-    ends = np.sort(graph.knot_positions([a, b]))
-    source, target = graph.edge_ends
-    is_edge = (source == ends[0]) & (target == ends[1])
-    if not is_edge.any():
-        raise ValueError(f"No edge joins knots {a} and {b}.")
-    edge = int(is_edge.argmax())
+    ends, edge = _find_edge(graph, a, b)
     training = assign_training_rows(graph, X)
     density = density or TubeDensity()
     tubes, sample = density.tubes(training)
@@ -83,3 +79,56 @@ def _draw_curve(
 ) -> None:
     """Draw a curve with a marker on its point `mark`, whose value goes into the legend."""
     ax.plot(x, y, color=colour, marker=marker, markevery=[mark], label=f"{name} = {y[mark]:.3g}")
+
+
+def plot_links(graph: Skeleton, X: Any, a: int, b: int, *, ax: Axes | None) -> Axes:
+    """Draw the rows of an edge's two cells, and the links between them that add up to its LD."""
+    from matplotlib.collections import LineCollection
+
+    ends, _ = _find_edge(graph, a, b)
+    rows = assign_training_rows(graph, X).rows
+    links = find_links(graph, rows)
+    members = np.flatnonzero(np.isin(links.cells, ends))
+    places = np.full((len(links.cells), 2), np.nan)
+    if len(members):
+        points = rows.take(links.rows[members]).block().X
+        places[members] = _beside_edge(points, *graph.embedded_knots[ends])
+    pairs = np.transpose(links.ends)
+    is_drawn = np.isin(pairs, members).all(axis=1)
+    is_across = is_drawn & (links.cells[pairs[:, 0]] != links.cells[pairs[:, 1]])
+
+    ax = ax or new_axes(5.6, 3.8)
+    inside = LineCollection(list(places[pairs[is_drawn & ~is_across]]), colors="#dddddd", lw=0.4)
+    across = LineCollection(list(places[pairs[is_across]]), colors="k", alpha=0.6)
+    across.set_linewidth(0.15 + links.weights[is_across] / links.weights[is_drawn].max(initial=0))
+    across.set_label(f"{plural(is_across.sum(), 'link')} across")
+    for lines in (inside, across):
+        ax.add_collection(lines)
+    for end, colour in zip(ends, PALETTE, strict=False):
+        x, y = places[links.cells == end].T
+        ax.scatter(x, y, s=14, color=colour, zorder=3, label=f"knot {graph.knot_ids[end]}")
+    usual = np.median(links.density[graph.edge_ends])
+    ax.set_title(f"LD = {links.density[ends[0], ends[1]]:.3g} (median of all edges: {usual:.3g})")
+    ax.margins(y=0.3)
+    ax.legend(loc="upper center", ncols=3, fontsize=9, edgecolor="w")
+    label_axes(ax, "position along the edge", "widest direction across it")
+    return ax
+
+
+def _beside_edge(points: Array, start: Array, end: Array) -> Array:
+    """Project points on an edge, and on the direction in which they spread most beside it."""
+    direction = (end - start) / np.linalg.norm(end - start)
+    along = (points - start) @ direction
+    beside = points - start - np.outer(along, direction)
+    widest = np.linalg.svd(beside, full_matrices=False)[2][0]
+    return np.column_stack([along, beside @ widest])
+
+
+def _find_edge(graph: Skeleton, a: int, b: int) -> tuple[Array, int]:
+    """Return the positions of two knots, ascending, and that of their edge."""
+    ends = np.sort(graph.knot_positions([a, b]))
+    source, target = graph.edge_ends
+    is_edge = (source == ends[0]) & (target == ends[1])
+    if not is_edge.any():
+        raise ValueError(f"No edge joins knots {a} and {b}.")
+    return ends, int(is_edge.argmax())

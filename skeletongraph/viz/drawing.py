@@ -8,6 +8,7 @@ import numpy as np
 
 from .._text import printable
 from .._utils import Array
+from ..core.meanings import DIFFERS, Role
 from ..core.skeleton import Skeleton
 from ..operations.description.naming import captions
 from ..operations.shape.trajectory import is_trajectory, later_ends
@@ -43,15 +44,22 @@ def draw_rows(ax: Axes, places: Array, colours: Any, opacity: float = ROW_OPACIT
     ax.scatter(x, y, s=size, c=colours, alpha=opacity, linewidths=0, zorder=1, rasterized=True)
 
 
-def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], strength: Array) -> Array:
+def draw_graph(
+    ax: Axes,
+    graph: Skeleton,
+    view: View,
+    colours: list[str],
+    strength: Array,
+    edge_colours: list[str] | None = None,
+) -> Array:
     """Draw edges and knots, and return the knots' diameters in points."""
     side = min(ax.bbox.width, ax.bbox.height) * POINTS_PER_INCH / ax.figure.dpi
     sizes = diameters(graph, view.positions, side, view.to_scale)
     widest = np.clip(np.median(sizes) / 3, 0.8, 2.8)
-    if is_trajectory(graph):
+    if is_trajectory(graph) and edge_colours is None:
         _draw_branches(ax, graph, view, colours, widest)
     else:
-        _draw_edges(ax, graph, view, strength, widest)
+        _draw_edges(ax, graph, view, strength, widest, edge_colours)
     x, y = view.positions.T
     ax.scatter(x, y, s=sizes**2, c=colours, edgecolors="w", linewidths=list(sizes / 14), zorder=3)
     ax.set_aspect("equal" if view.to_scale else "auto", "datalim")
@@ -64,7 +72,9 @@ def draw_graph(ax: Axes, graph: Skeleton, view: View, colours: list[str], streng
     return sizes
 
 
-def _draw_edges(ax: Axes, graph: Skeleton, view: View, strength: Array, widest: float) -> None:
+def _draw_edges(
+    ax: Axes, graph: Skeleton, view: View, strength: Array, widest: float, colours: list[str] | None
+) -> None:
     """Draw stronger edges wider and darker, and leave out those whose strength is NaN."""
     from matplotlib.collections import LineCollection
     from matplotlib.colors import to_rgba_array
@@ -80,8 +90,12 @@ def _draw_edges(ax: Axes, graph: Skeleton, view: View, strength: Array, widest: 
         if not shown.any():
             continue
         shades = to_rgba_array(colour, alpha=faintest + (0.85 - faintest) * strength[shown])
+        thinnest = 0.2
+        if colours is not None:  # which must show on the weakest edges too
+            shades = to_rgba_array(np.array(colours)[shown])
+            thinnest = 0.6
         lines = LineCollection(list(segments[shown]), colors=shades, linestyles=[style], zorder=2)
-        lines.set_linewidth(widest * (0.2 + 0.8 * strength[shown]))
+        lines.set_linewidth(widest * (thinnest + 0.8 * strength[shown]))
         ax.add_collection(lines)
 
 
@@ -92,6 +106,16 @@ def _draw_branches(ax: Axes, tree: Skeleton, view: View, colours: list[str], wid
     segments = list(view.positions[np.transpose(tree.edge_ends)])
     shades = [colours[knot] for knot in later_ends(tree)]
     ax.add_collection(LineCollection(segments, colors=shades, linewidths=width, zorder=2))
+
+
+def draw_differences(ax: Axes, graph: Skeleton, view: View, sizes: Array) -> str:
+    """Ring the knots that another segmentation has elsewhere, and return a note on them."""
+    if graph.meanings.role_of(DIFFERS) is not Role.DIFFERS:
+        return ""
+    differs = graph.node_columns[DIFFERS] == 1
+    x, y = view.positions[differs].T
+    ax.scatter(x, y, s=(sizes[differs] + 3) ** 2, facecolors="none", edgecolors="k", zorder=4)
+    return f"knots that differ, in rings: {differs.sum():,}"
 
 
 def hidden_edges_note(graph: Skeleton, view: View) -> str:

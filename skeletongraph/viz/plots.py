@@ -18,6 +18,7 @@ from .drawing import (
     MAX_ENTRIES,
     OWN_ROW_OPACITY,
     draw_captions,
+    draw_differences,
     draw_graph,
     draw_pies,
     draw_rows,
@@ -25,6 +26,7 @@ from .drawing import (
     hidden_edges_note,
     new_axes,
 )
+from .edge_colours import colour_edges, explain_edges
 from .layouts import View, make_view, sample_rows
 from .lettering import wrapped
 from .painting import Paint, make_paint, pie_column, pie_wedges
@@ -55,6 +57,7 @@ def plot(
     norm: ColourScale,
     pie: str | None,
     weight: str | None,
+    edge_color: str | None,
     cells: bool,
     labels: bool,
     legend: bool,
@@ -78,6 +81,7 @@ def plot(
         ax,
         pie=pie,
         weight=weight,
+        edge_color=edge_color,
         cells=cells,
         labels=labels,
         legend=legend,
@@ -93,6 +97,7 @@ def draw(
     *,
     pie: str | None = None,
     weight: str | None = None,
+    edge_color: str | None = None,
     cells: bool = False,
     labels: bool = False,
     legend: bool = True,
@@ -100,6 +105,7 @@ def draw(
     """Draw the graph in colours that have been chosen."""
     view = make_view(graph, layout)
     strength = strengths(graph, weight)
+    edges = None if edge_color is None else colour_edges(graph, edge_color)
     polygons = _cell_polygons(graph, view) if cells else None
     placed = None if rows is None else sample_rows(graph, rows.drawn, view, MAX_ROWS)
 
@@ -110,18 +116,22 @@ def draw(
     elif placed is not None:
         # A row without a cell has -1, and so is grey.
         draw_rows(ax, placed.places, np.append(colours, GREY)[placed.cells])
-    sizes = draw_graph(ax, graph, view, colours, strength)
+    sizes = draw_graph(ax, graph, view, colours, strength, edges.colours if edges else None)
     if pie is not None:
         draw_pies(ax, view.positions, sizes, *pie_wedges(graph, paint))
     if polygons is not None:
         _draw_cells(ax, polygons, colours)
     if note := hidden_edges_note(graph, view):
         ax.text(0, 0, note, va="top", transform=ax.transAxes, **NOTE_STYLE)
+    if note := draw_differences(ax, graph, view, sizes):
+        ax.text(1, 1, note, ha="right", va="top", transform=ax.transAxes, **NOTE_STYLE)
     if labels:
         for knot, position in zip(graph.knot_ids, view.positions, strict=True):
             ax.annotate(str(knot), position, xytext=(4, 4), textcoords="offset points", fontsize=7)
     if legend:
         _add_captions_or_legend(ax, graph, view, paint)
+    if legend and edges:
+        explain_edges(ax, edges)
     return ax
 
 

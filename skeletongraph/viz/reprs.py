@@ -17,6 +17,7 @@ from ..core.skeleton import Skeleton
 from ..operations.description.features import cluster_profiles
 from ..operations.groups.contrast import Findings
 from ..operations.groups.design import spelled
+from ..operations.segmentation.account import account
 from ..operations.segmentation.clusters import Clusters
 from ..operations.segmentation.default.steps import default_cut
 from ..operations.shape.paths import components
@@ -72,6 +73,7 @@ def segmentation_html(segmentation: Clusters, summary: pd.DataFrame) -> str:
     clusters = {cluster: _with_dot(cluster) for cluster in table.index}
     body = _table(table.reset_index(), most=20, clusters=clusters, index=False)
     lead = f"{plural(segmentation.n_clusters, 'cluster')} on {headline(graph)}"
+    body += f"<p>{html.escape(printable(account(graph)))}</p>"
     if segmentation.other_counts:
         body += f"<p>{other_counts_text(segmentation)} See <code>graph.candidates()</code>.</p>"
     is_edited = graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS

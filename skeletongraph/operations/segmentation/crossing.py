@@ -9,7 +9,7 @@ from ..._options import Normalize
 from ..._utils import Array, check_choice, check_flag
 from ...core.cluster_columns import cluster_names
 from ...core.known import as_cells, known_values
-from ...core.queries import per_cell, training_values, values_of_rows
+from ...core.queries import per_cell, training_cells, training_values, values_of_rows
 from ...core.skeleton import Skeleton
 from ...inputs.rows.matching import row_names
 from .clusters import Clusters
@@ -22,7 +22,9 @@ def crosstab(
     if not isinstance(normalize, bool | np.bool_):
         check_choice("normalize", normalize, get_args(Normalize))
     pairs = (
-        _pairs(segmentation, other, "other") if X is None else _new_pairs(segmentation, other, X)
+        pairs_of_labels(segmentation, other, "other")
+        if X is None
+        else _new_pairs(segmentation, other, X)
     )
     if pd.api.types.infer_dtype(pairs["other"]) in ("mixed", "mixed-integer"):  # which cannot sort
         pairs["other"] = pairs["other"].map(str, na_action="ignore")
@@ -51,7 +53,7 @@ def _new_pairs(segmentation: Clusters, other: Any, X: Any) -> pd.DataFrame:
 
 
 def agreement_with(segmentation: Clusters, truth: Any) -> float:
-    pairs = _pairs(segmentation, truth, "truth")
+    pairs = pairs_of_labels(segmentation, truth, "truth")
     return agreement_with_truth(
         pairs["cluster"].to_numpy(), pairs["other"], pairs["rows"].to_numpy()
     )
@@ -68,15 +70,14 @@ def agreement_with_truth(labels: Array, truth: Any, weights: Array | None = None
     return agreement(labels[is_known], known.values, None if weights is None else weights[is_known])
 
 
-def _pairs(segmentation: Clusters, other: Any, name: str) -> pd.DataFrame:
-    """List rows, or cells of rows, with their ``cluster``, the ``other`` label and their weight."""
+def pairs_of_labels(segmentation: Clusters, other: Any, name: str) -> pd.DataFrame:
+    """List rows, or cells of rows, with their knot, cluster, ``other`` label and weight."""
     graph = segmentation.graph
     if isinstance(other, Clusters):
         if _can_only_pair_knots(graph, other.graph):
             rows = graph.node_columns["n_points"]
-            return pd.DataFrame(
-                {"cluster": segmentation.knot_labels, "other": other.knot_labels, "rows": rows}
-            )
+            labels = {"cluster": segmentation.knot_labels, "other": other.knot_labels}
+            return pd.DataFrame({"knot": np.arange(graph.n_knots), **labels, "rows": rows})
         names = other.graph.tessellation.row_names
         other = np.asarray(other.labels)
         if names is not None:
@@ -85,6 +86,7 @@ def _pairs(segmentation: Clusters, other: Any, name: str) -> pd.DataFrame:
     weights = graph.tessellation.sample_weight
     return pd.DataFrame(
         {
+            "knot": training_cells(graph),
             "cluster": np.asarray(segmentation.labels),
             "other": values,
             "rows": 1 if weights is None else weights,

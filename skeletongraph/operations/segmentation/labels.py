@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..._utils import Array, check_count, listing, pair_codes, plural
-from ...core.columns import align
+from ...core.columns import align, are_equal
+from ...core.meanings import CLUSTER
 from ...core.skeleton import Skeleton
 
 
@@ -40,6 +41,26 @@ def read_labels(graph: Skeleton, result: Any) -> Array:
     numbered = np.full(len(labels), -1, np.int64)
     numbered[~noise] = renumbered(labels[~noise])
     return numbered
+
+
+def read_frame(graph: Skeleton, frame: pd.DataFrame) -> tuple[pd.Series, pd.DataFrame]:
+    """Part a segmenter's frame into its labels, and the columns that the graph lacks, by id."""
+    if CLUSTER not in frame:
+        raise ValueError(
+            f"A segmenter's frame needs the column 'cluster', but has {listing(frame.columns)}."
+        )
+    if not frame.columns.is_unique:
+        raise ValueError("The columns of a segmenter's frame need different names.")
+    ids = graph.knot_ids.tolist()
+    columns = {str(name): align(str(name), values, ids, "knot") for name, values in frame.items()}
+    labels = pd.Series(columns.pop(CLUSTER), ids)
+    old = graph.node_columns
+    new = {
+        name: values
+        for name, values in columns.items()
+        if name not in old or not are_equal(old[name], values)
+    }
+    return labels, pd.DataFrame(new, ids)
 
 
 def _from_groups(graph: Skeleton, groups: Any) -> dict[int, int]:

@@ -15,10 +15,11 @@ from ...core.columns import label_codes
 from ...core.meanings import Role
 from ...core.skeleton import Skeleton
 from ...kernel.blas import serial_blas
+from .affinity import cut_column
 from .built_in_segmenters import excess_mass, leiden, ncut, spectral
 from .default.steps import DefaultCut, default_cut
 from .gaps import Components, large_components
-from .labels import read_labels
+from .labels import read_frame, read_labels
 from .linkage import LINKAGES, similarity_tree
 
 
@@ -30,7 +31,10 @@ class Method:
     ) -> None:
         self.graph = graph
         self.function = method if callable(method) else choose("method", method, METHODS)
+        self._method = method
         self.options = dict(options)
+        self.columns: dict[int | None, pd.DataFrame] = {}  # beside a hook's labels, by count
+        self._drawn_by = ""  # what drew the borders in the default's last run
         named = graph.named_weight(weight)
         # A function that takes no weight is free to assume VD.
         if named is not None and (named != "vd" or "weight" in (keywords_of(self.function) or ())):
@@ -62,7 +66,7 @@ class Method:
         return Method(graph, self.function, None, self.options)
 
     def with_options(self, **options: Any) -> "Method":
-        return Method(self.graph, self.function, None, self.options | options)
+        return Method(self.graph, self._method, None, self.options | options)
 
     def takes(self, keyword: str) -> bool:
         known = keywords_of(self.function)
@@ -73,12 +77,29 @@ class Method:
 
     def __call__(self, n_clusters: int | None) -> Array:
         if not self.is_default:
-            return read_labels(self.graph, self.function(self.graph, n_clusters, **self.options))
+            result = self.function(self.graph, n_clusters, **self.options)
+            if isinstance(result, pd.DataFrame):
+                result, self.columns[n_clusters] = read_frame(self.graph, result)
+            return read_labels(self.graph, result)
         with serial_blas:
             joined = self._components.join(n_clusters)
-            if joined is not None:
-                return joined
-            return self.default.labels(n_clusters)
+            labels = self.default.labels(n_clusters) if joined is None else joined
+        drawn_by = self.default.borders.drawn_by if joined is None else "gaps"
+        self._drawn_by = drawn_by if labels.max() > 0 else ""
+        return labels
+
+    def account(self, request: str) -> str:
+        """Say how the last labels were made. `request` is what was asked for, in words."""
+        is_ours = self.function in METHODS.values()
+        weight = self.options.get("weight")
+        if is_ours:
+            uses_links = self.function in (ncut, spectral, leiden)
+            weight = cut_column(self.graph, weight) if uses_links else weight or "vd"
+        method = f"The {'method' if is_ours else 'function'} {hook_name(self._method)}"
+        method = "The default cut" if self.is_default else method
+        on_weight = f" on {weight}" if weight else ""
+        borders = f" The borders were drawn by {self._drawn_by}." if self._drawn_by else ""
+        return f"{method}{on_weight}, {request}.{borders}"
 
 
 def joining_quietly() -> AbstractContextManager[None]:

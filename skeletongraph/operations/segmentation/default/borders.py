@@ -33,24 +33,31 @@ class Borders:
         self._clouds = clouds
         self._links = trees.links
         self._weight = weight
+        self.drawn_by = ""  # what drew the borders of the last division
 
     def divide(self, count: int) -> Array:
         """Return a label per knot, from 0."""
+        labels, self.drawn_by = self._divide(count)
+        return labels
+
+    def _divide(self, count: int) -> tuple[Array, str]:
         if self._clouds is not None and count == self._clouds.max() + 1:
-            return self._clouds
+            return self._clouds, "the rows' modes"
         if count <= self._gaps.n_parts:
-            return self._gaps.labels(count)
+            return self._gaps.labels(count), "gaps"
         rng = np.random.default_rng(0)
         if self._graph.space.traits.has_categories:
             # Links follow the grid of the values, so a clean cut proves nothing there. Plain
             # k-means lifts the mean ARI of such tables from 0.32 to 0.35.
             knots = self._graph.embedded_knots
             start = best_of_starts(knots, self._links.rows, count, rng)
-            return Hartigan(knots, self._links.rows).refine(start, rng)
+            return Hartigan(knots, self._links.rows).refine(start, rng), "k-means"
         by_means = Hartigan(self._places, self._links.rows).refine(self._start.labels(count), rng)
         by_tree = self._trees.labels(count)
         leak = self._plain_links.leak
-        return by_tree if CLEANER * leak(by_tree) <= leak(by_means) else by_means
+        if CLEANER * leak(by_tree) <= leak(by_means):
+            return by_tree, "a tree"
+        return by_means, "k-means"
 
     @cached_property
     def _plain_links(self) -> Affinity:

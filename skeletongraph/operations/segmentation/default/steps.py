@@ -27,10 +27,15 @@ class DefaultCut:
     links: Affinity
     trees: Trees
     counts: Counts
-    partition: Partitioner  # for counts that the scores chose, which vouch for small clusters
+    borders: Borders
     without_splinters: Partitioner  # for a count that the user gave
     sizes: Array  # (k,) the rows of each cell
     noise: Array  # (k,) the knots that belong to no cluster
+
+    @property
+    def partition(self) -> Partitioner:
+        """For counts that the scores chose, which vouch for small clusters."""
+        return self.borders.divide
 
     def labels(self, count: int | None = None) -> Array:
         """Return a label per knot, for a count that the user gave, or else for the chosen one."""
@@ -81,4 +86,4 @@ def default_cut(
     # A fragment joins the nearest cluster, but one of a network is near none.
     noise = fragments & (not graph.space.traits.has_geometry)
     sizes = graph.node_columns["n_points"]
-    return DefaultCut(links, trees, counts, borders.divide, mended, sizes, noise)
+    return DefaultCut(links, trees, counts, borders, mended, sizes, noise)

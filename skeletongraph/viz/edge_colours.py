@@ -1,0 +1,50 @@
+"""Edges coloured by one of their columns, and the key to those colours."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from .._text import printable
+from .._utils import choose
+from ..core.columns import categories_in_order
+from ..core.skeleton import Skeleton
+from .drawing import MAX_ENTRIES
+from .style import Colouring, category_codes, colour_categories, colour_numbers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+EDGE_RAMP = "plasma_r"  # unlike the knots', and darker where values are higher
+
+
+def colour_edges(graph: Skeleton, column: str) -> Colouring:
+    values = choose("edge column for edge_color", column, graph.edge_columns)
+    if values.dtype.kind in "if":
+        return colour_numbers(column, values.astype(float), EDGE_RAMP)
+    categories = categories_in_order(values)
+    return colour_categories(column, categories, category_codes(categories, values))
+
+
+def explain_edges(ax: Axes, colouring: Colouring) -> None:
+    """Put the key below the picture, as that of the knots is on its right."""
+    from matplotlib import cm
+    from matplotlib.legend import Legend
+    from matplotlib.lines import Line2D
+
+    title = printable(f"edges: {colouring.column}")
+    if colouring.limits:
+        ramp = cm.ScalarMappable(colouring.norm, colouring.ramp)
+        bar = ax.figure.colorbar(
+            ramp, ax=ax, location="bottom", shrink=0.6, aspect=30, extend=colouring.overflow
+        )
+        bar.set_label(title, parse_math=False)
+        return
+    entries = list(colouring.legend.items())[:MAX_ENTRIES]
+    lines = [Line2D([], [], color=colour) for _, colour in entries]
+    box = Legend(ax, lines, ["?"] * len(lines), loc="upper center", ncols=4, frameon=False)
+    box.set_bbox_to_anchor((0.5, -0.12))
+    box.set_title(title)
+    box.get_title().set_parse_math(False)
+    for text, (name, _) in zip(box.get_texts(), entries, strict=True):
+        text.set(text=printable(name)[:20], parse_math=False, fontsize=9)
+    ax.add_artist(box).set_clip_on(False)
