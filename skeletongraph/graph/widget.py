@@ -1,8 +1,8 @@
 """The explorer as a notebook widget. Importing this module needs anywidget."""
 
 import warnings
-from dataclasses import dataclass, replace
-from typing import Any, Generic, NamedTuple, TypeVar, cast
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, cast
 
 import anywidget
 import numpy as np
@@ -10,39 +10,28 @@ import traitlets
 
 from .._types import Integers
 from .._utils import Array, plural
-from ..core.meanings import CLUSTER
 from ..core.queries import knot_mask, training_cells
 from ..operations.segmentation.clusters import Clusters
-from ..viz.explorer.history import UNKNOWN, History, Spelt, Variables, cutting_call, read_edit
+from ..viz.explorer.history import History, Variables
 from ..viz.explorer.notebook import Run, Still, callers_namespace, current_run
 from ..viz.explorer.page import script
-from ..viz.explorer.scene import Options, Scene, as_json
+from ..viz.explorer.scene import Options
+from ..viz.explorer.work import Work, start_work
 
 SegmentationT = TypeVar("SegmentationT")
 
 
-class Work(NamedTuple):
-    """What a view shows, with the edits that were made to it."""
-
-    scene: Scene
-    X: Spelt
-    histories: list[History]  # one for each step of the slider, so that moving it loses no edit
-
-    @property
-    def n_edits(self) -> int:
-        return sum(history.n_edits for history in self.histories)
-
-
 @dataclass
-class Legacy:
-    """What a view leaves to the one that takes its place when the cell runs again."""
+class Place:
+    """Where a view stands in a notebook, and the edits that were made there."""
 
     run: Run
-    work: Work | None = None  # with the latest edits that were made in this cell
-    position: int = 0  # of the slider, at the last of them
+    rank: int  # among the views of that run
+    work: Work
+    offer: Work | None  # an earlier view's
 
 
-_open_views: dict["SkeletonView", Legacy] = {}
+_open_views: dict["SkeletonView", Place] = {}
 
 
 class SkeletonView(anywidget.AnyWidget, Generic[SegmentationT]):
@@ -76,16 +65,15 @@ class SkeletonView(anywidget.AnyWidget, Generic[SegmentationT]):
 
     def __init__(self, shown: Any, X: Any, options: Options) -> None:
         """`shown` is a graph or a segmentation."""
-        variables = Variables(callers_namespace())
+        work = start_work(shown, X, options, Variables(callers_namespace()))
+        self._work: Work | None = work  # until the view is closed
+        self._histories = work.histories
         self._is_pinned = isinstance(shown, Clusters)
-        scene = Scene(shown.graph if self._is_pinned else shown, X, options)
-        self._histories = _start_histories(shown, scene, variables)
-        self._work: Work | None = Work(scene, Spelt(X, variables.name_of(X, "X")), self._histories)
         self._last_cells = np.empty(0, int)  # of the rows, once the view is closed
         self._still = Still()
-        super().__init__(selected_knots=[], _position=scene.first_position)
+        super().__init__(selected_knots=[], _position=work.scene.first_position)
         self.on_msg(self._receive)
-        _open_views[self] = _close_earlier_view(current_run())
+        _open_views[self] = _take_place(current_run(), work)
 
     def __repr__(self) -> str:
         clusters = plural(self._history.segmentation.n_clusters, "cluster")
@@ -173,96 +161,69 @@ class SkeletonView(anywidget.AnyWidget, Generic[SegmentationT]):
         self.send({"description": about, "code": self.code})
 
     def _receive(self, widget: Any, message: dict[str, Any], buffers: Any) -> None:
-        work = cast(Work, self._work)
+        place = _open_views[self]
         if "edit" in message:
-            self._edit(work, message)
-        elif message["ask"] == "restore":
-            self._restore(work, _open_views[self])
+            self._edit(place.work, message)
+        elif message["ask"] == "restore" and place.offer:
+            self._restore(place, place.offer)
         else:
-            self._send_scene(work, replaces=False)
+            self._send_scene(place, replaces=False)
         self._describe()
 
-    def _send_scene(self, work: Work, *, replaces: bool) -> None:
+    def _send_scene(self, place: Place, *, replaces: bool) -> None:
+        work = place.work
         edited = [position for position, each in enumerate(work.histories) if each.n_edits]
-        earlier = _open_views[self].work
         self.send(
             {
                 "scene": work.scene.to_json(self._is_pinned),
-                "steps": {str(position): self._step(work, position) for position in edited},
+                "steps": {str(position): work.step_json(position) for position in edited},
                 "position": self._position,
-                "nOffered": earlier.n_edits if earlier and not edited else 0,
+                "nOffered": place.offer.n_edits if place.offer else 0,
                 "still": self._still.name,
                 "replaces": replaces,
             }
         )
 
-    def _step(self, work: Work, position: int) -> str | None:
-        """Encode a step of the slider, if it was edited."""
-        history = work.histories[position]
-        if not history.n_edits:
-            return None
-        return as_json(work.scene.step(history.segmentation.graph) | {"nEdits": history.n_edits})
-
-    def _edit(self, work: Work, message: dict[str, Any]) -> None:
+    def _edit(self, work: Work, request: dict[str, Any]) -> None:
         """Carry out an edit, and answer, so that the front end shows an error or goes on."""
-        position = message["position"]
-        history = work.histories[position]
+        position = request["position"]
+        old_cells = self._cells
+        was_selected = np.isin(old_cells, self._graph.knot_positions(self.selected_knots))
         answer: dict[str, Any] = {"error": "Python failed. Its log has the cause."}
         try:
-            if message["edit"] == "undo":
-                history.undo()
-            else:
-                graph = history.segmentation.graph
-                history.apply(read_edit(message, graph, work.scene.rows, work.X))
-            answer = {"error": "", "steps": {str(position): self._step(work, position)}}
-            _open_views[self].work = work
-            _open_views[self].position = position
+            work.carry_out(request)
+            answer = {"error": "", "steps": {str(position): work.step_json(position)}}
         except ValueError as refusal:
             answer = {"error": str(refusal)}
         finally:
             self.send(answer)
+        if not np.array_equal(self._cells, old_cells):  # the selection stays with its rows
+            was_selected[work.scene.rows.shown[request.get("rows", [])]] = False
+            self.selected_knots = self._graph.knot_ids[np.unique(self._cells[was_selected])]
 
-    def _restore(self, work: Work, legacy: Legacy) -> None:
-        """Take over the earlier edits. If they were of another graph, show that graph again."""
-        earlier = cast(Work, legacy.work)
-        pairs = list(zip(earlier.histories, work.histories, strict=False))
-        is_alike = len(earlier.histories) == len(work.histories)
-        is_alike = is_alike and all(old.starts_like(new) for old, new in pairs)
-        for step, history in enumerate(earlier.histories):
-            history.origin = work.histories[step].origin if is_alike else UNKNOWN
+    def _restore(self, place: Place, earlier: Work) -> None:
         self.selected_knots = []
+        place.work = place.work.with_edits_of(earlier)
+        place.offer = None
         with self.hold_trait_notifications():
-            self._work = work._replace(histories=earlier.histories) if is_alike else earlier
-            self._histories = earlier.histories
-            self._position = legacy.position
-        legacy.work = self._work
-        self._send_scene(self._work, replaces=True)
+            self._work = place.work
+            self._histories = place.work.histories
+            self._position = earlier.requests[-1]["position"]
+        self._send_scene(place, replaces=True)
 
 
-def _close_earlier_view(run: Run) -> Legacy:
-    """Close a view from an earlier run of this cell, and take over what it leaves."""
-    for view, legacy in _open_views.items():
+def _take_place(run: Run, work: Work) -> Place:
+    """Close the view that had this place in an earlier run of the cell, and keep its edits."""
+
+    def is_over(view: SkeletonView) -> bool:
         # marimo numbers no runs, but it cuts a widget off when its cell runs again.
-        is_over = legacy.run != run or getattr(view.comm, "_closed", False)
-        if run.cell is not None and legacy.run.cell == run.cell and is_over:
+        return _open_views[view].run != run or getattr(view.comm, "_closed", False)
+
+    in_cell = [view for view, place in _open_views.items() if place.run.cell == run.cell]
+    rank = sum(not is_over(view) for view in in_cell)
+    for view in filter(is_over, in_cell if run.cell else []):
+        earlier = _open_views[view]
+        if earlier.rank == rank:
             view.close()
-            return replace(legacy, run=run)
-    return Legacy(run)
-
-
-def _start_histories(shown: Any, scene: Scene, variables: Variables) -> list[History]:
-    is_segmentation = isinstance(shown, Clusters)
-    name = variables.name_of(shown, "seg" if is_segmentation else "g")
-    start = f"({name})" if name == UNKNOWN else name
-    graph = f"{start}.graph" if is_segmentation else start
-    histories = []
-    for count, cut in scene.slider.cuts.items():
-        segmentation = cast(Any, cut).segmentation
-        origin = f"{graph}.{cutting_call(scene.slider, count, variables)}"
-        if count == scene.slider.current and is_segmentation:
-            segmentation = shown
-            origin = name
-        elif count == scene.slider.current and CLUSTER in shown.node_columns:
-            origin = f"{graph}.segmentation"
-        histories.append(History(segmentation, origin))
-    return histories
+            return Place(run, rank, work, earlier.work if earlier.work.n_edits else earlier.offer)
+    return Place(run, rank, work, None)

@@ -93,7 +93,7 @@ class History:
         ours = self.unedited.graph
         theirs = other.unedited.graph
         is_alike = np.array_equal(ours.coordinates, theirs.coordinates, equal_nan=True)
-        return is_alike and ours.nodes.equals(theirs.nodes)
+        return is_alike and ours.nodes[CLUSTER].equals(theirs.nodes[CLUSTER])
 
     def apply(self, edit: Edit) -> None:
         self._states.append(edit.on(self.segmentation))

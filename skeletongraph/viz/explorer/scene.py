@@ -96,7 +96,12 @@ class Scene:
         """Describe the clusters of a graph, and its skeleton if that is not the scene's."""
         filled = self.on(cut)
         step = filled.contents.clusters(cut, self._picture.positions(cut))
-        return step if filled is self._first else step | {"skeleton": self._skeleton(filled)}
+        if filled is not self._first:
+            return step | {"skeleton": self._skeleton(filled)}
+        findings = self._options.findings
+        if findings and cut.nodes[CLUSTER].equals(findings.graph.nodes[CLUSTER]):
+            step["tables"] = contrast_tables(findings)
+        return step
 
     def still(self, cut: Skeleton, title: str) -> bytes:
         """Draw the clusters of a graph, as a PNG file."""
@@ -110,8 +115,6 @@ class Scene:
         ]
         first = steps[self.first_position]
         findings = self._options.findings
-        if findings:
-            first["tables"] = contrast_tables(findings)
         # A count or a name that the user chose is not to be zoomed away.
         is_default = first["isLevel"] and not (first["hasOwnNames"] or is_pinned or findings)
         n_left_out = len(self._by_interest) - len(self._in_table) if len(self._in_table) else 0

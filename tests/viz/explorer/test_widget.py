@@ -262,10 +262,39 @@ def test_a_cell_that_runs_again_closes_its_view_and_offers_the_edits(table, seed
     second = run_cell(seed)
     assert first.comm is None
     assert first.segmentation.n_clusters == 2
+    act(second, edit="rename", cluster=0, name="a slip")
+    act(second, edit="undo")
     second.comm.close()
     third = run_cell(seed)
     assert act(third, ask="scene")["nOffered"] == 2
     assert act(third, ask="restore")["nOffered"] == 0
-    assert third.segmentation is first.segmentation
+    assert_array_equal(third.segmentation.labels, first.segmentation.labels)
     assert third.code.startswith("edited = ..." if seed else "edited = seg\n")
     third.close()
+
+
+def test_the_selection_stays_with_its_rows_when_knots_are_added(table):
+    frame, seg = table
+    view = seg.view(frame)
+    view.selected_knots = seg.knot_labels == 0
+    act(view, edit="move", rows=[0, 1, 2], to=1)
+    assert view.selected_rows.tolist() == list(range(3, 300))
+
+
+def test_each_view_of_a_cell_gets_its_own_edits_and_other_rows_get_no_lines(table):
+    def run_cell(*frames):
+        for view in opened:
+            view.comm and view.comm.close()
+        names = {"seg": table[1], "frames": frames}
+        exec(compile("views = [seg.view(each) for each in frames]", "two views", "exec"), names)
+        opened.extend(names["views"])
+        return names["views"]
+
+    opened = []
+    frame = table[0]
+    act(run_cell(frame, frame)[1], edit="move", rows=[0], to=1)
+    run_cell(frame)  # as if the cell had failed halfway
+    first, second = run_cell(frame, frame[::-1].reset_index(drop=True))
+    assert [act(view, ask="scene")["nOffered"] for view in (first, second)] == [0, 1]
+    act(second, ask="restore")
+    assert second.code.startswith("edited = ...")

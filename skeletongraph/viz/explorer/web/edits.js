@@ -25,7 +25,9 @@ export class EditBar {
       if (event.key === "Enter" && !event.isComposing) this.#ask("rename");
     };
     this.#element("copy").onclick = () => this.#copy();
-    this.#element("restore").hidden = !nOffered;
+    state.follow(["step"], () => {
+      this.#element("restore").hidden = !nOffered || state.steps.some((step) => step.nEdits);
+    });
     this.#element("restore").textContent = `Restore ${plural(nOffered, "earlier edit")}`;
     this.#element("restore").onclick = () => this.#request({ ask: "restore" });
     state.follow(["step"], () => this.#listTargets());
@@ -42,10 +44,7 @@ export class EditBar {
   answer(error) {
     const movedRows = this.#pending?.rows;
     this.#pending = null;
-    if (!error) {
-      this.#element("restore").hidden = true;
-      if (movedRows) this.#state.pick(movedRows, false);
-    }
+    if (movedRows && !error) this.#state.pick(movedRows, false);
     this.#say(error, Boolean(error));
   }
 

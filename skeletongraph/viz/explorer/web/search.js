@@ -56,7 +56,8 @@ class Query {
   constructor(text) {
     const phrase = folded(text);
     this.folded = phrase;
-    this.words = phrase.split(" ").filter(Boolean);
+    // What was typed without a space, such as a date, stays in one piece.
+    this.words = text.split(/\s+/).map(folded).filter(Boolean);
     this.wordStarts = this.words.map((word) => ` ${word}`);
     this.wholeWords = this.words.map((word) => ` ${word} `);
     this.phrase = ` ${phrase} `;

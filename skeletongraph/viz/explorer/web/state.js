@@ -122,11 +122,11 @@ export class State {
     const hasOtherKnots = this.step.skeleton !== this.#skeleton;
     if (hasOtherKnots) this.#changeSkeleton();
     this.#findMatches();
-    if (hasOtherKnots) this.#changed("skeleton", "step", "selection");
+    if (hasOtherKnots) this.#changed("skeleton", "step");
     else this.#changed("step");
   }
 
-  // The selection and the colouring carry over, as far as the other knots allow.
+  // The colouring and the selection carry over as far as they can. Python sends any new selection.
   #changeSkeleton() {
     const ids = this.selectedIds();
     const before = this.colouring;
