@@ -66,6 +66,7 @@ bench: $(VENV)/.bench
 
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.clustering $(ARGS)
+	$(BIN)/python -m benchmarks.rules $(ARGS)
 	$(BIN)/python -m benchmarks.categories $(ARGS)
 	$(BIN)/python -m benchmarks.spreading $(ARGS)
 	$(BIN)/python -m benchmarks.reliability $(ARGS)

@@ -107,7 +107,8 @@ def false_alarms(args: Namespace) -> dict | None:
     else:
         return None
     by_set = in_parallel(case, cases).groupby(["input", "size", "set"], sort=False)["rate"].mean()
-    table = by_set.groupby(["input", "size"], sort=False).mean().unstack(sort=False)
+    table = by_set.groupby(["input", "size"]).mean().unstack()
+    table = table.loc[by_set.index.unique("input"), by_set.index.unique("size")]
     by_input = by_set.groupby("input")
     table = table.assign(**{"lowest of a set": by_input.min(), "highest": by_input.max()})
     return {"ordinary rows rejected": table}

@@ -155,8 +155,7 @@ def _leave_a_heap(graph: Skeleton, copies: Array) -> Array:
 def _sharpened(graph: Skeleton, links: Array, volume: Array, density: Array) -> tuple[Array, Array]:
     """Weigh links by the density of their cells, so that background noise joins nothing.
 
-    Without this, the mean ARI with the count chosen falls by 0.02, and noisy Yinyang fails in a
-    quarter of the runs.
+    benchmarks/rules.py measures what this is worth.
     """
     source, target = graph.edge_ends
     inside = np.maximum(volume - graph.sum_at_knots(links), 0)

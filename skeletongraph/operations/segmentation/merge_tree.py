@@ -8,8 +8,8 @@ from .affinity import Affinity, pool_edges
 from .labels import renumbered
 from .linkage_matrix import cut_tree
 
-# Over a cluster's rows, as a few outliers can have a cut of zero by chance. Without the price, the
-# mean ARI on real data falls by 0.01 to 0.05.
+# Over a cluster's rows, as a few outliers can have a cut of zero by chance. benchmarks/rules.py
+# measures what the price is worth.
 CLUSTER_PRICE = 5
 
 

@@ -17,7 +17,7 @@ from .sizes import Partitioner
 MAX_LEVELS = 5
 LEVEL_COLUMNS = tuple(f"level_{number}" for number in range(1, MAX_LEVELS + 1))
 # A count loses all its score within the first factor of a level's, and some within the second. The
-# power keeps that loss small but for near counts; without it, the best level is worse by 0.02.
+# power keeps that loss small but for near counts.
 LEVEL_RATIOS = (1.25, 4)
 LOSS_POWER = 0.2
 GOOD_SHARE = 0.75  # of the best score, for a count to be named beside the chosen one

@@ -10,7 +10,7 @@ from ...kernel.eigen import DENSE_UP_TO, leading_eigenpairs
 from ...kernel.systems import System
 from .affinity import TINY, Affinity
 
-# Per step, so that a walk crosses a cluster but seldom leaves it. At 0.03, tables lose 0.01.
+# Per step, so that a walk crosses a cluster but seldom leaves it.
 STOP_CHANCE = 0.02
 N_MODES = 100  # faster ones add nothing to a place, and cost time
 N_ITERATIONS = 4  # of the search for slow modes; each weighs the slowest far more than the rest

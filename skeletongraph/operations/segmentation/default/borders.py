@@ -12,12 +12,11 @@ from ..merge_tree import MergeTree
 from ..walk import directions, smoothed
 from .trees import Trees
 
-# The trees' cut stands if k-means leaks this many times more. From 1.35 to 2 the real data give
-# the same results, and at 2 some of the paper's mixtures go to k-means. With the trees alone,
-# tables lose 0.03 and topics of uneven size 0.13.
+# The trees' cut stands if k-means leaks this many times more. At 2, some of the paper's mixtures
+# go to k-means. benchmarks/rules.py measures each of the two alone, and the smoothing.
 CLEANER = 1.5
-# Per step of the walk that smooths the knots. At 0.01 the text sets lose 0.015, and at 0.05 topics
-# of uneven size lose 0.03.
+# Per step of the walk that smooths the knots. A longer walk blurs the topics of texts, and a
+# shorter one lets large topics swallow small ones.
 SMOOTHING_STOP = 0.03
 
 
@@ -47,8 +46,7 @@ class Borders:
             return self._gaps.labels(count), "gaps"
         rng = np.random.default_rng(0)
         if self._graph.space.traits.has_categories:
-            # Links follow the grid of the values, so a clean cut proves nothing there. Plain
-            # k-means lifts the mean ARI of such tables from 0.32 to 0.35.
+            # Links follow the grid of the values, so a clean cut proves nothing there.
             knots = self._graph.embedded_knots
             start = best_of_starts(knots, self._links.rows, count, rng)
             return Hartigan(knots, self._links.rows).refine(start, rng), "k-means"

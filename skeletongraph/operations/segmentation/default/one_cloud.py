@@ -17,7 +17,7 @@ from .trees import Trees
 
 SATELLITE_ROWS = 10  # fewer, apart from a cloud, are outliers; at 30, groups of 20 are missed
 MIN_NECK = 0.17  # a cloud's narrowest neck is about 0.4, and under this in one sample of 30
-MAX_SKEWNESS = 10  # which one cloud in 100 exceeds; without it, tables lose 0.04
+MAX_SKEWNESS = 10  # which one cloud in 100 exceeds; see benchmarks/rules.py
 N_AXES = 3  # that are checked for skewness; later ones are mostly noise
 MAX_DEVIATIONS = 2  # along an axis; beyond them, a few outliers would decide the skewness
 LINE_ASPECT = 10  # a cloud this many times longer than wide is a line

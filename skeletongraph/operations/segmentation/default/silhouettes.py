@@ -14,13 +14,13 @@ from ..gaps import Gaps, real_links
 from ..merge_tree import MergeTree
 from .trees import Trees
 
-# In the denominator, so that a cluster that is nearly in pieces scores less. It adds 0.01 to the
-# mean ARI on tables and on the suite of shapes.
+# benchmarks/rules.py measures what the next three and `chance_ratio` are worth.
+# In the denominator, so that a cluster that is nearly in pieces scores less.
 SILHOUETTE_FLOOR = 0.005
-# Added to the silhouette, so that modularity decides where there is none. Without it, the best
-# level of a network is worse by 0.06.
+# Added to the silhouette, so that modularity decides where there is none. It serves the levels of
+# a network.
 BASE_SCORE = 0.05
-# At 1, a large cluster is cut to match a small one, and the paper's sets lose 0.1.
+# At 1, a large cluster is cut to match a small one.
 MODULARITY_POWER = 0.7
 N_NEIGHBOURS = 10  # per knot, for the dimension; fewer make its estimate noisy
 N_PROBES = 500  # knots, which are enough to tell a sheet from a cloud, and bound the time
@@ -50,7 +50,7 @@ def silhouettes(split: Array, leak: Array, share: Array, chance: float) -> Array
 def chance_ratio(graph: Skeleton) -> float:
     """Say how much harder even a piece of one cloud is to split than to leave.
 
-    Without this, long shapes are cut up, and the paper's sets lose 0.06.
+    Without this, long shapes are cut up.
     """
     return 2 ** (1 / dimension(graph.embedded_knots))
 

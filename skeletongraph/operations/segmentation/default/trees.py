@@ -63,7 +63,7 @@ def _costs(tree: MergeTree) -> Array:
 def partition_cost(total: Any, entropy: Any, count: Any) -> Any:
     """Return the mean cost of the clusters, discounted by the balance of their sizes.
 
-    Without the discount, the mean ARI on tables and on networks falls by 0.03.
+    benchmarks/rules.py measures what the discount is worth.
     """
     balance = entropy / np.log(np.maximum(count, 2))
     return total / count / np.exp(balance)
