@@ -55,10 +55,10 @@ def save(graph: Skeleton, path: PathLike) -> None:
 
 
 def _may_replace(path: Path) -> bool:
-    """Allow an archive of ours, what is left of one, and an empty file. All else may be data."""
+    """Allow our archive, a file that may be a damaged one, and an empty file. Others are data."""
     with suppress(*FAULTS), ZipFile(path) as archive:
         return HEADER in archive.namelist()
-    return path.suffix.lower() == ".npz" or path.stat().st_size == 0
+    return path.suffix.lower() in (".npz", "") or path.stat().st_size == 0
 
 
 def _split_table(
