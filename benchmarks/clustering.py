@@ -144,10 +144,13 @@ def gap(args: Namespace) -> dict:
     return {"gap": means.T.rename_axis("count chosen")}
 
 
-def network_case(file: Path, seed: int) -> list[dict]:
+def labelled_network(file: Path) -> tuple[igraph.Graph, NDArray]:
     with np.load(file) as arrays:
-        y = arrays["y"]
-        network = igraph.Graph(len(arrays["y"]), arrays["edges"].tolist())
+        return igraph.Graph(len(arrays["y"]), arrays["edges"].tolist()), arrays["y"]
+
+
+def network_case(file: Path, seed: int) -> list[dict]:
+    network, y = labelled_network(file)
     count = len(set(y))
     graph = sg.from_network(network, random_state=seed)
     scores = default_scores(graph, y)

@@ -4,10 +4,8 @@ from argparse import Namespace
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from pathlib import Path
 from unittest.mock import patch
 
-import igraph
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -15,7 +13,7 @@ from numpy.typing import NDArray
 import skeletongraph as sg
 from skeletongraph.operations.segmentation.method import Method
 
-from .clustering import datasets
+from .clustering import datasets, labelled_network
 from .harness import ari, in_parallel, run
 
 HOME = "skeletongraph.operations.segmentation"
@@ -70,16 +68,11 @@ def case(group: str, load: Callable, seed: int) -> list[dict]:
     return records
 
 
-def network(file: Path) -> tuple[igraph.Graph, NDArray]:
-    with np.load(file) as arrays:
-        return igraph.Graph(len(arrays["y"]), arrays["edges"].tolist()), arrays["y"]
-
-
 def rules(args: Namespace) -> dict:
     sets = [(group, load) for group, _, load in datasets(args) if group != "other real"]
     if args.data:
         files = sorted(args.data.glob("network/*.npz"))
-        sets += [("networks", partial(network, file)) for file in files]
+        sets += [("networks", partial(labelled_network, file)) for file in files]
     cases = [(*each, seed) for each in sets for seed in range(1 if args.quick else 3)]
     means = in_parallel(case, cases).groupby(["switched off", "group"], sort=False).mean()
     groups = list(dict(sets))

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from inspect import currentframe
 from numbers import Integral, Real
+from types import FrameType
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -163,12 +164,17 @@ def warn(message: str) -> None:
     """Warn at the first line outside this package, which is the one the user can change."""
     if any(re.match(pattern, message) for pattern in _silenced.get()):
         return
-    frame = currentframe()
+    _, level = users_frame(currentframe())
+    warnings.warn(message, UserWarning, stacklevel=level)
+
+
+def users_frame(frame: FrameType | None) -> tuple[FrameType | None, int]:
+    """Go up to the first caller outside this package. Return it, and its level counted from 1."""
     level = 1
     while frame and str(frame.f_globals.get("__name__")).startswith("skeletongraph."):
         frame = frame.f_back
         level += 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+    return frame, level
 
 
 def optional(module: str, purpose: str) -> Any:

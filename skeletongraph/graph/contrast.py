@@ -9,15 +9,14 @@ import pandas as pd
 from .._files import PathLike
 from .._keywords import checks_keywords
 from .._types import Layout
-from .._utils import optional
 from ..core.skeleton import SkeletonT
 from ..operations.groups.contrast import Findings
 from ..viz import contrast_plots, reprs
 from ..viz.colormaps import ColourMap, ColourScale
 from ..viz.explorer import page
-from ..viz.explorer.notebook import reactive
 from ..viz.explorer.scene import Options
 from ..viz.style import FINDING
+from .output_methods import open_view
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -160,11 +159,8 @@ class Contrast(Generic[SkeletonT]):
         >>> sg.build(X, random_state=0).segment(2).contrast(X[:, 0] > 0).view(X)
         <SkeletonView: 2 clusters, 0 knots selected>
         """
-        optional("anywidget", "view")
-        from .widget import SkeletonView
-
         options = Options(texts, layout=layout, title=title, findings=self._findings)
-        return reactive(SkeletonView(self.graph, X, options))
+        return open_view(self.graph, X, options)
 
     @checks_keywords
     def to_html(

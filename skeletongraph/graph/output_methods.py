@@ -28,6 +28,13 @@ if TYPE_CHECKING:
 SegmentationT = TypeVar("SegmentationT")
 
 
+def open_view(shown: Any, X: Any, options: Options) -> SkeletonView[Any]:
+    optional("anywidget", "view")
+    from .widget import SkeletonView
+
+    return reactive(SkeletonView(shown, X, options))
+
+
 class OutputMethods(Generic[SegmentationT]):
     """On a segmentation, each shows or writes the graph that carries its clusters."""
 
@@ -183,10 +190,7 @@ class OutputMethods(Generic[SegmentationT]):
         [2, 3]
         """
         options = Options(texts, vectorizer, layout, color, weight, method, max_clusters, title)
-        optional("anywidget", "view")
-        from .widget import SkeletonView
-
-        return reactive(SkeletonView(self, X, options))
+        return open_view(self, X, options)
 
     @checks_keywords
     def to_html(

@@ -158,15 +158,19 @@ def draw_captions(ax: Axes, graph: Skeleton, view: View) -> None:
 
 def explain(ax: Axes, colouring: Colouring) -> None:
     """Add a colour bar for numbers, or a legend for categories."""
-    from matplotlib import cm
-
     title = printable(colouring.column or "")
     if colouring.limits:
-        ramp = cm.ScalarMappable(colouring.norm, colouring.ramp)
-        bar = ax.figure.colorbar(ramp, ax=ax, shrink=0.6, extend=colouring.overflow)
-        bar.set_label(title, parse_math=False)
+        draw_colour_bar(ax, title, colouring)
     elif colouring.legend:
         draw_legend(ax, title, colouring.legend)
+
+
+def draw_colour_bar(ax: Axes, title: str, colouring: Colouring, **placing: Any) -> None:
+    from matplotlib import cm
+
+    ramp = cm.ScalarMappable(colouring.norm, colouring.ramp)
+    bar = ax.figure.colorbar(ramp, ax=ax, shrink=0.6, extend=colouring.overflow, **placing)
+    bar.set_label(title, parse_math=False)
 
 
 def draw_legend(ax: Axes, title: str, legend: dict[str, str]) -> None:

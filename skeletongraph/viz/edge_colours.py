@@ -8,7 +8,7 @@ from .._text import printable
 from .._utils import choose
 from ..core.columns import categories_in_order
 from ..core.skeleton import Skeleton
-from .drawing import MAX_ENTRIES
+from .drawing import MAX_ENTRIES, draw_colour_bar
 from .style import Colouring, category_codes, colour_categories, colour_numbers
 
 if TYPE_CHECKING:
@@ -27,17 +27,12 @@ def colour_edges(graph: Skeleton, column: str) -> Colouring:
 
 def explain_edges(ax: Axes, colouring: Colouring) -> None:
     """Put the key below the picture, as that of the knots is on its right."""
-    from matplotlib import cm
     from matplotlib.legend import Legend
     from matplotlib.lines import Line2D
 
     title = printable(f"edges: {colouring.column}")
     if colouring.limits:
-        ramp = cm.ScalarMappable(colouring.norm, colouring.ramp)
-        bar = ax.figure.colorbar(
-            ramp, ax=ax, location="bottom", shrink=0.6, aspect=30, extend=colouring.overflow
-        )
-        bar.set_label(title, parse_math=False)
+        draw_colour_bar(ax, title, colouring, location="bottom", aspect=30)
         return
     entries = list(colouring.legend.items())[:MAX_ENTRIES]
     lines = [Line2D([], [], color=colour) for _, colour in entries]

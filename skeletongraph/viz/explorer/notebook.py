@@ -4,9 +4,10 @@ import base64
 import html
 import sys
 from inspect import currentframe
-from types import FrameType
 from typing import Any, NamedTuple
 from uuid import uuid4
+
+from ..._utils import users_frame
 
 # Without its kernel, JupyterLab puts an error in the widget's place. The picture stands in for it.
 HIDE_ERROR = (
@@ -23,12 +24,12 @@ class Run(NamedTuple):
 
 
 def callers_namespace() -> dict[str, Any]:
-    frame = _callers_frame()
+    frame, _ = users_frame(currentframe())
     return {} if frame is None else {**frame.f_globals, **frame.f_locals}
 
 
 def current_run() -> Run:
-    frame = _callers_frame()
+    frame, _ = users_frame(currentframe())
     while frame and frame.f_code.co_name != "<module>":
         frame = frame.f_back
     file = frame.f_code.co_filename if frame else None  # which marimo names after the cell
@@ -45,13 +46,6 @@ def reactive(widget: Any) -> Any:
     """In marimo, wrap a widget, or the cells that use it would not run again after an edit."""
     marimo = sys.modules.get("marimo")
     return marimo.ui.anywidget(widget) if marimo and marimo.running_in_notebook() else widget
-
-
-def _callers_frame() -> FrameType | None:
-    frame = currentframe()
-    while frame and str(frame.f_globals.get("__name__")).startswith("skeletongraph."):
-        frame = frame.f_back
-    return frame
 
 
 class Still:
