@@ -13,7 +13,7 @@ from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
 import skeletongraph as sg
 
 from . import data
-from .harness import in_parallel, run
+from .harness import in_parallel, markdown, run
 
 
 def case(group: str, name: str, load: Callable, seed: int) -> list[dict]:
@@ -29,7 +29,7 @@ def case(group: str, name: str, load: Callable, seed: int) -> list[dict]:
         "20th neighbour": NearestNeighbors(n_neighbors=20).fit(X).kneighbors()[0][:, -1],
     }
     areas = {method: roc_auc_score(y < 0, score) for method, score in scores.items()}
-    return [{"group": group, "ROC AUC": name, **areas}]
+    return [{"group": group, "data": name, **areas}]
 
 
 def outliers(args: Namespace) -> dict:
@@ -41,12 +41,9 @@ def outliers(args: Namespace) -> dict:
         for file in sorted(args.data.glob("anomaly/*.npz")):
             sets.append(("public", file.stem, partial(data.anomalies, file)))
     cases = [(*each, seed) for each in sets for seed in range(1 if args.quick else 3)]
-    tables = {}
-    for group, records in in_parallel(case, cases).groupby("group"):
-        table = records.drop(columns="group").groupby("ROC AUC", sort=False).mean()
-        table.loc["**mean**"] = table.mean()
-        tables[f"{group} anomalies"] = table
-    return tables
+    table = in_parallel(case, cases).groupby(["group", "data"], sort=False).mean()
+    print(markdown(table), end="\n\n")
+    return {"anomalies": table.groupby("group").mean().T.rename_axis("mean AUC")}
 
 
 def rate_case(n: int, d: int, seed: int) -> list[dict]:

@@ -16,7 +16,7 @@ from sklearn.preprocessing import minmax_scale
 import skeletongraph as sg
 
 from . import data
-from .harness import ari, in_parallel, run
+from .harness import ari, in_parallel, markdown, run
 
 
 def gower(numbers: NDArray, codes: NDArray) -> NDArray:
@@ -76,8 +76,8 @@ def accuracy(args: Namespace) -> dict | None:
         return None
     cases = product(sorted(args.data.glob("mixed/*.csv")), range(3))
     table = in_parallel(case, cases).groupby("table").mean()
-    table.loc["**mean**"] = table.mean()
-    return {"categories": table}
+    print(markdown(table), end="\n\n")
+    return {"categories": table.mean().to_frame("mean ARI").rename_axis("method")}
 
 
 def churn_case(file: Path, seed: int) -> list[dict]:

@@ -27,7 +27,7 @@ import skeletongraph as sg
 
 from . import data
 from .clustering import LARGE_NETWORKS
-from .harness import run
+from .harness import markdown, run
 from .measuring import timed
 
 N_RUNS = 3
@@ -273,7 +273,10 @@ def tenfold(args: Namespace) -> dict:
     for name, size in sizes.items():
         heading = f"growth with ten times the {name.removeprefix('n_')}"
         table[heading] = seconds(sizes | {name: 10 * size}) / usual
-    return {"tenfold": pd.DataFrame(table).rename_axis("operation")}
+    growths = pd.DataFrame(table).rename_axis("operation")
+    print(markdown(growths), end="\n\n")
+    is_steep = growths.drop(columns="usual seconds").max(axis=1) > 10
+    return {"tenfold": growths[is_steep]}
 
 
 if __name__ == "__main__":

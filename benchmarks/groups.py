@@ -80,8 +80,8 @@ def false_alarms(args: Namespace) -> dict:
     cases = [
         (args.data, name, each, n_runs) for each in [*designs, "rows as units"] for name in COHORTS
     ]
-    records = in_parallel(shuffle, cases)
-    return {"false findings": records.groupby(["design", "cohort"], sort=False).mean()}
+    rates = in_parallel(shuffle, cases).groupby(["design", "cohort"], sort=False).mean()
+    return {"false findings": rates.groupby("design", sort=False).max()}
 
 
 def by_contrast(X: NDArray, samples: NDArray, groups: NDArray) -> tuple[NDArray, NDArray]:

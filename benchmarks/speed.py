@@ -20,7 +20,7 @@ import skeletongraph as sg
 from skeletongraph import kernel
 
 from . import data
-from .harness import machine, run
+from .harness import machine, markdown, run
 from .measuring import timed, yinyang
 
 FAISS_ITERATIONS = 10  # of its default 25, enough to come within 1% of the others' inertia
@@ -110,17 +110,20 @@ def large(args: Namespace) -> dict:
         inputs["Yinyang, 100,000 x 50"] = partial(yinyang, 100_000, 50)
     defaults(yinyang(5000, 300), 0)  # loads what is loaded on first use
     races = {name: race(load(), 1 if args.quick else 7) for name, load in inputs.items()}
-    tables = {
-        key: pd.DataFrame({name: each[key] for name, each in races.items()}).rename_axis(title)
-        for key, title in {
-            "speed": "time, relative",
-            "seconds": "seconds",
-            "inertia": "inertia, relative",
-        }.items()
-    }
+    times, seconds, inertias = (
+        pd.DataFrame({name: each[key] for name, each in races.items()})
+        for key in ("speed", "seconds", "inertia")
+    )
+    times.loc["Seconds that SuperKMeans takes"] = seconds.loc[PEER]
+    times.loc["Seconds that the defaults take"] = seconds.loc["Ours: the defaults"]
+    inertia_text = (
+        f"With `sqrt` knots, our inertia is {inertias.loc[LEAN].min():.3f} to "
+        f"{inertias.loc[LEAN].max():.3f} times that of SuperKMeans."
+    )
     versions = machine("pandas", "evoc", "umap-learn", "superkmeans", "faiss-cpu")
     about = f"{versions} Ours: {kernel.describe()}."
-    return {"machine": about, "blas": blas_kernels(), **tables}
+    print(markdown(blas_kernels()), end="\n\n")
+    return {"machine": about, "speed": times.rename_axis("time"), "inertia": inertia_text}
 
 
 def growth(args: Namespace) -> dict:
