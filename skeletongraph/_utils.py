@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from inspect import currentframe
 from numbers import Integral, Real
 from types import FrameType
@@ -133,6 +134,8 @@ def free_name(name: str, taken: Any) -> str:
 
 def hook_name(hook: Any) -> str:
     """Name a method or a user's function, without memory addresses or data."""
+    if isinstance(hook, partial):
+        return hook_name(hook.func)
     return hook if isinstance(hook, str) else getattr(hook, "__name__", type(hook).__name__)
 
 

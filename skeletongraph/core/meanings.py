@@ -26,6 +26,8 @@ class Role(Enum):
     CLUSTERS = "clusters"  # as a segmenter made them
     EDITED_CLUSTERS = "edited_clusters"  # changed since, so no segmenter would find them again
 
+    FINDING = "finding"  # a segmenter returned it beside its labels; it lasts until the next cut
+
     # Node columns that were measured on the rows.
     DENSITY = "density"
     MEAN = "mean"  # of numbers, so its values are no labels

@@ -294,7 +294,7 @@ class Skeleton:
                 raise ValueError(NODE_LABELS)
             raise ValueError(
                 "This graph came from GraphML or GEXF, which hold nothing per row. "
-                "Pass the rows to assign(X) or predict(X)."
+                "Pass the rows to assign(X) or predict(X), or load the graph from an archive."
             )
         ids = self.by_site(self.knot_ids, self.tessellation.usable_assignments())
         return frozen(ids) if isinstance(ids, np.ndarray) else ids

@@ -257,6 +257,7 @@ class OutputMethods(Generic[SegmentationT]):
         texts : sequence of shape (n,), optional
             A text or a name for each training row. The file then has the node column ``text``,
             with the one that is most typical of each cell's words. `label` may name that column.
+            If the graph has a column of that name, ours is ``text_``.
 
         Examples
         --------

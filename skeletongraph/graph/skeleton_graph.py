@@ -90,7 +90,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
             the linkages of `hierarchy`; the paper uses "single" or "average". A function
             ``f(graph, n_clusters)`` returns a label per knot (-1 for noise), sets of knot ids as
             from networkx, or an igraph ``VertexClustering``. It may also return a frame with the
-            column ``cluster``, whose other columns then become node columns.
+            column ``cluster``, whose other columns then become node columns, under names that the
+            graph does not have yet. They last through edits, until the graph is cut again.
         weight : str, default "auto"
             The edge column to cut. "auto" leaves it to the method: the cut, "spectral" and
             "leiden" use LD, or VD on a graph without LD, and the others use VD. A column
@@ -180,7 +181,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         ----------
         method, weight
             As in `segment`. Another method than the default is run for each count, and the levels
-            nest around its result that scores best in `candidates`.
+            nest around its result that scores best in `candidates`. Of a
+            frame, only the labels are kept.
         **options
             Passed to the method.
         max_clusters : int, optional
@@ -204,7 +206,7 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         segmenter = Method(self, method, weight, options)
         segmenter.check_options("levels()", ["method", "weight", "max_clusters"])
         nested = candidates.levels(segmenter, max_clusters)
-        account = segmenter.account("as one of its nested levels")
+        account = segmenter.account("as one of its nested levels", options)
         cut = Cut(method, self.named_weight(weight), options=options, account=account)
         graphs = (
             with_clusters(self, each, replace(cut, count=int(each.max()) + 1)) for each in nested

@@ -9,14 +9,13 @@ import numpy as np
 from .._types import Segmenter
 from .._utils import Array, check_count, check_flag, plural
 from ..core.components import by_size
-from ..core.editing import with_node_data
 from ..core.meanings import Cut
 from ..core.skeleton import Skeleton, SkeletonT
 from .anomalies.scores import flag_anomalies
 from .segmentation.affinity import TINY, affinity
 from .segmentation.labels import check_n_clusters
 from .segmentation.method import Method, column_labels, joining_quietly
-from .segmentation.names import with_clusters
+from .segmentation.names import with_clusters, with_findings
 from .segmentation.sizes import absorb_small_clusters, grow_small_clusters, without_small_clusters
 from .segmentation.stored_clusters import named_by_column
 from .shape.reshape import subgraph
@@ -79,12 +78,11 @@ def segment(
         if min_cluster_size is not None:
             options["min_cluster_size"] = min_cluster_size
         request = f"asked for {plural(n_clusters, 'cluster')}" if n_clusters else "given no count"
-        cut = Cut(
-            method, graph.named_weight(weight), n_clusters, options, segmenter.account(request)
-        )
+        account = segmenter.account(request, options)
+        cut = Cut(method, graph.named_weight(weight), n_clusters, options, account)
         graph = with_clusters(graph, labels, cut)
         if n_clusters in segmenter.columns:
-            graph = with_node_data(graph, dict(segmenter.columns[n_clusters]))
+            graph = with_findings(graph, segmenter.columns[n_clusters])
     return Found(graph, labels, other_counts, segmenter)
 
 

@@ -85,7 +85,7 @@ def plot_links(graph: Skeleton, X: Any, a: int, b: int, *, ax: Axes | None) -> A
     """Draw the rows of an edge's two cells, and the links between them that add up to its LD."""
     from matplotlib.collections import LineCollection
 
-    ends, _ = _find_edge(graph, a, b)
+    ends, edge = _find_edge(graph, a, b)
     rows = assign_training_rows(graph, X).rows
     links = find_links(graph, rows)
     members = np.flatnonzero(np.isin(links.cells, ends))
@@ -101,14 +101,15 @@ def plot_links(graph: Skeleton, X: Any, a: int, b: int, *, ax: Axes | None) -> A
     inside = LineCollection(list(places[pairs[is_drawn & ~is_across]]), colors="#dddddd", lw=0.4)
     across = LineCollection(list(places[pairs[is_across]]), colors="k", alpha=0.6)
     across.set_linewidth(0.15 + links.weights[is_across] / links.weights[is_drawn].max(initial=0))
-    across.set_label(f"{plural(is_across.sum(), 'link')} across")
+    ax.plot([], [], "k", label=f"{plural(is_across.sum(), 'link')} across")
     for lines in (inside, across):
         ax.add_collection(lines)
     for end, colour in zip(ends, PALETTE, strict=False):
         x, y = places[links.cells == end].T
         ax.scatter(x, y, s=14, color=colour, zorder=3, label=f"knot {graph.knot_ids[end]}")
-    usual = np.median(links.density[graph.edge_ends])
-    ax.set_title(f"LD = {links.density[ends[0], ends[1]]:.3g} (median of all edges: {usual:.3g})")
+    # The graph's own values are those that are cut. A subgraph's came from more rows than it has.
+    density = graph.edge_values("ld") if graph.has_links else links.density[graph.edge_ends]
+    ax.set_title(f"LD = {density[edge]:.3g} (median of all edges: {np.median(density):.3g})")
     ax.margins(y=0.3)
     ax.legend(loc="upper center", ncols=3, fontsize=9, edgecolor="w")
     label_axes(ax, "position along the edge", "widest direction across it")

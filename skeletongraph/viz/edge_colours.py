@@ -15,10 +15,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 EDGE_RAMP = "plasma_r"  # unlike the knots', and darker where values are higher
+WEIGHT_POWER = 1 / 3  # the weights at borders are hundreds of times lower than those inside
 
 
 def colour_edges(graph: Skeleton, column: str) -> Colouring:
+    from matplotlib.colors import PowerNorm
+
     values = choose("edge column for edge_color", column, graph.edge_columns)
+    if column in graph.built_weights and not (values < 0).any():
+        return colour_numbers(column, values.astype(float), EDGE_RAMP, PowerNorm(WEIGHT_POWER, 0))
     if values.dtype.kind in "if":
         return colour_numbers(column, values.astype(float), EDGE_RAMP)
     categories = categories_in_order(values)

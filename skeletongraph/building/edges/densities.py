@@ -208,6 +208,8 @@ class AverageDistance(Weight):
 
 def assign_training_rows(graph: Skeleton, X: Any) -> TrainingRows:
     """Place `X` on a graph, making sure that these are its training rows."""
+    if not graph.space.traits.places_new_rows:
+        raise ValueError("This measures rows along the edges, but the graph is of a network.")
     rows = open_rows(graph, X)
     find_cells = cell_finder(graph)
     if len(rows) != graph.build_record.n_rows:

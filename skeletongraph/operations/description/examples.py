@@ -20,6 +20,8 @@ def with_typical_texts(graph: SkeletonT, texts: Any) -> SkeletonT:
     values = training_values(graph, "texts", texts)
     corpus = Corpus(values)
     cells = training_cells(graph)
+    if (weights := graph.tessellation.sample_weight) is not None:
+        cells = np.where(weights > 0, cells, -1)
     typical = np.full(graph.n_knots + 1, None, object)  # the last entry serves the cell -1
     for row in np.flatnonzero(corpus.texts != "")[::-1]:
         typical[cells[row]] = corpus.texts[row]

@@ -29,6 +29,8 @@ def with_old_columns(
             continue
         if old.meanings.role_of(name) in OF_A_CONTRAST:
             continue  # a q-value holds only among all the knots that were tested
+        if old.meanings.role_of(name) is Role.DIFFERS:
+            continue  # the other segmentation is not at hand to judge the new cells
         if name not in summaries:
             nodes[name] = _taken(name, column, parents)
         elif is_unchanged.any():
@@ -86,6 +88,7 @@ def _summaries_of_rows(graph: Skeleton) -> set[str]:
     """Name the columns that were aggregated, counted or scored. Spread values are not such."""
     meanings = graph.meanings
     names = set(meanings.with_role(Role.MEAN, Role.CATEGORY, Role.SHARE, Role.TOP_SHARE))
+    names |= set(meanings.with_role(Role.FINDING))
     for name in meanings.with_role(Role.FLAG, Role.PROPORTION):
         names |= {name, *meanings.nodes[name].sources}
     for name in meanings.with_role(Role.CONFIDENCE):

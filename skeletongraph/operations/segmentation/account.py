@@ -9,5 +9,5 @@ def account(graph: Skeleton) -> str:
     cut = last_cut(graph)
     is_edited = graph.meanings.role_of(CLUSTER) is Role.EDITED_CLUSTERS
     if cut is None or not cut.account:
-        return "Edited by hand." if is_edited else "Taken from a column, or from an older file."
-    return f"{cut.account}{' Edited since.' if is_edited else ''}"
+        return "Edited by hand." if is_edited else "Taken from a column, labels or an older file."
+    return f"{cut.account}{' Edited or updated since.' if is_edited else ''}"

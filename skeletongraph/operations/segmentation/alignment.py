@@ -20,8 +20,8 @@ def align(segmentation: Clusters[SkeletonT], other: Clusters) -> SkeletonT:
     """Return the graph with its clusters renumbered, and with the knots that differ marked."""
     if not isinstance(other, Clusters):
         raise TypeError(
-            f"align needs another Segmentation, not {type(other).__name__}. For a label per row, "
-            "use crosstab."
+            f"align needs another Segmentation, not {type(other).__name__}. A graph gives one by "
+            "segment(), and levels are a list of them. For a label per row, use crosstab."
         )
     graph = segmentation.graph
     pairs = pairs_of_labels(segmentation, other, "other").astype({"other": np.int64})

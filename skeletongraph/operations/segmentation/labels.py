@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._utils import Array, check_count, listing, pair_codes, plural
 from ...core.columns import align, are_equal
-from ...core.meanings import CLUSTER
+from ...core.meanings import CLUSTER, NAME, Role
 from ...core.skeleton import Skeleton
 
 
@@ -54,12 +54,18 @@ def read_frame(graph: Skeleton, frame: pd.DataFrame) -> tuple[pd.Series, pd.Data
     ids = graph.knot_ids.tolist()
     columns = {str(name): align(str(name), values, ids, "knot") for name, values in frame.items()}
     labels = pd.Series(columns.pop(CLUSTER), ids)
-    old = graph.node_columns
+    findings = graph.meanings.with_role(Role.FINDING)
+    old = {name: values for name, values in graph.node_columns.items() if name not in findings}
     new = {
         name: values
         for name, values in columns.items()
         if name not in old or not are_equal(old[name], values)
     }
+    if taken := [name for name in new if name in old and name != NAME]:
+        raise ValueError(
+            f"The graph already has the column {listing(taken)}, with other values. Choose "
+            "another name in the segmenter's frame."
+        )
     return labels, pd.DataFrame(new, ids)
 
 

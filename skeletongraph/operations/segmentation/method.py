@@ -88,7 +88,7 @@ class Method:
         self._drawn_by = drawn_by if labels.max() > 0 else ""
         return labels
 
-    def account(self, request: str) -> str:
+    def account(self, request: str, options: dict[str, Any]) -> str:
         """Say how the last labels were made. `request` is what was asked for, in words."""
         is_ours = self.function in METHODS.values()
         weight = self.options.get("weight")
@@ -98,8 +98,10 @@ class Method:
         method = f"The {'method' if is_ours else 'function'} {hook_name(self._method)}"
         method = "The default cut" if self.is_default else method
         on_weight = f" on {weight}" if weight else ""
+        plain = [f"{name}={value}" for name, value in options.items() if np.isscalar(value)]
+        with_options = f" with {', '.join(plain)}" if plain else ""
         borders = f" The borders were drawn by {self._drawn_by}." if self._drawn_by else ""
-        return f"{method}{on_weight}, {request}.{borders}"
+        return f"{method}{on_weight}{with_options}, {request}.{borders}"
 
 
 def joining_quietly() -> AbstractContextManager[None]:

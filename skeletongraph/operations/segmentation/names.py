@@ -20,6 +20,8 @@ def with_clusters(graph: SkeletonT, labels: Array, cut: Cut | None = None) -> Sk
     """Set the clusters and the cut edges. Names stay only if the partition does, noise aside."""
     columns = {CLUSTER: labels}
     meaning = Meaning(Role.CLUSTERS, cut=cut)
+    if cut is not None:
+        graph = without_node_columns(graph, graph.meanings.with_role(Role.FINDING))
     if has_same_clusters(graph, labels):
         role = graph.meanings.role_of(CLUSTER)
         if role is Role.EDITED_CLUSTERS or (role is Role.CLUSTERS and cut is None):
@@ -33,6 +35,12 @@ def with_clusters(graph: SkeletonT, labels: Array, cut: Cut | None = None) -> Sk
     is_cut = labels[source] != labels[target]
     graph = with_node_data(graph, columns, {CLUSTER: meaning})
     return with_edge_data(graph, {"is_cut": is_cut}, {"is_cut": Meaning(Role.CUT, (CLUSTER,))})
+
+
+def with_findings(graph: SkeletonT, columns: pd.DataFrame) -> SkeletonT:
+    """Set the columns that a segmenter returned beside its labels."""
+    meanings = {name: Meaning(Role.FINDING) for name in columns if name != NAME}
+    return with_node_data(graph, dict(columns), meanings)
 
 
 def has_same_clusters(graph: Skeleton, labels: Array) -> bool:

@@ -1,5 +1,8 @@
 """Comparing a user's segmenter with ours: alignment, its columns, and how clusters were made."""
 
+from functools import partial
+
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,6 +86,47 @@ def test_a_frame_leaves_its_columns_on_the_graph():
         g.segment(method=lambda graph, count: by_position[["peak"]])
 
 
+def peaks(graph, n_clusters):
+    return pd.DataFrame({"cluster": [0, 0, 1, 1], "peak": [5, 6, 7, 8]})
+
+
+def test_the_columns_of_a_hook_last_until_the_next_cut():
+    sg.build(X, knots=KNOTS).segment(method=peaks).save("peaks.graphml")
+    seg = sg.load("peaks.graphml").segmentation
+    g = seg.graph
+    for kept in (seg.merge([0, 1]), g.segment(method=peaks), g.segment(column="peak")):
+        assert kept.graph.nodes["peak"].tolist() == [5, 6, 7, 8]
+    for other in (g.segment(2), g.hierarchy().cut(3), g.levels()[0], seg.update(X[:15])):
+        assert "peak" not in other.graph.nodes
+    finer = g.refine(X, [0], factor=2).nodes["peak"]
+    np.testing.assert_array_equal(finer, [6, 7, 8, np.nan, np.nan])
+
+
+@pytest.mark.parametrize("name", ["density", "ld_volume", "mass", "tag"])
+def test_a_hook_cannot_replace_a_column(name):
+    g = sg.build(X, knots=KNOTS).with_node_data(tag="mine")
+    with pytest.raises(ValueError, match=f"already has the column '{name}'"):
+        g.segment(method=lambda graph, count: peaks(graph, count).rename(columns={"peak": name}))
+
+
+def test_a_hook_may_name_its_clusters():
+    def named(graph, n_clusters):
+        return peaks(graph, n_clusters).assign(cluster_name=list("aabb"))
+
+    g = cut([0, 0, 1, 1]).with_names(["low", "high"]).graph
+    assert g.segment(method=named).summary()["name"].tolist() == ["a", "b"]
+
+
+def test_the_marks_do_not_outlast_an_update():
+    aligned = cut([1, 0, 0, 0]).align(cut([0, 0, 1, 1]))
+    assert "differs" not in aligned.update(X[:15]).graph.nodes
+
+
+def test_the_account_names_the_options_and_the_function_behind_a_partial():
+    seg = sg.build(X, knots=KNOTS).segment(method=partial(peaks), min_cluster_size=7)
+    assert seg.made_by == "The function peaks with min_cluster_size=7, given no count."
+
+
 def test_a_segmentation_says_how_it_was_made():
     def halves(graph, n_clusters):
         return graph.knot_ids % 2
@@ -90,7 +134,7 @@ def test_a_segmentation_says_how_it_was_made():
     g = sg.build(X, knots=KNOTS)
     g.segment(method=halves).move(0, to=None).save("model.npz")
     made_by = sg.load("model.npz").segmentation.made_by
-    assert made_by == "The function halves, given no count. Edited since."
+    assert made_by == "The function halves, given no count. Edited or updated since."
     assert g.hierarchy("average").cut(2).made_by == "A cut of the hierarchy average on vd."
 
     rng = np.random.default_rng(0)
@@ -128,6 +172,39 @@ def test_the_links_of_an_edge():
     ax = g.plot_edge(rows, 0, 1, links=True, ax=axes())
     assert ax.get_legend().texts[0].get_text() == "4 links across"
     assert ax.get_title().startswith(f"LD = {g.edges['ld'][0]:.3g} ")
+
+
+def test_an_edge_without_links():
+    rows = np.random.default_rng(0).normal(size=(200, 2)) + np.repeat([[0, 0], [50, 0]], 100, 0)
+    ax = sg.build(rows, knots=[[0, 0], [50, 0]]).plot_edge(rows, 0, 1, links=True, ax=axes())
+    assert ax.get_legend().texts[0].get_text() == "0 links across"
+    ax.figure.savefig("links.png")
+
+
+def test_the_links_of_a_subgraph_are_titled_by_the_weight_that_is_cut():
+    rows = np.random.default_rng(0).normal(size=(200, 2))
+    g = sg.build(rows, knots=[[-1, 0], [0, 0], [1, 0]]).subgraph([0, 1])
+    title = g.plot_edge(rows, 0, 1, links=True, ax=axes()).get_title()
+    assert title.startswith(f"LD = {g.edges['ld'][0]:.3g} ")
+
+
+def test_a_network_has_no_rows_along_an_edge():
+    ties = nx.to_numpy_array(nx.barbell_graph(5, 0))
+    g = sg.from_network(ties, n_knots=2, random_state=0)
+    with pytest.raises(ValueError, match="the graph is of a network"):
+        g.plot_edge(ties, 0, 1, links=True)
+
+
+def test_weak_edges_are_told_apart():
+    g = sg.build([[0], [1], [3], [4], [9]], knots=[[0.5], [3.5], [9]]).with_edge_data(vd=[1.0, 64])
+    weakest = g.plot(edge_color="vd", ax=axes()).collections[0].get_colors()[0]
+    np.testing.assert_allclose(weakest[:3], colormaps["plasma_r"](0.25)[:3], atol=0.02)
+
+
+def test_a_row_without_weight_is_not_typical():
+    g = sg.build([[0], [1], [3], [4]], knots=[[0.5], [3.5]], sample_weight=[0, 1, 1, 0])
+    g.to_graphml("texts.graphml", texts=["ant", "bee", "cat", "dog"])
+    assert sg.load("texts.graphml").nodes["text"].tolist() == ["bee", "cat"]
 
 
 @pytest.mark.parametrize("write", ["to_graphml", "to_gexf"])
