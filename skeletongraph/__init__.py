@@ -31,7 +31,7 @@ if TYPE_CHECKING:  # editors and type checkers read these imports; Python uses t
     from .readers.reading import read_table
     from .readers.table import Table
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Comparison",

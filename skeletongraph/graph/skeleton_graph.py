@@ -181,8 +181,8 @@ class SkeletonGraph(RowMethods, ShapeMethods, OutputMethods[Segmentation]):
         ----------
         method, weight
             As in `segment`. Another method than the default is run for each count, and the levels
-            nest around its result that scores best in `candidates`. Of a
-            frame, only the labels are kept.
+            nest around its result that scores best in `candidates`. Of a frame, only the labels
+            are kept.
         **options
             Passed to the method.
         max_clusters : int, optional

@@ -306,6 +306,17 @@ def test_a_segmentation_writes_the_file_of_its_graph(tiny, writer):
 
 
 @pytest.mark.parametrize("kind", ["npz", "graphml", "gexf"])
+def test_version_5_keeps_what_a_segmenter_found(kind):
+    seg = sg.load(DATA / f"v5_aligned.{kind}").segmentation
+    nodes = seg.graph.nodes
+    assert seg.made_by == "The function peaks, given no count."
+    assert nodes["cluster"].tolist() == [0, 1, 1]
+    assert nodes["peak"].tolist() == [5, 6, 7]
+    assert nodes["differs"].tolist() == [False, True, False]
+    assert not {"peak", "differs"} & set(seg.graph.segment(1).graph.nodes)
+
+
+@pytest.mark.parametrize("kind", ["npz", "graphml", "gexf"])
 def test_version_5_keeps_the_ids_that_were_used(kind):
     X = [[0], [1], [3], [4], [9], [10]]
     seg = sg.load(DATA / f"v5.{kind}").segmentation
