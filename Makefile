@@ -10,6 +10,8 @@ JS := $(wildcard skeletongraph/viz/explorer/web/*.js tests/graphology/*.js) esli
 HTML := $(wildcard skeletongraph/viz/explorer/web/*.html skeletongraph/viz/explorer/web/*.css)
 # NumPy 1 has a default integer of 32 bits on Windows. The newest PyArrow refuses NumPy 1.
 WINDOWS_PINS ?= numpy==1.26.* pyarrow==15.*
+# We install without compiling, so Python must keep what it compiles, or every process does it again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-kernel test-notebooks test-oldest test-windows lint docs pictures bench accuracy reproduce wheel clean
 
