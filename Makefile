@@ -6,6 +6,8 @@ ARGS ?=
 # A change to any of these installs again, which builds the kernel.
 SETUP := setup.cfg setup.py $(wildcard skeletongraph/kernel/*.[ch])
 PYTEST := --numprocesses auto --maxprocesses 4 --dist loadfile -m "not compilers and not notebooks"
+# Idle threads of OpenMP and OpenBLAS would take the cores from the other test processes.
+NO_SPINNING := OMP_WAIT_POLICY=passive OPENBLAS_THREAD_TIMEOUT=4
 JS := $(wildcard skeletongraph/viz/explorer/web/*.js tests/graphology/*.js) eslint.config.js
 HTML := $(wildcard skeletongraph/viz/explorer/web/*.html skeletongraph/viz/explorer/web/*.css)
 # NumPy 1 has a default integer of 32 bits on Windows. The newest PyArrow refuses NumPy 1.
@@ -21,11 +23,11 @@ demo: $(VENV)/.base
 	$(BIN)/skeletongraph out/yinyang.csv --clusters 5 --truth part -o out/yinyang.graphml -o out/yinyang.png
 
 test: $(VENV)/.dev tests/graphology/node_modules
-	$(BIN)/python -m pytest $(PYTEST)
+	$(NO_SPINNING) $(BIN)/python -m pytest $(PYTEST)
 
-# The kernel, built by Clang, and built for ARM and run under QEMU.
+# The kernel under the address sanitizer, built by Clang, and built for ARM and run under QEMU.
 test-kernel: $(VENV)/.dev
-	$(BIN)/python -m pytest --numprocesses 2 tests/kernel/test_compilers.py
+	$(BIN)/python -m pytest --numprocesses 2 -m compilers tests/kernel
 
 # The explorer in JupyterLab, marimo, an exported notebook and Debian's Firefox.
 test-notebooks: $(VENV)/.dev
@@ -37,7 +39,7 @@ test-oldest: tests/graphology/node_modules
 	$(PYTHON) -m venv --clear $(VENV)-oldest
 	sed -n '/^install_requires/,/^$$/s/^ *\(.*\)>=/\1==/p' setup.cfg > $(VENV)-oldest/oldest.txt
 	$(VENV)-oldest/bin/python -m pip install --quiet --constraint $(VENV)-oldest/oldest.txt --editable ".[dev]"
-	$(VENV)-oldest/bin/python -m pytest $(PYTEST)
+	$(NO_SPINNING) $(VENV)-oldest/bin/python -m pytest $(PYTEST)
 
 # The tests, on Python for Windows under Wine. ARGS go to pytest.
 test-windows:

@@ -163,6 +163,7 @@ calls.cell_sums(np.ones((999, 1)), np.zeros(999, int), np.ones(998), 1)  # which
 """
 
 
+@pytest.mark.compilers
 @pytest.mark.skipif(sys.platform != "linux", reason="preloads GCC's sanitizer as Linux does")
 def test_under_the_address_sanitizer():
     """The baseline gets AVX-512's width here, so that every processor tries that layout."""

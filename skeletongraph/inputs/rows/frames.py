@@ -84,7 +84,7 @@ def named_frame(X: Any, space: Space) -> pd.DataFrame:
 
 def training_columns(X: Any, known: Sequence[str] | None) -> Any:
     """Pick the `known` columns of a frame that has them all, and spell their names so."""
-    if not known or not hasattr(X, "columns"):
+    if not known or not hasattr(type(X), "columns"):  # a lazy frame would warn of the work
         return X
     labels = list(X.collect_schema() if hasattr(X, "collect_schema") else X.columns)
     positions = find_columns([str(label) for label in labels], known)

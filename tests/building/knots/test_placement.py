@@ -11,12 +11,16 @@ import skeletongraph as sg
 
 @pytest.mark.parametrize("name", ["yinyang", "mickey", "manifold_mixture", "ring"])
 def test_paper_recipe_in_1000_dimensions(name):
-    scores = []
+    """The median ARI of 11 seeds is at least 0.99, which is settled once six have reached it."""
+    n_right = 0
     for seed in range(11):
         X, y = getattr(sg.datasets, f"make_{name}")(n_features=1000, random_state=seed)
         g = sg.build(X, n_knots="sqrt", weights=["vd"], random_state=seed)
-        scores.append(adjusted_rand_score(y, g.segment(y.max() + 1, method="single").labels))
-    assert np.median(scores) >= 0.99
+        labels = g.segment(y.max() + 1, method="single").labels
+        n_right += adjusted_rand_score(y, labels) >= 0.99
+        if n_right == 6:
+            break
+    assert n_right == 6
 
 
 def inertia(X, **options):

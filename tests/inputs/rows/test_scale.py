@@ -63,8 +63,9 @@ def test_threads_do_not_change_results(n, d):
 
 def test_memory_maps_and_sparse_input_are_never_copied_whole(monkeypatch):
     monkeypatch.setattr(passes, "BLOCK_BYTES", 2**21)
-    np.save("X.npy", np.random.default_rng(0).random((400_000, 60), np.float32))
-    wide = sparse.random_array((40_000, 1500), density=0.002, format="csr", random_state=0)
+    rng = np.random.default_rng(0)
+    np.save("X.npy", rng.random((400_000, 60), np.float32))
+    wide = sparse.random_array((40_000, 1500), density=0.002, format="csr", random_state=rng)
     for X, dense_bytes in [(np.load("X.npy", mmap_mode="r"), 96e6), (wide, 480e6)]:
 
         def job(X=X):

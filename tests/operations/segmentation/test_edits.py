@@ -42,6 +42,11 @@ def names(seg):
     return seg.summary().get("name", pd.Series()).loc[0:].to_dict()
 
 
+def knot_names(seg):
+    """Return each knot's name, which unlike a summary needs no work on the stability."""
+    return seg.graph.nodes.reindex(columns=["cluster_name"])["cluster_name"].fillna("").to_numpy()
+
+
 def colours(seg):
     seg.graph.to_graphml("colours.graphml", layout="pca")
     nodes = nx.read_graphml("colours.graphml").nodes.values()
@@ -272,17 +277,19 @@ def test_any_chain_of_edits_is_saved_and_predicts_the_same(blobs, seed):
         edited, touched = random_edit(seg, rng)
         for cluster in set(seg.cluster_ids) - touched:
             assert_array_equal(edited.labels == cluster, seg.labels == cluster)
-            assert names(edited).get(cluster, "") == names(seg).get(cluster, "")
+            knots = seg.knot_labels == cluster
+            assert_array_equal(knot_names(edited)[knots], knot_names(seg)[knots])
         assert used.isdisjoint(set(edited.cluster_ids) - set(seg.cluster_ids))
         used |= set(edited.cluster_ids)
         seg = edited
+    assert seg.summary().loc[0:].index.tolist() == seg.cluster_ids.tolist()
     new_rows = X + rng.normal(size=X.shape)
     for path, read in READERS.items():
         seg.save(path)
         loaded = read(path).segmentation
         assert_array_equal(loaded.predict(X), seg.labels)
         assert_array_equal(loaded.predict(new_rows), seg.predict(new_rows))
-        assert names(loaded) == names(seg)
+        assert_array_equal(knot_names(loaded), knot_names(seg))
         assert same_partition(loaded.predict(X), loaded.graph.segment(column="cluster").predict(X))
 
 
