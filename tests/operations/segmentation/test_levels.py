@@ -139,7 +139,7 @@ def test_rounding_does_not_decide_between_trees_with_the_same_cut():
     X, _ = make_blobs(1500, centers=12 * np.eye(4), random_state=0)
     graph = sg.build(X, random_state=0)
     first, *others = (
-        graph.with_edge_data(w=unit * graph.edges["ld"]).candidates(weight="w")["score"][:6]
+        graph.with_edge_data(w=unit * graph.edges["ld"]).candidates(6, weight="w")["score"]
         for unit in (1, 3, 7, 11, 13, 0.1)
     )
     for scores in others:

@@ -51,6 +51,7 @@ def notebook(page, tmp_path):
         assert [url for url in requests if address not in url and "://" in url] == []
 
 
+@pytest.mark.notebooks
 def test_from_a_lasso_to_rows_and_from_edits_to_a_saved_model(page, notebook, tmp_path):
     def run(name):
         return notebook.run(list(CELLS).index(name))
