@@ -139,7 +139,7 @@ def test_a_new_sample_of_the_same_size_is_not_taken_for_the_training_rows():
         return seg.describe(rows)["mean"].unstack()
 
     assert_allclose(means(new), new.groupby(seg.predict(new)).mean())
-    for other_units in (X * (100, 0.1) + 3, np.exp(X), X / 2):
+    for other_units in (X * [100, 0.1] + 3, np.exp(X), X / 2):
         assert_allclose(means(other_units), other_units.groupby(seg.labels).mean())
     with pytest.warns(UserWarning, match="looks like another sample"):
         seg.describe(new.to_numpy())

@@ -137,11 +137,9 @@ def test_the_rate_holds_for_any_input(case):
 
 
 def test_the_rate_holds_for_sparse_counts():
-    rng = np.random.default_rng(0)
-    topics = rng.dirichlet(np.full(2500, 0.05), 5)
-    X = sparse.csr_array(rng.poisson(60 * topics[rng.integers(5, size=1500)]).astype(float))
-    assert (
-        0.025
-        < (segmented(X[:600], metric="cosine").predict(X[600:], reject=True) < 0).mean()
-        < 0.08
-    )
+    rates = []
+    for rng in map(np.random.default_rng, range(4)):  # one seed alone gives 0.024 to 0.069
+        topics = rng.dirichlet(np.full(2500, 0.05), 5)
+        X = sparse.csr_array(rng.poisson(60 * topics[rng.integers(5, size=1500)]).astype(float))
+        rates.append((segmented(X[:600], metric="cosine").predict(X[600:], reject=True) < 0).mean())
+    assert 0.025 < np.mean(rates) < 0.08

@@ -247,7 +247,8 @@ def test_the_command_uses_the_saved_ids_and_names(blobs, holed, path, capsys):
     assert main(["in.csv", "--graph", path, "--labels", "out.csv", "-o", "again.npz"]) == 0
     table = pd.read_csv("out.csv")
     assert_array_equal(table["cluster"], holed.labels)
-    assert table.groupby("cluster").cluster_name.first().to_dict() == {1: "bee", 3: "dog", 4: None}
+    written = table.groupby("cluster")["cluster_name"].first().fillna("")
+    assert written.to_dict() == {1: "bee", 3: "dog", 4: ""}
     assert names(sg.load("again.npz").segmentation) == names(holed)
     assert "dog" in capsys.readouterr().out
 

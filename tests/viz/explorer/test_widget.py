@@ -145,6 +145,8 @@ def test_the_lines_repeat_every_step_of_the_slider(corpus, options):
 
 @pytest.mark.parametrize("name", [*AWKWARD_TEXT[:-1], NAME, "\u202e", "\ud83d"])
 def test_names_stay_text_in_the_lines(tiny, name):
+    if name == "\ud83d" and pd.Series([""]).dtype != object:
+        pytest.skip("pandas 3 refuses half of a character")
     g = tiny.segment(3).graph
     view = g.view()
     act(view, edit="rename", cluster=1, name=name)
