@@ -169,7 +169,7 @@ def _add_result_options(parser: argparse.ArgumentParser) -> None:
     add("--spread", metavar="NAME", help="fill in a partly empty column, or one of --graph's nodes")
     add("--layout", type=_layout, help="auto (the default), pca, map, graph, tree, or features A,B")
     add("--label", metavar="NAME", help="label every knot in Gephi by this column")
-    add("--color", metavar="NAME", help="node column to colour by (default: cluster)")
+    add("--color", metavar="NAME", help="column or gene to colour by (default: cluster)")
 
 
 def _add_reading_options(parser: argparse.ArgumentParser) -> None:
