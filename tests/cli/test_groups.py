@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -72,7 +73,7 @@ def test_a_cluster_of_one_file_warns(command):
         ("--groups dose --features donor", "Unknown numeric column for --features 'donor'"),
         ("--groups dose --labels sheet.csv", "it is the input"),
         ("--labels cells/s0.csv", "it is the input"),
-        ("--transform log1p", "of cells/s0.csv"),
+        ("--transform log1p", "of " + os.path.join("cells", "s0.csv")),
     ],
 )
 def test_mistakes(command, options, message):

@@ -38,7 +38,7 @@ def test_files_are_stacked_by_the_names_of_their_columns(path):
     ],
 )
 def test_a_sheet_as_it_is_typed(sheet):
-    Path("study/sheet.csv").write_text(sheet, newline="")
+    Path("study/sheet.csv").write_text(sheet, "utf-8", newline="")
     table = sg.read_table("study", sample_sheet="study/sheet.csv")
     assert table.X["x"].tolist() == [5.5, 1.5, 3.5]
     assert table.annotations["donor"].tolist() == ["007", "8", "8"]

@@ -47,4 +47,4 @@ clang --target=x86_64-w64-mingw32 "${flags[@]}" -Wall -Werror -I "$folder/python
 python() { true | wine "$folder/python/python.exe" "$@" 2>&1 | cat; }
 # The tests compare the kernel with NumPy, but would skip that if it did not load.
 python -m skeletongraph --version | grep "compiled kernel"
-python -m pytest -m "not compilers" "$@"
+python -m pytest -m "not compilers and not notebooks" "$@"
