@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._text import printable
 from .._utils import choose
 from ..core.columns import categories_in_order
@@ -37,7 +39,11 @@ def explain_edges(ax: Axes, colouring: Colouring) -> None:
 
     title = printable(f"edges: {colouring.column}")
     if colouring.limits:
-        draw_colour_bar(ax, title, colouring, location="bottom", aspect=30)
+        # Evenly spaced along the bar, as round steps would crowd one end of a weight's scale.
+        ticks = colouring.norm.inverse(np.linspace(0, 1, 4))
+        draw_colour_bar(
+            ax, title, colouring, location="bottom", aspect=30, ticks=ticks, format="%.3g"
+        )
         return
     entries = list(colouring.legend.items())[:MAX_ENTRIES]
     lines = [Line2D([], [], color=colour) for _, colour in entries]
