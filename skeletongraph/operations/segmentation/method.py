@@ -98,7 +98,7 @@ class Method:
         method = f"The {'method' if is_ours else 'function'} {hook_name(self._method)}"
         method = "The default cut" if self.is_default else method
         on_weight = f" on {weight}" if weight else ""
-        plain = [f"{name}={value}" for name, value in options.items() if np.isscalar(value)]
+        plain = [f"{name}={value!s}" for name, value in options.items() if np.isscalar(value)]
         with_options = f" with {', '.join(plain)}" if plain else ""
         borders = f" The borders were drawn by {self._drawn_by}." if self._drawn_by else ""
         return f"{method}{on_weight}{with_options}, {request}.{borders}"
