@@ -123,6 +123,7 @@ def large(args: Namespace) -> dict:
     versions = machine("pandas", "evoc", "umap-learn", "superkmeans", "faiss-cpu")
     about = f"{versions} Ours: {kernel.describe()}."
     print(markdown(blas_kernels()), end="\n\n")
+    print(markdown(inertias.rename_axis("inertia, relative")), end="\n\n")
     return {"machine": about, "speed": times.rename_axis("time"), "inertia": inertia_text}
 
 

@@ -17,6 +17,7 @@ from .style import CUT_EDGE, EDGE, Colouring, central_knots, diameters
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.legend import Legend
 
 MAX_ENTRIES = 20  # of a legend
 POINTS_PER_INCH = 72
@@ -183,8 +184,12 @@ def draw_legend(ax: Axes, title: str, legend: dict[str, str]) -> None:
     dots = [Line2D([], [], color=colour, marker="o", ls="") for _, colour in entries]
     box = ax.legend(dots, ["?"] * len(dots), loc="center left", frameon=False, handletextpad=0.2)
     box.set_bbox_to_anchor((1, 0.5))
+    label_legend(box, title, [name for name, _ in entries], max_letters=40)
+
+
+def label_legend(box: Legend, title: str, names: list[str], max_letters: int) -> None:
+    """Set the texts afterwards, as Matplotlib reads a leading "_" and "$...$" as instructions."""
     box.set_title(title)
-    # Set afterwards, since Matplotlib reads a leading "_" and "$...$" as instructions.
-    for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-        text.set(text=printable(name)[:40], parse_math=False, fontsize=9)
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=printable(name)[:max_letters], parse_math=False, fontsize=9)
     box.get_title().set_parse_math(False)

@@ -10,7 +10,7 @@ from .._text import printable
 from .._utils import choose
 from ..core.columns import categories_in_order
 from ..core.skeleton import Skeleton
-from .drawing import MAX_ENTRIES, draw_colour_bar
+from .drawing import MAX_ENTRIES, draw_colour_bar, label_legend
 from .style import Colouring, category_codes, colour_categories, colour_numbers
 
 if TYPE_CHECKING:
@@ -49,8 +49,5 @@ def explain_edges(ax: Axes, colouring: Colouring) -> None:
     lines = [Line2D([], [], color=colour) for _, colour in entries]
     box = Legend(ax, lines, ["?"] * len(lines), loc="upper center", ncols=4, frameon=False)
     box.set_bbox_to_anchor((0.5, -0.12))
-    box.set_title(title)
-    box.get_title().set_parse_math(False)
-    for text, (name, _) in zip(box.get_texts(), entries, strict=True):
-        text.set(text=printable(name)[:20], parse_math=False, fontsize=9)
+    label_legend(box, title, [name for name, _ in entries], max_letters=20)
     ax.add_artist(box).set_clip_on(False)

@@ -87,8 +87,8 @@ def _is_measured_again(name: str, graph: Skeleton, old: Skeleton) -> bool:
 def _summaries_of_rows(graph: Skeleton) -> set[str]:
     """Name the columns that were aggregated, counted or scored. Spread values are not such."""
     meanings = graph.meanings
-    names = set(meanings.with_role(Role.MEAN, Role.CATEGORY, Role.SHARE, Role.TOP_SHARE))
-    names |= set(meanings.with_role(Role.FINDING))
+    roles = (Role.MEAN, Role.CATEGORY, Role.SHARE, Role.TOP_SHARE, Role.FINDING)
+    names = set(meanings.with_role(*roles))
     for name in meanings.with_role(Role.FLAG, Role.PROPORTION):
         names |= {name, *meanings.nodes[name].sources}
     for name in meanings.with_role(Role.CONFIDENCE):
